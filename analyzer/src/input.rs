@@ -1,0 +1,80 @@
+//! What callers hand to the analyzer, and the plain positions that it hands back.
+
+/// One source file, already decoded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    /// With `/` separators. When two modules declare the same class, the nearer path wins.
+    pub path: String,
+    pub text: String,
+    pub role: FileRole,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FileRole {
+    Production,
+    /// Neither refutes guards of production code nor supplies threads.
+    Test,
+    /// Generated or excluded: resolves names, and is never reported.
+    Unreported,
+}
+
+/// The position of a [`Source`] in the list that the database was given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+/// A range of bytes in a source's text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+/// Code that was not analysed, or about which rcc could not tell.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Gap {
+    pub span: Span,
+    pub reason: String,
+}
+
+/// What the user has told rcc about their own libraries. Type names are qualified, with dots.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Settings {
+    pub methods: Vec<UserMethod>,
+    pub thread_safe_types: Vec<String>,
+    pub thread_unsafe_types: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UserMethod {
+    pub class: String,
+    pub method: String,
+    pub effect: UserEffect,
+}
+
+/// Lock effects apply to the receiver. For a static method they apply to the first argument, or else to the class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UserEffect {
+    Acquire,
+    AcquireRead,
+    /// Acquires when it returns true.
+    TryAcquire,
+    Release,
+    /// Runs its callback later, on any thread.
+    Spawn,
+    /// Runs its callback later, one at a time for each receiver.
+    SpawnSerial,
+    /// Runs its callback before it returns, on the calling thread.
+    Inline,
+    /// Waits for the work that was started before it.
+    Join,
+}
+
+/// Hears how far an analysis has come. It is called from worker threads.
+pub trait Progress: Sync {
+    /// A phase begins, and the one before it ends. `steps` is 0 when it cannot be counted.
+    fn phase(&self, _name: &'static str, _steps: usize) {}
+    fn step(&self) {}
+}
+
+impl Progress for () {}

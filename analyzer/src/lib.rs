@@ -1,0 +1,1 @@
+mod input; pub use input::*;

@@ -1,0 +1,63 @@
+//! Findings as plain data. Every output format only renders these.
+
+use rcc_analysis::{Gap, Span};
+
+/// The result of a check, at every confidence, sorted by place.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Outcome {
+    pub findings: Vec<Finding>,
+    pub gaps: Vec<Gap>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Finding {
+    pub rule: &'static Rule,
+    pub confidence: Confidence,
+    /// Qualified with dots, as in `com.acme.Account.balance`.
+    pub subject: String,
+    /// Where the subject is declared.
+    pub declaration: Span,
+    pub message: String,
+    /// The access most worth fixing, with what it does and which locks it holds.
+    pub primary: Label,
+    /// The other accesses at fault. If `primary` is suppressed, the first of these stands in for it.
+    pub unprotected: Vec<Label>,
+    /// Accesses that those conflict with.
+    pub conflicting: Vec<Label>,
+    /// Where the threads come from, and the calls along which the lock is missing.
+    pub explanation: Vec<Label>,
+    /// What to do about it, in a sentence.
+    pub help: String,
+    /// Findings with the same root cause share this.
+    pub cluster: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Label {
+    pub span: Span,
+    pub message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Confidence {
+    Low,
+    Medium,
+    High,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Note,
+    Warning,
+    Error,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Rule {
+    pub name: &'static str,
+    pub severity: Severity,
+    /// One line, for lists.
+    pub summary: &'static str,
+    /// Markdown: what it finds, why that hurts, then a `java` block that is reported and one that is not.
+    pub description: &'static str,
+}

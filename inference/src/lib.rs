@@ -1,0 +1,1 @@
+mod finding; pub use finding::*;
