@@ -1,0 +1,229 @@
+//! The form that every front end lowers to: a control-flow graph of operations over single-assignment values.
+//!
+//! A variable that is assigned once is replaced by its value. Where assignments meet, it is a [`Value::Merged`].
+
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use crate::models::Effect;
+use crate::{BlockId, CallId, ClassId, FieldId, FunctionId, Id, Name, NodeId, OpId, Shape, Table, ValueId, VariableId};
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Body {
+    pub values: Table<ValueId, (Value, Shape)>,
+    pub ops: Table<OpId, Op>,
+    /// The first is the entry.
+    pub blocks: Table<BlockId, Block>,
+    pub calls: Table<CallId, Call>,
+    /// Everything that is assigned to each variable.
+    pub variables: Table<VariableId, SmallVec<[ValueId; 2]>>,
+    /// The variables that objects were first put in, to call them by.
+    pub locals: Vec<Local>,
+    /// Every value that it may return, but for null.
+    pub returned: SmallVec<[ValueId; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Local {
+    pub value: ValueId,
+    pub name: Name,
+    pub node: NodeId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Value {
+    Unknown,
+    Null,
+    /// Booleans are 0 and 1.
+    Integer(i32),
+    /// Any other literal.
+    Constant,
+    /// The instance of this class: the function's own, or one that encloses it.
+    This(ClassId),
+    Parameter(u16),
+    /// A value of the enclosing function.
+    Captured(FunctionId, ValueId),
+    ClassObject(ClassId),
+    /// Of a class that is not in the tree.
+    UnknownClassObject(Name),
+    /// A static field has no object.
+    Field(Option<ValueId>, FieldId),
+    /// A field of a class that is not in the tree.
+    UnknownField(ValueId, Name),
+    Element { array: ValueId, index: ValueId },
+    /// An object or array. Its class is the value's shape.
+    New { constructor: Option<CallId> },
+    Closure(FunctionId),
+    Result(CallId),
+    Merged(VariableId),
+    /// True when its operand is false, zero or null.
+    Not(ValueId),
+    /// Moves with its operands, as a sum does. An index made from a thread's own number stays its own.
+    Offset(ValueId, ValueId),
+    /// Any other computation from two values.
+    Computed(ValueId, ValueId),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Op {
+    pub kind: OpKind,
+    pub node: NodeId,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum OpKind {
+    /// Of a field or an element.
+    Read(ValueId),
+    /// A read that only fetches the object to lock.
+    ReadLock(ValueId),
+    Write { place: ValueId, value: ValueId },
+    /// Makes an object or closure, which keeps the values that it captures.
+    Create { value: ValueId, captures: Box<[ValueId]> },
+    Call(CallId),
+    EnterMonitor(ValueId),
+    ExitMonitor(ValueId),
+    /// Releases the locks that were taken to make a resource, and otherwise acts as the call.
+    Close { resource: ValueId, call: CallId },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    pub name: Name,
+    /// The declaration that the call names, if it is in the tree.
+    pub target: Option<FunctionId>,
+    /// Whether an overrider of the target may run instead.
+    pub is_virtual: bool,
+    /// What the library tables say. With no target and no effect, the call is unmodelled.
+    pub effect: Option<Effect>,
+    /// The class object, for a static call.
+    pub receiver: Option<ValueId>,
+    pub arguments: Box<[ValueId]>,
+    pub result: ValueId,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Block {
+    pub ops: Range<u32>,
+    pub exit: Exit,
+    /// Where an exception goes.
+    pub handler: Option<Handler>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Handler {
+    pub block: BlockId,
+    /// False when it only cleans up and throws again.
+    pub catches: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Exit {
+    Goto(BlockId),
+    Branch { condition: ValueId, then: BlockId, otherwise: BlockId },
+    Choice(Box<[BlockId]>),
+    Return(Option<ValueId>),
+    #[default]
+    Throw,
+}
+
+impl Exit {
+    pub fn successors(&self) -> SmallVec<[BlockId; 2]> {
+        match self {
+            Exit::Goto(next) => SmallVec::from_slice(&[*next]),
+            Exit::Branch { then, otherwise, .. } => SmallVec::from_slice(&[*then, *otherwise]),
+            Exit::Choice(blocks) => SmallVec::from_slice(blocks),
+            Exit::Return(_) | Exit::Throw => SmallVec::new(),
+        }
+    }
+}
+
+impl Block {
+    pub fn op_ids(&self) -> impl DoubleEndedIterator<Item = OpId> + use<> {
+        self.ops.clone().map(|index| OpId::new(index as usize))
+    }
+}
+
+impl Body {
+    pub fn value(&self, value: ValueId) -> Value {
+        self.values[value].0
+    }
+
+    pub fn shape(&self, value: ValueId) -> Shape {
+        self.values[value].1
+    }
+
+    pub fn call_at(&self, op: OpId) -> Option<&Call> {
+        match self.ops[op].kind {
+            OpKind::Call(call) | OpKind::Close { call, .. } => Some(&self.calls[call]),
+            _ => None,
+        }
+    }
+
+    pub fn local(&self, value: ValueId) -> Option<&Local> {
+        self.locals.iter().find(|local| local.value == value)
+    }
+
+    /// The value under any negations, and whether their number is even.
+    pub fn tested(&self, mut value: ValueId) -> (ValueId, bool) {
+        let mut positive = true;
+        while let Value::Not(inner) = self.value(value) {
+            (value, positive) = (inner, !positive);
+        }
+        (value, positive)
+    }
+
+    /// What a merged variable can hold, leaving out null and the variable itself.
+    pub fn sources(&self, variable: VariableId) -> impl Iterator<Item = ValueId> + Clone {
+        let itself = Value::Merged(variable);
+        self.variables[variable].iter().copied().filter(move |&source| ![Value::Null, itself].contains(&self.value(source)))
+    }
+
+    /// Whether `value` is computed, in a few steps, from a value that passes the test.
+    pub fn derives_from(&self, value: ValueId, test: &impl Fn(Value) -> bool) -> bool {
+        let mut pending: SmallVec<[ValueId; 8]> = SmallVec::from_slice(&[value]);
+        for _ in 0..32 {
+            let Some(next) = pending.pop() else { break };
+            match self.value(next) {
+                found if test(found) => return true,
+                Value::Not(inner) => pending.push(inner),
+                Value::Offset(a, b) | Value::Computed(a, b) => pending.extend([a, b]),
+                _ => {}
+            }
+        }
+        false
+    }
+}
+
+/// A lock that an annotation names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrittenGuard {
+    pub text: Name,
+    pub node: NodeId,
+    /// None when the text names nothing.
+    pub lock: Option<LockExpression>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LockExpression {
+    /// `This`, `Parameter` or `ClassObject`.
+    pub root: Value,
+    pub selectors: Vec<Selector>,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Selector {
+    Field(FieldId),
+    UnknownField(Name),
+    Method { name: Name, target: Option<FunctionId>, effect: Option<Effect> },
+}
+
+/// What a front end makes of one file. Bodies are in the order of the file's functions.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct LoweredFile {
+    pub bodies: Vec<(FunctionId, Body)>,
+    pub field_guards: Vec<(FieldId, WrittenGuard)>,
+    pub function_guards: Vec<(FunctionId, WrittenGuard)>,
+    pub gaps: Vec<(NodeId, String)>,
+}

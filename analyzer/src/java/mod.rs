@@ -1,0 +1,21 @@
+//! The Java front end: text to outlines, outlines to an index of the program, bodies to the shared IR.
+
+mod collect;
+mod hierarchy;
+mod index;
+mod lombok;
+mod lower;
+mod members;
+mod meanings;
+mod outline;
+mod overloads;
+mod scope;
+mod signatures;
+mod syntax;
+mod types;
+
+pub use self::collect::collect;
+pub use self::index::{Index, SourceUnit};
+pub use self::lower::lower;
+pub use self::outline::{Anchors, Outline};
+pub use self::syntax::{Kind, Role, Syntax, parse};

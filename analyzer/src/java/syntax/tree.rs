@@ -1,0 +1,121 @@
+//! An owned syntax tree: the named nodes in one array, in preorder, with no positions.
+
+use super::kinds::{Kind, Marks, Role};
+use crate::{Id, Name, NodeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct NodeData {
+    pub kind: Kind,
+    pub role: Role,
+    pub marks: Marks,
+    /// The text of a name, number, primitive type, operator or annotation's string. For dimensions, their brackets.
+    pub text: Option<Name>,
+    /// The node after its last descendant.
+    pub end: u32,
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Tree {
+    pub(super) nodes: Vec<NodeData>,
+}
+
+impl Tree {
+    pub fn node(&self, id: NodeId) -> Node<'_> {
+        Node { nodes: &self.nodes, index: id.index() as u32 }
+    }
+
+    pub fn root(&self) -> Option<Node<'_>> {
+        (!self.nodes.is_empty()).then(|| self.node(NodeId::new(0)))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    nodes: &'a [NodeData],
+    index: u32,
+}
+
+impl<'a> Node<'a> {
+    fn data(self) -> &'a NodeData {
+        &self.nodes[self.index as usize]
+    }
+
+    pub fn id(self) -> NodeId {
+        NodeId::new(self.index as usize)
+    }
+
+    pub fn kind(self) -> Kind {
+        self.data().kind
+    }
+
+    pub fn role(self) -> Role {
+        self.data().role
+    }
+
+    pub fn marks(self) -> Marks {
+        self.data().marks
+    }
+
+    pub fn name(self) -> Option<Name> {
+        self.data().text
+    }
+
+    pub fn text(self) -> &'static str {
+        self.name().map_or("", Name::as_str)
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Node<'a>> + Clone {
+        let at = move |index: u32| (index < self.data().end).then_some(Node { nodes: self.nodes, index });
+        std::iter::successors(at(self.index + 1), move |child| at(child.data().end))
+    }
+
+    pub fn descendants(self) -> impl Iterator<Item = Node<'a>> {
+        (self.index + 1..self.data().end).map(move |index| Node { nodes: self.nodes, index })
+    }
+
+    pub fn first(self) -> Option<Node<'a>> {
+        self.children().next()
+    }
+
+    pub fn child(self, role: Role) -> Option<Node<'a>> {
+        self.children().find(|child| child.role() == role)
+    }
+
+    pub fn children_in(self, role: Role) -> impl Iterator<Item = Node<'a>> {
+        self.children().filter(move |child| child.role() == role)
+    }
+
+    pub fn children_of(self, kind: Kind) -> impl Iterator<Item = Node<'a>> {
+        self.children().filter(move |child| child.kind() == kind)
+    }
+
+    pub fn child_of(self, kind: Kind) -> Option<Node<'a>> {
+        self.children_of(kind).next()
+    }
+
+    /// The children of the child in this role, as for an argument list or a body.
+    pub fn list(self, role: Role) -> impl Iterator<Item = Node<'a>> + Clone {
+        self.child(role).into_iter().flat_map(Node::children)
+    }
+
+    pub fn declared_name(self) -> Option<Name> {
+        self.child(Role::Name)?.name()
+    }
+
+    pub fn modifiers(self) -> Marks {
+        self.child_of(Kind::Modifiers).map_or(Marks::empty(), Node::marks)
+    }
+
+    /// How many array dimensions follow a type or a declared name.
+    pub fn dimensions(self) -> usize {
+        let count = |node: Node| if node.kind() == Kind::Dimensions { node.text().matches('[').count() } else { 1 };
+        self.children_in(Role::Dimensions).map(count).sum()
+    }
+
+    pub fn unparenthesized(mut self) -> Node<'a> {
+        while let (Kind::ParenthesizedExpression, Some(inner)) = (self.kind(), self.first()) {
+            self = inner;
+        }
+        self
+    }
+}

@@ -1,0 +1,203 @@
+//! The vocabulary of the library tables.
+
+/// Write is the stronger: it excludes readers too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Mode {
+    Read,
+    Write,
+}
+
+/// A thread that a framework owns and that runs one task at a time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum EventLoop {
+    Swing,
+    JavaFx,
+    Android,
+    Netty,
+}
+
+impl EventLoop {
+    pub fn description(self) -> &'static str {
+        match self {
+            EventLoop::Swing => "Swing's event thread",
+            EventLoop::JavaFx => "the JavaFX thread",
+            EventLoop::Android => "the main thread",
+            EventLoop::Netty => "the channel's event loop",
+        }
+    }
+}
+
+/// How an object behaves when threads share it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Nature {
+    /// It needs a lock if anyone changes it.
+    Unsafe,
+    /// Even its queries change it, as a date format's do.
+    Scratch,
+    /// An interface with both safe and unsafe implementations.
+    Container,
+    Concurrent,
+    Immutable,
+    /// A concurrent queue: what is taken out of it belongs to the taker.
+    HandOff,
+    /// Each call takes the object's monitor, but whoever iterates must hold it throughout.
+    SynchronizedWrapper,
+    Lock,
+    BinarySemaphore,
+    Pool,
+    /// An executor that runs one task at a time.
+    Serial,
+    /// An executor that runs a task at once, on the calling thread.
+    Direct,
+    Loop(EventLoop),
+}
+
+impl Nature {
+    /// Whether unsynchronised use of its contents can be a race.
+    pub fn may_race(self) -> bool {
+        matches!(self, Nature::Unsafe | Nature::Scratch | Nature::Container | Nature::SynchronizedWrapper)
+    }
+}
+
+/// What a library call does. Unless said otherwise, it keeps no argument and runs callbacks before it returns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Effect {
+    Plain,
+    /// Runs the receiver, a callback.
+    Invoke,
+    /// Keeps its arguments, and may run them at any time.
+    Keep,
+    /// Returns its first argument.
+    Identity,
+    /// Returns a new object.
+    Makes(Nature),
+    /// Returns an object that belongs to the calling thread.
+    PerThread,
+
+    Acquire(Mode),
+    /// Acquires if it returns true, or a stamp other than zero.
+    TryAcquire(Mode),
+    Release,
+    /// Releases the receiver however it is held.
+    ReleaseStamp,
+    /// Ends an optimistic read.
+    Validate,
+    IsHeld(Mode),
+    /// `Thread.holdsLock`.
+    HoldsMonitor,
+    IsOnLoop(EventLoop),
+    LockView(Mode),
+    /// A semaphore's operations are lock operations if it has one permit, and signals otherwise.
+    TakePermit,
+    TryPermit,
+    GivePermit,
+    /// With constant arguments, these two make a lock out of an atomic flag.
+    CompareAndSet,
+    AtomicSet,
+
+    /// Makes an object that runs the callback when it is itself run or started.
+    Wrap,
+    /// Runs the receiver on another thread.
+    Start,
+    /// Gives callbacks to the receiver, an executor.
+    Submit,
+    SubmitSerial,
+    /// Runs callbacks on another thread: that of an executor among the arguments, if there is one.
+    Async,
+    /// As `Async`, once the receiver has completed.
+    Continue,
+    /// Runs its tasks side by side, and waits for them.
+    RunAll,
+    /// Runs its callback on many threads at once, and waits for them.
+    Parallel,
+    Post(EventLoop),
+    PostAndWait(EventLoop),
+    /// Waits for the receiver, a thread or future.
+    Join,
+    /// Waits for everything that was started before.
+    JoinAll,
+    Signal,
+    Await,
+    /// Both signals and waits, as a barrier does.
+    Rendezvous,
+
+    /// Reads the receiver's contents.
+    Read,
+    Write,
+    /// Writes, and returns the receiver.
+    Append,
+    /// Writes, and keeps its arguments as elements.
+    Store,
+    /// Reads, and returns an element.
+    Fetch,
+    /// Writes, and returns an element.
+    Take,
+    /// Returns a window onto the receiver.
+    View,
+    /// Reads, and returns a window that walks the receiver.
+    Iterate,
+    /// A stage of a stream.
+    Pipeline,
+    /// Returns a window onto its first argument.
+    ViewOfArgument,
+    WritesArgument(u8),
+}
+
+impl Effect {
+    /// Whether it reads (`Mode::Read`) or changes the contents of its receiver.
+    pub fn on_contents(self) -> Option<Mode> {
+        match self {
+            Effect::Read | Effect::Fetch | Effect::Iterate => Some(Mode::Read),
+            Effect::Write | Effect::Append | Effect::Store | Effect::Take => Some(Mode::Write),
+            _ => None,
+        }
+    }
+
+    pub fn takes_lock(self) -> bool {
+        matches!(self, Effect::Acquire(_) | Effect::TryAcquire(_) | Effect::TakePermit | Effect::TryPermit)
+    }
+
+    /// Whether every implementation has it, so that a user's own class has it too.
+    pub fn binds_overriders(self) -> bool {
+        use Effect::*;
+        matches!(self, Acquire(_) | TryAcquire(_) | Release | IsHeld(_) | LockView(_))
+    }
+
+    pub fn starts_thread(self) -> bool {
+        use Effect::*;
+        matches!(self, Start | Submit | SubmitSerial | Async | Continue | RunAll | Parallel | Post(_))
+    }
+}
+
+/// What an annotation says, or what it means to override a framework's method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    GuardedBy,
+    ThreadSafe,
+    NotThreadSafe,
+    /// Races on the field are deliberate.
+    Racy,
+    SuppressWarnings,
+    Override,
+    ForTests,
+    /// One instance serves every thread.
+    Singleton,
+    /// Each request has its own instance, or the container takes a lock.
+    Scoped,
+    /// Scoped, unless its argument says "singleton".
+    ScopeByName,
+    /// It switches off the container's lock if its argument says "BEAN".
+    ConcurrencyManagement,
+    /// It runs before the object is shared, or after.
+    Construction,
+    Handler,
+    Background,
+    Async,
+    On(EventLoop),
+    Getter,
+    Setter,
+    Data,
+    Value,
+    Synchronized,
+    Locked(Option<Mode>),
+}

@@ -1,0 +1,67 @@
+//! `java.util.concurrent.locks`, and the other synchronisers of the JDK.
+
+use super::Effect::*;
+use super::Mode::{Read as Shared, Write as Exclusive};
+use super::Row::{self, Methods, Types};
+use super::Nature;
+
+const LOCK: &str = "java.util.concurrent.locks.Lock";
+const READ_WRITE: &str = "java.util.concurrent.locks.ReadWriteLock";
+const REENTRANT_READ_WRITE: &str = "java.util.concurrent.locks.ReentrantReadWriteLock";
+const STAMPED: &str = "java.util.concurrent.locks.StampedLock";
+const SEMAPHORE: &str = "java.util.concurrent.Semaphore";
+
+pub(super) const ROWS: &[Row] = &[
+    Types("java.util.concurrent.locks", "Lock ReentrantLock ReadWriteLock StampedLock", Nature::Lock),
+    Types("java.util.concurrent.locks", "Condition", Nature::Concurrent),
+    Methods(LOCK, "lock lockInterruptibly", Acquire(Exclusive)),
+    Methods(LOCK, "tryLock", TryAcquire(Exclusive)),
+    Methods(LOCK, "unlock", Release),
+    Methods(LOCK, "isHeldByCurrentThread getHoldCount isLocked", IsHeld(Exclusive)),
+    Methods(READ_WRITE, "readLock", LockView(Shared)),
+    Methods(READ_WRITE, "writeLock", LockView(Exclusive)),
+    Methods(REENTRANT_READ_WRITE, "isWriteLockedByCurrentThread isWriteLocked getWriteHoldCount", IsHeld(Exclusive)),
+    Methods(REENTRANT_READ_WRITE, "getReadHoldCount", IsHeld(Shared)),
+    Methods(STAMPED, "writeLock writeLockInterruptibly", Acquire(Exclusive)),
+    // An optimistic read is as good as a read lock until it is validated: its results are thrown away if it fails.
+    Methods(STAMPED, "readLock readLockInterruptibly tryOptimisticRead", Acquire(Shared)),
+    Methods(STAMPED, "validate", Validate),
+    Methods(STAMPED, "tryWriteLock tryConvertToWriteLock", TryAcquire(Exclusive)),
+    Methods(STAMPED, "tryReadLock tryConvertToReadLock", TryAcquire(Shared)),
+    Methods(STAMPED, "unlock unlockRead unlockWrite tryUnlockRead tryUnlockWrite", ReleaseStamp),
+    Methods(STAMPED, "asReadLock", LockView(Shared)),
+    Methods(STAMPED, "asWriteLock", LockView(Exclusive)),
+    Methods(STAMPED, "asReadWriteLock", View),
+    // The lock is dropped during the wait and held again on return.
+    Methods("java.util.concurrent.locks.Condition", "*", Plain),
+    Methods("java.lang.Thread", "holdsLock", HoldsMonitor),
+    Types("java.util.concurrent", "Semaphore CountDownLatch CyclicBarrier Phaser Exchanger", Nature::Concurrent),
+    Methods(SEMAPHORE, "acquire acquireUninterruptibly", TakePermit),
+    Methods(SEMAPHORE, "tryAcquire", TryPermit),
+    Methods(SEMAPHORE, "release", GivePermit),
+    Methods("java.util.concurrent.CountDownLatch", "countDown", Signal),
+    Methods("java.util.concurrent.CountDownLatch", "await", Await),
+    Methods("java.util.concurrent.CyclicBarrier", "await", Rendezvous),
+    Methods("java.util.concurrent.CyclicBarrier", "new", Keep),
+    Methods("java.util.concurrent.Exchanger", "exchange", Rendezvous),
+    Methods("java.util.concurrent.Phaser", "arriveAndAwaitAdvance", Rendezvous),
+    Methods("java.util.concurrent.Phaser", "arrive arriveAndDeregister", Signal),
+    Methods("java.util.concurrent.Phaser", "awaitAdvance*", Await),
+    Types(
+        "java.util.concurrent.atomic",
+        "AtomicBoolean AtomicInteger AtomicLong AtomicReference AtomicIntegerArray AtomicLongArray AtomicReferenceArray
+         AtomicMarkableReference AtomicStampedReference AtomicIntegerFieldUpdater AtomicLongFieldUpdater
+         AtomicReferenceFieldUpdater LongAdder DoubleAdder LongAccumulator DoubleAccumulator",
+        Nature::Concurrent,
+    ),
+    Methods("java.util.concurrent.atomic.AtomicBoolean", "compareAndSet", CompareAndSet),
+    Methods("java.util.concurrent.atomic.AtomicBoolean", "set lazySet", AtomicSet),
+    Methods("java.util.concurrent.atomic.AtomicBoolean", "get", Await),
+    Methods("java.util.concurrent.atomic.AtomicInteger", "compareAndSet", CompareAndSet),
+    Methods("java.util.concurrent.atomic.AtomicInteger", "set lazySet", AtomicSet),
+    Methods("java.util.concurrent.atomic.AtomicInteger", "get", Await),
+    Methods("java.util.concurrent.atomic.AtomicInteger", "decrementAndGet incrementAndGet", Rendezvous),
+    Methods("java.util.concurrent.atomic.AtomicReference", "new set lazySet compareAndSet", Store),
+    Methods("java.util.concurrent.atomic.AtomicReference", "get", Fetch),
+    Methods("java.util.concurrent.atomic.AtomicReferenceArray", "set lazySet compareAndSet", Store),
+];

@@ -1,0 +1,40 @@
+//! Everything that rcc assumes about code that is neither in the tree nor in the tables. None of it is proved.
+
+use super::{Effect, Mode};
+use crate::Name;
+
+/// The methods by which a thread runs a task object.
+pub const TASK_METHODS: [&str; 7] = ["run", "call", "compute", "get", "doInBackground", "accept", "apply"];
+
+/// Methods named like a lock's are taken to be a lock's.
+pub fn lock_effect(method: Name, arguments: usize) -> Option<Effect> {
+    match (method.as_str(), arguments) {
+        ("lock" | "lockInterruptibly", 0) => Some(Effect::Acquire(Mode::Write)),
+        ("tryLock", 0 | 2) => Some(Effect::TryAcquire(Mode::Write)),
+        ("unlock", 0) => Some(Effect::Release),
+        _ => None,
+    }
+}
+
+/// Whether a method is likely to keep a callback for later, and not to run it before it returns.
+pub fn defers_callback(method: Name) -> bool {
+    const VERBS: [&str; 17] = [
+        "add", "set", "on", "register", "subscribe", "schedule", "post", "submit", "execute", "enqueue", "start", "then",
+        "when", "listen", "put", "new", "create",
+    ];
+    starts_with_word(method, &VERBS) || ["Async", "Later"].iter().any(|word| method.as_str().contains(word))
+}
+
+/// Whether a method is likely to change its receiver.
+pub fn mutates(method: Name) -> bool {
+    const VERBS: [&str; 23] = [
+        "add", "set", "put", "remove", "clear", "reset", "append", "insert", "update", "write", "push", "pop", "poll",
+        "offer", "increment", "decrement", "next", "merge", "delete", "flush", "close", "start", "stop",
+    ];
+    starts_with_word(method, &VERBS)
+}
+
+pub fn starts_with_word(name: Name, words: &[&str]) -> bool {
+    let name = name.as_str();
+    words.iter().filter_map(|word| name.strip_prefix(word)).any(|rest| !rest.starts_with(char::is_lowercase))
+}

@@ -1,0 +1,244 @@
+//! The declarations of a whole program, in terms that no front end owns. It holds no positions.
+
+use bitflags::bitflags;
+use smallvec::SmallVec;
+
+use crate::models::{EventLoop, Nature};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Name, Table};
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub classes: Table<ClassId, Class>,
+    pub fields: Table<FieldId, Field>,
+    pub functions: Table<FunctionId, Function>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    pub name: Name,
+    /// With dots. An anonymous class is called after its supertype.
+    pub qualified: Name,
+    /// None for a class that rcc knows only from its library tables.
+    pub file: Option<FileId>,
+    pub role: FileRole,
+    pub enclosing: Option<ClassId>,
+    pub outermost: ClassId,
+    /// For a local or anonymous class, the function that declares it.
+    pub declared_in: Option<FunctionId>,
+    /// The class itself, its superclasses, then its interfaces.
+    pub ancestors: Vec<ClassId>,
+    /// The highest superclass that is the user's own. Classes with the same one can share a monitor.
+    pub family: ClassId,
+    pub fields: Vec<FieldId>,
+    pub functions: Vec<FunctionId>,
+    pub nature: Option<Nature>,
+    pub flags: ClassFlags,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct ClassFlags: u32 {
+        /// Code outside the package can name it, or one of its subclasses.
+        const EXPORTED = 1;
+        const INTERFACE = 1 << 1;
+        const ENUM = 1 << 2;
+        const ANONYMOUS = 1 << 3;
+        /// Its instances keep a reference to an enclosing instance.
+        const INNER = 1 << 4;
+        const UNKNOWN_ANCESTOR = 1 << 5;
+        /// The library tables describe it, whether or not its source is in the tree.
+        const MODELLED = 1 << 6;
+        const THREAD_SAFE = 1 << 7;
+        const NOT_THREAD_SAFE = 1 << 8;
+        /// A framework calls one instance from many threads.
+        const CONCURRENT = 1 << 9;
+        /// A framework gives each request or client its own instance, or serialises the calls.
+        const SCOPED = 1 << 10;
+        /// `@SuppressWarnings("GuardedBy")`.
+        const SUPPRESSED = 1 << 11;
+        const ABSTRACT = 1 << 12;
+    }
+}
+
+#[derive(Debug)]
+pub struct Field {
+    pub name: Name,
+    pub owner: ClassId,
+    pub shape: Shape,
+    pub flags: FieldFlags,
+}
+
+/// What the analyses need to know of a type.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    /// Read and written in one step.
+    Word,
+    Boolean,
+    /// `long` and `double`, whose halves may be written apart.
+    DoubleWord,
+    Array,
+    Object(ClassId),
+    #[default]
+    Unknown,
+}
+
+impl Shape {
+    pub fn class(self) -> Option<ClassId> {
+        match self {
+            Shape::Object(class) => Some(class),
+            _ => None,
+        }
+    }
+
+    pub fn is_primitive(self) -> bool {
+        matches!(self, Shape::Word | Shape::Boolean | Shape::DoubleWord)
+    }
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct FieldFlags: u16 {
+        const STATIC = 1;
+        const FINAL = 1 << 1;
+        const VOLATILE = 1 << 2;
+        const PRIVATE = 1 << 3;
+        /// Races on it are deliberate: `@LazyInit`, or a suppressed warning.
+        const RACY = 1 << 4;
+        /// A framework sets it during construction.
+        const INJECTED = 1 << 5;
+    }
+}
+
+#[derive(Debug)]
+pub struct Function {
+    pub name: Name,
+    pub owner: ClassId,
+    pub kind: FunctionKind,
+    pub arity: u16,
+    /// The function whose variables it captures.
+    pub enclosing: Option<FunctionId>,
+    /// Every method that overrides it, directly or not.
+    pub overriders: SmallVec<[FunctionId; 2]>,
+    /// The event loop that a framework calls it on.
+    pub event_loop: Option<EventLoop>,
+    pub flags: FunctionFlags,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FunctionKind {
+    Method,
+    Constructor,
+    /// The field initialisers and blocks that every constructor runs.
+    Initializer,
+    StaticInitializer,
+    Lambda,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct FunctionFlags: u16 {
+        const STATIC = 1;
+        const PRIVATE = 1 << 1;
+        /// Public or protected.
+        const VISIBLE = 1 << 2;
+        const PUBLIC = 1 << 3;
+        const ABSTRACT = 1 << 4;
+        const OVERRIDES = 1 << 5;
+        /// It overrides a method of a library, which may call it.
+        const CALLED_BY_LIBRARY = 1 << 6;
+        const MAIN = 1 << 7;
+        /// It runs while no other thread has the object: injection, deserialisation, finalisation.
+        const EXCLUSIVE = 1 << 8;
+        /// A framework may run it on several threads at once.
+        const HANDLER = 1 << 9;
+        /// A framework runs it on a thread of its own, never overlapping itself.
+        const BACKGROUND = 1 << 10;
+        /// A call only starts it, on another thread.
+        const ASYNC = 1 << 11;
+        const SUPPRESSED = 1 << 12;
+        /// There for tests alone.
+        const FOR_TESTS = 1 << 13;
+    }
+}
+
+impl Function {
+    pub fn is(&self, flag: FunctionFlags) -> bool {
+        self.flags.intersects(flag)
+    }
+
+    /// Whether no other thread has its receiver when it starts.
+    pub fn constructs(&self) -> bool {
+        matches!(self.kind, FunctionKind::Constructor | FunctionKind::Initializer) || self.is(FunctionFlags::EXCLUSIVE)
+    }
+}
+
+impl Field {
+    pub fn is(&self, flag: FieldFlags) -> bool {
+        self.flags.intersects(flag)
+    }
+}
+
+impl Class {
+    pub fn is(&self, flag: ClassFlags) -> bool {
+        self.flags.intersects(flag)
+    }
+
+    pub fn is_library(&self) -> bool {
+        self.file.is_none() || self.is(ClassFlags::MODELLED)
+    }
+}
+
+impl Program {
+    pub fn is_subclass(&self, class: ClassId, ancestor: ClassId) -> bool {
+        self.classes[class].ancestors.contains(&ancestor)
+    }
+
+    pub fn are_related(&self, a: ClassId, b: ClassId) -> bool {
+        self.is_subclass(a, b) || self.is_subclass(b, a)
+    }
+
+    /// The class, then each class around it.
+    pub fn enclosing_classes(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
+        std::iter::successors(Some(class), |&class| self.classes[class].enclosing)
+    }
+
+    pub fn class_of(&self, function: FunctionId) -> &Class {
+        &self.classes[self.functions[function].owner]
+    }
+
+    /// The method, constructor or initialiser that a lambda is written in; any other function is its own.
+    pub fn member_of(&self, mut function: FunctionId) -> FunctionId {
+        while let (FunctionKind::Lambda, Some(outer)) = (self.functions[function].kind, self.functions[function].enclosing)
+        {
+            function = outer;
+        }
+        function
+    }
+
+    /// The method that runs when `method` is called on an object whose class is exactly `class`.
+    pub fn implementation(&self, method: FunctionId, class: ClassId) -> FunctionId {
+        let overriders = &self.functions[method].overriders;
+        if overriders.is_empty() {
+            return method;
+        }
+        let name = self.functions[method].name;
+        let members = self.classes[class].ancestors.iter().flat_map(|&class| &self.classes[class].functions);
+        let mut found = members.filter(|&&candidate| {
+            let function = &self.functions[candidate];
+            function.name == name
+                && !function.is(FunctionFlags::ABSTRACT)
+                && (candidate == method || overriders.binary_search(&candidate).is_ok())
+        });
+        found.next().copied().unwrap_or(method)
+    }
+
+    pub fn field_subject(&self, field: FieldId) -> String {
+        let field = &self.fields[field];
+        format!("{}.{}", self.classes[field.owner].qualified, field.name)
+    }
+
+    pub fn function_subject(&self, function: FunctionId) -> String {
+        let member = self.member_of(function);
+        format!("{}.{}", self.class_of(member).qualified, self.functions[member].name)
+    }
+}
