@@ -1,0 +1,72 @@
+//! The settings of a run, and where its `rcc.toml` is found.
+
+mod file;
+mod globs;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use rcc_analysis::Settings;
+
+use self::globs::Globs;
+use crate::{Confidence, Rule, Severity, paths};
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub min_confidence: Confidence,
+    /// Whether tests count as production code.
+    pub include_tests: bool,
+    pub(crate) exclude: Globs,
+    pub(crate) tests: Globs,
+    pub(crate) settings: Settings,
+    /// `None` turns a rule off.
+    levels: BTreeMap<&'static str, Option<Severity>>,
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Config {
+            min_confidence: Confidence::Medium,
+            include_tests: false,
+            exclude: Globs::default(),
+            tests: Globs::default(),
+            settings: Settings::default(),
+            levels: BTreeMap::new(),
+        }
+    }
+}
+
+impl Config {
+    /// Loads the nearest `rcc.toml` at or above `start`, or else at or above `cwd`. With none, gives the defaults.
+    pub fn find(cwd: &Path, start: &Path) -> Result<Config> {
+        let start = paths::resolve(cwd, start).with_context(|| format!("cannot open `{}`", start.display()))?;
+        let nearest = start.ancestors().chain(cwd.ancestors()).map(|dir| dir.join("rcc.toml")).find(|it| it.is_file());
+        nearest.map_or_else(|| Ok(Config::default()), |path| Config::load(cwd, &path))
+    }
+
+    pub fn load(cwd: &Path, path: &Path) -> Result<Config> {
+        let unreadable = || format!("cannot read `{}`", path.display());
+        let path = paths::resolve(cwd, path).with_context(unreadable)?;
+        let bytes = fs::read(&path).with_context(unreadable)?;
+        let text = String::from_utf8(bytes).with_context(unreadable)?;
+        Config::parse(&text, &paths::relative(cwd, &path), path.parent().unwrap_or(cwd))
+    }
+
+    /// Errors call the file `name`. Its globs are relative to `directory`.
+    pub fn parse(text: &str, name: &str, directory: &Path) -> Result<Config> {
+        file::parse(text, directory).map_err(|error| {
+            let line = 1 + text.bytes().take(error.offset).filter(|&byte| byte == b'\n').count();
+            anyhow!("{name}:{line}: {}", error.cause)
+        })
+    }
+
+    /// `None` if the rule is off.
+    pub(crate) fn severity(&self, rule: &Rule) -> Option<Severity> {
+        self.levels.get(rule.name).copied().unwrap_or(Some(rule.severity))
+    }
+}
+
+#[cfg(test)]
+mod tests;

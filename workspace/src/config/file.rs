@@ -1,0 +1,179 @@
+//! The syntax of `rcc.toml`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use globset::GlobSet;
+use rcc_analysis::{Settings, UserEffect, UserMethod};
+use serde::Deserialize;
+use toml::Spanned;
+
+use super::globs::{Globs, glob};
+use crate::{Confidence, Config, Named, Severity, rule_named};
+
+const VERSION: i64 = 1;
+
+type Text = Spanned<String>;
+
+#[derive(Deserialize)]
+struct Versioned {
+    version: Option<Spanned<i64>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct File {
+    #[serde(rename = "version")]
+    _version: i64,
+    exclude: Vec<Text>,
+    tests: Vec<Text>,
+    include_tests: bool,
+    min_confidence: Option<Text>,
+    rules: BTreeMap<Text, Text>,
+    locks: Vec<Lock>,
+    threads: Threads,
+    types: Types,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+struct Lock {
+    class: Text,
+    #[serde(default)]
+    acquire: Vec<Text>,
+    #[serde(default)]
+    acquire_read: Vec<Text>,
+    #[serde(default)]
+    try_acquire: Vec<Text>,
+    #[serde(default)]
+    release: Vec<Text>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Threads {
+    spawners: Vec<Text>,
+    serial_executors: Vec<Text>,
+    inline_callbacks: Vec<Text>,
+    joins: Vec<Text>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct Types {
+    thread_safe: Vec<Text>,
+    thread_unsafe: Vec<Text>,
+}
+
+pub(super) struct Error {
+    pub offset: usize,
+    pub cause: String,
+}
+
+impl Error {
+    fn at<T>(value: &Spanned<T>, cause: impl ToString) -> Error {
+        Error { offset: value.span().start, cause: cause.to_string() }
+    }
+}
+
+impl From<toml::de::Error> for Error {
+    fn from(error: toml::de::Error) -> Error {
+        Error { offset: error.span().map_or(0, |span| span.start), cause: error.message().to_owned() }
+    }
+}
+
+pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
+    // The version is read alone, or a later one would be blamed for its new keys.
+    if let Some(version) = toml::from_str::<Versioned>(text)?.version
+        && *version.get_ref() != VERSION
+    {
+        let advice = if *version.get_ref() > VERSION { "needs a newer rcc" } else { "does not exist" };
+        return Err(Error::at(&version, format!("version {version} {advice}; this rcc reads version {VERSION}")));
+    }
+    let file: File = toml::from_str(text)?;
+    let mut config = Config {
+        include_tests: file.include_tests,
+        exclude: globs(&file.exclude, directory)?,
+        tests: globs(&file.tests, directory)?,
+        settings: settings(&file)?,
+        ..Config::default()
+    };
+    if let Some(name) = &file.min_confidence {
+        config.min_confidence = Confidence::from_name(name.get_ref())
+            .ok_or_else(|| Error::at(name, format!("unknown confidence `{name}`, expected high, medium or low")))?;
+    }
+    for (name, level) in &file.rules {
+        let rule = rule_named(name.get_ref()).map_err(|cause| Error::at(name, cause))?;
+        let severity = Severity::from_name(level.get_ref());
+        if severity.is_none() && level.get_ref() != "off" {
+            return Err(Error::at(level, format!("unknown level `{level}`, expected off, note, warning or error")));
+        }
+        config.levels.insert(rule.name, severity);
+    }
+    Ok(config)
+}
+
+fn globs(patterns: &[Text], directory: &Path) -> Result<Globs, Error> {
+    let Some(first) = patterns.first() else { return Ok(Globs::default()) };
+    let mut set = GlobSet::builder();
+    for pattern in patterns {
+        set.add(glob(pattern.get_ref()).map_err(|error| Error::at(pattern, error))?);
+    }
+    Ok(Globs { directory: directory.to_owned(), set: set.build().map_err(|error| Error::at(first, error))? })
+}
+
+fn settings(file: &File) -> Result<Settings, Error> {
+    let mut methods = Vec::new();
+    for lock in &file.locks {
+        let class = class_name(&lock.class)?;
+        let effects = [
+            (&lock.acquire, UserEffect::Acquire),
+            (&lock.acquire_read, UserEffect::AcquireRead),
+            (&lock.try_acquire, UserEffect::TryAcquire),
+            (&lock.release, UserEffect::Release),
+        ];
+        for (names, effect) in effects {
+            for name in names {
+                if !is_identifier(name.get_ref()) {
+                    return Err(Error::at(name, format!("`{name}` is not a plain method name, such as `lock`")));
+                }
+                methods.push(UserMethod { class: class.clone(), method: name.get_ref().clone(), effect });
+            }
+        }
+    }
+    let effects = [
+        (&file.threads.spawners, UserEffect::Spawn),
+        (&file.threads.serial_executors, UserEffect::SpawnSerial),
+        (&file.threads.inline_callbacks, UserEffect::Inline),
+        (&file.threads.joins, UserEffect::Join),
+    ];
+    for (names, effect) in effects {
+        for name in names {
+            let parts = name.get_ref().rsplit_once('.').filter(|_| is_qualified_name(name.get_ref()));
+            let (class, method) = parts.ok_or_else(|| {
+                Error::at(name, format!("`{name}` is not a qualified method name, such as `com.acme.Pool.submit`"))
+            })?;
+            methods.push(UserMethod { class: class.to_owned(), method: method.to_owned(), effect });
+        }
+    }
+    Ok(Settings {
+        methods,
+        thread_safe_types: file.types.thread_safe.iter().map(class_name).collect::<Result<_, _>>()?,
+        thread_unsafe_types: file.types.thread_unsafe.iter().map(class_name).collect::<Result<_, _>>()?,
+    })
+}
+
+fn class_name(name: &Text) -> Result<String, Error> {
+    if !is_qualified_name(name.get_ref()) {
+        return Err(Error::at(name, format!("`{name}` is not a class name, such as `com.acme.Cache`")));
+    }
+    Ok(name.get_ref().clone())
+}
+
+fn is_qualified_name(name: &str) -> bool {
+    name.split('.').all(is_identifier)
+}
+
+fn is_identifier(name: &str) -> bool {
+    !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '$'))
+}

@@ -1,0 +1,80 @@
+//! Decides which findings the user sees, and gives them their public form.
+
+use rcc_analysis::{FileId, FileRole, Span};
+use rcc_inference::{Finding, Label, Outcome};
+
+use crate::fingerprint::Fingerprints;
+use crate::positions::Positions;
+use crate::suppression::Suppressions;
+use crate::{Diagnostic, NotAnalyzed, Remark, Report, Severity, Workspace};
+
+pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
+    let Workspace { db, config, roles, .. } = workspace;
+    let is_reported = |file: FileId| roles[file.0 as usize] != FileRole::Unreported;
+    let files = (0..roles.len() as u32).map(FileId).filter(|&file| is_reported(file));
+    let (suppressions, mistakes) = Suppressions::collect(db, files);
+
+    let mut summary = workspace.summary.clone();
+    let mut positions = Positions::new(db);
+    let mut fingerprints = Fingerprints::default();
+    let mut diagnostics = Vec::new();
+    for finding in outcome.findings.into_iter().chain(mistakes) {
+        let rule = finding.rule;
+        // Taken before any filter, so that hiding one finding does not rename another.
+        let fingerprint = fingerprints.next(rule.name, &finding.subject, db.path(finding.declaration.file));
+        let Some(severity) = config.severity(rule) else { continue };
+        let Some(finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
+        let finding = retain_accesses(finding, |span| !suppressions.covers(rule, span))
+            .filter(|finding| !suppressions.covers(rule, finding.declaration));
+        match finding {
+            None => summary.suppressed += 1,
+            Some(finding) if finding.confidence < config.min_confidence => summary.hidden += 1,
+            Some(finding) => diagnostics.push(diagnostic(finding, severity, fingerprint, &mut positions)),
+        }
+    }
+    diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
+
+    for gap in outcome.gaps.into_iter().filter(|gap| is_reported(gap.span.file)) {
+        let location = positions.locate(gap.span);
+        summary.not_analyzed.push(NotAnalyzed { file: location.file, line: location.line, reason: gap.reason });
+    }
+    summary.not_analyzed.sort();
+    summary.not_analyzed.dedup();
+    Report { diagnostics, summary }
+}
+
+/// Drops the accesses at fault that `keep` refuses. The finding lasts as long as one is left to be its primary.
+fn retain_accesses(mut finding: Finding, keep: impl Fn(Span) -> bool) -> Option<Finding> {
+    finding.unprotected.retain(|access| keep(access.span));
+    if !keep(finding.primary.span) {
+        if finding.unprotected.is_empty() {
+            return None;
+        }
+        finding.primary = finding.unprotected.remove(0);
+    }
+    Some(finding)
+}
+
+fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positions: &mut Positions) -> Diagnostic {
+    let location = positions.locate(finding.primary.span);
+    let mut remark = |label: Label| Remark { location: positions.locate(label.span), message: label.message };
+    Diagnostic {
+        rule: finding.rule.name,
+        severity,
+        confidence: finding.confidence,
+        subject: finding.subject,
+        message: finding.message,
+        location,
+        label: finding.primary.message,
+        unprotected_count: finding.unprotected.len(),
+        related: finding.unprotected.into_iter().chain(finding.conflicting).map(&mut remark).collect(),
+        explanation: finding.explanation.into_iter().map(remark).collect(),
+        help: finding.help,
+        cluster: finding.cluster,
+        fingerprint,
+        fixes: [],
+    }
+}
+
+#[cfg(test)]
+mod tests;

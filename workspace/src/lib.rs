@@ -1,0 +1,23 @@
+//! The facade that every front end of rcc calls: it finds and reads sources, applies `rcc.toml` and suppression
+//! comments, and turns findings into a [`Report`] with paths, lines and columns.
+
+mod config;
+mod decode;
+mod diagnose;
+mod discovery;
+mod fingerprint;
+mod paths;
+mod positions;
+mod report;
+mod role;
+mod rules;
+mod suppression;
+mod tokens;
+mod workspace;
+
+pub use config::Config;
+pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
+pub use rcc_inference::{Confidence, Rule, Severity};
+pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};
+pub use rules::{rule_named, rules};
+pub use workspace::{Workspace, thread_pool};

@@ -1,0 +1,147 @@
+//! The result of a check as users see it. Serialized, these types are the public JSON format.
+
+use std::collections::BTreeMap;
+
+use serde::{Serialize, Serializer};
+
+use crate::{Confidence, Severity, Span};
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Report {
+    /// Sorted by place.
+    pub diagnostics: Vec<Diagnostic>,
+    pub summary: Summary,
+}
+
+impl Report {
+    /// Whether there is an error or a warning. Notes do not fail a run.
+    pub fn fails(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity > Severity::Note)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Diagnostic {
+    pub rule: &'static str,
+    #[serde(serialize_with = "by_name")]
+    pub severity: Severity,
+    #[serde(serialize_with = "by_name")]
+    pub confidence: Confidence,
+    pub subject: String,
+    pub message: String,
+    #[serde(flatten)]
+    pub location: Location,
+    /// What happens at `location`.
+    pub label: String,
+    /// The other unprotected accesses, then the conflicting ones.
+    pub related: Vec<Remark>,
+    #[serde(skip)]
+    pub(crate) unprotected_count: usize,
+    pub explanation: Vec<Remark>,
+    pub help: String,
+    pub cluster: String,
+    pub fingerprint: String,
+    /// The format promises this list. No rule offers an edit.
+    pub(crate) fixes: [(); 0],
+}
+
+impl Diagnostic {
+    /// The accesses at fault, other than the one at `location`.
+    pub fn unprotected(&self) -> &[Remark] {
+        &self.related[..self.unprotected_count]
+    }
+
+    pub fn conflicting(&self) -> &[Remark] {
+        &self.related[self.unprotected_count..]
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Remark {
+    #[serde(flatten)]
+    pub location: Location,
+    pub message: String,
+}
+
+/// Lines and columns count from 1, columns in Unicode characters, and `end_column` is one past the end.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    pub end_line: u32,
+    pub end_column: u32,
+    /// The same place in [`Workspace::text`](crate::Workspace::text).
+    #[serde(skip)]
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Summary {
+    /// The Java files that were read, whatever their role.
+    pub files: usize,
+    pub lines: usize,
+    /// How many of `files` are tests.
+    pub tests: usize,
+    /// How many of `files` are generated or excluded.
+    pub unreported: usize,
+    /// Findings that comments removed altogether.
+    pub suppressed: usize,
+    /// Findings below the minimum confidence.
+    pub hidden: usize,
+    /// How many files each language that rcc does not read has.
+    pub other_languages: BTreeMap<&'static str, usize>,
+    pub not_analyzed: Vec<NotAnalyzed>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct NotAnalyzed {
+    pub file: String,
+    pub line: u32,
+    pub reason: String,
+}
+
+impl NotAnalyzed {
+    pub(crate) fn whole_file(file: String, reason: String) -> Self {
+        NotAnalyzed { file, line: 1, reason }
+    }
+}
+
+/// The one spelling of a level, in output, flags and `rcc.toml`.
+pub trait Named: Copy + 'static {
+    const ALL: [Self; 3];
+
+    fn name(self) -> &'static str;
+
+    fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|value| value.name() == name)
+    }
+}
+
+impl Named for Severity {
+    const ALL: [Self; 3] = [Severity::Error, Severity::Warning, Severity::Note];
+
+    fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
+    }
+}
+
+impl Named for Confidence {
+    const ALL: [Self; 3] = [Confidence::High, Confidence::Medium, Confidence::Low];
+
+    fn name(self) -> &'static str {
+        match self {
+            Confidence::High => "high",
+            Confidence::Medium => "medium",
+            Confidence::Low => "low",
+        }
+    }
+}
+
+fn by_name<S: Serializer>(value: &impl Named, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(value.name())
+}

@@ -1,0 +1,15 @@
+//! Every rule that a report can name.
+
+use crate::{Rule, suppression};
+
+pub fn rules() -> impl Iterator<Item = &'static Rule> {
+    rcc_inference::RULES.iter().copied().chain([&suppression::INVALID])
+}
+
+/// The error lists the rules that do exist.
+pub fn rule_named(name: &str) -> anyhow::Result<&'static Rule> {
+    rules().find(|rule| rule.name == name).ok_or_else(|| {
+        let names: Vec<_> = rules().map(|rule| rule.name).collect();
+        anyhow::anyhow!("unknown rule `{name}`, expected one of {}", names.join(", "))
+    })
+}

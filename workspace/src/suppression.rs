@@ -1,0 +1,117 @@
+//! Comments of the form `// rcc: ignore[RULE, …] reason`, and the lines that they cover.
+
+use std::ops::RangeInclusive;
+
+use rcc_analysis::{Database, FileId, Span};
+use rcc_inference::{Finding, Label};
+use rustc_hash::FxHashMap;
+
+use crate::tokens::Tokens;
+use crate::{Confidence, Rule, Severity, rule_named};
+
+pub(crate) static INVALID: Rule = Rule {
+    name: "invalid-suppression",
+    severity: Severity::Note,
+    summary: "An `rcc:` comment is malformed or names an unknown rule",
+    description: "\
+A comment starts with `rcc:`, but it is not of the form `rcc: ignore[RULE] reason`, or the rule does not exist.
+
+Such a comment does not suppress what its author meant it to.
+
+```java
+class Stats {
+    int hits; // rcc: ignore[race] an estimate is enough
+}
+```
+
+Name the rule as `rcc rule` lists it:
+
+```java
+class Stats {
+    int hits; // rcc: ignore[data-race] an estimate is enough
+}
+```
+",
+};
+
+pub(crate) struct Suppressions<'a> {
+    db: &'a Database,
+    /// For each file and rule, the bytes of the lines that are covered.
+    covered: FxHashMap<(FileId, &'static str), Vec<RangeInclusive<usize>>>,
+}
+
+impl<'a> Suppressions<'a> {
+    /// Also returns a finding for each mistake in a directive.
+    pub fn collect(db: &'a Database, files: impl Iterator<Item = FileId>) -> (Self, Vec<Finding>) {
+        let mut covered: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let mut mistakes = Vec::new();
+        for comment in files.flat_map(|file| db.directive_comments(file)) {
+            let text = db.text(comment.file);
+            for directive in directives(&text[comment.start as usize..comment.end as usize]) {
+                let Some(names) = rule_names(directive) else {
+                    let message = "this `rcc:` comment is not of the form `rcc: ignore[RULE] reason`";
+                    mistakes.push(mistake(comment, "rcc", message.to_owned()));
+                    continue;
+                };
+                for name in names {
+                    match rule_named(name) {
+                        Ok(rule) => covered.entry((comment.file, rule.name)).or_default().push(lines(text, comment)),
+                        Err(_) => mistakes.push(mistake(comment, name, format!("there is no rule named `{name}`"))),
+                    }
+                }
+            }
+        }
+        (Suppressions { db, covered }, mistakes)
+    }
+
+    pub fn covers(&self, rule: &'static Rule, span: Span) -> bool {
+        let Some(ranges) = self.covered.get(&(span.file, rule.name)) else { return false };
+        // A declaration's span may open with annotations, on lines above the one that people would mark.
+        let text = self.db.text(span.file);
+        let start = text.floor_char_boundary(span.start as usize);
+        let code = after_annotations(text, start).min(span.end as usize);
+        ranges.iter().any(|range| range.contains(&start) || range.contains(&code))
+    }
+}
+
+/// What follows each `rcc:` that opens a line of the comment, or a further `//` in it. Anywhere else it is prose.
+fn directives(comment: &str) -> impl Iterator<Item = &str> {
+    let parts = comment.lines().flat_map(|line| line.split("//"));
+    parts.filter_map(|part| part.trim_start_matches(['/', '*', ' ', '\t']).strip_prefix("rcc:"))
+}
+
+fn rule_names(directive: &str) -> Option<Vec<&str>> {
+    let list = directive.trim_start().strip_prefix("ignore")?.trim_start().strip_prefix('[')?.split_once(']')?.0;
+    list.split(',').map(|name| Some(name.trim()).filter(|name| !name.is_empty())).collect()
+}
+
+/// A comment after code covers that line. Any other reaches to the next line with more than annotations on it.
+fn lines(text: &str, comment: Span) -> RangeInclusive<usize> {
+    let start = comment.start as usize;
+    let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
+    let is_trailing = Tokens::new(&text[..start], line_start).next().is_some();
+    let last = if is_trailing { start } else { after_annotations(text, comment.end as usize) };
+    line_start..=text[last..].find('\n').map_or(text.len(), |at| last + at)
+}
+
+fn after_annotations(text: &str, offset: usize) -> usize {
+    let mut tokens = Tokens::new(text, offset);
+    while tokens.annotation().is_some() {}
+    tokens.next().map_or(text.len(), |token| token.start)
+}
+
+fn mistake(comment: Span, subject: &str, message: String) -> Finding {
+    Finding {
+        rule: &INVALID,
+        confidence: Confidence::High,
+        subject: subject.to_owned(),
+        declaration: comment,
+        message,
+        primary: Label { span: comment, message: "in this comment".to_owned() },
+        unprotected: Vec::new(),
+        conflicting: Vec::new(),
+        explanation: Vec::new(),
+        help: "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.".to_owned(),
+        cluster: format!("{}:{subject}", INVALID.name),
+    }
+}
