@@ -1,1 +1,35 @@
-fn main() {}
+//! The `rcc` command.
+
+mod args;
+mod check;
+mod format;
+mod output;
+mod progress;
+mod rule;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::args::{Args, Command};
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+/// The status that clap gives to a bad flag, too.
+const COULD_NOT_RUN: u8 = 2;
+
+fn main() -> ExitCode {
+    let result = match Args::parse().command {
+        Command::Check(args) => check::run(&args),
+        Command::Rule { name } => rule::run(name.as_deref()),
+    };
+    result.unwrap_or_else(|error| {
+        let message = format!("{error:#}");
+        let lines: Vec<_> = message.lines().map(format::printable).collect();
+        // If stderr is closed as well, the status is all that can be said.
+        let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
+        ExitCode::from(COULD_NOT_RUN)
+    })
+}

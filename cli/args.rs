@@ -1,0 +1,73 @@
+//! The command line. The doc comments here are the text of `--help`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ColorChoice, Parser, Subcommand};
+use rcc_workspace::{Confidence, Named};
+
+use crate::format::Format;
+
+#[derive(Parser)]
+#[command(name = "rcc", version, about)]
+pub struct Args {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report broken annotations and likely data races
+    #[command(after_help = "Exit status: 0 no error or warning, 1 findings, 2 could not run.")]
+    Check(CheckArgs),
+    /// List the rules, or describe one
+    Rule {
+        /// The rule to describe
+        name: Option<String>,
+    },
+}
+
+#[derive(clap::Args)]
+pub struct CheckArgs {
+    /// Files and directories, analysed together as one program
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+
+    /// How to show the results
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+
+    /// Write the results to this file instead of stdout
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+
+    /// Use this file instead of the nearest rcc.toml
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+
+    /// Hide findings below this confidence [default: medium]
+    #[arg(long, value_name = "LEVEL", value_parser = confidence())]
+    pub min_confidence: Option<Confidence>,
+
+    /// Treat tests as production code
+    #[arg(long)]
+    pub include_tests: bool,
+
+    /// The number of worker threads [default: one for each core]
+    #[arg(long, short, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+
+    /// Print the time of each phase on stderr
+    #[arg(long)]
+    pub stats: bool,
+
+    /// When to colour the results
+    #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
+    pub color: ColorChoice,
+}
+
+fn confidence() -> impl TypedValueParser<Value = Confidence> {
+    PossibleValuesParser::new(Confidence::ALL.map(Named::name))
+        .try_map(|name| Confidence::from_name(&name).ok_or("unknown confidence"))
+}

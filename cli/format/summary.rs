@@ -1,0 +1,54 @@
+//! The end of the text and concise formats: what was not analysed, then the closing line.
+
+use rcc_workspace::{Named, NotAnalyzed, Report, Severity, Summary};
+
+use super::printable;
+
+pub fn render(report: &Report) -> String {
+    let Report { diagnostics, summary } = report;
+    let place =
+        |it: &NotAnalyzed| format!("{}:{}: not analysed: {}\n", printable(&it.file), it.line, printable(&it.reason));
+    let places: String = summary.not_analyzed.iter().map(place).collect();
+
+    let of_severity = |severity| diagnostics.iter().filter(|it| it.severity == severity).count();
+    let findings = listed(Severity::ALL.map(|it| (of_severity(it), counted(of_severity(it), it.name()))));
+    let findings = findings.map_or_else(|| "No findings".to_owned(), |findings| format!("Found {findings}"));
+    let sentences =
+        [Some(format!("{findings} in {}", input(summary))), not_shown(summary), Some(not_analysed(summary))];
+    places + &sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
+}
+
+fn input(summary: &Summary) -> String {
+    let roles = listed([
+        (summary.tests, counted(summary.tests, "test file")),
+        (summary.unreported, format!("{} generated or excluded", summary.unreported)),
+    ]);
+    let roles = roles.map(|roles| format!(", {roles}")).unwrap_or_default();
+    format!("{} ({}{roles})", counted(summary.files, "file"), counted(summary.lines, "line"))
+}
+
+fn not_shown(summary: &Summary) -> Option<String> {
+    let parts = listed([
+        (summary.suppressed, format!("{} suppressed", summary.suppressed)),
+        (summary.hidden, format!("{} of lower confidence", summary.hidden)),
+    ]);
+    parts.map(|parts| format!("Not shown: {parts}"))
+}
+
+fn not_analysed(summary: &Summary) -> String {
+    // Each other language has one entry in the list, which stands for all of its files.
+    let places = summary.not_analyzed.len() - summary.other_languages.len();
+    let languages = summary.other_languages.iter().map(|(name, &n)| (n, counted(n, &format!("{name} file"))));
+    let parts = listed([(places, counted(places, "place"))].into_iter().chain(languages));
+    format!("Not analysed: {}", parts.as_deref().unwrap_or("nothing"))
+}
+
+/// Joins the phrases whose count is not zero.
+fn listed(parts: impl IntoIterator<Item = (usize, String)>) -> Option<String> {
+    let phrases: Vec<_> = parts.into_iter().filter(|(count, _)| *count > 0).map(|(_, phrase)| phrase).collect();
+    (!phrases.is_empty()).then(|| phrases.join(", "))
+}
+
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,59 @@
+//! Findings with excerpts of the source, for people.
+
+use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
+use rcc_workspace::{Diagnostic, Location, Named, Remark, Report, Severity, Workspace};
+
+use super::excerpt::Excerpt;
+use super::{place, printable};
+
+/// How many of the other unprotected accesses are listed. JSON has them all.
+const LISTED: usize = 3;
+
+/// Wider than any excerpt, since those are already cut.
+const WIDTH: usize = 2000;
+
+pub fn render(report: &Report, workspace: &Workspace, color: bool) -> String {
+    let renderer = if color { Renderer::styled() } else { Renderer::plain() }.term_width(WIDTH);
+    report.diagnostics.iter().map(|diagnostic| renderer.render(&[group(diagnostic, workspace)]) + "\n\n").collect()
+}
+
+fn group(diagnostic: &Diagnostic, workspace: &Workspace) -> Group<'static> {
+    let level = match diagnostic.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Note => Level::NOTE,
+    };
+    let mut group = Group::with_title(level.primary_title(printable(&diagnostic.message)).id(diagnostic.rule))
+        .elements(excerpt(workspace, &diagnostic.location, &diagnostic.label, AnnotationKind::Primary));
+    // An access may race with itself on another thread, but a different one tells the reader more.
+    let conflicting = diagnostic.conflicting();
+    if let Some(other) = conflicting.iter().find(|it| it.location != diagnostic.location).or(conflicting.first()) {
+        group = group.elements(excerpt(workspace, &other.location, &other.message, AnnotationKind::Context));
+    }
+
+    let footer =
+        |name: &'static str, text: String| (!text.is_empty()).then(|| Level::NOTE.with_name(name).message(text));
+    group
+        .elements(footer("also", list(diagnostic.unprotected(), LISTED)))
+        .elements(footer("why", list(&diagnostic.explanation, usize::MAX)))
+        .elements(footer("confidence", diagnostic.confidence.name().to_owned()))
+        .elements(footer("help", printable(&diagnostic.help)))
+}
+
+fn excerpt(workspace: &Workspace, location: &Location, label: &str, kind: AnnotationKind) -> Vec<Element<'static>> {
+    let Location { file, line, column, span, .. } = location;
+    let excerpt = Excerpt::new(workspace.text(span.file), span.start as usize..span.end as usize);
+    let annotation = kind.span(excerpt.highlight).label(printable(label));
+    let snippet = Snippet::source(excerpt.line).line_start(*line as usize).annotation(annotation);
+    if excerpt.starts_line {
+        return vec![snippet.path(printable(file)).into()];
+    }
+    // A snippet's own heading would count the column in the line as it was cut.
+    vec![Origin::path(printable(file)).line(*line as usize).char_column(*column as usize).into(), snippet.into()]
+}
+
+fn list(remarks: &[Remark], limit: usize) -> String {
+    let line = |remark: &Remark| format!("{}: {}", place(&remark.location), printable(&remark.message));
+    let more = (remarks.len() > limit).then(|| format!("and {} more", remarks.len() - limit));
+    remarks.iter().take(limit).map(line).chain(more).collect::<Vec<_>>().join("\n")
+}

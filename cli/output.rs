@@ -1,0 +1,57 @@
+//! Where results go.
+
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use anstream::AutoStream;
+use anyhow::{Context, Result};
+use clap::ColorChoice;
+
+pub fn wants_color(choice: ColorChoice, to_file: bool) -> bool {
+    match choice {
+        ColorChoice::Always => true,
+        ColorChoice::Never => false,
+        ColorChoice::Auto => !to_file && AutoStream::choice(&io::stdout()) != anstream::ColorChoice::Never,
+    }
+}
+
+pub fn to_stdout(text: &str) -> Result<()> {
+    // The text has escapes only if colour is wanted. The wrapper translates them for old Windows consoles.
+    write_stream(AutoStream::always(io::stdout().lock()), text).context("cannot write to stdout")
+}
+
+pub fn to_stderr(text: &str) -> Result<()> {
+    write_stream(io::stderr().lock(), text).context("cannot write to stderr")
+}
+
+fn write_stream(mut stream: impl Write, text: &str) -> io::Result<()> {
+    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+        // A reader such as `head` has seen all that it wants.
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        result => result,
+    }
+}
+
+/// Readers of `path` see either the old contents or all of the new.
+pub fn to_file(path: &Path, text: &str) -> Result<()> {
+    replace(path, text).with_context(|| format!("cannot write `{}`", path.display()))
+}
+
+fn replace(path: &Path, text: &str) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe must be written to, not replaced.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return write_stream(fs::File::create(path)?, text);
+    }
+    // Renaming over a symbolic link would replace the link.
+    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    // Unlike tempfile's own way of opening, this gives the file the usual permissions.
+    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), |it| fs::File::create_new(it))?;
+    if let Some(metadata) = existing {
+        file.as_file().set_permissions(metadata.permissions())?;
+    }
+    file.write_all(text.as_bytes())?;
+    file.persist(&path)?;
+    Ok(())
+}

@@ -1,0 +1,78 @@
+//! Runs the `rcc` binary on small projects, as a user would.
+
+mod config;
+mod formats;
+mod input;
+mod usage;
+
+use std::fs;
+use std::path::PathBuf;
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// `balance` is read without its lock at line 4, column 25.
+const RACY: &str = r#"class Account {
+    @GuardedBy("this") int balance;
+    synchronized void add() { balance++; }
+    int peek() { return balance; }
+}
+"#;
+
+const CLEAN: &str = "class Clean {}\n";
+
+struct Project {
+    dir: TempDir,
+}
+
+struct Run {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Project {
+    fn new(files: &[(&str, &str)]) -> Project {
+        let project = Project { dir: TempDir::new().unwrap() };
+        for (name, text) in files {
+            project.write(name, text);
+        }
+        project
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.dir.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn command(&self, args: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rcc"));
+        command.current_dir(&self.dir).env_remove("CLICOLOR_FORCE").args(args.split_whitespace());
+        command
+    }
+
+    fn run(&self, args: &str) -> Run {
+        let output = self.command(args).output().unwrap();
+        Run {
+            status: output.status.code().unwrap(),
+            stdout: String::from_utf8(output.stdout).unwrap(),
+            stderr: String::from_utf8(output.stderr).unwrap(),
+        }
+    }
+
+    fn json(&self, args: &str) -> Value {
+        let run = self.run(&format!("check --format json {args}"));
+        assert_eq!(run.stderr, "");
+        serde_json::from_str(&run.stdout).unwrap()
+    }
+}
+
+#[track_caller]
+fn assert_contains(text: &str, part: &str) {
+    assert!(text.contains(part), "{part:?} is not in:\n{text}");
+}
