@@ -173,6 +173,24 @@ impl Body {
         (value, positive)
     }
 
+    /// The value that a null check such as `requireNonNull` passes through.
+    pub fn unchecked(&self, value: ValueId) -> ValueId {
+        match self.value(value) {
+            Value::Result(call) if self.calls[call].effect == Some(Effect::Identity) => self.calls[call].arguments.first().copied().unwrap_or(value),
+            _ => value,
+        }
+    }
+
+    /// Whether a write stores something computed from what the place held.
+    pub fn updates(&self, place: ValueId, stored: ValueId) -> bool {
+        let object = |object: Option<ValueId>| object.map(|object| self.value(object));
+        let is_old = |value: Value| match (value, self.value(place)) {
+            (Value::Field(a, field), Value::Field(b, written)) => field == written && object(a) == object(b),
+            (value, place) => value == place,
+        };
+        !is_old(self.value(stored)) && self.derives_from(stored, &is_old)
+    }
+
     /// What a merged variable can hold, leaving out null and the variable itself.
     pub fn sources(&self, variable: VariableId) -> impl Iterator<Item = ValueId> + Clone {
         let itself = Value::Merged(variable);

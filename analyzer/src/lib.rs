@@ -3,6 +3,7 @@
 mod builder;
 mod code;
 mod db;
+pub mod facts;
 mod ids;
 mod input;
 pub mod ir;

@@ -66,7 +66,7 @@ impl Index {
         let natures = ancestors.filter_map(|&ancestor| self.model(ancestor)?.nature);
         natures.min_by_key(|nature| match nature {
             Nature::Container => 2,
-            Nature::Concurrent => 1,
+            Nature::Concurrent | Nature::Executor => 1,
             _ => 0,
         })
     }

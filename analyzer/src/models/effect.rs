@@ -44,6 +44,8 @@ pub enum Nature {
     SynchronizedWrapper,
     Lock,
     BinarySemaphore,
+    /// An executor that may have one thread or many.
+    Executor,
     Pool,
     /// An executor that runs one task at a time.
     Serial,
@@ -165,7 +167,7 @@ impl Effect {
 
     pub fn starts_thread(self) -> bool {
         use Effect::*;
-        matches!(self, Start | Submit | SubmitSerial | Async | Continue | RunAll | Parallel | Post(_))
+        matches!(self, Start | Submit | SubmitSerial | Async | Continue | RunAll | Parallel | Post(_) | PostAndWait(_))
     }
 }
 

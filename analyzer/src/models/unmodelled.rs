@@ -38,3 +38,8 @@ pub fn starts_with_word(name: Name, words: &[&str]) -> bool {
     let name = name.as_str();
     words.iter().filter_map(|word| name.strip_prefix(word)).any(|rest| !rest.starts_with(char::is_lowercase))
 }
+
+/// Whether a method is likely to return a new object.
+pub fn makes_object(method: Name) -> bool {
+    starts_with_word(method, &["new", "create", "clone", "copy", "build", "allocate"])
+}

@@ -1,0 +1,191 @@
+//! Reads and writes of fields, and of the contents of the arrays, collections and other objects that fields hold.
+
+use bitflags::bitflags;
+
+use super::escape::Sharing;
+use super::flow::State;
+use super::function::Reader;
+use crate::ir::{Call, OpKind, Value};
+use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::{ClassFlags, FieldFlags, FieldId, OpId, Path, Shape, Step, ValueId};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Access {
+    pub op: OpId,
+    pub field: FieldId,
+    pub part: Part,
+    /// The object that has the field.
+    pub object: Path,
+    pub kind: AccessKind,
+    pub sharing: Sharing,
+    pub flags: AccessFlags,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Part {
+    Field,
+    Contents,
+    /// The contents of an array or collection that is itself an element.
+    NestedContents,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum AccessKind {
+    Read,
+    Write,
+    /// A write of a value that was computed from the old one.
+    Update,
+}
+
+impl AccessKind {
+    pub fn mode(self) -> Mode {
+        if self == AccessKind::Read { Mode::Read } else { Mode::Write }
+    }
+}
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct AccessFlags: u8 {
+        /// The field is read only to lock its object.
+        const FOR_LOCKING = 1;
+        /// A call on a synchronised wrapper, which takes the wrapper's monitor.
+        const SELF_LOCKED = 1 << 1;
+        /// A call on an object of the user's own class, which does not synchronise it.
+        const INDIRECT = 1 << 2;
+        /// A call on an object that rcc knows nothing of. Only the method's name says whether it writes.
+        const GUESSED = 1 << 3;
+    }
+}
+
+impl Reader<'_> {
+    pub fn record_accesses(&mut self, op: OpId, state: &State) {
+        let (place, kind, flags) = match self.body.ops[op].kind {
+            OpKind::Read(place) => (place, AccessKind::Read, AccessFlags::empty()),
+            OpKind::ReadLock(place) => (place, AccessKind::Read, AccessFlags::FOR_LOCKING),
+            OpKind::Write { place, value } if self.body.updates(place, value) => (place, AccessKind::Update, AccessFlags::empty()),
+            OpKind::Write { place, .. } => (place, AccessKind::Write, AccessFlags::empty()),
+            OpKind::Call(call) | OpKind::Close { call, .. } => return self.record_call(op, &self.body.calls[call], state),
+            _ => return,
+        };
+        match self.body.value(place) {
+            Value::Field(object, field) => {
+                let object = object.map_or(crate::Root::Static.into(), |object| self.path(object));
+                let changes = !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
+                if changes {
+                    self.touch(object, kind.mode(), state);
+                }
+                self.facts.accesses.push(Access { op, field, part: Part::Field, object, kind, sharing: self.sharing(object, state), flags });
+            }
+            Value::Element { array, .. } => self.record_contents(op, array, kind, flags, state),
+            _ => {}
+        }
+    }
+
+    fn record_call(&mut self, op: OpId, call: &Call, state: &State) {
+        let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
+        if let Some(callees) = self.callees(call) {
+            let mut touched: Vec<_> = callees.iter().flat_map(|(_, summary)| &summary.touches).filter_map(|&(slot, mode)| Some((slot.value(call)?, mode))).collect();
+            touched.sort_by_key(|&(value, mode)| (value, std::cmp::Reverse(mode)));
+            touched.dedup_by_key(|(value, _)| *value);
+            return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
+        }
+        match (call.effect, call.receiver) {
+            (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
+                self.record_use(op, receiver, kind(mode), effect == Effect::Iterate || self.path(receiver).unviewed() != self.path(receiver) && effect != Effect::Write, state);
+            }
+            (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() => {
+                let mode = if unmodelled::mutates(call.name) { Mode::Write } else { Mode::Read };
+                self.record_contents(op, receiver, kind(mode), AccessFlags::GUESSED, state);
+            }
+            _ => {}
+        }
+        let only_refers = matches!(call.effect, None | Some(Effect::Identity | Effect::ViewOfArgument | Effect::HoldsMonitor | Effect::Keep | Effect::Invoke | Effect::Makes(Nature::SynchronizedWrapper)));
+        let stores = call.effect == Some(Effect::Store) && !call.name.as_str().ends_with("All");
+        for (position, &argument) in call.arguments.iter().enumerate().filter(|_| !only_refers && !stores) {
+            let is_container = |shape: Shape| shape == Shape::Array || shape.class().is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race));
+            if is_container(self.body.shape(argument)) {
+                let writes = call.effect == Some(Effect::WritesArgument(position as u8));
+                self.record_use(op, argument, if writes { AccessKind::Write } else { AccessKind::Read }, false, state);
+            }
+        }
+    }
+
+    /// A call reads or changes an object's state. Whether that is safe depends on what the object is.
+    fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
+        let path = self.path(object).unviewed();
+        if path.is_bare() {
+            let is_safe = self.body.shape(object).class().and_then(|class| self.program.classes[class].nature).is_some_and(|nature| !nature.may_race());
+            return if !is_safe { self.touch(path, kind.mode(), state) };
+        }
+        let nature = path.holder().and_then(|(_, field)| self.aliases.origins[field].nature).or_else(|| self.aliases.nature(self.id, object));
+        let is_declared_safe = || self.body.shape(object).class().is_some_and(|class| self.program.classes[class].is(ClassFlags::THREAD_SAFE));
+        match nature {
+            Some(Nature::SynchronizedWrapper) if !iterates => self.record_contents(op, object, kind, AccessFlags::SELF_LOCKED, state),
+            Some(Nature::Scratch) => self.record_contents(op, object, AccessKind::Write, AccessFlags::empty(), state),
+            Some(nature) if nature.may_race() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
+            None if !is_declared_safe() => self.record_contents(op, object, kind, AccessFlags::INDIRECT, state),
+            _ => {}
+        }
+    }
+
+    fn record_contents(&mut self, op: OpId, container: ValueId, kind: AccessKind, flags: AccessFlags, state: &State) {
+        let path = self.path(container).unviewed();
+        if !flags.intersects(AccessFlags::SELF_LOCKED | AccessFlags::GUESSED) {
+            self.touch(path, kind.mode(), state);
+        }
+        let (held, part) = match path.split_last() {
+            Some((outer, Step::Element)) if !flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED) => (outer, Part::NestedContents),
+            _ => (path, Part::Contents),
+        };
+        if let Some((object, field)) = held.holder().filter(|&(_, field)| !self.is_detached(op, container, field)) {
+            let sharing = match self.sharing(path, state) {
+                Sharing::Private => Sharing::Private,
+                _ => self.sharing(object, state),
+            };
+            self.facts.accesses.push(Access { op, field, part, object, kind, sharing, flags });
+        }
+    }
+
+    /// `batch = pending; pending = new ArrayList<>();` leaves `batch` to this thread.
+    fn is_detached(&self, op: OpId, mut container: ValueId, field: FieldId) -> bool {
+        if self.aliases.origins[field].is_stable {
+            return false;
+        }
+        for _ in 0..8 {
+            container = match self.body.value(container) {
+                Value::Result(call) if self.body.calls[call].effect.is_some() => self.body.calls[call].receiver.unwrap_or(container),
+                // A getter that also replaces the field gives the old contents away.
+                Value::Result(call) => return self.body.calls[call].target.is_some_and(|getter| self.gives_away(getter, field)),
+                Value::Merged(variable) => self.body.sources(variable).next().unwrap_or(container),
+                Value::Element { array, .. } => array,
+                Value::Captured(outer, loaded) => return self.is_replaced_after(outer, loaded, field, None),
+                _ => break,
+            };
+        }
+        self.is_replaced_after(self.id, container, field, Some(op))
+    }
+
+    fn gives_away(&self, getter: crate::FunctionId, field: FieldId) -> bool {
+        let returned = self.aliases.code.bodies[getter].and_then(|body| body.returned.first());
+        returned.is_some_and(|&loaded| self.is_replaced_after(getter, loaded, field, None))
+    }
+
+    fn is_replaced_after(&self, function: crate::FunctionId, loaded: ValueId, field: FieldId, before: Option<OpId>) -> bool {
+        let stores = &self.aliases.stores[field];
+        let own = &stores[stores.partition_point(|store| store.site.function < function)..];
+        own.iter().take_while(|store| store.site.function == function).any(|store| {
+            let replaces = matches!(self.aliases.code.body(function).ops[store.site.op].kind, OpKind::Write { place, .. } if place > loaded);
+            replaces && before.is_none_or(|op| store.site.op < op)
+        })
+    }
+
+    /// Notes for callers that an operand's state is used with no lock.
+    fn touch(&mut self, path: Path, mode: Mode, state: &State) {
+        let is_own_state = path.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
+        let Some(slot) = self.slot(path.root).filter(|_| is_own_state && state.locks.held.is_empty()) else { return };
+        match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
+            Some((_, known)) => *known = mode.max(*known),
+            None => self.summary.touches.push((slot, mode)),
+        }
+    }
+}

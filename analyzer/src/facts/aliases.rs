@@ -1,0 +1,214 @@
+//! Names each value by an access path, looking through getters, final fields and constructor arguments.
+//!
+//! A path read from a field that can change is assumed to keep its meaning for the rest of the function.
+
+use rustc_hash::FxHashMap;
+
+use super::origins::{self, Origin, Store};
+use crate::ir::{Call, LockExpression, Selector, Value};
+use crate::models::Effect;
+use crate::{CallId, Code, FieldFlags, FieldId, FunctionId, Path, Root, Step, Table, ValueId};
+
+/// How many values and calls are looked through to name one value.
+const DEPTH: u32 = 12;
+
+pub struct Aliases<'a> {
+    pub code: &'a Code<'a>,
+    pub origins: Table<FieldId, Origin>,
+    pub stores: Table<FieldId, Vec<Store>>,
+    /// The calls of each constructor.
+    pub(super) constructions: FxHashMap<FunctionId, Vec<(FunctionId, CallId)>>,
+}
+
+impl<'a> Aliases<'a> {
+    pub(super) fn new(code: &'a Code<'a>) -> Aliases<'a> {
+        let (stores, constructions) = origins::gather(code);
+        let mut aliases = Aliases { code, origins: code.program.fields.blank(), stores, constructions };
+        for (field, stores) in aliases.stores.iter() {
+            aliases.origins[field].is_stable = code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
+        }
+        // An alias may be of an alias, as a cached view of a cached lock is.
+        for _ in 0..2 {
+            aliases.origins = aliases.origins.par_map(|field| aliases.origin(field));
+        }
+        aliases
+    }
+
+    pub fn path(&self, function: FunctionId, value: ValueId) -> Path {
+        self.path_within(function, value, DEPTH)
+    }
+
+    fn path_within(&self, function: FunctionId, value: ValueId, depth: u32) -> Path {
+        let opaque = Path::from(Root::Local(function, value));
+        let (Some(body), Some(depth)) = (self.code.bodies[function], depth.checked_sub(1)) else { return opaque };
+        let inner = |value| self.path_within(function, value, depth);
+        // A path that is too long starts again from the object, which is still the same value wherever it is used.
+        let from = |object: ValueId, step: &dyn Fn(Path) -> Path| {
+            Some(step(inner(object))).filter(Path::is_known).unwrap_or_else(|| step(Root::Local(function, object).into()))
+        };
+        match body.value(value) {
+            Value::This(class) => Root::This(class).into(),
+            Value::Parameter(position) => Root::Parameter(function, position).into(),
+            Value::Captured(outer, value) => self.path_within(outer, value, depth),
+            Value::ClassObject(class) => Root::Class(class).into(),
+            Value::UnknownClassObject(name) => Root::UnknownClass(name).into(),
+            Value::Field(None, field) => self.field_within(Root::Static.into(), field, depth),
+            Value::Field(Some(object), field) => from(object, &|object| self.field_within(object, field, depth)),
+            Value::UnknownField(object, name) => from(object, &|object| object.then(Step::Named(name))),
+            Value::Element { array, .. } => from(array, &|array| array.unviewed().then(Step::Element)),
+            Value::Result(call) => self.result(&body.calls[call], &inner, depth).filter(Path::is_known).unwrap_or(opaque),
+            Value::Merged(variable) => {
+                let mut sources = body.sources(variable);
+                match (sources.next(), sources.next(), sources.next()) {
+                    (Some(only), None, _) => inner(only),
+                    (Some(a), Some(b), None) => {
+                        let path = self.path_within(function, a, depth / 2);
+                        if path == self.path_within(function, b, depth / 2) { path } else { opaque }
+                    }
+                    _ => opaque,
+                }
+            }
+            _ => opaque,
+        }
+    }
+
+    fn result(&self, call: &Call, path: &dyn Fn(ValueId) -> Path, depth: u32) -> Option<Path> {
+        let receiver = || call.receiver.map(path);
+        let argument = |position: u16| call.arguments.get(usize::from(position)).copied().map(path);
+        match call.effect {
+            Some(Effect::Identity) => argument(0),
+            Some(Effect::ViewOfArgument) => Some(argument(0)?.unviewed().then(Step::View)),
+            Some(effect) => Self::library_result(effect, receiver),
+            None if call.is_virtual => None,
+            None => self.returned(call.target?, &receiver, &argument, depth),
+        }
+    }
+
+    fn library_result(effect: Effect, receiver: impl Fn() -> Option<Path>) -> Option<Path> {
+        match effect {
+            Effect::LockView(mode) => Some(receiver()?.unviewed().then(Step::LockView(mode))),
+            Effect::View | Effect::Iterate => Some(receiver()?.unviewed().then(Step::View)),
+            Effect::Fetch | Effect::Take => Some(receiver()?.unviewed().then(Step::Element)),
+            Effect::Append => receiver(),
+            _ => None,
+        }
+    }
+
+    fn returned(&self, target: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>, depth: u32) -> Option<Path> {
+        let body = self.code.bodies[target]?;
+        let (&first, rest) = body.returned.split_first().filter(|(_, rest)| rest.len() < 3)?;
+        if body.shape(first).is_primitive() {
+            return None;
+        }
+        let path = self.path_within(target, first, depth / 2);
+        let agree = rest.iter().all(|&other| other == first || self.path_within(target, other, depth / 2) == path);
+        self.substitute_within(path, target, receiver, argument, depth / 2).filter(|_| agree)
+    }
+
+    /// A path of `callee` in the words of a caller. An enclosing instance is assumed to be the caller's own.
+    pub fn substitute(&self, path: Path, callee: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>) -> Option<Path> {
+        self.substitute_within(path, callee, receiver, argument, DEPTH / 2)
+    }
+
+    fn substitute_within(&self, path: Path, callee: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>, depth: u32) -> Option<Path> {
+        let root = match path.root {
+            Root::This(class) if class == self.code.program.functions[callee].owner => receiver()?,
+            Root::Parameter(function, position) if function == callee => argument(position)?,
+            Root::Local(function, _) if function == callee => return None,
+            Root::Unknown => return None,
+            _ => return Some(path),
+        };
+        Some(self.follow_within(root, &path, depth))
+    }
+
+    /// The steps of `path`, taken from another object.
+    pub fn follow(&self, object: Path, path: &Path) -> Path {
+        self.follow_within(object, path, DEPTH / 2)
+    }
+
+    fn follow_within(&self, object: Path, path: &Path, depth: u32) -> Path {
+        path.steps().fold(object, |object, step| match step {
+            Step::Field(field) => self.constructor_argument(object, field, depth).unwrap_or(object.then(step)),
+            _ => object.unviewed().then(step),
+        })
+    }
+
+    fn field_within(&self, object: Path, field: FieldId, depth: u32) -> Path {
+        match self.origins[field].alias {
+            Some(alias) if alias.root == Root::This(self.code.program.fields[field].owner) => self.follow_within(object, &alias, depth),
+            Some(alias) => alias,
+            None => self.constructor_argument(object, field, depth).unwrap_or(object.then(Step::Field(field))),
+        }
+    }
+
+    /// `new Guard(lock).target` is `lock`.
+    fn constructor_argument(&self, object: Path, field: FieldId, depth: u32) -> Option<Path> {
+        let Root::Local(function, value) = object.root else { return None };
+        let body = self.code.bodies[function].filter(|_| object.is_bare() && self.origins[field].is_stable)?;
+        let Value::New { constructor: Some(call) } = body.value(value) else { return None };
+        let position = self.initializing_parameter(body.calls[call].target?, field, 4)?;
+        Some(self.path_within(function, *body.calls[call].arguments.get(usize::from(position))?, depth / 2))
+    }
+
+    /// Which parameter of a constructor ends up in a field, perhaps by way of `this(…)` or `super(…)`.
+    fn initializing_parameter(&self, constructor: FunctionId, field: FieldId, depth: u32) -> Option<u16> {
+        let body = self.code.bodies[constructor]?;
+        let stored = self.stores[field].iter().take(8).find(|store| store.site.function == constructor).map(|store| store.value);
+        let value = stored.or_else(|| {
+            let on_this = |call: &&Call| call.receiver.is_some_and(|it| matches!(body.value(it), Value::This(_)));
+            let delegation = body.calls.values().filter(on_this).find(|call| call.name == crate::name::name!("new"))?;
+            let position = self.initializing_parameter(delegation.target?, field, depth.checked_sub(1)?)?;
+            delegation.arguments.get(usize::from(position)).copied()
+        })?;
+        match body.value(body.unchecked(value)) {
+            Value::Parameter(position) => Some(position),
+            _ => None,
+        }
+    }
+
+    /// As `path`, but a getter that cannot be seen through is assumed to give the same lock each time.
+    pub(super) fn lock_path(&self, function: FunctionId, value: ValueId) -> Path {
+        self.lock_path_within(function, value, 3)
+    }
+
+    fn lock_path_within(&self, function: FunctionId, value: ValueId, depth: u32) -> Path {
+        let path = self.path(function, value);
+        let Root::Local(function, root) = path.root else { return path };
+        let Some(body) = self.code.bodies[function] else { return path };
+        match (body.value(root), depth.checked_sub(1)) {
+            (Value::Result(call), Some(depth)) => match &body.calls[call] {
+                Call { receiver: Some(receiver), arguments, name, .. } if arguments.is_empty() && !self.is_fresh(function, root) => {
+                    let step = match name.as_str() {
+                        "readLock" => Step::LockView(crate::models::Mode::Read),
+                        "writeLock" => Step::LockView(crate::models::Mode::Write),
+                        _ => Step::Named(*name),
+                    };
+                    self.follow(self.lock_path_within(function, *receiver, depth).then(step), &path)
+                }
+                _ => path,
+            },
+            _ => path,
+        }
+    }
+
+    /// The path of a lock that an annotation on `function`, or on a field, names.
+    pub fn written_path(&self, function: Option<FunctionId>, lock: &LockExpression) -> Path {
+        let root = match (lock.root, function) {
+            (Value::This(class), _) => Root::This(class),
+            (Value::ClassObject(class), _) => Root::Class(class),
+            (Value::UnknownClassObject(name), _) => Root::UnknownClass(name),
+            (Value::Parameter(position), Some(function)) => Root::Parameter(function, position),
+            _ => Root::Unknown,
+        };
+        lock.selectors.iter().fold(root.into(), |object: Path, &selector| match selector {
+            Selector::Field(field) if self.code.program.fields[field].is(FieldFlags::STATIC) => self.field_within(Root::Static.into(), field, DEPTH),
+            Selector::Field(field) => self.field_within(object, field, DEPTH),
+            Selector::UnknownField(name) => object.then(Step::Named(name)),
+            Selector::Method { name, target, effect } => {
+                let fixed = target.filter(|&target| self.code.program.functions[target].overriders.is_empty());
+                let seen = fixed.and_then(|target| self.returned(target, &|| Some(object), &|_| None, DEPTH));
+                seen.or_else(|| Self::library_result(effect?, || Some(object))).unwrap_or(object.then(Step::Named(name)))
+            }
+        })
+    }
+}

@@ -1,0 +1,179 @@
+//! When a callback runs: before the call that receives it returns, on another thread, or at some unknown time.
+
+use super::flow::State;
+use super::function::{Callees, Reader};
+use super::lock::{Lock, LockKind};
+use super::lockset::add;
+use super::summary::Slot;
+use super::{Aliases, Operand};
+use crate::ir::{Call, OpKind, Value};
+use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::{ClassId, Code, FunctionFlags, FunctionId, OpId, Root, ValueId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callable {
+    Lambda(FunctionId),
+    /// A new object of this class, whose methods a library may call.
+    Object(ClassId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timing {
+    Inline,
+    /// Unknown code has it, and its name suggests that it runs it at once.
+    ProbablyInline,
+    /// On another thread.
+    Spawned,
+    /// It is stored.
+    Kept,
+}
+
+/// A callback that this function gives to other code.
+#[derive(Clone, Debug)]
+pub struct Handoff {
+    pub op: OpId,
+    pub callable: Callable,
+    pub timing: Timing,
+    /// The locks that the receiving code holds around it, or the serial executor that runs it.
+    pub locks: Vec<Lock>,
+    /// The objects that it captures and that no other thread has.
+    pub captures: Vec<Operand>,
+}
+
+/// A value that may be a callback, and what an operation does with it.
+pub(super) struct Use {
+    op: OpId,
+    pub value: ValueId,
+    pub timing: Timing,
+    locks: Vec<Lock>,
+}
+
+const MAX_USES_PER_SUMMARY: usize = 12;
+
+impl Callable {
+    pub(super) fn made_by(code: &Code, function: FunctionId, value: ValueId) -> Option<Callable> {
+        let body = code.bodies[function]?;
+        match body.value(value) {
+            Value::Closure(lambda) => Some(Callable::Lambda(lambda)),
+            Value::New { .. } => body.shape(value).class().filter(|&class| code.program.classes[class].file.is_some()).map(Callable::Object),
+            _ => None,
+        }
+    }
+}
+
+impl Aliases<'_> {
+    /// Which value of a call is the executor that runs its tasks.
+    pub fn executor(&self, function: FunctionId, call: &Call) -> Option<ValueId> {
+        let is_executor = |&value: &ValueId| matches!(self.nature(function, value), Some(Nature::Serial | Nature::Direct | Nature::Loop(_) | Nature::Pool | Nature::Executor));
+        match call.effect? {
+            Effect::Submit | Effect::SubmitSerial | Effect::RunAll => call.receiver,
+            _ => call.arguments.iter().copied().rfind(is_executor),
+        }
+    }
+
+    /// When a call that starts a thread runs its tasks, and the serial executor that it runs them on.
+    pub fn dispatch(&self, function: FunctionId, call: &Call) -> (Timing, Option<Lock>) {
+        let executor = self.executor(function, call);
+        let serial = || executor.map(|executor| self.lock(function, executor, LockKind::Serial, Mode::Write));
+        match (call.effect, executor.and_then(|executor| self.nature(function, executor))) {
+            (Some(Effect::Post(event_loop) | Effect::PostAndWait(event_loop)), _) | (_, Some(Nature::Loop(event_loop))) => {
+                (Timing::Spawned, Some(Lock::event_loop(event_loop)))
+            }
+            (Some(Effect::SubmitSerial), _) | (_, Some(Nature::Serial)) => (Timing::Spawned, serial()),
+            (Some(Effect::Submit), Some(Nature::Direct)) => (Timing::Inline, None),
+            _ => (Timing::Spawned, None),
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub fn plan_callbacks(&mut self, op: OpId, callees: &Callees) {
+        match self.body.ops[op].kind {
+            OpKind::Write { place, value } => {
+                let is_followed = matches!(self.body.value(place), Value::Field(_, field) if self.aliases.origins[field].callable.is_some());
+                if !is_followed {
+                    self.hand(op, value, Timing::Kept, &[]);
+                }
+            }
+            OpKind::Call(call) => self.plan_call_callbacks(op, &self.body.calls[call], callees),
+            _ => {}
+        }
+    }
+
+    fn plan_call_callbacks(&mut self, op: OpId, call: &Call, callees: &Callees) {
+        let is_abstract = call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ABSTRACT));
+        let is_unmodelled = call.target.is_none() && call.effect.is_none();
+        if let Some(receiver) = call.receiver.filter(|_| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke)) {
+            self.hand(op, receiver, Timing::Inline, &[]);
+        }
+        if call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ASYNC)) {
+            self.facts.starts_thread = true;
+        }
+        let (timing, serial) = match (call.effect, callees) {
+            (Some(effect), _) if effect.starts_thread() => self.aliases.dispatch(self.id, call),
+            (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet), _) => (Timing::Kept, None),
+            (Some(Effect::Identity), _) => return,
+            (Some(_), _) => (Timing::Inline, None),
+            (None, Some(callees)) => return callees.iter().for_each(|&(callee, summary)| self.apply_callbacks(op, call, callee, &summary.callbacks)),
+            (None, None) if unmodelled::defers_callback(call.name) => (Timing::Kept, None),
+            (None, None) => (Timing::ProbablyInline, None),
+        };
+        self.facts.starts_thread |= timing == Timing::Spawned;
+        let task = call.receiver.filter(|_| call.effect == Some(Effect::Start));
+        task.iter().chain(&call.arguments).for_each(|&value| self.hand(op, value, timing, serial.as_slice()));
+    }
+
+    fn apply_callbacks(&mut self, op: OpId, call: &Call, callee: FunctionId, callbacks: &[(u16, Timing, Vec<Lock>)]) {
+        for (position, timing, locks) in callbacks {
+            if let Some(value) = Slot::Parameter(*position).value(call) {
+                let locks: Vec<Lock> = locks.iter().map(|&lock| self.translate_lock(lock, callee, call)).collect();
+                self.facts.starts_thread |= *timing == Timing::Spawned && self.callable(value).is_some();
+                self.hand(op, value, *timing, &locks);
+            }
+        }
+    }
+
+    fn callable(&self, value: ValueId) -> Option<Callable> {
+        let path = self.path(value);
+        match (path.root, path.holder()) {
+            (Root::Local(function, value), _) if path.is_bare() => Callable::made_by(self.aliases.code, function, value),
+            (_, Some((_, field))) => self.aliases.origins[field].callable,
+            _ => None,
+        }
+    }
+
+    fn hand(&mut self, op: OpId, value: ValueId, timing: Timing, locks: &[Lock]) {
+        let shape = self.body.shape(value);
+        let is_data = shape.is_primitive() || shape.class().is_some_and(|class| self.program.classes[class].nature == Some(Nature::Immutable));
+        if is_data || matches!(self.body.value(value), Value::Null | Value::Constant) {
+            return;
+        }
+        // A closure runs the callbacks that it captures no sooner than it runs itself.
+        let mut values = vec![value];
+        if let Value::Merged(variable) = self.body.value(value) {
+            values.extend(self.body.sources(variable).take(8));
+        }
+        let captures = values.iter().flat_map(|&value| self.tracker.captures(self.body, value)).copied();
+        let is_callback = |&value: &ValueId| matches!(self.body.value(value), Value::Parameter(_) | Value::Closure(_));
+        values.extend(captures.filter(is_callback).collect::<Vec<_>>());
+        self.uses.extend(values.into_iter().map(|value| Use { op, value, timing, locks: locks.to_vec() }));
+    }
+
+    pub fn record_callbacks(&mut self, op: OpId, state: &State) {
+        for position in self.uses.partition_point(|it| it.op < op)..self.uses.partition_point(|it| it.op <= op) {
+            let Use { value, timing, ref locks, .. } = self.uses[position];
+            let path = self.path(value);
+            if let Some(callable) = self.callable(value) {
+                let captured = self.tracker.captures(self.body, value).iter().map(|&captured| self.path(captured));
+                let captures = captured.map(|path| Operand { path, sharing: self.sharing(path, state) }).collect();
+                self.facts.handoffs.push(Handoff { op, callable, timing, locks: locks.clone(), captures });
+            } else if let Some(Slot::Parameter(position)) = self.slot(path.root).filter(|_| path.is_bare()) {
+                let around = state.locks.locks().filter(|_| matches!(timing, Timing::Inline | Timing::ProbablyInline));
+                let locks = around.chain(locks).take(4).copied().collect();
+                if self.summary.callbacks.len() < MAX_USES_PER_SUMMARY {
+                    add(&mut self.summary.callbacks, (position, timing, locks));
+                }
+            }
+        }
+    }
+}

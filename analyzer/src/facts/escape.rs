@@ -1,0 +1,230 @@
+//! Which objects only the current thread can reach. An object escapes with whatever it was stored in.
+
+use super::callbacks::Timing;
+use super::flow::{Action, State};
+use super::function::{Callees, Reader};
+use super::lockset::add;
+use super::summary::Slot;
+use crate::ir::{Body, Call, OpKind, Value};
+use crate::models::{Effect, Nature, unmodelled};
+use crate::{ClassId, FieldFlags, OpId, Path, Root, Shape, Step, ValueId};
+
+/// A set of one function's objects, a bit for each. Any past the 128th are assumed never to escape.
+pub(super) type Objects = u128;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    Private,
+    /// Private if the path's root was when the function began.
+    AsOnEntry,
+    Shared,
+}
+
+/// An instance of a class leaves the function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Escape {
+    pub op: OpId,
+    pub class: ClassId,
+    /// If it only goes into another object, that object's class.
+    pub into: Option<ClassId>,
+}
+
+#[derive(Default)]
+pub(super) struct Tracker {
+    /// Each object, with all that it holds so far, itself included.
+    objects: Vec<(Root, Objects)>,
+    /// Where each new object or closure was made, in order.
+    created: Vec<(ValueId, OpId)>,
+    published: Objects,
+}
+
+impl Tracker {
+    fn position(&mut self, root: Root) -> Option<usize> {
+        self.objects.iter().position(|(known, _)| *known == root).or_else(|| {
+            let position = self.objects.len();
+            let itself = Objects::checked_shl(1, position as u32)?;
+            self.objects.push((root, itself));
+            Some(position)
+        })
+    }
+
+    fn bit(&self, root: Root) -> Objects {
+        self.objects.iter().position(|(known, _)| *known == root).map_or(0, |position| 1 << position)
+    }
+
+    fn reach(&self, objects: Objects) -> Objects {
+        self.objects.iter().enumerate().filter(|(position, _)| objects >> position & 1 == 1).fold(0, |all, (_, (_, held))| all | held)
+    }
+
+    pub fn captures<'a>(&self, body: &'a Body, value: ValueId) -> &'a [ValueId] {
+        let found = self.created.binary_search_by_key(&value, |&(value, _)| value).map(|position| self.created[position].1);
+        match found.map(|op| &body.ops[op].kind) {
+            Ok(OpKind::Create { captures, .. }) => captures,
+            _ => &[],
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub fn sharing(&self, path: Path, state: &State) -> Sharing {
+        let (mut is_owned, mut is_received) = (true, false);
+        let mut nature = None;
+        for step in path.steps() {
+            match step {
+                Step::Field(field) => {
+                    let origin = &self.aliases.origins[field];
+                    nature = origin.nature;
+                    (is_owned, is_received) = (is_owned && origin.is_fresh, is_received && origin.is_fresh);
+                }
+                Step::Element => (is_owned, is_received) = (is_owned && self.program.functions[self.id].constructs(), nature.take() == Some(Nature::HandOff)),
+                _ => {}
+            }
+        }
+        match path.root {
+            _ if is_received => Sharing::Private,
+            _ if !is_owned || state.escaped & self.tracker.bit(path.root) != 0 => Sharing::Shared,
+            Root::Local(function, value) if function == self.id => if self.aliases.is_fresh(function, value) { Sharing::Private } else { Sharing::Shared },
+            Root::This(_) | Root::Parameter(..) | Root::Local(..) | Root::Static => Sharing::AsOnEntry,
+            _ => Sharing::Shared,
+        }
+    }
+
+    /// `first_use` is where this operation's entries start in `uses`.
+    pub fn plan_escapes(&mut self, op: OpId, callees: &Callees, first_use: usize) {
+        match &self.body.ops[op].kind {
+            &OpKind::Create { value, ref captures } => {
+                self.tracker.created.push((value, op));
+                let object = self.objects(value);
+                self.act(op, Action::Renew(object));
+                captures.iter().for_each(|&captured| self.keep(op, captured, self.path(value), None));
+                let class = self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
+                captures.iter().filter(|_| class.is_some()).for_each(|&captured| self.note_escape(op, captured, class));
+            }
+            &OpKind::Write { place, value } => match self.body.value(place) {
+                Value::Field(Some(object), field) => self.store(op, value, self.path(object), Some(self.program.fields[field].owner)),
+                Value::Element { array, .. } => self.store(op, value, self.path(array), None),
+                _ => self.publish(op, value),
+            },
+            &OpKind::Call(call) => self.plan_call_escapes(op, &self.body.calls[call], callees),
+            _ => {}
+        }
+        for position in first_use..self.uses.len() {
+            if self.uses[position].timing == Timing::Spawned && self.body.call_at(op).is_none_or(|call| !waits(call)) {
+                self.publish(op, self.uses[position].value);
+            } else if self.uses[position].timing == Timing::Spawned {
+                self.note_escape(op, self.uses[position].value, None);
+            }
+        }
+    }
+
+    fn plan_call_escapes(&mut self, op: OpId, call: &Call, callees: &Callees) {
+        if !self.body.shape(call.result).is_primitive() && self.tracker.bit(Root::Local(self.id, call.result)) == 0 && self.aliases.is_fresh(self.id, call.result) {
+            let object = Some(self.path(call.result)).filter(|path| path.root == Root::Local(self.id, call.result)).map_or(0, |_| self.objects(call.result));
+            self.act(op, Action::Renew(object));
+        }
+        let receiver = call.receiver.map_or(Path::UNKNOWN, |receiver| self.path(receiver));
+        let container = match (call.effect, callees) {
+            (Some(Effect::Wrap), _) if call.name != crate::name::name!("new") => self.path(call.result),
+            (Some(Effect::Wrap | Effect::Keep | Effect::Store | Effect::Signal), _) => receiver,
+            (Some(_), _) => return,
+            (None, None) if unmodelled::defers_callback(call.name) || unmodelled::mutates(call.name) => receiver,
+            (None, None) => return call.arguments.iter().for_each(|&argument| self.note_escape(op, argument, None)),
+            (None, Some(callees)) => {
+                for (_, summary) in callees {
+                    let kept = summary.keeps.iter().filter_map(|&position| Slot::Parameter(position).value(call));
+                    let class = call.receiver.and_then(|receiver| self.body.shape(receiver).class());
+                    kept.for_each(|value| self.store(op, value, receiver, class));
+                    summary.publishes.iter().filter_map(|slot| slot.value(call)).for_each(|value| self.publish(op, value));
+                }
+                return;
+            }
+        };
+        call.arguments.iter().for_each(|&argument| self.store(op, argument, container, None));
+    }
+
+    /// The object that a value is, if it may be private, and all that it holds.
+    fn objects(&mut self, value: ValueId) -> Objects {
+        let shape = self.body.shape(value);
+        if shape.is_primitive() || matches!(self.body.value(value), Value::Null | Value::Constant | Value::Offset(..)) {
+            return 0;
+        }
+        let path = self.path(value);
+        let mut objects = 0;
+        if let Value::Merged(variable) = self.body.value(value) {
+            objects = self.body.sources(variable).take(8).fold(0, |all, source| all | self.tracker.bit(Root::Local(self.id, source)));
+        }
+        if path.is_bare() && !path.is_global() && let Some(position) = self.tracker.position(path.root) {
+            objects |= 1 << position;
+        }
+        self.tracker.reach(objects)
+    }
+
+    fn publish(&mut self, op: OpId, value: ValueId) {
+        self.note_escape(op, value, None);
+        let objects = self.objects(value);
+        if objects != 0 {
+            self.tracker.published |= objects;
+            self.act(op, Action::Escape(objects));
+        }
+    }
+
+    /// `owner` is the class of the container, if that is one of the user's.
+    fn store(&mut self, op: OpId, value: ValueId, container: Path, owner: Option<ClassId>) {
+        let holder = container.steps().rev().find_map(|step| if let Step::Field(field) = step { Some(&self.program.fields[field]) } else { None });
+        let owner = owner.or(holder.filter(|field| !field.is(FieldFlags::STATIC)).map(|field| field.owner));
+        self.keep(op, value, container, Some(owner));
+    }
+
+    fn keep(&mut self, op: OpId, value: ValueId, container: Path, noted_as: Option<Option<ClassId>>) {
+        noted_as.into_iter().for_each(|into| self.note_escape(op, value, into));
+        let objects = self.objects(value);
+        if objects == 0 {
+            return;
+        }
+        let is_own = container.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
+        let is_receiver = is_own && self.slot(container.root) == Some(Slot::Receiver);
+        let is_new = is_own && matches!(container.root, Root::Local(function, made) if function == self.id && self.aliases.is_fresh(function, made));
+        let Some(position) = (is_receiver || is_new).then(|| self.tracker.position(container.root)).flatten() else {
+            self.tracker.published |= objects;
+            return self.act(op, Action::Escape(objects));
+        };
+        let container: Objects = 1 << position;
+        self.tracker.objects.iter_mut().filter(|(_, held)| held & container != 0).for_each(|(_, held)| *held |= objects);
+        if is_new || self.program.functions[self.id].constructs() {
+            self.act(op, Action::Keep { container, objects });
+        } else {
+            // The receiver may be shared. But it is as private as it was, even if what it now holds refers back to it.
+            self.act(op, Action::Escape(objects & !container));
+        }
+    }
+
+    fn note_escape(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
+        let is_closure = matches!(self.body.value(value), Value::Closure(_));
+        let captures = if is_closure { self.tracker.captures(self.body, value) } else { &[] };
+        for &value in captures.iter().chain([&value]) {
+            if let Shape::Object(class) = self.body.shape(value)
+                && !self.program.classes[class].is_library()
+                && !self.facts.escapes.iter().rev().take(16).any(|known| (known.class, known.into) == (class, into))
+            {
+                self.facts.escapes.push(Escape { op, class, into });
+            }
+        }
+    }
+
+    pub fn summarize_escapes(&mut self) {
+        let published = self.tracker.reach(self.tracker.published);
+        let kept = self.tracker.reach(self.tracker.bit(Root::This(self.program.functions[self.id].owner)));
+        for position in 0..self.tracker.objects.len() {
+            match self.slot(self.tracker.objects[position].0) {
+                Some(slot) if published >> position & 1 == 1 => add(&mut self.summary.publishes, slot),
+                Some(Slot::Parameter(parameter)) if kept >> position & 1 == 1 => add(&mut self.summary.keeps, parameter),
+                _ => {}
+            }
+        }
+    }
+}
+
+/// Whether the threads that a call starts have ended when it returns.
+fn waits(call: &Call) -> bool {
+    matches!(call.effect, Some(Effect::Parallel | Effect::RunAll | Effect::PostAndWait(_)))
+}

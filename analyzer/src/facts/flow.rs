@@ -1,0 +1,147 @@
+//! Forward dataflow of locks and escapes over one function's control-flow graph.
+
+use std::collections::BTreeSet;
+
+use super::escape::Objects;
+use super::lock::Lock;
+use super::lockset::{Held, Lockset};
+use crate::ir::{Body, Exit, OpKind};
+use crate::{BlockId, Id, OpId, Table, ValueId};
+
+#[derive(Clone, Debug)]
+pub(super) enum Action {
+    Acquire(Held),
+    Release(Lock),
+    ReleaseAll(Lock),
+    EndOptimisticRead(Lock),
+    ExitMonitor(ValueId),
+    /// Releases what was taken to make a guard object. If nothing was, it releases these instead.
+    Close(ValueId, Vec<Lock>),
+    Escape(Objects),
+    /// The objects escape if their container has.
+    Keep { container: Objects, objects: Objects },
+    /// A site in a loop has made another object.
+    Renew(Objects),
+}
+
+/// What each operation does to the state.
+#[derive(Default)]
+pub(super) struct Plan {
+    /// In the order of their operations.
+    pub actions: Vec<(OpId, Action)>,
+    /// Locks that are held where the value is true.
+    pub conditions: Vec<(ValueId, Held)>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct State {
+    pub locks: Lockset,
+    /// Objects that may have escaped.
+    pub escaped: Objects,
+}
+
+impl State {
+    fn apply(&mut self, action: &Action) {
+        match action {
+            Action::Acquire(held) => self.locks.acquire(*held),
+            Action::Release(lock) => self.locks.release(lock),
+            Action::ReleaseAll(lock) => self.locks.release_all(lock),
+            Action::EndOptimisticRead(lock) => self.locks.held.retain(|held| held.lock != *lock),
+            Action::ExitMonitor(object) => drop(self.locks.release_taken_by(*object, true)),
+            Action::Close(guard, otherwise) => {
+                if !self.locks.release_taken_by(*guard, false) {
+                    otherwise.iter().for_each(|lock| self.locks.release(lock));
+                }
+            }
+            Action::Escape(objects) => self.escaped |= objects,
+            Action::Keep { container, objects } if self.escaped & container != 0 => self.escaped |= objects,
+            Action::Keep { .. } => {}
+            Action::Renew(objects) => self.escaped &= !objects,
+        }
+    }
+}
+
+impl Plan {
+    /// The state at the start of each block that can be reached.
+    pub fn solve(&self, body: &Body) -> Table<BlockId, Option<State>> {
+        let mut entries: Table<BlockId, Option<State>> = body.blocks.blank();
+        let entry = BlockId::new(0);
+        entries[entry] = Some(State::default());
+        // Taking blocks in the order of the source settles structured code in one or two visits each.
+        let mut pending = BTreeSet::from([(0, entry)]);
+        while let Some((_, id)) = pending.pop_first() {
+            let block = &body.blocks[id];
+            let start = entries[id].clone().unwrap_or_default();
+            let mut flow_into = |next: BlockId, state: &State| {
+                let before = entries[next].clone();
+                match &mut entries[next] {
+                    Some(known) => {
+                        known.locks.meet(&state.locks);
+                        known.escaped |= state.escaped;
+                    }
+                    unseen => *unseen = Some(state.clone()),
+                }
+                if entries[next] != before {
+                    pending.insert((body.blocks[next].ops.start, next));
+                }
+            };
+            let mut last_thrown: Option<State> = None;
+            let state = self.run(body, id, start, |op, state| {
+                if let Some(handler) = block.handler.filter(|handler| self.may_throw(body, op, handler.catches))
+                    && last_thrown.as_ref() != Some(state)
+                {
+                    flow_into(handler.block, last_thrown.insert(state.clone()));
+                }
+            });
+            match (&block.exit, block.handler) {
+                (&Exit::Branch { condition, then, otherwise }, _) => {
+                    flow_into(then, &self.assuming(body, condition, true, state.clone()));
+                    flow_into(otherwise, &self.assuming(body, condition, false, state));
+                }
+                (Exit::Throw, Some(handler)) => flow_into(handler.block, &state),
+                (exit, _) => exit.successors().into_iter().for_each(|next| flow_into(next, &state)),
+            }
+        }
+        entries
+    }
+
+    /// Visits each operation of a block with the state before it, and gives the state after the last.
+    pub fn run(&self, body: &Body, block: BlockId, mut state: State, mut visit: impl FnMut(OpId, &State)) -> State {
+        let block = &body.blocks[block];
+        let first = self.actions.partition_point(|(op, _)| op.index() < block.ops.start as usize);
+        let mut actions = self.actions[first..].iter().peekable();
+        for op in block.op_ids() {
+            visit(op, &state);
+            while let Some((_, action)) = actions.next_if(|(at, _)| *at == op) {
+                state.apply(action);
+            }
+        }
+        state
+    }
+
+    pub fn assuming(&self, body: &Body, condition: ValueId, outcome: bool, mut state: State) -> State {
+        let (tested, positive) = body.tested(condition);
+        for (_, held) in self.conditions.iter().filter(|(value, _)| *value == tested && positive == outcome) {
+            // Testing one `tryLock` twice takes the lock once.
+            if !state.locks.held.contains(held) {
+                state.locks.perhaps.retain(|lock| *lock != held.lock);
+                state.locks.acquire(*held);
+            }
+        }
+        state
+    }
+
+    /// `try { lock.lock(); … } finally { … }` is common, and nobody means its `finally` to run without the lock.
+    fn may_throw(&self, body: &Body, op: OpId, is_caught: bool) -> bool {
+        match body.ops[op].kind {
+            OpKind::Call(call) | OpKind::Close { call, .. } => {
+                let at = self.actions.partition_point(|(at, _)| *at < op);
+                let locks = matches!(self.actions.get(at), Some((at, Action::Acquire(_) | Action::Release(_))) if *at == op);
+                let only_names_lock = matches!(body.calls[call].effect, Some(crate::models::Effect::LockView(_)));
+                !only_names_lock && (is_caught || !locks)
+            }
+            OpKind::Read(place) | OpKind::Write { place, .. } => is_caught && matches!(body.value(place), crate::ir::Value::Element { .. }),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Reads one function: plans what each operation does, solves the flow, then collects facts and a summary.
+
+use std::cell::Cell;
+
+use smallvec::SmallVec;
+
+use super::aliases::Aliases;
+use super::callbacks::Use;
+use super::escape::{Sharing, Tracker};
+use super::flow::{Plan, State};
+use super::lockset::{Lockset, add};
+use super::schedule::{Summaries, summarized_targets};
+use super::summary::{Slot, Summary};
+use super::{CallFact, FunctionFacts, Operand};
+use crate::ir::{Body, Call, Exit, Value};
+use crate::{BlockId, FunctionId, OpId, Path, Program, Root, Table, ValueId};
+
+pub(super) struct Reader<'a> {
+    pub aliases: &'a Aliases<'a>,
+    pub program: &'a Program,
+    pub id: FunctionId,
+    pub body: &'a Body,
+    summaries: &'a Summaries,
+    paths: Table<ValueId, Cell<Option<Path>>>,
+    pub plan: Plan,
+    pub tracker: Tracker,
+    pub uses: Vec<Use>,
+    pub facts: FunctionFacts,
+    pub summary: Summary,
+}
+
+/// The summaries of what a call may run. None when it runs code that cannot be read.
+pub(super) type Callees<'a> = Option<SmallVec<[(FunctionId, &'a Summary); 2]>>;
+
+pub(super) fn analyze<'a>(aliases: &'a Aliases<'a>, summaries: &'a Summaries, id: FunctionId) -> (FunctionFacts, Summary) {
+    let body = aliases.code.body(id);
+    let mut reader = Reader {
+        aliases,
+        program: aliases.code.program,
+        id,
+        body,
+        summaries,
+        paths: body.values.blank(),
+        plan: Plan::default(),
+        tracker: Tracker::default(),
+        uses: Vec::new(),
+        facts: FunctionFacts::default(),
+        summary: Summary::default(),
+    };
+    for op in body.ops.ids() {
+        let callees = body.call_at(op).and_then(|call| reader.callees(call));
+        reader.plan_locks(op, &callees);
+        let first_use = reader.uses.len();
+        reader.plan_callbacks(op, &callees);
+        reader.plan_escapes(op, &callees, first_use);
+    }
+    reader.collect();
+    reader.summarize_escapes();
+    reader.facts.accesses.shrink_to_fit();
+    reader.facts.calls.shrink_to_fit();
+    (reader.facts, reader.summary)
+}
+
+impl<'a> Reader<'a> {
+    pub fn path(&self, value: ValueId) -> Path {
+        let path = self.paths[value].get().unwrap_or_else(|| self.aliases.path(self.id, value));
+        self.paths[value].set(Some(path));
+        path
+    }
+
+    pub fn callees(&self, call: &Call) -> Callees<'a> {
+        static EMPTY: std::sync::LazyLock<Summary> = std::sync::LazyLock::new(Summary::default);
+        let targets = summarized_targets(self.aliases.code, call)?;
+        Some(targets.into_iter().map(|target| (target, self.summaries.get(target).unwrap_or(&EMPTY))).collect())
+    }
+
+    /// A callee's path in this function's words.
+    pub fn translate(&self, path: Path, callee: FunctionId, call: &Call) -> Option<Path> {
+        let argument = |position| Slot::Parameter(position).value(call).map(|value| self.path(value));
+        self.aliases.substitute(path, callee, &|| call.receiver.map(|value| self.path(value)), &argument)
+    }
+
+    /// Which of the function's own operands a root is.
+    pub fn slot(&self, root: Root) -> Option<Slot> {
+        match root {
+            Root::This(class) if class == self.program.functions[self.id].owner => Some(Slot::Receiver),
+            Root::Parameter(function, position) if function == self.id => Some(Slot::Parameter(position)),
+            _ => None,
+        }
+    }
+
+    fn collect(&mut self) {
+        let (body, plan) = (self.body, std::mem::take(&mut self.plan));
+        let entries = plan.solve(body);
+        let mut blocks: Vec<BlockId> = body.blocks.ids().filter(|&block| entries[block].is_some()).collect();
+        blocks.sort_by_key(|&block| body.blocks[block].ops.start);
+        let (mut on_return, mut on_success): (Option<Lockset>, Option<Lockset>) = (None, None);
+        let meet = |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
+        for block in blocks {
+            let end = plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
+            if let Exit::Return(returned) = body.blocks[block].exit {
+                meet(&mut on_return, &end.locks);
+                if let Some(value) = returned.filter(|&value| !matches!(body.value(value), Value::Null | Value::Integer(0))) {
+                    meet(&mut on_success, &plan.assuming(body, value, true, end).locks);
+                }
+            }
+        }
+        self.summarize_locks(&on_return.unwrap_or_default(), &on_success.unwrap_or_default());
+    }
+
+    fn visit(&mut self, op: OpId, state: &State) {
+        if self.facts.lockset(op) != &state.locks {
+            self.facts.locksets.push((op, state.locks.clone()));
+            for held in &state.locks.held {
+                add(if held.taken_by.is_some() { &mut self.facts.takes } else { &mut self.facts.asserts }, held.lock);
+            }
+        }
+        self.record_accesses(op, state);
+        self.record_callbacks(op, state);
+        if let Some(call) = self.body.call_at(op).filter(|call| call.target.is_some()) {
+            let receiver = self.operand(call.receiver, state);
+            let arguments = call.arguments.iter().map(|&argument| self.operand(Some(argument), state)).collect();
+            self.facts.calls.push(CallFact { op, receiver, arguments });
+        }
+    }
+
+    fn operand(&self, value: Option<ValueId>, state: &State) -> Operand {
+        match value.filter(|&value| !self.body.shape(value).is_primitive()) {
+            Some(value) if self.body.value(value) == Value::Null => Operand { path: Path::UNKNOWN, sharing: Sharing::Private },
+            Some(value) => Operand { path: self.path(value), sharing: self.sharing(self.path(value), state) },
+            None => Operand { path: Path::UNKNOWN, sharing: Sharing::Shared },
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Locks. Each has a path, which says exactly which object it is, and an id, which says only what sort.
+
+use super::aliases::Aliases;
+use crate::ir::{LockExpression, Value};
+use crate::models::{EventLoop, Mode, Nature};
+use crate::{ClassId, FieldId, FunctionId, Name, Path, Root, Shape, Step, ValueId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Lock {
+    /// Unknown when the function at hand has no name for it.
+    pub path: Path,
+    pub id: LockId,
+    pub kind: LockKind,
+    pub mode: Mode,
+}
+
+/// Locks with different ids are taken to be different objects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LockId {
+    /// Some instance of a family of classes.
+    Instance(ClassId),
+    /// The object in, or an element of, this field of some object.
+    Field(FieldId),
+    Class(ClassId),
+    /// Reached by a name whose declaration is not in the tree.
+    Named(Name),
+    EventLoop(EventLoop),
+    /// An object made for the occasion, by this function.
+    Local(FunctionId, ValueId),
+    /// It may be any lock.
+    Unknown,
+}
+
+/// `synchronized (lock)` and `lock.lock()` do not exclude each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LockKind {
+    Monitor,
+    Explicit,
+    /// Running on an executor that has one thread.
+    Serial,
+    /// Having won a compare-and-set.
+    Flag,
+}
+
+impl Lock {
+    pub fn event_loop(event_loop: EventLoop) -> Lock {
+        Lock { path: Root::EventLoop(event_loop).into(), id: LockId::EventLoop(event_loop), kind: LockKind::Serial, mode: Mode::Write }
+    }
+
+    pub fn is_same(&self, other: &Lock) -> bool {
+        self.path == other.path && self.kind == other.kind && (self.path.is_known() || self.id == other.id)
+    }
+
+    /// Whether holding this lock is holding `needed`. A lock with no path needs only one of its sort.
+    pub fn satisfies(&self, needed: &Lock) -> bool {
+        let is_it = if needed.path.is_known() { self.path == needed.path } else { self.id == needed.id };
+        is_it && self.kind == needed.kind && self.mode >= needed.mode
+    }
+
+    pub fn unnamed(self) -> Lock {
+        Lock { path: Path::UNKNOWN, ..self }
+    }
+}
+
+const DEPTH: u32 = 4;
+const MAX_CALLERS: usize = 16;
+
+impl Aliases<'_> {
+    pub fn lock(&self, function: FunctionId, value: ValueId, kind: LockKind, mode: Mode) -> Lock {
+        self.lock_at(self.lock_path(function, value), self.code.body(function).shape(value), kind, mode)
+    }
+
+    pub fn written_lock(&self, function: Option<FunctionId>, expression: &LockExpression) -> Lock {
+        let path = self.written_path(function, expression);
+        let is_explicit = expression.shape.class().is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))
+            || path.holder().is_some_and(|(_, field)| self.origins[field].nature == Some(Nature::BinarySemaphore));
+        self.lock_at(path, expression.shape, if is_explicit { LockKind::Explicit } else { LockKind::Monitor }, Mode::Write)
+    }
+
+    /// The same lock at another path. It keeps its id unless the new path says more.
+    pub fn moved_lock(&self, lock: Lock, path: Option<Path>) -> Lock {
+        let Some(path) = path.filter(Path::is_known) else { return lock.unnamed() };
+        let moved = self.lock_at(path, Shape::Unknown, lock.kind, lock.mode);
+        let says_more = moved.id != LockId::Unknown && (lock.id == LockId::Unknown || !lock.path.is_bare());
+        if says_more { moved } else { Lock { id: lock.id, ..moved } }
+    }
+
+    fn lock_at(&self, path: Path, shape: Shape, kind: LockKind, mode: Mode) -> Lock {
+        let (path, view) = split_view(path);
+        let (id, passed_view) = self.identify(path, shape, kind, DEPTH);
+        let is_read_lock = shape.class().is_some_and(|class| self.code.program.classes[class].name.as_str() == "ReadLock");
+        Lock { path, id, kind, mode: if is_read_lock { Mode::Read } else { view.or(passed_view).unwrap_or(mode).min(mode) } }
+    }
+
+    /// Also gives the view that a lock is, if it was passed to a constructor as one.
+    fn identify(&self, path: Path, shape: Shape, kind: LockKind, depth: u32) -> (LockId, Option<Mode>) {
+        let program = self.code.program;
+        let instance = |shape: Shape| {
+            let class = shape.class().map(|class| &program.classes[class]);
+            let has_state = |class: &&crate::Class| class.ancestors.iter().any(|&it| !program.classes[it].is_library() && !program.classes[it].fields.is_empty());
+            class.filter(|class| class.file.is_some()).filter(has_state).map(|class| LockId::Instance(class.family))
+        };
+        let id = match (path.steps().rfind(|step| matches!(step, Step::Field(_) | Step::Named(_))), path.root) {
+            (Some(Step::Named(name)), _) => LockId::Named(name),
+            (Some(Step::Field(field)), _) => {
+                let is_direct = path.holder().is_some();
+                if let Some(passed) = self.passed_lock(field, kind, depth).filter(|_| is_direct) {
+                    return passed;
+                }
+                let shape = if is_direct { program.fields[field].shape } else { shape };
+                instance(shape).filter(|_| kind == LockKind::Monitor || !is_direct).unwrap_or(LockId::Field(field))
+            }
+            (_, Root::This(class)) => LockId::Instance(program.classes[class].family),
+            (_, Root::Class(class)) => LockId::Class(class),
+            (_, Root::UnknownClass(name)) => LockId::Named(name),
+            (_, Root::EventLoop(event_loop)) => LockId::EventLoop(event_loop),
+            (_, Root::Local(function, value)) if path.is_bare() && self.code.bodies[function].is_some_and(|body| matches!(body.value(value), Value::New { .. })) => {
+                instance(self.code.body(function).shape(value)).unwrap_or(LockId::Local(function, value))
+            }
+            _ => instance(shape).unwrap_or(LockId::Unknown),
+        };
+        (id, None)
+    }
+
+    /// The id of a lock that every constructor call passes in for a field.
+    fn passed_lock(&self, field: FieldId, kind: LockKind, depth: u32) -> Option<(LockId, Option<Mode>)> {
+        let origin = &self.origins[field];
+        self.agreed(self.sources(field), kind, depth).filter(|_| origin.is_stable && !origin.is_fresh)
+    }
+
+    fn agreed(&self, sources: impl Iterator<Item = (FunctionId, ValueId)>, kind: LockKind, depth: u32) -> Option<(LockId, Option<Mode>)> {
+        let depth = depth.checked_sub(1)?;
+        let mut ids = sources.take(MAX_CALLERS).map(|(function, value)| {
+            let (path, view) = split_view(self.path(function, value));
+            let (id, passed_view) = match path.root {
+                Root::Parameter(constructor, position) if path.is_bare() => self.agreed(self.passed(constructor, position), kind, depth)?,
+                _ => self.identify(path, self.code.body(function).shape(value), kind, depth),
+            };
+            (id != LockId::Unknown).then_some((id, view.or(passed_view)))
+        });
+        let first = ids.next()??;
+        ids.all(|other| other == Some(first)).then_some(first)
+    }
+}
+
+fn split_view(path: Path) -> (Path, Option<Mode>) {
+    match path.split_last() {
+        Some((lock, Step::LockView(mode))) => (lock, Some(mode)),
+        _ => (path.unviewed(), None),
+    }
+}

@@ -1,0 +1,137 @@
+//! What each operation does to the locks, and what a whole function does. Wrappers, guards and try-locks are all
+//! just summaries, so they need no cases of their own.
+
+use super::flow::Action;
+use super::function::{Callees, Reader};
+use super::lock::{Lock, LockKind};
+use super::lockset::{Held, Lockset};
+use super::summary::Locking;
+use crate::ir::{Call, OpKind, Value};
+use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::name::name;
+use crate::{FunctionId, OpId, Root, ValueId};
+
+impl Reader<'_> {
+    pub fn plan_locks(&mut self, op: OpId, callees: &Callees) {
+        match self.body.ops[op].kind {
+            OpKind::EnterMonitor(object) => {
+                let lock = self.aliases.lock(self.id, object, LockKind::Monitor, Mode::Write);
+                self.act(op, Action::Acquire(Held { lock, taken_by: Some(object) }));
+            }
+            OpKind::ExitMonitor(object) => self.act(op, Action::ExitMonitor(object)),
+            OpKind::Call(call) | OpKind::Close { call, .. } => self.plan_call_locks(op, &self.body.calls[call], callees),
+            _ => {}
+        }
+    }
+
+    pub fn act(&mut self, op: OpId, action: Action) {
+        self.plan.actions.push((op, action));
+    }
+
+    fn plan_call_locks(&mut self, op: OpId, call: &Call, callees: &Callees) {
+        let mut locking = match (call.effect, callees.as_deref()) {
+            (Some(effect), _) => self.library_locking(op, call, effect),
+            (None, Some([(callee, first), rest @ ..])) if first.locking != Locking::default() => {
+                let agree = rest.iter().all(|(_, other)| other.locking.acquires.len() == first.locking.acquires.len());
+                if agree { self.translate_locking(&first.locking, *callee, call) } else { Locking::default() }
+            }
+            _ => self.homemade_lock_effect(call).map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
+        };
+        // `checkState(Thread.holdsLock(lock))` returns only if the lock is held.
+        if let Some(&first) = call.arguments.first().filter(|_| !self.plan.conditions.is_empty()) {
+            let (tested, positive) = self.body.tested(first);
+            locking.asserts.extend(self.plan.conditions.iter().filter(|(value, _)| *value == tested && positive).map(|(_, held)| held.lock));
+        }
+        let taken_by = if call.name == name!("new") { call.receiver } else { Some(call.result) };
+        match call.receiver.filter(|_| call.name == name!("close")) {
+            Some(guard) => self.act(op, Action::Close(self.guard_value(guard), locking.releases)),
+            None => locking.releases.into_iter().for_each(|lock| self.act(op, Action::Release(lock))),
+        }
+        for (always, if_true, taken_by) in [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)] {
+            always.into_iter().for_each(|lock| self.act(op, Action::Acquire(Held { lock, taken_by })));
+            self.plan.conditions.extend(if_true.into_iter().map(|lock| (call.result, Held { lock, taken_by })));
+        }
+    }
+
+    fn guard_value(&self, guard: ValueId) -> ValueId {
+        match self.body.value(guard) {
+            Value::Merged(variable) => self.body.sources(variable).next().unwrap_or(guard),
+            _ => guard,
+        }
+    }
+
+    /// A class with `lock` and `unlock` methods that use no lock known to rcc is assumed to be a lock itself.
+    fn homemade_lock_effect(&self, call: &Call) -> Option<Effect> {
+        if ![name!("lock"), name!("unlock"), name!("tryLock"), name!("lockInterruptibly")].contains(&call.name) {
+            return None;
+        }
+        let class = self.program.class_of(call.target?);
+        let declares = |name| class.functions.iter().any(|&function| self.program.functions[function].name == name);
+        unmodelled::lock_effect(call.name, call.arguments.len()).filter(|_| declares(name!("lock")) && declares(name!("unlock")))
+    }
+
+    fn translate_locking(&self, locking: &Locking, callee: FunctionId, call: &Call) -> Locking {
+        let translate = |locks: &[Lock]| locks.iter().map(|lock| self.translate_lock(*lock, callee, call)).collect();
+        Locking {
+            acquires: translate(&locking.acquires),
+            tries: translate(&locking.tries),
+            releases: translate(&locking.releases),
+            asserts: translate(&locking.asserts),
+            tests: translate(&locking.tests),
+        }
+    }
+
+    pub fn translate_lock(&self, lock: Lock, callee: FunctionId, call: &Call) -> Lock {
+        match lock.path.root {
+            Root::Parameter(function, position) if function == callee && lock.path.is_bare() => {
+                let argument = call.arguments.get(usize::from(position));
+                argument.map_or(lock.unnamed(), |&argument| self.aliases.lock(self.id, argument, lock.kind, lock.mode))
+            }
+            _ => self.aliases.moved_lock(lock, self.translate(lock.path, callee, call)),
+        }
+    }
+
+    fn library_locking(&mut self, op: OpId, call: &Call, effect: Effect) -> Locking {
+        let mut locking = Locking::default();
+        let is_static = call.receiver.is_none_or(|receiver| matches!(self.body.value(receiver), Value::ClassObject(_)));
+        let Some(object) = call.arguments.first().copied().filter(|_| is_static).or(call.receiver) else { return locking };
+        let (aliases, id) = (self.aliases, self.id);
+        let lock = |kind, mode| aliases.lock(id, object, kind, mode);
+        let is_binary = || aliases.nature(id, object) == Some(Nature::BinarySemaphore);
+        let passes = |constants: &[i32]| call.arguments.iter().map(|&it| self.body.value(it)).eq(constants.iter().map(|&it| Value::Integer(it)));
+        match effect {
+            Effect::Acquire(mode) => locking.acquires.push(lock(LockKind::Explicit, mode)),
+            Effect::TryAcquire(mode) => locking.tries.push(lock(LockKind::Explicit, mode)),
+            Effect::Release => locking.releases.push(lock(LockKind::Explicit, Mode::Write)),
+            Effect::ReleaseStamp => self.act(op, Action::ReleaseAll(lock(LockKind::Explicit, Mode::Write))),
+            Effect::Validate => self.act(op, Action::EndOptimisticRead(lock(LockKind::Explicit, Mode::Read))),
+            Effect::IsHeld(mode) => locking.tests.push(lock(LockKind::Explicit, mode)),
+            Effect::HoldsMonitor => locking.tests.push(lock(LockKind::Monitor, Mode::Write)),
+            Effect::IsOnLoop(event_loop) => locking.tests.push(Lock::event_loop(event_loop)),
+            Effect::TakePermit if is_binary() => locking.acquires.push(lock(LockKind::Explicit, Mode::Write)),
+            Effect::TryPermit if is_binary() => locking.tries.push(lock(LockKind::Explicit, Mode::Write)),
+            Effect::GivePermit if is_binary() => locking.releases.push(lock(LockKind::Explicit, Mode::Write)),
+            Effect::CompareAndSet if passes(&[0, 1]) => locking.tries.push(lock(LockKind::Flag, Mode::Write)),
+            Effect::AtomicSet if passes(&[0]) => locking.releases.push(lock(LockKind::Flag, Mode::Write)),
+            _ => {}
+        }
+        locking
+    }
+
+    /// `on_success` is what holds wherever the function returns something other than false or null.
+    pub fn summarize_locks(&mut self, on_return: &Lockset, on_success: &Lockset) {
+        let exported = |lock: Lock| if matches!(lock.path.root, Root::Local(..)) { lock.unnamed() } else { lock };
+        let list = |set: &Lockset, taken: bool, but: &[Lock]| -> Vec<Lock> {
+            let held = set.held.iter().filter(|held| held.taken_by.is_some() == taken);
+            held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
+        };
+        let (acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
+        self.summary.locking = Locking {
+            tries: list(on_success, true, &acquires),
+            tests: list(on_success, false, &asserts),
+            releases: on_return.released.iter().copied().map(exported).collect(),
+            acquires,
+            asserts,
+        };
+    }
+}

@@ -1,0 +1,102 @@
+//! The locks held at a point, relative to the function's entry.
+//!
+//! Where paths meet, `held` keeps what both hold, in the weaker mode; the other two lists keep what either has.
+
+use super::lock::{Lock, LockId};
+use crate::ValueId;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Lockset {
+    /// A lock that was taken twice is listed twice.
+    pub held: Vec<Held>,
+    /// Held on some paths only, as under `if (shared) lock.lock()`.
+    pub perhaps: Vec<Lock>,
+    /// Locks of a caller that may have been given up.
+    pub released: Vec<Lock>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Held {
+    pub lock: Lock,
+    /// The monitor's object, or the result of the call that took the lock. None when it is only asserted.
+    pub taken_by: Option<ValueId>,
+}
+
+/// A loop that only locks would otherwise never settle.
+const MAX_HELD: usize = 32;
+
+impl Lockset {
+    pub(super) const EMPTY: Lockset = Lockset { held: Vec::new(), perhaps: Vec::new(), released: Vec::new() };
+
+    pub fn locks(&self) -> impl Iterator<Item = &Lock> + Clone {
+        self.held.iter().map(|held| &held.lock)
+    }
+
+    pub fn has_released(&self, lock: &Lock) -> bool {
+        self.released.iter().any(|released| released.is_same(lock) || (!lock.path.is_known() && released.id == lock.id))
+    }
+
+    pub(super) fn acquire(&mut self, held: Held) {
+        match self.released.iter().position(|released| released.is_same(&held.lock)) {
+            Some(position) if held.taken_by.is_some() => drop(self.released.remove(position)),
+            _ if self.held.len() < MAX_HELD && (held.taken_by.is_some() || !self.held.contains(&held)) => self.held.push(held),
+            _ => {}
+        }
+    }
+
+    pub(super) fn release(&mut self, lock: &Lock) {
+        let is_alike = |other: &Lock| other.kind == lock.kind && (other.id == lock.id || [other.id, lock.id].contains(&LockId::Unknown));
+        let find = |test: &dyn Fn(&Lock) -> bool| self.held.iter().rposition(|held| held.taken_by.is_some() && test(&held.lock));
+        let found = find(&|other| other.is_same(lock) && other.mode == lock.mode).or_else(|| find(&|other| other.is_same(lock)));
+        if let Some(position) = found.or_else(|| find(&is_alike).filter(|_| !self.perhaps.iter().any(|other| other.is_same(lock)))) {
+            self.held.remove(position);
+        } else if let Some(position) = self.perhaps.iter().position(is_alike) {
+            self.perhaps.remove(position);
+        } else {
+            self.held.retain(|held| !held.lock.is_same(lock));
+            add(&mut self.released, *lock);
+        }
+    }
+
+    pub(super) fn release_all(&mut self, lock: &Lock) {
+        self.release(lock);
+        self.held.retain(|held| !held.lock.is_same(lock));
+    }
+
+    /// Whether there was anything to release.
+    pub(super) fn release_taken_by(&mut self, value: ValueId, only_last: bool) -> bool {
+        let mut found = false;
+        while let Some(position) = self.held.iter().rposition(|held| held.taken_by == Some(value)).filter(|_| !(found && only_last)) {
+            self.held.remove(position);
+            found = true;
+        }
+        found
+    }
+
+    pub(super) fn meet(&mut self, other: &Lockset) {
+        if self == other {
+            return;
+        }
+        let (mut unmatched, mut dropped) = (other.held.clone(), Vec::new());
+        self.held.retain_mut(|held| {
+            let position = unmatched.iter().position(|it| it == held).or_else(|| unmatched.iter().position(|it| it.lock.is_same(&held.lock)));
+            match position.map(|position| unmatched.remove(position)) {
+                Some(matched) => {
+                    held.lock.mode = held.lock.mode.min(matched.lock.mode);
+                    held.taken_by = matched.taken_by.and(held.taken_by);
+                }
+                None => dropped.push(*held),
+            }
+            position.is_some()
+        });
+        let taken = dropped.iter().chain(&unmatched).filter(|held| held.taken_by.is_some()).map(|held| &held.lock);
+        taken.chain(&other.perhaps).for_each(|lock| add(&mut self.perhaps, *lock));
+        other.released.iter().for_each(|lock| add(&mut self.released, *lock));
+    }
+}
+
+pub(super) fn add<T: PartialEq>(set: &mut Vec<T>, item: T) {
+    if !set.contains(&item) {
+        set.push(item);
+    }
+}

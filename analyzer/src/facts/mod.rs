@@ -1,0 +1,81 @@
+//! What each function does, in the terms that the solver needs: accesses, calls, callbacks and escapes, each with
+//! the locks held. A function is read once, after its callees, whose summaries stand in for their bodies.
+
+mod accesses;
+mod aliases;
+mod callbacks;
+mod escape;
+mod flow;
+mod function;
+mod lock;
+mod lock_actions;
+mod lockset;
+mod natures;
+mod origins;
+mod schedule;
+mod summary;
+
+pub use self::accesses::{Access, AccessFlags, AccessKind, Part};
+pub use self::aliases::Aliases;
+pub use self::callbacks::{Callable, Handoff, Timing};
+pub use self::escape::{Escape, Sharing};
+pub use self::lock::{Lock, LockId, LockKind};
+pub use self::lockset::{Held, Lockset};
+pub use self::origins::{Origin, Store};
+use crate::{Code, FunctionId, Gap, Id, OpId, Path, Progress, Table};
+
+pub struct Facts<'a> {
+    pub aliases: Aliases<'a>,
+    pub functions: Table<FunctionId, FunctionFacts>,
+    pub gaps: Vec<Gap>,
+}
+
+#[derive(Debug, Default)]
+pub struct FunctionFacts {
+    /// In the order of their operations, as are the other lists.
+    pub accesses: Vec<Access>,
+    pub calls: Vec<CallFact>,
+    pub handoffs: Vec<Handoff>,
+    pub escapes: Vec<Escape>,
+    /// The locks that it takes itself, each once.
+    pub takes: Vec<Lock>,
+    /// The locks that it asserts are held.
+    pub asserts: Vec<Lock>,
+    /// Whether it starts a thread, or hands a task to a method that does.
+    pub starts_thread: bool,
+    /// Each lockset, with the first operation that it holds for.
+    locksets: Vec<(OpId, Lockset)>,
+}
+
+/// A call of a function in the tree.
+#[derive(Debug)]
+pub struct CallFact {
+    pub op: OpId,
+    pub receiver: Operand,
+    pub arguments: Box<[Operand]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Operand {
+    pub path: Path,
+    pub sharing: Sharing,
+}
+
+impl FunctionFacts {
+    /// The locks that the function itself has taken or given up, just before an operation.
+    pub fn lockset(&self, op: OpId) -> &Lockset {
+        static EMPTY: Lockset = Lockset::EMPTY;
+        let after = self.locksets.partition_point(|(from, _)| from.index() <= op.index());
+        after.checked_sub(1).map_or(&EMPTY, |position| &self.locksets[position].1)
+    }
+}
+
+impl<'a> Facts<'a> {
+    pub fn new(code: &'a Code<'a>, progress: &dyn Progress) -> Facts<'a> {
+        progress.phase("aliases", 0);
+        let aliases = Aliases::new(code);
+        progress.phase("locks", 0);
+        let (functions, gaps) = schedule::analyze_all(&aliases);
+        Facts { aliases, functions, gaps }
+    }
+}

@@ -1,0 +1,128 @@
+//! Whether a value is new, and how it behaves when shared, judged by where it comes from.
+
+use super::aliases::Aliases;
+use crate::ir::{Body, Call, Value};
+use crate::models::{Effect, EventLoop, Nature, unmodelled};
+use crate::{FieldId, FunctionId, Shape, ValueId};
+
+const DEPTH: u32 = 6;
+/// With more sources than this, a value is judged by its declared type.
+const MAX_SOURCES: usize = 8;
+
+impl Aliases<'_> {
+    /// Whether no other thread can have the object yet. A factory is assumed not to keep what it makes.
+    pub fn is_fresh(&self, function: FunctionId, value: ValueId) -> bool {
+        self.is_fresh_within(function, value, DEPTH)
+    }
+
+    fn is_fresh_within(&self, function: FunctionId, value: ValueId, depth: u32) -> bool {
+        let (Some(body), Some(depth)) = (self.code.bodies[function], depth.checked_sub(1)) else { return false };
+        let all = |function, values: &mut dyn Iterator<Item = ValueId>| {
+            let values: smallvec::SmallVec<[ValueId; 4]> = values.take(5).collect();
+            (1..5).contains(&values.len()) && values.iter().all(|&value| self.is_fresh_within(function, value, depth / values.len().min(2) as u32))
+        };
+        match body.value(value) {
+            Value::New { .. } | Value::Closure(_) => true,
+            Value::Merged(variable) => all(function, &mut body.sources(variable)),
+            Value::Result(call) => match &body.calls[call] {
+                Call { effect: Some(Effect::Makes(_) | Effect::PerThread | Effect::Wrap), .. } => true,
+                Call { effect: Some(Effect::Identity), arguments, .. } => all(function, &mut arguments.iter().copied().take(1)),
+                Call { effect: Some(Effect::Append), receiver, .. } => all(function, &mut receiver.iter().copied()),
+                Call { name, .. } if unmodelled::makes_object(*name) => true,
+                Call { target: Some(target), receiver, .. } => self.code.bodies[*target].is_some_and(|callee| {
+                    let is_fluent = !callee.returned.is_empty() && callee.returned.iter().all(|&it| matches!(callee.value(it), Value::This(_)));
+                    if is_fluent { all(function, &mut receiver.iter().copied()) } else { all(*target, &mut callee.returned.iter().copied()) }
+                }),
+                _ => false,
+            },
+            _ => false,
+        }
+    }
+
+    pub fn nature(&self, function: FunctionId, value: ValueId) -> Option<Nature> {
+        self.nature_within(function, value, DEPTH, true)
+    }
+
+    fn declared_nature(&self, shape: Shape) -> Option<Nature> {
+        match shape {
+            Shape::Array => Some(Nature::Unsafe),
+            Shape::Object(class) => self.code.program.classes[class].nature,
+            _ => None,
+        }
+    }
+
+    pub(super) fn field_nature(&self, field: FieldId, depth: u32) -> Option<Nature> {
+        let declared = self.declared_nature(self.code.program.fields[field].shape);
+        if is_settled(declared) { declared } else { self.common_nature(self.sources(field), declared, depth, false) }
+    }
+
+    fn common_nature(&self, sources: impl Iterator<Item = (FunctionId, ValueId)> + Clone, declared: Option<Nature>, depth: u32, memo: bool) -> Option<Nature> {
+        let count = sources.clone().take(MAX_SOURCES + 1).count();
+        if count > MAX_SOURCES {
+            return declared;
+        }
+        let depth = if count > 2 { depth / 2 } else { depth };
+        let natures = sources.map(|(function, value)| self.nature_within(function, value, depth, memo));
+        // An empty collection often stands in until the real one is made.
+        let common = natures.reduce(|a, b| match (a, b) {
+            (Some(Nature::Immutable), other) | (other, Some(Nature::Immutable)) => other,
+            _ if a == b => a,
+            _ => declared,
+        });
+        common.flatten().or(declared)
+    }
+
+    /// With `memo`, the natures of fields are known already.
+    fn nature_within(&self, function: FunctionId, value: ValueId, depth: u32, memo: bool) -> Option<Nature> {
+        let body = self.code.bodies[function]?;
+        let declared = self.declared_nature(body.shape(value));
+        let Some(depth) = depth.checked_sub(1).filter(|_| !is_settled(declared)) else { return declared };
+        let inner = |value: Option<&ValueId>| self.nature_within(function, *value?, depth, memo);
+        let found = match body.value(value) {
+            Value::Field(_, field) if memo => self.origins[field].nature,
+            Value::Field(_, field) => self.field_nature(field, depth / 2),
+            Value::Captured(outer, value) => self.nature_within(outer, value, depth, memo),
+            Value::Parameter(position) => self.common_nature(self.passed(function, position), declared, depth, memo),
+            Value::Merged(variable) => self.common_nature(body.sources(variable).map(|it| (function, it)), declared, depth, memo),
+            Value::New { constructor: Some(call) } => self.nature_of_new(body, value, &body.calls[call], declared),
+            Value::Result(call) => match (&body.calls[call], body.calls[call].effect) {
+                (call, Some(Effect::Makes(Nature::Pool))) if takes_one(body, call, 0) => Some(Nature::Serial),
+                (_, Some(Effect::Makes(nature))) => Some(nature),
+                (call, Some(Effect::Identity | Effect::ViewOfArgument)) => inner(call.arguments.first()),
+                (call, Some(Effect::View | Effect::Iterate)) => inner(call.receiver.as_ref()),
+                (Call { target: Some(target), is_virtual: false, .. }, _) => {
+                    let returned = self.code.bodies[*target].into_iter().flat_map(|callee| &callee.returned);
+                    self.common_nature(returned.map(|&it| (*target, it)), declared, depth, memo)
+                }
+                _ => None,
+            },
+            _ => None,
+        };
+        found.or(declared)
+    }
+
+    fn nature_of_new(&self, body: &Body, value: ValueId, call: &Call, declared: Option<Nature>) -> Option<Nature> {
+        let class = &self.code.program.classes[body.shape(value).class()?];
+        let uses_other_looper = || {
+            call.arguments.first().is_some_and(|&looper| match body.value(looper) {
+                Value::Result(getter) => body.calls[getter].name.as_str() != "getMainLooper",
+                _ => true,
+            })
+        };
+        match (declared, class.name.as_str()) {
+            (_, "Semaphore") if takes_one(body, call, 0) => Some(Nature::BinarySemaphore),
+            (Some(Nature::Pool), _) if takes_one(body, call, usize::from(call.arguments.len() > 4)) => Some(Nature::Serial),
+            (Some(Nature::Loop(EventLoop::Android)), _) if uses_other_looper() => Some(Nature::Serial),
+            _ => declared,
+        }
+    }
+}
+
+/// Whether a declared type says all that there is to know.
+fn is_settled(declared: Option<Nature>) -> bool {
+    matches!(declared, Some(Nature::Unsafe | Nature::Scratch | Nature::Immutable | Nature::HandOff | Nature::Lock))
+}
+
+fn takes_one(body: &Body, call: &Call, position: usize) -> bool {
+    call.arguments.get(position).is_some_and(|&argument| body.value(argument) == Value::Integer(1))
+}
