@@ -65,6 +65,16 @@ impl Builder {
         self.fall_into(next);
     }
 
+    pub fn begin_loop(&mut self) -> usize {
+        let start = self.body.ops.len() as u32;
+        self.body.loops.push(start..start);
+        self.body.loops.len() - 1
+    }
+
+    pub fn end_loop(&mut self, begun: usize) {
+        self.body.loops[begun].end = self.body.ops.len() as u32;
+    }
+
     pub fn finish(mut self) -> Body {
         self.body.blocks[self.current].exit = Exit::Return(None);
         self.body.values.shrink_to_fit();

@@ -20,6 +20,8 @@ pub struct Body {
     pub variables: Table<VariableId, SmallVec<[ValueId; 2]>>,
     /// The variables that objects were first put in, to call them by.
     pub locals: Vec<Local>,
+    /// The operations of each loop. A loop comes before those inside it.
+    pub loops: Vec<Range<u32>>,
     /// Every value that it may return, but for null.
     pub returned: SmallVec<[ValueId; 2]>,
 }

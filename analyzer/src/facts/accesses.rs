@@ -6,7 +6,7 @@ use super::escape::Sharing;
 use super::flow::State;
 use super::function::Reader;
 use crate::ir::{Call, OpKind, Value};
-use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::models::{Mode, Nature, unmodelled};
 use crate::{ClassFlags, FieldFlags, FieldId, OpId, Path, Shape, Step, ValueId};
 
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +91,7 @@ impl Reader<'_> {
         }
         match (call.effect, call.receiver) {
             (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
-                self.record_use(op, receiver, kind(mode), effect == Effect::Iterate || self.path(receiver).unviewed() != self.path(receiver) && effect != Effect::Write, state);
+                self.record_use(op, receiver, kind(mode), effect.iterates(self.path(receiver)), state);
             }
             (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() => {
                 let mode = if unmodelled::mutates(call.name) { Mode::Write } else { Mode::Read };
@@ -99,13 +99,10 @@ impl Reader<'_> {
             }
             _ => {}
         }
-        let only_refers = matches!(call.effect, None | Some(Effect::Identity | Effect::ViewOfArgument | Effect::HoldsMonitor | Effect::Keep | Effect::Invoke | Effect::Makes(Nature::SynchronizedWrapper)));
-        let stores = call.effect == Some(Effect::Store) && !call.name.as_str().ends_with("All");
-        for (position, &argument) in call.arguments.iter().enumerate().filter(|_| !only_refers && !stores) {
-            let is_container = |shape: Shape| shape == Shape::Array || shape.class().is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race));
+        let is_container = |shape: Shape| shape == Shape::Array || shape.class().is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race));
+        for (argument, mode) in call.effect.into_iter().flat_map(|effect| effect.argument_uses(call)) {
             if is_container(self.body.shape(argument)) {
-                let writes = call.effect == Some(Effect::WritesArgument(position as u8));
-                self.record_use(op, argument, if writes { AccessKind::Write } else { AccessKind::Read }, false, state);
+                self.record_use(op, argument, kind(mode), false, state);
             }
         }
     }

@@ -127,16 +127,18 @@ impl Reader<'_> {
         for (position, timing, locks) in callbacks {
             if let Some(value) = Slot::Parameter(*position).value(call) {
                 let locks: Vec<Lock> = locks.iter().map(|&lock| self.translate_lock(lock, callee, call)).collect();
-                self.facts.starts_thread |= *timing == Timing::Spawned && self.callable(value).is_some();
+                self.facts.starts_thread |= *timing == Timing::Spawned && self.callable(value, *timing).is_some();
                 self.hand(op, value, *timing, &locks);
             }
         }
     }
 
-    fn callable(&self, value: ValueId) -> Option<Callable> {
+    fn callable(&self, value: ValueId, timing: Timing) -> Option<Callable> {
         let path = self.path(value);
+        let is_task = matches!(timing, Timing::Spawned | Timing::Kept);
         match (path.root, path.holder()) {
             (Root::Local(function, value), _) if path.is_bare() => Callable::made_by(self.aliases.code, function, value),
+            (Root::This(class), _) if path.is_bare() && is_task => Some(Callable::Object(class)),
             (_, Some((_, field))) => self.aliases.origins[field].callable,
             _ => None,
         }
@@ -163,7 +165,7 @@ impl Reader<'_> {
         for position in self.uses.partition_point(|it| it.op < op)..self.uses.partition_point(|it| it.op <= op) {
             let Use { value, timing, ref locks, .. } = self.uses[position];
             let path = self.path(value);
-            if let Some(callable) = self.callable(value) {
+            if let Some(callable) = self.callable(value, timing) {
                 let captured = self.tracker.captures(self.body, value).iter().map(|&captured| self.path(captured));
                 let captures = captured.map(|path| Operand { path, sharing: self.sharing(path, state) }).collect();
                 self.facts.handoffs.push(Handoff { op, callable, timing, locks: locks.clone(), captures });

@@ -93,10 +93,10 @@ impl<'a> Reader<'a> {
         let (body, plan) = (self.body, std::mem::take(&mut self.plan));
         let entries = plan.solve(body);
         let mut blocks: Vec<BlockId> = body.blocks.ids().filter(|&block| entries[block].is_some()).collect();
-        blocks.sort_by_key(|&block| body.blocks[block].ops.start);
+        blocks.sort_by_key(|&block| (body.blocks[block].ops.start, body.blocks[block].ops.end));
         let (mut on_return, mut on_success): (Option<Lockset>, Option<Lockset>) = (None, None);
         let meet = |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
-        for block in blocks {
+        for &block in &blocks {
             let end = plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
             if let Exit::Return(returned) = body.blocks[block].exit {
                 meet(&mut on_return, &end.locks);
@@ -105,6 +105,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+        self.facts.blocks = blocks;
         self.summarize_locks(&on_return.unwrap_or_default(), &on_success.unwrap_or_default());
     }
 

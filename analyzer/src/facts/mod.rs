@@ -43,6 +43,8 @@ pub struct FunctionFacts {
     pub asserts: Vec<Lock>,
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
+    /// The blocks that can be reached, in the order of the source.
+    pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.
     locksets: Vec<(OpId, Lockset)>,
 }

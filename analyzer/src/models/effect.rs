@@ -1,5 +1,8 @@
 //! The vocabulary of the library tables.
 
+use crate::ir::Call;
+use crate::{Path, ValueId};
+
 /// Write is the stronger: it excludes readers too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Mode {
@@ -155,8 +158,21 @@ impl Effect {
         }
     }
 
-    pub fn takes_lock(self) -> bool {
-        matches!(self, Effect::Acquire(_) | Effect::TryAcquire(_) | Effect::TakePermit | Effect::TryPermit)
+    /// Whether it is a step of an iteration over its receiver, which a synchronised wrapper does not protect.
+    pub fn iterates(self, receiver: Path) -> bool {
+        self == Effect::Iterate || (self == Effect::Fetch && receiver.unviewed() != receiver)
+    }
+
+    /// The arguments whose contents it may read or change.
+    pub fn argument_uses(self, call: &Call) -> impl Iterator<Item = (ValueId, Mode)> {
+        use Effect::*;
+        let only_refers = match self {
+            Store => !call.name.as_str().ends_with("All"),
+            Identity | ViewOfArgument | HoldsMonitor | Keep | Invoke | Makes(Nature::SynchronizedWrapper) => true,
+            _ => false,
+        };
+        let mode = move |position: usize| if self == WritesArgument(position as u8) { Mode::Write } else { Mode::Read };
+        call.arguments.iter().enumerate().filter(move |_| !only_refers).map(move |(position, &value)| (value, mode(position)))
     }
 
     /// Whether every implementation has it, so that a user's own class has it too.

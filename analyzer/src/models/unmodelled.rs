@@ -2,9 +2,12 @@
 
 use super::{Effect, Mode};
 use crate::Name;
+use crate::name::name;
 
 /// The methods by which a thread runs a task object.
-pub const TASK_METHODS: [&str; 7] = ["run", "call", "compute", "get", "doInBackground", "accept", "apply"];
+pub fn is_task_method(method: Name) -> bool {
+    [name!("run"), name!("call"), name!("compute"), name!("doInBackground")].contains(&method)
+}
 
 /// Methods named like a lock's are taken to be a lock's.
 pub fn lock_effect(method: Name, arguments: usize) -> Option<Effect> {

@@ -177,7 +177,8 @@ impl<'a> Lowering<'a> {
         let class = self.scope().class;
         let this = self.this(class);
         if keyword == name!("this") {
-            return drop(self.construct(this, Some(class), arguments, node));
+            self.construct(this, Some(class), arguments, node);
+            return;
         }
         let superclass = self.index.superclass(class);
         if superclass.is_some() || !arguments.is_empty() {

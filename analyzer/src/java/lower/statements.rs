@@ -98,6 +98,7 @@ impl<'a> Lowering<'a> {
         let assigned = self.assigned_in(node);
         let [head, body, next, after] = [(); 4].map(|()| self.builder().block());
         self.builder().fall_into(head);
+        let this_loop = self.builder().begin_loop();
         self.merge(&assigned);
         match source {
             Some((iterator, source)) => {
@@ -113,6 +114,7 @@ impl<'a> Lowering<'a> {
         node.children_in(Role::Update).for_each(|update| drop(self.expression(update)));
         let repeats = node.child(Role::Condition).filter(|_| node.kind() == Kind::DoStatement);
         self.branch(repeats, head, after, after);
+        self.builder().end_loop(this_loop);
         self.merge(&assigned);
     }
 

@@ -1,0 +1,225 @@
+//! What holds whenever a function starts: that a lock is held (`requires`), or that an object is still private.
+//!
+//! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
+
+use rcc_analysis::facts::{Facts, Lock, Sharing, Timing};
+use rcc_analysis::{FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
+use rustc_hash::FxHashMap;
+
+use crate::call_graph::{CallGraph, Edge, Entry, Link};
+use crate::solver::{Candidate, Solver};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Condition {
+    Requires(Lock),
+    /// No other thread can reach this root. For the statics, it means that a class initialiser is running.
+    Private(Root),
+}
+
+/// Why a candidate fell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Entry(FunctionId, Entry),
+    /// A caller that does not meet the condition.
+    Call(Site),
+    /// A callback that runs after the function that made it has moved on.
+    Deferred(Site, Timing),
+    Access(Site),
+    Escape(Site),
+    /// The class is one that other code can make or share.
+    SharedClass,
+}
+
+/// Whether something holds at a site. Only a solved solver can say for `If`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Yes,
+    No,
+    If(Candidate),
+}
+
+pub struct Conditions<'a> {
+    pub facts: &'a Facts<'a>,
+    pub graph: &'a CallGraph,
+    pub solver: Solver<Reason>,
+    /// The locks that annotations, assertions and frameworks say each function starts with.
+    declared: FxHashMap<FunctionId, Vec<Lock>>,
+    candidates: FxHashMap<(FunctionId, Condition), Candidate>,
+    unexamined: Vec<(FunctionId, Condition, Candidate)>,
+}
+
+impl<'a> Conditions<'a> {
+    pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph) -> Conditions<'a> {
+        let code = facts.aliases.code;
+        let mut declared: FxHashMap<FunctionId, Vec<Lock>> = FxHashMap::default();
+        for (function, guard) in &code.function_guards {
+            declared.entry(*function).or_default().extend(guard.lock.iter().map(|lock| facts.aliases.written_lock(Some(*function), lock)));
+        }
+        for (id, event_loop) in code.program.functions.iter().filter_map(|(id, function)| Some((id, function.event_loop?))) {
+            declared.entry(id).or_default().push(Lock::event_loop(event_loop));
+        }
+        Conditions { facts, graph, solver: Solver::default(), declared, candidates: FxHashMap::default(), unexamined: Vec::new() }
+    }
+
+    pub fn declared(&self, function: FunctionId) -> &[Lock] {
+        self.declared.get(&function).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn is_true(&self, verdict: Verdict) -> bool {
+        match verdict {
+            Verdict::If(candidate) => self.solver.holds(candidate),
+            verdict => verdict == Verdict::Yes,
+        }
+    }
+
+    /// Makes `candidate` depend on a verdict.
+    pub fn require(&mut self, candidate: Candidate, verdict: Verdict, reason: Reason) {
+        match verdict {
+            Verdict::Yes => {}
+            Verdict::No => self.solver.refute(candidate, reason),
+            Verdict::If(premise) => self.solver.require(candidate, premise, reason),
+        }
+    }
+
+    /// Whether a lock is held at a site. Privacy must have been solved first.
+    pub fn holds(&mut self, site: Site, lock: Lock) -> Verdict {
+        let local = self.facts.functions[site.function].lockset(site.op);
+        if local.locks().any(|held| held.satisfies(&lock)) {
+            Verdict::Yes
+        } else if local.has_released(&lock) {
+            Verdict::No
+        } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
+            Verdict::Yes
+        } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function) {
+            Verdict::No
+        } else {
+            Verdict::If(self.candidate(site.function, Condition::Requires(lock)))
+        }
+    }
+
+    /// Whether only the current thread can reach an object.
+    pub fn is_private(&mut self, function: FunctionId, object: Path, sharing: Sharing) -> Verdict {
+        let declaration = &self.facts.aliases.code.program.functions[function];
+        match (sharing, object.root) {
+            (Sharing::Private, _) => Verdict::Yes,
+            (Sharing::Shared, _) => Verdict::No,
+            (_, Root::This(class)) if class == declaration.owner && declaration.constructs() => Verdict::Yes,
+            (_, Root::Static) if declaration.kind == FunctionKind::StaticInitializer => Verdict::Yes,
+            _ if self.graph.entries[function].is_some() => Verdict::No,
+            (_, root) => Verdict::If(self.candidate(function, Condition::Private(root))),
+        }
+    }
+
+    fn candidate(&mut self, function: FunctionId, condition: Condition) -> Candidate {
+        *self.candidates.entry((function, condition)).or_insert_with(|| {
+            let candidate = self.solver.guess();
+            self.unexamined.push((function, condition, candidate));
+            candidate
+        })
+    }
+
+    /// Examines what has been asked, and what that asks in turn, then propagates.
+    pub fn solve(&mut self) {
+        let graph = self.graph;
+        while let Some((function, condition, candidate)) = self.unexamined.pop() {
+            if let Some(entry) = graph.entries[function] {
+                self.solver.refute(candidate, Reason::Entry(function, entry));
+            }
+            for edge in &graph.callers[function] {
+                if !self.solver.holds(candidate) {
+                    break;
+                }
+                let verdict = match condition {
+                    Condition::Requires(lock) => self.caller_holds(function, edge, lock),
+                    Condition::Private(root) => self.caller_keeps_private(function, edge, root),
+                };
+                let reason = match edge.link(self.facts) {
+                    Link::Handoff(handoff) if is_deferred(handoff.timing) => Reason::Deferred(edge.site(self.facts), handoff.timing),
+                    _ => Reason::Call(edge.site(self.facts)),
+                };
+                self.require(candidate, verdict, reason);
+            }
+        }
+        self.solver.solve();
+    }
+
+    /// Asks, for every call, whether its receiver is private. Such a call needs no lock of the receiver's.
+    pub fn ask_about_receivers(&mut self, callee: FunctionId) {
+        for edge in &self.graph.callers[callee] {
+            if let Link::Call(call) = edge.link(self.facts) {
+                self.is_private(edge.caller, receiver_of(call.receiver.path), receiver_sharing(call));
+            }
+        }
+    }
+
+    /// Whether a call needs no lock: its receiver is private, or warnings about it are suppressed.
+    pub fn is_exempt(&self, edge: &Edge) -> bool {
+        let caller = &self.facts.aliases.code.program.functions[edge.caller];
+        let Link::Call(call) = edge.link(self.facts) else { return false };
+        let root = receiver_of(call.receiver.path).root;
+        let is_private = match receiver_sharing(call) {
+            Sharing::Private => true,
+            Sharing::Shared => false,
+            Sharing::AsOnEntry => {
+                (root == Root::This(caller.owner) && caller.constructs())
+                    || (root == Root::Static && caller.kind == FunctionKind::StaticInitializer)
+                    || self.candidates.get(&(edge.caller, Condition::Private(root))).is_some_and(|&it| self.solver.holds(it))
+            }
+        };
+        is_private || caller.is(FunctionFlags::SUPPRESSED)
+    }
+
+    fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock) -> Verdict {
+        let constructs = self.facts.aliases.code.program.functions[callee].constructs();
+        let is_only_private = || lock.path.is_global() && self.graph.callers[callee].iter().all(|edge| self.is_exempt(edge));
+        if self.is_exempt(edge) && !constructs && !is_only_private() {
+            return Verdict::Yes;
+        }
+        self.meets(callee, edge, lock)
+    }
+
+    /// Whether a caller holds what a callee calls `lock`.
+    pub fn meets(&mut self, callee: FunctionId, edge: &Edge, lock: Lock) -> Verdict {
+        let (aliases, site) = (&self.facts.aliases, edge.site(self.facts));
+        match edge.link(self.facts) {
+            Link::Call(call) => {
+                let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
+                let path = aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument);
+                self.holds(site, if lock.path.is_known() { aliases.moved_lock(lock, path) } else { lock })
+            }
+            Link::Handoff(handoff) if handoff.locks.iter().any(|held| held.satisfies(&lock)) => Verdict::Yes,
+            Link::Handoff(handoff) if is_deferred(handoff.timing) => Verdict::No,
+            Link::Handoff(_) => self.holds(site, lock),
+        }
+    }
+
+    fn caller_keeps_private(&mut self, callee: FunctionId, edge: &Edge, root: Root) -> Verdict {
+        let function = &self.facts.aliases.code.program.functions[callee];
+        let operand = match (edge.link(self.facts), root) {
+            (Link::Handoff(handoff), _) if is_deferred(handoff.timing) => None,
+            (_, Root::Static) => return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry),
+            (Link::Handoff(handoff), _) => handoff.captures.iter().find(|captured| captured.path == root.into()),
+            (Link::Call(call), Root::Parameter(of, position)) if of == callee => call.arguments.get(usize::from(position)),
+            (Link::Call(call), Root::This(class)) if class == function.owner => Some(&call.receiver),
+            // An inner object that the enclosing one is making for itself.
+            (Link::Call(_), Root::This(class)) if class == self.facts.aliases.code.program.functions[edge.caller].owner => {
+                return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry);
+            }
+            _ => None,
+        };
+        operand.map_or(Verdict::No, |operand| self.is_private(edge.caller, operand.path, operand.sharing))
+    }
+}
+
+/// A static call is on the statics.
+fn receiver_of(path: Path) -> Path {
+    if matches!(path.root, Root::Class(_)) { Root::Static.into() } else { path }
+}
+
+fn receiver_sharing(call: &rcc_analysis::facts::CallFact) -> Sharing {
+    if matches!(call.receiver.path.root, Root::Class(_)) { Sharing::AsOnEntry } else { call.receiver.sharing }
+}
+
+pub fn is_deferred(timing: Timing) -> bool {
+    matches!(timing, Timing::Spawned | Timing::Kept)
+}

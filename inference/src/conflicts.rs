@@ -1,0 +1,186 @@
+//! Gathers the evidence of a race on one subject, from its locking and from the threads that were seen.
+
+use rcc_analysis::facts::{AccessFlags, AccessKind, Lock, Part};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, Site};
+
+use crate::analysis::Analysis;
+use crate::guards::{SharedAccess, Usage};
+use crate::protection::Protection;
+use crate::threads::{Race, Subject};
+use crate::{Confidence, idioms};
+
+/// How many accesses each unprotected one is compared with.
+const MAX_RIVALS: usize = 48;
+
+/// One access, as a finding shows it.
+#[derive(Clone, Debug)]
+pub struct Witness {
+    pub site: Site,
+    pub kind: AccessKind,
+    pub is_on_contents: bool,
+    pub locks: Vec<Lock>,
+    pub is_unsure: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Conflict {
+    pub subject: Subject,
+    pub confidence: Confidence,
+    /// The one most worth fixing comes first.
+    pub faulty: Vec<Witness>,
+    pub rivals: Vec<Witness>,
+    /// Which of the field's guards it should have, and how many accesses hold it.
+    pub guard: Option<(usize, usize)>,
+    /// The best example of two threads that make it.
+    pub race: Option<Race>,
+}
+
+/// The accesses to one part of a field, with how each guard protects each.
+pub struct Survey<'s> {
+    pub usage: &'s Usage<'s>,
+    pub rows: Vec<(&'s SharedAccess<'s>, Vec<Protection>)>,
+}
+
+impl Survey<'_> {
+    pub fn holders(&self, guard: usize) -> impl Iterator<Item = &SharedAccess<'_>> + Clone {
+        self.rows.iter().filter(move |(shared, row)| is_enough(row[guard], shared)).map(|(shared, _)| *shared)
+    }
+}
+
+pub fn is_enough(protection: Protection, shared: &SharedAccess) -> bool {
+    matches!(protection, Protection::Held(mode) if mode >= shared.access.kind.mode())
+}
+
+/// Whether two accesses have a guard in common. With `in_doubt`, whether they may have.
+pub fn exclude(a: &[Protection], b: &[Protection], in_doubt: bool) -> bool {
+    a.iter().zip(b).any(|pair| match pair {
+        (Protection::Held(a), Protection::Held(b)) => *a.max(b) == Mode::Write,
+        (Protection::Missing, _) | (_, Protection::Missing) => false,
+        (Protection::OtherInstance, Protection::OtherInstance) => true,
+        (Protection::Unsure, _) | (_, Protection::Unsure) => in_doubt,
+        _ => false,
+    })
+}
+
+impl Analysis<'_> {
+    pub fn survey(&self, field: FieldId, part: Part) -> Survey<'_> {
+        let usage = &self.usages[field];
+        let row = |shared| (shared, (0..SharedAccess::guard_count(shared)).map(|guard| self.protection(usage, shared, guard)).collect());
+        Survey { usage, rows: usage.accesses.iter().filter(|shared| shared.access.part == part).map(row).collect() }
+    }
+
+    pub fn witness(&self, usage: &Usage, shared: &SharedAccess, row: &[Protection]) -> Witness {
+        let mut locks: Vec<Lock> = self.facts.functions[shared.site.function].lockset(shared.site.op).locks().copied().collect();
+        for (guard, protection) in usage.guards.iter().zip(row) {
+            if let (Protection::Held(mode), false) = (protection, locks.iter().any(|lock| lock.id == guard.lock.id)) {
+                locks.push(Lock { mode: *mode, ..guard.lock });
+            }
+        }
+        let (kind, is_on_contents) = (shared.access.kind, shared.access.part != Part::Field);
+        Witness { site: shared.site, kind, is_on_contents, locks, is_unsure: row.contains(&Protection::Unsure) }
+    }
+
+    /// Everything against a field that is not volatile, or against the contents of any field.
+    pub fn conflict(&self, field: FieldId) -> Option<Conflict> {
+        let declaration = &self.program.fields[field];
+        let is_cache = idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
+        let counts = |is_on_contents: bool| is_on_contents || !(is_cache || declaration.is(FieldFlags::VOLATILE));
+        let is_confined = !declaration.is(FieldFlags::STATIC) && self.conditions.solver.holds(self.thread_local[declaration.owner]);
+        let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| counts(part != Part::Field) && !is_confined);
+        let by_locks = parts.filter_map(|part| self.inconsistent_locking(field, &self.survey(field, part)));
+        merge(by_locks.chain(self.seen_races(Subject::Field(field), |race| counts(race.is_on_contents))))
+    }
+
+    /// Some accesses hold a lock that is meant for the field, and one that conflicts with them does not.
+    fn inconsistent_locking(&self, field: FieldId, survey: &Survey) -> Option<Conflict> {
+        let (usage, rows) = (survey.usage, &survey.rows);
+        if usage.guards.iter().any(|guard| self.conditions.solver.holds(guard.guarded_by)) {
+            return None;
+        }
+        let sometimes = |shared: &SharedAccess, guard: usize| self.inherited[shared.site.function].iter().any(|lock| lock.id == usage.guards[guard].lock.id);
+        let support = |guard: usize| {
+            let held = rows.iter().filter(|(_, row)| matches!(row[guard], Protection::Held(_))).count();
+            (held, rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(), std::cmp::Reverse(guard))
+        };
+        let guard = (0..usage.guards.len()).filter(|&guard| self.is_meant_for(&usage.guards[guard], field)).max_by_key(|&guard| support(guard))?;
+        let is_locked = |(shared, row): &(&SharedAccess, Vec<Protection>)| matches!(row[guard], Protection::Held(_)) || sometimes(shared, guard);
+        let mut rivals: Vec<_> = rows.iter().filter(|row| is_locked(row)).collect();
+        rivals.sort_by_key(|(shared, row)| (!is_enough(row[guard], shared), shared.access.kind == AccessKind::Read));
+        let writes = rivals.iter().filter(|(shared, _)| shared.access.kind != AccessKind::Read).take(MAX_RIVALS);
+        let rivals: Vec<_> = writes.chain(rivals.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Read).take(MAX_RIVALS)).collect();
+        let conflicts = rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).filter_map(|(shared, row)| {
+            let clashes = |in_doubt| rivals.iter().find(|(rival, rival_row)| !exclude(row, rival_row, in_doubt) && self.may_clash(shared, rival));
+            let sure = clashes(true);
+            let (rival, rival_row) = sure.or_else(|| clashes(false))?;
+            let confidence = if sure.is_some() { self.confidence(field, survey, guard, shared) } else { Confidence::Low };
+            let (faulty, rivals) = (vec![self.witness(usage, shared, row)], vec![self.witness(usage, rival, rival_row)]);
+            Some(Conflict { subject: Subject::Field(field), confidence, faulty, rivals, guard: Some((guard, survey.holders(guard).count())), race: None })
+        });
+        merge(conflicts.collect::<Vec<_>>().into_iter())
+    }
+
+    pub fn may_clash(&self, a: &SharedAccess, b: &SharedAccess) -> bool {
+        let is_write = |it: &SharedAccess| it.access.kind != AccessKind::Read;
+        let is_published = |write: &SharedAccess, other: &SharedAccess| is_write(write) && idioms::is_published(self.facts, write.site, other.site);
+        (is_write(a) || is_write(b)) && !self.threads.are_ordered(a.site, b.site) && !is_published(a, b) && !is_published(b, a)
+    }
+
+    fn confidence(&self, field: FieldId, survey: &Survey, guard: usize, faulty: &SharedAccess) -> Confidence {
+        let holders = survey.holders(guard);
+        let (held, total) = (holders.clone().count(), survey.rows.len());
+        let has_locked_write = holders.clone().any(|shared| shared.access.kind != AccessKind::Read);
+        let class = &self.program.classes[self.program.fields[field].owner];
+        let is_circumstantial = faulty.access.flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED);
+        let is_write = faulty.access.kind != AccessKind::Read;
+        if class.is(ClassFlags::NOT_THREAD_SAFE) || (is_circumstantial && held * 2 < total) || (!has_locked_write && held > 0 && held * 3 < total) {
+            Confidence::Low
+        } else if is_circumstantial {
+            Confidence::Medium
+        } else if class.is(ClassFlags::THREAD_SAFE) || (is_write && has_locked_write && held >= 3 && held * 3 >= total * 2) {
+            Confidence::High
+        } else {
+            Confidence::Medium
+        }
+    }
+
+    pub fn seen_races(&self, subject: Subject, counts: impl Fn(&Race) -> bool) -> Option<Conflict> {
+        let races = self.threads.races.get(&subject)?.iter().filter(|race| counts(race) && !self.callers_lock_for(race));
+        merge(races.map(|race| {
+            let mut sides = race.sides.clone().map(|side| Witness { site: side.site, kind: side.kind, is_on_contents: race.is_on_contents, locks: side.locks, is_unsure: false });
+            sides.sort_by_key(|side| (side.locks.len(), side.kind == AccessKind::Read));
+            let [worse, other] = sides;
+            let faulty = [worse, other.clone()].into_iter().take(if other.locks.is_empty() { 2 } else { 1 }).collect();
+            Conflict { subject, confidence: race.confidence, faulty, rivals: vec![other], guard: None, race: Some(race.clone()) }
+        }))
+    }
+
+    /// A walk starts at a class's own methods, and so misses the locks that all its callers take.
+    fn callers_lock_for(&self, race: &Race) -> bool {
+        let Subject::Field(field) = race.subject else { return false };
+        let usage = &self.usages[field];
+        let row = |site: Site| {
+            let shared = usage.accesses.iter().find(|shared| shared.site == site && (shared.access.part != Part::Field) == race.is_on_contents)?;
+            Some((0..shared.holdings.len()).map(|guard| self.protection(usage, shared, guard)).collect::<Vec<_>>())
+        };
+        let is_entered_from_outside = race.sides.iter().any(|side| side.origin.is_none() && self.graph.entries[side.root].is_none());
+        is_entered_from_outside && row(race.sides[0].site).zip(row(race.sides[1].site)).is_none_or(|(a, b)| exclude(&a, &b, true))
+    }
+}
+
+/// One conflict for the subject. Evidence of low confidence is dropped if there is better.
+pub fn merge(conflicts: impl Iterator<Item = Conflict>) -> Option<Conflict> {
+    let mut conflicts: Vec<Conflict> = conflicts.collect();
+    conflicts.sort_by_key(|it| (std::cmp::Reverse(it.confidence), it.faulty[0].kind == AccessKind::Read, it.faulty[0].site));
+    let floor = conflicts.first()?.confidence.min(Confidence::Medium);
+    let mut merged = conflicts.into_iter().filter(|it| it.confidence >= floor).reduce(|mut all, next| {
+        all.faulty.extend(next.faulty);
+        all.rivals.extend(next.rivals);
+        Conflict { guard: all.guard.or(next.guard), race: all.race.or(next.race), ..all }
+    })?;
+    for witnesses in [&mut merged.faulty, &mut merged.rivals] {
+        let mut seen = rustc_hash::FxHashSet::default();
+        witnesses.retain(|witness| seen.insert(witness.site));
+    }
+    Some(merged)
+}

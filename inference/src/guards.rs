@@ -1,0 +1,176 @@
+//! `readonly` and `guarded_by`: for each field, its shared accesses, the locks that might guard them, and which do.
+
+use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Path, Root, Site, Step, Table};
+use smallvec::SmallVec;
+
+use crate::conditions::{Conditions, Reason, Verdict};
+use crate::solver::Candidate;
+
+const MAX_GUARDS: usize = 6;
+
+/// A field, and what is done with it outside construction and private use.
+#[derive(Default)]
+pub struct Usage<'a> {
+    pub accesses: Vec<SharedAccess<'a>>,
+    /// Written ones first, then those that most accesses may hold.
+    pub guards: Vec<Guard>,
+    pub readonly: Option<Candidate>,
+}
+
+pub struct SharedAccess<'a> {
+    pub site: Site,
+    pub access: &'a Access,
+    /// One for each guard.
+    pub holdings: SmallVec<[Holding; 2]>,
+}
+
+pub struct Guard {
+    /// Rooted at the field's own class if each object has its own, and otherwise as it was where it was taken.
+    pub lock: Lock,
+    pub is_own: bool,
+    pub is_written: bool,
+    pub guarded_by: Candidate,
+}
+
+/// Whether one access holds one guard.
+#[derive(Clone, Copy)]
+pub struct Holding {
+    /// The very lock, strongly enough for the access.
+    pub exactly: Verdict,
+    /// Some lock of that sort, in each mode.
+    pub for_reading: Verdict,
+    pub for_writing: Verdict,
+}
+
+/// Collects the accesses that two threads might make, by solving which are private.
+pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Usage<'a>> {
+    let facts = conditions.facts;
+    let program = facts.aliases.code.program;
+    let mut is_of_interest: Table<FieldId, bool> = facts.aliases.stores.values().map(|stores| !stores.is_empty()).collect();
+    for (field, origin) in facts.aliases.origins.iter() {
+        is_of_interest[field] &= !origin.is_stable;
+    }
+    facts.functions.values().flat_map(|it| &it.accesses).filter(|it| it.part != Part::Field).for_each(|it| is_of_interest[it.field] = true);
+    facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_of_interest[*field] = true);
+    let mut asked = Vec::new();
+    for (function, found) in facts.functions.iter().filter(|&(function, _)| !program.functions[function].is(FunctionFlags::SUPPRESSED)) {
+        let role = program.class_of(function).role;
+        for access in found.accesses.iter().filter(|access| is_of_interest[access.field]) {
+            if role != FileRole::Unreported && role == program.classes[program.fields[access.field].owner].role {
+                asked.push((function, access, conditions.is_private(function, access.object, access.sharing)));
+            }
+        }
+        conditions.ask_about_receivers(function);
+    }
+    let mut usages: Table<FieldId, Usage> = program.fields.blank();
+    for &(function, access, private) in asked.iter().filter(|(_, it, _)| it.part == Part::Field && it.kind != AccessKind::Read) {
+        let readonly = *usages[access.field].readonly.get_or_insert_with(|| conditions.solver.guess());
+        conditions.require(readonly, private, Reason::Access(Site { function, op: access.op }));
+    }
+    conditions.solve();
+    for (function, access, _) in asked.into_iter().filter(|&(_, _, private)| !conditions.is_true(private)) {
+        usages[access.field].accesses.push(SharedAccess { site: Site { function, op: access.op }, access, holdings: SmallVec::new() });
+    }
+    usages
+}
+
+/// Guesses guards for every field that is changed, or annotated, and asks each access whether it holds them.
+pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>, inherited: &Table<FunctionId, Vec<Lock>>) {
+    let aliases = &conditions.facts.aliases;
+    for (field, expression) in aliases.code.field_guards.iter().filter_map(|(field, guard)| Some((*field, guard.lock.as_ref()?))) {
+        let lock = aliases.written_lock(None, expression);
+        let is_own = lock.path.root == Root::This(aliases.code.program.fields[field].owner);
+        usages[field].guards.push(Guard { lock, is_own, is_written: true, guarded_by: conditions.solver.guess() });
+    }
+    for field in usages.ids() {
+        let usage = &mut usages[field];
+        let is_used = |it: &SharedAccess| it.access.kind != AccessKind::Read || it.access.part != Part::Field;
+        if usage.guards.is_empty() && !usage.accesses.iter().any(is_used) {
+            continue;
+        }
+        for (lock, is_own) in likely_locks(conditions, field, usage, inherited) {
+            if !usage.guards.iter().any(|guard| (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind)) {
+                usage.guards.push(Guard { lock, is_own, is_written: false, guarded_by: conditions.solver.guess() });
+            }
+        }
+        let is_readonly = usage.is_readonly(conditions);
+        for shared in &mut usage.accesses {
+            for guard in &usage.guards {
+                let holding = ask(conditions, shared, guard);
+                if guard.is_written || !is_readonly || shared.access.part != Part::Field {
+                    conditions.require(guard.guarded_by, holding.exactly, Reason::Access(shared.site));
+                }
+                shared.holdings.push(holding);
+            }
+        }
+    }
+}
+
+impl Usage<'_> {
+    pub fn is_readonly(&self, conditions: &Conditions) -> bool {
+        self.readonly.is_none_or(|readonly| conditions.solver.holds(readonly))
+    }
+}
+
+fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage, inherited: &Table<FunctionId, Vec<Lock>>) -> Vec<(Lock, bool)> {
+    let program = conditions.facts.aliases.code.program;
+    let (owner, is_static) = (program.fields[field].owner, program.fields[field].is(FieldFlags::STATIC));
+    let mut found: Vec<(Lock, bool, usize)> = Vec::new();
+    for shared in &usage.accesses {
+        let local = conditions.facts.functions[shared.site.function].lockset(shared.site.op);
+        let wrapper = wrapper_lock(shared.access, owner);
+        for (lock, is_local) in wrapper.iter().chain(local.locks()).map(|it| (it, true)).chain(inherited[shared.site.function].iter().map(|it| (it, false))) {
+            let object = match lock.path.root {
+                Root::This(class) if (!is_local || wrapper == Some(*lock)) && program.are_related(class, owner) => lock.path.root.into(),
+                _ => shared.access.object,
+            };
+            let own = lock.path.rebase(&object, Root::This(owner)).filter(|_| !is_static && (is_local || object.is_bare()));
+            let lock = Lock { path: own.unwrap_or(lock.path), mode: Mode::Write, ..*lock };
+            let position = found.iter().position(|(known, ..)| (known.id, known.kind) == (lock.id, lock.kind)).unwrap_or(found.len());
+            if position == found.len() {
+                found.push((lock, false, 0));
+            }
+            if own.is_some() && !found[position].1 {
+                (found[position].0, found[position].1) = (lock, true);
+            }
+            found[position].2 += if is_local { 2 } else { 1 };
+        }
+    }
+    found.sort_by_key(|&(_, is_own, count)| std::cmp::Reverse((is_own, count)));
+    found.into_iter().take(MAX_GUARDS).map(|(lock, is_own, _)| (lock, is_own)).collect()
+}
+
+/// The monitor that a synchronised wrapper takes for each call.
+fn wrapper_lock(access: &Access, owner: rcc_analysis::ClassId) -> Option<Lock> {
+    let root = if access.object.root == Root::Static && access.object.is_bare() { Root::Static } else { Root::This(owner) };
+    let path = Path::from(root).then(Step::Field(access.field));
+    access.flags.contains(AccessFlags::SELF_LOCKED).then_some(Lock { path, id: LockId::Field(access.field), kind: LockKind::Monitor, mode: Mode::Write })
+}
+
+fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Holding {
+    if shared.access.flags.contains(AccessFlags::SELF_LOCKED) && guard.lock.id == LockId::Field(shared.access.field) {
+        return Holding { exactly: Verdict::Yes, for_reading: Verdict::Yes, for_writing: Verdict::Yes };
+    }
+    let (aliases, mode) = (&conditions.facts.aliases, shared.access.kind.mode());
+    let for_writing = conditions.holds(shared.site, guard.lock.unnamed());
+    let has_modes = guard.lock.kind == LockKind::Explicit && for_writing != Verdict::Yes;
+    let for_reading = if has_modes { conditions.holds(shared.site, Lock { mode: Mode::Read, ..guard.lock.unnamed() }) } else { for_writing };
+    let exactly = if guard.is_own {
+        let lock = aliases.moved_lock(guard.lock, Some(aliases.follow(shared.access.object, &guard.lock.path)));
+        conditions.holds(shared.site, Lock { mode: if lock.kind == LockKind::Explicit { mode } else { Mode::Write }, ..lock })
+    } else if mode == Mode::Read {
+        for_reading
+    } else {
+        for_writing
+    };
+    Holding { exactly, for_reading, for_writing }
+}
+
+impl SharedAccess<'_> {
+    /// Zero for a field that is never changed, whose guards are not asked about.
+    pub fn guard_count(&self) -> usize {
+        self.holdings.len()
+    }
+}

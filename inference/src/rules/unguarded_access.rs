@@ -1,0 +1,68 @@
+use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, Part};
+use rcc_analysis::{FieldFlags, FieldId};
+
+use crate::analysis::Analysis;
+use crate::conflicts::{Conflict, is_enough, merge};
+use crate::protection::Protection;
+use crate::threads::Subject;
+use crate::wording::common_verb;
+use crate::{Confidence, Finding, Rule, Severity};
+
+pub const RULE: Rule = Rule {
+    name: "unguarded-access",
+    severity: Severity::Error,
+    summary: "A field marked `@GuardedBy` is used without its lock",
+    description: r#"The annotation promises that the lock is held at every access, and other code relies on that. Accesses during
+construction, reads of a volatile field, and private helpers whose callers all hold the lock are accepted.
+
+```java
+class Till {
+    @GuardedBy("this") private int cents;
+    void add(int amount) { cents += amount; }
+}
+```
+
+Take the lock, or mark the method `@GuardedBy` so that its callers must:
+
+```java
+class Till {
+    @GuardedBy("this") private int cents;
+    synchronized void add(int amount) { cents += amount; }
+}
+```
+"#,
+};
+
+pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
+    let (usage, declaration) = (&analysis.usages[field], &analysis.program.fields[field]);
+    let mut broken = usage.guards.iter().enumerate().filter(|(_, guard)| guard.is_written && !analysis.conditions.solver.holds(guard.guarded_by));
+    broken.find_map(|(position, guard)| {
+        let surveys = [Part::Field, Part::Contents].map(|part| analysis.survey(field, part));
+        let rows = || surveys.iter().flat_map(|survey| &survey.rows);
+        let rivals: Vec<_> = rows().filter(|(shared, row)| is_enough(row[position], shared)).take(3).map(|(shared, row)| analysis.witness(usage, shared, row)).collect();
+        let faults = rows().filter(|(shared, row)| {
+            let access = shared.access;
+            let is_exempt = match access.part {
+                Part::Field => access.kind == AccessKind::Read && (declaration.is(FieldFlags::VOLATILE) || (guard.lock.id == LockId::Field(field) && (access.flags.contains(AccessFlags::FOR_LOCKING) || declaration.is(FieldFlags::FINAL)))),
+                // Contents used with no lock at all were reached through the field, or are `data-race`'s to judge.
+                _ => access.flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED) || !(matches!(row[position], Protection::Held(_)) || guard.lock.id == LockId::Field(field)),
+            };
+            !is_exempt && !is_enough(row[position], shared)
+        });
+        let conflict = merge(faults.map(|(shared, row)| {
+            let is_unsure = row[position] == Protection::Unsure;
+            let faulty = vec![crate::conflicts::Witness { is_unsure, ..analysis.witness(usage, shared, row) }];
+            let confidence = if is_unsure { Confidence::Low } else { Confidence::High };
+            Conflict { subject: Subject::Field(field), confidence, faulty, rivals: rivals.clone(), guard: Some((position, rivals.len())), race: None }
+        }))?;
+        let worst = &conflict.faulty[0];
+        let (name, verb, lock) = (declaration.name, common_verb(&conflict.faulty), analysis.lock_name(&guard.lock, worst.site.function));
+        let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
+        let (message, help) = match (worst.is_unsure, holds_read_lock) {
+            (true, _) => (format!("could not tell whether {lock} is held where `{name}` is {verb}"), format!("lock {lock} by that name here")),
+            (false, true) => (format!("`{name}` is guarded by {lock}, but is changed without its write lock"), format!("take the write lock of {lock} here")),
+            (false, false) => (format!("`{name}` is guarded by {lock}, but is {verb} without it"), format!("hold {lock} here, or mark the method `@GuardedBy` so that its callers must")),
+        };
+        Some(analysis.finding(&RULE, &conflict, message, help))
+    })
+}

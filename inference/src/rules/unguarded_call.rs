@@ -1,0 +1,100 @@
+use rcc_analysis::facts::Lock;
+use rcc_analysis::{FileRole, FunctionId, Root, Site};
+
+use crate::analysis::Analysis;
+use crate::call_graph::Link;
+use crate::conditions::{Conditions, Verdict};
+use crate::{Confidence, Finding, Label, Rule, Severity};
+
+pub const RULE: Rule = Rule {
+    name: "unguarded-call",
+    severity: Severity::Error,
+    summary: "A method marked `@GuardedBy` or `@Holding` is called without its lock",
+    description: r#"The method takes no lock itself, and counts on its callers to hold one.
+
+```java
+class Till {
+    private int cents;
+    @GuardedBy("this") private void empty() { cents = 0; }
+    void close() { empty(); }
+}
+```
+
+Take the lock around the call, or mark the caller in the same way:
+
+```java
+class Till {
+    private int cents;
+    @GuardedBy("this") private void empty() { cents = 0; }
+    synchronized void close() { empty(); }
+}
+```
+"#,
+};
+
+/// A call of a method that is annotated with a lock.
+pub struct RequiredCall {
+    callee: FunctionId,
+    lock: Lock,
+    site: Site,
+    exactly: Verdict,
+    /// Whether some lock of that sort is held.
+    loosely: Verdict,
+    is_on_itself: bool,
+}
+
+pub fn ask(conditions: &mut Conditions) -> Vec<RequiredCall> {
+    let (facts, graph) = (conditions.facts, conditions.graph);
+    let code = facts.aliases.code;
+    let mut calls = Vec::new();
+    for (callee, expression) in code.function_guards.iter().filter_map(|(function, guard)| Some((*function, guard.lock.as_ref()?))) {
+        let lock = facts.aliases.written_lock(Some(callee), expression);
+        for edge in &graph.callers[callee] {
+            let (site, Link::Call(call)) = (edge.site(facts), edge.link(facts)) else { continue };
+            let names_it = code.body(site.function).call_at(site.op).is_some_and(|call| call.target == Some(callee));
+            if names_it && !conditions.is_exempt(edge) && code.program.class_of(edge.caller).role != FileRole::Unreported {
+                let (exactly, loosely) = (conditions.meets(callee, edge, lock), conditions.holds(site, lock.unnamed()));
+                let is_on_itself = call.receiver.path.is_bare() && matches!(call.receiver.path.root, Root::This(_) | Root::Parameter(..));
+                calls.push(RequiredCall { callee, lock, site, exactly, loosely, is_on_itself });
+            }
+        }
+    }
+    calls
+}
+
+pub fn find(analysis: &Analysis) -> Vec<Finding> {
+    let by_callee = analysis.required_calls.chunk_by(|a, b| a.callee == b.callee);
+    by_callee.filter_map(|calls| check(analysis, calls)).collect()
+}
+
+fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
+    let is_unsure = |call: &RequiredCall| match analysis.conditions.is_true(call.loosely) {
+        true => !(call.is_on_itself && call.loosely == Verdict::Yes && !analysis.is_vague(&call.lock)),
+        false => analysis.may_hold(call.site, &call.lock, call.loosely),
+    };
+    let mut broken: Vec<&RequiredCall> = calls.iter().filter(|call| !analysis.conditions.is_true(call.exactly)).collect();
+    let is_sure = broken.iter().any(|call| !is_unsure(call));
+    broken.retain(|call| is_unsure(call) != is_sure);
+    let first = broken.first()?;
+    let (name, lock) = (analysis.program.functions[first.callee].name, analysis.lock_name(&first.lock, first.callee));
+    let (message, label) = match is_sure {
+        true => (format!("`{name}` requires {lock}, but is called without it"), format!("called here without {lock}")),
+        false => (format!("could not tell whether {lock} is held where `{name}` is called"), "called here".to_owned()),
+    };
+    let mut labels: Vec<Label> = broken.iter().map(|call| Label { span: analysis.code.span(call.site), message: label.clone() }).collect();
+    labels.dedup();
+    let (chain, subject, declaration) = (analysis.chain(first.exactly), analysis.program.function_subject(first.callee), analysis.code.positions.function(first.callee));
+    Some(Finding {
+        rule: &RULE,
+        confidence: if is_sure { Confidence::High } else { Confidence::Low },
+        cluster: chain.last().and_then(|&root| analysis.cause(root)).unwrap_or(subject.clone()),
+        subject,
+        declaration,
+        message,
+        primary: labels.remove(0),
+        unprotected: labels,
+        conflicting: vec![Label { span: declaration, message: format!("declared here to require {lock}") }],
+        explanation: analysis.chain_labels(&chain),
+        help: format!("hold {lock} around the call, or mark the caller `@GuardedBy` too"),
+    })
+}

@@ -1,0 +1,52 @@
+//! `thread_local`: classes none of whose instances is ever reached by two threads.
+//!
+//! Escapes are followed by static type, so an instance that is first cast to a library type is assumed not to escape.
+
+use rcc_analysis::ir::{OpKind, Value};
+use rcc_analysis::{ClassFlags, ClassId, FileRole, FunctionFlags, Site, Table};
+
+use crate::conditions::{Conditions, Reason};
+use crate::solver::Candidate;
+
+/// For each class, the candidate that covers it and its subclasses.
+pub fn guess(conditions: &mut Conditions) -> Table<ClassId, Candidate> {
+    let (facts, graph, solver) = (conditions.facts, conditions.graph, &mut conditions.solver);
+    let code = facts.aliases.code;
+    let classes = &code.program.classes;
+    let with_subclasses: Table<ClassId, Candidate> = classes.ids().map(|_| solver.guess()).collect();
+    // No value of this static type escapes.
+    let confined: Table<ClassId, Candidate> = classes.ids().map(|_| solver.guess()).collect();
+    let mut is_made: Table<ClassId, bool> = classes.blank();
+    for (function, body) in code.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?))) {
+        let from_test = code.program.class_of(function).role == FileRole::Test;
+        let counts = |class: &ClassId| !from_test || classes[*class].role == FileRole::Test;
+        for escape in facts.functions[function].escapes.iter().filter(|escape| counts(&escape.class)) {
+            let reason = Reason::Escape(Site { function, op: escape.op });
+            match escape.into {
+                Some(container) => solver.require(confined[escape.class], with_subclasses[container], reason),
+                None => solver.refute(confined[escape.class], reason),
+            }
+        }
+        for class in body.returned.iter().filter_map(|&value| body.shape(value).class()).filter(counts) {
+            let poses_as_library = || classes[class].functions.iter().any(|&it| code.program.functions[it].is(FunctionFlags::CALLED_BY_LIBRARY));
+            let is_open = graph.entries[function].is_some() || code.program.functions[function].is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES);
+            if solver.holds(confined[class]) && (is_open || poses_as_library()) {
+                solver.refute(confined[class], Reason::SharedClass);
+            }
+        }
+        let made = body.ops.values().filter_map(|op| if let OpKind::Create { value, .. } = op.kind { Some(value) } else { None });
+        let made = made.filter(|&value| matches!(body.value(value), Value::New { .. })).filter_map(|value| body.shape(value).class());
+        made.filter(counts).for_each(|class| is_made[class] = true);
+    }
+    for (id, class) in classes.iter() {
+        let is_public = class.is(ClassFlags::EXPORTED | ClassFlags::ENUM | ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE);
+        if is_public || class.is_library() || !is_made[id] {
+            solver.refute(with_subclasses[id], Reason::SharedClass);
+        }
+        for &ancestor in class.ancestors.iter().filter(|&&ancestor| !classes[ancestor].is_library()) {
+            solver.require(with_subclasses[id], confined[ancestor], Reason::SharedClass);
+            solver.require(with_subclasses[ancestor], with_subclasses[id], Reason::SharedClass);
+        }
+    }
+    with_subclasses
+}

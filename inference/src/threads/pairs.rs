@@ -1,0 +1,202 @@
+//! Compares the accesses of a trace in pairs, and says how sure each race is.
+
+use std::collections::BTreeMap;
+
+use rcc_analysis::facts::{AccessKind, Lock, LockId};
+use rcc_analysis::models::{EventLoop, Mode};
+use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Root, Site, Step};
+use rustc_hash::FxHashSet;
+
+use super::Sighting;
+use super::objects::{Identity, ObjectId};
+use super::order::Overlap;
+use super::trace::{HeldLock, Record, Slice, Subject, ThreadKind, Trace};
+use crate::call_graph::CallGraph;
+use crate::{Confidence, idioms};
+
+/// The accesses to one field, or to one object's contents, that are compared. Writes are kept first.
+const MAX_ACCESSES: usize = 200;
+
+#[derive(Clone, Debug)]
+pub struct Race {
+    pub subject: Subject,
+    pub is_on_contents: bool,
+    pub sides: [Side; 2],
+    pub confidence: Confidence,
+    /// Both hold a lock of the same sort, but each its own.
+    pub split_lock: Option<Lock>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub site: Site,
+    pub kind: AccessKind,
+    pub locks: Vec<Lock>,
+    pub thread: ThreadKind,
+    /// Where the thread is started, if the code starts it.
+    pub origin: Option<Site>,
+    pub root: FunctionId,
+    pub repeats: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Judgement {
+    pub races: Vec<Race>,
+    pub sightings: Vec<(Site, Sighting)>,
+    pub overlaps: Vec<(Site, Site)>,
+    pub gap: Option<Gap>,
+}
+
+pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgement {
+    let code = trace.facts.aliases.code;
+    let mut judgement = Judgement::default();
+    let is_program = trace.threads.iter().any(|thread| thread.kind == ThreadKind::Main);
+    let has_threads = !is_program || trace.threads.iter().any(|thread| thread.parent.is_some());
+    judgement.gap = trace.cut_short.filter(|_| has_threads).map(|root| Gap {
+        span: code.positions.function(root),
+        reason: "could not tell what every thread does from here: there are too many calls to follow".to_owned(),
+    });
+    let stand_ins = trace.roots_run_by_own_threads();
+    let mut groups: BTreeMap<(Option<FieldId>, Option<ObjectId>), Vec<&Record>> = BTreeMap::new();
+    let mut seen = FxHashSet::default();
+    for record in trace.records.iter().filter(|record| !stand_ins.contains(&trace.lineage(record.thread).last().unwrap_or(0))) {
+        let syncs = trace.threads[record.thread].syncs.partition_point(|(tick, _)| *tick < record.tick);
+        let started = trace.threads.partition_point(|thread| thread.start < record.tick);
+        if seen.insert((trace.site(record.at), record.thread, record.object, record.slice, &record.locks, syncs, started)) {
+            groups.entry((record.field, record.field.is_none().then_some(record.object))).or_default().push(record);
+        }
+    }
+    for mut group in groups.into_values() {
+        let is_complete = group.len() <= MAX_ACCESSES && trace.cut_short.is_none();
+        for record in group.iter().filter(|_| is_complete) {
+            let site = trace.site(record.at);
+            let is_closed = is_program && !graph.is_exposed[site.function];
+            let by_unknown_caller = if is_program { !is_closed } else { trace.threads[record.thread].parent.is_none() };
+            judgement.sightings.extend((!is_program || is_closed).then_some((site, Sighting { scenario, by_unknown_caller, is_closed })));
+        }
+        group.sort_by_key(|record| record.kind == AccessKind::Read);
+        group.truncate(MAX_ACCESSES);
+        for (position, &write) in group.iter().enumerate().take_while(|(_, record)| record.kind != AccessKind::Read) {
+            group[position..].iter().for_each(|&other| trace.compare(write, other, &mut judgement));
+        }
+    }
+    judgement
+}
+
+impl Trace<'_> {
+    /// A public method that the class's own threads run is taken to be theirs, unless it is a plain accessor.
+    fn roots_run_by_own_threads(&self) -> FxHashSet<usize> {
+        let spawned: FxHashSet<FunctionId> = self.frames.iter().filter(|frame| self.threads[frame.thread].parent.is_some()).map(|frame| frame.function).collect();
+        let is_theirs = |&root: &usize| {
+            let thread = &self.threads[root];
+            thread.kind == ThreadKind::Caller && spawned.contains(&thread.function) && !idioms::is_getter(self.facts, thread.function)
+        };
+        (0..self.threads.len()).filter(is_theirs).collect()
+    }
+
+    fn compare(&self, write: &Record, other: &Record, judgement: &mut Judgement) {
+        let (first, second) = if write.tick <= other.tick { (write, other) } else { (other, write) };
+        let are_apart = first.object != second.object && self.objects.is_made(first.object) && self.objects.is_made(second.object);
+        let are_disjoint = match (first.slice, second.slice) {
+            (Slice::Constant(a), Slice::Constant(b)) => a != b,
+            (Slice::Own, Slice::Own) => true,
+            _ => false,
+        };
+        let is_queued = |record: &Record| !record.is_received && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff));
+        if are_apart || are_disjoint || (first.is_received && second.is_received) || (is_queued(first) && is_queued(second)) {
+            return;
+        }
+        let Some(overlap) = self.overlap(first, second) else { return };
+        let sites = (self.site(write.at), self.site(other.at));
+        judgement.overlaps.push((sites.0.min(sites.1), sites.0.max(sites.1)));
+        let is_volatile = write.field.is_some_and(|field| self.facts.aliases.code.program.fields[field].is(FieldFlags::VOLATILE));
+        if first.object != second.object || (is_volatile && write.kind.max(other.kind) != AccessKind::Update) {
+            return;
+        }
+        let mut split_lock = None;
+        for (a, b) in first.locks.iter().flat_map(|a| second.locks.iter().map(move |b| (a, b))) {
+            let covers_both = a.taken_by == b.taken_by && a.taken_by != overlap.thread && self.lineage(overlap.thread).any(|it| it == a.taken_by);
+            if a.lock.kind != b.lock.kind || covers_both || a.lock.mode.max(b.lock.mode) == Mode::Read {
+                continue;
+            }
+            if self.may_be_same_lock(a, b, overlap) {
+                return;
+            }
+            split_lock = split_lock.or(Some(a.lock).filter(|_| a.lock.id == b.lock.id));
+        }
+        let confidence = self.confidence(write, other, overlap);
+        let sides = [write, other].map(|record| self.side(record, overlap));
+        judgement.races.push(Race { subject: write.subject, is_on_contents: write.field.is_none(), sides, confidence, split_lock });
+    }
+
+    fn may_be_same_lock(&self, a: &HeldLock, b: &HeldLock, overlap: Overlap) -> bool {
+        let is_definite = |object: ObjectId| match self.objects[object].identity {
+            Identity::Made(..) | Identity::Given(_) => !self.objects[object].is_picked,
+            Identity::Member(owner, Step::Field(field)) => self.facts.aliases.origins[field].is_fresh && (self.objects.is_made(owner) || matches!(self.objects[owner].identity, Identity::Given(_))),
+            _ => false,
+        };
+        match (a.object, b.object) {
+            (Some(x), Some(y)) if is_definite(x) && is_definite(y) => x == y && overlap.rounds_from.is_none_or(|from| a.born.max(b.born) < from),
+            (Some(x), Some(y)) if x == y => true,
+            _ => {
+                let is_vague = |held: &HeldLock| match held.lock.id {
+                    LockId::Field(field) => !self.facts.aliases.origins[field].is_fresh,
+                    id => matches!(id, LockId::Unknown | LockId::Named(_)),
+                };
+                a.lock.id == b.lock.id || is_vague(a) || is_vague(b)
+            }
+        }
+    }
+
+    fn side(&self, record: &Record, overlap: Overlap) -> Side {
+        let thread = &self.threads[record.thread];
+        Side {
+            site: self.site(record.at),
+            kind: record.kind,
+            locks: record.locks.iter().map(|held| held.lock).collect(),
+            thread: thread.kind,
+            origin: thread.origin.map(|origin| self.site(origin)),
+            root: thread.function,
+            repeats: overlap.rounds_from.is_some() && overlap.thread == record.thread,
+        }
+    }
+
+    fn confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
+        let kinds = [write, other].map(|record| self.threads[record.thread].kind);
+        let (is_in_loop, is_caller) = (|kind: &ThreadKind| matches!(kind, ThreadKind::Loop(_)), |kind: &ThreadKind| *kind == ThreadKind::Caller);
+        let by_threads = if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
+            // The executor may be a serial one.
+            Confidence::Low
+        } else if kinds.iter().any(is_caller) && kinds.iter().any(is_in_loop) {
+            // Unmarked code is usually on the interface's thread already. Netty's callers are not.
+            if kinds.contains(&ThreadKind::Loop(EventLoop::Netty)) { Confidence::Medium } else { Confidence::Low }
+        } else if kinds[0] == ThreadKind::Caller && other.kind == AccessKind::Read && idioms::is_configuration(self.facts, self.threads[write.thread].function, self.site(other.at)) {
+            Confidence::Low
+        } else if kinds.contains(&ThreadKind::Task) && self.root(overlap.thread).kind != ThreadKind::Main {
+            Confidence::Medium
+        } else {
+            Confidence::High
+        };
+        by_threads.min(if write.is_unsure { Confidence::Low } else { self.confidence_in_object(write) })
+    }
+
+    /// The further an object is from what the scenario is about, the more may be going on that the walk cannot see.
+    fn confidence_in_object(&self, record: &Record) -> Confidence {
+        let program = self.facts.aliases.code.program;
+        let home = program.classes[self.class].file;
+        let is_home = program.class_of(self.site(record.at).function).file == home;
+        let is_program = self.root(record.thread).kind == ThreadKind::Main;
+        let steps = self.objects.owners(record.object).filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
+        let is_owned = |step| matches!(step, Step::Field(field) if self.facts.aliases.origins[field].is_fresh);
+        let is_own_state = steps.skip(usize::from(record.field.is_none())).all(is_owned);
+        let is_static = self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
+        match (is_home, is_own_state) {
+            _ if is_program && (is_home || self.objects.is_made(record.object)) => Confidence::High,
+            _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => Confidence::Low,
+            (true, true) => Confidence::High,
+            (true, false) => Confidence::Medium,
+            (false, true) if !is_static || is_program || self.root(record.thread).kind != ThreadKind::Caller => Confidence::Medium,
+            _ => Confidence::Low,
+        }
+    }
+}

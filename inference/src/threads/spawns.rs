@@ -1,0 +1,158 @@
+//! Starting and joining threads in a walk.
+
+use rcc_analysis::facts::Timing;
+use rcc_analysis::facts::{Lock, LockId, LockKind};
+use rcc_analysis::ir::Call;
+use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
+use rcc_analysis::{FunctionId, Step};
+use smallvec::SmallVec;
+
+use super::calls::{Arguments, Target};
+use super::objects::ObjectId;
+use super::trace::{HeldLock, HeldLocks, Position, Slice, Subject, Sync, Thread, ThreadId, ThreadKind, Tick};
+use super::walk::Walk;
+use crate::call_graph::callback_methods;
+
+/// Methods that are called once in an object's life, so that what they start does not overlap itself.
+const LIFECYCLE: [&str; 12] = ["start", "init", "initialize", "open", "run", "launch", "begin", "connect", "stop", "close", "shutdown", "destroy"];
+
+impl Walk<'_> {
+    pub fn new_thread(&mut self, kind: ThreadKind, origin: Option<Position>, function: FunctionId) -> ThreadId {
+        self.tick += 1;
+        let parent = origin.map(|origin| self.trace.frames[origin.frame].thread);
+        let repeats_from = kind.overlaps_itself().then_some(self.tick);
+        self.trace.threads.push(Thread { kind, parent, origin, function, start: self.tick, repeats_from, is_gated: false, syncs: Vec::new() });
+        self.trace.threads.len() - 1
+    }
+
+    /// What runs when an object is run as a task.
+    pub fn tasks(&self, mut object: ObjectId) -> SmallVec<[Target; 1]> {
+        let program = self.facts.aliases.code.program;
+        for _ in 0..4 {
+            let task = &self.trace.objects[object];
+            let methods = task.class.filter(|&class| !program.classes[class].is_library()).into_iter().flat_map(|class| callback_methods(program, class));
+            let functions = task.closure.into_iter().chain(methods).filter(|&it| program.functions[it].event_loop.is_none() || task.class.is_some_and(|class| callback_methods(program, class).count() == 1));
+            let targets: SmallVec<_> = functions.map(|function| Target { function, object: Some(object) }).collect();
+            match task.task.filter(|_| targets.is_empty()) {
+                Some(wrapped) => object = wrapped,
+                None => return targets,
+            }
+        }
+        SmallVec::new()
+    }
+
+    pub fn spawn(&mut self, at: Position, call: &Call, effect: Effect, receiver: Option<ObjectId>, arguments: &[ObjectId]) -> Option<ObjectId> {
+        let (aliases, function) = (&self.facts.aliases, self.trace.frames[at.frame].function);
+        let executor = aliases.executor(function, call).map(|executor| self.object(at.frame, executor));
+        let (timing, serial) = aliases.dispatch(function, call);
+        let nature = executor.and_then(|executor| self.trace.objects[executor].nature);
+        let made_serial = Lock { path: rcc_analysis::Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Serial, mode: Mode::Write };
+        let serial = serial.or((nature == Some(Nature::Serial)).then_some(made_serial));
+        let handle = receiver.filter(|_| effect == Effect::Start).unwrap_or_else(|| self.make(at.frame, call.result));
+        let earlier: SmallVec<[ObjectId; 2]> = receiver.iter().chain(arguments).copied().filter(|_| effect == Effect::Continue).collect();
+        let waits = matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_));
+        let first_thread = self.trace.threads.len();
+        for &given in if effect == Effect::Start { receiver.as_slice() } else { arguments } {
+            let many = self.trace.objects.heap.get(&(given, Step::Element)).is_some() && effect == Effect::RunAll;
+            let picked_at = self.tick;
+            let task = if many { self.element(at.frame, given, Slice::Own).unwrap_or(given) } else { given };
+            for target in self.tasks(task) {
+                if timing == Timing::Inline || nature == Some(Nature::Direct) {
+                    self.enter(at, target, Arguments::new());
+                    continue;
+                }
+                let kind = match effect {
+                    Effect::Parallel => ThreadKind::Parallel,
+                    _ if let Some(LockId::EventLoop(event_loop)) = serial.map(|lock| lock.id) => ThreadKind::Loop(event_loop),
+                    Effect::Continue if !call.name.as_str().ends_with("Async") => ThreadKind::Task,
+                    _ if executor.is_some() && serial.is_none() && nature != Some(Nature::Pool) && call.name.as_str() == "execute" => ThreadKind::Task,
+                    _ => ThreadKind::Spawned,
+                };
+                let Some(thread) = self.begin(at, kind, target) else { continue };
+                let is_single = call.name.as_str().starts_with("schedule") || matches!(self.trace.objects[handle].holder, Some(Subject::Field(_)));
+                if self.trace.threads[thread].repeats_from.is_none() {
+                    self.trace.threads[thread].repeats_from = if many { Some(picked_at) } else { self.repetition(at, is_single) };
+                }
+                let mut locks = if waits { self.locks(at) } else { HeldLocks::new() };
+                let object = executor.filter(|_| !matches!(kind, ThreadKind::Loop(_)));
+                locks.extend(serial.map(|lock| HeldLock { lock, object, born: object.map_or(0, |it| self.trace.objects.born(it)), taken_by: thread }));
+                for &future in &earlier {
+                    let joins = self.joins(Some(future), future == earlier[0]);
+                    self.trace.threads[thread].syncs.extend(joins.into_iter().map(|join| (self.tick, join)));
+                }
+                self.run_thread(at, thread, target, Arguments::new(), locks);
+                self.trace.objects[handle].threads.push(thread);
+            }
+        }
+        let before: Vec<ThreadId> = earlier.iter().flat_map(|&future| self.trace.objects[future].threads.clone()).collect();
+        self.trace.objects[handle].threads.extend(before);
+        (first_thread..self.trace.threads.len()).filter(|_| waits).for_each(|thread| self.note_join(at, Sync::Join(thread)));
+        Some(handle)
+    }
+
+    pub fn start_async(&mut self, at: Position, target: Target, arguments: Arguments) -> Option<ObjectId> {
+        let thread = self.begin(at, ThreadKind::Spawned, target)?;
+        self.trace.threads[thread].repeats_from = self.repetition(at, false);
+        self.run_thread(at, thread, target, arguments, HeldLocks::new());
+        None
+    }
+
+    /// None for a task that starts more of its own kind. If it forks and does not just reschedule, they overlap.
+    fn begin(&mut self, at: Position, kind: ThreadKind, target: Target) -> Option<ThreadId> {
+        let current = self.trace.frames[at.frame].thread;
+        let same = self.trace.lineage(current).find(|&it| self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some());
+        let Some(same) = same else { return Some(self.new_thread(kind, Some(at), target.function)) };
+        let task = target.object.map(|object| &self.trace.objects[object]);
+        if task.is_some_and(|task| task.maker == Some(current) && task.closure.is_none()) && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute" {
+            let first_task = self.trace.frames.iter().find(|frame| frame.thread == same).and_then(|frame| frame.receiver);
+            self.trace.threads[same].repeats_from = first_task.map(|task| self.trace.objects[task].born);
+        }
+        None
+    }
+
+    fn run_thread(&mut self, at: Position, thread: ThreadId, target: Target, arguments: Arguments, locks: HeldLocks) {
+        let loops = std::mem::take(&mut self.loops);
+        self.run_in(at, thread, target, arguments, locks);
+        self.loops = loops;
+        self.tick += 1;
+    }
+
+    /// Since when a thread started here may have been started before: in a loop, or by an earlier call of the root.
+    fn repetition(&self, at: Position, is_single: bool) -> Option<Tick> {
+        let current = &self.trace.threads[self.trace.frames[at.frame].thread];
+        let body = self.body(at.frame);
+        let is_in_own_loop = body.loops.iter().any(|range| range.contains(&(rcc_analysis::Id::index(at.op) as u32)));
+        let in_loop = self.loops.last().copied().filter(|_| !is_in_own_loop || super::order::reaches(body, at.op, at.op));
+        let is_lifecycle = unmodelled::starts_with_word(self.facts.aliases.code.program.functions[current.function].name, &LIFECYCLE);
+        let is_called_again = current.parent.is_none() && !matches!(current.kind, ThreadKind::Main | ThreadKind::Construction) && !is_lifecycle;
+        in_loop.or((is_called_again && !is_single && !current.is_gated).then_some(current.start))
+    }
+
+    /// A handle that cannot be traced to its threads is taken to be for all of them.
+    fn joins(&self, handle: Option<ObjectId>, is_future: bool) -> SmallVec<[Sync; 2]> {
+        match handle.map(|handle| (handle, &self.trace.objects[handle])) {
+            Some((_, object)) if !object.threads.is_empty() && !object.is_picked => object.threads.iter().map(|&it| Sync::Join(it)).collect(),
+            Some((handle, _)) if is_future => [Sync::JoinAll, Sync::Await(handle)].into(),
+            Some(_) => SmallVec::new(),
+            None => [Sync::JoinAll][..].into(),
+        }
+    }
+
+    pub fn join(&mut self, at: Position, handle: Option<ObjectId>) {
+        self.joins(handle, true).into_iter().for_each(|join| self.note_join(at, join));
+    }
+
+    /// A thread that is joined in the loop, or the call, that started it has ended before the next begins.
+    fn note_join(&mut self, at: Position, join: Sync) {
+        let current = self.trace.frames[at.frame].thread;
+        let start = self.trace.threads[current].start;
+        for (id, thread) in self.trace.threads.iter_mut().enumerate().skip(current) {
+            let is_joined = thread.parent == Some(current) && (join == Sync::JoinAll || join == Sync::Join(id));
+            let is_same_round = thread.repeats_from.is_some_and(|from| from == start || self.loops.contains(&from));
+            if is_joined && is_same_round && thread.kind != ThreadKind::Parallel {
+                thread.repeats_from = None;
+            }
+        }
+        self.note(at, join);
+    }
+}
