@@ -1,7 +1,7 @@
 //! Runs the solver and the thread analysis, and holds their results for the rules.
 
-use rcc_analysis::facts::{Facts, Lock};
-use rcc_analysis::{ClassId, Code, FieldId, FunctionId, Program, Progress, Table};
+use rcc_analysis::facts::Facts;
+use rcc_analysis::{ClassId, Code, FieldId, Program, Progress, Table};
 
 use crate::call_graph::CallGraph;
 use crate::conditions::Conditions;
@@ -18,7 +18,6 @@ pub struct Analysis<'a> {
     pub graph: &'a CallGraph,
     pub conditions: Conditions<'a>,
     pub usages: Table<FieldId, Usage<'a>>,
-    pub inherited: Table<FunctionId, Vec<Lock>>,
     pub thread_local: Table<ClassId, Candidate>,
     pub required_calls: Vec<RequiredCall>,
     pub threads: Threads,
@@ -30,15 +29,15 @@ impl<'a> Analysis<'a> {
             let mut conditions = Conditions::new(facts, graph);
             let thread_local = thread_local::guess(&mut conditions);
             let mut usages = guards::shared_accesses(&mut conditions);
-            let inherited = inherited::inherited_locks(&conditions);
-            guards::guess(&mut conditions, &mut usages, &inherited);
+            conditions.inherited = inherited::inherited_locks(&conditions);
+            guards::guess(&mut conditions, &mut usages);
             let required_calls = unguarded_call::ask(&mut conditions);
             conditions.solve();
-            (conditions, usages, inherited, thread_local, required_calls)
+            (conditions, usages, thread_local, required_calls)
         };
         progress.phase("solve", 0);
-        let ((conditions, usages, inherited, thread_local, required_calls), threads) = rayon::join(solve, || Threads::new(facts, graph));
+        let ((conditions, usages, thread_local, required_calls), threads) = rayon::join(solve, || Threads::new(facts, graph));
         let code = facts.aliases.code;
-        Analysis { program: code.program, code, facts, graph, conditions, usages, inherited, thread_local, required_calls, threads }
+        Analysis { program: code.program, code, facts, graph, conditions, usages, thread_local, required_calls, threads }
     }
 }

@@ -7,13 +7,13 @@ use rcc_analysis::{ClassFlags, FileRole, FunctionFlags, FunctionId, FunctionKind
 /// A method with more overriders than this is not followed to them. They count as called from anywhere.
 const MAX_OVERRIDERS: usize = 1000;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub caller: FunctionId,
     via: Via,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Via {
     Call(u32),
     Handoff(u32),

@@ -7,7 +7,10 @@ use rcc_analysis::{FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
 use crate::call_graph::{CallGraph, Edge, Entry, Link};
+use crate::inherited::Inherited;
 use crate::solver::{Candidate, Solver};
+
+const MAX_CHAIN: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Condition {
@@ -42,27 +45,19 @@ pub struct Conditions<'a> {
     pub facts: &'a Facts<'a>,
     pub graph: &'a CallGraph,
     pub solver: Solver<Reason>,
-    /// The locks that annotations, assertions and frameworks say each function starts with.
-    declared: FxHashMap<FunctionId, Vec<Lock>>,
+    /// Empty until privacy is solved.
+    pub inherited: Inherited,
     candidates: FxHashMap<(FunctionId, Condition), Candidate>,
     unexamined: Vec<(FunctionId, Condition, Candidate)>,
 }
 
 impl<'a> Conditions<'a> {
     pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph) -> Conditions<'a> {
-        let code = facts.aliases.code;
-        let mut declared: FxHashMap<FunctionId, Vec<Lock>> = FxHashMap::default();
-        for (function, guard) in &code.function_guards {
-            declared.entry(*function).or_default().extend(guard.lock.iter().map(|lock| facts.aliases.written_lock(Some(*function), lock)));
-        }
-        for (id, event_loop) in code.program.functions.iter().filter_map(|(id, function)| Some((id, function.event_loop?))) {
-            declared.entry(id).or_default().push(Lock::event_loop(event_loop));
-        }
-        Conditions { facts, graph, solver: Solver::default(), declared, candidates: FxHashMap::default(), unexamined: Vec::new() }
+        Conditions { facts, graph, solver: Solver::default(), inherited: Inherited::default(), candidates: FxHashMap::default(), unexamined: Vec::new() }
     }
 
     pub fn declared(&self, function: FunctionId) -> &[Lock] {
-        self.declared.get(&function).map_or(&[], Vec::as_slice)
+        &self.facts.functions[function].declared
     }
 
     pub fn is_true(&self, verdict: Verdict) -> bool {
@@ -90,7 +85,7 @@ impl<'a> Conditions<'a> {
             Verdict::No
         } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
             Verdict::Yes
-        } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function) {
+        } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function) || !self.inherited.may_have(site.function, &lock) {
             Verdict::No
         } else {
             Verdict::If(self.candidate(site.function, Condition::Requires(lock)))
@@ -133,14 +128,36 @@ impl<'a> Conditions<'a> {
                     Condition::Requires(lock) => self.caller_holds(function, edge, lock),
                     Condition::Private(root) => self.caller_keeps_private(function, edge, root),
                 };
-                let reason = match edge.link(self.facts) {
-                    Link::Handoff(handoff) if is_deferred(handoff.timing) => Reason::Deferred(edge.site(self.facts), handoff.timing),
-                    _ => Reason::Call(edge.site(self.facts)),
-                };
-                self.require(candidate, verdict, reason);
+                self.require(candidate, verdict, self.reason(edge));
             }
         }
         self.solver.solve();
+    }
+
+    fn reason(&self, edge: &Edge) -> Reason {
+        match edge.link(self.facts) {
+            Link::Handoff(handoff) if is_deferred(handoff.timing) => Reason::Deferred(edge.site(self.facts), handoff.timing),
+            _ => Reason::Call(edge.site(self.facts)),
+        }
+    }
+
+    /// Why a lock is not held at a site, call by call down to the root cause.
+    pub fn why_not_held(&self, site: Site, verdict: Verdict) -> Vec<Reason> {
+        let mut chain: Vec<Reason> = if let Verdict::If(candidate) = verdict { self.solver.chain(candidate).collect() } else { Vec::new() };
+        while chain.len() < MAX_CHAIN {
+            let last = match chain.last() {
+                None => site,
+                Some(&Reason::Call(caller)) => caller,
+                Some(_) => break,
+            };
+            let entry = self.graph.entries[last.function].map(|entry| Reason::Entry(last.function, entry));
+            let next = entry.or_else(|| self.inherited.first_call[last.function].map(|edge| self.reason(&edge)));
+            match next.filter(|_| self.facts.functions[last.function].lockset(last.op).released.is_empty()) {
+                Some(next) if !chain.contains(&next) => chain.push(next),
+                _ => break,
+            }
+        }
+        chain
     }
 
     /// Asks, for every call, whether its receiver is private. Such a call needs no lock of the receiver's.
@@ -154,10 +171,14 @@ impl<'a> Conditions<'a> {
 
     /// Whether a call needs no lock: its receiver is private, or warnings about it are suppressed.
     pub fn is_exempt(&self, edge: &Edge) -> bool {
+        self.is_on_private(edge) || self.facts.aliases.code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+    }
+
+    pub fn is_on_private(&self, edge: &Edge) -> bool {
         let caller = &self.facts.aliases.code.program.functions[edge.caller];
         let Link::Call(call) = edge.link(self.facts) else { return false };
         let root = receiver_of(call.receiver.path).root;
-        let is_private = match receiver_sharing(call) {
+        match receiver_sharing(call) {
             Sharing::Private => true,
             Sharing::Shared => false,
             Sharing::AsOnEntry => {
@@ -165,8 +186,7 @@ impl<'a> Conditions<'a> {
                     || (root == Root::Static && caller.kind == FunctionKind::StaticInitializer)
                     || self.candidates.get(&(edge.caller, Condition::Private(root))).is_some_and(|&it| self.solver.holds(it))
             }
-        };
-        is_private || caller.is(FunctionFlags::SUPPRESSED)
+        }
     }
 
     fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock) -> Verdict {

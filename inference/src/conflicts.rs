@@ -1,10 +1,11 @@
 //! Gathers the evidence of a race on one subject, from its locking and from the threads that were seen.
 
-use rcc_analysis::facts::{AccessFlags, AccessKind, Lock, Part};
+use rcc_analysis::facts::{AccessKind, Lock, Part};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, Site};
+use rcc_analysis::{FieldFlags, FieldId, FunctionFlags, Site};
 
 use crate::analysis::Analysis;
+use crate::evidence::Evidence;
 use crate::guards::{SharedAccess, Usage};
 use crate::protection::Protection;
 use crate::threads::{Race, Subject};
@@ -78,7 +79,7 @@ impl Analysis<'_> {
             }
         }
         let (kind, is_on_contents) = (shared.access.kind, shared.access.part != Part::Field);
-        Witness { site: shared.site, kind, is_on_contents, locks, is_unsure: row.contains(&Protection::Unsure) }
+        Witness { site: shared.site, kind, is_on_contents, locks, is_unsure: false }
     }
 
     /// Everything against a field that is not volatile, or against the contents of any field.
@@ -87,9 +88,17 @@ impl Analysis<'_> {
         let is_cache = idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
         let counts = |is_on_contents: bool| is_on_contents || !(is_cache || declaration.is(FieldFlags::VOLATILE));
         let is_confined = !declaration.is(FieldFlags::STATIC) && self.conditions.solver.holds(self.thread_local[declaration.owner]);
-        let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| counts(part != Part::Field) && !is_confined);
+        let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| counts(part != Part::Field) && !is_confined && (part == Part::Field || !self.is_raced_within(field)));
         let by_locks = parts.filter_map(|part| self.inconsistent_locking(field, &self.survey(field, part)));
         merge(by_locks.chain(self.seen_races(Subject::Field(field), |race| counts(race.is_on_contents))))
+    }
+
+    /// Whether threads were seen to race on a field of the object that `holder` holds. That field is then the subject.
+    fn is_raced_within(&self, holder: FieldId) -> bool {
+        let mut fields = self.program.fields[holder].shape.class().into_iter().flat_map(|class| &self.program.classes[class].fields);
+        let users = || self.usages[holder].accesses.iter().map(|shared| shared.site.function);
+        let is_through_holder = |race: &Race| race.confidence == Confidence::High && race.sides.iter().all(|side| users().any(|user| user == side.root));
+        fields.any(|&field| self.threads.races.get(&Subject::Field(field)).is_some_and(|races| races.iter().any(is_through_holder)))
     }
 
     /// Some accesses hold a lock that is meant for the field, and one that conflicts with them does not.
@@ -98,7 +107,7 @@ impl Analysis<'_> {
         if usage.guards.iter().any(|guard| self.conditions.solver.holds(guard.guarded_by)) {
             return None;
         }
-        let sometimes = |shared: &SharedAccess, guard: usize| self.inherited[shared.site.function].iter().any(|lock| lock.id == usage.guards[guard].lock.id);
+        let sometimes = |shared: &SharedAccess, guard: usize| self.is_sometimes_held(shared, &usage.guards[guard].lock);
         let support = |guard: usize| {
             let held = rows.iter().filter(|(_, row)| matches!(row[guard], Protection::Held(_))).count();
             (held, rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(), std::cmp::Reverse(guard))
@@ -109,39 +118,27 @@ impl Analysis<'_> {
         rivals.sort_by_key(|(shared, row)| (!is_enough(row[guard], shared), shared.access.kind == AccessKind::Read));
         let writes = rivals.iter().filter(|(shared, _)| shared.access.kind != AccessKind::Read).take(MAX_RIVALS);
         let rivals: Vec<_> = writes.chain(rivals.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Read).take(MAX_RIVALS)).collect();
+        let evidence = Evidence::new(self, field, survey, guard);
         let conflicts = rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).filter_map(|(shared, row)| {
-            let clashes = |in_doubt| rivals.iter().find(|(rival, rival_row)| !exclude(row, rival_row, in_doubt) && self.may_clash(shared, rival));
-            let sure = clashes(true);
-            let (rival, rival_row) = sure.or_else(|| clashes(false))?;
-            let confidence = if sure.is_some() { self.confidence(field, survey, guard, shared) } else { Confidence::Low };
-            let (faulty, rivals) = (vec![self.witness(usage, shared, row)], vec![self.witness(usage, rival, rival_row)]);
-            Some(Conflict { subject: Subject::Field(field), confidence, faulty, rivals, guard: Some((guard, survey.holders(guard).count())), race: None })
+            let (rival, rival_row) = rivals.iter().find(|(rival, rival_row)| !exclude(row, rival_row, false) && self.may_clash(shared, rival))?;
+            let is_unsure = row[guard] == Protection::Unsure;
+            let confidence = if is_unsure { Confidence::Low } else { evidence.confidence(shared) };
+            let (faulty, rivals) = (vec![Witness { is_unsure, ..self.witness(usage, shared, row) }], vec![self.witness(usage, rival, rival_row)]);
+            Some(Conflict { subject: Subject::Field(field), confidence, faulty, rivals, guard: Some((guard, evidence.always)), race: None })
         });
         merge(conflicts.collect::<Vec<_>>().into_iter())
     }
 
     pub fn may_clash(&self, a: &SharedAccess, b: &SharedAccess) -> bool {
         let is_write = |it: &SharedAccess| it.access.kind != AccessKind::Read;
-        let is_published = |write: &SharedAccess, other: &SharedAccess| is_write(write) && idioms::is_published(self.facts, write.site, other.site);
+        let is_published = |write: &SharedAccess, other: &SharedAccess| is_write(write) && !is_write(other) && idioms::is_published(self.facts, write.site, other.site);
         (is_write(a) || is_write(b)) && !self.threads.are_ordered(a.site, b.site) && !is_published(a, b) && !is_published(b, a)
     }
 
-    fn confidence(&self, field: FieldId, survey: &Survey, guard: usize, faulty: &SharedAccess) -> Confidence {
-        let holders = survey.holders(guard);
-        let (held, total) = (holders.clone().count(), survey.rows.len());
-        let has_locked_write = holders.clone().any(|shared| shared.access.kind != AccessKind::Read);
-        let class = &self.program.classes[self.program.fields[field].owner];
-        let is_circumstantial = faulty.access.flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED);
-        let is_write = faulty.access.kind != AccessKind::Read;
-        if class.is(ClassFlags::NOT_THREAD_SAFE) || (is_circumstantial && held * 2 < total) || (!has_locked_write && held > 0 && held * 3 < total) {
-            Confidence::Low
-        } else if is_circumstantial {
-            Confidence::Medium
-        } else if class.is(ClassFlags::THREAD_SAFE) || (is_write && has_locked_write && held >= 3 && held * 3 >= total * 2) {
-            Confidence::High
-        } else {
-            Confidence::Medium
-        }
+    /// Whether an access is in a helper that some of its callers take the lock for.
+    pub fn is_sometimes_held(&self, shared: &SharedAccess, lock: &Lock) -> bool {
+        let function = &self.program.functions[shared.site.function];
+        !function.is(FunctionFlags::VISIBLE) && self.conditions.inherited.locks[shared.site.function].iter().any(|it| it.id == lock.id)
     }
 
     pub fn seen_races(&self, subject: Subject, counts: impl Fn(&Race) -> bool) -> Option<Conflict> {

@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Path, Root, Site, Step, Table};
+use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, Path, Root, Site, Step, Table};
 use smallvec::SmallVec;
 
 use crate::conditions::{Conditions, Reason, Verdict};
@@ -53,11 +53,14 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         is_of_interest[field] &= !origin.is_stable;
     }
     facts.functions.values().flat_map(|it| &it.accesses).filter(|it| it.part != Part::Field).for_each(|it| is_of_interest[it.field] = true);
-    facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_of_interest[*field] = true);
+    let mut is_annotated: Table<FieldId, bool> = program.fields.blank();
+    facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_annotated[*field] = true);
     let mut asked = Vec::new();
-    for (function, found) in facts.functions.iter().filter(|&(function, _)| !program.functions[function].is(FunctionFlags::SUPPRESSED)) {
+    for (function, found) in facts.functions.iter() {
+        // The suppression is of Error Prone's check, which covers annotated fields alone.
+        let is_suppressed = |field| program.functions[function].is(FunctionFlags::SUPPRESSED) && is_annotated[field];
         let role = program.class_of(function).role;
-        for access in found.accesses.iter().filter(|access| is_of_interest[access.field]) {
+        for access in found.accesses.iter().filter(|access| (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)) {
             if role != FileRole::Unreported && role == program.classes[program.fields[access.field].owner].role {
                 asked.push((function, access, conditions.is_private(function, access.object, access.sharing)));
             }
@@ -77,7 +80,7 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
 }
 
 /// Guesses guards for every field that is changed, or annotated, and asks each access whether it holds them.
-pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>, inherited: &Table<FunctionId, Vec<Lock>>) {
+pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>) {
     let aliases = &conditions.facts.aliases;
     for (field, expression) in aliases.code.field_guards.iter().filter_map(|(field, guard)| Some((*field, guard.lock.as_ref()?))) {
         let lock = aliases.written_lock(None, expression);
@@ -90,7 +93,7 @@ pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>, in
         if usage.guards.is_empty() && !usage.accesses.iter().any(is_used) {
             continue;
         }
-        for (lock, is_own) in likely_locks(conditions, field, usage, inherited) {
+        for (lock, is_own) in likely_locks(conditions, field, usage) {
             if !usage.guards.iter().any(|guard| (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind)) {
                 usage.guards.push(Guard { lock, is_own, is_written: false, guarded_by: conditions.solver.guess() });
             }
@@ -114,14 +117,14 @@ impl Usage<'_> {
     }
 }
 
-fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage, inherited: &Table<FunctionId, Vec<Lock>>) -> Vec<(Lock, bool)> {
+fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(Lock, bool)> {
     let program = conditions.facts.aliases.code.program;
     let (owner, is_static) = (program.fields[field].owner, program.fields[field].is(FieldFlags::STATIC));
     let mut found: Vec<(Lock, bool, usize)> = Vec::new();
     for shared in &usage.accesses {
         let local = conditions.facts.functions[shared.site.function].lockset(shared.site.op);
         let wrapper = wrapper_lock(shared.access, owner);
-        for (lock, is_local) in wrapper.iter().chain(local.locks()).map(|it| (it, true)).chain(inherited[shared.site.function].iter().map(|it| (it, false))) {
+        for (lock, is_local) in wrapper.iter().chain(local.locks()).map(|it| (it, true)).chain(conditions.inherited.locks[shared.site.function].iter().map(|it| (it, false))) {
             let object = match lock.path.root {
                 Root::This(class) if (!is_local || wrapper == Some(*lock)) && program.are_related(class, owner) => lock.path.root.into(),
                 _ => shared.access.object,

@@ -79,7 +79,11 @@ pub fn is_published(facts: &Facts, write: Site, other: Site) -> bool {
     let signals = |site: Site, flag: FieldId| volatiles(site.function, false).any(|it| it.field == flag && it.op > site.op);
     let body = facts.aliases.code.body(other.function);
     let earlier_calls = facts.functions[other.function].calls.iter().take_while(|call| call.op < other.op).take(16);
-    let helpers = earlier_calls.filter_map(|call| body.call_at(call.op)?.target).flat_map(|helper| volatiles(helper, true));
-    let mut awaited = volatiles(other.function, true).take_while(|it| it.op < other.op).chain(helpers);
+    let helpers = earlier_calls.filter_map(|call| body.call_at(call.op)?.target);
+    let is_tested = |function: FunctionId, read: &&rcc_analysis::facts::Access| {
+        program.fields[read.field].shape.is_primitive() || tests(facts.aliases.code.body(function), read.field).any(|test| test == read.op)
+    };
+    let helpers = helpers.flat_map(|helper| volatiles(helper, true).filter(move |read| is_tested(helper, read)));
+    let mut awaited = volatiles(other.function, true).take_while(|it| it.op < other.op).filter(|read| is_tested(other.function, read)).chain(helpers);
     awaited.any(|flag| signals(write, flag.field) && (write.function != other.function || !signals(other, flag.field)))
 }

@@ -11,14 +11,28 @@ use rcc_analysis::{FunctionId, Table};
 use crate::call_graph::{Edge, Link};
 use crate::conditions::{Conditions, is_deferred};
 
-const MAX_LOCKS: usize = 12;
+const MAX_LOCKS: usize = 24;
 
-/// Each lock keeps the path that it had where it was taken.
-pub fn inherited_locks(conditions: &Conditions) -> Table<FunctionId, Vec<Lock>> {
+#[derive(Default)]
+pub struct Inherited {
+    /// Each lock keeps the path that it had where it was taken.
+    pub locks: Table<FunctionId, Vec<Lock>>,
+    /// The last call on a shortest chain from an entry. A lock that is not inherited is missing all along it.
+    pub first_call: Table<FunctionId, Option<Edge>>,
+}
+
+impl Inherited {
+    pub fn may_have(&self, function: FunctionId, lock: &Lock) -> bool {
+        let locks = &self.locks[function];
+        locks.len() == MAX_LOCKS || locks.iter().any(|known| known.id == lock.id && known.kind == lock.kind)
+    }
+}
+
+pub fn inherited_locks(conditions: &Conditions) -> Inherited {
     let (facts, graph) = (conditions.facts, conditions.graph);
     let program = facts.aliases.code.program;
     let mut locks: Table<FunctionId, Vec<Lock>> = graph.entries.ids().map(|function| conditions.declared(function).to_vec()).collect();
-    let mut first_caller: Table<FunctionId, Option<FunctionId>> = locks.blank();
+    let mut first_call: Table<FunctionId, Option<Edge>> = locks.blank();
     let mut is_queued: Table<FunctionId, bool> = graph.entries.values().map(Option::is_some).collect();
     let mut is_reached = is_queued.clone();
     let mut pending: VecDeque<FunctionId> = locks.ids().filter(|&function| is_queued[function]).collect();
@@ -26,8 +40,8 @@ pub fn inherited_locks(conditions: &Conditions) -> Table<FunctionId, Vec<Lock>> 
         is_queued[caller] = false;
         for &(callee, edge) in graph.callees[caller].iter().filter(|(callee, _)| graph.entries[*callee].is_none()) {
             let mut has_changed = !std::mem::replace(&mut is_reached[callee], true);
-            let is_exempt = conditions.is_exempt(&edge) && !program.functions[callee].constructs();
-            let is_first = !is_exempt && *first_caller[callee].get_or_insert(caller) == caller;
+            let is_exempt = conditions.is_on_private(&edge) && !program.functions[callee].constructs();
+            let is_first = !is_exempt && *first_call[callee].get_or_insert(edge) == edge;
             if is_first || (!is_exempt && program.class_of(caller).file == program.class_of(callee).file) {
                 for lock in passed_along(conditions, &edge, &locks[caller]) {
                     let known = &mut locks[callee];
@@ -42,7 +56,7 @@ pub fn inherited_locks(conditions: &Conditions) -> Table<FunctionId, Vec<Lock>> 
             }
         }
     }
-    locks
+    Inherited { locks, first_call }
 }
 
 fn passed_along(conditions: &Conditions, edge: &Edge, inherited: &[Lock]) -> Vec<Lock> {

@@ -4,6 +4,7 @@ mod analysis;
 mod call_graph;
 mod conditions;
 mod conflicts;
+mod evidence;
 mod finding;
 mod guards;
 mod idioms;

@@ -27,7 +27,7 @@ impl Analysis<'_> {
         match mode {
             _ if is_true(holding.exactly) => Protection::Held(mode.unwrap_or(shared.access.kind.mode())),
             Some(mode) if mode < shared.access.kind.mode() => Protection::Held(mode),
-            Some(mode) if !self.belongs_to_object(guard, shared) => Protection::Held(mode),
+            Some(mode) if !self.belongs_to_object(guard, shared.access.field) || self.holds_by_alias(shared, guard) => Protection::Held(mode),
             Some(_) if self.is_plainly_other(shared, guard) => Protection::OtherInstance,
             Some(_) => Protection::Unsure,
             None if self.may_hold(shared.site, &guard.lock, holding.for_reading) => Protection::Unsure,
@@ -36,13 +36,19 @@ impl Analysis<'_> {
     }
 
     /// A lock that was handed to the object is shared with others, so any path to it will do.
-    fn belongs_to_object(&self, guard: &Guard, shared: &SharedAccess) -> bool {
-        let owner = self.program.fields[shared.access.field].owner;
+    pub fn belongs_to_object(&self, guard: &Guard, field: rcc_analysis::FieldId) -> bool {
+        let owner = self.program.fields[field].owner;
         match guard.lock.id {
-            LockId::Instance(_) => guard.lock.path.is_bare(),
+            LockId::Instance(_) => guard.is_own && guard.lock.path.is_bare(),
             LockId::Field(lock) => self.program.are_related(self.program.fields[lock].owner, owner) && self.facts.aliases.origins[lock].is_fresh,
             _ => false,
         }
+    }
+
+    /// Whether the lock is held by way of a field that a constructor was given it in.
+    fn holds_by_alias(&self, shared: &SharedAccess, guard: &Guard) -> bool {
+        let mut locks = self.facts.functions[shared.site.function].lockset(shared.site.op).locks();
+        locks.any(|lock| lock.id == guard.lock.id && lock.path.holder().is_some_and(|(_, field)| lock.id != LockId::Field(field) && !self.facts.aliases.origins[field].is_fresh && shared.access.object != lock.path && matches!(shared.access.object.root, Root::This(_))))
     }
 
     /// `other.count` under `this`, or the reverse. Between two objects found by other means, one may own the other.
@@ -61,16 +67,16 @@ impl Analysis<'_> {
     pub fn may_hold(&self, site: Site, lock: &Lock, verdict: Verdict) -> bool {
         let could_be = |other: &Lock| {
             let siblings = matches!((other.id, lock.id), (LockId::Field(a), LockId::Field(b)) if self.program.fields[a].owner == self.program.fields[b].owner);
-            other.kind == lock.kind && other.id != lock.id && !siblings && (self.is_vague(other) || self.is_vague(lock))
+            let is_own_monitor = other.path.is_bare() && other.path.root == lock.path.root && matches!(lock.id, LockId::Named(_));
+            other.kind == lock.kind && !is_own_monitor && other.id != lock.id && !siblings && (self.is_vague(other) || self.is_vague(lock))
         };
         let is_in_doubt = |site: Site| {
             let local = self.facts.functions[site.function].lockset(site.op);
             local.perhaps.iter().any(|other| other.id == lock.id) || local.locks().chain(self.conditions.declared(site.function)).any(could_be)
         };
-        let Verdict::If(candidate) = verdict else { return is_in_doubt(site) };
         is_in_doubt(site)
-            || self.conditions.solver.chain(candidate).any(|reason| match reason {
-                Reason::Call(caller) => is_in_doubt(caller),
+            || self.conditions.why_not_held(site, verdict).into_iter().any(|reason| match reason {
+                Reason::Call(caller) => self.program.class_of(caller.function).file == self.program.class_of(site.function).file && is_in_doubt(caller),
                 Reason::Entry(_, entry) => entry == Entry::Unused,
                 _ => false,
             })

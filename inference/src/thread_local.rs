@@ -29,7 +29,7 @@ pub fn guess(conditions: &mut Conditions) -> Table<ClassId, Candidate> {
         }
         for class in body.returned.iter().filter_map(|&value| body.shape(value).class()).filter(counts) {
             let poses_as_library = || classes[class].functions.iter().any(|&it| code.program.functions[it].is(FunctionFlags::CALLED_BY_LIBRARY));
-            let is_open = graph.entries[function].is_some() || code.program.functions[function].is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES);
+            let is_open = graph.entries[function].is_some() || code.program.functions[function].kind == rcc_analysis::FunctionKind::Lambda || code.program.functions[function].is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES);
             if solver.holds(confined[class]) && (is_open || poses_as_library()) {
                 solver.refute(confined[class], Reason::SharedClass);
             }

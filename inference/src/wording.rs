@@ -7,7 +7,7 @@ use rcc_analysis::{FunctionId, Path, Root, Site, Span, Step};
 
 use crate::analysis::Analysis;
 use crate::call_graph::Entry;
-use crate::conditions::{Reason, Verdict};
+use crate::conditions::Reason;
 use crate::conflicts::{Conflict, Witness};
 use crate::threads::{Side, Subject, ThreadKind};
 use crate::{Finding, Label, Rule};
@@ -88,7 +88,10 @@ impl Analysis<'_> {
     pub fn lock_name(&self, lock: &Lock, within: FunctionId) -> String {
         let described = match lock.id {
             LockId::EventLoop(event_loop) => return event_loop.description().to_owned(),
-            LockId::Instance(class) => format!("the lock of a `{}`", self.program.classes[class].name),
+            LockId::Instance(family) => {
+                let class = if let (Root::This(class), true) = (lock.path.root, lock.path.is_bare()) { class } else { family };
+                format!("the lock of the `{}`", self.program.classes[class].name)
+            }
             LockId::Field(field) => format!("`{}`", self.program.fields[field].name),
             LockId::Class(class) => format!("`{}.class`", self.program.classes[class].name),
             LockId::Named(name) => format!("`{name}`"),
@@ -149,8 +152,8 @@ impl Analysis<'_> {
             ThreadKind::Background => format!("{name} runs on a background thread"),
             ThreadKind::Loop(event_loop) => format!("this runs on {}", event_loop.description()),
             ThreadKind::Parallel => "this runs its callback on many threads at once".to_owned(),
-            ThreadKind::Spawned | ThreadKind::Task if side.repeats => "this starts a task on another thread, and can do so again before it ends".to_owned(),
-            ThreadKind::Spawned | ThreadKind::Task => "this starts a task on another thread".to_owned(),
+            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job if side.repeats => "this starts a task on another thread, and can do so again before it ends".to_owned(),
+            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job => "this starts a task on another thread".to_owned(),
         };
         Label { span: side.origin.map_or_else(|| self.code.positions.function(side.root), |origin| self.code.span(origin)), message }
     }
@@ -160,11 +163,7 @@ impl Analysis<'_> {
         let (Subject::Field(field), Some((guard, _)), worst) = (conflict.subject, conflict.guard, &conflict.faulty[0]) else { return Vec::new() };
         let mut accesses = self.usages[field].accesses.iter();
         let shared = accesses.find(|shared| shared.site == worst.site && (shared.access.part != Part::Field) == worst.is_on_contents);
-        shared.map_or(Vec::new(), |shared| self.chain(shared.holdings[guard].exactly))
-    }
-
-    pub fn chain(&self, verdict: Verdict) -> Vec<Reason> {
-        if let Verdict::If(candidate) = verdict { self.conditions.solver.chain(candidate).collect() } else { Vec::new() }
+        shared.map_or(Vec::new(), |shared| self.conditions.why_not_held(shared.site, shared.holdings[guard].exactly))
     }
 
     /// A long chain keeps its first steps and its root cause.

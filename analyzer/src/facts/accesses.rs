@@ -83,6 +83,13 @@ impl Reader<'_> {
 
     fn record_call(&mut self, op: OpId, call: &Call, state: &State) {
         let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
+        // Whoever is given an object is likely to look at it.
+        for &argument in call.arguments.iter().filter(|_| call.effect.is_none()) {
+            let is_opaque = |(_, field): (Path, FieldId)| self.aliases.origins[field].is_stable && self.aliases.origins[field].nature.is_none();
+            if matches!(self.body.value(argument), Value::Field(..)) && !self.body.shape(argument).is_primitive() && self.path(argument).holder().is_some_and(is_opaque) {
+                self.record_contents(op, argument, AccessKind::Read, AccessFlags::GUESSED, state);
+            }
+        }
         if let Some(callees) = self.callees(call) {
             let mut touched: Vec<_> = callees.iter().flat_map(|(_, summary)| &summary.touches).filter_map(|&(slot, mode)| Some((slot.value(call)?, mode))).collect();
             touched.sort_by_key(|&(value, mode)| (value, std::cmp::Reverse(mode)));

@@ -112,7 +112,11 @@ impl Reader<'_> {
         let (timing, serial) = match (call.effect, callees) {
             (Some(effect), _) if effect.starts_thread() => self.aliases.dispatch(self.id, call),
             (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet), _) => (Timing::Kept, None),
-            (Some(Effect::Identity), _) => return,
+            (Some(Effect::Identity | Effect::Acquire(_) | Effect::TryAcquire(_)), _) => return,
+            (Some(Effect::Guarded), _) => {
+                let lock = call.arguments.first().map(|&lock| self.aliases.lock(self.id, lock, LockKind::Explicit, Mode::Write));
+                return call.receiver.into_iter().for_each(|guard| self.hand(op, guard, Timing::Kept, lock.as_slice()));
+            }
             (Some(_), _) => (Timing::Inline, None),
             (None, Some(callees)) => return callees.iter().for_each(|&(callee, summary)| self.apply_callbacks(op, call, callee, &summary.callbacks)),
             (None, None) if unmodelled::defers_callback(call.name) => (Timing::Kept, None),

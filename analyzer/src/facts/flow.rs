@@ -47,9 +47,9 @@ impl State {
             Action::Release(lock) => self.locks.release(lock),
             Action::ReleaseAll(lock) => self.locks.release_all(lock),
             Action::EndOptimisticRead(lock) => self.locks.held.retain(|held| held.lock != *lock),
-            Action::ExitMonitor(object) => drop(self.locks.release_taken_by(*object, true)),
+            Action::ExitMonitor(object) => self.locks.exit_monitor(*object),
             Action::Close(guard, otherwise) => {
-                if !self.locks.release_taken_by(*guard, false) {
+                if !self.locks.close(*guard) {
                     otherwise.iter().for_each(|lock| self.locks.release(lock));
                 }
             }

@@ -112,9 +112,7 @@ impl<'a> Reader<'a> {
     fn visit(&mut self, op: OpId, state: &State) {
         if self.facts.lockset(op) != &state.locks {
             self.facts.locksets.push((op, state.locks.clone()));
-            for held in &state.locks.held {
-                add(if held.taken_by.is_some() { &mut self.facts.takes } else { &mut self.facts.asserts }, held.lock);
-            }
+            state.locks.locks().for_each(|lock| add(&mut self.facts.takes, *lock));
         }
         self.record_accesses(op, state);
         self.record_callbacks(op, state);

@@ -126,12 +126,14 @@ impl Reader<'_> {
             held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
         };
         let (acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
+        // A flag that is set and left so is a state, such as "closed", and no lock.
+        let is_lock = |lock: &Lock| lock.kind != LockKind::Flag;
         self.summary.locking = Locking {
             tries: list(on_success, true, &acquires),
             tests: list(on_success, false, &asserts),
-            releases: on_return.released.iter().copied().map(exported).collect(),
-            acquires,
-            asserts,
+            releases: on_return.released.iter().copied().filter(|lock| is_lock(lock) || self.body.ops.len() <= 2).map(exported).collect(),
+            acquires: acquires.into_iter().filter(is_lock).collect(),
+            asserts: asserts.into_iter().filter(is_lock).collect(),
         };
     }
 }

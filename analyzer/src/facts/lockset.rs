@@ -2,7 +2,7 @@
 //!
 //! Where paths meet, `held` keeps what both hold, in the weaker mode; the other two lists keep what either has.
 
-use super::lock::{Lock, LockId};
+use super::lock::{Lock, LockId, LockKind};
 use crate::ValueId;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -63,14 +63,17 @@ impl Lockset {
         self.held.retain(|held| !held.lock.is_same(lock));
     }
 
-    /// Whether there was anything to release.
-    pub(super) fn release_taken_by(&mut self, value: ValueId, only_last: bool) -> bool {
-        let mut found = false;
-        while let Some(position) = self.held.iter().rposition(|held| held.taken_by == Some(value)).filter(|_| !(found && only_last)) {
+    pub(super) fn exit_monitor(&mut self, object: ValueId) {
+        if let Some(position) = self.held.iter().rposition(|held| held.taken_by == Some(object) && held.lock.kind == LockKind::Monitor) {
             self.held.remove(position);
-            found = true;
         }
-        found
+    }
+
+    /// Releases what was taken to make a guard object, and says whether anything was.
+    pub(super) fn close(&mut self, guard: ValueId) -> bool {
+        let before = self.held.len();
+        self.held.retain(|held| held.taken_by != Some(guard) || held.lock.kind == LockKind::Monitor);
+        self.held.len() < before
     }
 
     pub(super) fn meet(&mut self, other: &Lockset) {

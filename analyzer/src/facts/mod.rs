@@ -37,10 +37,10 @@ pub struct FunctionFacts {
     pub calls: Vec<CallFact>,
     pub handoffs: Vec<Handoff>,
     pub escapes: Vec<Escape>,
-    /// The locks that it takes itself, each once.
+    /// The locks that it takes or asserts itself, each once.
     pub takes: Vec<Lock>,
-    /// The locks that it asserts are held.
-    pub asserts: Vec<Lock>,
+    /// The locks that an annotation or a framework says it starts with.
+    pub declared: Vec<Lock>,
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
     /// The blocks that can be reached, in the order of the source.
@@ -77,7 +77,13 @@ impl<'a> Facts<'a> {
         progress.phase("aliases", 0);
         let aliases = Aliases::new(code);
         progress.phase("locks", 0);
-        let (functions, gaps) = schedule::analyze_all(&aliases);
+        let (mut functions, gaps) = schedule::analyze_all(&aliases);
+        for (function, guard) in &code.function_guards {
+            functions[*function].declared.extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
+        }
+        for (id, function) in code.program.functions.iter() {
+            functions[id].declared.extend(function.event_loop.map(Lock::event_loop));
+        }
         Facts { aliases, functions, gaps }
     }
 }

@@ -67,6 +67,7 @@ impl Aliases<'_> {
         let common = natures.reduce(|a, b| match (a, b) {
             (Some(Nature::Immutable), other) | (other, Some(Nature::Immutable)) => other,
             _ if a == b => a,
+            (Some(Nature::Concurrent), other) | (other, Some(Nature::Concurrent)) if other != Some(Nature::Unsafe) => Some(Nature::Concurrent),
             _ => declared,
         });
         common.flatten().or(declared)

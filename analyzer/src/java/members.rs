@@ -47,7 +47,9 @@ impl Index {
     }
 
     pub(super) fn modelled(&self, class: ClassId, name: Name) -> Option<Modelled> {
-        let mut models = self.program.classes[class].ancestors.iter().filter_map(|&ancestor| self.model(ancestor));
+        let ancestors = &self.program.classes[class].ancestors;
+        let ancestors = if name == name!("new") && !self.program.classes[class].is_library() { &ancestors[..1] } else { ancestors };
+        let mut models = ancestors.iter().filter_map(|&ancestor| self.model(ancestor));
         let exact = models.clone().find_map(|model| {
             Some(Modelled { effect: model.methods.exact(name)?, is_exact: true, is_users: model.is_users })
         });

@@ -72,6 +72,8 @@ pub enum Effect {
     Invoke,
     /// Keeps its arguments, and may run them at any time.
     Keep,
+    /// Constructs a callback that always runs with its first argument locked.
+    Guarded,
     /// Returns its first argument.
     Identity,
     /// Returns a new object.

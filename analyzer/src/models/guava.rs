@@ -16,6 +16,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods(MONITOR, "enterIf* tryEnter*", TryAcquire(Exclusive)),
     // The overloads with a time limit return a boolean, and become `TryAcquire` when they are lowered.
     Methods(MONITOR, "enter enterInterruptibly enterWhen enterWhenUninterruptibly", Acquire(Exclusive)),
+    Methods("com.google.common.util.concurrent.Monitor.Guard", "new", Guarded),
     Methods(MONITOR, "leave", Release),
     Methods(MONITOR, "isOccupiedByCurrentThread", IsHeld(Exclusive)),
     Methods(EXECUTORS, "newSequentialExecutor", Makes(Nature::Serial)),

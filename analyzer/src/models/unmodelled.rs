@@ -6,7 +6,7 @@ use crate::name::name;
 
 /// The methods by which a thread runs a task object.
 pub fn is_task_method(method: Name) -> bool {
-    [name!("run"), name!("call"), name!("compute"), name!("doInBackground")].contains(&method)
+    [name!("run"), name!("call"), name!("compute"), name!("doInBackground"), name!("isSatisfied")].contains(&method)
 }
 
 /// Methods named like a lock's are taken to be a lock's.
@@ -30,9 +30,9 @@ pub fn defers_callback(method: Name) -> bool {
 
 /// Whether a method is likely to change its receiver.
 pub fn mutates(method: Name) -> bool {
-    const VERBS: [&str; 23] = [
+    const VERBS: [&str; 24] = [
         "add", "set", "put", "remove", "clear", "reset", "append", "insert", "update", "write", "push", "pop", "poll",
-        "offer", "increment", "decrement", "next", "merge", "delete", "flush", "close", "start", "stop",
+        "offer", "increment", "decrement", "next", "merge", "delete", "flush", "close", "start", "stop", "refresh",
     ];
     starts_with_word(method, &VERBS)
 }

@@ -83,7 +83,7 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
     };
     let mut labels: Vec<Label> = broken.iter().map(|call| Label { span: analysis.code.span(call.site), message: label.clone() }).collect();
     labels.dedup();
-    let (chain, subject, declaration) = (analysis.chain(first.exactly), analysis.program.function_subject(first.callee), analysis.code.positions.function(first.callee));
+    let (chain, subject, declaration) = (analysis.conditions.why_not_held(first.site, first.exactly), analysis.program.function_subject(first.callee), analysis.code.positions.function(first.callee));
     Some(Finding {
         rule: &RULE,
         confidence: if is_sure { Confidence::High } else { Confidence::Low },

@@ -44,7 +44,8 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
     let write = conflict.faulty.iter().position(has_only_read_locks)?;
     let mut conflict = conflict.clone();
     conflict.faulty.swap(0, write);
-    if conflict.confidence == Confidence::Medium && !conflict.faulty[0].is_on_contents {
+    let has_writer = conflict.rivals.iter().any(|rival| rival.locks.iter().any(|lock| lock.id == conflict.faulty[0].locks[0].id && lock.mode == Mode::Write));
+    if conflict.confidence == Confidence::Medium && has_writer {
         conflict.confidence = Confidence::High;
     }
     let lock = analysis.lock_name(&conflict.faulty[0].locks[0], conflict.faulty[0].site.function);

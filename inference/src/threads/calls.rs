@@ -30,6 +30,7 @@ impl Walk<'_> {
     pub fn call(&mut self, at: Position, call: &Call) -> Option<ObjectId> {
         let receiver = call.receiver.map(|receiver| self.object(at.frame, receiver));
         let arguments: Arguments = call.arguments.iter().map(|&argument| self.object(at.frame, argument)).collect();
+        self.trace.is_lock_free |= call.arguments.len() > 2 && self.is_home(at) && unmodelled::starts_with_word(call.name, &["compareAndSet", "weakCompareAndSet", "compareAndSwap"]);
         if let Some(effect) = call.effect.filter(|&effect| effect != Effect::Invoke) {
             return self.library_call(at, call, effect, receiver, &arguments);
         }
@@ -39,6 +40,11 @@ impl Walk<'_> {
             None if unmodelled::defers_callback(call.name) => None,
             None => self.run_callbacks(at, &arguments, None),
         }
+    }
+
+    fn is_home(&self, at: Position) -> bool {
+        let program = self.facts.aliases.code.program;
+        program.class_of(self.trace.frames[at.frame].function).outermost == self.trace.class
     }
 
     fn target(&self, call: &Call, receiver: Option<ObjectId>) -> Option<Target> {
@@ -101,8 +107,8 @@ impl Walk<'_> {
         let foreign = frames().filter(|frame| program.class_of(frame.function).file != home).count();
         let is_main = self.trace.root(thread).kind == ThreadKind::Main;
         // Another class's promise of thread safety is checked in its own scenario.
-        let is_trusted = class.is_library() || class.is(ClassFlags::THREAD_SAFE);
-        class.file == home || on_itself || (!is_trusted && foreign < if is_main { MAX_FOREIGN_DEPTH_FROM_MAIN } else { MAX_FOREIGN_DEPTH })
+        let is_trusted = class.is_library() || class.is(ClassFlags::THREAD_SAFE | ClassFlags::SCOPED);
+        on_itself || (class.file == home && !class.is(ClassFlags::SCOPED)) || (!is_trusted && foreign < if is_main { MAX_FOREIGN_DEPTH_FROM_MAIN } else { MAX_FOREIGN_DEPTH })
     }
 
     pub fn run_in(&mut self, at: Position, thread: ThreadId, target: Target, arguments: Arguments, locks: HeldLocks) -> Option<ObjectId> {

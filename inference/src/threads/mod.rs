@@ -6,6 +6,7 @@
 //! and a thread that it starts may overlap itself. Order found here is assumed, not proved.
 
 mod calls;
+mod confidence;
 mod objects;
 mod order;
 mod pairs;

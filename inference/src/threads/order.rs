@@ -41,6 +41,20 @@ impl Trace<'_> {
         in_rounds.and_then(|thread| Some(Overlap { thread, rounds_from: Some(repeats(thread)?) }))
     }
 
+    /// For accesses that were not seen to overlap: whether that holds however often a class's methods are called.
+    pub fn is_surely_ordered(&self, first: &Record, second: &Record) -> bool {
+        let common = self.lineage(first.thread).find(|&it| self.lineage(second.thread).any(|other| other == it));
+        let is_direct = |record: &Record| self.threads[record.thread].parent.is_none();
+        let constructs = |record: &Record| self.threads[record.thread].kind == ThreadKind::Construction;
+        (common.is_some() && !self.root(first.thread).recurs)
+            || is_direct(first) == is_direct(second)
+            || constructs(first)
+            || constructs(second)
+            || [(first, second), (second, first)].iter().any(|(task, caller)| {
+                is_direct(caller) && (self.is_before(task, caller, common) || (common.is_some() && self.is_waited_for(task.thread)))
+            })
+    }
+
     fn roots_overlap(&self, first: &Record, a: ThreadId, second: &Record, b: ThreadId) -> bool {
         let is_direct = |record: &Record, root: ThreadId| self.lineage(record.thread).all(|it| it == root || self.is_waited_for(it));
         let (first_is_direct, second_is_direct) = (is_direct(first, a), is_direct(second, b));

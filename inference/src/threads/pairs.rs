@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId};
-use rcc_analysis::models::{EventLoop, Mode};
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Root, Site, Step};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Site, Step};
 use rustc_hash::FxHashSet;
 
 use super::Sighting;
@@ -43,7 +43,7 @@ pub struct Side {
 pub(super) struct Judgement {
     pub races: Vec<Race>,
     pub sightings: Vec<(Site, Sighting)>,
-    pub overlaps: Vec<(Site, Site)>,
+    pub overlaps: FxHashSet<(Site, Site)>,
     pub gap: Option<Gap>,
 }
 
@@ -76,9 +76,15 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         }
         group.sort_by_key(|record| record.kind == AccessKind::Read);
         group.truncate(MAX_ACCESSES);
+        let known = judgement.races.len();
         for (position, &write) in group.iter().enumerate().take_while(|(_, record)| record.kind != AccessKind::Read) {
             group[position..].iter().for_each(|&other| trace.compare(write, other, &mut judgement));
         }
+        // One race for each access is enough to show it.
+        let mut races = judgement.races.split_off(known);
+        races.sort_by_key(|race| std::cmp::Reverse(race.confidence));
+        let mut shown = FxHashSet::default();
+        judgement.races.extend(races.into_iter().filter(|race| shown.insert(race.sides[0].site) | shown.insert(race.sides[1].site)));
     }
     judgement
 }
@@ -103,12 +109,17 @@ impl Trace<'_> {
             _ => false,
         };
         let is_queued = |record: &Record| !record.is_received && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff));
-        if are_apart || are_disjoint || (first.is_received && second.is_received) || (is_queued(first) && is_queued(second)) {
+        // How an object gets from one entry point to another is not followed, and is assumed to be safe.
+        let is_being_made = |record: &Record| self.objects.is_made(record.object) && self.objects[record.object].maker == Some(record.thread);
+        let is_handed_on = self.lineage(first.thread).last() != self.lineage(second.thread).last() && (is_being_made(first) || is_being_made(second));
+        if are_apart || are_disjoint || is_handed_on || (first.is_received && second.is_received) || (is_queued(first) && is_queued(second)) {
             return;
         }
-        let Some(overlap) = self.overlap(first, second) else { return };
-        let sites = (self.site(write.at), self.site(other.at));
-        judgement.overlaps.push((sites.0.min(sites.1), sites.0.max(sites.1)));
+        let (overlap, sites) = (self.overlap(first, second), (self.site(write.at), self.site(other.at)));
+        if overlap.is_some() || !self.is_surely_ordered(first, second) {
+            judgement.overlaps.insert((sites.0.min(sites.1), sites.0.max(sites.1)));
+        }
+        let Some(overlap) = overlap else { return };
         let is_volatile = write.field.is_some_and(|field| self.facts.aliases.code.program.fields[field].is(FieldFlags::VOLATILE));
         if first.object != second.object || (is_volatile && write.kind.max(other.kind) != AccessKind::Update) {
             return;
@@ -158,45 +169,6 @@ impl Trace<'_> {
             origin: thread.origin.map(|origin| self.site(origin)),
             root: thread.function,
             repeats: overlap.rounds_from.is_some() && overlap.thread == record.thread,
-        }
-    }
-
-    fn confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
-        let kinds = [write, other].map(|record| self.threads[record.thread].kind);
-        let (is_in_loop, is_caller) = (|kind: &ThreadKind| matches!(kind, ThreadKind::Loop(_)), |kind: &ThreadKind| *kind == ThreadKind::Caller);
-        let by_threads = if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
-            // The executor may be a serial one.
-            Confidence::Low
-        } else if kinds.iter().any(is_caller) && kinds.iter().any(is_in_loop) {
-            // Unmarked code is usually on the interface's thread already. Netty's callers are not.
-            if kinds.contains(&ThreadKind::Loop(EventLoop::Netty)) { Confidence::Medium } else { Confidence::Low }
-        } else if kinds[0] == ThreadKind::Caller && other.kind == AccessKind::Read && idioms::is_configuration(self.facts, self.threads[write.thread].function, self.site(other.at)) {
-            Confidence::Low
-        } else if kinds.contains(&ThreadKind::Task) && self.root(overlap.thread).kind != ThreadKind::Main {
-            Confidence::Medium
-        } else {
-            Confidence::High
-        };
-        by_threads.min(if write.is_unsure { Confidence::Low } else { self.confidence_in_object(write) })
-    }
-
-    /// The further an object is from what the scenario is about, the more may be going on that the walk cannot see.
-    fn confidence_in_object(&self, record: &Record) -> Confidence {
-        let program = self.facts.aliases.code.program;
-        let home = program.classes[self.class].file;
-        let is_home = program.class_of(self.site(record.at).function).file == home;
-        let is_program = self.root(record.thread).kind == ThreadKind::Main;
-        let steps = self.objects.owners(record.object).filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
-        let is_owned = |step| matches!(step, Step::Field(field) if self.facts.aliases.origins[field].is_fresh);
-        let is_own_state = steps.skip(usize::from(record.field.is_none())).all(is_owned);
-        let is_static = self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
-        match (is_home, is_own_state) {
-            _ if is_program && (is_home || self.objects.is_made(record.object)) => Confidence::High,
-            _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => Confidence::Low,
-            (true, true) => Confidence::High,
-            (true, false) => Confidence::Medium,
-            (false, true) if !is_static || is_program || self.root(record.thread).kind != ThreadKind::Caller => Confidence::Medium,
-            _ => Confidence::Low,
         }
     }
 }

@@ -51,13 +51,14 @@ fn root_kind(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Option<ThreadK
     };
     let is_injected = || class.is(ClassFlags::CONCURRENT) && graph.callers[id].is_empty() && crate::idioms::is_setter(facts, id);
     let is_task = function.is(FunctionFlags::CALLED_BY_LIBRARY) && unmodelled::is_task_method(function.name);
+    let is_set_up = unmodelled::starts_with_word(function.name, &["init", "initialize", "setUp", "setup", "configure"]);
     let is_entry = matches!(graph.entries[id], Some(Entry::Api | Entry::Callback));
     Some(match function.kind {
         _ if class.declared_in.is_some() || function.is(FunctionFlags::SUPPRESSED | FunctionFlags::MAIN) => return None,
         FunctionKind::Lambda | FunctionKind::Initializer => return None,
         FunctionKind::StaticInitializer => ThreadKind::Construction,
         _ if !is_entry && !has_outside_caller() => return None,
-        _ if function.constructs() => ThreadKind::Construction,
+        _ if function.constructs() || is_set_up => ThreadKind::Construction,
         _ if function.is(FunctionFlags::HANDLER) => ThreadKind::Handler,
         _ if function.is(FunctionFlags::BACKGROUND) => ThreadKind::Background,
         _ if let Some(event_loop) = function.event_loop => ThreadKind::Loop(event_loop),

@@ -21,7 +21,10 @@ impl Walk<'_> {
         self.tick += 1;
         let parent = origin.map(|origin| self.trace.frames[origin.frame].thread);
         let repeats_from = kind.overlaps_itself().then_some(self.tick);
-        self.trace.threads.push(Thread { kind, parent, origin, function, start: self.tick, repeats_from, is_gated: false, syncs: Vec::new() });
+        let is_lifecycle = unmodelled::starts_with_word(self.facts.aliases.code.program.functions[function].name, &LIFECYCLE);
+        let recurs = parent.is_none() && !matches!(kind, ThreadKind::Main | ThreadKind::Construction) && !is_lifecycle;
+        let thread = Thread { kind, parent, origin, function, start: self.tick, repeats_from, recurs, is_gated: false, is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated), syncs: Vec::new() };
+        self.trace.threads.push(thread);
         self.trace.threads.len() - 1
     }
 
@@ -44,6 +47,8 @@ impl Walk<'_> {
     pub fn spawn(&mut self, at: Position, call: &Call, effect: Effect, receiver: Option<ObjectId>, arguments: &[ObjectId]) -> Option<ObjectId> {
         let (aliases, function) = (&self.facts.aliases, self.trace.frames[at.frame].function);
         let executor = aliases.executor(function, call).map(|executor| self.object(at.frame, executor));
+        let executor_class = aliases.executor(function, call).and_then(|executor| self.body(at.frame).shape(executor).class());
+        let is_plain_executor = executor_class.is_none_or(|class| aliases.code.program.classes[class].name.as_str() == "Executor");
         let (timing, serial) = aliases.dispatch(function, call);
         let nature = executor.and_then(|executor| self.trace.objects[executor].nature);
         let made_serial = Lock { path: rcc_analysis::Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Serial, mode: Mode::Write };
@@ -65,10 +70,12 @@ impl Walk<'_> {
                     Effect::Parallel => ThreadKind::Parallel,
                     _ if let Some(LockId::EventLoop(event_loop)) = serial.map(|lock| lock.id) => ThreadKind::Loop(event_loop),
                     Effect::Continue if !call.name.as_str().ends_with("Async") => ThreadKind::Task,
-                    _ if executor.is_some() && serial.is_none() && nature != Some(Nature::Pool) && call.name.as_str() == "execute" => ThreadKind::Task,
-                    _ => ThreadKind::Spawned,
+                    _ if executor.is_none() || serial.is_some() || nature == Some(Nature::Pool) => ThreadKind::Spawned,
+                    _ if is_plain_executor => ThreadKind::Task,
+                    _ => ThreadKind::Job,
                 };
                 let Some(thread) = self.begin(at, kind, target) else { continue };
+                self.trace.threads[thread].recurs = call.name.as_str().ends_with("Listener") && matches!(effect, Effect::Post(_));
                 let is_single = call.name.as_str().starts_with("schedule") || matches!(self.trace.objects[handle].holder, Some(Subject::Field(_)));
                 if self.trace.threads[thread].repeats_from.is_none() {
                     self.trace.threads[thread].repeats_from = if many { Some(picked_at) } else { self.repetition(at, is_single) };
@@ -97,17 +104,19 @@ impl Walk<'_> {
         None
     }
 
-    /// None for a task that starts more of its own kind. If it forks and does not just reschedule, they overlap.
+    /// None for a task that is being walked already. One that forks new ones like itself is followed one level down.
     fn begin(&mut self, at: Position, kind: ThreadKind, target: Target) -> Option<ThreadId> {
         let current = self.trace.frames[at.frame].thread;
-        let same = self.trace.lineage(current).find(|&it| self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some());
-        let Some(same) = same else { return Some(self.new_thread(kind, Some(at), target.function)) };
+        let is_same = |&it: &ThreadId| self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some();
+        let same: SmallVec<[ThreadId; 2]> = self.trace.lineage(current).filter(is_same).collect();
         let task = target.object.map(|object| &self.trace.objects[object]);
-        if task.is_some_and(|task| task.maker == Some(current) && task.closure.is_none()) && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute" {
-            let first_task = self.trace.frames.iter().find(|frame| frame.thread == same).and_then(|frame| frame.receiver);
-            self.trace.threads[same].repeats_from = first_task.map(|task| self.trace.objects[task].born);
+        let forks = task.is_some_and(|task| task.maker == Some(current)) && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute";
+        if let (true, &[innermost, _]) = (forks, &same[..]) {
+            let own_task = self.trace.frames.iter().find(|frame| frame.thread == innermost).and_then(|frame| frame.receiver);
+            self.trace.threads[innermost].repeats_from = own_task.map(|task| self.trace.objects[task].born);
+            self.trace.threads[innermost].kind = ThreadKind::Parallel;
         }
-        None
+        (same.len() <= usize::from(forks)).then(|| self.new_thread(kind, Some(at), target.function))
     }
 
     fn run_thread(&mut self, at: Position, thread: ThreadId, target: Target, arguments: Arguments, locks: HeldLocks) {
@@ -123,15 +132,15 @@ impl Walk<'_> {
         let body = self.body(at.frame);
         let is_in_own_loop = body.loops.iter().any(|range| range.contains(&(rcc_analysis::Id::index(at.op) as u32)));
         let in_loop = self.loops.last().copied().filter(|_| !is_in_own_loop || super::order::reaches(body, at.op, at.op));
-        let is_lifecycle = unmodelled::starts_with_word(self.facts.aliases.code.program.functions[current.function].name, &LIFECYCLE);
-        let is_called_again = current.parent.is_none() && !matches!(current.kind, ThreadKind::Main | ThreadKind::Construction) && !is_lifecycle;
-        in_loop.or((is_called_again && !is_single && !current.is_gated).then_some(current.start))
+        in_loop.or((current.recurs && !is_single && !current.is_gated).then_some(current.start))
     }
 
     /// A handle that cannot be traced to its threads is taken to be for all of them.
     fn joins(&self, handle: Option<ObjectId>, is_future: bool) -> SmallVec<[Sync; 2]> {
         match handle.map(|handle| (handle, &self.trace.objects[handle])) {
             Some((_, object)) if !object.threads.is_empty() && !object.is_picked => object.threads.iter().map(|&it| Sync::Join(it)).collect(),
+            // Outside a loop, this joins only one of many.
+            Some((_, object)) if self.loops.is_empty() && object.threads.iter().any(|&it| self.trace.threads[it].repeats_from.is_some()) => SmallVec::new(),
             Some((handle, _)) if is_future => [Sync::JoinAll, Sync::Await(handle)].into(),
             Some(_) => SmallVec::new(),
             None => [Sync::JoinAll][..].into(),

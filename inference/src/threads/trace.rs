@@ -36,6 +36,8 @@ pub enum ThreadKind {
     Spawned,
     /// A task for an executor that may have just one thread.
     Task,
+    /// A task for an executor service of unknown make, which is more often a pool.
+    Job,
     Parallel,
 }
 
@@ -54,8 +56,12 @@ pub struct Thread {
     pub start: Tick,
     /// Several may run at once. Objects made from this tick on are each one's own.
     pub repeats_from: Option<Tick>,
+    /// It runs again and again, one run after another, as a listener or a public method does.
+    pub recurs: bool,
     /// It has passed a test of shared state, which may be there to start a task only once.
     pub is_gated: bool,
+    /// It was started after such a test.
+    pub is_admitted: bool,
     pub syncs: Vec<(Tick, Sync)>,
 }
 
@@ -124,6 +130,7 @@ pub struct Record {
     pub is_received: bool,
     /// The object may be of a thread-safe class.
     pub is_unsure: bool,
+    pub is_on_array: bool,
 }
 
 pub struct Trace<'a> {
@@ -133,6 +140,8 @@ pub struct Trace<'a> {
     pub threads: Vec<Thread>,
     pub frames: Vec<Frame>,
     pub records: Vec<Record>,
+    /// The class orders its threads by compare-and-set on its own fields, which the walk does not follow.
+    pub is_lock_free: bool,
     /// The walk ran out of steps in this root.
     pub cut_short: Option<FunctionId>,
 }

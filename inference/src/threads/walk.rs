@@ -1,6 +1,6 @@
 //! Walks a scenario's operations in the order of the source, and records its accesses.
 
-use rcc_analysis::facts::{AccessKind, Facts, Lock};
+use rcc_analysis::facts::{AccessKind, Facts, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::Nature;
 use rcc_analysis::{FieldFlags, FunctionFlags, FunctionId, Id, Root, Step, ValueId};
@@ -27,7 +27,7 @@ pub(super) struct Walk<'a> {
 }
 
 pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
-    let trace = Trace { facts, class: scenario.class, objects: Objects::default(), threads: Vec::new(), frames: Vec::new(), records: Vec::new(), cut_short: None };
+    let trace = Trace { facts, class: scenario.class, objects: Objects::default(), threads: Vec::new(), frames: Vec::new(), records: Vec::new(), is_lock_free: false, cut_short: None };
     let mut walk = Walk { trace, facts, tick: 0, limit: 0, loops: Vec::new(), walked: FxHashMap::default() };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
     walk.trace
@@ -40,9 +40,7 @@ impl<'a> Walk<'a> {
         let thread = self.new_thread(kind, None, function);
         let declaration = &code.program.functions[function];
         let receiver = (!declaration.is(FunctionFlags::STATIC)).then(|| self.given(Root::This(declaration.owner)));
-        let written = code.function_guards.iter().filter(|(annotated, _)| *annotated == function);
-        let locks = written.filter_map(|(_, guard)| Some(self.facts.aliases.written_lock(Some(function), guard.lock.as_ref()?)));
-        let locks = locks.chain(declaration.event_loop.map(Lock::event_loop)).map(|lock| HeldLock { lock, object: None, born: 0, taken_by: thread }).collect();
+        let locks = HeldLocks::new();
         self.run(Frame { function, caller: None, lexical: None, thread, depth: 0, receiver, arguments: SmallVec::new(), locks, values: Vec::new() });
         if self.tick >= self.limit {
             self.trace.cut_short.get_or_insert(function);
@@ -95,7 +93,8 @@ impl<'a> Walk<'a> {
     fn step(&mut self, at: Position) {
         let body = self.body(at.frame);
         match body.ops[at.op].kind {
-            OpKind::Read(place) | OpKind::ReadLock(place) => {
+            OpKind::ReadLock(place) => _ = self.object(at.frame, place),
+            OpKind::Read(place) => {
                 self.access(at, place, AccessKind::Read);
                 self.object(at.frame, place);
             }
@@ -159,10 +158,11 @@ impl<'a> Walk<'a> {
         if nature == Nature::Scratch {
             kind = AccessKind::Write;
         }
+        let is_on_array = self.body(at.frame).shape(container) == rcc_analysis::Shape::Array;
         let Some(record) = self.record(at, subject, object, None, kind, slice) else { return };
-        record.is_unsure = nature == Nature::Container;
+        (record.is_unsure, record.is_on_array) = (nature == Nature::Container, is_on_array);
         if nature == Nature::SynchronizedWrapper && !iterates {
-            let lock = Lock { path: path.unviewed(), id: rcc_analysis::facts::LockId::Local(function, container), kind: rcc_analysis::facts::LockKind::Monitor, mode: rcc_analysis::models::Mode::Write };
+            let lock = Lock { path: path.unviewed(), id: LockId::Local(function, container), kind: LockKind::Monitor, mode: rcc_analysis::models::Mode::Write };
             record.locks.push(HeldLock { lock, object: Some(object), born: record.born, taken_by: record.thread });
         }
     }
@@ -175,7 +175,7 @@ impl<'a> Walk<'a> {
         if matches!(objects[object].identity, Identity::Integer(_)) {
             return None;
         }
-        let record = Record { at, tick: self.tick, thread, subject, object, field, born: objects.born(object), kind, slice, locks, is_received, is_unsure: false };
+        let record = Record { at, tick: self.tick, thread, subject, object, field, born: objects.born(object), kind, slice, locks, is_received, is_unsure: false, is_on_array: false };
         self.trace.records.push(record);
         self.trace.records.last_mut()
     }
@@ -185,7 +185,8 @@ impl<'a> Walk<'a> {
         let frame = &self.trace.frames[at.frame];
         let (local, taken_by) = (self.facts.functions[frame.function].lockset(at.op), frame.thread);
         let mut locks: HeldLocks = frame.locks.iter().copied().filter(|held| !local.has_released(&held.lock.unnamed())).collect();
-        for &lock in local.locks().chain(&local.perhaps) {
+        let declared = self.facts.functions[frame.function].declared.iter().filter(|lock| !local.has_released(lock));
+        for &lock in local.locks().chain(&local.perhaps).chain(declared) {
             let object = self.reach(at.frame, lock.path);
             locks.push(HeldLock { lock, object, born: object.map_or(0, |object| self.trace.objects.born(object)), taken_by });
         }

@@ -199,6 +199,7 @@ impl<'a> Lowering<'a> {
         match row {
             _ if owner.file.is_none() => (None, effect.or(Some(Effect::Plain))),
             Some(row) if row.is_users || row.effect.binds_overriders() => (None, effect),
+            Some(row) if matches!(row.effect, Effect::Guarded | Effect::Wrap) && owner.is_library() => (None, effect),
             Some(row) if owner.is_library() && function.is(FunctionFlags::PUBLIC) && (!on_itself || row.effect.starts_thread()) => (None, effect),
             Some(row) if is_abstract && row.is_exact && !on_itself => (None, effect),
             _ => (Some(method), None),

@@ -13,6 +13,9 @@ class Object {
     int hashCode();
 }
 interface CharSequence {
+    default int length();
+    default char charAt(int i);
+    default boolean isEmpty();
     default IntStream chars();
 }
 interface Comparable<T> { int compareTo(T o); }
@@ -25,6 +28,7 @@ interface AutoCloseable { void close(); }
 interface Cloneable {}
 interface Appendable {}
 class String implements Serializable, Comparable<String>, CharSequence {
+    int indexOf(String s);
     String substring(int i);
     String substring(int i, int j);
     String trim();
@@ -128,6 +132,8 @@ class ScopedValue<T> {
     }
 }
 class System {
+    static long currentTimeMillis();
+    static long nanoTime();
     static PrintStream out;
     static PrintStream err;
     static String getProperty(String k);

@@ -20,6 +20,8 @@ interface Spliterator<T> {
 interface RandomAccess {}
 interface EventListener {}
 interface Collection<E> extends Iterable<E> {
+    default int size();
+    default boolean isEmpty();
     default Iterator<E> iterator();
     default Spliterator<E> spliterator();
     default Stream<E> stream();
@@ -85,6 +87,8 @@ interface Deque<E> extends Queue<E>, SequencedCollection<E> {
     default Iterator<E> descendingIterator();
 }
 interface Map<K, V> {
+    default int size();
+    default boolean isEmpty();
     default V get(Object k);
     default V getOrDefault(Object k, V v);
     default V put(K k, V v);

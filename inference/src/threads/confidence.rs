@@ -1,0 +1,76 @@
+//! How sure a race that a walk has seen is.
+
+use rcc_analysis::facts::AccessKind;
+use rcc_analysis::models::{EventLoop, unmodelled};
+use rcc_analysis::{Root, Step};
+
+use super::objects::Identity;
+use super::order::Overlap;
+use super::trace::{Record, Slice, ThreadKind, Trace};
+use crate::{Confidence, idioms};
+
+impl Trace<'_> {
+    pub fn confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
+        let by_threads = self.confidence_in_threads(write, other, overlap);
+        by_threads.min(self.confidence_in_place(write, other)).min(self.confidence_in_object(write))
+    }
+
+    fn confidence_in_threads(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
+        let threads = [write, other].map(|record| &self.threads[record.thread]);
+        let kinds = threads.map(|thread| thread.kind);
+        let is_in_loop = |kind: &ThreadKind| matches!(kind, ThreadKind::Loop(_));
+        let is_program = self.root(overlap.thread).kind == ThreadKind::Main;
+        let program = self.facts.aliases.code.program;
+        let starts = |thread: &&super::trace::Thread| thread.parent.is_none() && unmodelled::starts_with_word(program.functions[thread.function].name, &["start"]);
+        let is_setting = || other.kind == AccessKind::Read && idioms::is_configuration(self.facts, threads[0].function, self.site(other.at));
+        if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
+            // The executor may be a serial one.
+            Confidence::Low
+        } else if is_program {
+            Confidence::High
+        } else if self.is_lock_free || (kinds[0] == ThreadKind::Caller && is_setting()) {
+            Confidence::Low
+        } else if kinds.contains(&ThreadKind::Caller) && kinds.iter().any(is_in_loop) {
+            // Unmarked code is usually on the interface's thread already. Netty's callers are not.
+            if kinds.contains(&ThreadKind::Loop(EventLoop::Netty)) { Confidence::Medium } else { Confidence::Low }
+        } else if threads.iter().all(|thread| thread.is_admitted) && self.lineage(write.thread).last() != self.lineage(other.thread).last() {
+            // The tests that both passed may admit one task at a time.
+            Confidence::Low
+        } else if kinds.iter().any(|kind| matches!(kind, ThreadKind::Task | ThreadKind::Job)) || threads.iter().any(starts) {
+            Confidence::Medium
+        } else {
+            Confidence::High
+        }
+    }
+
+    /// Threads that fill an array usually share it out by arithmetic that the walk does not follow.
+    fn confidence_in_place(&self, write: &Record, other: &Record) -> Confidence {
+        let is_filled = write.is_on_array && write.kind == AccessKind::Write && write.slice == Slice::Whole && other.slice == Slice::Whole;
+        match self.threads[write.thread].kind {
+            _ if write.is_unsure => Confidence::Low,
+            ThreadKind::Parallel if is_filled => Confidence::Low,
+            ThreadKind::Spawned | ThreadKind::Job | ThreadKind::Task if is_filled => Confidence::Medium,
+            _ => Confidence::High,
+        }
+    }
+
+    /// The further an object is from what the scenario is about, the more may be going on that the walk cannot see.
+    fn confidence_in_object(&self, record: &Record) -> Confidence {
+        let program = self.facts.aliases.code.program;
+        let home = program.classes[self.class].file;
+        let is_home = program.class_of(self.site(record.at).function).file == home;
+        let is_program = self.root(record.thread).kind == ThreadKind::Main;
+        let steps = self.objects.owners(record.object).filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
+        let is_owned = |step| matches!(step, Step::Field(field) if self.facts.aliases.origins[field].is_fresh);
+        let is_own_state = steps.skip(usize::from(record.field.is_none())).all(is_owned);
+        let is_static = self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
+        match (is_home, is_own_state) {
+            _ if is_program && (is_home || self.objects.is_made(record.object)) => Confidence::High,
+            _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => Confidence::Low,
+            (true, true) => Confidence::High,
+            (true, false) => Confidence::Medium,
+            (false, true) if !is_static || is_program || self.root(record.thread).kind != ThreadKind::Caller => Confidence::Medium,
+            _ => Confidence::Low,
+        }
+    }
+}
