@@ -23,7 +23,14 @@ pub struct Site {
 impl<'db> Code<'db> {
     pub(crate) fn new(program: &'db Program, files: Vec<&'db LoweredFile>, positions: Positions<'db>) -> Code<'db> {
         let gaps = positions.gaps().collect();
-        let mut code = Code { program, bodies: program.functions.blank(), field_guards: Vec::new(), function_guards: Vec::new(), positions, gaps };
+        let mut code = Code {
+            program,
+            bodies: program.functions.blank(),
+            field_guards: Vec::new(),
+            function_guards: Vec::new(),
+            positions,
+            gaps,
+        };
         for (position, file) in files.into_iter().enumerate() {
             for (function, body) in &file.bodies {
                 code.bodies[*function] = Some(body);
@@ -31,7 +38,8 @@ impl<'db> Code<'db> {
             code.field_guards.extend(file.field_guards.iter().map(|(field, guard)| (*field, guard)));
             code.function_guards.extend(file.function_guards.iter().map(|(function, guard)| (*function, guard)));
             for (node, reason) in &file.gaps {
-                code.gaps.push(Gap { span: code.positions.node(FileId(position as u32), *node), reason: reason.clone() });
+                code.gaps
+                    .push(Gap { span: code.positions.node(FileId(position as u32), *node), reason: reason.clone() });
             }
         }
         code

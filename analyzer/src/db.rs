@@ -57,7 +57,11 @@ fn outline(db: &dyn salsa::Database, file: File) -> Arc<Outline> {
 
 #[salsa::tracked(no_eq)]
 fn index(db: &dyn salsa::Database, project: Project) -> Index {
-    let unit = |&file: &File| SourceUnit { outline: outline(db, file).clone(), path: file.path(db).clone(), role: file.role(db) };
+    let unit = |&file: &File| SourceUnit {
+        outline: outline(db, file).clone(),
+        path: file.path(db).clone(),
+        role: file.role(db),
+    };
     Index::new(project.files(db).iter().map(unit).collect(), project.settings(db))
 }
 
@@ -78,7 +82,9 @@ impl Database {
     }
 
     fn with_storage(storage: Storage, sources: Vec<Source>, settings: Settings) -> Database {
-        let file = |(at, source): (usize, Source)| File::new(&storage, source.path, source.text, source.role, FileId(at as u32));
+        let file = |(at, source): (usize, Source)| {
+            File::new(&storage, source.path, source.text, source.role, FileId(at as u32))
+        };
         let project = Project::new(&storage, sources.into_iter().enumerate().map(file).collect(), settings);
         Database { storage, project }
     }
@@ -121,7 +127,11 @@ impl Database {
         let index = index(db, project);
         fill("resolve", &|db, file| _ = lower(db, project, file));
         let lowered = files.iter().map(|&file| lower(db, project, file)).collect();
-        Code::new(&index.program, lowered, Positions { index, files: files.iter().map(|&file| parse(db, file)).collect() })
+        Code::new(
+            &index.program,
+            lowered,
+            Positions { index, files: files.iter().map(|&file| parse(db, file)).collect() },
+        )
     }
 }
 
@@ -148,7 +158,8 @@ impl Positions<'_> {
 
     fn name_of(&self, file: FileId, node: NodeId, is_declaration: bool) -> Span {
         let node = self.files[file.0 as usize].syntax.tree.node(node);
-        let declares = is_declaration || matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
+        let declares = is_declaration
+            || matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
         self.node(file, node.child(Role::Name).filter(|_| declares).unwrap_or(node).id())
     }
 
@@ -170,10 +181,16 @@ impl Positions<'_> {
     /// What could not be parsed or resolved.
     pub(crate) fn gaps(&self) -> impl Iterator<Item = Gap> {
         let unparsed = self.files.iter().enumerate().flat_map(|(file, parsed)| {
-            let span = move |range: &std::ops::Range<u32>| Span { file: FileId(file as u32), start: range.start, end: range.end };
+            let span = move |range: &std::ops::Range<u32>| Span {
+                file: FileId(file as u32),
+                start: range.start,
+                end: range.end,
+            };
             parsed.syntax.problems.iter().map(move |(range, reason)| Gap { span: span(range), reason: reason.clone() })
         });
-        unparsed.chain(self.index.problems.iter().map(|(class, reason)| Gap { span: self.class(*class), reason: reason.clone() }))
+        unparsed.chain(
+            self.index.problems.iter().map(|(class, reason)| Gap { span: self.class(*class), reason: reason.clone() }),
+        )
     }
 }
 
@@ -192,8 +209,10 @@ mod tests {
                 sink.lock().unwrap().push(format!("{database_key:?}").split('(').next().unwrap().to_owned());
             }
         })));
-        let source = |path: &str, text: &str| Source { path: path.into(), text: text.into(), role: FileRole::Production };
-        let sources = vec![source("A.java", "class A { int n; void f() { n++; } }"), source("B.java", "class B { A a; }")];
+        let source =
+            |path: &str, text: &str| Source { path: path.into(), text: text.into(), role: FileRole::Production };
+        let sources =
+            vec![source("A.java", "class A { int n; void f() { n++; } }"), source("B.java", "class B { A a; }")];
         let mut db = Database::with_storage(Storage { storage }, sources, Settings::default());
         db.code(&());
         log.lock().unwrap().clear();
@@ -209,6 +228,9 @@ mod tests {
 
     #[test]
     fn a_new_field_redoes_the_index_but_parses_nothing_else() {
-        assert_eq!(rerun_after("class A { int n, m; void f() { n++; } }"), ["parse", "outline", "index", "lower", "lower"]);
+        assert_eq!(
+            rerun_after("class A { int n, m; void f() { n++; } }"),
+            ["parse", "outline", "index", "lower", "lower"]
+        );
     }
 }

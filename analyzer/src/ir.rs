@@ -53,9 +53,14 @@ pub enum Value {
     Field(Option<ValueId>, FieldId),
     /// A field of a class that is not in the tree.
     UnknownField(ValueId, Name),
-    Element { array: ValueId, index: ValueId },
+    Element {
+        array: ValueId,
+        index: ValueId,
+    },
     /// An object or array. Its class is the value's shape.
-    New { constructor: Option<CallId> },
+    New {
+        constructor: Option<CallId>,
+    },
     Closure(FunctionId),
     Result(CallId),
     Merged(VariableId),
@@ -79,14 +84,23 @@ pub enum OpKind {
     Read(ValueId),
     /// A read that only fetches the object to lock.
     ReadLock(ValueId),
-    Write { place: ValueId, value: ValueId },
+    Write {
+        place: ValueId,
+        value: ValueId,
+    },
     /// Makes an object or closure, which keeps the values that it captures.
-    Create { value: ValueId, captures: Box<[ValueId]> },
+    Create {
+        value: ValueId,
+        captures: Box<[ValueId]>,
+    },
     Call(CallId),
     EnterMonitor(ValueId),
     ExitMonitor(ValueId),
     /// Releases the locks that were taken to make a resource, and otherwise acts as the call.
-    Close { resource: ValueId, call: CallId },
+    Close {
+        resource: ValueId,
+        call: CallId,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -122,7 +136,11 @@ pub struct Handler {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Exit {
     Goto(BlockId),
-    Branch { condition: ValueId, then: BlockId, otherwise: BlockId },
+    Branch {
+        condition: ValueId,
+        then: BlockId,
+        otherwise: BlockId,
+    },
     Choice(Box<[BlockId]>),
     Return(Option<ValueId>),
     #[default]
@@ -178,7 +196,9 @@ impl Body {
     /// The value that a null check such as `requireNonNull` passes through.
     pub fn unchecked(&self, value: ValueId) -> ValueId {
         match self.value(value) {
-            Value::Result(call) if self.calls[call].effect == Some(Effect::Identity) => self.calls[call].arguments.first().copied().unwrap_or(value),
+            Value::Result(call) if self.calls[call].effect == Some(Effect::Identity) => {
+                self.calls[call].arguments.first().copied().unwrap_or(value)
+            }
             _ => value,
         }
     }
@@ -196,7 +216,10 @@ impl Body {
     /// What a merged variable can hold, leaving out null and the variable itself.
     pub fn sources(&self, variable: VariableId) -> impl Iterator<Item = ValueId> + Clone {
         let itself = Value::Merged(variable);
-        self.variables[variable].iter().copied().filter(move |&source| ![Value::Null, itself].contains(&self.value(source)))
+        self.variables[variable]
+            .iter()
+            .copied()
+            .filter(move |&source| ![Value::Null, itself].contains(&self.value(source)))
     }
 
     /// Whether `value` is computed, in a few steps, from a value that passes the test.

@@ -208,7 +208,8 @@ impl Program {
 
     /// The method, constructor or initialiser that a lambda is written in; any other function is its own.
     pub fn member_of(&self, mut function: FunctionId) -> FunctionId {
-        while let (FunctionKind::Lambda, Some(outer)) = (self.functions[function].kind, self.functions[function].enclosing)
+        while let (FunctionKind::Lambda, Some(outer)) =
+            (self.functions[function].kind, self.functions[function].enclosing)
         {
             function = outer;
         }

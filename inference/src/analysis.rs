@@ -36,8 +36,19 @@ impl<'a> Analysis<'a> {
             (conditions, usages, thread_local, required_calls)
         };
         progress.phase("solve", 0);
-        let ((conditions, usages, thread_local, required_calls), threads) = rayon::join(solve, || Threads::new(facts, graph));
+        let ((conditions, usages, thread_local, required_calls), threads) =
+            rayon::join(solve, || Threads::new(facts, graph));
         let code = facts.aliases.code;
-        Analysis { program: code.program, code, facts, graph, conditions, usages, thread_local, required_calls, threads }
+        Analysis {
+            program: code.program,
+            code,
+            facts,
+            graph,
+            conditions,
+            usages,
+            thread_local,
+            required_calls,
+            threads,
+        }
     }
 }

@@ -70,12 +70,19 @@ impl CallGraph {
         let callees = facts.functions.par_map(|function| edges_from(facts, function));
         let mut callers: Table<FunctionId, Vec<Edge>> = callees.blank();
         callees.values().flatten().for_each(|&(callee, edge)| callers[callee].push(edge));
-        let mut entries = callers.par_map(|function| code.bodies[function].and_then(|_| entry(facts, function, &callers[function])));
+        let mut entries =
+            callers.par_map(|function| code.bodies[function].and_then(|_| entry(facts, function, &callers[function])));
         let mut gaps = Vec::new();
-        for (id, function) in code.program.functions.iter().filter(|(_, function)| function.overriders.len() > MAX_OVERRIDERS) {
+        for (id, function) in
+            code.program.functions.iter().filter(|(_, function)| function.overriders.len() > MAX_OVERRIDERS)
+        {
             function.overriders.iter().for_each(|&overrider| entries[overrider] = Some(Entry::Callback));
             if !code.program.class_of(id).is_library() {
-                let reason = format!("could not tell which of {} overriders a call of `{}` reaches", function.overriders.len(), function.name);
+                let reason = format!(
+                    "could not tell which of {} overriders a call of `{}` reaches",
+                    function.overriders.len(),
+                    function.name
+                );
                 gaps.push(Gap { span: code.positions.function(id), reason });
             }
         }
@@ -87,7 +94,10 @@ impl CallGraph {
 
     fn reached_from(&self, is_root: impl Fn(Entry) -> bool) -> Table<FunctionId, bool> {
         let mut reached: Table<FunctionId, bool> = self.entries.blank();
-        self.entries.ids().filter(|&it| self.entries[it].is_some_and(&is_root)).for_each(|root| self.reach(root, &mut reached));
+        self.entries
+            .ids()
+            .filter(|&it| self.entries[it].is_some_and(&is_root))
+            .for_each(|root| self.reach(root, &mut reached));
         reached
     }
 
@@ -95,7 +105,9 @@ impl CallGraph {
         let mut pending = vec![root];
         while let Some(function) = pending.pop() {
             if !std::mem::replace(&mut reached[function], true) {
-                pending.extend(self.callees[function].iter().map(|&(callee, _)| callee).filter(|&callee| !reached[callee]));
+                pending.extend(
+                    self.callees[function].iter().map(|&(callee, _)| callee).filter(|&callee| !reached[callee]),
+                );
             }
         }
     }
@@ -105,7 +117,11 @@ impl CallGraph {
         let program = facts.aliases.code.program;
         let mut reached = self.reached_from(|_| true);
         for (flag, entry) in [(FunctionFlags::VISIBLE, Entry::Api), (FunctionFlags::empty(), Entry::Unused)] {
-            for function in self.entries.ids().filter(|&it| program.functions[it].flags.contains(flag) && facts.aliases.code.bodies[it].is_some()) {
+            for function in self
+                .entries
+                .ids()
+                .filter(|&it| program.functions[it].flags.contains(flag) && facts.aliases.code.bodies[it].is_some())
+            {
                 if !reached[function] {
                     self.entries[function] = Some(entry);
                     self.reach(function, &mut reached);
@@ -123,10 +139,17 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
         let body = code.body(caller);
         let Some((call, target)) = body.call_at(fact.op).and_then(|call| Some((call, call.target?))) else { continue };
         let edge = Edge { caller, via: Via::Call(position as u32) };
-        let class = call.receiver.and_then(|receiver| body.shape(receiver).class()).filter(|&it| program.is_subclass(it, program.functions[target].owner));
+        let class = call
+            .receiver
+            .and_then(|receiver| body.shape(receiver).class())
+            .filter(|&it| program.is_subclass(it, program.functions[target].owner));
         let overriders = &program.functions[target].overriders;
-        let is_exact = call.receiver.is_some_and(|receiver| matches!(body.value(receiver), rcc_analysis::ir::Value::New { .. }));
-        edges.push((class.filter(|_| call.is_virtual).map_or(target, |class| program.implementation(target, class)), edge));
+        let is_exact =
+            call.receiver.is_some_and(|receiver| matches!(body.value(receiver), rcc_analysis::ir::Value::New { .. }));
+        edges.push((
+            class.filter(|_| call.is_virtual).map_or(target, |class| program.implementation(target, class)),
+            edge,
+        ));
         if call.is_virtual && !is_exact && overriders.len() <= MAX_OVERRIDERS {
             let class = class.filter(|&class| class != program.functions[target].owner);
             let is_below = |&&overrider: &&FunctionId| {
@@ -144,7 +167,9 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
         }
     }
     let from_test = program.class_of(caller).role == FileRole::Test;
-    edges.retain(|&(callee, _)| code.bodies[callee].is_some() && from_test == (program.class_of(callee).role == FileRole::Test));
+    edges.retain(|&(callee, _)| {
+        code.bodies[callee].is_some() && from_test == (program.class_of(callee).role == FileRole::Test)
+    });
     edges
 }
 
@@ -168,7 +193,8 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
     let is_handed_over = callers.iter().any(|edge| matches!(edge.via, Via::Handoff(_)));
     let is_from_client = |edge: &Edge| match edge.link(facts) {
         Link::Call(_) if function.is(FunctionFlags::STATIC) => {
-            program.class_of(edge.caller).outermost != class.outermost || program.functions[program.member_of(edge.caller)].is(FunctionFlags::MAIN)
+            program.class_of(edge.caller).outermost != class.outermost
+                || program.functions[program.member_of(edge.caller)].is(FunctionFlags::MAIN)
         }
         Link::Call(call) => !(call.receiver.path.is_bare() && matches!(call.receiver.path.root, Root::This(_))),
         Link::Handoff(_) => true,
@@ -179,7 +205,9 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
         FunctionKind::StaticInitializer => Some(Entry::ClassInitializer),
         FunctionKind::Lambda => callers.is_empty().then_some(Entry::Callback),
         _ if function.is(FunctionFlags::MAIN) => Some(Entry::Main),
-        _ if function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND | FunctionFlags::EXCLUSIVE) => Some(Entry::Callback),
+        _ if function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND | FunctionFlags::EXCLUSIVE) => {
+            Some(Entry::Callback)
+        }
         _ if function.is(FunctionFlags::CALLED_BY_LIBRARY) && !is_handed_over => Some(Entry::Callback),
         _ if callers.is_empty() && function.is(FunctionFlags::PRIVATE) => Some(Entry::Unused),
         _ if callers.is_empty() => Some(Entry::Api),

@@ -3,7 +3,7 @@
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
 use rcc_analysis::facts::{Facts, Lock, Sharing, Timing};
-use rcc_analysis::{FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
+use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
 use crate::call_graph::{CallGraph, Edge, Entry, Link};
@@ -14,7 +14,9 @@ const MAX_CHAIN: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Condition {
-    Requires(Lock),
+    /// With the class that the receiver is known to be of. An inherited method has a candidate for each subclass that
+    /// asks, so that calls on other subclasses do not refute it.
+    Requires(Lock, ClassId),
     /// No other thread can reach this root. For the statics, it means that a class initialiser is running.
     Private(Root),
 }
@@ -53,7 +55,14 @@ pub struct Conditions<'a> {
 
 impl<'a> Conditions<'a> {
     pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph) -> Conditions<'a> {
-        Conditions { facts, graph, solver: Solver::default(), inherited: Inherited::default(), candidates: FxHashMap::default(), unexamined: Vec::new() }
+        Conditions {
+            facts,
+            graph,
+            solver: Solver::default(),
+            inherited: Inherited::default(),
+            candidates: FxHashMap::default(),
+            unexamined: Vec::new(),
+        }
     }
 
     pub fn declared(&self, function: FunctionId) -> &[Lock] {
@@ -78,6 +87,13 @@ impl<'a> Conditions<'a> {
 
     /// Whether a lock is held at a site. Privacy must have been solved first.
     pub fn holds(&mut self, site: Site, lock: Lock) -> Verdict {
+        self.holds_for(site, lock, self.facts.aliases.code.program.functions[site.function].owner)
+    }
+
+    fn holds_for(&mut self, site: Site, lock: Lock, receiver: ClassId) -> Verdict {
+        let function = &self.facts.aliases.code.program.functions[site.function];
+        let is_hook = receiver != function.owner
+            || (function.is(FunctionFlags::OVERRIDES) && !function.is(FunctionFlags::PUBLIC));
         let local = self.facts.functions[site.function].lockset(site.op);
         if local.locks().any(|held| held.satisfies(&lock)) {
             Verdict::Yes
@@ -85,10 +101,12 @@ impl<'a> Conditions<'a> {
             Verdict::No
         } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
             Verdict::Yes
-        } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function) || !self.inherited.may_have(site.function, &lock) {
+        } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function)
+            || !(is_hook || self.inherited.may_have(site.function, &lock))
+        {
             Verdict::No
         } else {
-            Verdict::If(self.candidate(site.function, Condition::Requires(lock)))
+            Verdict::If(self.candidate(site.function, Condition::Requires(lock, receiver)))
         }
     }
 
@@ -125,7 +143,7 @@ impl<'a> Conditions<'a> {
                     break;
                 }
                 let verdict = match condition {
-                    Condition::Requires(lock) => self.caller_holds(function, edge, lock),
+                    Condition::Requires(lock, receiver) => self.caller_holds(function, edge, lock, receiver),
                     Condition::Private(root) => self.caller_keeps_private(function, edge, root),
                 };
                 self.require(candidate, verdict, self.reason(edge));
@@ -136,14 +154,17 @@ impl<'a> Conditions<'a> {
 
     fn reason(&self, edge: &Edge) -> Reason {
         match edge.link(self.facts) {
-            Link::Handoff(handoff) if is_deferred(handoff.timing) => Reason::Deferred(edge.site(self.facts), handoff.timing),
+            Link::Handoff(handoff) if is_deferred(handoff.timing) => {
+                Reason::Deferred(edge.site(self.facts), handoff.timing)
+            }
             _ => Reason::Call(edge.site(self.facts)),
         }
     }
 
     /// Why a lock is not held at a site, call by call down to the root cause.
     pub fn why_not_held(&self, site: Site, verdict: Verdict) -> Vec<Reason> {
-        let mut chain: Vec<Reason> = if let Verdict::If(candidate) = verdict { self.solver.chain(candidate).collect() } else { Vec::new() };
+        let mut chain: Vec<Reason> =
+            if let Verdict::If(candidate) = verdict { self.solver.chain(candidate).collect() } else { Vec::new() };
         while chain.len() < MAX_CHAIN {
             let last = match chain.last() {
                 None => site,
@@ -184,28 +205,48 @@ impl<'a> Conditions<'a> {
             Sharing::AsOnEntry => {
                 (root == Root::This(caller.owner) && caller.constructs())
                     || (root == Root::Static && caller.kind == FunctionKind::StaticInitializer)
-                    || self.candidates.get(&(edge.caller, Condition::Private(root))).is_some_and(|&it| self.solver.holds(it))
+                    || self
+                        .candidates
+                        .get(&(edge.caller, Condition::Private(root)))
+                        .is_some_and(|&it| self.solver.holds(it))
             }
         }
     }
 
-    fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock) -> Verdict {
+    fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock, receiver: ClassId) -> Verdict {
         let constructs = self.facts.aliases.code.program.functions[callee].constructs();
-        let is_only_private = || lock.path.is_global() && self.graph.callers[callee].iter().all(|edge| self.is_exempt(edge));
+        let is_only_private =
+            || lock.path.is_global() && self.graph.callers[callee].iter().all(|edge| self.is_exempt(edge));
         if self.is_exempt(edge) && !constructs && !is_only_private() {
             return Verdict::Yes;
         }
-        self.meets(callee, edge, lock)
+        self.meets(callee, edge, lock, receiver)
     }
 
     /// Whether a caller holds what a callee calls `lock`.
-    pub fn meets(&mut self, callee: FunctionId, edge: &Edge, lock: Lock) -> Verdict {
+    pub fn meets(&mut self, callee: FunctionId, edge: &Edge, lock: Lock, receiver: ClassId) -> Verdict {
         let (aliases, site) = (&self.facts.aliases, edge.site(self.facts));
         match edge.link(self.facts) {
             Link::Call(call) => {
                 let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
                 let path = aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument);
-                self.holds(site, if lock.path.is_known() { aliases.moved_lock(lock, path) } else { lock })
+                let lock = if lock.path.is_known() { aliases.moved_lock(lock, path) } else { lock };
+                let (program, body) = (aliases.code.program, aliases.code.body(site.function));
+                let named = body.call_at(site.op).and_then(|call| body.shape(call.receiver?).class());
+                let owner = program.functions[site.function].owner;
+                match named {
+                    Some(class)
+                        if !program.classes[class].is(ClassFlags::INTERFACE)
+                            && receiver != program.functions[callee].owner
+                            && !program.are_related(class, receiver) =>
+                    {
+                        Verdict::Yes
+                    }
+                    _ if call.receiver.path == Root::This(owner).into() && program.is_subclass(receiver, owner) => {
+                        self.holds_for(site, lock, receiver)
+                    }
+                    _ => self.holds(site, lock),
+                }
             }
             Link::Handoff(handoff) if handoff.locks.iter().any(|held| held.satisfies(&lock)) => Verdict::Yes,
             Link::Handoff(handoff) if is_deferred(handoff.timing) => Verdict::No,
@@ -219,10 +260,14 @@ impl<'a> Conditions<'a> {
             (Link::Handoff(handoff), _) if is_deferred(handoff.timing) => None,
             (_, Root::Static) => return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry),
             (Link::Handoff(handoff), _) => handoff.captures.iter().find(|captured| captured.path == root.into()),
-            (Link::Call(call), Root::Parameter(of, position)) if of == callee => call.arguments.get(usize::from(position)),
+            (Link::Call(call), Root::Parameter(of, position)) if of == callee => {
+                call.arguments.get(usize::from(position))
+            }
             (Link::Call(call), Root::This(class)) if class == function.owner => Some(&call.receiver),
             // An inner object that the enclosing one is making for itself.
-            (Link::Call(_), Root::This(class)) if class == self.facts.aliases.code.program.functions[edge.caller].owner => {
+            (Link::Call(_), Root::This(class))
+                if class == self.facts.aliases.code.program.functions[edge.caller].owner =>
+            {
                 return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry);
             }
             _ => None,

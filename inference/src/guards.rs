@@ -48,11 +48,17 @@ pub struct Holding {
 pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Usage<'a>> {
     let facts = conditions.facts;
     let program = facts.aliases.code.program;
-    let mut is_of_interest: Table<FieldId, bool> = facts.aliases.stores.values().map(|stores| !stores.is_empty()).collect();
+    let mut is_of_interest: Table<FieldId, bool> =
+        facts.aliases.stores.values().map(|stores| !stores.is_empty()).collect();
     for (field, origin) in facts.aliases.origins.iter() {
         is_of_interest[field] &= !origin.is_stable;
     }
-    facts.functions.values().flat_map(|it| &it.accesses).filter(|it| it.part != Part::Field).for_each(|it| is_of_interest[it.field] = true);
+    facts
+        .functions
+        .values()
+        .flat_map(|it| &it.accesses)
+        .filter(|it| it.part != Part::Field)
+        .for_each(|it| is_of_interest[it.field] = true);
     let mut is_annotated: Table<FieldId, bool> = program.fields.blank();
     facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_annotated[*field] = true);
     let mut asked = Vec::new();
@@ -60,7 +66,9 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         // The suppression is of Error Prone's check, which covers annotated fields alone.
         let is_suppressed = |field| program.functions[function].is(FunctionFlags::SUPPRESSED) && is_annotated[field];
         let role = program.class_of(function).role;
-        for access in found.accesses.iter().filter(|access| (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)) {
+        for access in found.accesses.iter().filter(|access| {
+            (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)
+        }) {
             if role != FileRole::Unreported && role == program.classes[program.fields[access.field].owner].role {
                 asked.push((function, access, conditions.is_private(function, access.object, access.sharing)));
             }
@@ -68,13 +76,19 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         conditions.ask_about_receivers(function);
     }
     let mut usages: Table<FieldId, Usage> = program.fields.blank();
-    for &(function, access, private) in asked.iter().filter(|(_, it, _)| it.part == Part::Field && it.kind != AccessKind::Read) {
+    for &(function, access, private) in
+        asked.iter().filter(|(_, it, _)| it.part == Part::Field && it.kind != AccessKind::Read)
+    {
         let readonly = *usages[access.field].readonly.get_or_insert_with(|| conditions.solver.guess());
         conditions.require(readonly, private, Reason::Access(Site { function, op: access.op }));
     }
     conditions.solve();
     for (function, access, _) in asked.into_iter().filter(|&(_, _, private)| !conditions.is_true(private)) {
-        usages[access.field].accesses.push(SharedAccess { site: Site { function, op: access.op }, access, holdings: SmallVec::new() });
+        usages[access.field].accesses.push(SharedAccess {
+            site: Site { function, op: access.op },
+            access,
+            holdings: SmallVec::new(),
+        });
     }
     usages
 }
@@ -82,7 +96,9 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
 /// Guesses guards for every field that is changed, or annotated, and asks each access whether it holds them.
 pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>) {
     let aliases = &conditions.facts.aliases;
-    for (field, expression) in aliases.code.field_guards.iter().filter_map(|(field, guard)| Some((*field, guard.lock.as_ref()?))) {
+    for (field, expression) in
+        aliases.code.field_guards.iter().filter_map(|(field, guard)| Some((*field, guard.lock.as_ref()?)))
+    {
         let lock = aliases.written_lock(None, expression);
         let is_own = lock.path.root == Root::This(aliases.code.program.fields[field].owner);
         usages[field].guards.push(Guard { lock, is_own, is_written: true, guarded_by: conditions.solver.guess() });
@@ -124,14 +140,25 @@ fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(
     for shared in &usage.accesses {
         let local = conditions.facts.functions[shared.site.function].lockset(shared.site.op);
         let wrapper = wrapper_lock(shared.access, owner);
-        for (lock, is_local) in wrapper.iter().chain(local.locks()).map(|it| (it, true)).chain(conditions.inherited.locks[shared.site.function].iter().map(|it| (it, false))) {
+        for (lock, is_local) in wrapper
+            .iter()
+            .chain(local.locks())
+            .map(|it| (it, true))
+            .chain(conditions.inherited.locks[shared.site.function].iter().map(|it| (it, false)))
+        {
             let object = match lock.path.root {
-                Root::This(class) if (!is_local || wrapper == Some(*lock)) && program.are_related(class, owner) => lock.path.root.into(),
+                Root::This(class) if (!is_local || wrapper == Some(*lock)) && program.are_related(class, owner) => {
+                    lock.path.root.into()
+                }
                 _ => shared.access.object,
             };
-            let own = lock.path.rebase(&object, Root::This(owner)).filter(|_| !is_static && (is_local || object.is_bare()));
+            let own =
+                lock.path.rebase(&object, Root::This(owner)).filter(|_| !is_static && (is_local || object.is_bare()));
             let lock = Lock { path: own.unwrap_or(lock.path), mode: Mode::Write, ..*lock };
-            let position = found.iter().position(|(known, ..)| (known.id, known.kind) == (lock.id, lock.kind)).unwrap_or(found.len());
+            let position = found
+                .iter()
+                .position(|(known, ..)| (known.id, known.kind) == (lock.id, lock.kind))
+                .unwrap_or(found.len());
             if position == found.len() {
                 found.push((lock, false, 0));
             }
@@ -147,9 +174,15 @@ fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(
 
 /// The monitor that a synchronised wrapper takes for each call.
 fn wrapper_lock(access: &Access, owner: rcc_analysis::ClassId) -> Option<Lock> {
-    let root = if access.object.root == Root::Static && access.object.is_bare() { Root::Static } else { Root::This(owner) };
+    let root =
+        if access.object.root == Root::Static && access.object.is_bare() { Root::Static } else { Root::This(owner) };
     let path = Path::from(root).then(Step::Field(access.field));
-    access.flags.contains(AccessFlags::SELF_LOCKED).then_some(Lock { path, id: LockId::Field(access.field), kind: LockKind::Monitor, mode: Mode::Write })
+    access.flags.contains(AccessFlags::SELF_LOCKED).then_some(Lock {
+        path,
+        id: LockId::Field(access.field),
+        kind: LockKind::Monitor,
+        mode: Mode::Write,
+    })
 }
 
 fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Holding {
@@ -159,10 +192,15 @@ fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Hol
     let (aliases, mode) = (&conditions.facts.aliases, shared.access.kind.mode());
     let for_writing = conditions.holds(shared.site, guard.lock.unnamed());
     let has_modes = guard.lock.kind == LockKind::Explicit && for_writing != Verdict::Yes;
-    let for_reading = if has_modes { conditions.holds(shared.site, Lock { mode: Mode::Read, ..guard.lock.unnamed() }) } else { for_writing };
+    let for_reading = if has_modes {
+        conditions.holds(shared.site, Lock { mode: Mode::Read, ..guard.lock.unnamed() })
+    } else {
+        for_writing
+    };
     let exactly = if guard.is_own {
         let lock = aliases.moved_lock(guard.lock, Some(aliases.follow(shared.access.object, &guard.lock.path)));
-        conditions.holds(shared.site, Lock { mode: if lock.kind == LockKind::Explicit { mode } else { Mode::Write }, ..lock })
+        conditions
+            .holds(shared.site, Lock { mode: if lock.kind == LockKind::Explicit { mode } else { Mode::Write }, ..lock })
     } else if mode == Mode::Read {
         for_reading
     } else {

@@ -12,11 +12,14 @@ pub fn is_setter(facts: &Facts, function: FunctionId) -> bool {
     let code = facts.aliases.code;
     let (declaration, Some(body)) = (&code.program.functions[function], code.bodies[function]) else { return false };
     let stores_parameter = |op: &rcc_analysis::ir::Op| matches!(op.kind, OpKind::Write { value, .. } if matches!(body.value(body.unchecked(value)), Value::Parameter(_)));
-    declaration.arity > 0 && (unmodelled::starts_with_word(declaration.name, &["set", "with"]) || (body.ops.len() <= 2 && body.ops.values().any(stores_parameter)))
+    declaration.arity > 0
+        && (unmodelled::starts_with_word(declaration.name, &["set", "with"])
+            || (body.ops.len() <= 2 && body.ops.values().any(stores_parameter)))
 }
 
 pub fn is_getter(facts: &Facts, function: FunctionId) -> bool {
-    facts.aliases.code.bodies[function].is_some_and(|body| body.ops.len() == 1 && matches!(body.ops[OpId::new(0)].kind, OpKind::Read(_)))
+    facts.aliases.code.bodies[function]
+        .is_some_and(|body| body.ops.len() == 1 && matches!(body.ops[OpId::new(0)].kind, OpKind::Read(_)))
 }
 
 /// Setters are mostly called before a thread is started. A flag that the thread's loop tests is not such a setting.
@@ -32,7 +35,9 @@ pub fn first_test(body: &Body, field: FieldId) -> Option<OpId> {
 }
 
 pub fn tests(body: &Body, field: FieldId) -> impl Iterator<Item = OpId> {
-    let conditions = body.blocks.values().filter_map(|block| if let Exit::Branch { condition, .. } = block.exit { Some(body.tested(condition).0) } else { None });
+    let conditions = body.blocks.values().filter_map(|block| {
+        if let Exit::Branch { condition, .. } = block.exit { Some(body.tested(condition).0) } else { None }
+    });
     conditions
         .filter(move |&value| matches!(body.value(value), Value::Field(_, tested) if tested == field))
         .filter_map(|value| body.ops.iter().find(|(_, op)| op.kind == OpKind::Read(value)).map(|(id, _)| id))
@@ -48,14 +53,28 @@ pub fn is_racy_cache(facts: &Facts, field: FieldId, accesses: &[SharedAccess]) -
         let OpKind::Write { value, .. } = body.ops[write.site.op].kind else { return false };
         let is_safe_to_publish = match shape {
             Shape::Word => !matches!(body.value(value), Value::Integer(_) | Value::Constant),
-            Shape::Object(class) => is_immutable(code.program, body.shape(value).class().unwrap_or(class)) || is_immutable(code.program, class),
+            Shape::Object(class) => {
+                is_immutable(code.program, body.shape(value).class().unwrap_or(class))
+                    || is_immutable(code.program, class)
+            }
             _ => false,
         };
-        let is_unlocked_read = |it: &&SharedAccess| it.site.function == write.site.function && it.access.kind == AccessKind::Read && facts.functions[it.site.function].lockset(it.site.op).held.is_empty();
+        let is_unlocked_read = |it: &&SharedAccess| {
+            it.site.function == write.site.function
+                && it.access.kind == AccessKind::Read
+                && facts.functions[it.site.function].lockset(it.site.op).held.is_empty()
+        };
         // A second read may see null after the first saw an object. A second read of a hash only costs a collision.
-        let reads_once = shape == Shape::Word || code.program.classes[shape.class().unwrap_or(code.program.fields[field].owner)].nature == Some(Nature::Immutable) || on_field().filter(is_unlocked_read).count() <= 1;
+        let reads_once = shape == Shape::Word
+            || code.program.classes[shape.class().unwrap_or(code.program.fields[field].owner)].nature
+                == Some(Nature::Immutable)
+            || on_field().filter(is_unlocked_read).count() <= 1;
         let is_argument = body.derives_from(value, &|it| matches!(it, Value::Parameter(_)));
-        write.access.kind == AccessKind::Write && is_safe_to_publish && reads_once && !is_argument && first_test(body, field).is_some_and(|test| test < write.site.op)
+        write.access.kind == AccessKind::Write
+            && is_safe_to_publish
+            && reads_once
+            && !is_argument
+            && first_test(body, field).is_some_and(|test| test < write.site.op)
     };
     let mut writes = on_field().filter(|it| it.access.kind != AccessKind::Read).peekable();
     writes.peek().is_some() && writes.all(is_fill)
@@ -63,9 +82,18 @@ pub fn is_racy_cache(facts: &Facts, field: FieldId, accesses: &[SharedAccess]) -
 
 fn is_immutable(program: &Program, class: ClassId) -> bool {
     let declaration = &program.classes[class];
-    let mut fields = declaration.ancestors.iter().flat_map(|&ancestor| &program.classes[ancestor].fields).map(|&field| &program.fields[field]);
-    let is_known = declaration.file.is_some() && !declaration.is(rcc_analysis::ClassFlags::UNKNOWN_ANCESTOR | rcc_analysis::ClassFlags::ABSTRACT);
-    let is_fixed = |field: &rcc_analysis::Field| field.is(FieldFlags::STATIC) || (field.is(FieldFlags::FINAL) && !field.shape.class().and_then(|it| program.classes[it].nature).is_some_and(Nature::may_race));
+    let mut fields = declaration
+        .ancestors
+        .iter()
+        .flat_map(|&ancestor| &program.classes[ancestor].fields)
+        .map(|&field| &program.fields[field]);
+    let is_known = declaration.file.is_some()
+        && !declaration.is(rcc_analysis::ClassFlags::UNKNOWN_ANCESTOR | rcc_analysis::ClassFlags::ABSTRACT);
+    let is_fixed = |field: &rcc_analysis::Field| {
+        field.is(FieldFlags::STATIC)
+            || (field.is(FieldFlags::FINAL)
+                && !field.shape.class().and_then(|it| program.classes[it].nature).is_some_and(Nature::may_race))
+    };
     declaration.nature == Some(Nature::Immutable) || (is_known && fields.all(is_fixed))
 }
 
@@ -74,16 +102,25 @@ pub fn is_published(facts: &Facts, write: Site, other: Site) -> bool {
     let program = facts.aliases.code.program;
     let volatiles = |function: FunctionId, reads: bool| {
         let accesses = facts.functions[function].accesses.iter();
-        accesses.filter(move |it| it.part == Part::Field && program.fields[it.field].is(FieldFlags::VOLATILE) && (it.kind == AccessKind::Read) == reads)
+        accesses.filter(move |it| {
+            it.part == Part::Field
+                && program.fields[it.field].is(FieldFlags::VOLATILE)
+                && (it.kind == AccessKind::Read) == reads
+        })
     };
-    let signals = |site: Site, flag: FieldId| volatiles(site.function, false).any(|it| it.field == flag && it.op > site.op);
+    let signals =
+        |site: Site, flag: FieldId| volatiles(site.function, false).any(|it| it.field == flag && it.op > site.op);
     let body = facts.aliases.code.body(other.function);
     let earlier_calls = facts.functions[other.function].calls.iter().take_while(|call| call.op < other.op).take(16);
     let helpers = earlier_calls.filter_map(|call| body.call_at(call.op)?.target);
     let is_tested = |function: FunctionId, read: &&rcc_analysis::facts::Access| {
-        program.fields[read.field].shape.is_primitive() || tests(facts.aliases.code.body(function), read.field).any(|test| test == read.op)
+        program.fields[read.field].shape.is_primitive()
+            || tests(facts.aliases.code.body(function), read.field).any(|test| test == read.op)
     };
     let helpers = helpers.flat_map(|helper| volatiles(helper, true).filter(move |read| is_tested(helper, read)));
-    let mut awaited = volatiles(other.function, true).take_while(|it| it.op < other.op).filter(|read| is_tested(other.function, read)).chain(helpers);
+    let mut awaited = volatiles(other.function, true)
+        .take_while(|it| it.op < other.op)
+        .filter(|read| is_tested(other.function, read))
+        .chain(helpers);
     awaited.any(|flag| signals(write, flag.field) && (write.function != other.function || !signals(other, flag.field)))
 }

@@ -31,7 +31,8 @@ impl Inherited {
 pub fn inherited_locks(conditions: &Conditions) -> Inherited {
     let (facts, graph) = (conditions.facts, conditions.graph);
     let program = facts.aliases.code.program;
-    let mut locks: Table<FunctionId, Vec<Lock>> = graph.entries.ids().map(|function| conditions.declared(function).to_vec()).collect();
+    let mut locks: Table<FunctionId, Vec<Lock>> =
+        graph.entries.ids().map(|function| conditions.declared(function).to_vec()).collect();
     let mut first_call: Table<FunctionId, Option<Edge>> = locks.blank();
     let mut is_queued: Table<FunctionId, bool> = graph.entries.values().map(Option::is_some).collect();
     let mut is_reached = is_queued.clone();
@@ -64,6 +65,8 @@ fn passed_along(conditions: &Conditions, edge: &Edge, inherited: &[Lock]) -> Vec
     let around = local.locks().chain(inherited.iter().filter(|lock| !local.has_released(&lock.unnamed())));
     match edge.link(conditions.facts) {
         Link::Call(_) => around.copied().collect(),
-        Link::Handoff(handoff) => handoff.locks.iter().chain(around.filter(|_| !is_deferred(handoff.timing))).copied().collect(),
+        Link::Handoff(handoff) => {
+            handoff.locks.iter().chain(around.filter(|_| !is_deferred(handoff.timing))).copied().collect()
+        }
     }
 }

@@ -23,11 +23,17 @@ impl Analysis<'_> {
     pub fn protection(&self, usage: &Usage, shared: &SharedAccess, position: usize) -> Protection {
         let (guard, holding) = (&usage.guards[position], &shared.holdings[position]);
         let is_true = |verdict| self.conditions.is_true(verdict);
-        let mode = if is_true(holding.for_writing) { Some(Mode::Write) } else { is_true(holding.for_reading).then_some(Mode::Read) };
+        let mode = if is_true(holding.for_writing) {
+            Some(Mode::Write)
+        } else {
+            is_true(holding.for_reading).then_some(Mode::Read)
+        };
         match mode {
             _ if is_true(holding.exactly) => Protection::Held(mode.unwrap_or(shared.access.kind.mode())),
             Some(mode) if mode < shared.access.kind.mode() => Protection::Held(mode),
-            Some(mode) if !self.belongs_to_object(guard, shared.access.field) || self.holds_by_alias(shared, guard) => Protection::Held(mode),
+            Some(mode) if !self.belongs_to_object(guard, shared.access.field) || self.holds_by_alias(shared, guard) => {
+                Protection::Held(mode)
+            }
             Some(_) if self.is_plainly_other(shared, guard) => Protection::OtherInstance,
             Some(_) => Protection::Unsure,
             None if self.may_hold(shared.site, &guard.lock, holding.for_reading) => Protection::Unsure,
@@ -40,7 +46,10 @@ impl Analysis<'_> {
         let owner = self.program.fields[field].owner;
         match guard.lock.id {
             LockId::Instance(_) => guard.is_own && guard.lock.path.is_bare(),
-            LockId::Field(lock) => self.program.are_related(self.program.fields[lock].owner, owner) && self.facts.aliases.origins[lock].is_fresh,
+            LockId::Field(lock) => {
+                self.program.are_related(self.program.fields[lock].owner, owner)
+                    && self.facts.aliases.origins[lock].is_fresh
+            }
             _ => false,
         }
     }
@@ -48,7 +57,15 @@ impl Analysis<'_> {
     /// Whether the lock is held by way of a field that a constructor was given it in.
     fn holds_by_alias(&self, shared: &SharedAccess, guard: &Guard) -> bool {
         let mut locks = self.facts.functions[shared.site.function].lockset(shared.site.op).locks();
-        locks.any(|lock| lock.id == guard.lock.id && lock.path.holder().is_some_and(|(_, field)| lock.id != LockId::Field(field) && !self.facts.aliases.origins[field].is_fresh && shared.access.object != lock.path && matches!(shared.access.object.root, Root::This(_))))
+        locks.any(|lock| {
+            lock.id == guard.lock.id
+                && lock.path.holder().is_some_and(|(_, field)| {
+                    lock.id != LockId::Field(field)
+                        && !self.facts.aliases.origins[field].is_fresh
+                        && shared.access.object != lock.path
+                        && matches!(shared.access.object.root, Root::This(_))
+                })
+        })
     }
 
     /// `other.count` under `this`, or the reverse. Between two objects found by other means, one may own the other.
@@ -60,23 +77,35 @@ impl Analysis<'_> {
         let depth = guard.lock.path.steps().count();
         let mut locks = self.facts.functions[shared.site.function].lockset(shared.site.op).locks();
         let object = shared.access.object;
-        object.is_bare() && is_plain(object.root) && locks.any(|lock| lock.id == guard.lock.id && is_plain(lock.path.root) && lock.path.steps().count() == depth)
+        object.is_bare()
+            && is_plain(object.root)
+            && locks
+                .any(|lock| lock.id == guard.lock.id && is_plain(lock.path.root) && lock.path.steps().count() == depth)
     }
 
     /// Whether a lock that is not known to be held might be all the same.
     pub fn may_hold(&self, site: Site, lock: &Lock, verdict: Verdict) -> bool {
         let could_be = |other: &Lock| {
             let siblings = matches!((other.id, lock.id), (LockId::Field(a), LockId::Field(b)) if self.program.fields[a].owner == self.program.fields[b].owner);
-            let is_own_monitor = other.path.is_bare() && other.path.root == lock.path.root && matches!(lock.id, LockId::Named(_));
-            other.kind == lock.kind && !is_own_monitor && other.id != lock.id && !siblings && (self.is_vague(other) || self.is_vague(lock))
+            let is_own_monitor =
+                other.path.is_bare() && other.path.root == lock.path.root && matches!(lock.id, LockId::Named(_));
+            other.kind == lock.kind
+                && !is_own_monitor
+                && other.id != lock.id
+                && !siblings
+                && (self.is_vague(other) || self.is_vague(lock))
         };
         let is_in_doubt = |site: Site| {
             let local = self.facts.functions[site.function].lockset(site.op);
-            local.perhaps.iter().any(|other| other.id == lock.id) || local.locks().chain(self.conditions.declared(site.function)).any(could_be)
+            local.perhaps.iter().any(|other| other.id == lock.id)
+                || local.locks().chain(self.conditions.declared(site.function)).any(could_be)
         };
         is_in_doubt(site)
             || self.conditions.why_not_held(site, verdict).into_iter().any(|reason| match reason {
-                Reason::Call(caller) => self.program.class_of(caller.function).file == self.program.class_of(site.function).file && is_in_doubt(caller),
+                Reason::Call(caller) => {
+                    self.program.class_of(caller.function).file == self.program.class_of(site.function).file
+                        && is_in_doubt(caller)
+                }
                 Reason::Entry(_, entry) => entry == Entry::Unused,
                 _ => false,
             })
@@ -85,7 +114,9 @@ impl Analysis<'_> {
     /// Whether a lock may be an alias of one with another id.
     pub fn is_vague(&self, lock: &Lock) -> bool {
         match lock.id {
-            LockId::Field(field) => !self.facts.aliases.origins[field].is_fresh && !self.facts.aliases.stores[field].is_empty(),
+            LockId::Field(field) => {
+                !self.facts.aliases.origins[field].is_fresh && !self.facts.aliases.stores[field].is_empty()
+            }
             LockId::Named(_) => !matches!(lock.path.root, Root::UnknownClass(_)),
             id => id == LockId::Unknown,
         }
@@ -103,7 +134,8 @@ impl Analysis<'_> {
             let functions = program.enclosing_classes(owner).flat_map(|class| &program.classes[class].functions);
             functions.flat_map(|&function| &self.facts.functions[function].takes).any(|lock| lock.id == guard.lock.id)
         };
-        let is_for_instances = matches!(guard.lock.id, LockId::Instance(_)) && program.fields[field].is(FieldFlags::STATIC);
+        let is_for_instances =
+            matches!(guard.lock.id, LockId::Instance(_)) && program.fields[field].is(FieldFlags::STATIC);
         match guard.lock.id {
             _ if matches!(guard.lock.kind, LockKind::Serial | LockKind::Flag) => guard.is_written,
             _ if guard.is_own || guard.is_written => true,

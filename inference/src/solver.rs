@@ -98,7 +98,8 @@ mod tests {
             let mut random = fastrand::Rng::with_seed(seed);
             let count = random.usize(1..30);
             let roots: Vec<usize> = (0..random.usize(0..3)).map(|_| random.usize(..count)).collect();
-            let needs: Vec<(usize, usize)> = (0..random.usize(0..50)).map(|_| (random.usize(..count), random.usize(..count))).collect();
+            let needs: Vec<(usize, usize)> =
+                (0..random.usize(0..50)).map(|_| (random.usize(..count), random.usize(..count))).collect();
 
             let mut solver = Solver::default();
             let candidates: Vec<Candidate> = (0..count).map(|_| solver.guess()).collect();

@@ -28,18 +28,31 @@ pub fn guess(conditions: &mut Conditions) -> Table<ClassId, Candidate> {
             }
         }
         for class in body.returned.iter().filter_map(|&value| body.shape(value).class()).filter(counts) {
-            let poses_as_library = || classes[class].functions.iter().any(|&it| code.program.functions[it].is(FunctionFlags::CALLED_BY_LIBRARY));
-            let is_open = graph.entries[function].is_some() || code.program.functions[function].kind == rcc_analysis::FunctionKind::Lambda || code.program.functions[function].is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES);
+            let poses_as_library = || {
+                classes[class]
+                    .functions
+                    .iter()
+                    .any(|&it| code.program.functions[it].is(FunctionFlags::CALLED_BY_LIBRARY))
+            };
+            let is_open = graph.entries[function].is_some()
+                || code.program.functions[function].kind == rcc_analysis::FunctionKind::Lambda
+                || code.program.functions[function].is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES);
             if solver.holds(confined[class]) && (is_open || poses_as_library()) {
                 solver.refute(confined[class], Reason::SharedClass);
             }
         }
-        let made = body.ops.values().filter_map(|op| if let OpKind::Create { value, .. } = op.kind { Some(value) } else { None });
-        let made = made.filter(|&value| matches!(body.value(value), Value::New { .. })).filter_map(|value| body.shape(value).class());
+        let made = body
+            .ops
+            .values()
+            .filter_map(|op| if let OpKind::Create { value, .. } = op.kind { Some(value) } else { None });
+        let made = made
+            .filter(|&value| matches!(body.value(value), Value::New { .. }))
+            .filter_map(|value| body.shape(value).class());
         made.filter(counts).for_each(|class| is_made[class] = true);
     }
     for (id, class) in classes.iter() {
-        let is_public = class.is(ClassFlags::EXPORTED | ClassFlags::ENUM | ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE);
+        let is_public =
+            class.is(ClassFlags::EXPORTED | ClassFlags::ENUM | ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE);
         if is_public || class.is_library() || !is_made[id] {
             solver.refute(with_subclasses[id], Reason::SharedClass);
         }

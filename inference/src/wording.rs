@@ -23,7 +23,8 @@ impl Analysis<'_> {
         let mut distinct = |witnesses: &[Witness], limit: usize| -> Vec<Label> {
             let known = labels.len();
             for label in witnesses.iter().map(|witness| self.label(witness)) {
-                if labels.len() - known < limit && !labels.iter().rev().take(256).any(|other| other.span == label.span) {
+                if labels.len() - known < limit && !labels.iter().rev().take(256).any(|other| other.span == label.span)
+                {
                     labels.push(label);
                 }
             }
@@ -37,23 +38,44 @@ impl Analysis<'_> {
             let label = self.label(rival);
             conflicting.push(Label { message: format!("{}, by another thread", label.message), ..label });
         }
-        let mut explanation: Vec<Label> = conflict.race.iter().flat_map(|race| &race.sides).map(|side| self.thread_label(side)).collect();
+        let mut explanation: Vec<Label> =
+            conflict.race.iter().flat_map(|race| &race.sides).map(|side| self.thread_label(side)).collect();
         explanation.dedup();
         let missing = self.missing_lock_chain(conflict);
         let cluster = missing.last().map_or(subject.clone(), |&reason| self.cause(reason).unwrap_or(subject.clone()));
         if conflict.race.is_none() {
             explanation = self.chain_labels(&missing);
         }
-        Finding { rule, confidence: conflict.confidence, subject, declaration, message, primary, unprotected, conflicting, explanation, help, cluster }
+        Finding {
+            rule,
+            confidence: conflict.confidence,
+            subject,
+            declaration,
+            message,
+            primary,
+            unprotected,
+            conflicting,
+            explanation,
+            help,
+            cluster,
+        }
     }
 
     /// The qualified name, the simple name and the declaration.
     pub fn subject(&self, subject: Subject) -> (String, &'static str, Span) {
         match subject {
-            Subject::Field(field) => (self.program.field_subject(field), self.program.fields[field].name.as_str(), self.code.positions.field(field)),
+            Subject::Field(field) => (
+                self.program.field_subject(field),
+                self.program.fields[field].name.as_str(),
+                self.code.positions.field(field),
+            ),
             Subject::Local(function, value) => {
                 let local = self.code.body(function).local(value).expect("only named values are subjects");
-                (format!("{}.{}", self.program.function_subject(function), local.name), local.name.as_str(), self.code.positions.within(function, local.node))
+                (
+                    format!("{}.{}", self.program.function_subject(function), local.name),
+                    local.name.as_str(),
+                    self.code.positions.within(function, local.node),
+                )
             }
         }
     }
@@ -65,7 +87,8 @@ impl Analysis<'_> {
     }
 
     pub fn label(&self, witness: &Witness) -> Label {
-        let mut locks: Vec<String> = witness.locks.iter().map(|lock| self.holding(lock, witness.site.function)).collect();
+        let mut locks: Vec<String> =
+            witness.locks.iter().map(|lock| self.holding(lock, witness.site.function)).collect();
         locks.dedup();
         let held = match (locks.is_empty(), witness.is_unsure) {
             (true, true) => "could not tell which locks are held".to_owned(),
@@ -89,7 +112,8 @@ impl Analysis<'_> {
         let described = match lock.id {
             LockId::EventLoop(event_loop) => return event_loop.description().to_owned(),
             LockId::Instance(family) => {
-                let class = if let (Root::This(class), true) = (lock.path.root, lock.path.is_bare()) { class } else { family };
+                let class =
+                    if let (Root::This(class), true) = (lock.path.root, lock.path.is_bare()) { class } else { family };
                 format!("the lock of the `{}`", self.program.classes[class].name)
             }
             LockId::Field(field) => format!("`{}`", self.program.fields[field].name),
@@ -108,13 +132,20 @@ impl Analysis<'_> {
             body.locals.iter().find(|local| body.value(local.value) == value).map(|local| local.name.to_string())
         };
         let mut text = match path.root {
-            Root::This(class) if program.enclosing_classes(owner).all(|outer| !program.are_related(outer, class)) => return None,
+            Root::This(class) if program.enclosing_classes(owner).all(|outer| !program.are_related(outer, class)) => {
+                return None;
+            }
             Root::This(_) | Root::Static if !path.is_bare() => String::new(),
-            Root::This(class) if program.enclosing_classes(owner).skip(1).any(|outer| outer == class) || !program.are_related(class, owner) => {
+            Root::This(class)
+                if program.enclosing_classes(owner).skip(1).any(|outer| outer == class)
+                    || !program.are_related(class, owner) =>
+            {
                 format!("{}.this", program.classes[class].name)
             }
             Root::This(_) => "this".to_owned(),
-            Root::Class(class) => format!("{}{}", program.classes[class].name, if path.is_bare() { ".class" } else { "" }),
+            Root::Class(class) => {
+                format!("{}{}", program.classes[class].name, if path.is_bare() { ".class" } else { "" })
+            }
             Root::UnknownClass(name) => format!("{name}.class"),
             Root::Parameter(function, position) => local(function, Value::Parameter(position))?,
             Root::Local(function, value) => self.code.bodies[function]?.local(value)?.name.to_string(),
@@ -146,29 +177,45 @@ impl Analysis<'_> {
             ThreadKind::Main => "the main thread starts here".to_owned(),
             ThreadKind::Construction => format!("{name} goes on after it has started a thread"),
             ThreadKind::Caller => format!("{name} runs on its caller's thread"),
-            ThreadKind::DeclaredSafe => format!("`{class}` is declared thread-safe, so many threads may call {name} at once"),
+            ThreadKind::DeclaredSafe => {
+                format!("`{class}` is declared thread-safe, so many threads may call {name} at once")
+            }
             ThreadKind::Singleton => format!("one `{class}` serves every thread, so many may call {name} at once"),
             ThreadKind::Handler => format!("the framework may run {name} on many threads at once"),
             ThreadKind::Background => format!("{name} runs on a background thread"),
             ThreadKind::Loop(event_loop) => format!("this runs on {}", event_loop.description()),
             ThreadKind::Parallel => "this runs its callback on many threads at once".to_owned(),
-            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job if side.repeats => "this starts a task on another thread, and can do so again before it ends".to_owned(),
-            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job => "this starts a task on another thread".to_owned(),
+            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job if side.repeats => {
+                "this starts a task on another thread, and can do so again before it ends".to_owned()
+            }
+            ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job => {
+                "this starts a task on another thread".to_owned()
+            }
         };
-        Label { span: side.origin.map_or_else(|| self.code.positions.function(side.root), |origin| self.code.span(origin)), message }
+        Label {
+            span: side.origin.map_or_else(|| self.code.positions.function(side.root), |origin| self.code.span(origin)),
+            message,
+        }
     }
 
     /// Why the guard is not held at the access most worth fixing.
     fn missing_lock_chain(&self, conflict: &Conflict) -> Vec<Reason> {
-        let (Subject::Field(field), Some((guard, _)), worst) = (conflict.subject, conflict.guard, &conflict.faulty[0]) else { return Vec::new() };
+        let (Subject::Field(field), Some((guard, _)), worst) = (conflict.subject, conflict.guard, &conflict.faulty[0])
+        else {
+            return Vec::new();
+        };
         let mut accesses = self.usages[field].accesses.iter();
-        let shared = accesses.find(|shared| shared.site == worst.site && (shared.access.part != Part::Field) == worst.is_on_contents);
+        let shared = accesses
+            .find(|shared| shared.site == worst.site && (shared.access.part != Part::Field) == worst.is_on_contents);
         shared.map_or(Vec::new(), |shared| self.conditions.why_not_held(shared.site, shared.holdings[guard].exactly))
     }
 
     /// A long chain keeps its first steps and its root cause.
     pub fn chain_labels(&self, chain: &[Reason]) -> Vec<Label> {
-        let shown = chain.iter().enumerate().filter(|(position, _)| *position < MAX_CHAIN_SHOWN - 1 || position + 1 == chain.len());
+        let shown = chain
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| *position < MAX_CHAIN_SHOWN - 1 || position + 1 == chain.len());
         shown.filter_map(|(_, &reason)| self.reason_label(reason)).collect()
     }
 
@@ -176,7 +223,9 @@ impl Analysis<'_> {
         let at = |site: Site, message: &str| Some(Label { span: self.code.span(site), message: message.to_owned() });
         match reason {
             Reason::Call(site) => at(site, "it is reached from here without the lock"),
-            Reason::Deferred(site, Timing::Spawned) => at(site, "this runs it on another thread, which does not have the locks held here"),
+            Reason::Deferred(site, Timing::Spawned) => {
+                at(site, "this runs it on another thread, which does not have the locks held here")
+            }
             Reason::Deferred(site, _) => at(site, "this keeps it to run later, without the locks held here"),
             Reason::Entry(function, entry) => {
                 let how = match entry {
@@ -185,7 +234,10 @@ impl Analysis<'_> {
                     Entry::Callback => "is called back by other code, which does not hold the lock",
                     Entry::Unused => "has no caller in sight, so rcc could not tell which locks it starts with",
                 };
-                Some(Label { span: self.code.positions.function(function), message: format!("{} {how}", self.function_name(function)) })
+                Some(Label {
+                    span: self.code.positions.function(function),
+                    message: format!("{} {how}", self.function_name(function)),
+                })
             }
             Reason::Access(_) | Reason::Escape(_) | Reason::SharedClass => None,
         }
@@ -194,7 +246,9 @@ impl Analysis<'_> {
     /// The function in which a lock should have been taken.
     pub fn cause(&self, root: Reason) -> Option<String> {
         match root {
-            Reason::Entry(function, _) | Reason::Call(Site { function, .. }) | Reason::Deferred(Site { function, .. }, _) => Some(self.program.function_subject(function)),
+            Reason::Entry(function, _)
+            | Reason::Call(Site { function, .. })
+            | Reason::Deferred(Site { function, .. }, _) => Some(self.program.function_subject(function)),
             _ => None,
         }
     }

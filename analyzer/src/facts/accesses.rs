@@ -62,19 +62,32 @@ impl Reader<'_> {
         let (place, kind, flags) = match self.body.ops[op].kind {
             OpKind::Read(place) => (place, AccessKind::Read, AccessFlags::empty()),
             OpKind::ReadLock(place) => (place, AccessKind::Read, AccessFlags::FOR_LOCKING),
-            OpKind::Write { place, value } if self.body.updates(place, value) => (place, AccessKind::Update, AccessFlags::empty()),
+            OpKind::Write { place, value } if self.body.updates(place, value) => {
+                (place, AccessKind::Update, AccessFlags::empty())
+            }
             OpKind::Write { place, .. } => (place, AccessKind::Write, AccessFlags::empty()),
-            OpKind::Call(call) | OpKind::Close { call, .. } => return self.record_call(op, &self.body.calls[call], state),
+            OpKind::Call(call) | OpKind::Close { call, .. } => {
+                return self.record_call(op, &self.body.calls[call], state);
+            }
             _ => return,
         };
         match self.body.value(place) {
             Value::Field(object, field) => {
                 let object = object.map_or(crate::Root::Static.into(), |object| self.path(object));
-                let changes = !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
+                let changes =
+                    !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
                 if changes {
                     self.touch(object, kind.mode(), state);
                 }
-                self.facts.accesses.push(Access { op, field, part: Part::Field, object, kind, sharing: self.sharing(object, state), flags });
+                self.facts.accesses.push(Access {
+                    op,
+                    field,
+                    part: Part::Field,
+                    object,
+                    kind,
+                    sharing: self.sharing(object, state),
+                    flags,
+                });
             }
             Value::Element { array, .. } => self.record_contents(op, array, kind, flags, state),
             _ => {}
@@ -85,13 +98,22 @@ impl Reader<'_> {
         let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
         // Whoever is given an object is likely to look at it.
         for &argument in call.arguments.iter().filter(|_| call.effect.is_none()) {
-            let is_opaque = |(_, field): (Path, FieldId)| self.aliases.origins[field].is_stable && self.aliases.origins[field].nature.is_none();
-            if matches!(self.body.value(argument), Value::Field(..)) && !self.body.shape(argument).is_primitive() && self.path(argument).holder().is_some_and(is_opaque) {
+            let is_opaque = |(_, field): (Path, FieldId)| {
+                self.aliases.origins[field].is_stable && self.aliases.origins[field].nature.is_none()
+            };
+            if matches!(self.body.value(argument), Value::Field(..))
+                && !self.body.shape(argument).is_primitive()
+                && self.path(argument).holder().is_some_and(is_opaque)
+            {
                 self.record_contents(op, argument, AccessKind::Read, AccessFlags::GUESSED, state);
             }
         }
         if let Some(callees) = self.callees(call) {
-            let mut touched: Vec<_> = callees.iter().flat_map(|(_, summary)| &summary.touches).filter_map(|&(slot, mode)| Some((slot.value(call)?, mode))).collect();
+            let mut touched: Vec<_> = callees
+                .iter()
+                .flat_map(|(_, summary)| &summary.touches)
+                .filter_map(|&(slot, mode)| Some((slot.value(call)?, mode)))
+                .collect();
             touched.sort_by_key(|&(value, mode)| (value, std::cmp::Reverse(mode)));
             touched.dedup_by_key(|(value, _)| *value);
             return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
@@ -106,7 +128,10 @@ impl Reader<'_> {
             }
             _ => {}
         }
-        let is_container = |shape: Shape| shape == Shape::Array || shape.class().is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race));
+        let is_container = |shape: Shape| {
+            shape == Shape::Array
+                || shape.class().is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race))
+        };
         for (argument, mode) in call.effect.into_iter().flat_map(|effect| effect.argument_uses(call)) {
             if is_container(self.body.shape(argument)) {
                 self.record_use(op, argument, kind(mode), false, state);
@@ -118,13 +143,27 @@ impl Reader<'_> {
     fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
         let path = self.path(object).unviewed();
         if path.is_bare() {
-            let is_safe = self.body.shape(object).class().and_then(|class| self.program.classes[class].nature).is_some_and(|nature| !nature.may_race());
-            return if !is_safe { self.touch(path, kind.mode(), state) };
+            let is_safe = self
+                .body
+                .shape(object)
+                .class()
+                .and_then(|class| self.program.classes[class].nature)
+                .is_some_and(|nature| !nature.may_race());
+            return if !is_safe {
+                self.touch(path, kind.mode(), state)
+            };
         }
-        let nature = path.holder().and_then(|(_, field)| self.aliases.origins[field].nature).or_else(|| self.aliases.nature(self.id, object));
-        let is_declared_safe = || self.body.shape(object).class().is_some_and(|class| self.program.classes[class].is(ClassFlags::THREAD_SAFE));
+        let nature = path
+            .holder()
+            .and_then(|(_, field)| self.aliases.origins[field].nature)
+            .or_else(|| self.aliases.nature(self.id, object));
+        let is_declared_safe = || {
+            self.body.shape(object).class().is_some_and(|class| self.program.classes[class].is(ClassFlags::THREAD_SAFE))
+        };
         match nature {
-            Some(Nature::SynchronizedWrapper) if !iterates => self.record_contents(op, object, kind, AccessFlags::SELF_LOCKED, state),
+            Some(Nature::SynchronizedWrapper) if !iterates => {
+                self.record_contents(op, object, kind, AccessFlags::SELF_LOCKED, state)
+            }
             Some(Nature::Scratch) => self.record_contents(op, object, AccessKind::Write, AccessFlags::empty(), state),
             Some(nature) if nature.may_race() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
             None if !is_declared_safe() => self.record_contents(op, object, kind, AccessFlags::INDIRECT, state),
@@ -138,7 +177,9 @@ impl Reader<'_> {
             self.touch(path, kind.mode(), state);
         }
         let (held, part) = match path.split_last() {
-            Some((outer, Step::Element)) if !flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED) => (outer, Part::NestedContents),
+            Some((outer, Step::Element)) if !flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED) => {
+                (outer, Part::NestedContents)
+            }
             _ => (path, Part::Contents),
         };
         if let Some((object, field)) = held.holder().filter(|&(_, field)| !self.is_detached(op, container, field)) {
@@ -157,9 +198,13 @@ impl Reader<'_> {
         }
         for _ in 0..8 {
             container = match self.body.value(container) {
-                Value::Result(call) if self.body.calls[call].effect.is_some() => self.body.calls[call].receiver.unwrap_or(container),
+                Value::Result(call) if self.body.calls[call].effect.is_some() => {
+                    self.body.calls[call].receiver.unwrap_or(container)
+                }
                 // A getter that also replaces the field gives the old contents away.
-                Value::Result(call) => return self.body.calls[call].target.is_some_and(|getter| self.gives_away(getter, field)),
+                Value::Result(call) => {
+                    return self.body.calls[call].target.is_some_and(|getter| self.gives_away(getter, field));
+                }
                 Value::Merged(variable) => self.body.sources(variable).next().unwrap_or(container),
                 Value::Element { array, .. } => array,
                 Value::Captured(outer, loaded) => return self.is_replaced_after(outer, loaded, field, None),
@@ -174,7 +219,13 @@ impl Reader<'_> {
         returned.is_some_and(|&loaded| self.is_replaced_after(getter, loaded, field, None))
     }
 
-    fn is_replaced_after(&self, function: crate::FunctionId, loaded: ValueId, field: FieldId, before: Option<OpId>) -> bool {
+    fn is_replaced_after(
+        &self,
+        function: crate::FunctionId,
+        loaded: ValueId,
+        field: FieldId,
+        before: Option<OpId>,
+    ) -> bool {
         let stores = &self.aliases.stores[field];
         let own = &stores[stores.partition_point(|store| store.site.function < function)..];
         own.iter().take_while(|store| store.site.function == function).any(|store| {
@@ -185,7 +236,8 @@ impl Reader<'_> {
 
     /// Notes for callers that an operand's state is used with no lock.
     fn touch(&mut self, path: Path, mode: Mode, state: &State) {
-        let is_own_state = path.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
+        let is_own_state =
+            path.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
         let Some(slot) = self.slot(path.root).filter(|_| is_own_state && state.locks.held.is_empty()) else { return };
         match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
             Some((_, known)) => *known = mode.max(*known),

@@ -25,7 +25,8 @@ impl<'a> Aliases<'a> {
         let (stores, constructions) = origins::gather(code);
         let mut aliases = Aliases { code, origins: code.program.fields.blank(), stores, constructions };
         for (field, stores) in aliases.stores.iter() {
-            aliases.origins[field].is_stable = code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
+            aliases.origins[field].is_stable =
+                code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
         }
         // An alias may be of an alias, as a cached view of a cached lock is.
         for _ in 0..2 {
@@ -44,7 +45,9 @@ impl<'a> Aliases<'a> {
         let inner = |value| self.path_within(function, value, depth);
         // A path that is too long starts again from the object, which is still the same value wherever it is used.
         let from = |object: ValueId, step: &dyn Fn(Path) -> Path| {
-            Some(step(inner(object))).filter(Path::is_known).unwrap_or_else(|| step(Root::Local(function, object).into()))
+            Some(step(inner(object)))
+                .filter(Path::is_known)
+                .unwrap_or_else(|| step(Root::Local(function, object).into()))
         };
         match body.value(value) {
             Value::This(class) => Root::This(class).into(),
@@ -56,7 +59,9 @@ impl<'a> Aliases<'a> {
             Value::Field(Some(object), field) => from(object, &|object| self.field_within(object, field, depth)),
             Value::UnknownField(object, name) => from(object, &|object| object.then(Step::Named(name))),
             Value::Element { array, .. } => from(array, &|array| array.unviewed().then(Step::Element)),
-            Value::Result(call) => self.result(&body.calls[call], &inner, depth).filter(Path::is_known).unwrap_or(opaque),
+            Value::Result(call) => {
+                self.result(&body.calls[call], &inner, depth).filter(Path::is_known).unwrap_or(opaque)
+            }
             Value::Merged(variable) => {
                 let mut sources = body.sources(variable);
                 match (sources.next(), sources.next(), sources.next()) {
@@ -94,7 +99,13 @@ impl<'a> Aliases<'a> {
         }
     }
 
-    fn returned(&self, target: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>, depth: u32) -> Option<Path> {
+    fn returned(
+        &self,
+        target: FunctionId,
+        receiver: &dyn Fn() -> Option<Path>,
+        argument: &dyn Fn(u16) -> Option<Path>,
+        depth: u32,
+    ) -> Option<Path> {
         let body = self.code.bodies[target]?;
         let (&first, rest) = body.returned.split_first().filter(|(_, rest)| rest.len() < 3)?;
         if body.shape(first).is_primitive() {
@@ -106,11 +117,24 @@ impl<'a> Aliases<'a> {
     }
 
     /// A path of `callee` in the words of a caller. An enclosing instance is assumed to be the caller's own.
-    pub fn substitute(&self, path: Path, callee: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>) -> Option<Path> {
+    pub fn substitute(
+        &self,
+        path: Path,
+        callee: FunctionId,
+        receiver: &dyn Fn() -> Option<Path>,
+        argument: &dyn Fn(u16) -> Option<Path>,
+    ) -> Option<Path> {
         self.substitute_within(path, callee, receiver, argument, DEPTH / 2)
     }
 
-    fn substitute_within(&self, path: Path, callee: FunctionId, receiver: &dyn Fn() -> Option<Path>, argument: &dyn Fn(u16) -> Option<Path>, depth: u32) -> Option<Path> {
+    fn substitute_within(
+        &self,
+        path: Path,
+        callee: FunctionId,
+        receiver: &dyn Fn() -> Option<Path>,
+        argument: &dyn Fn(u16) -> Option<Path>,
+        depth: u32,
+    ) -> Option<Path> {
         let root = match path.root {
             Root::This(class) if class == self.code.program.functions[callee].owner => receiver()?,
             Root::Parameter(function, position) if function == callee => argument(position)?,
@@ -135,7 +159,9 @@ impl<'a> Aliases<'a> {
 
     fn field_within(&self, object: Path, field: FieldId, depth: u32) -> Path {
         match self.origins[field].alias {
-            Some(alias) if alias.root == Root::This(self.code.program.fields[field].owner) => self.follow_within(object, &alias, depth),
+            Some(alias) if alias.root == Root::This(self.code.program.fields[field].owner) => {
+                self.follow_within(object, &alias, depth)
+            }
             Some(alias) => alias,
             None => self.constructor_argument(object, field, depth).unwrap_or(object.then(Step::Field(field))),
         }
@@ -153,7 +179,8 @@ impl<'a> Aliases<'a> {
     /// Which parameter of a constructor ends up in a field, perhaps by way of `this(…)` or `super(…)`.
     fn initializing_parameter(&self, constructor: FunctionId, field: FieldId, depth: u32) -> Option<u16> {
         let body = self.code.bodies[constructor]?;
-        let stored = self.stores[field].iter().take(8).find(|store| store.site.function == constructor).map(|store| store.value);
+        let stored =
+            self.stores[field].iter().take(8).find(|store| store.site.function == constructor).map(|store| store.value);
         let value = stored.or_else(|| {
             let on_this = |call: &&Call| call.receiver.is_some_and(|it| matches!(body.value(it), Value::This(_)));
             let delegation = body.calls.values().filter(on_this).find(|call| call.name == crate::name::name!("new"))?;
@@ -177,7 +204,9 @@ impl<'a> Aliases<'a> {
         let Some(body) = self.code.bodies[function] else { return path };
         match (body.value(root), depth.checked_sub(1)) {
             (Value::Result(call), Some(depth)) => match &body.calls[call] {
-                Call { receiver: Some(receiver), arguments, name, .. } if arguments.is_empty() && !self.is_fresh(function, root) => {
+                Call { receiver: Some(receiver), arguments, name, .. }
+                    if arguments.is_empty() && !self.is_fresh(function, root) =>
+                {
                     let step = match name.as_str() {
                         "readLock" => Step::LockView(crate::models::Mode::Read),
                         "writeLock" => Step::LockView(crate::models::Mode::Write),
@@ -201,13 +230,16 @@ impl<'a> Aliases<'a> {
             _ => Root::Unknown,
         };
         lock.selectors.iter().fold(root.into(), |object: Path, &selector| match selector {
-            Selector::Field(field) if self.code.program.fields[field].is(FieldFlags::STATIC) => self.field_within(Root::Static.into(), field, DEPTH),
+            Selector::Field(field) if self.code.program.fields[field].is(FieldFlags::STATIC) => {
+                self.field_within(Root::Static.into(), field, DEPTH)
+            }
             Selector::Field(field) => self.field_within(object, field, DEPTH),
             Selector::UnknownField(name) => object.then(Step::Named(name)),
             Selector::Method { name, target, effect } => {
                 let fixed = target.filter(|&target| self.code.program.functions[target].overriders.is_empty());
                 let seen = fixed.and_then(|target| self.returned(target, &|| Some(object), &|_| None, DEPTH));
-                seen.or_else(|| Self::library_result(effect?, || Some(object))).unwrap_or(object.then(Step::Named(name)))
+                seen.or_else(|| Self::library_result(effect?, || Some(object)))
+                    .unwrap_or(object.then(Step::Named(name)))
             }
         })
     }

@@ -55,7 +55,11 @@ impl Callable {
         let body = code.bodies[function]?;
         match body.value(value) {
             Value::Closure(lambda) => Some(Callable::Lambda(lambda)),
-            Value::New { .. } => body.shape(value).class().filter(|&class| code.program.classes[class].file.is_some()).map(Callable::Object),
+            Value::New { .. } => body
+                .shape(value)
+                .class()
+                .filter(|&class| code.program.classes[class].file.is_some())
+                .map(Callable::Object),
             _ => None,
         }
     }
@@ -64,7 +68,12 @@ impl Callable {
 impl Aliases<'_> {
     /// Which value of a call is the executor that runs its tasks.
     pub fn executor(&self, function: FunctionId, call: &Call) -> Option<ValueId> {
-        let is_executor = |&value: &ValueId| matches!(self.nature(function, value), Some(Nature::Serial | Nature::Direct | Nature::Loop(_) | Nature::Pool | Nature::Executor));
+        let is_executor = |&value: &ValueId| {
+            matches!(
+                self.nature(function, value),
+                Some(Nature::Serial | Nature::Direct | Nature::Loop(_) | Nature::Pool | Nature::Executor)
+            )
+        };
         match call.effect? {
             Effect::Submit | Effect::SubmitSerial | Effect::RunAll => call.receiver,
             _ => call.arguments.iter().copied().rfind(is_executor),
@@ -76,9 +85,8 @@ impl Aliases<'_> {
         let executor = self.executor(function, call);
         let serial = || executor.map(|executor| self.lock(function, executor, LockKind::Serial, Mode::Write));
         match (call.effect, executor.and_then(|executor| self.nature(function, executor))) {
-            (Some(Effect::Post(event_loop) | Effect::PostAndWait(event_loop)), _) | (_, Some(Nature::Loop(event_loop))) => {
-                (Timing::Spawned, Some(Lock::event_loop(event_loop)))
-            }
+            (Some(Effect::Post(event_loop) | Effect::PostAndWait(event_loop)), _)
+            | (_, Some(Nature::Loop(event_loop))) => (Timing::Spawned, Some(Lock::event_loop(event_loop))),
             (Some(Effect::SubmitSerial), _) | (_, Some(Nature::Serial)) => (Timing::Spawned, serial()),
             (Some(Effect::Submit), Some(Nature::Direct)) => (Timing::Inline, None),
             _ => (Timing::Spawned, None),
@@ -103,7 +111,9 @@ impl Reader<'_> {
     fn plan_call_callbacks(&mut self, op: OpId, call: &Call, callees: &Callees) {
         let is_abstract = call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ABSTRACT));
         let is_unmodelled = call.target.is_none() && call.effect.is_none();
-        if let Some(receiver) = call.receiver.filter(|_| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke)) {
+        if let Some(receiver) =
+            call.receiver.filter(|_| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke))
+        {
             self.hand(op, receiver, Timing::Inline, &[]);
         }
         if call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ASYNC)) {
@@ -114,11 +124,18 @@ impl Reader<'_> {
             (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet), _) => (Timing::Kept, None),
             (Some(Effect::Identity | Effect::Acquire(_) | Effect::TryAcquire(_)), _) => return,
             (Some(Effect::Guarded), _) => {
-                let lock = call.arguments.first().map(|&lock| self.aliases.lock(self.id, lock, LockKind::Explicit, Mode::Write));
+                let lock = call
+                    .arguments
+                    .first()
+                    .map(|&lock| self.aliases.lock(self.id, lock, LockKind::Explicit, Mode::Write));
                 return call.receiver.into_iter().for_each(|guard| self.hand(op, guard, Timing::Kept, lock.as_slice()));
             }
             (Some(_), _) => (Timing::Inline, None),
-            (None, Some(callees)) => return callees.iter().for_each(|&(callee, summary)| self.apply_callbacks(op, call, callee, &summary.callbacks)),
+            (None, Some(callees)) => {
+                return callees
+                    .iter()
+                    .for_each(|&(callee, summary)| self.apply_callbacks(op, call, callee, &summary.callbacks));
+            }
             (None, None) if unmodelled::defers_callback(call.name) => (Timing::Kept, None),
             (None, None) => (Timing::ProbablyInline, None),
         };
@@ -141,7 +158,9 @@ impl Reader<'_> {
         let path = self.path(value);
         let is_task = matches!(timing, Timing::Spawned | Timing::Kept);
         match (path.root, path.holder()) {
-            (Root::Local(function, value), _) if path.is_bare() => Callable::made_by(self.aliases.code, function, value),
+            (Root::Local(function, value), _) if path.is_bare() => {
+                Callable::made_by(self.aliases.code, function, value)
+            }
             (Root::This(class), _) if path.is_bare() && is_task => Some(Callable::Object(class)),
             (_, Some((_, field))) => self.aliases.origins[field].callable,
             _ => None,
@@ -150,7 +169,8 @@ impl Reader<'_> {
 
     fn hand(&mut self, op: OpId, value: ValueId, timing: Timing, locks: &[Lock]) {
         let shape = self.body.shape(value);
-        let is_data = shape.is_primitive() || shape.class().is_some_and(|class| self.program.classes[class].nature == Some(Nature::Immutable));
+        let is_data = shape.is_primitive()
+            || shape.class().is_some_and(|class| self.program.classes[class].nature == Some(Nature::Immutable));
         if is_data || matches!(self.body.value(value), Value::Null | Value::Constant) {
             return;
         }

@@ -53,11 +53,16 @@ impl Tracker {
     }
 
     fn reach(&self, objects: Objects) -> Objects {
-        self.objects.iter().enumerate().filter(|(position, _)| objects >> position & 1 == 1).fold(0, |all, (_, (_, held))| all | held)
+        self.objects
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| objects >> position & 1 == 1)
+            .fold(0, |all, (_, (_, held))| all | held)
     }
 
     pub fn captures<'a>(&self, body: &'a Body, value: ValueId) -> &'a [ValueId] {
-        let found = self.created.binary_search_by_key(&value, |&(value, _)| value).map(|position| self.created[position].1);
+        let found =
+            self.created.binary_search_by_key(&value, |&(value, _)| value).map(|position| self.created[position].1);
         match found.map(|op| &body.ops[op].kind) {
             Ok(OpKind::Create { captures, .. }) => captures,
             _ => &[],
@@ -76,14 +81,25 @@ impl Reader<'_> {
                     nature = origin.nature;
                     (is_owned, is_received) = (is_owned && origin.is_fresh, is_received && origin.is_fresh);
                 }
-                Step::Element => (is_owned, is_received) = (is_owned && self.program.functions[self.id].constructs(), nature.take() == Some(Nature::HandOff)),
+                Step::Element => {
+                    (is_owned, is_received) = (
+                        is_owned && self.program.functions[self.id].constructs(),
+                        nature.take() == Some(Nature::HandOff),
+                    )
+                }
                 _ => {}
             }
         }
         match path.root {
             _ if is_received => Sharing::Private,
             _ if !is_owned || state.escaped & self.tracker.bit(path.root) != 0 => Sharing::Shared,
-            Root::Local(function, value) if function == self.id => if self.aliases.is_fresh(function, value) { Sharing::Private } else { Sharing::Shared },
+            Root::Local(function, value) if function == self.id => {
+                if self.aliases.is_fresh(function, value) {
+                    Sharing::Private
+                } else {
+                    Sharing::Shared
+                }
+            }
             Root::This(_) | Root::Parameter(..) | Root::Local(..) | Root::Static => Sharing::AsOnEntry,
             _ => Sharing::Shared,
         }
@@ -97,11 +113,14 @@ impl Reader<'_> {
                 let object = self.objects(value);
                 self.act(op, Action::Renew(object));
                 captures.iter().for_each(|&captured| self.keep(op, captured, self.path(value), None));
-                let class = self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
+                let class =
+                    self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
                 captures.iter().filter(|_| class.is_some()).for_each(|&captured| self.note_escape(op, captured, class));
             }
             &OpKind::Write { place, value } => match self.body.value(place) {
-                Value::Field(Some(object), field) => self.store(op, value, self.path(object), Some(self.program.fields[field].owner)),
+                Value::Field(Some(object), field) => {
+                    self.store(op, value, self.path(object), Some(self.program.fields[field].owner))
+                }
                 Value::Element { array, .. } => self.store(op, value, self.path(array), None),
                 _ => self.publish(op, value),
             },
@@ -118,8 +137,13 @@ impl Reader<'_> {
     }
 
     fn plan_call_escapes(&mut self, op: OpId, call: &Call, callees: &Callees) {
-        if !self.body.shape(call.result).is_primitive() && self.tracker.bit(Root::Local(self.id, call.result)) == 0 && self.aliases.is_fresh(self.id, call.result) {
-            let object = Some(self.path(call.result)).filter(|path| path.root == Root::Local(self.id, call.result)).map_or(0, |_| self.objects(call.result));
+        if !self.body.shape(call.result).is_primitive()
+            && self.tracker.bit(Root::Local(self.id, call.result)) == 0
+            && self.aliases.is_fresh(self.id, call.result)
+        {
+            let object = Some(self.path(call.result))
+                .filter(|path| path.root == Root::Local(self.id, call.result))
+                .map_or(0, |_| self.objects(call.result));
             self.act(op, Action::Renew(object));
         }
         let receiver = call.receiver.map_or(Path::UNKNOWN, |receiver| self.path(receiver));
@@ -134,7 +158,11 @@ impl Reader<'_> {
                     let kept = summary.keeps.iter().filter_map(|&position| Slot::Parameter(position).value(call));
                     let class = call.receiver.and_then(|receiver| self.body.shape(receiver).class());
                     kept.for_each(|value| self.store(op, value, receiver, class));
-                    summary.publishes.iter().filter_map(|slot| slot.value(call)).for_each(|value| self.publish(op, value));
+                    summary
+                        .publishes
+                        .iter()
+                        .filter_map(|slot| slot.value(call))
+                        .for_each(|value| self.publish(op, value));
                 }
                 return;
             }
@@ -151,9 +179,16 @@ impl Reader<'_> {
         let path = self.path(value);
         let mut objects = 0;
         if let Value::Merged(variable) = self.body.value(value) {
-            objects = self.body.sources(variable).take(8).fold(0, |all, source| all | self.tracker.bit(Root::Local(self.id, source)));
+            objects = self
+                .body
+                .sources(variable)
+                .take(8)
+                .fold(0, |all, source| all | self.tracker.bit(Root::Local(self.id, source)));
         }
-        if path.is_bare() && !path.is_global() && let Some(position) = self.tracker.position(path.root) {
+        if path.is_bare()
+            && !path.is_global()
+            && let Some(position) = self.tracker.position(path.root)
+        {
             objects |= 1 << position;
         }
         self.tracker.reach(objects)
@@ -170,7 +205,10 @@ impl Reader<'_> {
 
     /// `owner` is the class of the container, if that is one of the user's.
     fn store(&mut self, op: OpId, value: ValueId, container: Path, owner: Option<ClassId>) {
-        let holder = container.steps().rev().find_map(|step| if let Step::Field(field) = step { Some(&self.program.fields[field]) } else { None });
+        let holder = container
+            .steps()
+            .rev()
+            .find_map(|step| if let Step::Field(field) = step { Some(&self.program.fields[field]) } else { None });
         let owner = owner.or(holder.filter(|field| !field.is(FieldFlags::STATIC)).map(|field| field.owner));
         self.keep(op, value, container, Some(owner));
     }
@@ -181,15 +219,21 @@ impl Reader<'_> {
         if objects == 0 {
             return;
         }
-        let is_own = container.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
+        let is_own =
+            container.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
         let is_receiver = is_own && self.slot(container.root) == Some(Slot::Receiver);
-        let is_new = is_own && matches!(container.root, Root::Local(function, made) if function == self.id && self.aliases.is_fresh(function, made));
+        let is_new = is_own
+            && matches!(container.root, Root::Local(function, made) if function == self.id && self.aliases.is_fresh(function, made));
         let Some(position) = (is_receiver || is_new).then(|| self.tracker.position(container.root)).flatten() else {
             self.tracker.published |= objects;
             return self.act(op, Action::Escape(objects));
         };
         let container: Objects = 1 << position;
-        self.tracker.objects.iter_mut().filter(|(_, held)| held & container != 0).for_each(|(_, held)| *held |= objects);
+        self.tracker
+            .objects
+            .iter_mut()
+            .filter(|(_, held)| held & container != 0)
+            .for_each(|(_, held)| *held |= objects);
         if is_new || self.program.functions[self.id].constructs() {
             self.act(op, Action::Keep { container, objects });
         } else {
@@ -217,7 +261,9 @@ impl Reader<'_> {
         for position in 0..self.tracker.objects.len() {
             match self.slot(self.tracker.objects[position].0) {
                 Some(slot) if published >> position & 1 == 1 => add(&mut self.summary.publishes, slot),
-                Some(Slot::Parameter(parameter)) if kept >> position & 1 == 1 => add(&mut self.summary.keeps, parameter),
+                Some(Slot::Parameter(parameter)) if kept >> position & 1 == 1 => {
+                    add(&mut self.summary.keeps, parameter)
+                }
                 _ => {}
             }
         }

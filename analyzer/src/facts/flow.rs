@@ -19,7 +19,10 @@ pub(super) enum Action {
     Close(ValueId, Vec<Lock>),
     Escape(Objects),
     /// The objects escape if their container has.
-    Keep { container: Objects, objects: Objects },
+    Keep {
+        container: Objects,
+        objects: Objects,
+    },
     /// A site in a loop has made another object.
     Renew(Objects),
 }
@@ -136,11 +139,14 @@ impl Plan {
         match body.ops[op].kind {
             OpKind::Call(call) | OpKind::Close { call, .. } => {
                 let at = self.actions.partition_point(|(at, _)| *at < op);
-                let locks = matches!(self.actions.get(at), Some((at, Action::Acquire(_) | Action::Release(_))) if *at == op);
+                let locks =
+                    matches!(self.actions.get(at), Some((at, Action::Acquire(_) | Action::Release(_))) if *at == op);
                 let only_names_lock = matches!(body.calls[call].effect, Some(crate::models::Effect::LockView(_)));
                 !only_names_lock && (is_caught || !locks)
             }
-            OpKind::Read(place) | OpKind::Write { place, .. } => is_caught && matches!(body.value(place), crate::ir::Value::Element { .. }),
+            OpKind::Read(place) | OpKind::Write { place, .. } => {
+                is_caught && matches!(body.value(place), crate::ir::Value::Element { .. })
+            }
             _ => false,
         }
     }

@@ -32,7 +32,11 @@ pub(super) struct Reader<'a> {
 /// The summaries of what a call may run. None when it runs code that cannot be read.
 pub(super) type Callees<'a> = Option<SmallVec<[(FunctionId, &'a Summary); 2]>>;
 
-pub(super) fn analyze<'a>(aliases: &'a Aliases<'a>, summaries: &'a Summaries, id: FunctionId) -> (FunctionFacts, Summary) {
+pub(super) fn analyze<'a>(
+    aliases: &'a Aliases<'a>,
+    summaries: &'a Summaries,
+    id: FunctionId,
+) -> (FunctionFacts, Summary) {
     let body = aliases.code.body(id);
     let mut reader = Reader {
         aliases,
@@ -95,12 +99,16 @@ impl<'a> Reader<'a> {
         let mut blocks: Vec<BlockId> = body.blocks.ids().filter(|&block| entries[block].is_some()).collect();
         blocks.sort_by_key(|&block| (body.blocks[block].ops.start, body.blocks[block].ops.end));
         let (mut on_return, mut on_success): (Option<Lockset>, Option<Lockset>) = (None, None);
-        let meet = |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
+        let meet =
+            |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
         for &block in &blocks {
-            let end = plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
+            let end =
+                plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
             if let Exit::Return(returned) = body.blocks[block].exit {
                 meet(&mut on_return, &end.locks);
-                if let Some(value) = returned.filter(|&value| !matches!(body.value(value), Value::Null | Value::Integer(0))) {
+                if let Some(value) =
+                    returned.filter(|&value| !matches!(body.value(value), Value::Null | Value::Integer(0)))
+                {
                     meet(&mut on_success, &plan.assuming(body, value, true, end).locks);
                 }
             }
@@ -125,7 +133,9 @@ impl<'a> Reader<'a> {
 
     fn operand(&self, value: Option<ValueId>, state: &State) -> Operand {
         match value.filter(|&value| !self.body.shape(value).is_primitive()) {
-            Some(value) if self.body.value(value) == Value::Null => Operand { path: Path::UNKNOWN, sharing: Sharing::Private },
+            Some(value) if self.body.value(value) == Value::Null => {
+                Operand { path: Path::UNKNOWN, sharing: Sharing::Private }
+            }
             Some(value) => Operand { path: self.path(value), sharing: self.sharing(self.path(value), state) },
             None => Operand { path: Path::UNKNOWN, sharing: Sharing::Shared },
         }

@@ -44,7 +44,12 @@ pub enum LockKind {
 
 impl Lock {
     pub fn event_loop(event_loop: EventLoop) -> Lock {
-        Lock { path: Root::EventLoop(event_loop).into(), id: LockId::EventLoop(event_loop), kind: LockKind::Serial, mode: Mode::Write }
+        Lock {
+            path: Root::EventLoop(event_loop).into(),
+            id: LockId::EventLoop(event_loop),
+            kind: LockKind::Serial,
+            mode: Mode::Write,
+        }
     }
 
     pub fn is_same(&self, other: &Lock) -> bool {
@@ -72,9 +77,15 @@ impl Aliases<'_> {
 
     pub fn written_lock(&self, function: Option<FunctionId>, expression: &LockExpression) -> Lock {
         let path = self.written_path(function, expression);
-        let is_explicit = expression.shape.class().is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))
-            || path.holder().is_some_and(|(_, field)| self.origins[field].nature == Some(Nature::BinarySemaphore));
-        self.lock_at(path, expression.shape, if is_explicit { LockKind::Explicit } else { LockKind::Monitor }, Mode::Write)
+        let is_explicit =
+            expression.shape.class().is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))
+                || path.holder().is_some_and(|(_, field)| self.origins[field].nature == Some(Nature::BinarySemaphore));
+        self.lock_at(
+            path,
+            expression.shape,
+            if is_explicit { LockKind::Explicit } else { LockKind::Monitor },
+            Mode::Write,
+        )
     }
 
     /// The same lock at another path. It keeps its id unless the new path says more.
@@ -88,8 +99,14 @@ impl Aliases<'_> {
     fn lock_at(&self, path: Path, shape: Shape, kind: LockKind, mode: Mode) -> Lock {
         let (path, view) = split_view(path);
         let (id, passed_view) = self.identify(path, shape, kind, DEPTH);
-        let is_read_lock = shape.class().is_some_and(|class| self.code.program.classes[class].name.as_str() == "ReadLock");
-        Lock { path, id, kind, mode: if is_read_lock { Mode::Read } else { view.or(passed_view).unwrap_or(mode).min(mode) } }
+        let is_read_lock =
+            shape.class().is_some_and(|class| self.code.program.classes[class].name.as_str() == "ReadLock");
+        Lock {
+            path,
+            id,
+            kind,
+            mode: if is_read_lock { Mode::Read } else { view.or(passed_view).unwrap_or(mode).min(mode) },
+        }
     }
 
     /// Also gives the view that a lock is, if it was passed to a constructor as one.
@@ -97,7 +114,12 @@ impl Aliases<'_> {
         let program = self.code.program;
         let instance = |shape: Shape| {
             let class = shape.class().map(|class| &program.classes[class]);
-            let has_state = |class: &&crate::Class| class.ancestors.iter().any(|&it| !program.classes[it].is_library() && !program.classes[it].fields.is_empty());
+            let has_state = |class: &&crate::Class| {
+                class
+                    .ancestors
+                    .iter()
+                    .any(|&it| !program.classes[it].is_library() && !program.classes[it].fields.is_empty())
+            };
             class.filter(|class| class.file.is_some()).filter(has_state).map(|class| LockId::Instance(class.family))
         };
         let id = match (path.steps().rfind(|step| matches!(step, Step::Field(_) | Step::Named(_))), path.root) {
@@ -114,7 +136,11 @@ impl Aliases<'_> {
             (_, Root::Class(class)) => LockId::Class(class),
             (_, Root::UnknownClass(name)) => LockId::Named(name),
             (_, Root::EventLoop(event_loop)) => LockId::EventLoop(event_loop),
-            (_, Root::Local(function, value)) if path.is_bare() && self.code.bodies[function].is_some_and(|body| matches!(body.value(value), Value::New { .. })) => {
+            (_, Root::Local(function, value))
+                if path.is_bare()
+                    && self.code.bodies[function]
+                        .is_some_and(|body| matches!(body.value(value), Value::New { .. })) =>
+            {
                 instance(self.code.body(function).shape(value)).unwrap_or(LockId::Local(function, value))
             }
             _ => instance(shape).unwrap_or(LockId::Unknown),
@@ -128,12 +154,19 @@ impl Aliases<'_> {
         self.agreed(self.sources(field), kind, depth).filter(|_| origin.is_stable && !origin.is_fresh)
     }
 
-    fn agreed(&self, sources: impl Iterator<Item = (FunctionId, ValueId)>, kind: LockKind, depth: u32) -> Option<(LockId, Option<Mode>)> {
+    fn agreed(
+        &self,
+        sources: impl Iterator<Item = (FunctionId, ValueId)>,
+        kind: LockKind,
+        depth: u32,
+    ) -> Option<(LockId, Option<Mode>)> {
         let depth = depth.checked_sub(1)?;
         let mut ids = sources.take(MAX_CALLERS).map(|(function, value)| {
             let (path, view) = split_view(self.path(function, value));
             let (id, passed_view) = match path.root {
-                Root::Parameter(constructor, position) if path.is_bare() => self.agreed(self.passed(constructor, position), kind, depth)?,
+                Root::Parameter(constructor, position) if path.is_bare() => {
+                    self.agreed(self.passed(constructor, position), kind, depth)?
+                }
                 _ => self.identify(path, self.code.body(function).shape(value), kind, depth),
             };
             (id != LockId::Unknown).then_some((id, view.or(passed_view)))

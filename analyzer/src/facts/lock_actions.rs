@@ -19,7 +19,9 @@ impl Reader<'_> {
                 self.act(op, Action::Acquire(Held { lock, taken_by: Some(object) }));
             }
             OpKind::ExitMonitor(object) => self.act(op, Action::ExitMonitor(object)),
-            OpKind::Call(call) | OpKind::Close { call, .. } => self.plan_call_locks(op, &self.body.calls[call], callees),
+            OpKind::Call(call) | OpKind::Close { call, .. } => {
+                self.plan_call_locks(op, &self.body.calls[call], callees)
+            }
             _ => {}
         }
     }
@@ -35,19 +37,29 @@ impl Reader<'_> {
                 let agree = rest.iter().all(|(_, other)| other.locking.acquires.len() == first.locking.acquires.len());
                 if agree { self.translate_locking(&first.locking, *callee, call) } else { Locking::default() }
             }
-            _ => self.homemade_lock_effect(call).map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
+            _ => self
+                .homemade_lock_effect(call)
+                .map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
         };
         // `checkState(Thread.holdsLock(lock))` returns only if the lock is held.
         if let Some(&first) = call.arguments.first().filter(|_| !self.plan.conditions.is_empty()) {
             let (tested, positive) = self.body.tested(first);
-            locking.asserts.extend(self.plan.conditions.iter().filter(|(value, _)| *value == tested && positive).map(|(_, held)| held.lock));
+            locking.asserts.extend(
+                self.plan
+                    .conditions
+                    .iter()
+                    .filter(|(value, _)| *value == tested && positive)
+                    .map(|(_, held)| held.lock),
+            );
         }
         let taken_by = if call.name == name!("new") { call.receiver } else { Some(call.result) };
         match call.receiver.filter(|_| call.name == name!("close")) {
             Some(guard) => self.act(op, Action::Close(self.guard_value(guard), locking.releases)),
             None => locking.releases.into_iter().for_each(|lock| self.act(op, Action::Release(lock))),
         }
-        for (always, if_true, taken_by) in [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)] {
+        for (always, if_true, taken_by) in
+            [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)]
+        {
             always.into_iter().for_each(|lock| self.act(op, Action::Acquire(Held { lock, taken_by })));
             self.plan.conditions.extend(if_true.into_iter().map(|lock| (call.result, Held { lock, taken_by })));
         }
@@ -67,7 +79,8 @@ impl Reader<'_> {
         }
         let class = self.program.class_of(call.target?);
         let declares = |name| class.functions.iter().any(|&function| self.program.functions[function].name == name);
-        unmodelled::lock_effect(call.name, call.arguments.len()).filter(|_| declares(name!("lock")) && declares(name!("unlock")))
+        unmodelled::lock_effect(call.name, call.arguments.len())
+            .filter(|_| declares(name!("lock")) && declares(name!("unlock")))
     }
 
     fn translate_locking(&self, locking: &Locking, callee: FunctionId, call: &Call) -> Locking {
@@ -94,11 +107,15 @@ impl Reader<'_> {
     fn library_locking(&mut self, op: OpId, call: &Call, effect: Effect) -> Locking {
         let mut locking = Locking::default();
         let is_static = call.receiver.is_none_or(|receiver| matches!(self.body.value(receiver), Value::ClassObject(_)));
-        let Some(object) = call.arguments.first().copied().filter(|_| is_static).or(call.receiver) else { return locking };
+        let Some(object) = call.arguments.first().copied().filter(|_| is_static).or(call.receiver) else {
+            return locking;
+        };
         let (aliases, id) = (self.aliases, self.id);
         let lock = |kind, mode| aliases.lock(id, object, kind, mode);
         let is_binary = || aliases.nature(id, object) == Some(Nature::BinarySemaphore);
-        let passes = |constants: &[i32]| call.arguments.iter().map(|&it| self.body.value(it)).eq(constants.iter().map(|&it| Value::Integer(it)));
+        let passes = |constants: &[i32]| {
+            call.arguments.iter().map(|&it| self.body.value(it)).eq(constants.iter().map(|&it| Value::Integer(it)))
+        };
         match effect {
             Effect::Acquire(mode) => locking.acquires.push(lock(LockKind::Explicit, mode)),
             Effect::TryAcquire(mode) => locking.tries.push(lock(LockKind::Explicit, mode)),
@@ -120,9 +137,10 @@ impl Reader<'_> {
 
     /// `on_success` is what holds wherever the function returns something other than false or null.
     pub fn summarize_locks(&mut self, on_return: &Lockset, on_success: &Lockset) {
+        // A lock that has no name is handed up one level only, so that one slip does not spread to every caller.
         let exported = |lock: Lock| if matches!(lock.path.root, Root::Local(..)) { lock.unnamed() } else { lock };
         let list = |set: &Lockset, taken: bool, but: &[Lock]| -> Vec<Lock> {
-            let held = set.held.iter().filter(|held| held.taken_by.is_some() == taken);
+            let held = set.held.iter().filter(|held| held.taken_by.is_some() == taken && held.lock.path.is_known());
             held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
         };
         let (acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
@@ -131,7 +149,13 @@ impl Reader<'_> {
         self.summary.locking = Locking {
             tries: list(on_success, true, &acquires),
             tests: list(on_success, false, &asserts),
-            releases: on_return.released.iter().copied().filter(|lock| is_lock(lock) || self.body.ops.len() <= 2).map(exported).collect(),
+            releases: on_return
+                .released
+                .iter()
+                .copied()
+                .filter(|lock| lock.path.is_known() && (is_lock(lock) || self.body.ops.len() <= 2))
+                .map(exported)
+                .collect(),
             acquires: acquires.into_iter().filter(is_lock).collect(),
             asserts: asserts.into_iter().filter(is_lock).collect(),
         };

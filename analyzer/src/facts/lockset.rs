@@ -39,16 +39,25 @@ impl Lockset {
     pub(super) fn acquire(&mut self, held: Held) {
         match self.released.iter().position(|released| released.is_same(&held.lock)) {
             Some(position) if held.taken_by.is_some() => drop(self.released.remove(position)),
-            _ if self.held.len() < MAX_HELD && (held.taken_by.is_some() || !self.held.contains(&held)) => self.held.push(held),
+            _ if self.held.len() < MAX_HELD && (held.taken_by.is_some() || !self.held.contains(&held)) => {
+                self.held.push(held)
+            }
             _ => {}
         }
     }
 
     pub(super) fn release(&mut self, lock: &Lock) {
-        let is_alike = |other: &Lock| other.kind == lock.kind && (other.id == lock.id || [other.id, lock.id].contains(&LockId::Unknown));
-        let find = |test: &dyn Fn(&Lock) -> bool| self.held.iter().rposition(|held| held.taken_by.is_some() && test(&held.lock));
-        let found = find(&|other| other.is_same(lock) && other.mode == lock.mode).or_else(|| find(&|other| other.is_same(lock)));
-        if let Some(position) = found.or_else(|| find(&is_alike).filter(|_| !self.perhaps.iter().any(|other| other.is_same(lock)))) {
+        let is_alike = |other: &Lock| {
+            other.kind == lock.kind && (other.id == lock.id || [other.id, lock.id].contains(&LockId::Unknown))
+        };
+        let find = |test: &dyn Fn(&Lock) -> bool| {
+            self.held.iter().rposition(|held| held.taken_by.is_some() && test(&held.lock))
+        };
+        let found = find(&|other| other.is_same(lock) && other.mode == lock.mode)
+            .or_else(|| find(&|other| other.is_same(lock)));
+        if let Some(position) =
+            found.or_else(|| find(&is_alike).filter(|_| !self.perhaps.iter().any(|other| other.is_same(lock))))
+        {
             self.held.remove(position);
         } else if let Some(position) = self.perhaps.iter().position(is_alike) {
             self.perhaps.remove(position);
@@ -64,7 +73,9 @@ impl Lockset {
     }
 
     pub(super) fn exit_monitor(&mut self, object: ValueId) {
-        if let Some(position) = self.held.iter().rposition(|held| held.taken_by == Some(object) && held.lock.kind == LockKind::Monitor) {
+        if let Some(position) =
+            self.held.iter().rposition(|held| held.taken_by == Some(object) && held.lock.kind == LockKind::Monitor)
+        {
             self.held.remove(position);
         }
     }
@@ -82,7 +93,10 @@ impl Lockset {
         }
         let (mut unmatched, mut dropped) = (other.held.clone(), Vec::new());
         self.held.retain_mut(|held| {
-            let position = unmatched.iter().position(|it| it == held).or_else(|| unmatched.iter().position(|it| it.lock.is_same(&held.lock)));
+            let position = unmatched
+                .iter()
+                .position(|it| it == held)
+                .or_else(|| unmatched.iter().position(|it| it.lock.is_same(&held.lock)));
             match position.map(|position| unmatched.remove(position)) {
                 Some(matched) => {
                     held.lock.mode = held.lock.mode.min(matched.lock.mode);

@@ -79,7 +79,9 @@ impl<'a> Facts<'a> {
         progress.phase("locks", 0);
         let (mut functions, gaps) = schedule::analyze_all(&aliases);
         for (function, guard) in &code.function_guards {
-            functions[*function].declared.extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
+            functions[*function]
+                .declared
+                .extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
         }
         for (id, function) in code.program.functions.iter() {
             functions[id].declared.extend(function.event_loop.map(Lock::event_loop));

@@ -19,19 +19,27 @@ impl Aliases<'_> {
         let (Some(body), Some(depth)) = (self.code.bodies[function], depth.checked_sub(1)) else { return false };
         let all = |function, values: &mut dyn Iterator<Item = ValueId>| {
             let values: smallvec::SmallVec<[ValueId; 4]> = values.take(5).collect();
-            (1..5).contains(&values.len()) && values.iter().all(|&value| self.is_fresh_within(function, value, depth / values.len().min(2) as u32))
+            (1..5).contains(&values.len())
+                && values.iter().all(|&value| self.is_fresh_within(function, value, depth / values.len().min(2) as u32))
         };
         match body.value(value) {
             Value::New { .. } | Value::Closure(_) => true,
             Value::Merged(variable) => all(function, &mut body.sources(variable)),
             Value::Result(call) => match &body.calls[call] {
                 Call { effect: Some(Effect::Makes(_) | Effect::PerThread | Effect::Wrap), .. } => true,
-                Call { effect: Some(Effect::Identity), arguments, .. } => all(function, &mut arguments.iter().copied().take(1)),
+                Call { effect: Some(Effect::Identity), arguments, .. } => {
+                    all(function, &mut arguments.iter().copied().take(1))
+                }
                 Call { effect: Some(Effect::Append), receiver, .. } => all(function, &mut receiver.iter().copied()),
                 Call { name, .. } if unmodelled::makes_object(*name) => true,
                 Call { target: Some(target), receiver, .. } => self.code.bodies[*target].is_some_and(|callee| {
-                    let is_fluent = !callee.returned.is_empty() && callee.returned.iter().all(|&it| matches!(callee.value(it), Value::This(_)));
-                    if is_fluent { all(function, &mut receiver.iter().copied()) } else { all(*target, &mut callee.returned.iter().copied()) }
+                    let is_fluent = !callee.returned.is_empty()
+                        && callee.returned.iter().all(|&it| matches!(callee.value(it), Value::This(_)));
+                    if is_fluent {
+                        all(function, &mut receiver.iter().copied())
+                    } else {
+                        all(*target, &mut callee.returned.iter().copied())
+                    }
                 }),
                 _ => false,
             },
@@ -56,7 +64,13 @@ impl Aliases<'_> {
         if is_settled(declared) { declared } else { self.common_nature(self.sources(field), declared, depth, false) }
     }
 
-    fn common_nature(&self, sources: impl Iterator<Item = (FunctionId, ValueId)> + Clone, declared: Option<Nature>, depth: u32, memo: bool) -> Option<Nature> {
+    fn common_nature(
+        &self,
+        sources: impl Iterator<Item = (FunctionId, ValueId)> + Clone,
+        declared: Option<Nature>,
+        depth: u32,
+        memo: bool,
+    ) -> Option<Nature> {
         let count = sources.clone().take(MAX_SOURCES + 1).count();
         if count > MAX_SOURCES {
             return declared;
@@ -67,7 +81,9 @@ impl Aliases<'_> {
         let common = natures.reduce(|a, b| match (a, b) {
             (Some(Nature::Immutable), other) | (other, Some(Nature::Immutable)) => other,
             _ if a == b => a,
-            (Some(Nature::Concurrent), other) | (other, Some(Nature::Concurrent)) if other != Some(Nature::Unsafe) => Some(Nature::Concurrent),
+            (Some(Nature::Concurrent), other) | (other, Some(Nature::Concurrent)) if other != Some(Nature::Unsafe) => {
+                Some(Nature::Concurrent)
+            }
             _ => declared,
         });
         common.flatten().or(declared)
@@ -84,7 +100,9 @@ impl Aliases<'_> {
             Value::Field(_, field) => self.field_nature(field, depth / 2),
             Value::Captured(outer, value) => self.nature_within(outer, value, depth, memo),
             Value::Parameter(position) => self.common_nature(self.passed(function, position), declared, depth, memo),
-            Value::Merged(variable) => self.common_nature(body.sources(variable).map(|it| (function, it)), declared, depth, memo),
+            Value::Merged(variable) => {
+                self.common_nature(body.sources(variable).map(|it| (function, it)), declared, depth, memo)
+            }
             Value::New { constructor: Some(call) } => self.nature_of_new(body, value, &body.calls[call], declared),
             Value::Result(call) => match (&body.calls[call], body.calls[call].effect) {
                 (call, Some(Effect::Makes(Nature::Pool))) if takes_one(body, call, 0) => Some(Nature::Serial),
@@ -112,7 +130,9 @@ impl Aliases<'_> {
         };
         match (declared, class.name.as_str()) {
             (_, "Semaphore") if takes_one(body, call, 0) => Some(Nature::BinarySemaphore),
-            (Some(Nature::Pool), _) if takes_one(body, call, usize::from(call.arguments.len() > 4)) => Some(Nature::Serial),
+            (Some(Nature::Pool), _) if takes_one(body, call, usize::from(call.arguments.len() > 4)) => {
+                Some(Nature::Serial)
+            }
             (Some(Nature::Loop(EventLoop::Android)), _) if uses_other_looper() => Some(Nature::Serial),
             _ => declared,
         }

@@ -7,7 +7,9 @@ use super::aliases::Aliases;
 use super::callbacks::Callable;
 use crate::ir::{OpKind, Value};
 use crate::models::Nature;
-use crate::{CallId, Code, FieldFlags, FieldId, FileRole, FunctionId, FunctionKind, Path, Root, Site, Step, Table, ValueId};
+use crate::{
+    CallId, Code, FieldFlags, FieldId, FileRole, FunctionId, FunctionKind, Path, Root, Site, Step, Table, ValueId,
+};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Origin {
@@ -35,7 +37,9 @@ type Constructions = FxHashMap<FunctionId, Vec<(FunctionId, CallId)>>;
 pub(super) fn gather(code: &Code) -> (Table<FieldId, Vec<Store>>, Constructions) {
     let program = code.program;
     let bodies = || code.bodies.par_ids().filter_map(|id| Some((id, code.bodies[id]?)));
-    let counts = |from: FunctionId, to| program.class_of(from).role != FileRole::Test || program.classes[to].role == FileRole::Test;
+    let counts = |from: FunctionId, to| {
+        program.class_of(from).role != FileRole::Test || program.classes[to].role == FileRole::Test
+    };
     let stores = bodies().flat_map_iter(|(id, body)| {
         body.ops.iter().filter_map(move |(op, operation)| {
             let OpKind::Write { place, value } = operation.kind else { return None };
@@ -51,12 +55,19 @@ pub(super) fn gather(code: &Code) -> (Table<FieldId, Vec<Store>>, Constructions)
     let calls = bodies().flat_map_iter(|(id, body)| {
         let constructors = body.calls.iter().filter_map(|(call, it)| Some((it.target?, call)));
         constructors
-            .filter(move |&(target, _)| program.functions[target].kind == FunctionKind::Constructor && counts(id, program.functions[target].owner))
+            .filter(move |&(target, _)| {
+                program.functions[target].kind == FunctionKind::Constructor
+                    && counts(id, program.functions[target].owner)
+            })
             .map(move |(target, call)| (target, (id, call)))
     });
-    let (mut by_field, mut constructions): (Table<FieldId, Vec<Store>>, Constructions) = (program.fields.blank(), FxHashMap::default());
+    let (mut by_field, mut constructions): (Table<FieldId, Vec<Store>>, Constructions) =
+        (program.fields.blank(), FxHashMap::default());
     stores.collect::<Vec<_>>().into_iter().for_each(|(field, store)| by_field[field].push(store));
-    calls.collect::<Vec<_>>().into_iter().for_each(|(target, call)| constructions.entry(target).or_default().push(call));
+    calls
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|(target, call)| constructions.entry(target).or_default().push(call));
     (by_field, constructions)
 }
 
@@ -68,7 +79,11 @@ impl Aliases<'_> {
     }
 
     /// What the callers of a constructor pass for one of its parameters.
-    pub(super) fn passed(&self, constructor: FunctionId, position: u16) -> impl Iterator<Item = (FunctionId, ValueId)> + Clone {
+    pub(super) fn passed(
+        &self,
+        constructor: FunctionId,
+        position: u16,
+    ) -> impl Iterator<Item = (FunctionId, ValueId)> + Clone {
         self.constructions.get(&constructor).into_iter().flatten().filter_map(move |&(caller, call)| {
             Some((caller, *self.code.body(caller).calls[call].arguments.get(usize::from(position))?))
         })
@@ -81,14 +96,17 @@ impl Aliases<'_> {
             return Origin { is_stable, ..Origin::default() };
         }
         let mut sources = self.sources(field);
-        let is_fresh = sources.clone().next().is_some() && sources.clone().all(|(function, value)| self.is_fresh(function, value));
+        let is_fresh =
+            sources.clone().next().is_some() && sources.clone().all(|(function, value)| self.is_fresh(function, value));
         let only = sources.clone().next().filter(|_| sources.clone().count() == 1);
         let callable = only.filter(|_| is_stable && declaration.is(FieldFlags::PRIVATE | FieldFlags::FINAL));
-        let alias = sources.next().filter(|_| is_stable).and_then(|(function, value)| self.alias(field, function, value));
+        let alias =
+            sources.next().filter(|_| is_stable).and_then(|(function, value)| self.alias(field, function, value));
         Origin {
             is_stable,
             is_fresh,
-            alias: alias.filter(|&alias| sources.all(|(function, value)| self.alias(field, function, value) == Some(alias))),
+            alias: alias
+                .filter(|&alias| sources.all(|(function, value)| self.alias(field, function, value) == Some(alias))),
             nature: self.field_nature(field, 4),
             callable: callable.and_then(|(function, value)| Callable::made_by(self.code, function, value)),
         }
@@ -96,7 +114,8 @@ impl Aliases<'_> {
 
     fn alias(&self, field: FieldId, function: FunctionId, value: ValueId) -> Option<Path> {
         let mut path = self.path(function, value);
-        if let (Root::Local(..) | Root::Parameter(..), Some((lock, Step::LockView(_)))) = (path.root, path.split_last()) {
+        if let (Root::Local(..) | Root::Parameter(..), Some((lock, Step::LockView(_)))) = (path.root, path.split_last())
+        {
             path = self.follow(self.stand_in(field, function, lock)?, &path);
         }
         let is_fixed = |step: Step| match step {
@@ -114,9 +133,11 @@ impl Aliases<'_> {
         let owner = program.fields[field].owner;
         let keeps = |exactly: bool| {
             program.classes[owner].fields.iter().copied().find(|&other| {
-                self.sources(other).any(|(from, value)| from == function && {
-                    let stored = self.path(from, value);
-                    if exactly { stored == lock } else { stored.starts_with(&lock) }
+                self.sources(other).any(|(from, value)| {
+                    from == function && {
+                        let stored = self.path(from, value);
+                        if exactly { stored == lock } else { stored.starts_with(&lock) }
+                    }
                 })
             })
         };

@@ -71,13 +71,16 @@ fn levels(callees: &Table<FunctionId, Vec<FunctionId>>) -> Vec<Vec<SmallVec<[Fun
     let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(callees.len(), 0);
     callees.ids().for_each(|_| _ = graph.add_node(()));
     for (caller, callees) in callees.iter() {
-        callees.iter().for_each(|callee| _ = graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ()));
+        callees
+            .iter()
+            .for_each(|callee| _ = graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ()));
     }
     let mut heights: Table<FunctionId, usize> = callees.blank();
     let mut levels: Vec<Vec<SmallVec<[FunctionId; 1]>>> = Vec::new();
     // Kosaraju's algorithm does not recurse, and lists callees before their callers.
     for component in petgraph::algo::kosaraju_scc(&graph) {
-        let component: SmallVec<[FunctionId; 1]> = component.iter().rev().map(|node| FunctionId::new(node.index())).collect();
+        let component: SmallVec<[FunctionId; 1]> =
+            component.iter().rev().map(|node| FunctionId::new(node.index())).collect();
         let level = component.iter().flat_map(|&it| &callees[it]).map(|&callee| heights[callee]).max().unwrap_or(0);
         component.iter().for_each(|&function| heights[function] = level + 1);
         levels.resize_with(levels.len().max(level + 1), Vec::new);
@@ -87,7 +90,12 @@ fn levels(callees: &Table<FunctionId, Vec<FunctionId>>) -> Vec<Vec<SmallVec<[Fun
 }
 
 /// A cycle gets two passes however large it is. A function whose locking is still changing then is listed.
-fn analyze_component(aliases: &Aliases, summaries: &Summaries, component: &[FunctionId], is_recursive: bool) -> Vec<Gap> {
+fn analyze_component(
+    aliases: &Aliases,
+    summaries: &Summaries,
+    component: &[FunctionId],
+    is_recursive: bool,
+) -> Vec<Gap> {
     let functions = || component.iter().copied().filter(|&function| aliases.code.bodies[function].is_some());
     for function in functions().filter(|_| is_recursive) {
         let draft = function::analyze(aliases, summaries, function).1;

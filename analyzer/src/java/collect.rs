@@ -102,7 +102,9 @@ impl Collector {
             let name = child.children().find(|part| matches!(part.kind(), Kind::Identifier | Kind::ScopedIdentifier));
             match (child.kind(), name.map(dotted_name)) {
                 (Kind::PackageDeclaration, Some(path)) => self.outline.package = path,
-                (Kind::ImportDeclaration, Some(path)) if path.first().is_some_and(|it| it.as_str().starts_with("module ")) => {
+                (Kind::ImportDeclaration, Some(path))
+                    if path.first().is_some_and(|it| it.as_str().starts_with("module ")) =>
+                {
                     self.outline.imports_modules = true;
                 }
                 (Kind::ImportDeclaration, Some(path)) => self.outline.imports.push(Import {
@@ -145,7 +147,8 @@ impl Collector {
             modifiers |= Marks::PUBLIC | Marks::STATIC;
         }
         let (annotations, type_parameters) = (Annotation::all_on(node), type_parameters(node));
-        let outline = ClassOutline { name, kind, modifiers, annotations, enclosing, declared_in, type_parameters, supertypes };
+        let outline =
+            ClassOutline { name, kind, modifiers, annotations, enclosing, declared_in, type_parameters, supertypes };
         self.outline.classes.push(outline);
         self.anchors.classes.push(node.id());
         let first_function = self.outline.functions.len();
@@ -153,7 +156,8 @@ impl Collector {
         for member in members(node) {
             self.fields(member, class);
             if let Some(is_static) = initializes_class(member) {
-                let initializer = *initializers[usize::from(is_static)].get_or_insert_with(|| self.initializer(node, class, is_static));
+                let initializer = *initializers[usize::from(is_static)]
+                    .get_or_insert_with(|| self.initializer(node, class, is_static));
                 self.nested(member, class, initializer);
             }
             match member.kind() {
@@ -179,8 +183,16 @@ impl Collector {
     }
 
     fn field(&mut self, declaration: Node, declarator: Node, owner: usize, modifiers: Marks, ty: TypeName) {
-        let Some((anchor, name)) = declarator.child(Role::Name).and_then(|node| Some((node, node.name()?))) else { return };
-        self.outline.fields.push(FieldOutline { name, owner, modifiers, annotations: Annotation::all_on(declaration), ty });
+        let Some((anchor, name)) = declarator.child(Role::Name).and_then(|node| Some((node, node.name()?))) else {
+            return;
+        };
+        self.outline.fields.push(FieldOutline {
+            name,
+            owner,
+            modifiers,
+            annotations: Annotation::all_on(declaration),
+            ty,
+        });
         self.anchors.fields.push(anchor.id());
     }
 
@@ -193,7 +205,8 @@ impl Collector {
 
     fn enclosing_function(&self, class: usize) -> Option<usize> {
         let classes = &self.outline.classes;
-        std::iter::successors(Some(class), |&class| classes[class].enclosing).find_map(|class| classes[class].declared_in)
+        std::iter::successors(Some(class), |&class| classes[class].enclosing)
+            .find_map(|class| classes[class].declared_in)
     }
 
     fn initializer(&mut self, node: Node, class: usize, is_static: bool) -> usize {
@@ -201,7 +214,10 @@ impl Collector {
             true => (name!("<clinit>"), FunctionKind::StaticInitializer, Marks::PRIVATE | Marks::STATIC),
             false => (name!("<init>"), FunctionKind::Initializer, Marks::PRIVATE),
         };
-        self.function(node, FunctionOutline { modifiers, ..FunctionOutline::implicit(name, class, kind, Code::Written) })
+        self.function(
+            node,
+            FunctionOutline { modifiers, ..FunctionOutline::implicit(name, class, kind, Code::Written) },
+        )
     }
 
     /// `signature` has the parameters: the method itself, or the record of a compact constructor.
@@ -230,10 +246,13 @@ impl Collector {
         let (name, kind) = (self.outline.classes[class].name, self.outline.classes[class].kind);
         let components: Vec<_> = parameters(node).filter(|_| kind == ClassKind::Record).collect();
         let declares = |collector: &Collector, test: &dyn Fn(&FunctionOutline) -> bool| {
-            collector.outline.functions[first_function..].iter().any(|function| function.owner == class && test(function))
+            collector.outline.functions[first_function..]
+                .iter()
+                .any(|function| function.owner == class && test(function))
         };
         let is_usual_constructor = |function: &FunctionOutline| {
-            function.kind == FunctionKind::Constructor && (kind != ClassKind::Record || function.parameters.len() == components.len())
+            function.kind == FunctionKind::Constructor
+                && (kind != ClassKind::Record || function.parameters.len() == components.len())
         };
         if !matches!(kind, ClassKind::Interface | ClassKind::Anonymous) && !declares(self, &is_usual_constructor) {
             let constructor = FunctionOutline {
@@ -246,7 +265,13 @@ impl Collector {
         for (anchor, ty) in components.iter().cloned() {
             let Some((anchor, name)) = anchor.and_then(|anchor| Some((anchor, anchor.name()?))) else { continue };
             let (modifiers, code) = (Marks::PRIVATE | Marks::FINAL, Code::Getter(self.outline.fields.len()));
-            self.outline.fields.push(FieldOutline { name, owner: class, modifiers, annotations: Vec::new(), ty: ty.clone() });
+            self.outline.fields.push(FieldOutline {
+                name,
+                owner: class,
+                modifiers,
+                annotations: Vec::new(),
+                ty: ty.clone(),
+            });
             self.anchors.fields.push(anchor.id());
             if !declares(self, &|function| function.name == name && function.parameters.is_empty()) {
                 let accessor = FunctionOutline::implicit(name, class, FunctionKind::Method, code);
@@ -270,7 +295,9 @@ impl Collector {
             let siblings = pending.len();
             for child in node.children() {
                 if child.kind() == Kind::ClassBody {
-                    let base = node.child(Role::Type).map_or(TypeName::simple(self.outline.classes[class].name), TypeName::read);
+                    let base = node
+                        .child(Role::Type)
+                        .map_or(TypeName::simple(self.outline.classes[class].name), TypeName::read);
                     let name = match &base {
                         TypeName::Named { path, .. } => path[path.len() - 1],
                         _ => name!("Object"),

@@ -43,9 +43,11 @@ impl Index {
             let has_unknown = self.program.classes[class].ancestors.iter().any(is_unknown);
             let is_users = |&ancestor: &ClassId| !self.program.classes[ancestor].is_library();
             let superclasses = std::iter::successors(self.superclass(class), |&class| self.superclass(class));
-            let in_tree = |&ancestor: &ClassId| self.program.classes[ancestor].file.is_some() && Some(ancestor) != self.object;
+            let in_tree =
+                |&ancestor: &ClassId| self.program.classes[ancestor].file.is_some() && Some(ancestor) != self.object;
             let keep_library = !is_users(&class);
-            let family = superclasses.take(MAX_ANCESTORS).take_while(|it| in_tree(it) && (keep_library || is_users(it))).last();
+            let family =
+                superclasses.take(MAX_ANCESTORS).take_while(|it| in_tree(it) && (keep_library || is_users(it))).last();
             self.program.classes[class].family = family.unwrap_or(class);
             self.program.classes[class].flags.set(ClassFlags::UNKNOWN_ANCESTOR, has_unknown);
         }
@@ -56,13 +58,19 @@ impl Index {
         let resolve = |name| self.resolve_type(Scope::of_header(class), name);
         let mut supertypes: Vec<Type> = outline.supertypes.iter().map(resolve).collect();
         if outline.kind == ClassKind::Enum {
-            supertypes.splice(0..0, self.jdk_class("java.lang", "Enum").map(|base| Type::generic(base, vec![Type::raw(class)])));
+            supertypes.splice(
+                0..0,
+                self.jdk_class("java.lang", "Enum").map(|base| Type::generic(base, vec![Type::raw(class)])),
+            );
         }
         supertypes
     }
 
     fn direct_supertypes(&self, class: ClassId) -> impl Iterator<Item = ClassId> {
-        self.classes[class].supertypes.iter().filter_map(|ty| if let Type::Class(class, _) = ty { Some(*class) } else { None })
+        self.classes[class]
+            .supertypes
+            .iter()
+            .filter_map(|ty| if let Type::Class(class, _) = ty { Some(*class) } else { None })
     }
 
     pub(super) fn superclass(&self, class: ClassId) -> Option<ClassId> {
@@ -85,7 +93,9 @@ impl Index {
                 }
             }
             if ancestors.len() > MAX_ANCESTORS {
-                return Err(format!("could not tell what this class inherits: it has more than {MAX_ANCESTORS} supertypes"));
+                return Err(format!(
+                    "could not tell what this class inherits: it has more than {MAX_ANCESTORS} supertypes"
+                ));
             }
             next += 1;
         }
@@ -99,7 +109,9 @@ impl Index {
         for _ in 0..MAX_BOUND_CHAIN {
             let bound = match *ty {
                 Type::Variable(Generic::Class(class), position) => self.classes[class].bounds.get(position as usize),
-                Type::Variable(Generic::Method(method), position) => self.signatures[method].bounds.get(position as usize),
+                Type::Variable(Generic::Method(method), position) => {
+                    self.signatures[method].bounds.get(position as usize)
+                }
                 _ => return ty,
             };
             ty = bound.unwrap_or(&Type::Unknown);
@@ -122,7 +134,8 @@ impl Index {
             if class == ancestor {
                 return Some(current);
             }
-            let leads_there = |parent: &&Type| self.erasure(parent).is_some_and(|it| self.program.is_subclass(it, ancestor));
+            let leads_there =
+                |parent: &&Type| self.erasure(parent).is_some_and(|it| self.program.is_subclass(it, ancestor));
             current = self.instantiate(self.classes[class].supertypes.iter().find(leads_there)?, &current);
         }
         None
@@ -147,7 +160,8 @@ impl Index {
         for (function, bases) in overridden.iter() {
             let owner = self.program.class_of(function);
             let is_marked = self.function_meanings(function).any(|(meaning, _)| meaning == Meaning::Override);
-            let has_no_other_use = owner.is(ClassFlags::ANONYMOUS) && self.program.functions[function].is(FunctionFlags::VISIBLE);
+            let has_no_other_use =
+                owner.is(ClassFlags::ANONYMOUS) && self.program.functions[function].is(FunctionFlags::VISIBLE);
             let by_library = match bases[..] {
                 [] => is_marked || has_no_other_use,
                 _ => bases.iter().any(|&base| self.program.class_of(base).is_library()),
@@ -162,18 +176,21 @@ impl Index {
     }
 
     fn overridden_by(&self, id: FunctionId) -> Vec<FunctionId> {
-        let is_virtual = |id: FunctionId| !self.program.functions[id].is(FunctionFlags::STATIC | FunctionFlags::PRIVATE);
+        let is_virtual =
+            |id: FunctionId| !self.program.functions[id].is(FunctionFlags::STATIC | FunctionFlags::PRIVATE);
         let (function, class) = (&self.program.functions[id], self.program.class_of(id));
         if function.kind != FunctionKind::Method || class.file.is_none() || !is_virtual(id) {
             return Vec::new();
         }
-        let inherited = class.ancestors[1..].iter().filter_map(|&ancestor| self.methods_by_name.get(&(ancestor, function.name)));
+        let inherited =
+            class.ancestors[1..].iter().filter_map(|&ancestor| self.methods_by_name.get(&(ancestor, function.name)));
         inherited.flatten().copied().filter(|&base| is_virtual(base) && self.same_parameters(id, base)).collect()
     }
 
     pub(super) fn same_parameters(&self, method: FunctionId, base: FunctionId) -> bool {
         let (own, inherited) = (&self.signatures[method].parameters, &self.signatures[base].parameters);
-        own.len() == inherited.len() && own.iter().zip(inherited).all(|(own, inherited)| self.same_erasure(own, inherited))
+        own.len() == inherited.len()
+            && own.iter().zip(inherited).all(|(own, inherited)| self.same_erasure(own, inherited))
     }
 
     fn same_erasure(&self, own: &Type, inherited: &Type) -> bool {

@@ -114,7 +114,12 @@ impl Index {
         }
         for field in &outline.fields {
             let owner = unit.class(field.owner);
-            let id = self.program.fields.push(Field { name: field.name, owner, shape: Shape::Unknown, flags: FieldFlags::empty() });
+            let id = self.program.fields.push(Field {
+                name: field.name,
+                owner,
+                shape: Shape::Unknown,
+                flags: FieldFlags::empty(),
+            });
             self.program.classes[owner].fields.push(id);
             self.fields_by_name.entry((owner, field.name)).or_insert(id);
         }
@@ -131,7 +136,8 @@ impl Index {
                 flags: FunctionFlags::empty(),
             });
             self.program.classes[owner].functions.push(id);
-            let name = if function.kind == FunctionKind::Constructor { crate::name::name!("new") } else { function.name };
+            let name =
+                if function.kind == FunctionKind::Constructor { crate::name::name!("new") } else { function.name };
             if function.kind != FunctionKind::Lambda {
                 self.methods_by_name.entry((owner, name)).or_default().push(id);
             }
@@ -198,8 +204,12 @@ impl Index {
     fn resolve_signatures(&mut self) {
         let program = &self.program;
         let bounds = |scope: Scope, parameters: &[TypeParameter]| -> Vec<Type> {
-            let first = |parameter: &TypeParameter| parameter.bounds.first().map(|bound| self.resolve_type(scope, bound));
-            parameters.iter().map(|parameter| first(parameter).or(self.object.map(Type::raw)).unwrap_or_default()).collect()
+            let first =
+                |parameter: &TypeParameter| parameter.bounds.first().map(|bound| self.resolve_type(scope, bound));
+            parameters
+                .iter()
+                .map(|parameter| first(parameter).or(self.object.map(Type::raw)).unwrap_or_default())
+                .collect()
         };
         let class_bounds = program.classes.par_map(|class| match self.class_outline(class) {
             Some(outline) => bounds(Scope::of_class(class), &outline.type_parameters),

@@ -16,7 +16,8 @@ pub fn expand(outline: &mut Outline, anchors: &mut Anchors) {
     let annotations = annotations
         .chain(outline.fields.iter().flat_map(|field| &field.annotations))
         .chain(outline.functions.iter().flat_map(|function| &function.annotations));
-    let mut paths = outline.imports.iter().map(|import| &import.path).chain(annotations.map(|annotation| &annotation.path));
+    let mut paths =
+        outline.imports.iter().map(|import| &import.path).chain(annotations.map(|annotation| &annotation.path));
     if paths.any(|path| path.first() == Some(&name!("lombok"))) {
         (0..outline.fields.len()).for_each(|field| add_accessors(outline, anchors, field));
         (0..outline.functions.len()).for_each(|function| add_lock(outline, anchors, function));
@@ -35,7 +36,9 @@ fn add_accessors(outline: &mut Outline, anchors: &mut Anchors, index: usize) {
     let nearest = |meanings: &[Meaning]| {
         annotations.iter().find(|annotation| meaning(outline, annotation).is_some_and(|it| meanings.contains(&it)))
     };
-    let wanted = |meanings: &[Meaning]| nearest(meanings).is_some_and(|found| !found.mentions("none") && !found.mentions("private"));
+    let wanted = |meanings: &[Meaning]| {
+        nearest(meanings).is_some_and(|found| !found.mentions("none") && !found.mentions("private"))
+    };
     let is_value = wanted(&[Meaning::Value]);
     let has_getter = wanted(&[Meaning::Getter, Meaning::Data, Meaning::Value]);
     let has_setter = wanted(&[Meaning::Setter, Meaning::Data]) && !field.modifiers.contains(Marks::FINAL);

@@ -34,12 +34,17 @@ impl Index {
 
     pub(super) fn meaning(&self, within: ClassId, annotation: &Annotation) -> Option<Meaning> {
         let outline = &self.unit_of(within)?.outline;
-        let meaning = self.models.annotation(annotation.name(), |package| outline.may_come_from(annotation, package))?;
+        let meaning =
+            self.models.annotation(annotation.name(), |package| outline.may_come_from(annotation, package))?;
         let is_about_locks = || annotation.mentions("guardedby") || annotation.mentions("guarded-by");
         (meaning != Meaning::SuppressWarnings || is_about_locks()).then_some(meaning)
     }
 
-    fn meanings<'a>(&'a self, within: ClassId, annotations: &'a [Annotation]) -> impl Iterator<Item = (Meaning, &'a Annotation)> {
+    fn meanings<'a>(
+        &'a self,
+        within: ClassId,
+        annotations: &'a [Annotation],
+    ) -> impl Iterator<Item = (Meaning, &'a Annotation)> {
         annotations.iter().filter_map(move |annotation| Some((self.meaning(within, annotation)?, annotation)))
     }
 
@@ -58,7 +63,9 @@ impl Index {
     }
 
     fn is_public(&self, class: ClassId) -> bool {
-        self.program.enclosing_classes(class).all(|it| self.class_modifiers(it).intersects(Marks::PUBLIC | Marks::PROTECTED))
+        self.program
+            .enclosing_classes(class)
+            .all(|it| self.class_modifiers(it).intersects(Marks::PUBLIC | Marks::PROTECTED))
     }
 
     fn nature(&self, class: ClassId) -> Option<Nature> {
@@ -72,7 +79,9 @@ impl Index {
     }
 
     fn class_flags(&self, id: ClassId) -> ClassFlags {
-        let (Some(outline), class) = (self.class_outline(id), &self.program.classes[id]) else { return ClassFlags::empty() };
+        let (Some(outline), class) = (self.class_outline(id), &self.program.classes[id]) else {
+            return ClassFlags::empty();
+        };
         let mut flags = match outline.kind {
             ClassKind::Interface => ClassFlags::INTERFACE | ClassFlags::ABSTRACT,
             ClassKind::Enum => ClassFlags::ENUM,
@@ -90,7 +99,9 @@ impl Index {
                 Meaning::NotThreadSafe => ClassFlags::NOT_THREAD_SAFE,
                 Meaning::Singleton => ClassFlags::CONCURRENT,
                 Meaning::Scoped => ClassFlags::SCOPED,
-                Meaning::ScopeByName if !annotation.values.is_empty() && !annotation.mentions("singleton") => ClassFlags::SCOPED,
+                Meaning::ScopeByName if !annotation.values.is_empty() && !annotation.mentions("singleton") => {
+                    ClassFlags::SCOPED
+                }
                 _ => ClassFlags::empty(),
             };
             locks_itself |= meaning == Meaning::ConcurrencyManagement && annotation.mentions("bean");
@@ -113,7 +124,8 @@ impl Index {
     }
 
     fn suppresses(&self, function: FunctionId) -> bool {
-        self.function_meanings(self.program.member_of(function)).any(|(meaning, _)| meaning == Meaning::SuppressWarnings)
+        self.function_meanings(self.program.member_of(function))
+            .any(|(meaning, _)| meaning == Meaning::SuppressWarnings)
     }
 
     fn field_flags(&self, field: FieldId) -> FieldFlags {
@@ -138,7 +150,8 @@ impl Index {
     }
 
     fn function_flags(&self, id: FunctionId) -> (FunctionFlags, Option<EventLoop>) {
-        let (function, outline, class) = (&self.program.functions[id], self.function_outline(id), self.program.class_of(id));
+        let (function, outline, class) =
+            (&self.program.functions[id], self.function_outline(id), self.program.class_of(id));
         let mut flags = FunctionFlags::empty();
         flags.set(FunctionFlags::STATIC, self.is_static(id));
         flags.set(FunctionFlags::SUPPRESSED, class.is(ClassFlags::SUPPRESSED) || self.suppresses(id));
@@ -151,12 +164,22 @@ impl Index {
         }
         let takes_arguments = matches!(self.signatures[id].parameters[..], [] | [Type::Array(_)]);
         flags.set(FunctionFlags::MAIN, function.name == name!("main") && takes_arguments);
-        let hooks = [name!("readObject"), name!("readResolve"), name!("readExternal"), name!("readObjectNoData"), name!("finalize")];
-        let is_hook = hooks.contains(&function.name) && (function.name != hooks[0] || flags.contains(FunctionFlags::PRIVATE));
+        let hooks = [
+            name!("readObject"),
+            name!("readResolve"),
+            name!("readExternal"),
+            name!("readObjectNoData"),
+            name!("finalize"),
+        ];
+        let is_hook =
+            hooks.contains(&function.name) && (function.name != hooks[0] || flags.contains(FunctionFlags::PRIVATE));
         flags.set(FunctionFlags::EXCLUSIVE, is_hook);
-        let inherited = self.callback_meaning(function.owner, function.name).filter(|_| flags.contains(FunctionFlags::VISIBLE));
+        let inherited =
+            self.callback_meaning(function.owner, function.name).filter(|_| flags.contains(FunctionFlags::VISIBLE));
         let of_class = self.class_meanings(function.owner).map(|(meaning, _)| meaning);
-        let of_class = of_class.filter(|meaning| matches!(meaning, Meaning::On(_) | Meaning::Async) && !flags.contains(FunctionFlags::PRIVATE));
+        let of_class = of_class.filter(|meaning| {
+            matches!(meaning, Meaning::On(_) | Meaning::Async) && !flags.contains(FunctionFlags::PRIVATE)
+        });
         let own: Vec<Meaning> = self.function_meanings(id).map(|(meaning, _)| meaning).collect();
         let mut event_loop = None;
         for meaning in of_class.collect::<Vec<_>>().into_iter().chain(inherited).chain(own) {

@@ -29,7 +29,8 @@ impl Index {
 
     pub(super) fn field(&self, class: ClassId, name: Name) -> Option<FieldId> {
         let ancestors = self.program.classes[class].ancestors.iter();
-        let mut fields = ancestors.filter_map(|&ancestor| Some((ancestor, *self.fields_by_name.get(&(ancestor, name))?)));
+        let mut fields =
+            ancestors.filter_map(|&ancestor| Some((ancestor, *self.fields_by_name.get(&(ancestor, name))?)));
         let (owner, field) = fields.next()?;
         (owner == class || self.is_inherited(self.field_outline(field).modifiers, owner, class)).then_some(field)
     }
@@ -48,7 +49,8 @@ impl Index {
 
     pub(super) fn modelled(&self, class: ClassId, name: Name) -> Option<Modelled> {
         let ancestors = &self.program.classes[class].ancestors;
-        let ancestors = if name == name!("new") && !self.program.classes[class].is_library() { &ancestors[..1] } else { ancestors };
+        let ancestors =
+            if name == name!("new") && !self.program.classes[class].is_library() { &ancestors[..1] } else { ancestors };
         let mut models = ancestors.iter().filter_map(|&ancestor| self.model(ancestor));
         let exact = models.clone().find_map(|model| {
             Some(Modelled { effect: model.methods.exact(name)?, is_exact: true, is_users: model.is_users })
@@ -76,7 +78,8 @@ impl Index {
         if !self.is_interface(class) {
             return None;
         }
-        let functions = self.program.classes[class].ancestors.iter().flat_map(|&it| &self.program.classes[it].functions);
+        let functions =
+            self.program.classes[class].ancestors.iter().flat_map(|&it| &self.program.classes[it].functions);
         let mut implemented: SmallVec<[(Name, u16); 8]> = SmallVec::new();
         let mut found: Option<FunctionId> = None;
         for &id in functions {

@@ -187,7 +187,8 @@ impl Annotation {
     }
 
     pub fn read(node: Node) -> Option<Annotation> {
-        let is_value = |part: &Node| matches!(part.kind(), Kind::StringLiteral | Kind::Identifier) && part.role() != Role::Key;
+        let is_value =
+            |part: &Node| matches!(part.kind(), Kind::StringLiteral | Kind::Identifier) && part.role() != Role::Key;
         let parts = node.child(Role::Arguments).into_iter().flat_map(Node::descendants);
         let values = parts.filter(is_value).filter_map(Node::name).collect();
         Some(Annotation { path: dotted_name(node.child(Role::Name)?), values }).filter(|found| !found.path.is_empty())
@@ -214,10 +215,15 @@ impl Outline {
     /// Whether an annotation, as this file spells and imports it, may come from `package` or below it.
     pub fn may_come_from(&self, annotation: &Annotation, package: &str) -> bool {
         let first = annotation.path[0];
-        let is_within = |path: &[Name]| package.split('.').enumerate().all(|(at, part)| path.get(at).is_some_and(|name| name.as_str() == part));
+        let is_within = |path: &[Name]| {
+            package.split('.').enumerate().all(|(at, part)| path.get(at).is_some_and(|name| name.as_str() == part))
+        };
         match self.imports.iter().find(|import| !import.is_wildcard && import.path.last() == Some(&first)) {
             Some(import) => is_within(&import.path),
-            None => is_within(&annotation.path) || self.imports.iter().any(|import| import.is_wildcard && is_within(&import.path)),
+            None => {
+                is_within(&annotation.path)
+                    || self.imports.iter().any(|import| import.is_wildcard && is_within(&import.path))
+            }
         }
     }
 }

@@ -20,7 +20,8 @@ impl Index {
     pub(super) fn choose(&self, methods: &[FunctionId], arguments: &[Argument]) -> Option<FunctionId> {
         let takes_that_many = |&method: &FunctionId| {
             let signature = &self.signatures[method];
-            signature.parameters.len() == arguments.len() || (signature.is_variadic && signature.parameters.len() <= arguments.len() + 1)
+            signature.parameters.len() == arguments.len()
+                || (signature.is_variadic && signature.parameters.len() <= arguments.len() + 1)
         };
         let mut candidates = methods.iter().copied().filter(takes_that_many).peekable();
         let first = *candidates.peek()?;
@@ -39,7 +40,9 @@ impl Index {
         let signature = &self.signatures[method];
         let total = |spread: bool| {
             let costs = arguments.iter().enumerate();
-            costs.map(|(position, argument)| self.cost(argument, &self.parameter(method, position, spread))).sum::<Option<u32>>()
+            costs
+                .map(|(position, argument)| self.cost(argument, &self.parameter(method, position, spread)))
+                .sum::<Option<u32>>()
         };
         let direct = (signature.parameters.len() == arguments.len()).then(|| total(false)).flatten();
         direct.or_else(|| signature.is_variadic.then(|| total(true)).flatten().map(|cost| cost + VARIADIC))
@@ -49,7 +52,9 @@ impl Index {
     pub(super) fn parameter(&self, method: FunctionId, position: usize, spread: bool) -> Type {
         let signature = &self.signatures[method];
         match signature.parameters.last() {
-            Some(last) if spread && signature.is_variadic && position + 1 >= signature.parameters.len() => last.element(),
+            Some(last) if spread && signature.is_variadic && position + 1 >= signature.parameters.len() => {
+                last.element()
+            }
             _ => signature.parameters.get(position).cloned().unwrap_or_default(),
         }
     }
@@ -59,7 +64,9 @@ impl Index {
             (Argument::Typed(ty), _) => self.conversion_cost(ty, parameter),
             (Argument::Function(_), Type::Unknown | Type::Variable(..)) => Some(UNSURE),
             (Argument::Function(arity), Type::Class(class, _)) => match self.functional_method(*class) {
-                Some(method) => arity.is_none_or(|arity| arity == self.signatures[method].parameters.len()).then_some(0),
+                Some(method) => {
+                    arity.is_none_or(|arity| arity == self.signatures[method].parameters.len()).then_some(0)
+                }
                 None => self.program.classes[*class].is(ClassFlags::UNKNOWN_ANCESTOR).then_some(UNSURE),
             },
             (Argument::Function(_), _) => None,
@@ -73,7 +80,9 @@ impl Index {
             (Type::Unknown, Type::Class(class, _)) if is_object(*class) => Some(UNSURE),
             (Type::Unknown, _) => Some(2 * UNSURE),
             (Type::Primitive(from), Type::Primitive(to)) => from.widens_to(*to).then_some(0),
-            (Type::Primitive(from), to @ Type::Class(..)) => Some(BOXING + self.conversion_cost(&self.boxed(*from), to)?),
+            (Type::Primitive(from), to @ Type::Class(..)) => {
+                Some(BOXING + self.conversion_cost(&self.boxed(*from), to)?)
+            }
             (Type::Primitive(_), _) => None,
             (from @ Type::Class(..), Type::Primitive(to)) => self.unboxed(from)?.widens_to(*to).then_some(BOXING),
             (_, Type::Primitive(_)) => None,
@@ -85,7 +94,8 @@ impl Index {
             (Type::Array(_), Type::Class(class, _)) => is_object(*class).then_some(0),
             (Type::Class(from, _), Type::Class(to, _)) if self.program.is_subclass(*from, *to) => Some(0),
             (Type::Class(from, _), Type::Class(to, _)) => {
-                let may_be_between = self.program.classes[*from].is(ClassFlags::UNKNOWN_ANCESTOR) && self.program.classes[*to].is_library();
+                let may_be_between = self.program.classes[*from].is(ClassFlags::UNKNOWN_ANCESTOR)
+                    && self.program.classes[*to].is_library();
                 may_be_between.then_some(UNSURE)
             }
             (Type::Class(..), Type::Unknown) => Some(UNSURE),
@@ -143,13 +153,18 @@ impl Inference {
             (_, Type::Unknown | Type::Null) => {}
             (Type::Variable(generic, position), _) if *generic == self.generic => {
                 if let Some(binding) = self.bindings.get_mut(*position as usize) {
-                    binding.get_or_insert_with(|| if let Type::Primitive(it) = actual { index.boxed(*it) } else { actual.clone() });
+                    binding.get_or_insert_with(|| {
+                        if let Type::Primitive(it) = actual { index.boxed(*it) } else { actual.clone() }
+                    });
                 }
             }
             (Type::Array(declared), Type::Array(actual)) => self.learn(index, declared, actual),
             (Type::Class(class, Some(arguments)), _) => {
                 let actual = index.as_ancestor(actual, *class).unwrap_or_default();
-                arguments.iter().zip(actual.arguments()).for_each(|(declared, actual)| self.learn(index, declared, actual));
+                arguments
+                    .iter()
+                    .zip(actual.arguments())
+                    .for_each(|(declared, actual)| self.learn(index, declared, actual));
             }
             _ => {}
         }
@@ -160,8 +175,11 @@ impl Inference {
             return ty.clone();
         }
         ty.substitute(&|generic, position| {
-            let bound = || index.erasure(&Type::Variable(generic, position)).filter(|&it| Some(it) != index.object).map(Type::raw);
-            (generic == self.generic).then(|| self.bindings.get(position as usize).cloned().flatten().or_else(bound).unwrap_or_default())
+            let bound = || {
+                index.erasure(&Type::Variable(generic, position)).filter(|&it| Some(it) != index.object).map(Type::raw)
+            };
+            (generic == self.generic)
+                .then(|| self.bindings.get(position as usize).cloned().flatten().or_else(bound).unwrap_or_default())
         })
     }
 }

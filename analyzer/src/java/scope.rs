@@ -107,7 +107,8 @@ impl Index {
         for class in self.program.enclosing_classes(scope.class) {
             while let Some(current) = function {
                 let local = self.local_classes.get(&(current, name)).copied().map(Type::raw);
-                let found = local.or_else(|| variable(Generic::Method(current), &self.function_outline(current).type_parameters));
+                let found = local
+                    .or_else(|| variable(Generic::Method(current), &self.function_outline(current).type_parameters));
                 if found.is_some() {
                     return found;
                 }
@@ -155,7 +156,9 @@ impl Index {
         let mut package = String::new();
         for (at, pair) in path.windows(2).enumerate() {
             package.extend([if at == 0 { "" } else { "." }, pair[0].as_str()]);
-            if let Some(class) = Name::existing(&package).and_then(|package| self.top_level_class(unit, package, pair[1])) {
+            if let Some(class) =
+                Name::existing(&package).and_then(|package| self.top_level_class(unit, package, pair[1]))
+            {
                 return self.nested_class(class, &path[at + 2..]);
             }
         }

@@ -174,7 +174,11 @@ impl Effect {
             _ => false,
         };
         let mode = move |position: usize| if self == WritesArgument(position as u8) { Mode::Write } else { Mode::Read };
-        call.arguments.iter().enumerate().filter(move |_| !only_refers).map(move |(position, &value)| (value, mode(position)))
+        call.arguments
+            .iter()
+            .enumerate()
+            .filter(move |_| !only_refers)
+            .map(move |(position, &value)| (value, mode(position)))
     }
 
     /// Whether every implementation has it, so that a user's own class has it too.

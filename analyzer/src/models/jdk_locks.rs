@@ -2,8 +2,8 @@
 
 use super::Effect::*;
 use super::Mode::{Read as Shared, Write as Exclusive};
-use super::Row::{self, Methods, Types};
 use super::Nature;
+use super::Row::{self, Methods, Types};
 
 const LOCK: &str = "java.util.concurrent.locks.Lock";
 const READ_WRITE: &str = "java.util.concurrent.locks.ReadWriteLock";

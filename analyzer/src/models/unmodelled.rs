@@ -22,8 +22,23 @@ pub fn lock_effect(method: Name, arguments: usize) -> Option<Effect> {
 /// Whether a method is likely to keep a callback for later, and not to run it before it returns.
 pub fn defers_callback(method: Name) -> bool {
     const VERBS: [&str; 17] = [
-        "add", "set", "on", "register", "subscribe", "schedule", "post", "submit", "execute", "enqueue", "start", "then",
-        "when", "listen", "put", "new", "create",
+        "add",
+        "set",
+        "on",
+        "register",
+        "subscribe",
+        "schedule",
+        "post",
+        "submit",
+        "execute",
+        "enqueue",
+        "start",
+        "then",
+        "when",
+        "listen",
+        "put",
+        "new",
+        "create",
     ];
     starts_with_word(method, &VERBS) || ["Async", "Later"].iter().any(|word| method.as_str().contains(word))
 }
@@ -31,8 +46,30 @@ pub fn defers_callback(method: Name) -> bool {
 /// Whether a method is likely to change its receiver.
 pub fn mutates(method: Name) -> bool {
     const VERBS: [&str; 24] = [
-        "add", "set", "put", "remove", "clear", "reset", "append", "insert", "update", "write", "push", "pop", "poll",
-        "offer", "increment", "decrement", "next", "merge", "delete", "flush", "close", "start", "stop", "refresh",
+        "add",
+        "set",
+        "put",
+        "remove",
+        "clear",
+        "reset",
+        "append",
+        "insert",
+        "update",
+        "write",
+        "push",
+        "pop",
+        "poll",
+        "offer",
+        "increment",
+        "decrement",
+        "next",
+        "merge",
+        "delete",
+        "flush",
+        "close",
+        "start",
+        "stop",
+        "refresh",
     ];
     starts_with_word(method, &VERBS)
 }

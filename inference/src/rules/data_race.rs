@@ -53,13 +53,21 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Finding {
                 true => format!("could not tell whether {subject_is} {verb} holding {lock}, {evidence}"),
                 false => format!("{subject_is} {verb} without {lock}, {evidence}"),
             };
-            let alternative = if only_read_or_set && verb == "read" { format!(", or make `{name}` volatile if a lone read is enough") } else { String::new() };
+            let alternative = if only_read_or_set && verb == "read" {
+                format!(", or make `{name}` volatile if a lone read is enough")
+            } else {
+                String::new()
+            };
             (message, format!("hold {lock} at each of these accesses{alternative}"))
         }
         _ => {
             let help = match (worst.is_on_contents, only_read_or_set) {
-                (true, _) => "hold one lock at every access, use a thread-safe type, or give each thread its own".to_owned(),
-                (false, true) => format!("hold one lock at every access, or make `{name}` volatile if no write depends on a read"),
+                (true, _) => {
+                    "hold one lock at every access, use a thread-safe type, or give each thread its own".to_owned()
+                }
+                (false, true) => {
+                    format!("hold one lock at every access, or make `{name}` volatile if no write depends on a read")
+                }
                 (false, false) => "hold one lock at every access, or use an atomic type".to_owned(),
             };
             let change = if worst.is_on_contents { "changed" } else { "written" };

@@ -51,17 +51,29 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
         let (body, facts) = (analysis.code.body(read.site.function), &analysis.facts.functions[read.site.function]);
         let is_locked = |op| facts.lockset(op).held.len() > facts.lockset(read.site.op).held.len();
         let second_check = idioms::tests(body, field).filter(|&op| op > read.site.op && is_locked(op)).min();
-        let is_set_after = |check| facts.accesses.iter().any(|it| it.field == field && it.kind == AccessKind::Write && it.op > check && is_locked(it.op));
+        let is_set_after = |check| {
+            facts
+                .accesses
+                .iter()
+                .any(|it| it.field == field && it.kind == AccessKind::Write && it.op > check && is_locked(it.op))
+        };
         second_check.is_some_and(is_set_after) && idioms::first_test(body, field) == Some(read.site.op)
     };
     let is_only_read = conflict.faulty.iter().all(|it| it.kind == AccessKind::Read);
-    let first_check = conflict.faulty.iter().take(32).position(|it| !it.is_on_contents && is_first_check(it)).filter(|_| is_only_read)?;
+    let first_check = conflict
+        .faulty
+        .iter()
+        .take(32)
+        .position(|it| !it.is_on_contents && is_first_check(it))
+        .filter(|_| is_only_read)?;
     let mut conflict = conflict.clone();
     conflict.faulty.swap(0, first_check);
     if conflict.confidence == Confidence::Medium {
         conflict.confidence = Confidence::High;
     }
     let name = analysis.subject(conflict.subject).1;
-    let message = format!("`{name}` is double-checked but not volatile, so a thread can see it set before what it stands for is ready");
+    let message = format!(
+        "`{name}` is double-checked but not volatile, so a thread can see it set before what it stands for is ready"
+    );
     Some(analysis.finding(&RULE, &conflict, message, format!("make `{name}` volatile")))
 }

@@ -29,10 +29,14 @@ pub const RULES: &[&Rule] = &[
 ];
 
 pub fn apply(analysis: &Analysis) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = analysis.program.fields.par_ids().filter_map(|field| check_field(analysis, field)).collect();
-    let mut locals: Vec<Subject> = analysis.threads.races.keys().copied().filter(|subject| matches!(subject, Subject::Local(..))).collect();
+    let mut findings: Vec<Finding> =
+        analysis.program.fields.par_ids().filter_map(|field| check_field(analysis, field)).collect();
+    let mut locals: Vec<Subject> =
+        analysis.threads.races.keys().copied().filter(|subject| matches!(subject, Subject::Local(..))).collect();
     locals.sort();
-    findings.extend(locals.into_iter().filter_map(|local| Some(describe(analysis, &analysis.seen_races(local, |_| true)?))));
+    findings.extend(
+        locals.into_iter().filter_map(|local| Some(describe(analysis, &analysis.seen_races(local, |_| true)?))),
+    );
     findings.extend(unguarded_call::find(analysis));
     findings.extend(unknown_guard::find(analysis));
     findings
@@ -40,15 +44,19 @@ pub fn apply(analysis: &Analysis) -> Vec<Finding> {
 
 fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let declaration = &analysis.program.fields[field];
-    let is_unused = analysis.usages[field].accesses.is_empty() && !analysis.threads.races.contains_key(&Subject::Field(field));
-    if is_unused || declaration.is(FieldFlags::RACY) || analysis.program.classes[declaration.owner].role == FileRole::Unreported {
+    let is_unused =
+        analysis.usages[field].accesses.is_empty() && !analysis.threads.races.contains_key(&Subject::Field(field));
+    if is_unused
+        || declaration.is(FieldFlags::RACY)
+        || analysis.program.classes[declaration.owner].role == FileRole::Unreported
+    {
         return None;
     }
     let findings = [
         unguarded_access::find(analysis, field),
+        unstable_lock::find(analysis, field),
         analysis.conflict(field).map(|conflict| describe(analysis, &conflict)),
         volatile_update::find(analysis, field),
-        unstable_lock::find(analysis, field),
     ];
     findings.into_iter().flatten().min_by_key(|finding| finding.confidence == Confidence::Low)
 }

@@ -35,17 +35,34 @@ class Till {
 
 pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let (usage, declaration) = (&analysis.usages[field], &analysis.program.fields[field]);
-    let mut broken = usage.guards.iter().enumerate().filter(|(_, guard)| guard.is_written && !analysis.conditions.solver.holds(guard.guarded_by));
+    let mut broken = usage
+        .guards
+        .iter()
+        .enumerate()
+        .filter(|(_, guard)| guard.is_written && !analysis.conditions.solver.holds(guard.guarded_by));
     broken.find_map(|(position, guard)| {
         let surveys = [Part::Field, Part::Contents].map(|part| analysis.survey(field, part));
         let rows = || surveys.iter().flat_map(|survey| &survey.rows);
-        let rivals: Vec<_> = rows().filter(|(shared, row)| is_enough(row[position], shared)).take(3).map(|(shared, row)| analysis.witness(usage, shared, row)).collect();
+        let rivals: Vec<_> = rows()
+            .filter(|(shared, row)| is_enough(row[position], shared))
+            .take(3)
+            .map(|(shared, row)| analysis.witness(usage, shared, row))
+            .collect();
         let faults = rows().filter(|(shared, row)| {
             let access = shared.access;
             let is_exempt = match access.part {
-                Part::Field => access.kind == AccessKind::Read && (declaration.is(FieldFlags::VOLATILE) || (guard.lock.id == LockId::Field(field) && (access.flags.contains(AccessFlags::FOR_LOCKING) || declaration.is(FieldFlags::FINAL)))),
+                Part::Field => {
+                    access.kind == AccessKind::Read
+                        && (declaration.is(FieldFlags::VOLATILE)
+                            || (guard.lock.id == LockId::Field(field)
+                                && (access.flags.contains(AccessFlags::FOR_LOCKING)
+                                    || declaration.is(FieldFlags::FINAL))))
+                }
                 // Contents used with no lock at all were reached through the field, or are `data-race`'s to judge.
-                _ => access.flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED) || !(matches!(row[position], Protection::Held(_)) || guard.lock.id == LockId::Field(field)),
+                _ => {
+                    access.flags.intersects(AccessFlags::INDIRECT | AccessFlags::GUESSED)
+                        || !(matches!(row[position], Protection::Held(_)) || guard.lock.id == LockId::Field(field))
+                }
             };
             !is_exempt && !is_enough(row[position], shared)
         });
@@ -53,15 +70,32 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
             let is_unsure = row[position] == Protection::Unsure;
             let faulty = vec![crate::conflicts::Witness { is_unsure, ..analysis.witness(usage, shared, row) }];
             let confidence = if is_unsure { Confidence::Low } else { Confidence::High };
-            Conflict { subject: Subject::Field(field), confidence, faulty, rivals: rivals.clone(), guard: Some((position, rivals.len())), race: None }
+            Conflict {
+                subject: Subject::Field(field),
+                confidence,
+                faulty,
+                rivals: rivals.clone(),
+                guard: Some((position, rivals.len())),
+                race: None,
+            }
         }))?;
         let worst = &conflict.faulty[0];
-        let (name, verb, lock) = (declaration.name, common_verb(&conflict.faulty), analysis.lock_name(&guard.lock, worst.site.function));
+        let (name, verb, lock) =
+            (declaration.name, common_verb(&conflict.faulty), analysis.lock_name(&guard.lock, worst.site.function));
         let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
         let (message, help) = match (worst.is_unsure, holds_read_lock) {
-            (true, _) => (format!("could not tell whether {lock} is held where `{name}` is {verb}"), format!("lock {lock} by that name here")),
-            (false, true) => (format!("`{name}` is guarded by {lock}, but is changed without its write lock"), format!("take the write lock of {lock} here")),
-            (false, false) => (format!("`{name}` is guarded by {lock}, but is {verb} without it"), format!("hold {lock} here, or mark the method `@GuardedBy` so that its callers must")),
+            (true, _) => (
+                format!("could not tell whether {lock} is held where `{name}` is {verb}"),
+                format!("lock {lock} by that name here"),
+            ),
+            (false, true) => (
+                format!("`{name}` is guarded by {lock}, but is changed without its write lock"),
+                format!("take the write lock of {lock} here"),
+            ),
+            (false, false) => (
+                format!("`{name}` is guarded by {lock}, but is {verb} without it"),
+                format!("hold {lock} here, or mark the method `@GuardedBy` so that its callers must"),
+            ),
         };
         Some(analysis.finding(&RULE, &conflict, message, help))
     })

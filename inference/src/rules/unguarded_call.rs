@@ -47,14 +47,23 @@ pub fn ask(conditions: &mut Conditions) -> Vec<RequiredCall> {
     let (facts, graph) = (conditions.facts, conditions.graph);
     let code = facts.aliases.code;
     let mut calls = Vec::new();
-    for (callee, expression) in code.function_guards.iter().filter_map(|(function, guard)| Some((*function, guard.lock.as_ref()?))) {
+    for (callee, expression) in
+        code.function_guards.iter().filter_map(|(function, guard)| Some((*function, guard.lock.as_ref()?)))
+    {
         let lock = facts.aliases.written_lock(Some(callee), expression);
         for edge in &graph.callers[callee] {
             let (site, Link::Call(call)) = (edge.site(facts), edge.link(facts)) else { continue };
             let names_it = code.body(site.function).call_at(site.op).is_some_and(|call| call.target == Some(callee));
-            if names_it && !conditions.is_exempt(edge) && code.program.class_of(edge.caller).role != FileRole::Unreported {
-                let (exactly, loosely) = (conditions.meets(callee, edge, lock), conditions.holds(site, lock.unnamed()));
-                let is_on_itself = call.receiver.path.is_bare() && matches!(call.receiver.path.root, Root::This(_) | Root::Parameter(..));
+            if names_it
+                && !conditions.is_exempt(edge)
+                && code.program.class_of(edge.caller).role != FileRole::Unreported
+            {
+                let (exactly, loosely) = (
+                    conditions.meets(callee, edge, lock, code.program.functions[callee].owner),
+                    conditions.holds(site, lock.unnamed()),
+                );
+                let is_on_itself = call.receiver.path.is_bare()
+                    && matches!(call.receiver.path.root, Root::This(_) | Root::Parameter(..));
                 calls.push(RequiredCall { callee, lock, site, exactly, loosely, is_on_itself });
             }
         }
@@ -72,7 +81,8 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         true => !(call.is_on_itself && call.loosely == Verdict::Yes && !analysis.is_vague(&call.lock)),
         false => analysis.may_hold(call.site, &call.lock, call.loosely),
     };
-    let mut broken: Vec<&RequiredCall> = calls.iter().filter(|call| !analysis.conditions.is_true(call.exactly)).collect();
+    let mut broken: Vec<&RequiredCall> =
+        calls.iter().filter(|call| !analysis.conditions.is_true(call.exactly)).collect();
     let is_sure = broken.iter().any(|call| !is_unsure(call));
     broken.retain(|call| is_unsure(call) != is_sure);
     let first = broken.first()?;
@@ -81,9 +91,14 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         true => (format!("`{name}` requires {lock}, but is called without it"), format!("called here without {lock}")),
         false => (format!("could not tell whether {lock} is held where `{name}` is called"), "called here".to_owned()),
     };
-    let mut labels: Vec<Label> = broken.iter().map(|call| Label { span: analysis.code.span(call.site), message: label.clone() }).collect();
+    let mut labels: Vec<Label> =
+        broken.iter().map(|call| Label { span: analysis.code.span(call.site), message: label.clone() }).collect();
     labels.dedup();
-    let (chain, subject, declaration) = (analysis.conditions.why_not_held(first.site, first.exactly), analysis.program.function_subject(first.callee), analysis.code.positions.function(first.callee));
+    let (chain, subject, declaration) = (
+        analysis.conditions.why_not_held(first.site, first.exactly),
+        analysis.program.function_subject(first.callee),
+        analysis.code.positions.function(first.callee),
+    );
     Some(Finding {
         rule: &RULE,
         confidence: if is_sure { Confidence::High } else { Confidence::Low },

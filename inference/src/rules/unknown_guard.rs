@@ -29,10 +29,20 @@ class Till {
 
 pub fn find(analysis: &Analysis) -> Vec<Finding> {
     let (program, code) = (analysis.program, analysis.code);
-    let fields = code.field_guards.iter().filter(|(field, guard)| guard.lock.is_none() && program.classes[program.fields[*field].owner].role != FileRole::Unreported);
-    let functions = code.function_guards.iter().filter(|(function, guard)| guard.lock.is_none() && program.class_of(*function).role != FileRole::Unreported);
-    let on_fields = fields.map(|&(field, guard)| note(analysis, program.field_subject(field), code.positions.field(field), guard));
-    on_fields.chain(functions.map(|&(function, guard)| note(analysis, program.function_subject(function), code.positions.function(function), guard))).collect()
+    let fields = code.field_guards.iter().filter(|(field, guard)| {
+        guard.lock.is_none() && program.classes[program.fields[*field].owner].role != FileRole::Unreported
+    });
+    let functions = code
+        .function_guards
+        .iter()
+        .filter(|(function, guard)| guard.lock.is_none() && program.class_of(*function).role != FileRole::Unreported);
+    let on_fields =
+        fields.map(|&(field, guard)| note(analysis, program.field_subject(field), code.positions.field(field), guard));
+    on_fields
+        .chain(functions.map(|&(function, guard)| {
+            note(analysis, program.function_subject(function), code.positions.function(function), guard)
+        }))
+        .collect()
 }
 
 fn note(analysis: &Analysis, subject: String, declaration: Span, guard: &WrittenGuard) -> Finding {
@@ -41,7 +51,10 @@ fn note(analysis: &Analysis, subject: String, declaration: Span, guard: &Written
         rule: &RULE,
         confidence: Confidence::High,
         message: format!("the guard {:?} of `{name}` names no lock, so it is not checked", guard.text.as_str()),
-        primary: Label { span: analysis.code.positions.node(declaration.file, guard.node), message: "nothing in scope is called this".to_owned() },
+        primary: Label {
+            span: analysis.code.positions.node(declaration.file, guard.node),
+            message: "nothing in scope is called this".to_owned(),
+        },
         unprotected: Vec::new(),
         conflicting: Vec::new(),
         explanation: Vec::new(),

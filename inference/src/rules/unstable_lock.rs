@@ -37,29 +37,51 @@ const HELP: &str = "lock one object, kept in a final field that is shared as wid
 
 /// Two threads were seen to take different objects for the same lock.
 pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
-    let lock = conflict.race.as_ref()?.split_lock.filter(|_| conflict.guard.is_none() && conflict.faulty.iter().all(|it| !it.locks.is_empty()))?;
+    let lock = conflict
+        .race
+        .as_ref()?
+        .split_lock
+        .filter(|_| conflict.guard.is_none() && conflict.faulty.iter().all(|it| !it.locks.is_empty()))?;
     let lock = analysis.lock_name(&lock, conflict.faulty[0].site.function);
-    Some(analysis.finding(&RULE, conflict, format!("{} guarded by {lock}, which is a different object in each thread", analysis.subject_is(conflict)), HELP.to_owned()))
+    Some(analysis.finding(
+        &RULE,
+        conflict,
+        format!("{} guarded by {lock}, which is a different object in each thread", analysis.subject_is(conflict)),
+        HELP.to_owned(),
+    ))
 }
 
 pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let is_volatile = analysis.program.fields[field].is(FieldFlags::VOLATILE);
     let may_be_flawed = analysis.usages[field].guards.iter().any(|guard| flaw(analysis, field, &guard.lock).is_some());
-    [Part::Field, Part::Contents].into_iter().filter(|&part| may_be_flawed && !(is_volatile && part == Part::Field)).find_map(|part| check(analysis, field, &analysis.survey(field, part)))
+    [Part::Field, Part::Contents]
+        .into_iter()
+        .filter(|&part| may_be_flawed && !(is_volatile && part == Part::Field))
+        .find_map(|part| check(analysis, field, &analysis.survey(field, part)))
 }
 
 fn check(analysis: &Analysis, field: FieldId, survey: &Survey) -> Option<Finding> {
     let usage = survey.usage;
     // A field that holds its own lock has to be read before it can be locked.
-    let rows: Vec<_> = survey.rows.iter().filter(|(shared, _)| !shared.access.flags.contains(rcc_analysis::facts::AccessFlags::FOR_LOCKING)).collect();
+    let rows: Vec<_> = survey
+        .rows
+        .iter()
+        .filter(|(shared, _)| !shared.access.flags.contains(rcc_analysis::facts::AccessFlags::FOR_LOCKING))
+        .collect();
     let (write, write_row) = rows.iter().find(|(shared, _)| shared.access.kind != AccessKind::Read)?;
-    let common = (0..usage.guards.len()).filter(|&guard| rows.iter().all(|(shared, row)| is_enough(row[guard], shared)));
-    let flaws: Vec<_> = common.map(|guard| Some((guard, flaw(analysis, field, &usage.guards[guard].lock)?))).collect::<Option<_>>()?;
+    let common =
+        (0..usage.guards.len()).filter(|&guard| rows.iter().all(|(shared, row)| is_enough(row[guard], shared)));
+    let flaws: Vec<_> =
+        common.map(|guard| Some((guard, flaw(analysis, field, &usage.guards[guard].lock)?))).collect::<Option<_>>()?;
     let &(guard, ref flaw) = flaws.first()?;
     let (rival, rival_row) = rows.iter().rev().find(|(other, _)| analysis.may_clash(write, other))?;
     let conflict = Conflict {
         subject: Subject::Field(field),
-        confidence: if matches!(flaw, Flaw::Reassigned(_)) && analysis.threads.overlap(write.site, rival.site) { Confidence::High } else { Confidence::Medium },
+        confidence: if matches!(flaw, Flaw::Reassigned(_)) && analysis.threads.overlap(write.site, rival.site) {
+            Confidence::High
+        } else {
+            Confidence::Medium
+        },
         faulty: vec![analysis.witness(usage, write, write_row)],
         rivals: vec![analysis.witness(usage, rival, rival_row)],
         guard: None,
@@ -71,9 +93,17 @@ fn check(analysis: &Analysis, field: FieldId, survey: &Survey) -> Option<Finding
         Flaw::PerInstance => "which is a different object for each instance, though the data is static",
         Flaw::PerCall => "which is a new object on each call",
     };
-    let mut finding = analysis.finding(&RULE, &conflict, format!("{} guarded by {lock}, {why}", analysis.subject_is(&conflict)), HELP.to_owned());
+    let mut finding = analysis.finding(
+        &RULE,
+        &conflict,
+        format!("{} guarded by {lock}, {why}", analysis.subject_is(&conflict)),
+        HELP.to_owned(),
+    );
     if let Flaw::Reassigned(site) = flaw {
-        finding.explanation.push(Label { span: analysis.code.span(*site), message: "threads that lock it after this lock another object".to_owned() });
+        finding.explanation.push(Label {
+            span: analysis.code.span(*site),
+            message: "threads that lock it after this lock another object".to_owned(),
+        });
     }
     Some(finding)
 }
@@ -91,13 +121,26 @@ fn flaw(analysis: &Analysis, field: FieldId, lock: &Lock) -> Option<Flaw> {
     }
     let is_static = program.fields[field].is(FieldFlags::STATIC);
     let is_own_object = match lock.id {
-        LockId::Field(lock) => analysis.facts.aliases.origins[lock].is_fresh && !program.fields[lock].is(FieldFlags::STATIC),
+        LockId::Field(lock) => {
+            analysis.facts.aliases.origins[lock].is_fresh && !program.fields[lock].is(FieldFlags::STATIC)
+        }
         _ => lock.path.is_bare(),
     };
     match (lock.path.root, lock.id) {
-        (_, LockId::Local(function, _)) => analysis.facts.functions[function].takes.contains(lock).then_some(Flaw::PerCall),
-        (Root::This(class), _) if is_static && is_own_object && program.classes[class].outermost == program.classes[program.fields[field].owner].outermost && !is_singleton(analysis, class) => Some(Flaw::PerInstance),
-        (_, LockId::Field(holder)) if lock.path.holder().is_some() => reassignment(analysis, holder).map(Flaw::Reassigned),
+        (_, LockId::Local(function, _)) => {
+            analysis.facts.functions[function].takes.contains(lock).then_some(Flaw::PerCall)
+        }
+        (Root::This(class), _)
+            if is_static
+                && is_own_object
+                && program.classes[class].outermost == program.classes[program.fields[field].owner].outermost
+                && !is_singleton(analysis, class) =>
+        {
+            Some(Flaw::PerInstance)
+        }
+        (_, LockId::Field(holder)) if lock.path.holder().is_some() => {
+            reassignment(analysis, holder).map(Flaw::Reassigned)
+        }
         _ => None,
     }
 }
@@ -106,19 +149,30 @@ fn flaw(analysis: &Analysis, field: FieldId, lock: &Lock) -> Option<Flaw> {
 fn reassignment(analysis: &Analysis, lock: FieldId) -> Option<Site> {
     let usage = &analysis.usages[lock];
     let is_initialized = analysis.facts.aliases.stores[lock].iter().any(|store| store.constructs);
-    let mut writes = usage.accesses.iter().filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read && is_initialized).map(|it| it.site);
+    let mut writes = usage
+        .accesses
+        .iter()
+        .filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read && is_initialized)
+        .map(|it| it.site);
     writes.find(|site| {
         let body = analysis.code.body(site.function);
-        let stores_object = matches!(body.ops[site.op].kind, OpKind::Write { value, .. } if body.value(value) != Value::Null);
+        let stores_object =
+            matches!(body.ops[site.op].kind, OpKind::Write { value, .. } if body.value(value) != Value::Null);
         stores_object && idioms::first_test(body, lock).is_none() && !idioms::is_setter(analysis.facts, site.function)
     })
 }
 
 fn is_singleton(analysis: &Analysis, class: ClassId) -> bool {
     let (program, declaration) = (analysis.program, &analysis.program.classes[class]);
-    let constructors = declaration.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::Constructor);
+    let constructors =
+        declaration.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::Constructor);
     let mut calls = constructors.flat_map(|&constructor| &analysis.graph.callers[constructor]);
-    let is_kept_statically = declaration.fields.iter().any(|&it| program.fields[it].is(FieldFlags::STATIC) && program.fields[it].shape.class() == Some(class));
-    let is_made_once = calls.next().is_some_and(|call| is_kept_statically || program.functions[call.caller].kind == FunctionKind::StaticInitializer) && calls.next().is_none();
+    let is_kept_statically = declaration
+        .fields
+        .iter()
+        .any(|&it| program.fields[it].is(FieldFlags::STATIC) && program.fields[it].shape.class() == Some(class));
+    let is_made_once = calls.next().is_some_and(|call| {
+        is_kept_statically || program.functions[call.caller].kind == FunctionKind::StaticInitializer
+    }) && calls.next().is_none();
     is_made_once || declaration.is(ClassFlags::CONCURRENT)
 }

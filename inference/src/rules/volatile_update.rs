@@ -40,13 +40,31 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     }
     let (subject, survey) = (Subject::Field(field), analysis.survey(field, Part::Field));
     let is_confined = analysis.program.classes[declaration.owner].is(ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
-        || (!declaration.is(FieldFlags::STATIC) && analysis.conditions.solver.holds(analysis.thread_local[declaration.owner]));
+        || (!declaration.is(FieldFlags::STATIC)
+            && analysis.conditions.solver.holds(analysis.thread_local[declaration.owner]));
     let updates = survey.rows.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Update && !is_confined);
-    let unlocked = updates.filter(|(shared, row)| !exclude(row, row, true) && !analysis.threads.is_only_spawned(shared.site)).map(|(shared, row)| {
-        let witness = analysis.witness(survey.usage, shared, row);
-        Conflict { subject, confidence: Confidence::Medium, faulty: vec![witness.clone()], rivals: vec![witness], guard: None, race: None }
-    });
+    let unlocked = updates
+        .filter(|(shared, row)| !exclude(row, row, true) && !analysis.threads.is_only_spawned(shared.site))
+        .map(|(shared, row)| {
+            let witness = analysis.witness(survey.usage, shared, row);
+            Conflict {
+                subject,
+                confidence: Confidence::Medium,
+                faulty: vec![witness.clone()],
+                rivals: vec![witness],
+                guard: None,
+                race: None,
+            }
+        });
     let conflict = merge(unlocked.chain(analysis.seen_races(subject, |race| !race.is_on_contents)))?;
-    let message = format!("`{}` is volatile, but updating it takes a read and a write, so two threads can lose an update", declaration.name);
-    Some(analysis.finding(&RULE, &conflict, message, "use an atomic type such as `AtomicLong`, or hold one lock at every write".to_owned()))
+    let message = format!(
+        "`{}` is volatile, but updating it takes a read and a write, so two threads can lose an update",
+        declaration.name
+    );
+    Some(analysis.finding(
+        &RULE,
+        &conflict,
+        message,
+        "use an atomic type such as `AtomicLong`, or hold one lock at every write".to_owned(),
+    ))
 }

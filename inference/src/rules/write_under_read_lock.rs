@@ -40,15 +40,27 @@ class Gauge {
 };
 
 pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
-    let has_only_read_locks = |it: &Witness| it.kind != AccessKind::Read && !it.locks.is_empty() && it.locks.iter().all(|lock| lock.mode == Mode::Read);
+    let has_only_read_locks = |it: &Witness| {
+        it.kind != AccessKind::Read && !it.locks.is_empty() && it.locks.iter().all(|lock| lock.mode == Mode::Read)
+    };
     let write = conflict.faulty.iter().position(has_only_read_locks)?;
     let mut conflict = conflict.clone();
     conflict.faulty.swap(0, write);
-    let has_writer = conflict.rivals.iter().any(|rival| rival.locks.iter().any(|lock| lock.id == conflict.faulty[0].locks[0].id && lock.mode == Mode::Write));
+    let has_writer = conflict.rivals.iter().any(|rival| {
+        rival.locks.iter().any(|lock| lock.id == conflict.faulty[0].locks[0].id && lock.mode == Mode::Write)
+    });
     if conflict.confidence == Confidence::Medium && has_writer {
         conflict.confidence = Confidence::High;
     }
     let lock = analysis.lock_name(&conflict.faulty[0].locks[0], conflict.faulty[0].site.function);
-    let message = format!("{} changed under the read lock of {lock}, which other threads can hold too", analysis.subject_is(&conflict));
-    Some(analysis.finding(&RULE, &conflict, message, format!("take the write lock of {lock} here, in place of its read lock")))
+    let message = format!(
+        "{} changed under the read lock of {lock}, which other threads can hold too",
+        analysis.subject_is(&conflict)
+    );
+    Some(analysis.finding(
+        &RULE,
+        &conflict,
+        message,
+        format!("take the write lock of {lock} here, in place of its read lock"),
+    ))
 }

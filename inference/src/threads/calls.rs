@@ -30,12 +30,16 @@ impl Walk<'_> {
     pub fn call(&mut self, at: Position, call: &Call) -> Option<ObjectId> {
         let receiver = call.receiver.map(|receiver| self.object(at.frame, receiver));
         let arguments: Arguments = call.arguments.iter().map(|&argument| self.object(at.frame, argument)).collect();
-        self.trace.is_lock_free |= call.arguments.len() > 2 && self.is_home(at) && unmodelled::starts_with_word(call.name, &["compareAndSet", "weakCompareAndSet", "compareAndSwap"]);
+        self.trace.is_lock_free |= call.arguments.len() > 2
+            && self.is_home(at)
+            && unmodelled::starts_with_word(call.name, &["compareAndSet", "weakCompareAndSet", "compareAndSwap"]);
         if let Some(effect) = call.effect.filter(|&effect| effect != Effect::Invoke) {
             return self.library_call(at, call, effect, receiver, &arguments);
         }
         match self.target(call, receiver) {
-            Some(target) if self.facts.aliases.code.program.functions[target.function].is(FunctionFlags::ASYNC) => self.start_async(at, target, arguments),
+            Some(target) if self.facts.aliases.code.program.functions[target.function].is(FunctionFlags::ASYNC) => {
+                self.start_async(at, target, arguments)
+            }
             Some(target) => self.enter(at, target, arguments),
             None if unmodelled::defers_callback(call.name) => None,
             None => self.run_callbacks(at, &arguments, None),
@@ -52,23 +56,28 @@ impl Walk<'_> {
         let program = code.program;
         let object = receiver.map(|receiver| &self.trace.objects[receiver]);
         let is_abstract = call.target.is_none_or(|target| program.functions[target].is(FunctionFlags::ABSTRACT));
-        let function = match (call.target, object.and_then(|object| object.closure), object.and_then(|object| object.class)) {
-            (_, Some(lambda), _) if is_abstract => lambda,
-            (Some(target), ..) if !call.is_virtual => target,
-            (Some(target), _, Some(class)) => program.implementation(target, class),
-            (Some(target), ..) => {
-                let is_real = |&it: &FunctionId| code.bodies[it].is_some() && program.class_of(it).role != FileRole::Test;
-                let mut implementations = std::iter::once(target).chain(program.functions[target].overriders.iter().copied()).filter(is_real);
-                implementations.next().filter(|_| implementations.next().is_none())?
-            }
-            (None, _, class) => self.method_named(class?, call.name, call.arguments.len())?,
-        };
+        let function =
+            match (call.target, object.and_then(|object| object.closure), object.and_then(|object| object.class)) {
+                (_, Some(lambda), _) if is_abstract => lambda,
+                (Some(target), ..) if !call.is_virtual => target,
+                (Some(target), _, Some(class)) => program.implementation(target, class),
+                (Some(target), ..) => {
+                    let is_real =
+                        |&it: &FunctionId| code.bodies[it].is_some() && program.class_of(it).role != FileRole::Test;
+                    let mut implementations = std::iter::once(target)
+                        .chain(program.functions[target].overriders.iter().copied())
+                        .filter(is_real);
+                    implementations.next().filter(|_| implementations.next().is_none())?
+                }
+                (None, _, class) => self.method_named(class?, call.name, call.arguments.len())?,
+            };
         Some(Target { function, object: receiver }).filter(|_| code.bodies[function].is_some())
     }
 
     fn method_named(&self, class: rcc_analysis::ClassId, name: Name, arity: usize) -> Option<FunctionId> {
         let program = self.facts.aliases.code.program;
-        let mut functions = program.classes[class].ancestors.iter().flat_map(|&ancestor| &program.classes[ancestor].functions).copied();
+        let mut functions =
+            program.classes[class].ancestors.iter().flat_map(|&ancestor| &program.classes[ancestor].functions).copied();
         functions.find(|&it| program.functions[it].name == name && usize::from(program.functions[it].arity) == arity)
     }
 
@@ -103,25 +112,47 @@ impl Walk<'_> {
         }
         let home = program.classes[self.trace.class].file;
         let class = program.class_of(target.function);
-        let on_itself = target.object.is_some_and(|object| matches!(self.trace.objects[object].identity, Identity::Given(rcc_analysis::Root::This(_))));
+        let on_itself = target.object.is_some_and(|object| {
+            matches!(self.trace.objects[object].identity, Identity::Given(rcc_analysis::Root::This(_)))
+        });
         let foreign = frames().filter(|frame| program.class_of(frame.function).file != home).count();
         let is_main = self.trace.root(thread).kind == ThreadKind::Main;
         // Another class's promise of thread safety is checked in its own scenario.
         let is_trusted = class.is_library() || class.is(ClassFlags::THREAD_SAFE | ClassFlags::SCOPED);
-        on_itself || (class.file == home && !class.is(ClassFlags::SCOPED)) || (!is_trusted && foreign < if is_main { MAX_FOREIGN_DEPTH_FROM_MAIN } else { MAX_FOREIGN_DEPTH })
+        on_itself
+            || (class.file == home && !class.is(ClassFlags::SCOPED))
+            || (!is_trusted && foreign < if is_main { MAX_FOREIGN_DEPTH_FROM_MAIN } else { MAX_FOREIGN_DEPTH })
     }
 
-    pub fn run_in(&mut self, at: Position, thread: ThreadId, target: Target, arguments: Arguments, locks: HeldLocks) -> Option<ObjectId> {
+    pub fn run_in(
+        &mut self,
+        at: Position,
+        thread: ThreadId,
+        target: Target,
+        arguments: Arguments,
+        locks: HeldLocks,
+    ) -> Option<ObjectId> {
         let depth = Some(self.trace.frames[at.frame].depth + 1).filter(|&depth| depth <= MAX_DEPTH)?;
         let declaration = &self.facts.aliases.code.program.functions[target.function];
         if declaration.is(FunctionFlags::SUPPRESSED) {
             return None;
         }
         let object = target.object.map(|object| &self.trace.objects[object]);
-        let lexical = object.and_then(|object| if let Identity::Made(frame, _) = object.identity { Some(frame) } else { None });
+        let lexical =
+            object.and_then(|object| if let Identity::Made(frame, _) = object.identity { Some(frame) } else { None });
         let is_lambda = declaration.kind == rcc_analysis::FunctionKind::Lambda;
         let receiver = target.object.filter(|_| !is_lambda && !declaration.is(FunctionFlags::STATIC));
-        self.run(Frame { function: target.function, caller: Some(at), lexical, thread, depth, receiver, arguments, locks, values: Vec::new() })
+        self.run(Frame {
+            function: target.function,
+            caller: Some(at),
+            lexical,
+            thread,
+            depth,
+            receiver,
+            arguments,
+            locks,
+            values: Vec::new(),
+        })
     }
 
     /// A library may run a callback any number of times, with the elements of its receiver.
@@ -129,7 +160,9 @@ impl Walk<'_> {
         let program = self.facts.aliases.code.program;
         for &callback in arguments {
             let object = &self.trace.objects[callback];
-            if object.closure.is_some() || object.class.is_some_and(|class| program.classes[class].is(ClassFlags::ANONYMOUS)) {
+            if object.closure.is_some()
+                || object.class.is_some_and(|class| program.classes[class].is(ClassFlags::ANONYMOUS))
+            {
                 self.loops.extend(container.map(|_| self.tick));
                 self.tick += 1;
                 for target in self.tasks(callback) {
@@ -142,19 +175,30 @@ impl Walk<'_> {
         None
     }
 
-    fn library_call(&mut self, at: Position, call: &Call, effect: Effect, receiver: Option<ObjectId>, arguments: &[ObjectId]) -> Option<ObjectId> {
+    fn library_call(
+        &mut self,
+        at: Position,
+        call: &Call,
+        effect: Effect,
+        receiver: Option<ObjectId>,
+        arguments: &[ObjectId],
+    ) -> Option<ObjectId> {
         self.use_library_contents(at, call, effect);
         let first = arguments.first().copied();
         match effect {
             _ if effect.starts_thread() => return self.spawn(at, call, effect, receiver, arguments),
-            Effect::Identity | Effect::ViewOfArgument if arguments.len() == 1 || effect == Effect::Identity => return first,
+            Effect::Identity | Effect::ViewOfArgument if arguments.len() == 1 || effect == Effect::Identity => {
+                return first;
+            }
             Effect::ViewOfArgument | Effect::Makes(Nature::Immutable) => {
                 let list = self.make(at.frame, call.result);
                 arguments.iter().for_each(|&element| self.store(at, list, Step::Element, element));
                 return Some(list);
             }
             Effect::Wrap => {
-                let wrapper = receiver.filter(|_| call.name.as_str() == "new").unwrap_or_else(|| self.make(at.frame, call.result));
+                let wrapper = receiver
+                    .filter(|_| call.name.as_str() == "new")
+                    .unwrap_or_else(|| self.make(at.frame, call.result));
                 self.trace.objects[wrapper].task = arguments.iter().copied().find(|&task| !self.tasks(task).is_empty());
                 return Some(wrapper);
             }
@@ -179,7 +223,9 @@ impl Walk<'_> {
             Effect::Pipeline if ["filter", "sorted", "parallel"].contains(&call.name.as_str()) => receiver,
             Effect::Fetch | Effect::Take => {
                 let slice = call.arguments.first().map_or(Slice::Whole, |&key| self.slice(at.frame, key));
-                let is_removed = effect == Effect::Take && !call.name.as_str().starts_with("compute") && self.trace.objects[receiver?].nature != Some(Nature::HandOff);
+                let is_removed = effect == Effect::Take
+                    && !call.name.as_str().starts_with("compute")
+                    && self.trace.objects[receiver?].nature != Some(Nature::HandOff);
                 self.element(at.frame, receiver?, if is_removed { Slice::Own } else { slice })
             }
             _ if unmodelled::starts_with_word(call.name, &["getAndIncrement", "getAndAdd", "incrementAndGet"]) => {
@@ -195,9 +241,18 @@ impl Walk<'_> {
         let (body, function) = (self.body(at.frame), self.trace.frames[at.frame].function);
         let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
         if let Some((receiver, mode)) = call.receiver.zip(effect.on_contents()) {
-            let index = call.arguments.first().filter(|&&it| body.shape(it) == Shape::Word && matches!(call.name.as_str(), "get" | "set"));
+            let index = call
+                .arguments
+                .first()
+                .filter(|&&it| body.shape(it) == Shape::Word && matches!(call.name.as_str(), "get" | "set"));
             let slice = index.map_or(Slice::Whole, |&index| self.slice(at.frame, index));
-            self.use_contents(at, receiver, kind(mode), slice, effect.iterates(self.facts.aliases.path(function, receiver)));
+            self.use_contents(
+                at,
+                receiver,
+                kind(mode),
+                slice,
+                effect.iterates(self.facts.aliases.path(function, receiver)),
+            );
         }
         for (value, mode) in effect.argument_uses(call).filter(|&(value, _)| !body.shape(value).is_primitive()) {
             // A range of an array is given by numbers that rcc does not follow.

@@ -21,8 +21,13 @@ impl Trace<'_> {
         let is_in_loop = |kind: &ThreadKind| matches!(kind, ThreadKind::Loop(_));
         let is_program = self.root(overlap.thread).kind == ThreadKind::Main;
         let program = self.facts.aliases.code.program;
-        let starts = |thread: &&super::trace::Thread| thread.parent.is_none() && unmodelled::starts_with_word(program.functions[thread.function].name, &["start"]);
-        let is_setting = || other.kind == AccessKind::Read && idioms::is_configuration(self.facts, threads[0].function, self.site(other.at));
+        let starts = |thread: &&super::trace::Thread| {
+            thread.parent.is_none() && unmodelled::starts_with_word(program.functions[thread.function].name, &["start"])
+        };
+        let is_setting = || {
+            other.kind == AccessKind::Read
+                && idioms::is_configuration(self.facts, threads[0].function, self.site(other.at))
+        };
         if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
             // The executor may be a serial one.
             Confidence::Low
@@ -33,10 +38,14 @@ impl Trace<'_> {
         } else if kinds.contains(&ThreadKind::Caller) && kinds.iter().any(is_in_loop) {
             // Unmarked code is usually on the interface's thread already. Netty's callers are not.
             if kinds.contains(&ThreadKind::Loop(EventLoop::Netty)) { Confidence::Medium } else { Confidence::Low }
-        } else if threads.iter().all(|thread| thread.is_admitted) && self.lineage(write.thread).last() != self.lineage(other.thread).last() {
+        } else if threads.iter().all(|thread| thread.is_admitted)
+            && self.lineage(write.thread).last() != self.lineage(other.thread).last()
+        {
             // The tests that both passed may admit one task at a time.
             Confidence::Low
-        } else if kinds.iter().any(|kind| matches!(kind, ThreadKind::Task | ThreadKind::Job)) || threads.iter().any(starts) {
+        } else if kinds.iter().any(|kind| matches!(kind, ThreadKind::Task | ThreadKind::Job))
+            || threads.iter().any(starts)
+        {
             Confidence::Medium
         } else {
             Confidence::High
@@ -45,7 +54,10 @@ impl Trace<'_> {
 
     /// Threads that fill an array usually share it out by arithmetic that the walk does not follow.
     fn confidence_in_place(&self, write: &Record, other: &Record) -> Confidence {
-        let is_filled = write.is_on_array && write.kind == AccessKind::Write && write.slice == Slice::Whole && other.slice == Slice::Whole;
+        let is_filled = write.is_on_array
+            && write.kind == AccessKind::Write
+            && write.slice == Slice::Whole
+            && other.slice == Slice::Whole;
         match self.threads[write.thread].kind {
             _ if write.is_unsure => Confidence::Low,
             ThreadKind::Parallel if is_filled => Confidence::Low,
@@ -60,16 +72,24 @@ impl Trace<'_> {
         let home = program.classes[self.class].file;
         let is_home = program.class_of(self.site(record.at).function).file == home;
         let is_program = self.root(record.thread).kind == ThreadKind::Main;
-        let steps = self.objects.owners(record.object).filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
+        let steps = self
+            .objects
+            .owners(record.object)
+            .filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
         let is_owned = |step| matches!(step, Step::Field(field) if self.facts.aliases.origins[field].is_fresh);
         let is_own_state = steps.skip(usize::from(record.field.is_none())).all(is_owned);
-        let is_static = self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
+        let is_static =
+            self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
         match (is_home, is_own_state) {
             _ if is_program && (is_home || self.objects.is_made(record.object)) => Confidence::High,
-            _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => Confidence::Low,
+            _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => {
+                Confidence::Low
+            }
             (true, true) => Confidence::High,
             (true, false) => Confidence::Medium,
-            (false, true) if !is_static || is_program || self.root(record.thread).kind != ThreadKind::Caller => Confidence::Medium,
+            (false, true) if !is_static || is_program || self.root(record.thread).kind != ThreadKind::Caller => {
+                Confidence::Medium
+            }
             _ => Confidence::Low,
         }
     }

@@ -48,7 +48,11 @@ struct Sighting {
 impl Threads {
     pub fn new(facts: &Facts, graph: &CallGraph) -> Threads {
         let scenarios = scenario::find(facts, graph);
-        let outcomes: Vec<_> = scenarios.par_iter().enumerate().map(|(number, it)| pairs::judge(&walk::trace(facts, it), graph, number)).collect();
+        let outcomes: Vec<_> = scenarios
+            .par_iter()
+            .enumerate()
+            .map(|(number, it)| pairs::judge(&walk::trace(facts, it), graph, number))
+            .collect();
         let mut threads = Threads::default();
         for outcome in outcomes {
             outcome.races.into_iter().for_each(|race| threads.races.entry(race.subject).or_default().push(race));
@@ -68,7 +72,9 @@ impl Threads {
     /// Whether some scenario shows both accesses, and none shows them at the same time.
     pub fn are_ordered(&self, a: Site, b: Site) -> bool {
         let (Some(first), Some(second)) = (self.sightings.get(&a), self.sightings.get(&b)) else { return false };
-        let shows_order = |x: &Sighting, y: &Sighting| x.scenario == y.scenario && ((x.is_closed && y.is_closed) || x.by_unknown_caller != y.by_unknown_caller);
+        let shows_order = |x: &Sighting, y: &Sighting| {
+            x.scenario == y.scenario && ((x.is_closed && y.is_closed) || x.by_unknown_caller != y.by_unknown_caller)
+        };
         !self.overlap(a, b) && first.iter().any(|x| second.iter().any(|y| shows_order(x, y)))
     }
 

@@ -92,7 +92,8 @@ impl Objects {
 
     /// Whether nothing is known of which object it is.
     pub fn is_opaque(&self, object: ObjectId) -> bool {
-        !self.is_made(object) && self.owners(object).any(|object| matches!(object.identity, Identity::Opaque(..) | Identity::Integer(_)))
+        !self.is_made(object)
+            && self.owners(object).any(|object| matches!(object.identity, Identity::Opaque(..) | Identity::Integer(_)))
     }
 }
 

@@ -21,10 +21,14 @@ impl Trace<'_> {
         let branch = |record: &Record| self.lineage(record.thread).take_while(|&it| Some(it) != common).last();
         let in_one_round = match (branch(first), branch(second)) {
             (Some(a), Some(b)) if common.is_none() => self.roots_overlap(first, a, second, b).then_some(a),
-            (Some(a), _) => Some(a).filter(|&a| self.threads[a].origin.is_some_and(|origin| self.can_follow(origin, second.at))),
+            (Some(a), _) => {
+                Some(a).filter(|&a| self.threads[a].origin.is_some_and(|origin| self.can_follow(origin, second.at)))
+            }
             (None, _) => None,
         };
-        if let Some(thread) = in_one_round.filter(|_| !self.is_before(first, second, common) && !self.is_before(second, first, common)) {
+        if let Some(thread) =
+            in_one_round.filter(|_| !self.is_before(first, second, common) && !self.is_before(second, first, common))
+        {
             return Some(Overlap { thread, rounds_from: None });
         }
         let born = first.born.max(second.born);
@@ -32,7 +36,9 @@ impl Trace<'_> {
         let in_rounds = match (branch(first), branch(second)) {
             // The next round of a loop overlaps the thread that the last one started.
             (_, Some(b)) if common.is_some() => {
-                let is_own_slot = second.slice == Slice::Own || self.threads[b].kind == ThreadKind::Parallel || self.is_before(second, first, common);
+                let is_own_slot = second.slice == Slice::Own
+                    || self.threads[b].kind == ThreadKind::Parallel
+                    || self.is_before(second, first, common);
                 Some(b).filter(|_| repeats(b).is_some_and(|from| from <= first.tick) && !is_own_slot)
             }
             (None, None) => common.filter(|_| !self.has_barrier_between(first, second)),
@@ -51,23 +57,30 @@ impl Trace<'_> {
             || constructs(first)
             || constructs(second)
             || [(first, second), (second, first)].iter().any(|(task, caller)| {
-                is_direct(caller) && (self.is_before(task, caller, common) || (common.is_some() && self.is_waited_for(task.thread)))
+                is_direct(caller)
+                    && (self.is_before(task, caller, common) || (common.is_some() && self.is_waited_for(task.thread)))
             })
     }
 
     fn roots_overlap(&self, first: &Record, a: ThreadId, second: &Record, b: ThreadId) -> bool {
-        let is_direct = |record: &Record, root: ThreadId| self.lineage(record.thread).all(|it| it == root || self.is_waited_for(it));
+        let is_direct = |record: &Record, root: ThreadId| {
+            self.lineage(record.thread).all(|it| it == root || self.is_waited_for(it))
+        };
         let (first_is_direct, second_is_direct) = (is_direct(first, a), is_direct(second, b));
         let kinds = [self.threads[a].kind, self.threads[b].kind];
-        let constructs = (first_is_direct && kinds[0] == ThreadKind::Construction) || (second_is_direct && kinds[1] == ThreadKind::Construction);
+        let constructs = (first_is_direct && kinds[0] == ThreadKind::Construction)
+            || (second_is_direct && kinds[1] == ThreadKind::Construction);
         // Two ways to start one task, such as `start` and `restart`, are taken not to be used together.
         let starts_too = |root: ThreadId, other: &Record| {
-            let is_alike = |&it: &ThreadId| self.threads[it].parent.is_some() && self.threads[it].function == self.threads[other.thread].function;
-            (root..self.threads.len()).filter(is_alike).any(|it| self.lineage(it).last() == Some(root) && self.threads[it].repeats_from.is_none())
+            let mut started = self.threads[root + 1..].iter().take_while(|thread| thread.parent.is_some());
+            started
+                .any(|thread| thread.function == self.threads[other.thread].function && thread.repeats_from.is_none())
         };
         match (first_is_direct, second_is_direct) {
             _ if constructs => false,
-            (true, true) => !kinds.contains(&ThreadKind::Caller) || kinds.iter().any(|&kind| kind == ThreadKind::Background),
+            (true, true) => {
+                !kinds.contains(&ThreadKind::Caller) || kinds.iter().any(|&kind| kind == ThreadKind::Background)
+            }
             _ => !starts_too(a, second) && !starts_too(b, first),
         }
     }
@@ -84,22 +97,38 @@ impl Trace<'_> {
         let own = || self.lineage(earlier.thread).take_while(move |&it| Some(it) != common);
         let signals_after = |record: &Record, object| {
             let mut syncs = self.threads[record.thread].syncs.iter();
-            syncs.any(|&(tick, sync)| tick > record.tick && (sync == Sync::Signal(object) || sync == Sync::Barrier(object)))
+            syncs.any(|&(tick, sync)| {
+                tick > record.tick && (sync == Sync::Signal(object) || sync == Sync::Barrier(object))
+            })
         };
         let waits = self.lineage(later.thread).flat_map(|thread| &self.threads[thread].syncs);
-        waits.filter(|(tick, _)| *tick < later.tick).any(|&(tick, sync)| match sync {
+        let has_signalled = self.threads[earlier.thread]
+            .syncs
+            .iter()
+            .any(|&(tick, sync)| tick > earlier.tick && matches!(sync, Sync::Signal(_) | Sync::Barrier(_)));
+        let may_order = |sync: &Sync| has_signalled || matches!(sync, Sync::Join(_) | Sync::JoinAll);
+        waits.filter(|(tick, sync)| *tick < later.tick && may_order(sync)).any(|&(tick, sync)| match sync {
             Sync::Join(thread) => own().any(|it| it == thread),
-            Sync::JoinAll => own().any(|it| self.threads[it].parent.is_some() && (common.is_none() || self.threads[it].start < tick)),
+            Sync::JoinAll => {
+                own().any(|it| self.threads[it].parent.is_some() && (common.is_none() || self.threads[it].start < tick))
+            }
             // Two threads that both test a flag and then set it are not ordered by it.
-            Sync::Await(object) => signals_after(earlier, object) && !(signals_after(later, object) && self.awaits_before(earlier, object)),
+            Sync::Await(object) => {
+                signals_after(earlier, object) && !(signals_after(later, object) && self.awaits_before(earlier, object))
+            }
             Sync::Barrier(object) => signals_after(earlier, object),
             Sync::Signal(_) => false,
         })
     }
 
     fn awaits_before(&self, record: &Record, object: super::objects::ObjectId) -> bool {
-        let is_flag = matches!(self.objects[object].identity, super::objects::Identity::Member(..)) && self.objects[object].nature.is_none();
-        is_flag && self.threads[record.thread].syncs.iter().any(|&(tick, sync)| tick < record.tick && sync == Sync::Await(object))
+        let is_flag = matches!(self.objects[object].identity, super::objects::Identity::Member(..))
+            && self.objects[object].nature.is_none();
+        is_flag
+            && self.threads[record.thread]
+                .syncs
+                .iter()
+                .any(|&(tick, sync)| tick < record.tick && sync == Sync::Await(object))
     }
 
     fn has_barrier_between(&self, first: &Record, second: &Record) -> bool {
@@ -110,7 +139,9 @@ impl Trace<'_> {
     /// False when the two are in different arms of a branch, as in `if (async) pool.execute(task); else task.run();`.
     fn can_follow(&self, first: Position, second: Position) -> bool {
         let shared = self.stack(first).find_map(|a| Some((a, self.stack(second).find(|b| b.frame == a.frame)?)));
-        shared.is_none_or(|(a, b)| a.op == b.op || reaches(self.facts.aliases.code.body(self.frames[a.frame].function), a.op, b.op))
+        shared.is_none_or(|(a, b)| {
+            a.op == b.op || reaches(self.facts.aliases.code.body(self.frames[a.frame].function), a.op, b.op)
+        })
     }
 }
 

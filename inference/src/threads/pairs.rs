@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rcc_analysis::facts::{AccessKind, Lock, LockId};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Site, Step};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sighting;
 use super::objects::{Identity, ObjectId};
@@ -58,11 +58,21 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
     });
     let stand_ins = trace.roots_run_by_own_threads();
     let mut groups: BTreeMap<(Option<FieldId>, Option<ObjectId>), Vec<&Record>> = BTreeMap::new();
-    let mut seen = FxHashSet::default();
-    for record in trace.records.iter().filter(|record| !stand_ins.contains(&trace.lineage(record.thread).last().unwrap_or(0))) {
+    let mut seen = FxHashMap::default();
+    for record in
+        trace.records.iter().filter(|record| !stand_ins.contains(&trace.lineage(record.thread).last().unwrap_or(0)))
+    {
         let syncs = trace.threads[record.thread].syncs.partition_point(|(tick, _)| *tick < record.tick);
         let started = trace.threads.partition_point(|thread| thread.start < record.tick);
-        if seen.insert((trace.site(record.at), record.thread, record.object, record.slice, &record.locks, syncs, started)) {
+        // Of the many public methods that reach one access in the same way, two are enough.
+        let thread = &trace.threads[record.thread];
+        let is_plain_root =
+            thread.parent.is_none() && thread.kind != ThreadKind::Main && syncs == 0 && started == record.thread + 1;
+        let context = (thread.kind, (!is_plain_root).then_some((record.thread, syncs, started)));
+        let locks: Vec<_> = record.locks.iter().map(|held| (held.lock, held.object)).collect();
+        let count = seen.entry((trace.site(record.at), record.object, record.slice, locks, context)).or_insert(0);
+        *count += 1;
+        if *count <= 1 + usize::from(is_plain_root) {
             groups.entry((record.field, record.field.is_none().then_some(record.object))).or_default().push(record);
         }
     }
@@ -72,7 +82,9 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
             let site = trace.site(record.at);
             let is_closed = is_program && !graph.is_exposed[site.function];
             let by_unknown_caller = if is_program { !is_closed } else { trace.threads[record.thread].parent.is_none() };
-            judgement.sightings.extend((!is_program || is_closed).then_some((site, Sighting { scenario, by_unknown_caller, is_closed })));
+            judgement.sightings.extend(
+                (!is_program || is_closed).then_some((site, Sighting { scenario, by_unknown_caller, is_closed })),
+            );
         }
         group.sort_by_key(|record| record.kind == AccessKind::Read);
         group.truncate(MAX_ACCESSES);
@@ -84,7 +96,9 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         let mut races = judgement.races.split_off(known);
         races.sort_by_key(|race| std::cmp::Reverse(race.confidence));
         let mut shown = FxHashSet::default();
-        judgement.races.extend(races.into_iter().filter(|race| shown.insert(race.sides[0].site) | shown.insert(race.sides[1].site)));
+        judgement.races.extend(
+            races.into_iter().filter(|race| shown.insert(race.sides[0].site) | shown.insert(race.sides[1].site)),
+        );
     }
     judgement
 }
@@ -92,41 +106,68 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
 impl Trace<'_> {
     /// A public method that the class's own threads run is taken to be theirs, unless it is a plain accessor.
     fn roots_run_by_own_threads(&self) -> FxHashSet<usize> {
-        let spawned: FxHashSet<FunctionId> = self.frames.iter().filter(|frame| self.threads[frame.thread].parent.is_some()).map(|frame| frame.function).collect();
+        let spawned: FxHashSet<FunctionId> = self
+            .frames
+            .iter()
+            .filter(|frame| self.threads[frame.thread].parent.is_some())
+            .map(|frame| frame.function)
+            .collect();
         let is_theirs = |&root: &usize| {
             let thread = &self.threads[root];
-            thread.kind == ThreadKind::Caller && spawned.contains(&thread.function) && !idioms::is_getter(self.facts, thread.function)
+            thread.kind == ThreadKind::Caller
+                && spawned.contains(&thread.function)
+                && !idioms::is_getter(self.facts, thread.function)
         };
         (0..self.threads.len()).filter(is_theirs).collect()
     }
 
     fn compare(&self, write: &Record, other: &Record, judgement: &mut Judgement) {
         let (first, second) = if write.tick <= other.tick { (write, other) } else { (other, write) };
-        let are_apart = first.object != second.object && self.objects.is_made(first.object) && self.objects.is_made(second.object);
+        let are_apart =
+            first.object != second.object && self.objects.is_made(first.object) && self.objects.is_made(second.object);
         let are_disjoint = match (first.slice, second.slice) {
             (Slice::Constant(a), Slice::Constant(b)) => a != b,
             (Slice::Own, Slice::Own) => true,
             _ => false,
         };
-        let is_queued = |record: &Record| !record.is_received && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff));
+        let is_queued = |record: &Record| {
+            !record.is_received
+                && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff))
+        };
         // How an object gets from one entry point to another is not followed, and is assumed to be safe.
-        let is_being_made = |record: &Record| self.objects.is_made(record.object) && self.objects[record.object].maker == Some(record.thread);
-        let is_handed_on = self.lineage(first.thread).last() != self.lineage(second.thread).last() && (is_being_made(first) || is_being_made(second));
-        if are_apart || are_disjoint || is_handed_on || (first.is_received && second.is_received) || (is_queued(first) && is_queued(second)) {
+        let is_being_made = |record: &Record| {
+            self.objects.is_made(record.object) && self.objects[record.object].maker == Some(record.thread)
+        };
+        let is_handed_on = self.lineage(first.thread).last() != self.lineage(second.thread).last()
+            && (is_being_made(first) || is_being_made(second));
+        if are_apart
+            || are_disjoint
+            || is_handed_on
+            || (first.is_received && second.is_received)
+            || (is_queued(first) && is_queued(second))
+        {
             return;
         }
-        let (overlap, sites) = (self.overlap(first, second), (self.site(write.at), self.site(other.at)));
+        let sites = (self.site(write.at), self.site(other.at));
+        let is_noted = judgement.overlaps.contains(&(sites.0.min(sites.1), sites.0.max(sites.1)));
+        if is_noted && first.object != second.object {
+            return;
+        }
+        let overlap = self.overlap(first, second);
         if overlap.is_some() || !self.is_surely_ordered(first, second) {
             judgement.overlaps.insert((sites.0.min(sites.1), sites.0.max(sites.1)));
         }
         let Some(overlap) = overlap else { return };
-        let is_volatile = write.field.is_some_and(|field| self.facts.aliases.code.program.fields[field].is(FieldFlags::VOLATILE));
+        let is_volatile =
+            write.field.is_some_and(|field| self.facts.aliases.code.program.fields[field].is(FieldFlags::VOLATILE));
         if first.object != second.object || (is_volatile && write.kind.max(other.kind) != AccessKind::Update) {
             return;
         }
         let mut split_lock = None;
         for (a, b) in first.locks.iter().flat_map(|a| second.locks.iter().map(move |b| (a, b))) {
-            let covers_both = a.taken_by == b.taken_by && a.taken_by != overlap.thread && self.lineage(overlap.thread).any(|it| it == a.taken_by);
+            let covers_both = a.taken_by == b.taken_by
+                && a.taken_by != overlap.thread
+                && self.lineage(overlap.thread).any(|it| it == a.taken_by);
             if a.lock.kind != b.lock.kind || covers_both || a.lock.mode.max(b.lock.mode) == Mode::Read {
                 continue;
             }
@@ -137,17 +178,28 @@ impl Trace<'_> {
         }
         let confidence = self.confidence(write, other, overlap);
         let sides = [write, other].map(|record| self.side(record, overlap));
-        judgement.races.push(Race { subject: write.subject, is_on_contents: write.field.is_none(), sides, confidence, split_lock });
+        judgement.races.push(Race {
+            subject: write.subject,
+            is_on_contents: write.field.is_none(),
+            sides,
+            confidence,
+            split_lock,
+        });
     }
 
     fn may_be_same_lock(&self, a: &HeldLock, b: &HeldLock, overlap: Overlap) -> bool {
         let is_definite = |object: ObjectId| match self.objects[object].identity {
             Identity::Made(..) | Identity::Given(_) => !self.objects[object].is_picked,
-            Identity::Member(owner, Step::Field(field)) => self.facts.aliases.origins[field].is_fresh && (self.objects.is_made(owner) || matches!(self.objects[owner].identity, Identity::Given(_))),
+            Identity::Member(owner, Step::Field(field)) => {
+                self.facts.aliases.origins[field].is_fresh
+                    && (self.objects.is_made(owner) || matches!(self.objects[owner].identity, Identity::Given(_)))
+            }
             _ => false,
         };
         match (a.object, b.object) {
-            (Some(x), Some(y)) if is_definite(x) && is_definite(y) => x == y && overlap.rounds_from.is_none_or(|from| a.born.max(b.born) < from),
+            (Some(x), Some(y)) if is_definite(x) && is_definite(y) => {
+                x == y && overlap.rounds_from.is_none_or(|from| a.born.max(b.born) < from)
+            }
             (Some(x), Some(y)) if x == y => true,
             _ => {
                 let is_vague = |held: &HeldLock| match held.lock.id {

@@ -20,21 +20,29 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Vec<Scenario> {
     let program = code.program;
     let mut scenarios = Vec::new();
     let mut families: BTreeMap<ClassId, (bool, Vec<FunctionId>)> = BTreeMap::new();
-    for (id, function) in program.functions.iter().filter(|&(id, _)| code.bodies[id].is_some() && program.class_of(id).role == FileRole::Production) {
+    for (id, function) in program
+        .functions
+        .iter()
+        .filter(|&(id, _)| code.bodies[id].is_some() && program.class_of(id).role == FileRole::Production)
+    {
         let class = program.class_of(id);
         if graph.entries[id] == Some(Entry::Main) {
-            let initializers = class.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::StaticInitializer);
-            let roots = initializers.map(|&it| (it, ThreadKind::Construction)).chain([(id, ThreadKind::Main)]).collect();
+            let initializers =
+                class.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::StaticInitializer);
+            let roots =
+                initializers.map(|&it| (it, ThreadKind::Construction)).chain([(id, ThreadKind::Main)]).collect();
             scenarios.push(Scenario { class: function.owner, roots });
         }
-        let is_concurrent = class.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE) || function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND);
+        let is_concurrent = class.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE)
+            || function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND);
         let starts_thread = facts.functions[id].starts_thread && graph.is_exposed[id];
         let family = families.entry(class.outermost).or_default();
         family.0 |= is_concurrent || starts_thread;
         family.1.push(id);
     }
     for (class, (_, functions)) in families.into_iter().filter(|(_, (has_threads, _))| *has_threads) {
-        let mut roots: Vec<_> = functions.into_iter().filter_map(|function| Some((function, root_kind(facts, graph, function)?))).collect();
+        let mut roots: Vec<_> =
+            functions.into_iter().filter_map(|function| Some((function, root_kind(facts, graph, function)?))).collect();
         roots.sort_by_key(|&(_, kind)| kind != ThreadKind::Construction);
         scenarios.push(Scenario { class, roots });
     }
@@ -46,15 +54,19 @@ fn root_kind(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Option<ThreadK
     let program = facts.aliases.code.program;
     let (function, class) = (&program.functions[id], program.class_of(id));
     let has_outside_caller = || {
-        let mut calls = graph.callers[id].iter().filter(|edge| program.class_of(edge.caller).outermost != class.outermost);
+        let mut calls =
+            graph.callers[id].iter().filter(|edge| program.class_of(edge.caller).outermost != class.outermost);
         calls.any(|edge| matches!(edge.link(facts), Link::Call(call) if graph.is_exposed[edge.caller] && (!matches!(call.receiver.path.root, Root::This(_)) || !call.receiver.path.is_bare() || function.is(FunctionFlags::OVERRIDES))))
     };
-    let is_injected = || class.is(ClassFlags::CONCURRENT) && graph.callers[id].is_empty() && crate::idioms::is_setter(facts, id);
+    let is_injected =
+        || class.is(ClassFlags::CONCURRENT) && graph.callers[id].is_empty() && crate::idioms::is_setter(facts, id);
     let is_task = function.is(FunctionFlags::CALLED_BY_LIBRARY) && unmodelled::is_task_method(function.name);
     let is_set_up = unmodelled::starts_with_word(function.name, &["init", "initialize", "setUp", "setup", "configure"]);
     let is_entry = matches!(graph.entries[id], Some(Entry::Api | Entry::Callback));
     Some(match function.kind {
-        _ if class.declared_in.is_some() || function.is(FunctionFlags::SUPPRESSED | FunctionFlags::MAIN) => return None,
+        _ if class.declared_in.is_some() || function.is(FunctionFlags::SUPPRESSED | FunctionFlags::MAIN) => {
+            return None;
+        }
         FunctionKind::Lambda | FunctionKind::Initializer => return None,
         FunctionKind::StaticInitializer => ThreadKind::Construction,
         _ if !is_entry && !has_outside_caller() => return None,

@@ -14,16 +14,41 @@ use super::walk::Walk;
 use crate::call_graph::callback_methods;
 
 /// Methods that are called once in an object's life, so that what they start does not overlap itself.
-const LIFECYCLE: [&str; 12] = ["start", "init", "initialize", "open", "run", "launch", "begin", "connect", "stop", "close", "shutdown", "destroy"];
+const LIFECYCLE: [&str; 12] = [
+    "start",
+    "init",
+    "initialize",
+    "open",
+    "run",
+    "launch",
+    "begin",
+    "connect",
+    "stop",
+    "close",
+    "shutdown",
+    "destroy",
+];
 
 impl Walk<'_> {
     pub fn new_thread(&mut self, kind: ThreadKind, origin: Option<Position>, function: FunctionId) -> ThreadId {
         self.tick += 1;
         let parent = origin.map(|origin| self.trace.frames[origin.frame].thread);
         let repeats_from = kind.overlaps_itself().then_some(self.tick);
-        let is_lifecycle = unmodelled::starts_with_word(self.facts.aliases.code.program.functions[function].name, &LIFECYCLE);
+        let is_lifecycle =
+            unmodelled::starts_with_word(self.facts.aliases.code.program.functions[function].name, &LIFECYCLE);
         let recurs = parent.is_none() && !matches!(kind, ThreadKind::Main | ThreadKind::Construction) && !is_lifecycle;
-        let thread = Thread { kind, parent, origin, function, start: self.tick, repeats_from, recurs, is_gated: false, is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated), syncs: Vec::new() };
+        let thread = Thread {
+            kind,
+            parent,
+            origin,
+            function,
+            start: self.tick,
+            repeats_from,
+            recurs,
+            is_gated: false,
+            is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated),
+            syncs: Vec::new(),
+        };
         self.trace.threads.push(thread);
         self.trace.threads.len() - 1
     }
@@ -33,8 +58,15 @@ impl Walk<'_> {
         let program = self.facts.aliases.code.program;
         for _ in 0..4 {
             let task = &self.trace.objects[object];
-            let methods = task.class.filter(|&class| !program.classes[class].is_library()).into_iter().flat_map(|class| callback_methods(program, class));
-            let functions = task.closure.into_iter().chain(methods).filter(|&it| program.functions[it].event_loop.is_none() || task.class.is_some_and(|class| callback_methods(program, class).count() == 1));
+            let methods = task
+                .class
+                .filter(|&class| !program.classes[class].is_library())
+                .into_iter()
+                .flat_map(|class| callback_methods(program, class));
+            let functions = task.closure.into_iter().chain(methods).filter(|&it| {
+                program.functions[it].event_loop.is_none()
+                    || task.class.is_some_and(|class| callback_methods(program, class).count() == 1)
+            });
             let targets: SmallVec<_> = functions.map(|function| Target { function, object: Some(object) }).collect();
             match task.task.filter(|_| targets.is_empty()) {
                 Some(wrapped) => object = wrapped,
@@ -44,17 +76,28 @@ impl Walk<'_> {
         SmallVec::new()
     }
 
-    pub fn spawn(&mut self, at: Position, call: &Call, effect: Effect, receiver: Option<ObjectId>, arguments: &[ObjectId]) -> Option<ObjectId> {
+    pub fn spawn(
+        &mut self,
+        at: Position,
+        call: &Call,
+        effect: Effect,
+        receiver: Option<ObjectId>,
+        arguments: &[ObjectId],
+    ) -> Option<ObjectId> {
         let (aliases, function) = (&self.facts.aliases, self.trace.frames[at.frame].function);
         let executor = aliases.executor(function, call).map(|executor| self.object(at.frame, executor));
-        let executor_class = aliases.executor(function, call).and_then(|executor| self.body(at.frame).shape(executor).class());
-        let is_plain_executor = executor_class.is_none_or(|class| aliases.code.program.classes[class].name.as_str() == "Executor");
+        let executor_class =
+            aliases.executor(function, call).and_then(|executor| self.body(at.frame).shape(executor).class());
+        let is_plain_executor =
+            executor_class.is_none_or(|class| aliases.code.program.classes[class].name.as_str() == "Executor");
         let (timing, serial) = aliases.dispatch(function, call);
         let nature = executor.and_then(|executor| self.trace.objects[executor].nature);
-        let made_serial = Lock { path: rcc_analysis::Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Serial, mode: Mode::Write };
+        let made_serial =
+            Lock { path: rcc_analysis::Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Serial, mode: Mode::Write };
         let serial = serial.or((nature == Some(Nature::Serial)).then_some(made_serial));
         let handle = receiver.filter(|_| effect == Effect::Start).unwrap_or_else(|| self.make(at.frame, call.result));
-        let earlier: SmallVec<[ObjectId; 2]> = receiver.iter().chain(arguments).copied().filter(|_| effect == Effect::Continue).collect();
+        let earlier: SmallVec<[ObjectId; 2]> =
+            receiver.iter().chain(arguments).copied().filter(|_| effect == Effect::Continue).collect();
         let waits = matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_));
         let first_thread = self.trace.threads.len();
         for &given in if effect == Effect::Start { receiver.as_slice() } else { arguments } {
@@ -68,21 +111,31 @@ impl Walk<'_> {
                 }
                 let kind = match effect {
                     Effect::Parallel => ThreadKind::Parallel,
-                    _ if let Some(LockId::EventLoop(event_loop)) = serial.map(|lock| lock.id) => ThreadKind::Loop(event_loop),
+                    _ if let Some(LockId::EventLoop(event_loop)) = serial.map(|lock| lock.id) => {
+                        ThreadKind::Loop(event_loop)
+                    }
                     Effect::Continue if !call.name.as_str().ends_with("Async") => ThreadKind::Task,
                     _ if executor.is_none() || serial.is_some() || nature == Some(Nature::Pool) => ThreadKind::Spawned,
                     _ if is_plain_executor => ThreadKind::Task,
                     _ => ThreadKind::Job,
                 };
                 let Some(thread) = self.begin(at, kind, target) else { continue };
-                self.trace.threads[thread].recurs = call.name.as_str().ends_with("Listener") && matches!(effect, Effect::Post(_));
-                let is_single = call.name.as_str().starts_with("schedule") || matches!(self.trace.objects[handle].holder, Some(Subject::Field(_)));
+                self.trace.threads[thread].recurs =
+                    call.name.as_str().ends_with("Listener") && matches!(effect, Effect::Post(_));
+                let is_single = call.name.as_str().starts_with("schedule")
+                    || matches!(self.trace.objects[handle].holder, Some(Subject::Field(_)));
                 if self.trace.threads[thread].repeats_from.is_none() {
-                    self.trace.threads[thread].repeats_from = if many { Some(picked_at) } else { self.repetition(at, is_single) };
+                    self.trace.threads[thread].repeats_from =
+                        if many { Some(picked_at) } else { self.repetition(at, is_single) };
                 }
                 let mut locks = if waits { self.locks(at) } else { HeldLocks::new() };
                 let object = executor.filter(|_| !matches!(kind, ThreadKind::Loop(_)));
-                locks.extend(serial.map(|lock| HeldLock { lock, object, born: object.map_or(0, |it| self.trace.objects.born(it)), taken_by: thread }));
+                locks.extend(serial.map(|lock| HeldLock {
+                    lock,
+                    object,
+                    born: object.map_or(0, |it| self.trace.objects.born(it)),
+                    taken_by: thread,
+                }));
                 for &future in &earlier {
                     let joins = self.joins(Some(future), future == earlier[0]);
                     self.trace.threads[thread].syncs.extend(joins.into_iter().map(|join| (self.tick, join)));
@@ -91,9 +144,12 @@ impl Walk<'_> {
                 self.trace.objects[handle].threads.push(thread);
             }
         }
-        let before: Vec<ThreadId> = earlier.iter().flat_map(|&future| self.trace.objects[future].threads.clone()).collect();
+        let before: Vec<ThreadId> =
+            earlier.iter().flat_map(|&future| self.trace.objects[future].threads.clone()).collect();
         self.trace.objects[handle].threads.extend(before);
-        (first_thread..self.trace.threads.len()).filter(|_| waits).for_each(|thread| self.note_join(at, Sync::Join(thread)));
+        (first_thread..self.trace.threads.len())
+            .filter(|_| waits)
+            .for_each(|thread| self.note_join(at, Sync::Join(thread)));
         Some(handle)
     }
 
@@ -107,12 +163,16 @@ impl Walk<'_> {
     /// None for a task that is being walked already. One that forks new ones like itself is followed one level down.
     fn begin(&mut self, at: Position, kind: ThreadKind, target: Target) -> Option<ThreadId> {
         let current = self.trace.frames[at.frame].thread;
-        let is_same = |&it: &ThreadId| self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some();
+        let is_same = |&it: &ThreadId| {
+            self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some()
+        };
         let same: SmallVec<[ThreadId; 2]> = self.trace.lineage(current).filter(is_same).collect();
         let task = target.object.map(|object| &self.trace.objects[object]);
-        let forks = task.is_some_and(|task| task.maker == Some(current)) && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute";
+        let forks = task.is_some_and(|task| task.maker == Some(current))
+            && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute";
         if let (true, &[innermost, _]) = (forks, &same[..]) {
-            let own_task = self.trace.frames.iter().find(|frame| frame.thread == innermost).and_then(|frame| frame.receiver);
+            let own_task =
+                self.trace.frames.iter().find(|frame| frame.thread == innermost).and_then(|frame| frame.receiver);
             self.trace.threads[innermost].repeats_from = own_task.map(|task| self.trace.objects[task].born);
             self.trace.threads[innermost].kind = ThreadKind::Parallel;
         }
@@ -131,16 +191,24 @@ impl Walk<'_> {
         let current = &self.trace.threads[self.trace.frames[at.frame].thread];
         let body = self.body(at.frame);
         let is_in_own_loop = body.loops.iter().any(|range| range.contains(&(rcc_analysis::Id::index(at.op) as u32)));
-        let in_loop = self.loops.last().copied().filter(|_| !is_in_own_loop || super::order::reaches(body, at.op, at.op));
+        let in_loop =
+            self.loops.last().copied().filter(|_| !is_in_own_loop || super::order::reaches(body, at.op, at.op));
         in_loop.or((current.recurs && !is_single && !current.is_gated).then_some(current.start))
     }
 
     /// A handle that cannot be traced to its threads is taken to be for all of them.
     fn joins(&self, handle: Option<ObjectId>, is_future: bool) -> SmallVec<[Sync; 2]> {
         match handle.map(|handle| (handle, &self.trace.objects[handle])) {
-            Some((_, object)) if !object.threads.is_empty() && !object.is_picked => object.threads.iter().map(|&it| Sync::Join(it)).collect(),
+            Some((_, object)) if !object.threads.is_empty() && !object.is_picked => {
+                object.threads.iter().map(|&it| Sync::Join(it)).collect()
+            }
             // Outside a loop, this joins only one of many.
-            Some((_, object)) if self.loops.is_empty() && object.threads.iter().any(|&it| self.trace.threads[it].repeats_from.is_some()) => SmallVec::new(),
+            Some((_, object))
+                if self.loops.is_empty()
+                    && object.threads.iter().any(|&it| self.trace.threads[it].repeats_from.is_some()) =>
+            {
+                SmallVec::new()
+            }
             Some((handle, _)) if is_future => [Sync::JoinAll, Sync::Await(handle)].into(),
             Some(_) => SmallVec::new(),
             None => [Sync::JoinAll][..].into(),

@@ -19,7 +19,7 @@ pub enum Subject {
     Local(FunctionId, ValueId),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ThreadKind {
     Main,
     /// It ends before any other root begins.

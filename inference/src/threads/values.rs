@@ -58,18 +58,25 @@ impl Walk<'_> {
                 let first = inner(sources.next()?);
                 let is_counter = body.shape(value).is_primitive();
                 // A counter stays within the part of an array that it starts in. One that starts at a literal varies.
-                let starts_at_literal = body.sources(variable).next().is_some_and(|it| matches!(body.value(it), Value::Integer(_)));
+                let starts_at_literal =
+                    body.sources(variable).next().is_some_and(|it| matches!(body.value(it), Value::Integer(_)));
                 Some(first).filter(|_| if is_counter { !starts_at_literal } else { sources.next().is_none() })?
             }
             Value::Offset(a, b) => {
                 let (a, b) = (inner(a), inner(b));
                 let objects = &mut self.trace.objects;
                 match (objects[a].identity, objects[b].identity) {
-                    (Identity::Integer(a), Identity::Integer(b)) => objects.get(Identity::Integer(a.wrapping_mul(1009).wrapping_add(b)), |_| {}),
-                    _ => [a, b].into_iter().max_by_key(|&it| (self.is_own_number(frame, it), self.trace.objects.born(it)))?,
+                    (Identity::Integer(a), Identity::Integer(b)) => {
+                        objects.get(Identity::Integer(a.wrapping_mul(1009).wrapping_add(b)), |_| {})
+                    }
+                    _ => [a, b]
+                        .into_iter()
+                        .max_by_key(|&it| (self.is_own_number(frame, it), self.trace.objects.born(it)))?,
                 }
             }
-            Value::Result(_) if self.facts.aliases.is_fresh(self.trace.frames[frame].function, value) => self.make(frame, value),
+            Value::Result(_) if self.facts.aliases.is_fresh(self.trace.frames[frame].function, value) => {
+                self.make(frame, value)
+            }
             _ => return None,
         })
     }
@@ -112,7 +119,8 @@ impl Walk<'_> {
         let passed = self.trace.frames[frame].arguments.get(usize::from(position)).copied();
         passed.unwrap_or_else(|| {
             let parameter = self.opaque(frame, u32::MAX - u32::from(position));
-            self.trace.objects[parameter].is_unique = self.trace.threads[self.trace.frames[frame].thread].kind == ThreadKind::Parallel;
+            self.trace.objects[parameter].is_unique =
+                self.trace.threads[self.trace.frames[frame].thread].kind == ThreadKind::Parallel;
             parameter
         })
     }
@@ -173,11 +181,13 @@ impl Walk<'_> {
     pub fn element(&mut self, frame: FrameId, container: ObjectId, slice: Slice) -> Option<ObjectId> {
         let (objects, thread) = (&mut self.trace.objects, self.trace.frames[frame].thread);
         let stored = objects.heap.get(&(container, Step::Element)).copied();
-        let is_callback = stored.is_some_and(|stored| objects[stored].closure.is_some() || objects[stored].task.is_some());
+        let is_callback =
+            stored.is_some_and(|stored| objects[stored].closure.is_some() || objects[stored].task.is_some());
         if !is_callback && objects[container].nature == Some(Nature::HandOff) {
             return Some(objects.get(Identity::Member(container, Step::Element), |_| {}));
         }
-        let is_dealing = self.trace.threads[thread].parent.is_none() && !self.trace.threads[thread].kind.overlaps_itself();
+        let is_dealing =
+            self.trace.threads[thread].parent.is_none() && !self.trace.threads[thread].kind.overlaps_itself();
         match stored {
             Some(stored) if is_callback || is_dealing || objects[container].maker == Some(thread) => {
                 (objects[stored].is_picked, objects[stored].born) = (true, self.tick);
@@ -186,7 +196,11 @@ impl Walk<'_> {
             _ if slice == Slice::Own || is_dealing => None,
             _ => {
                 let like = stored.map(|stored| (objects[stored].class, objects[stored].nature));
-                let step = if let Slice::Constant(index) = slice { Step::Named(rcc_analysis::Name::new(&index.to_string())) } else { Step::Element };
+                let step = if let Slice::Constant(index) = slice {
+                    Step::Named(rcc_analysis::Name::new(&index.to_string()))
+                } else {
+                    Step::Element
+                };
                 Some(objects.get(Identity::Member(container, step), |element| {
                     (element.class, element.nature) = like.unwrap_or_default();
                     element.is_picked = true;
@@ -203,7 +217,9 @@ impl Walk<'_> {
         let program = self.facts.aliases.code.program;
         let is_task = objects[value].closure.is_some()
             || objects[value].task.is_some()
-            || objects[value].class.is_some_and(|class| crate::call_graph::callback_methods(program, class).next().is_some());
+            || objects[value]
+                .class
+                .is_some_and(|class| crate::call_graph::callback_methods(program, class).next().is_some());
         if step == Step::Element && objects[container].nature == Some(Nature::HandOff) && !is_task {
             let taken = objects.get(Identity::Member(container, step), |_| {});
             objects[value].queued_as = Some(taken).filter(|&taken| taken != value);

@@ -13,6 +13,7 @@ use super::trace::*;
 
 /// The operations that one root may take, with the threads that it starts.
 const STEPS_PER_ROOT: Tick = 200_000;
+const MAX_SYNCS: usize = 256;
 const STEPS_PER_SCENARIO: Tick = 1_000_000;
 
 pub(super) struct Walk<'a> {
@@ -27,7 +28,16 @@ pub(super) struct Walk<'a> {
 }
 
 pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
-    let trace = Trace { facts, class: scenario.class, objects: Objects::default(), threads: Vec::new(), frames: Vec::new(), records: Vec::new(), is_lock_free: false, cut_short: None };
+    let trace = Trace {
+        facts,
+        class: scenario.class,
+        objects: Objects::default(),
+        threads: Vec::new(),
+        frames: Vec::new(),
+        records: Vec::new(),
+        is_lock_free: false,
+        cut_short: None,
+    };
     let mut walk = Walk { trace, facts, tick: 0, limit: 0, loops: Vec::new(), walked: FxHashMap::default() };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
     walk.trace
@@ -41,7 +51,17 @@ impl<'a> Walk<'a> {
         let declaration = &code.program.functions[function];
         let receiver = (!declaration.is(FunctionFlags::STATIC)).then(|| self.given(Root::This(declaration.owner)));
         let locks = HeldLocks::new();
-        self.run(Frame { function, caller: None, lexical: None, thread, depth: 0, receiver, arguments: SmallVec::new(), locks, values: Vec::new() });
+        self.run(Frame {
+            function,
+            caller: None,
+            lexical: None,
+            thread,
+            depth: 0,
+            receiver,
+            arguments: SmallVec::new(),
+            locks,
+            values: Vec::new(),
+        });
         if self.tick >= self.limit {
             self.trace.cut_short.get_or_insert(function);
         }
@@ -57,7 +77,8 @@ impl<'a> Walk<'a> {
         frame.values = vec![None; body.values.len()];
         let (id, outer_loops) = (self.trace.frames.len(), self.loops.len());
         self.trace.frames.push(frame);
-        let blocks = self.facts.functions[self.trace.frames[id].function].blocks.iter().map(|&block| &body.blocks[block]);
+        let blocks =
+            self.facts.functions[self.trace.frames[id].function].blocks.iter().map(|&block| &body.blocks[block]);
         let mut open_loops: SmallVec<[u32; 4]> = SmallVec::new();
         for block in blocks {
             for op in block.op_ids() {
@@ -78,14 +99,21 @@ impl<'a> Walk<'a> {
             if let Exit::Branch { condition, .. } = block.exit {
                 let is_shared_state = |value| match value {
                     Value::Field(_, field) => !self.facts.aliases.origins[field].is_stable,
-                    Value::Result(call) => body.calls[call].receiver.is_some_and(|it| matches!(body.value(it), Value::Field(..) | Value::This(_))),
+                    Value::Result(call) => body.calls[call]
+                        .receiver
+                        .is_some_and(|it| matches!(body.value(it), Value::Field(..) | Value::This(_))),
                     _ => false,
                 };
-                self.trace.threads[self.trace.frames[id].thread].is_gated |= body.derives_from(condition, &is_shared_state);
+                self.trace.threads[self.trace.frames[id].thread].is_gated |=
+                    body.derives_from(condition, &is_shared_state);
             }
         }
         self.loops.truncate(outer_loops);
-        let mut returned = body.returned.iter().filter(|&&value| !body.shape(value).is_primitive()).map(|&value| self.object(id, value));
+        let mut returned = body
+            .returned
+            .iter()
+            .filter(|&&value| !body.shape(value).is_primitive())
+            .map(|&value| self.object(id, value));
         let first = returned.next()?;
         returned.all(|other| other == first).then_some(first)
     }
@@ -112,7 +140,8 @@ impl<'a> Walk<'a> {
             }
             OpKind::Create { value, ref captures } => {
                 let made = self.object(at.frame, value);
-                let kept: SmallVec<[ObjectId; 4]> = captures.iter().map(|&captured| self.object(at.frame, captured)).collect();
+                let kept: SmallVec<[ObjectId; 4]> =
+                    captures.iter().map(|&captured| self.object(at.frame, captured)).collect();
                 if let (rcc_analysis::Shape::Array, Some(&last)) = (body.shape(value), kept.last()) {
                     self.store(at, made, Step::Element, last);
                 }
@@ -130,7 +159,8 @@ impl<'a> Walk<'a> {
     fn access(&mut self, at: Position, place: ValueId, kind: AccessKind) {
         match self.body(at.frame).value(place) {
             Value::Field(object, field) => {
-                let (object, declaration) = (self.owner(at.frame, object), &self.facts.aliases.code.program.fields[field]);
+                let (object, declaration) =
+                    (self.owner(at.frame, object), &self.facts.aliases.code.program.fields[field]);
                 if declaration.is(FieldFlags::VOLATILE) {
                     let cell = self.trace.objects.get(Identity::Member(object, Step::Field(field)), |_| {});
                     self.note(at, if kind == AccessKind::Read { Sync::Await(cell) } else { Sync::Signal(cell) });
@@ -148,13 +178,28 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn use_contents(&mut self, at: Position, container: ValueId, mut kind: AccessKind, slice: Slice, iterates: bool) {
+    pub fn use_contents(
+        &mut self,
+        at: Position,
+        container: ValueId,
+        mut kind: AccessKind,
+        slice: Slice,
+        iterates: bool,
+    ) {
         let (object, function) = (self.object(at.frame, container), self.trace.frames[at.frame].function);
         let declared = || self.facts.aliases.nature(function, container);
-        let Some(nature) = self.trace.objects[object].nature.or_else(declared).filter(|nature| nature.may_race()) else { return };
+        let Some(nature) = self.trace.objects[object].nature.or_else(declared).filter(|nature| nature.may_race())
+        else {
+            return;
+        };
         let path = self.facts.aliases.path(function, container);
-        let named = path.steps().rev().find_map(|step| if let Step::Field(field) = step { Some(Subject::Field(field)) } else { None });
-        let Some(subject) = named.or_else(|| self.trace.objects.owners(object).find_map(|object| object.holder)) else { return };
+        let named = path
+            .steps()
+            .rev()
+            .find_map(|step| if let Step::Field(field) = step { Some(Subject::Field(field)) } else { None });
+        let Some(subject) = named.or_else(|| self.trace.objects.owners(object).find_map(|object| object.holder)) else {
+            return;
+        };
         if nature == Nature::Scratch {
             kind = AccessKind::Write;
         }
@@ -162,20 +207,50 @@ impl<'a> Walk<'a> {
         let Some(record) = self.record(at, subject, object, None, kind, slice) else { return };
         (record.is_unsure, record.is_on_array) = (nature == Nature::Container, is_on_array);
         if nature == Nature::SynchronizedWrapper && !iterates {
-            let lock = Lock { path: path.unviewed(), id: LockId::Local(function, container), kind: LockKind::Monitor, mode: rcc_analysis::models::Mode::Write };
+            let lock = Lock {
+                path: path.unviewed(),
+                id: LockId::Local(function, container),
+                kind: LockKind::Monitor,
+                mode: rcc_analysis::models::Mode::Write,
+            };
             record.locks.push(HeldLock { lock, object: Some(object), born: record.born, taken_by: record.thread });
         }
     }
 
-    fn record(&mut self, at: Position, subject: Subject, object: ObjectId, field: Option<rcc_analysis::FieldId>, kind: AccessKind, slice: Slice) -> Option<&mut Record> {
+    fn record(
+        &mut self,
+        at: Position,
+        subject: Subject,
+        object: ObjectId,
+        field: Option<rcc_analysis::FieldId>,
+        kind: AccessKind,
+        slice: Slice,
+    ) -> Option<&mut Record> {
         let (locks, objects) = (self.locks(at), &self.trace.objects);
-        let is_queued = |owner: Option<ObjectId>| owner.is_some_and(|owner| objects[owner].nature == Some(Nature::HandOff));
-        let is_received = objects.owners(object).any(|it| matches!(it.identity, Identity::Member(_, Step::Element)) && is_queued(it.owner));
+        let is_queued =
+            |owner: Option<ObjectId>| owner.is_some_and(|owner| objects[owner].nature == Some(Nature::HandOff));
+        let is_received = objects
+            .owners(object)
+            .any(|it| matches!(it.identity, Identity::Member(_, Step::Element)) && is_queued(it.owner));
         let (object, thread) = (objects[object].queued_as.unwrap_or(object), self.trace.frames[at.frame].thread);
         if matches!(objects[object].identity, Identity::Integer(_)) {
             return None;
         }
-        let record = Record { at, tick: self.tick, thread, subject, object, field, born: objects.born(object), kind, slice, locks, is_received, is_unsure: false, is_on_array: false };
+        let record = Record {
+            at,
+            tick: self.tick,
+            thread,
+            subject,
+            object,
+            field,
+            born: objects.born(object),
+            kind,
+            slice,
+            locks,
+            is_received,
+            is_unsure: false,
+            is_on_array: false,
+        };
         self.trace.records.push(record);
         self.trace.records.last_mut()
     }
@@ -184,16 +259,30 @@ impl<'a> Walk<'a> {
     pub fn locks(&mut self, at: Position) -> HeldLocks {
         let frame = &self.trace.frames[at.frame];
         let (local, taken_by) = (self.facts.functions[frame.function].lockset(at.op), frame.thread);
-        let mut locks: HeldLocks = frame.locks.iter().copied().filter(|held| !local.has_released(&held.lock.unnamed())).collect();
+        let mut locks: HeldLocks =
+            frame.locks.iter().copied().filter(|held| !local.has_released(&held.lock.unnamed())).collect();
         let declared = self.facts.functions[frame.function].declared.iter().filter(|lock| !local.has_released(lock));
         for &lock in local.locks().chain(&local.perhaps).chain(declared) {
             let object = self.reach(at.frame, lock.path);
-            locks.push(HeldLock { lock, object, born: object.map_or(0, |object| self.trace.objects.born(object)), taken_by });
+            locks.push(HeldLock {
+                lock,
+                object,
+                born: object.map_or(0, |object| self.trace.objects.born(object)),
+                taken_by,
+            });
         }
         locks
     }
 
     pub fn note(&mut self, at: Position, sync: Sync) {
-        self.trace.threads[self.trace.frames[at.frame].thread].syncs.push((self.tick, sync));
+        let syncs = &mut self.trace.threads[self.trace.frames[at.frame].thread].syncs;
+        // The first wait and the last signal order the most.
+        match (sync, syncs.iter().rposition(|&(_, known)| known == sync)) {
+            (Sync::Await(_), Some(_)) => return,
+            (Sync::Signal(_), Some(earlier)) => _ = syncs.remove(earlier),
+            _ if syncs.len() >= MAX_SYNCS => _ = syncs.remove(0),
+            _ => {}
+        }
+        syncs.push((self.tick, sync));
     }
 }

@@ -42,7 +42,8 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn on(&self, object: Typed) -> Receiver {
-        let class = if matches!(object.ty, Type::Array(_)) { self.index.object } else { self.index.erasure(&object.ty) };
+        let class =
+            if matches!(object.ty, Type::Array(_)) { self.index.object } else { self.index.erasure(&object.ty) };
         Receiver { class, object: Some(object), dispatches: true }
     }
 
@@ -61,14 +62,24 @@ impl<'a> Lowering<'a> {
         let index = self.index;
         let declares = |&class: &ClassId| !index.methods(class, name).is_empty();
         let is_modelled = |&class: &ClassId| index.modelled(class, name).is_some_and(|row| row.is_exact);
-        if let Some(class) = index.program.enclosing_classes(self.scope().class).find(|class| declares(class) || is_modelled(class)) {
+        if let Some(class) =
+            index.program.enclosing_classes(self.scope().class).find(|class| declares(class) || is_modelled(class))
+        {
             let methods = index.methods(class, name);
-            let all_static = !methods.is_empty() && methods.iter().all(|&it| index.program.functions[it].is(FunctionFlags::STATIC));
-            let in_static = class == self.scope().class && index.program.functions[self.current().function].is(FunctionFlags::STATIC);
-            return Receiver { class: Some(class), object: (!all_static && !in_static).then(|| self.this(class)), dispatches: true };
+            let all_static =
+                !methods.is_empty() && methods.iter().all(|&it| index.program.functions[it].is(FunctionFlags::STATIC));
+            let in_static = class == self.scope().class
+                && index.program.functions[self.current().function].is(FunctionFlags::STATIC);
+            return Receiver {
+                class: Some(class),
+                object: (!all_static && !in_static).then(|| self.this(class)),
+                dispatches: true,
+            };
         }
         let imported = self.imported_from(name).find(declares);
-        if let Some(class) = imported.or_else(|| self.imported_from(name).find(|&class| index.modelled(class, name).is_some())) {
+        if let Some(class) =
+            imported.or_else(|| self.imported_from(name).find(|&class| index.modelled(class, name).is_some()))
+        {
             return Receiver { class: Some(class), object: None, dispatches: false };
         }
         match self.heir_of_unknown(name) {
@@ -94,15 +105,37 @@ impl<'a> Lowering<'a> {
         self.direct_call(name, None, Some(effect), receiver, node);
     }
 
-    pub(super) fn direct_call(&mut self, name: Name, target: Option<FunctionId>, effect: Option<Effect>, receiver: ValueId, node: Node) {
+    pub(super) fn direct_call(
+        &mut self,
+        name: Name,
+        target: Option<FunctionId>,
+        effect: Option<Effect>,
+        receiver: ValueId,
+        node: Node,
+    ) {
         let call = self.builder().body.calls.next_id();
         let result = self.typed(Value::Result(call), Type::Unknown).value;
         let receiver = Some(receiver);
-        self.builder().body.calls.push(Call { name, target, is_virtual: false, effect, receiver, arguments: [].into(), result });
+        self.builder().body.calls.push(Call {
+            name,
+            target,
+            is_virtual: false,
+            effect,
+            receiver,
+            arguments: [].into(),
+            result,
+        });
         self.emit(OpKind::Call(call), node);
     }
 
-    pub(super) fn call(&mut self, receiver: Receiver, name: Name, operands: Vec<Operand<'a>>, node: Node<'a>, expected: &Type) -> (CallId, Typed) {
+    pub(super) fn call(
+        &mut self,
+        receiver: Receiver,
+        name: Name,
+        operands: Vec<Operand<'a>>,
+        node: Node<'a>,
+        expected: &Type,
+    ) -> (CallId, Typed) {
         let index = self.index;
         let methods = receiver.class.map_or(Methods::new(), |class| index.methods(class, name));
         let shapes: Vec<Argument> = operands.iter().map(Operand::argument).collect();
@@ -126,16 +159,31 @@ impl<'a> Lowering<'a> {
             None if target.is_none() => unmodelled::lock_effect(name, arguments.len()).filter(|_| object.is_some()),
             effect => effect.map(|effect| self.refine(effect, object, arguments.len())),
         };
-        let is_virtual = receiver.dispatches && target.is_some_and(|target| !index.program.functions[target].overriders.is_empty());
+        let is_virtual =
+            receiver.dispatches && target.is_some_and(|target| !index.program.functions[target].overriders.is_empty());
         let call = self.builder().body.calls.next_id();
         let result = self.typed(Value::Result(call), returns);
-        self.builder().body.calls.push(Call { name, target, is_virtual, effect, receiver: object, arguments, result: result.value });
+        self.builder().body.calls.push(Call {
+            name,
+            target,
+            is_virtual,
+            effect,
+            receiver: object,
+            arguments,
+            result: result.value,
+        });
         self.emit(OpKind::Call(call), node);
         (call, result)
     }
 
     /// Lowers the lambdas among the operands, and gives the arguments and the type of the result.
-    fn arguments(&mut self, method: Option<FunctionId>, receiver: &Type, operands: Vec<Operand<'a>>, expected: &Type) -> (Box<[ValueId]>, Type) {
+    fn arguments(
+        &mut self,
+        method: Option<FunctionId>,
+        receiver: &Type,
+        operands: Vec<Operand<'a>>,
+        expected: &Type,
+    ) -> (Box<[ValueId]>, Type) {
         let index = self.index;
         let Some(method) = method else {
             let lower = |operand| match operand {
@@ -166,7 +214,8 @@ impl<'a> Lowering<'a> {
                     inference.learn(index, &returns, expected);
                 }
                 let (closure, returned) = self.closure(node, &inference.apply(index, &declared));
-                if let Some((_, declared_result)) = index.function_type(&declared).filter(|_| !inference.is_complete()) {
+                if let Some((_, declared_result)) = index.function_type(&declared).filter(|_| !inference.is_complete())
+                {
                     inference.learn(index, &declared_result, &returned);
                 }
                 closure.value
@@ -187,7 +236,9 @@ impl<'a> Lowering<'a> {
         let program = &self.index.program;
         let effect = row.map(|row| row.effect);
         let Some(method) = method else {
-            let is_described = class.is_some_and(|it| program.classes[it].is_library() && !program.classes[it].is(ClassFlags::UNKNOWN_ANCESTOR));
+            let is_described = class.is_some_and(|it| {
+                program.classes[it].is_library() && !program.classes[it].is(ClassFlags::UNKNOWN_ANCESTOR)
+            });
             return (None, effect.or(is_described.then_some(Effect::Plain)));
         };
         let (function, owner) = (&program.functions[method], program.class_of(method));
@@ -200,7 +251,13 @@ impl<'a> Lowering<'a> {
             _ if owner.file.is_none() => (None, effect.or(Some(Effect::Plain))),
             Some(row) if row.is_users || row.effect.binds_overriders() => (None, effect),
             Some(row) if matches!(row.effect, Effect::Guarded | Effect::Wrap) && owner.is_library() => (None, effect),
-            Some(row) if owner.is_library() && function.is(FunctionFlags::PUBLIC) && (!on_itself || row.effect.starts_thread()) => (None, effect),
+            Some(row)
+                if owner.is_library()
+                    && function.is(FunctionFlags::PUBLIC)
+                    && (!on_itself || row.effect.starts_thread()) =>
+            {
+                (None, effect)
+            }
             Some(row) if is_abstract && row.is_exact && !on_itself => (None, effect),
             _ => (Some(method), None),
         }
@@ -232,10 +289,12 @@ impl Operand<'_> {
     fn argument(&self) -> Argument {
         match self {
             Operand::Lowered(typed) => Argument::Typed(typed.ty.clone()),
-            Operand::Closure(node) => Argument::Function(node.child(Role::Parameters).map(|parameters| match parameters.kind() {
-                Kind::Identifier => 1,
-                _ => parameters.children().count(),
-            })),
+            Operand::Closure(node) => {
+                Argument::Function(node.child(Role::Parameters).map(|parameters| match parameters.kind() {
+                    Kind::Identifier => 1,
+                    _ => parameters.children().count(),
+                }))
+            }
         }
     }
 }

@@ -17,7 +17,9 @@ impl<'a> Lowering<'a> {
         let (parameters, returns) = self.index.function_type(expected).unzip();
         let returns = returns.unwrap_or_default();
         let (captures, returned) = match node.kind() {
-            Kind::LambdaExpression => self.function(function, returns, |this| this.lambda(node, &parameters.unwrap_or_default())),
+            Kind::LambdaExpression => {
+                self.function(function, returns, |this| this.lambda(node, &parameters.unwrap_or_default()))
+            }
             _ => self.method_reference(node, function, parameters, returns),
         };
         let closure = self.typed(Value::Closure(function), expected.clone());
@@ -28,12 +30,15 @@ impl<'a> Lowering<'a> {
     fn lambda(&mut self, node: Node<'a>, expected: &[Type]) {
         let names: Vec<(Option<Node>, TypeName)> = match node.child(Role::Parameters) {
             Some(list) if list.kind() == Kind::FormalParameters => collect::parameters(node).collect(),
-            Some(list) if list.kind() == Kind::InferredParameters => list.children().map(|it| (Some(it), TypeName::Unknown)).collect(),
+            Some(list) if list.kind() == Kind::InferredParameters => {
+                list.children().map(|it| (Some(it), TypeName::Unknown)).collect()
+            }
             single => vec![(single, TypeName::Unknown)],
         };
         for (position, (name, written)) in names.into_iter().enumerate() {
             let is_inferred = written == TypeName::Unknown || written.is_inferred();
-            let ty = if is_inferred { expected.get(position).cloned().unwrap_or_default() } else { self.resolve(&written) };
+            let ty =
+                if is_inferred { expected.get(position).cloned().unwrap_or_default() } else { self.resolve(&written) };
             let parameter = self.parameter(position, ty);
             self.declare(name, parameter);
         }
@@ -43,14 +48,22 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn method_reference(&mut self, node: Node<'a>, function: FunctionId, parameters: Option<Vec<Type>>, returns: Type) -> (Vec<ValueId>, Type) {
+    fn method_reference(
+        &mut self,
+        node: Node<'a>,
+        function: FunctionId,
+        parameters: Option<Vec<Type>>,
+        returns: Type,
+    ) -> (Vec<ValueId>, Type) {
         let Some(first) = node.first() else { return Default::default() };
         let is_constructor = node.marks().contains(Marks::NEW);
         let name = if is_constructor { Some(name!("new")) } else { node.children().last().and_then(Node::name) };
         let mut receiver = match first.kind() {
-            Kind::GenericType | Kind::ArrayType => {
-                Receiver { class: self.index.erasure(&self.resolve(&TypeName::read(first))), object: None, dispatches: true }
-            }
+            Kind::GenericType | Kind::ArrayType => Receiver {
+                class: self.index.erasure(&self.resolve(&TypeName::read(first))),
+                object: None,
+                dispatches: true,
+            },
             _ => self.explicit_receiver(node, first),
         };
         // The receiver is evaluated here and now, and reaches the lambda as a captured variable.
@@ -67,8 +80,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn guess_parameters(&self, receiver: &Receiver, name: Name) -> Vec<Type> {
-        let Some(&method) = receiver.class.map(|class| self.index.methods(class, name)).unwrap_or_default().first() else { return Vec::new() };
-        let is_unbound = receiver.object.is_none() && name != name!("new") && !self.index.program.functions[method].is(FunctionFlags::STATIC);
+        let Some(&method) = receiver.class.map(|class| self.index.methods(class, name)).unwrap_or_default().first()
+        else {
+            return Vec::new();
+        };
+        let is_unbound = receiver.object.is_none()
+            && name != name!("new")
+            && !self.index.program.functions[method].is(FunctionFlags::STATIC);
         vec![Type::Unknown; self.index.signatures[method].parameters.len() + usize::from(is_unbound)]
     }
 
@@ -91,7 +109,8 @@ impl<'a> Lowering<'a> {
                 receiver = Receiver { object: Some(self.narrowed(first.value, ty)), dispatches: true, ..receiver };
             }
         }
-        let result = self.call(receiver, name, arguments.into_iter().map(Operand::Lowered).collect(), node, &Type::Unknown).1;
+        let result =
+            self.call(receiver, name, arguments.into_iter().map(Operand::Lowered).collect(), node, &Type::Unknown).1;
         created.unwrap_or(result)
     }
 }

@@ -10,7 +10,9 @@ use crate::java::types::Type;
 impl<'a> Lowering<'a> {
     /// Branches on a condition, and goes on in `next`. No condition is true.
     pub(super) fn branch(&mut self, condition: Option<Node<'a>>, then: BlockId, otherwise: BlockId, next: BlockId) {
-        let Some(node) = condition.map(Node::unparenthesized) else { return self.builder().end(Exit::Goto(then), next) };
+        let Some(node) = condition.map(Node::unparenthesized) else {
+            return self.builder().end(Exit::Goto(then), next);
+        };
         self.deeper(|this| match (node.kind(), node.text()) {
             (Kind::UnaryExpression, "!") => this.branch(node.first(), otherwise, then, next),
             (Kind::BinaryExpression, operator @ ("&&" | "||")) => {
@@ -36,7 +38,9 @@ impl<'a> Lowering<'a> {
     /// Declares the variables of a pattern, or of `instanceof T name`.
     pub(super) fn bind_pattern(&mut self, pattern: Node<'a>, tested: Typed) {
         let (written, name) = match pattern.kind() {
-            Kind::Pattern => return pattern.first().into_iter().for_each(|inner| self.bind_pattern(inner, tested.clone())),
+            Kind::Pattern => {
+                return pattern.first().into_iter().for_each(|inner| self.bind_pattern(inner, tested.clone()));
+            }
             Kind::RecordPattern => return self.deeper(|this| this.bind_components(pattern, tested)),
             Kind::InstanceofExpression => (pattern.child(Role::Right), pattern.child(Role::Name)),
             _ => (pattern.first(), pattern.child_of(Kind::Identifier)),

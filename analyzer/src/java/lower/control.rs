@@ -68,8 +68,13 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn yield_value(&mut self, expression: Option<Node<'a>>) {
         let is_switch = |it: &Enclosing| matches!(it, Enclosing::Target(Target { yields: Some(_), .. }));
-        let (Some(at), Some(expression)) = (self.current().enclosing.iter().rposition(is_switch), expression) else { return };
-        let Enclosing::Target(Target { yields: Some((result, so_far)), after, .. }) = &self.current().enclosing[at] else { return };
+        let (Some(at), Some(expression)) = (self.current().enclosing.iter().rposition(is_switch), expression) else {
+            return;
+        };
+        let Enclosing::Target(Target { yields: Some((result, so_far)), after, .. }) = &self.current().enclosing[at]
+        else {
+            return;
+        };
         let (result, so_far, after) = (*result, so_far.clone(), *after);
         let yielded = self.expression_as(expression, &so_far);
         self.builder().body.variables[result].push(yielded.value);
@@ -149,7 +154,9 @@ impl<'a> Lowering<'a> {
         let operand = node.first().map_or(node, Node::unparenthesized);
         let lock = self.operand(node.first()).value;
         let ops = &mut self.builder().body.ops;
-        if let Some(last) = ops.ids().next_back().filter(|&last| ops[last].kind == OpKind::Read(lock) && ops[last].node == operand.id()) {
+        if let Some(last) =
+            ops.ids().next_back().filter(|&last| ops[last].kind == OpKind::Read(lock) && ops[last].node == operand.id())
+        {
             ops[last].kind = OpKind::ReadLock(lock);
         }
         let cleanup = self.enter_monitor(lock, operand);
@@ -159,14 +166,17 @@ impl<'a> Lowering<'a> {
     pub(super) fn try_statement(&mut self, node: Node<'a>) {
         let assigned = self.assigned_in(node);
         match node.child_of(Kind::FinallyClause) {
-            Some(clause) => self.with_cleanup(Cleanup::Finally(clause, assigned.clone()), |this| this.try_catch(node, &assigned)),
+            Some(clause) => {
+                self.with_cleanup(Cleanup::Finally(clause, assigned.clone()), |this| this.try_catch(node, &assigned))
+            }
             None => self.try_catch(node, &assigned),
         }
     }
 
     fn try_catch(&mut self, node: Node<'a>, assigned: &[usize]) {
         let resources: Vec<Node<'a>> = node.list(Role::Resources).collect();
-        let clauses: Vec<(Node<'a>, BlockId)> = node.children_of(Kind::CatchClause).map(|it| (it, self.builder().block())).collect();
+        let clauses: Vec<(Node<'a>, BlockId)> =
+            node.children_of(Kind::CatchClause).map(|it| (it, self.builder().block())).collect();
         if clauses.is_empty() {
             return self.scoped(|this| this.with_resources(&resources, node));
         }
@@ -181,7 +191,10 @@ impl<'a> Lowering<'a> {
             self.merge(assigned);
             self.scoped(|this| {
                 if let Some(parameter) = clause.child_of(Kind::CatchFormalParameter) {
-                    let written = parameter.child_of(Kind::CatchType).and_then(Node::first).map_or(TypeName::Unknown, TypeName::read);
+                    let written = parameter
+                        .child_of(Kind::CatchType)
+                        .and_then(Node::first)
+                        .map_or(TypeName::Unknown, TypeName::read);
                     let exception = this.typed(Value::Unknown, this.resolve(&written));
                     this.declare(parameter.child(Role::Name), exception);
                 }
@@ -193,8 +206,11 @@ impl<'a> Lowering<'a> {
     }
 
     fn with_resources(&mut self, resources: &[Node<'a>], node: Node<'a>) {
-        let Some((&first, rest)) = resources.split_first() else { return self.statements(node.children_in(Role::Body)) };
-        let resource = if first.child(Role::Value).is_some() { self.local(first, first) } else { self.operand(first.first()) };
+        let Some((&first, rest)) = resources.split_first() else {
+            return self.statements(node.children_in(Role::Body));
+        };
+        let resource =
+            if first.child(Role::Value).is_some() { self.local(first, first) } else { self.operand(first.first()) };
         self.with_cleanup(Cleanup::Close(resource, first), |this| this.deeper(|this| this.with_resources(rest, node)));
     }
 }

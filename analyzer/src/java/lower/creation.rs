@@ -12,7 +12,9 @@ use crate::{CallId, ClassFlags, ClassId, ValueId};
 impl<'a> Lowering<'a> {
     pub(super) fn object_creation(&mut self, node: Node<'a>) -> Typed {
         let written = node.child(Role::Type).map_or(TypeName::Unknown, TypeName::read);
-        let is_outer = |first: &Node| first.role() == Role::Other && !matches!(first.kind(), Kind::Annotation | Kind::MarkerAnnotation);
+        let is_outer = |first: &Node| {
+            first.role() == Role::Other && !matches!(first.kind(), Kind::Annotation | Kind::MarkerAnnotation)
+        };
         let outer = node.first().filter(is_outer).map(|outer| self.expression(outer));
         let member = outer.as_ref().and_then(|outer| match &written {
             TypeName::Named { path, .. } => self.index.member_class(self.index.erasure(&outer.ty)?, path[0]),
@@ -46,9 +48,22 @@ impl<'a> Lowering<'a> {
         Some(self.this(provider).value)
     }
 
-    pub(super) fn construct(&mut self, object: Typed, class: Option<ClassId>, arguments: Vec<Node<'a>>, node: Node<'a>) -> CallId {
+    pub(super) fn construct(
+        &mut self,
+        object: Typed,
+        class: Option<ClassId>,
+        arguments: Vec<Node<'a>>,
+        node: Node<'a>,
+    ) -> CallId {
         let operands = self.operands(arguments.into_iter());
-        self.call(Receiver { class, object: Some(object), dispatches: false }, name!("new"), operands, node, &Type::Unknown).0
+        self.call(
+            Receiver { class, object: Some(object), dispatches: false },
+            name!("new"),
+            operands,
+            node,
+            &Type::Unknown,
+        )
+        .0
     }
 
     pub(super) fn run_initializers(&mut self, class: ClassId, object: ValueId, node: Node) {

@@ -151,12 +151,18 @@ impl<'a> Lowering<'a> {
                 let is_default = self.typed(Value::Not(tested), Type::BOOLEAN).value;
                 self.typed(Value::Not(is_default), Type::BOOLEAN)
             }
-            ("==" | "!=" | "<" | ">" | "<=" | ">=", _) => self.typed(Value::Computed(left.value, right.value), Type::BOOLEAN),
+            ("==" | "!=" | "<" | ">" | "<=" | ">=", _) => {
+                self.typed(Value::Computed(left.value, right.value), Type::BOOLEAN)
+            }
             _ => {
-                let string = self.index.string.map(Type::raw).filter(|string| *string == left.ty || *string == right.ty);
+                let string =
+                    self.index.string.map(Type::raw).filter(|string| *string == left.ty || *string == right.ty);
                 let number = self.index.unboxed(&left.ty).max(self.index.unboxed(&right.ty));
                 let number = number.map(|it| if it == Primitive::Boolean { it } else { it.max(Primitive::Int) });
-                self.typed(combine(operator, left.value, right.value), string.or(number.map(Type::Primitive)).unwrap_or_default())
+                self.typed(
+                    combine(operator, left.value, right.value),
+                    string.or(number.map(Type::Primitive)).unwrap_or_default(),
+                )
             }
         }
     }
@@ -172,7 +178,12 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn common_type(&self, a: Type, b: Type) -> Type {
-        let is_wider = || self.index.erasure(&a).zip(self.index.erasure(&b)).is_some_and(|(a, b)| a != b && self.index.program.is_subclass(a, b));
+        let is_wider = || {
+            self.index
+                .erasure(&a)
+                .zip(self.index.erasure(&b))
+                .is_some_and(|(a, b)| a != b && self.index.program.is_subclass(a, b))
+        };
         if !a.is_informative() || is_wider() { b } else { a }
     }
 

@@ -43,11 +43,16 @@ impl Lowering<'_> {
         let mut guards = Vec::new();
         for node in Annotation::nodes(declaration).filter(|node| node.kind() == Kind::Annotation) {
             let context = context();
-            if Annotation::read(node).is_some_and(|it| self.index.meaning(context.class, &it) == Some(Meaning::GuardedBy)) {
+            if Annotation::read(node)
+                .is_some_and(|it| self.index.meaning(context.class, &it) == Some(Meaning::GuardedBy))
+            {
                 let strings = node.descendants().filter(|part| part.kind() == Kind::StringLiteral);
-                let constants = node.list(Role::Arguments).filter(|part| matches!(part.kind(), Kind::Identifier | Kind::FieldAccess));
+                let constants = node
+                    .list(Role::Arguments)
+                    .filter(|part| matches!(part.kind(), Kind::Identifier | Kind::FieldAccess));
                 guards.extend(strings.chain(constants).map(|part| {
-                    let lock = self.lock_expression(&context, part.text()).filter(|_| part.kind() == Kind::StringLiteral);
+                    let lock =
+                        self.lock_expression(&context, part.text()).filter(|_| part.kind() == Kind::StringLiteral);
                     WrittenGuard { text: part.name().unwrap_or(Name::new("…")), node: part.id(), lock }
                 }));
             }
@@ -60,7 +65,10 @@ impl Lowering<'_> {
         let (root, mut ty, rest) = self.guard_root(context, &parts)?;
         let mut lock = LockExpression { root, selectors: Vec::new(), shape: Default::default() };
         for &part in rest {
-            let itself = context.itself.filter(|_| parts == ["itself"]).map(|field| self.index.program.fields[field].name.as_str());
+            let itself = context
+                .itself
+                .filter(|_| parts == ["itself"])
+                .map(|field| self.index.program.fields[field].name.as_str());
             ty = self.select(&mut lock, &ty, itself.unwrap_or(part))?;
         }
         Some(LockExpression { shape: self.index.shape(&ty), ..lock }).filter(|lock| !lock.shape.is_primitive())
@@ -87,13 +95,18 @@ impl Lowering<'_> {
         }
         let names: Vec<Name> = parts.iter().map(|part| Name::new(part)).collect();
         let named_class = (1..parts.len()).rev().find_map(|length| {
-            Some((index.erasure(&index.resolve_path(Scope::of_class(context.class), &names[..length]))?, &parts[length..]))
+            Some((
+                index.erasure(&index.resolve_path(Scope::of_class(context.class), &names[..length]))?,
+                &parts[length..],
+            ))
         });
         match named_class {
             Some((class, ["this", rest @ ..])) => instance(class, rest),
             Some((class, ["class"])) => Some((Value::ClassObject(class), Type::Unknown, &[])),
             Some((class, rest)) => instance(class, rest),
-            None if let [.., _, "class"] = parts => Some((Value::UnknownClassObject(names[names.len() - 2]), Type::Unknown, &[])),
+            None if let [.., _, "class"] = parts => {
+                Some((Value::UnknownClassObject(names[names.len() - 2]), Type::Unknown, &[]))
+            }
             None => {
                 let mut classes = index.program.enclosing_classes(context.class);
                 instance(classes.find(|&class| index.program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR))?, parts)
@@ -104,8 +117,10 @@ impl Lowering<'_> {
     fn select(&self, lock: &mut LockExpression, on: &Type, part: &str) -> Option<Type> {
         let index = self.index;
         let (class, name) = (index.erasure(on), Name::new(part.trim_end_matches("()")));
-        let is_name = !name.as_str().is_empty() && name.as_str().chars().all(|it| it.is_alphanumeric() || "_$".contains(it));
-        let may_be_hidden = is_name && class.is_none_or(|class| index.program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR));
+        let is_name =
+            !name.as_str().is_empty() && name.as_str().chars().all(|it| it.is_alphanumeric() || "_$".contains(it));
+        let may_be_hidden =
+            is_name && class.is_none_or(|class| index.program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR));
         if part.ends_with("()") {
             let method = class.and_then(|class| index.choose(&index.methods(class, name), &[]));
             let row = class.and_then(|class| index.modelled(class, name));
@@ -114,7 +129,9 @@ impl Lowering<'_> {
                 lock.root = Value::ClassObject(index.program.functions[method].owner);
             }
             lock.selectors.push(Selector::Method { name, target, effect });
-            return method.map(|method| index.signatures[method].returns.clone()).or(may_be_hidden.then_some(Type::Unknown));
+            return method
+                .map(|method| index.signatures[method].returns.clone())
+                .or(may_be_hidden.then_some(Type::Unknown));
         }
         let Some(field) = class.and_then(|class| index.field(class, name)) else {
             lock.selectors.push(Selector::UnknownField(name));

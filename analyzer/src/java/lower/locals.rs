@@ -27,7 +27,9 @@ impl Lowering<'_> {
         let Typed { value, ty } = initial;
         let shape = self.index.shape(&ty);
         let frame = self.frame();
-        if matches!(frame.builder.body.value(value), Value::New { .. } | Value::Result(_) | Value::Parameter(_)) && !shape.is_primitive() {
+        if matches!(frame.builder.body.value(value), Value::New { .. } | Value::Result(_) | Value::Parameter(_))
+            && !shape.is_primitive()
+        {
             frame.builder.body.locals.push(Local { value, name, node });
         }
         frame.variables.push(Variable { name, ty, value, merged: None });
@@ -36,7 +38,12 @@ impl Lowering<'_> {
     /// A variable that no code can name.
     pub(super) fn declare_hidden(&mut self, initial: Typed) -> usize {
         let variables = &mut self.frame().variables;
-        variables.push(Variable { name: crate::name::name!("<receiver>"), ty: initial.ty, value: initial.value, merged: None });
+        variables.push(Variable {
+            name: crate::name::name!("<receiver>"),
+            ty: initial.ty,
+            value: initial.value,
+            merged: None,
+        });
         variables.len() - 1
     }
 
@@ -113,7 +120,8 @@ impl Lowering<'_> {
     /// Takes back the assignments made since `mark`, and adds their variables to `changed`.
     pub(super) fn undo(&mut self, mark: Mark, changed: &mut Vec<usize>) {
         let frame = self.frame();
-        for (position, old) in frame.trail.drain(mark.trail..).rev().filter(|&(position, _)| position < mark.variables) {
+        for (position, old) in frame.trail.drain(mark.trail..).rev().filter(|&(position, _)| position < mark.variables)
+        {
             frame.variables[position].value = old;
             changed.push(position);
         }

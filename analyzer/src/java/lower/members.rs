@@ -36,7 +36,12 @@ impl<'a> Lowering<'a> {
     }
 
     /// Runs `fill` in a new frame. Gives what the function captures, and the type that it returns.
-    pub(super) fn function(&mut self, function: FunctionId, returns: Type, fill: impl FnOnce(&mut Self)) -> (Vec<ValueId>, Type) {
+    pub(super) fn function(
+        &mut self,
+        function: FunctionId,
+        returns: Type,
+        fill: impl FnOnce(&mut Self),
+    ) -> (Vec<ValueId>, Type) {
         let position = self.index.function_position(function);
         if std::mem::replace(&mut self.is_lowered[position], true) {
             return (Vec::new(), Type::Unknown);
@@ -79,7 +84,9 @@ impl<'a> Lowering<'a> {
         self.function_guards(id, node);
         let is_method = matches!(function.kind, FunctionKind::Method | FunctionKind::Constructor);
         let is_broken = |part: Node| part.marks().contains(Marks::BROKEN);
-        let has_broken_code = outline.code == Code::Written && is_method && (is_broken(node) || node.child(Role::Body).is_some_and(is_broken));
+        let has_broken_code = outline.code == Code::Written
+            && is_method
+            && (is_broken(node) || node.child(Role::Body).is_some_and(is_broken));
         if outline.code == Code::None || has_broken_code {
             return Vec::new();
         }
@@ -157,7 +164,10 @@ impl<'a> Lowering<'a> {
         self.declare_parameters(id, if assigns_components { class_node } else { node });
         let is_delegation = |statement: Node| match statement.kind() {
             Kind::ExplicitConstructorInvocation => true,
-            _ => statement.first().and_then(Node::declared_name).is_some_and(|name| [name!("super"), name!("this")].contains(&name)),
+            _ => statement
+                .first()
+                .and_then(Node::declared_name)
+                .is_some_and(|name| [name!("super"), name!("this")].contains(&name)),
         };
         let statements = node.list(Role::Body).filter(|_| is_written);
         if !statements.clone().any(is_delegation) {
@@ -190,7 +200,9 @@ impl<'a> Lowering<'a> {
     fn initializers(&mut self, id: FunctionId, class_node: Node<'a>) {
         let function = &self.index.program.functions[id];
         let is_static = function.kind == FunctionKind::StaticInitializer;
-        for member in collect::members(class_node).filter(|&member| collect::initializes_class(member) == Some(is_static)) {
+        for member in
+            collect::members(class_node).filter(|&member| collect::initializes_class(member) == Some(is_static))
+        {
             match member.kind() {
                 _ if member.marks().contains(Marks::BROKEN) => {}
                 Kind::EnumConstant => {

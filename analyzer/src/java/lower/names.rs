@@ -58,7 +58,9 @@ impl<'a> Lowering<'a> {
                 return Named::Value(self.read_variable(frame, position));
             }
             let function = &index.program.functions[self.frames[frame].function];
-            for class in index.program.enclosing_classes(function.owner).filter(|_| function.kind != FunctionKind::Lambda) {
+            for class in
+                index.program.enclosing_classes(function.owner).filter(|_| function.kind != FunctionKind::Lambda)
+            {
                 if let Some(field) = index.field(class, name) {
                     return Named::Place(self.implicit_field(class, field));
                 } else if index.program.classes[class].declared_in.is_some() {
@@ -76,18 +78,26 @@ impl<'a> Lowering<'a> {
     }
 
     pub(super) fn imported_from(&self, name: Name) -> impl Iterator<Item = ClassId> + use<'a> {
-        self.unit.imports.members.iter().filter(move |(_, only)| only.is_none_or(|only| only == name)).map(|&(class, _)| class)
+        self.unit
+            .imports
+            .members
+            .iter()
+            .filter(move |(_, only)| only.is_none_or(|only| only == name))
+            .map(|&(class, _)| class)
     }
 
     /// The instance whose supertypes, which are not all in the tree, may have a member that was not found.
     pub(super) fn heir_of_unknown(&mut self, name: Name) -> Option<Typed> {
         let program = &self.index.program;
-        if self.unit.imports.unknown_members.contains(&name) || program.functions[self.current().function].is(FunctionFlags::STATIC) {
+        if self.unit.imports.unknown_members.contains(&name)
+            || program.functions[self.current().function].is(FunctionFlags::STATIC)
+        {
             return None;
         }
         let has_hidden_members = |&class: &ClassId| {
             let is_table = |&it: &ClassId| program.classes[it].file.is_none() && Some(it) != self.index.object;
-            program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR) || program.classes[class].ancestors.iter().any(is_table)
+            program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR)
+                || program.classes[class].ancestors.iter().any(is_table)
         };
         let class = program.enclosing_classes(self.scope().class).find(has_hidden_members)?;
         Some(self.this(class))
@@ -135,9 +145,13 @@ impl<'a> Lowering<'a> {
     }
 
     fn selection(&mut self, node: Node<'a>) -> Named {
-        let (Some(object), Some(member)) = (node.first(), node.children().last()) else { return Named::Value(self.unknown()) };
+        let (Some(object), Some(member)) = (node.first(), node.children().last()) else {
+            return Named::Value(self.unknown());
+        };
         let mut owner = self.qualifier(object);
-        if let (Named::Class(class), Some(_)) = (&owner, node.children_of(Kind::Super).find(|it| it.role() != Role::Object)) {
+        if let (Named::Class(class), Some(_)) =
+            (&owner, node.children_of(Kind::Super).find(|it| it.role() != Role::Object))
+        {
             owner = Named::Value(self.qualified_super(*class));
         }
         let Some(name) = member.name() else {

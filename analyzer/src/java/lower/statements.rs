@@ -29,7 +29,9 @@ impl<'a> Lowering<'a> {
                 Some(switch) if switch.kind() == Kind::SwitchExpression => drop(self.switch(switch, None)),
                 expression => drop(self.operand(expression)),
             },
-            Kind::LocalVariableDeclaration => node.children_in(Role::Declarator).for_each(|it| drop(self.local(node, it))),
+            Kind::LocalVariableDeclaration => {
+                node.children_in(Role::Declarator).for_each(|it| drop(self.local(node, it)))
+            }
             Kind::IfStatement => self.if_statement(node),
             Kind::WhileStatement | Kind::DoStatement | Kind::ForStatement | Kind::EnhancedForStatement => {
                 self.scoped(|this| this.repeat(node, label));
@@ -38,11 +40,15 @@ impl<'a> Lowering<'a> {
             Kind::LabeledStatement => {
                 let (label, Some(inner)) = (node.first().and_then(Node::name), node.children().nth(1)) else { return };
                 let (after, assigned) = (self.builder().block(), self.assigned_in(node));
-                self.within(Target { label, after, ..Target::at(after) }, |this| this.deeper(|this| this.labelled(inner, label)));
+                self.within(Target { label, after, ..Target::at(after) }, |this| {
+                    this.deeper(|this| this.labelled(inner, label))
+                });
                 self.builder().fall_into(after);
                 self.merge(&assigned);
             }
-            Kind::BreakStatement | Kind::ContinueStatement | Kind::YieldStatement | Kind::ReturnStatement => self.jump(node),
+            Kind::BreakStatement | Kind::ContinueStatement | Kind::YieldStatement | Kind::ReturnStatement => {
+                self.jump(node)
+            }
             Kind::ThrowStatement => {
                 self.operand(node.first());
                 self.builder().leave(Exit::Throw);
@@ -58,9 +64,15 @@ impl<'a> Lowering<'a> {
             Kind::ExplicitConstructorInvocation => {
                 let is_this = node.child(Role::Constructor).is_some_and(|keyword| keyword.kind() == Kind::This);
                 self.operand(node.child(Role::Object));
-                self.delegate(if is_this { name!("this") } else { name!("super") }, node.list(Role::Arguments).collect(), node);
+                self.delegate(
+                    if is_this { name!("this") } else { name!("super") },
+                    node.list(Role::Arguments).collect(),
+                    node,
+                );
             }
-            _ if collect::class_kind(node).is_some() => drop(self.classes_at.get(&node.id()).copied().map(|class| self.class(class))),
+            _ if collect::class_kind(node).is_some() => {
+                drop(self.classes_at.get(&node.id()).copied().map(|class| self.class(class)))
+            }
             _ => {}
         }
     }
@@ -92,7 +104,11 @@ impl<'a> Lowering<'a> {
 
     fn repeat(&mut self, node: Node<'a>, label: Option<Name>) {
         for init in node.children_in(Role::Init) {
-            if init.kind() == Kind::LocalVariableDeclaration { self.statement(init) } else { drop(self.expression(init)) }
+            if init.kind() == Kind::LocalVariableDeclaration {
+                self.statement(init)
+            } else {
+                drop(self.expression(init))
+            }
         }
         let source = node.child(Role::Value).map(|source| (self.iterator(source), source));
         let assigned = self.assigned_in(node);
@@ -120,7 +136,11 @@ impl<'a> Lowering<'a> {
 
     fn iterator(&mut self, source: Node<'a>) -> Typed {
         let collection = self.expression(source);
-        if matches!(collection.ty, Type::Array(_)) { collection } else { self.implicit_call(collection, name!("iterator"), source) }
+        if matches!(collection.ty, Type::Array(_)) {
+            collection
+        } else {
+            self.implicit_call(collection, name!("iterator"), source)
+        }
     }
 
     fn next_element(&mut self, node: Node<'a>, iterator: Typed, source: Node<'a>) {
@@ -133,7 +153,8 @@ impl<'a> Lowering<'a> {
             self.implicit_call(iterator, name!("next"), source)
         };
         let written = TypeName::declared(node, node);
-        let variable = if written.is_inferred() { element } else { self.narrowed(element.value, self.resolve(&written)) };
+        let variable =
+            if written.is_inferred() { element } else { self.narrowed(element.value, self.resolve(&written)) };
         self.declare(node.child(Role::Name), variable);
     }
 
@@ -141,11 +162,14 @@ impl<'a> Lowering<'a> {
     pub(super) fn switch(&mut self, node: Node<'a>, expected: Option<&Type>) -> Typed {
         let selector = self.operand(node.child(Role::Condition));
         let assigned = self.assigned_in(node);
-        let cases: Vec<(Node<'a>, BlockId)> = node.list(Role::Body).map(|case| (case, self.builder().block())).collect();
+        let cases: Vec<(Node<'a>, BlockId)> =
+            node.list(Role::Body).map(|case| (case, self.builder().block())).collect();
         let (after, result) = (self.builder().block(), self.builder().variable());
         let mut labels = cases.iter().flat_map(|(case, _)| case.children_of(Kind::SwitchLabel));
         let is_exhaustive = expected.is_some() || labels.any(|label| label.marks().contains(Marks::DEFAULT));
-        self.builder().leave(Exit::Choice(cases.iter().map(|&(_, block)| block).chain((!is_exhaustive).then_some(after)).collect()));
+        self.builder().leave(Exit::Choice(
+            cases.iter().map(|&(_, block)| block).chain((!is_exhaustive).then_some(after)).collect(),
+        ));
         let yields = expected.map(|expected| (result, expected.clone()));
         self.frame().enclosing.push(Enclosing::Target(Target { takes_plain_break: true, yields, ..Target::at(after) }));
         self.scoped(|this| {

@@ -36,7 +36,8 @@ pub struct Syntax {
 
 pub fn parse(source: &str) -> Syntax {
     let compact = Compact::new(source);
-    let mut syntax = read(source, &compact).unwrap_or_else(|reason| Syntax { problems: vec![(0..0, reason)], ..Syntax::default() });
+    let mut syntax =
+        read(source, &compact).unwrap_or_else(|reason| Syntax { problems: vec![(0..0, reason)], ..Syntax::default() });
     syntax.directives = compact.directives;
     syntax
 }
@@ -127,7 +128,12 @@ static GRAMMAR: LazyLock<Grammar> = LazyLock::new(|| {
     Grammar { language, symbols, roles }
 });
 
-fn copy(parsed: &tree_sitter::Tree, source: &str, compact: &Compact, broken: &[salvage::BrokenBody]) -> Result<Syntax, String> {
+fn copy(
+    parsed: &tree_sitter::Tree,
+    source: &str,
+    compact: &Compact,
+    broken: &[salvage::BrokenBody],
+) -> Result<Syntax, String> {
     let grammar = &*GRAMMAR;
     let has_errors = parsed.root_node().has_error();
     let mut syntax = Syntax::default();
@@ -185,7 +191,8 @@ fn copy(parsed: &tree_sitter::Tree, source: &str, compact: &Compact, broken: &[s
             }
             Symbol::Keyword(marks) => open.last().into_iter().for_each(|&parent| nodes[parent].marks |= marks),
             Symbol::Punctuation(text) => {
-                let operates = |kind| matches!(kind, Kind::BinaryExpression | Kind::UnaryExpression | Kind::AssignmentExpression);
+                let operates =
+                    |kind| matches!(kind, Kind::BinaryExpression | Kind::UnaryExpression | Kind::AssignmentExpression);
                 if let Some(&parent) = open.last().filter(|&&parent| operates(nodes[parent].kind)) {
                     nodes[parent].text = Some(text);
                 }

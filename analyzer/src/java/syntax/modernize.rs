@@ -30,7 +30,9 @@ pub fn modernize(text: &str) -> Vec<u8> {
                 let Some(first_end) = pattern(&tokens, at + 1, &mut out, 0) else { continue };
                 // Patterns that share a case bind no names, so the first can stand for all.
                 let mut end = first_end;
-                while let Some(next) = (tokens.get(end) == ",").then(|| pattern(&tokens, end + 1, &mut out, 0)).flatten() {
+                while let Some(next) =
+                    (tokens.get(end) == ",").then(|| pattern(&tokens, end + 1, &mut out, 0)).flatten()
+                {
                     end = next;
                 }
                 if end > first_end {

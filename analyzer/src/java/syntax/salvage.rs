@@ -25,7 +25,9 @@ pub fn empty_broken_bodies(
         if tokens.get(at) == "{" && starts_code(&tokens, header, at) {
             let by_braces = tokens.closing(at, "}");
             let by_layout = (!balanced).then(|| end_by_layout(source, compact, &tokens, header, at)).flatten();
-            let Some(last) = by_layout.into_iter().chain(by_braces.filter(|_| by_layout.is_none())).next() else { break };
+            let Some(last) = by_layout.into_iter().chain(by_braces.filter(|_| by_layout.is_none())).next() else {
+                break;
+            };
             let body = tokens.ranges[at].start..tokens.ranges[last].end;
             let mut error_within = |prefix: &[u8], suffix: &[u8]| {
                 let offset = first_error(&[prefix, &text[body.clone()], suffix].concat())?;
