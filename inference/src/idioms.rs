@@ -3,7 +3,8 @@
 use rcc_analysis::facts::{AccessKind, Facts, Part};
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::{Nature, unmodelled};
-use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Program, Shape, Site};
+use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Program, Shape, Site, ValueId};
+use rustc_hash::FxHashSet;
 
 use crate::guards::SharedAccess;
 
@@ -31,16 +32,20 @@ pub fn is_configuration(facts: &Facts, writer: FunctionId, read: Site) -> bool {
 
 /// The first read of a field whose value a branch compares with null, zero or false.
 pub fn first_test(body: &Body, field: FieldId) -> Option<OpId> {
-    tests(body, field).min()
+    tests(body, field).next()
 }
 
 pub fn tests(body: &Body, field: FieldId) -> impl Iterator<Item = OpId> {
-    let conditions = body.blocks.values().filter_map(|block| {
-        if let Exit::Branch { condition, .. } = block.exit { Some(body.tested(condition).0) } else { None }
+    let conditions = body.blocks.values().filter_map(|block| match block.exit {
+        Exit::Branch { condition, .. } => Some(body.tested(condition).0),
+        _ => None,
     });
-    conditions
-        .filter(move |&value| matches!(body.value(value), Value::Field(_, tested) if tested == field))
-        .filter_map(|value| body.ops.iter().find(|(_, op)| op.kind == OpKind::Read(value)).map(|(id, _)| id))
+    let tested: FxHashSet<ValueId> =
+        conditions.filter(|&value| matches!(body.value(value), Value::Field(_, it) if it == field)).collect();
+    body.ops
+        .iter()
+        .filter(move |(_, op)| matches!(op.kind, OpKind::Read(value) if tested.contains(&value)))
+        .map(|(id, _)| id)
 }
 
 /// A cache of something that any thread would compute alike, and that is safe to publish with no lock: `String.hash`.
@@ -99,6 +104,9 @@ fn is_immutable(program: &Program, class: ClassId) -> bool {
 
 /// Whether a write is followed by a write of a volatile that the other access is preceded by a read of.
 pub fn is_published(facts: &Facts, write: Site, other: Site) -> bool {
+    if !facts.functions[write.function].writes_volatile {
+        return false;
+    }
     let program = facts.aliases.code.program;
     let volatiles = |function: FunctionId, reads: bool| {
         let accesses = facts.functions[function].accesses.iter();

@@ -74,6 +74,8 @@ impl Reader<'_> {
         match self.body.value(place) {
             Value::Field(object, field) => {
                 let object = object.map_or(crate::Root::Static.into(), |object| self.path(object));
+                self.facts.writes_volatile |=
+                    kind != AccessKind::Read && self.program.fields[field].is(FieldFlags::VOLATILE);
                 let changes =
                     !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
                 if changes {

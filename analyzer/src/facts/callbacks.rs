@@ -110,7 +110,7 @@ impl Reader<'_> {
 
     fn plan_call_callbacks(&mut self, op: OpId, call: &Call, callees: &Callees) {
         let is_abstract = call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ABSTRACT));
-        let is_unmodelled = call.target.is_none() && call.effect.is_none();
+        let is_unmodelled = call.target.is_none() && call.effect.is_none() && call.name != crate::name::name!("new");
         if let Some(receiver) =
             call.receiver.filter(|_| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke))
         {

@@ -43,6 +43,7 @@ pub struct FunctionFacts {
     pub declared: Vec<Lock>,
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
+    pub writes_volatile: bool,
     /// The blocks that can be reached, in the order of the source.
     pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.

@@ -29,6 +29,9 @@ const LIFECYCLE: [&str; 12] = [
     "destroy",
 ];
 
+/// How often one root's walk follows the same task. Further starts of it show nothing new.
+const MAX_STARTS: usize = 8;
+
 impl Walk<'_> {
     pub fn new_thread(&mut self, kind: ThreadKind, origin: Option<Position>, function: FunctionId) -> ThreadId {
         self.tick += 1;
@@ -167,6 +170,10 @@ impl Walk<'_> {
             self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some()
         };
         let same: SmallVec<[ThreadId; 2]> = self.trace.lineage(current).filter(is_same).collect();
+        let root = self.trace.lineage(current).last().unwrap_or(current);
+        if self.trace.threads[root..].iter().filter(|thread| thread.function == target.function).count() >= MAX_STARTS {
+            return None;
+        }
         let task = target.object.map(|object| &self.trace.objects[object]);
         let forks = task.is_some_and(|task| task.maker == Some(current))
             && self.facts.aliases.code.program.functions[target.function].name.as_str() == "compute";

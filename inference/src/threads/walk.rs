@@ -12,9 +12,10 @@ use super::scenario::Scenario;
 use super::trace::*;
 
 /// The operations that one root may take, with the threads that it starts.
-const STEPS_PER_ROOT: Tick = 200_000;
+const STEPS_PER_ROOT: Tick = 40_000;
+const STEPS_PER_MAIN: Tick = 200_000;
 const MAX_SYNCS: usize = 256;
-const STEPS_PER_SCENARIO: Tick = 1_000_000;
+const STEPS_PER_SCENARIO: Tick = 400_000;
 
 pub(super) struct Walk<'a> {
     pub trace: Trace<'a>,
@@ -46,7 +47,8 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
 impl<'a> Walk<'a> {
     fn root(&mut self, function: FunctionId, kind: ThreadKind) {
         let code = self.facts.aliases.code;
-        self.limit = STEPS_PER_SCENARIO.min(self.tick + STEPS_PER_ROOT);
+        self.limit =
+            STEPS_PER_SCENARIO.min(self.tick + if kind == ThreadKind::Main { STEPS_PER_MAIN } else { STEPS_PER_ROOT });
         let thread = self.new_thread(kind, None, function);
         let declaration = &code.program.functions[function];
         let receiver = (!declaration.is(FunctionFlags::STATIC)).then(|| self.given(Root::This(declaration.owner)));
