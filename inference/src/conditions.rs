@@ -2,7 +2,7 @@
 //!
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
-use rcc_analysis::facts::{Facts, Lock, Sharing, Timing};
+use rcc_analysis::facts::{Callable, Facts, Held, Lock, Sharing, Timing};
 use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
@@ -95,7 +95,15 @@ impl<'a> Conditions<'a> {
         let is_hook = receiver != function.owner
             || (function.is(FunctionFlags::OVERRIDES) && !function.is(FunctionFlags::PUBLIC));
         let local = self.facts.functions[site.function].lockset(site.op);
-        if local.locks().any(|held| held.satisfies(&lock)) {
+        // An assertion is believed where callers are out of sight. A private method's callers are held to it.
+        let asserts = &self.facts.functions[site.function].asserts;
+        let is_believed = |held: &&Held| {
+            held.taken_by.is_some()
+                || !function.is(FunctionFlags::PRIVATE)
+                || self.graph.entries[site.function].is_some()
+                || !asserts.contains(&held.lock)
+        };
+        if local.held.iter().filter(is_believed).any(|held| held.lock.satisfies(&lock)) {
             Verdict::Yes
         } else if local.has_released(&lock) {
             Verdict::No
@@ -232,7 +240,11 @@ impl<'a> Conditions<'a> {
                 let path = aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument);
                 let lock = if lock.path.is_known() { aliases.moved_lock(lock, path) } else { lock };
                 let (program, body) = (aliases.code.program, aliases.code.body(site.function));
-                let named = body.call_at(site.op).and_then(|call| body.shape(call.receiver?).class());
+                let made = match call.receiver.path.holder().and_then(|(_, field)| aliases.origins[field].callable) {
+                    Some(Callable::Object(class)) => Some(class),
+                    _ => None,
+                };
+                let named = made.or_else(|| body.shape(body.call_at(site.op)?.receiver?).class());
                 let owner = program.functions[site.function].owner;
                 match named {
                     Some(class)

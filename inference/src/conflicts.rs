@@ -155,7 +155,7 @@ impl Analysis<'_> {
                     confidence,
                     faulty,
                     rivals,
-                    guard: Some((guard, evidence.always)),
+                    guard: Some((guard, evidence.holders)),
                     race: None,
                 })
             });

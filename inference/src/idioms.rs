@@ -18,6 +18,30 @@ pub fn is_setter(facts: &Facts, function: FunctionId) -> bool {
             || (body.ops.len() <= 2 && body.ops.values().any(stores_parameter)))
 }
 
+/// Whether a write is of the kind that is made once, before an object is used: wiring, starting, or lazy filling.
+pub fn is_set_up(facts: &Facts, write: Site, field: FieldId) -> bool {
+    const VERBS: [&str; 12] = [
+        "init",
+        "initialize",
+        "start",
+        "connect",
+        "open",
+        "configure",
+        "setup",
+        "register",
+        "pre",
+        "bind",
+        "load",
+        "create",
+    ];
+    let code = facts.aliases.code;
+    let (function, body) = (&code.program.functions[code.program.member_of(write.function)], code.body(write.function));
+    let fills = !code.program.fields[field].shape.is_primitive()
+        && matches!(body.ops[write.op].kind, OpKind::Write { value, .. } if body.value(value) != Value::Null)
+        && first_test(body, field).is_some_and(|test| test < write.op);
+    fills || function.constructs() || unmodelled::starts_with_word(function.name, &VERBS)
+}
+
 pub fn is_getter(facts: &Facts, function: FunctionId) -> bool {
     facts.aliases.code.bodies[function]
         .is_some_and(|body| body.ops.len() == 1 && matches!(body.ops[OpId::new(0)].kind, OpKind::Read(_)))

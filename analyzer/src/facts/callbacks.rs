@@ -111,8 +111,15 @@ impl Reader<'_> {
     fn plan_call_callbacks(&mut self, op: OpId, call: &Call, callees: &Callees) {
         let is_abstract = call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ABSTRACT));
         let is_unmodelled = call.target.is_none() && call.effect.is_none() && call.name != crate::name::name!("new");
-        if let Some(receiver) =
-            call.receiver.filter(|_| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke))
+        // A library class calls the hooks that an anonymous subclass overrides, such as `removeEldestEntry`.
+        let has_hooks = |&receiver: &ValueId| {
+            let held = self.path(receiver).holder().and_then(|(_, field)| self.aliases.origins[field].callable);
+            call.effect.is_some_and(|it| it.on_contents().is_some())
+                && matches!(held, Some(Callable::Object(class)) if self.program.classes[class].is(crate::ClassFlags::ANONYMOUS))
+        };
+        if let Some(receiver) = call
+            .receiver
+            .filter(|it| is_abstract || is_unmodelled || call.effect == Some(Effect::Invoke) || has_hooks(it))
         {
             self.hand(op, receiver, Timing::Inline, &[]);
         }

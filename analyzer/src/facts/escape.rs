@@ -92,6 +92,13 @@ impl Reader<'_> {
         }
         match path.root {
             _ if is_received => Sharing::Private,
+            Root::This(_)
+                if path.is_bare()
+                    && self.program.functions[self.id].is(crate::FunctionFlags::EXCLUSIVE)
+                    && !self.facts.starts_thread =>
+            {
+                Sharing::AsOnEntry
+            }
             _ if !is_owned || state.escaped & self.tracker.bit(path.root) != 0 => Sharing::Shared,
             Root::Local(function, value) if function == self.id => {
                 if self.aliases.is_fresh(function, value) {
@@ -107,8 +114,8 @@ impl Reader<'_> {
 
     /// `first_use` is where this operation's entries start in `uses`.
     pub fn plan_escapes(&mut self, op: OpId, callees: &Callees, first_use: usize) {
-        match &self.body.ops[op].kind {
-            &OpKind::Create { value, ref captures } => {
+        match self.body.ops[op].kind {
+            OpKind::Create { value, ref captures } => {
                 self.tracker.created.push((value, op));
                 let object = self.objects(value);
                 self.act(op, Action::Renew(object));
@@ -117,14 +124,14 @@ impl Reader<'_> {
                     self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
                 captures.iter().filter(|_| class.is_some()).for_each(|&captured| self.note_escape(op, captured, class));
             }
-            &OpKind::Write { place, value } => match self.body.value(place) {
+            OpKind::Write { place, value } => match self.body.value(place) {
                 Value::Field(Some(object), field) => {
                     self.store(op, value, self.path(object), Some(self.program.fields[field].owner))
                 }
                 Value::Element { array, .. } => self.store(op, value, self.path(array), None),
                 _ => self.publish(op, value),
             },
-            &OpKind::Call(call) => self.plan_call_escapes(op, &self.body.calls[call], callees),
+            OpKind::Call(call) => self.plan_call_escapes(op, &self.body.calls[call], callees),
             _ => {}
         }
         for position in first_use..self.uses.len() {

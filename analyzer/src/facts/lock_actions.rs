@@ -144,6 +144,7 @@ impl Reader<'_> {
             held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
         };
         let (acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
+        self.facts.asserts = asserts.clone();
         // A flag that is set and left so is a state, such as "closed", and no lock.
         let is_lock = |lock: &Lock| lock.kind != LockKind::Flag;
         self.summary.locking = Locking {

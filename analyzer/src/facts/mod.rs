@@ -41,6 +41,8 @@ pub struct FunctionFacts {
     pub takes: Vec<Lock>,
     /// The locks that an annotation or a framework says it starts with.
     pub declared: Vec<Lock>,
+    /// The locks that it fails without.
+    pub asserts: Vec<Lock>,
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
     pub writes_volatile: bool,

@@ -24,7 +24,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods("java.lang.Runtime", "addShutdownHook", Keep),
     Methods("java.lang.ThreadLocal", "get", PerThread),
     Methods("java.lang.ThreadLocal", "withInitial", Keep),
-    Methods("java.lang.ref.Cleaner", "register", Keep),
+    Methods("java.lang.ref.Cleaner", "register", Wrap),
     Methods("java.util.concurrent.ThreadFactory", "newThread", Wrap),
     Types("java.util", "Timer", Nature::Serial),
     Methods("java.util.Timer", "schedule scheduleAtFixedRate", Submit),

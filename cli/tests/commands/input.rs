@@ -40,8 +40,10 @@ fn odd_files_are_named_and_do_not_stop_the_run() {
 }
 
 #[test]
-fn tests_are_checked_only_on_request() {
-    let project = Project::new(&[("src/test/Account.java", RACY)]);
+fn tests_supply_threads_only_on_request() {
+    let threaded =
+        "class Account { static int n; public static void main(String[] a) { new Thread(() -> n++).start(); n++; } }";
+    let project = Project::new(&[("src/test/Account.java", threaded)]);
     let status = |args| project.run(args).status;
     assert_eq!(["check", "check --include-tests", "check src/test"].map(status), [0, 1, 1]);
 }

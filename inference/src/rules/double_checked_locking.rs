@@ -1,3 +1,4 @@
+use rcc_analysis::FieldFlags;
 use rcc_analysis::facts::AccessKind;
 
 use crate::analysis::Analysis;
@@ -68,7 +69,8 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
         .filter(|_| is_only_read)?;
     let mut conflict = conflict.clone();
     conflict.faulty.swap(0, first_check);
-    if conflict.confidence == Confidence::Medium {
+    // An object that one thread uses at a time may lock for this alone. Static data has no such excuse.
+    if conflict.confidence == Confidence::Medium && analysis.program.fields[field].is(FieldFlags::STATIC) {
         conflict.confidence = Confidence::High;
     }
     let name = analysis.subject(conflict.subject).1;

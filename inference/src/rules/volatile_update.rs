@@ -47,9 +47,10 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         .filter(|(shared, row)| !exclude(row, row, true) && !analysis.threads.is_only_spawned(shared.site))
         .map(|(shared, row)| {
             let witness = analysis.witness(survey.usage, shared, row);
+            let confidence = if declaration.is(FieldFlags::STATIC) { Confidence::High } else { Confidence::Medium };
             Conflict {
                 subject,
-                confidence: Confidence::Medium,
+                confidence,
                 faulty: vec![witness.clone()],
                 rivals: vec![witness],
                 guard: None,

@@ -30,6 +30,8 @@ pub struct Object {
     /// The thread that made it, and when it was made or last picked out of a collection.
     pub maker: Option<ThreadId>,
     pub born: Tick,
+    /// When the loop that made it began.
+    pub made_in_loop: Option<Tick>,
     /// The object that it is a part of.
     pub owner: Option<ObjectId>,
     pub holder: Option<Subject>,
@@ -63,6 +65,7 @@ impl Objects {
                 closure: None,
                 maker: None,
                 born: 0,
+                made_in_loop: None,
                 owner: if let Identity::Member(owner, _) = identity { Some(owner) } else { None },
                 holder: None,
                 task: None,

@@ -3,7 +3,7 @@
 use rcc_analysis::ir::Body;
 use rcc_analysis::{BlockId, Id, OpId, Table};
 
-use super::trace::{Position, Record, Slice, Sync, ThreadId, ThreadKind, Trace};
+use super::trace::{Position, Record, Slice, Sync, Thread, ThreadId, ThreadKind, Trace};
 
 /// How two accesses come to overlap.
 #[derive(Clone, Copy)]
@@ -32,7 +32,10 @@ impl Trace<'_> {
             return Some(Overlap { thread, rounds_from: None });
         }
         let born = first.born.max(second.born);
-        let repeats = |thread: ThreadId| self.threads[thread].repeats_from.filter(|&from| born < from);
+        let repeats = |thread: ThreadId| {
+            let Thread { repeats_from, prepared_from, .. } = self.threads[thread];
+            repeats_from.filter(|&from| born < prepared_from.unwrap_or(from))
+        };
         let in_rounds = match (branch(first), branch(second)) {
             // The next round of a loop overlaps the thread that the last one started.
             (_, Some(b)) if common.is_some() => {
@@ -78,9 +81,7 @@ impl Trace<'_> {
         };
         match (first_is_direct, second_is_direct) {
             _ if constructs => false,
-            (true, true) => {
-                !kinds.contains(&ThreadKind::Caller) || kinds.iter().any(|&kind| kind == ThreadKind::Background)
-            }
+            (true, true) => !kinds.contains(&ThreadKind::Caller) || kinds.contains(&ThreadKind::Background),
             _ => !starts_too(a, second) && !starts_too(b, first),
         }
     }

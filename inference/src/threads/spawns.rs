@@ -14,7 +14,7 @@ use super::walk::Walk;
 use crate::call_graph::callback_methods;
 
 /// Methods that are called once in an object's life, so that what they start does not overlap itself.
-const LIFECYCLE: [&str; 12] = [
+pub(super) const LIFECYCLE: [&str; 12] = [
     "start",
     "init",
     "initialize",
@@ -47,6 +47,7 @@ impl Walk<'_> {
             function,
             start: self.tick,
             repeats_from,
+            prepared_from: None,
             recurs,
             is_gated: false,
             is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated),
@@ -104,7 +105,7 @@ impl Walk<'_> {
         let waits = matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_));
         let first_thread = self.trace.threads.len();
         for &given in if effect == Effect::Start { receiver.as_slice() } else { arguments } {
-            let many = self.trace.objects.heap.get(&(given, Step::Element)).is_some() && effect == Effect::RunAll;
+            let many = self.trace.objects.heap.contains_key(&(given, Step::Element)) && effect == Effect::RunAll;
             let picked_at = self.tick;
             let task = if many { self.element(at.frame, given, Slice::Own).unwrap_or(given) } else { given };
             for target in self.tasks(task) {
@@ -125,6 +126,8 @@ impl Walk<'_> {
                 let Some(thread) = self.begin(at, kind, target) else { continue };
                 self.trace.threads[thread].recurs =
                     call.name.as_str().ends_with("Listener") && matches!(effect, Effect::Post(_));
+                let picked = Some(&self.trace.objects[task]).filter(|task| task.is_picked);
+                self.trace.threads[thread].prepared_from = picked.and_then(|task| task.made_in_loop);
                 let is_single = call.name.as_str().starts_with("schedule")
                     || matches!(self.trace.objects[handle].holder, Some(Subject::Field(_)));
                 if self.trace.threads[thread].repeats_from.is_none() {

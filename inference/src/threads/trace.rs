@@ -56,6 +56,8 @@ pub struct Thread {
     pub start: Tick,
     /// Several may run at once. Objects made from this tick on are each one's own.
     pub repeats_from: Option<Tick>,
+    /// For tasks that one loop makes and another starts, when the first began. What it made is each one's own too.
+    pub prepared_from: Option<Tick>,
     /// It runs again and again, one run after another, as a listener or a public method does.
     pub recurs: bool,
     /// It has passed a test of shared state, which may be there to start a task only once.

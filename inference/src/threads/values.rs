@@ -89,7 +89,9 @@ impl Walk<'_> {
     pub fn make(&mut self, frame: FrameId, value: ValueId) -> ObjectId {
         let (body, born, aliases) = (self.body(frame), self.tick, &self.facts.aliases);
         let (function, thread) = (self.trace.frames[frame].function, self.trace.frames[frame].thread);
+        let made_in_loop = self.loops.last().copied();
         self.trace.objects.get(Identity::Made(frame, value), |object| {
+            object.made_in_loop = made_in_loop;
             (object.maker, object.born, object.nature) = (Some(thread), born, aliases.nature(function, value));
             match body.value(value) {
                 Value::Closure(lambda) => object.closure = Some(lambda),
