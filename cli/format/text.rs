@@ -26,15 +26,17 @@ fn group(diagnostic: &Diagnostic, workspace: &Workspace) -> Group<'static> {
     let mut group = Group::with_title(level.primary_title(printable(&diagnostic.message)).id(diagnostic.rule))
         .elements(excerpt(workspace, &diagnostic.location, &diagnostic.label, AnnotationKind::Primary));
     // An access may race with itself on another thread, but a different one tells the reader more.
-    let conflicting = diagnostic.conflicting();
-    if let Some(other) = conflicting.iter().find(|it| it.location != diagnostic.location).or(conflicting.first()) {
+    let mut others = diagnostic.conflicting().iter().chain(diagnostic.unprotected());
+    let other = others.find(|it| it.location != diagnostic.location);
+    let also: Vec<Remark> = diagnostic.unprotected().iter().filter(|it| Some(*it) != other).cloned().collect();
+    if let Some(other) = other {
         group = group.elements(excerpt(workspace, &other.location, &other.message, AnnotationKind::Context));
     }
 
     let footer =
         |name: &'static str, text: String| (!text.is_empty()).then(|| Level::NOTE.with_name(name).message(text));
     group
-        .elements(footer("also", list(diagnostic.unprotected(), LISTED)))
+        .elements(footer("also", list(&also, LISTED)))
         .elements(footer("why", list(&diagnostic.explanation, usize::MAX)))
         .elements(footer("confidence", diagnostic.confidence.name().to_owned()))
         .elements(footer("help", printable(&diagnostic.help)))

@@ -99,7 +99,16 @@ impl Analysis<'_> {
             counts(part != Part::Field) && !is_confined && (part == Part::Field || !self.is_raced_within(field))
         });
         let by_locks = parts.filter_map(|part| self.inconsistent_locking(field, &self.survey(field, part)));
-        merge(by_locks.chain(self.seen_races(Subject::Field(field), |race| counts(race.is_on_contents))))
+        let mut conflict =
+            merge(by_locks.chain(self.seen_races(Subject::Field(field), |race| counts(race.is_on_contents))))?;
+        // The locking and a thread that the code starts are independent witnesses.
+        let is_seen = conflict.race.as_ref().is_some_and(|race| {
+            race.confidence >= Confidence::Medium && race.sides.iter().any(|side| side.origin.is_some())
+        });
+        if is_seen && conflict.guard.is_some() {
+            conflict.confidence = Confidence::High;
+        }
+        Some(conflict)
     }
 
     /// Whether threads were seen to race on a field of the object that `holder` holds. That field is then the subject.
@@ -139,6 +148,8 @@ impl Analysis<'_> {
             .chain(rivals.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Read).take(MAX_RIVALS))
             .collect();
         let evidence = Evidence::new(self, field, survey, guard);
+        let places: rustc_hash::FxHashSet<_> =
+            survey.holders(guard).map(|shared| self.code.span(shared.site)).collect();
         let conflicts =
             rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).filter_map(|(shared, row)| {
                 let (rival, rival_row) = rivals
@@ -155,7 +166,7 @@ impl Analysis<'_> {
                     confidence,
                     faulty,
                     rivals,
-                    guard: Some((guard, evidence.holders)),
+                    guard: Some((guard, places.len())),
                     race: None,
                 })
             });
@@ -226,13 +237,18 @@ impl Analysis<'_> {
 /// One conflict for the subject. Evidence of low confidence is dropped if there is better.
 pub fn merge(conflicts: impl Iterator<Item = Conflict>) -> Option<Conflict> {
     let mut conflicts: Vec<Conflict> = conflicts.collect();
-    conflicts
-        .sort_by_key(|it| (std::cmp::Reverse(it.confidence), it.faulty[0].kind == AccessKind::Read, it.faulty[0].site));
-    let floor = conflicts.first()?.confidence.min(Confidence::Medium);
-    let mut merged = conflicts.into_iter().filter(|it| it.confidence >= floor).reduce(|mut all, next| {
-        all.faulty.extend(next.faulty);
+    let confidence = conflicts.iter().map(|it| it.confidence).max()?;
+    conflicts.retain(|it| it.confidence >= confidence.min(Confidence::Medium));
+    // Where a guard is known, it says better than a walk which access is at fault.
+    conflicts.sort_by_key(|it| {
+        (it.guard.is_none(), std::cmp::Reverse(it.confidence), it.faulty[0].kind == AccessKind::Read, it.faulty[0].site)
+    });
+    let mut merged = conflicts.into_iter().reduce(|mut all, next| {
+        let is_blamed = |witness: &Witness| all.guard.is_none() || next.guard.is_some() || witness.locks.is_empty();
+        let blamed: Vec<Witness> = next.faulty.into_iter().filter(is_blamed).collect();
+        all.faulty.extend(blamed);
         all.rivals.extend(next.rivals);
-        Conflict { guard: all.guard.or(next.guard), race: all.race.or(next.race), ..all }
+        Conflict { race: all.race.or(next.race), confidence, ..all }
     })?;
     for witnesses in [&mut merged.faulty, &mut merged.rivals] {
         let mut seen = rustc_hash::FxHashSet::default();

@@ -1,7 +1,7 @@
 //! How strongly a field's locking says that an unlocked access is a mistake.
 
 use rcc_analysis::facts::{AccessFlags, AccessKind, Lock, LockId};
-use rcc_analysis::models::{Mode, unmodelled};
+use rcc_analysis::models::{Mode, Nature, unmodelled};
 use rcc_analysis::{Class, ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, Root, Site};
 
 use crate::analysis::Analysis;
@@ -15,8 +15,7 @@ pub struct Evidence<'a> {
     analysis: &'a Analysis<'a>,
     class: &'a Class,
     lock: Lock,
-    /// The accesses that hold the guard on every path.
-    pub holders: usize,
+
     /// Nothing suggests that the guard is meant to cover every access.
     is_weak: bool,
     /// The same, where only the names or summaries of calls say that an object is changed.
@@ -27,7 +26,7 @@ pub struct Evidence<'a> {
 
 impl<'a> Evidence<'a> {
     pub fn new(analysis: &'a Analysis, field: FieldId, survey: &Survey, guard: usize) -> Evidence<'a> {
-        let (facts, program) = (analysis.facts, analysis.program);
+        let program = analysis.program;
         let (class, lock) = (&program.classes[program.fields[field].owner], survey.usage.guards[guard].lock);
         let unlocked =
             || survey.rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).map(|(shared, _)| *shared);
@@ -41,8 +40,14 @@ impl<'a> Evidence<'a> {
         // A read lock from another class that nobody here takes for writing only delays something, such as `close`.
         let is_foreign = matches!(lock.id, LockId::Field(it) if program.classes[program.fields[it].owner].outermost != class.outermost);
         let is_gate = is_foreign && is_ever_held(Mode::Read) && !is_ever_held(Mode::Write);
-        let is_excused =
-            is_gate || class.is(ClassFlags::NOT_THREAD_SAFE) || is_setting(analysis, class, survey, unlocked());
+        // An iterator belongs to one thread, though it may take its collection's lock.
+        let is_cursor = class.nature == Some(Nature::Container)
+            && class.is(ClassFlags::INNER)
+            && !survey.usage.guards[guard].is_own;
+        let is_excused = is_gate
+            || is_cursor
+            || class.is(ClassFlags::NOT_THREAD_SAFE)
+            || is_setting(analysis, class, survey, unlocked());
         let is_rare = match holders {
             0 => sometimes < total || !unlocked().all(is_private),
             _ => locked_writes.clone().next().is_none() && sometimes * 3 < total,
@@ -51,7 +56,9 @@ impl<'a> Evidence<'a> {
         let is_mostly_locked = methods(survey.holders(guard)) >= methods(unlocked().filter(|it| !is_private(it)));
         let is_firm = is_ever_held(Mode::Write)
             && (lock.path.is_global() || analysis.belongs_to_object(&survey.usage.guards[guard], field));
-        let changes_in_use = locked_writes.any(|write| is_in_use(analysis, write.site, field));
+        let changes_in_use = locked_writes.any(|write| {
+            is_in_use(analysis, write.site, field) && !idioms::is_setter(analysis.facts, write.site.function)
+        });
         let locks_as_a_rule = || {
             class.is(ClassFlags::THREAD_SAFE)
                 || program.fields[field].is(FieldFlags::STATIC)
@@ -61,7 +68,6 @@ impl<'a> Evidence<'a> {
             analysis,
             class,
             lock,
-            holders,
             is_weak: is_excused || is_rare,
             is_weak_for_calls: is_excused || !is_mostly_locked || (holders == 0 && is_rare),
             is_strong: is_firm && is_mostly_locked && changes_in_use && locks_as_a_rule(),

@@ -107,6 +107,18 @@ impl Analysis<'_> {
         }
     }
 
+    /// The lock that one access needs: `other.lock` for `other.count`.
+    pub fn guard_name(&self, field: rcc_analysis::FieldId, guard: usize, site: Site) -> String {
+        let (usage, aliases) = (&self.usages[field], &self.facts.aliases);
+        let guard = &usage.guards[guard];
+        let object =
+            usage.accesses.iter().find(|shared| shared.site == site && guard.is_own).map(|shared| shared.access.object);
+        let path = object
+            .map(|object| aliases.follow(object, &guard.lock.path))
+            .filter(|&path| self.spelling(path, site.function).is_some());
+        self.lock_name(&Lock { path: path.unwrap_or(guard.lock.path), ..guard.lock }, site.function)
+    }
+
     /// As code in `within` would spell it, in backquotes, or else in words.
     pub fn lock_name(&self, lock: &Lock, within: FunctionId) -> String {
         let described = match lock.id {

@@ -122,6 +122,7 @@ impl Reader<'_> {
         }
         match (call.effect, call.receiver) {
             (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
+                let mode = if effect.reorders(self.aliases.nature(self.id, receiver)) { Mode::Write } else { mode };
                 self.record_use(op, receiver, kind(mode), effect.iterates(self.path(receiver)), state);
             }
             (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() => {

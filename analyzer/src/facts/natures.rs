@@ -61,7 +61,13 @@ impl Aliases<'_> {
 
     pub(super) fn field_nature(&self, field: FieldId, depth: u32) -> Option<Nature> {
         let declared = self.declared_nature(self.code.program.fields[field].shape);
-        if is_settled(declared) { declared } else { self.common_nature(self.sources(field), declared, depth, false) }
+        if is_settled(declared)
+            && (declared != Some(Nature::Unsafe) || self.code.program.fields[field].shape == Shape::Array)
+        {
+            declared
+        } else {
+            self.common_nature(self.sources(field), declared, depth, false)
+        }
     }
 
     fn common_nature(
@@ -93,7 +99,17 @@ impl Aliases<'_> {
     fn nature_within(&self, function: FunctionId, value: ValueId, depth: u32, memo: bool) -> Option<Nature> {
         let body = self.code.bodies[function]?;
         let declared = self.declared_nature(body.shape(value));
-        let Some(depth) = depth.checked_sub(1).filter(|_| !is_settled(declared)) else { return declared };
+        if let Value::New { constructor: Some(call) } = body.value(value)
+            && declared == Some(Nature::Unsafe)
+            && body.calls[call].arguments.len() == 3
+            && takes_one(body, &body.calls[call], 2)
+            && body.shape(body.calls[call].arguments[2]) == Shape::Boolean
+        {
+            // `new LinkedHashMap<>(capacity, load, true)`
+            return Some(Nature::AccessOrdered);
+        }
+        let is_field = matches!(body.value(value), Value::Field(..));
+        let Some(depth) = depth.checked_sub(1).filter(|_| is_field || !is_settled(declared)) else { return declared };
         let inner = |value: Option<&ValueId>| self.nature_within(function, *value?, depth, memo);
         let found = match body.value(value) {
             Value::Field(_, field) if memo => self.origins[field].nature,

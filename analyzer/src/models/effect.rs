@@ -37,6 +37,8 @@ pub enum Nature {
     Unsafe,
     /// Even its queries change it, as a date format's do.
     Scratch,
+    /// A map that moves an entry when it is looked up.
+    AccessOrdered,
     /// An interface with both safe and unsafe implementations.
     Container,
     Concurrent,
@@ -60,7 +62,10 @@ pub enum Nature {
 impl Nature {
     /// Whether unsynchronised use of its contents can be a race.
     pub fn may_race(self) -> bool {
-        matches!(self, Nature::Unsafe | Nature::Scratch | Nature::Container | Nature::SynchronizedWrapper)
+        matches!(
+            self,
+            Nature::Unsafe | Nature::Scratch | Nature::AccessOrdered | Nature::Container | Nature::SynchronizedWrapper
+        )
     }
 }
 
@@ -119,6 +124,8 @@ pub enum Effect {
     Parallel,
     Post(EventLoop),
     PostAndWait(EventLoop),
+    /// Returns a future that completes when its arguments all have.
+    AllOf,
     /// Waits for the receiver, a thread or future.
     Join,
     /// Waits for everything that was started before.
@@ -158,6 +165,11 @@ impl Effect {
             Effect::Write | Effect::Append | Effect::Store | Effect::Take => Some(Mode::Write),
             _ => None,
         }
+    }
+
+    /// Whether it changes a receiver of this nature, though it only looks something up.
+    pub fn reorders(self, receiver: Option<Nature>) -> bool {
+        self == Effect::Fetch && receiver == Some(Nature::AccessOrdered)
     }
 
     /// Whether it is a step of an iteration over its receiver, which a synchronised wrapper does not protect.

@@ -51,6 +51,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods("java.util.concurrent.FutureTask", "new", Wrap),
     Methods(FUTURE, "runAsync supplyAsync completeAsync", Async),
     Methods(FUTURE, "join getNow", Join),
+    Methods(FUTURE, "allOf", AllOf),
     Methods(FUTURE, "complete completeExceptionally", Signal),
     Methods("java.util.concurrent.CompletionStage", "toCompletableFuture", View),
     Methods(

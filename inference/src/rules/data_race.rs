@@ -43,7 +43,7 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Finding {
     let only_read_or_set = conflict.faulty.iter().all(|it| !it.is_on_contents && it.kind != AccessKind::Update);
     let (message, help) = match (conflict.subject, conflict.guard) {
         (Subject::Field(field), Some((guard, holders))) => {
-            let lock = analysis.lock_name(&analysis.usages[field].guards[guard].lock, worst.site.function);
+            let lock = analysis.guard_name(field, guard, worst.site);
             let evidence = match holders {
                 0 => "which other callers hold".to_owned(),
                 1 => "which guards 1 other access".to_owned(),

@@ -81,7 +81,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         }))?;
         let worst = &conflict.faulty[0];
         let (name, verb, lock) =
-            (declaration.name, common_verb(&conflict.faulty), analysis.lock_name(&guard.lock, worst.site.function));
+            (declaration.name, common_verb(&conflict.faulty), analysis.guard_name(field, position, worst.site));
         let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
         let (message, help) = match (worst.is_unsure, holds_read_lock) {
             (true, _) => (

@@ -77,10 +77,10 @@ fn check(analysis: &Analysis, field: FieldId, survey: &Survey) -> Option<Finding
     let (rival, rival_row) = rows.iter().rev().find(|(other, _)| analysis.may_clash(write, other))?;
     let conflict = Conflict {
         subject: Subject::Field(field),
-        confidence: if matches!(flaw, Flaw::Reassigned(_)) && analysis.threads.overlap(write.site, rival.site) {
-            Confidence::High
-        } else {
-            Confidence::Medium
+        confidence: match flaw {
+            Flaw::Reassigned(_) if analysis.threads.overlap(write.site, rival.site) => Confidence::High,
+            Flaw::PerInstance if write.access.flags.is_empty() => Confidence::High,
+            _ => Confidence::Medium,
         },
         faulty: vec![analysis.witness(usage, write, write_row)],
         rivals: vec![analysis.witness(usage, rival, rival_row)],

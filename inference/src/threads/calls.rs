@@ -42,7 +42,7 @@ impl Walk<'_> {
             }
             Some(target) => self.enter(at, target, arguments),
             None if unmodelled::defers_callback(call.name) => None,
-            None => self.run_callbacks(at, &arguments, None),
+            None => self.run_callbacks(at, &arguments, None).and(None),
         }
     }
 
@@ -155,9 +155,9 @@ impl Walk<'_> {
         })
     }
 
-    /// A library may run a callback any number of times, with the elements of its receiver.
+    /// A library may run a callback any number of times, with the elements of its receiver. Gives what it returns.
     fn run_callbacks(&mut self, at: Position, arguments: &[ObjectId], container: Option<ObjectId>) -> Option<ObjectId> {
-        let program = self.facts.aliases.code.program;
+        let (program, mut returned) = (self.facts.aliases.code.program, None);
         for &callback in arguments {
             let object = &self.trace.objects[callback];
             if object.closure.is_some()
@@ -167,12 +167,12 @@ impl Walk<'_> {
                 self.tick += 1;
                 for target in self.tasks(callback) {
                     let element = container.and_then(|container| self.element(at.frame, container, Slice::Own));
-                    self.enter(at, target, element.into_iter().collect());
+                    returned = self.enter(at, target, element.into_iter().collect());
                 }
                 container.into_iter().for_each(|_| _ = self.loops.pop());
             }
         }
-        None
+        returned
     }
 
     fn library_call(
@@ -184,7 +184,7 @@ impl Walk<'_> {
         arguments: &[ObjectId],
     ) -> Option<ObjectId> {
         self.use_library_contents(at, call, effect);
-        let first = arguments.first().copied();
+        let (first, mut computed) = (arguments.first().copied(), None);
         match effect {
             _ if effect.starts_thread() => return self.spawn(at, call, effect, receiver, arguments),
             Effect::Identity | Effect::ViewOfArgument if arguments.len() == 1 || effect == Effect::Identity => {
@@ -202,6 +202,14 @@ impl Walk<'_> {
                 self.trace.objects[wrapper].task = arguments.iter().copied().find(|&task| !self.tasks(task).is_empty());
                 return Some(wrapper);
             }
+            Effect::AllOf => {
+                let all = self.make(at.frame, call.result);
+                let futures = || arguments.iter().map(|&future| &self.trace.objects[future]);
+                let are_known = futures().all(|future| !future.threads.is_empty() && !future.is_picked);
+                self.trace.objects[all].threads =
+                    futures().filter(|_| are_known).flat_map(|future| future.threads.clone()).collect();
+                return Some(all);
+            }
             Effect::Join => self.join(at, receiver),
             Effect::JoinAll => self.join(at, None),
             Effect::Signal | Effect::GivePermit | Effect::AtomicSet => self.note(at, Sync::Signal(receiver?)),
@@ -212,7 +220,7 @@ impl Walk<'_> {
             Effect::Keep => {}
             _ => {
                 let repeats = effect == Effect::Pipeline || effect.on_contents().is_some();
-                self.run_callbacks(at, arguments, receiver.filter(|_| repeats));
+                computed = self.run_callbacks(at, arguments, receiver.filter(|_| repeats));
             }
         }
         if self.trace.objects[receiver?].nature == Some(Nature::HandOff) {
@@ -220,13 +228,29 @@ impl Walk<'_> {
         }
         match effect {
             Effect::View | Effect::Iterate | Effect::Append => receiver,
-            Effect::Pipeline if ["filter", "sorted", "parallel"].contains(&call.name.as_str()) => receiver,
+            Effect::Pipeline => {
+                let maps = unmodelled::starts_with_word(call.name, &["map", "generate"]);
+                let element =
+                    if maps { computed } else { self.trace.objects.heap.get(&(receiver?, Step::Element)).copied() }?;
+                let stage = self.make(at.frame, call.result);
+                self.store(at, stage, Step::Element, element);
+                Some(stage)
+            }
             Effect::Fetch | Effect::Take => {
-                let slice = call.arguments.first().map_or(Slice::Whole, |&key| self.slice(at.frame, key));
+                // The elements of a parallel stream may repeat, and so may keys made from them.
+                let may_repeat = |key| {
+                    !self.body(at.frame).shape(key).is_primitive()
+                        && self.trace.threads[self.trace.frames[at.frame].thread].kind == ThreadKind::Parallel
+                };
+                let key = call.arguments.first().copied().filter(|&key| !may_repeat(key));
+                let slice = key.map_or(Slice::Whole, |key| self.slice(at.frame, key));
                 let is_removed = effect == Effect::Take
                     && !call.name.as_str().starts_with("compute")
                     && self.trace.objects[receiver?].nature != Some(Nature::HandOff);
-                self.element(at.frame, receiver?, if is_removed { Slice::Own } else { slice })
+                let element = self.element(at.frame, receiver?, if is_removed { Slice::Own } else { slice })?;
+                let made = computed.and_then(|computed| self.trace.objects[computed].nature);
+                self.trace.objects[element].nature = self.trace.objects[element].nature.or(made);
+                Some(element)
             }
             _ if unmodelled::starts_with_word(call.name, &["getAndIncrement", "getAndAdd", "incrementAndGet"]) => {
                 let ticket = self.object(at.frame, call.result);
@@ -246,10 +270,11 @@ impl Walk<'_> {
                 .first()
                 .filter(|&&it| body.shape(it) == Shape::Word && matches!(call.name.as_str(), "get" | "set"));
             let slice = index.map_or(Slice::Whole, |&index| self.slice(at.frame, index));
+            let nature = self.facts.aliases.nature(function, receiver);
             self.use_contents(
                 at,
                 receiver,
-                kind(mode),
+                kind(if effect.reorders(nature) { Mode::Write } else { mode }),
                 slice,
                 effect.iterates(self.facts.aliases.path(function, receiver)),
             );

@@ -1,8 +1,8 @@
 //! How sure a race that a walk has seen is.
 
+use rcc_analysis::Step;
 use rcc_analysis::facts::AccessKind;
 use rcc_analysis::models::{EventLoop, unmodelled};
-use rcc_analysis::{Root, Step};
 
 use super::objects::Identity;
 use super::order::Overlap;
@@ -47,7 +47,9 @@ impl Trace<'_> {
                 || needs_second_call
                 || (is_apart && threads.iter().all(|thread| thread.parent.is_some()))
                 || threads.iter().any(|thread| thread.is_admitted && is_apart));
-        if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
+        if kinds == [ThreadKind::Loop(EventLoop::Netty); 2] {
+            Confidence::Medium
+        } else if kinds.iter().all(|kind| *kind == ThreadKind::Task || is_in_loop(kind)) {
             // The executor may be a serial one.
             Confidence::Low
         } else if is_program {
@@ -98,8 +100,7 @@ impl Trace<'_> {
             .filter_map(|object| if let Identity::Member(_, step) = object.identity { Some(step) } else { None });
         let is_owned = |step| matches!(step, Step::Field(field) if self.facts.aliases.origins[field].is_fresh);
         let is_own_state = steps.skip(usize::from(record.field.is_none())).all(is_owned);
-        let is_static =
-            self.objects.owners(record.object).any(|object| object.identity == Identity::Given(Root::Static));
+        let is_static = self.objects.is_static(record.object);
         match (is_home, is_own_state) {
             _ if is_program && (is_home || self.objects.is_made(record.object)) => Confidence::High,
             _ if self.objects.is_opaque(record.object) && self.objects[record.object].owner.is_some() => {

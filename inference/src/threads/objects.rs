@@ -89,6 +89,10 @@ impl Objects {
         self.owners(object).map(|object| object.born).max().unwrap_or(0)
     }
 
+    pub fn is_static(&self, object: ObjectId) -> bool {
+        self.owners(object).any(|object| object.identity == Identity::Given(Root::Static))
+    }
+
     pub fn is_made(&self, object: ObjectId) -> bool {
         matches!(self[object].identity, Identity::Made(..))
     }

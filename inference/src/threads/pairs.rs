@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId};
-use rcc_analysis::models::Mode;
+use rcc_analysis::models::{EventLoop, Mode};
 use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -168,7 +168,10 @@ impl Trace<'_> {
             let covers_both = a.taken_by == b.taken_by
                 && a.taken_by != overlap.thread
                 && self.lineage(overlap.thread).any(|it| it == a.taken_by);
-            if a.lock.kind != b.lock.kind || covers_both || a.lock.mode.max(b.lock.mode) == Mode::Read {
+            let is_per_channel =
+                a.lock.id == LockId::EventLoop(EventLoop::Netty) && self.objects.is_static(first.object);
+            if a.lock.kind != b.lock.kind || covers_both || is_per_channel || a.lock.mode.max(b.lock.mode) == Mode::Read
+            {
                 continue;
             }
             if self.may_be_same_lock(a, b, overlap) {

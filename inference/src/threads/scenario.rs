@@ -35,6 +35,7 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Vec<Scenario> {
         }
         let is_concurrent = class.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE)
             || function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND);
+        let is_concurrent = is_concurrent || function.event_loop == Some(rcc_analysis::models::EventLoop::Netty);
         let starts_thread = facts.functions[id].starts_thread && graph.is_exposed[id];
         let family = families.entry(class.outermost).or_default();
         family.0 |= is_concurrent || starts_thread;

@@ -3,7 +3,7 @@
 use rcc_analysis::facts::Timing;
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::ir::Call;
-use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
+use rcc_analysis::models::{Effect, EventLoop, Mode, Nature, unmodelled};
 use rcc_analysis::{FunctionId, Step};
 use smallvec::SmallVec;
 
@@ -36,7 +36,9 @@ impl Walk<'_> {
     pub fn new_thread(&mut self, kind: ThreadKind, origin: Option<Position>, function: FunctionId) -> ThreadId {
         self.tick += 1;
         let parent = origin.map(|origin| self.trace.frames[origin.frame].thread);
-        let repeats_from = kind.overlaps_itself().then_some(self.tick);
+        // Each channel has its own handler and event loop, but they all share the statics.
+        let is_per_channel = kind == ThreadKind::Loop(EventLoop::Netty) && parent.is_none();
+        let repeats_from = (kind.overlaps_itself() || is_per_channel).then_some(self.tick);
         let is_lifecycle =
             unmodelled::starts_with_word(self.facts.aliases.code.program.functions[function].name, &LIFECYCLE);
         let recurs = parent.is_none() && !matches!(kind, ThreadKind::Main | ThreadKind::Construction) && !is_lifecycle;
@@ -134,7 +136,15 @@ impl Walk<'_> {
                     self.trace.threads[thread].repeats_from =
                         if many { Some(picked_at) } else { self.repetition(at, is_single) };
                 }
-                let mut locks = if waits { self.locks(at) } else { HeldLocks::new() };
+                // Whoever wins a flag often leaves it to the task to clear.
+                let pass_on = |held: HeldLock| {
+                    if held.lock.kind == LockKind::Flag {
+                        Some(HeldLock { taken_by: thread, ..held })
+                    } else {
+                        waits.then_some(held)
+                    }
+                };
+                let mut locks: HeldLocks = self.locks(at).into_iter().filter_map(pass_on).collect();
                 let object = executor.filter(|_| !matches!(kind, ThreadKind::Loop(_)));
                 locks.extend(serial.map(|lock| HeldLock {
                     lock,
@@ -211,6 +221,16 @@ impl Walk<'_> {
         match handle.map(|handle| (handle, &self.trace.objects[handle])) {
             Some((_, object)) if !object.threads.is_empty() && !object.is_picked => {
                 object.threads.iter().map(|&it| Sync::Join(it)).collect()
+            }
+            // A promise that the code made itself is completed by a signal, not by a thread's end.
+            Some((handle, object))
+                if object.class.is_some()
+                    && object.task.is_none()
+                    && object.threads.is_empty()
+                    && !object.is_picked
+                    && self.trace.objects.is_made(handle) =>
+            {
+                [Sync::Await(handle)][..].into()
             }
             // Outside a loop, this joins only one of many.
             Some((_, object))

@@ -163,7 +163,7 @@ impl<'a> Walk<'a> {
             Value::Field(object, field) => {
                 let (object, declaration) =
                     (self.owner(at.frame, object), &self.facts.aliases.code.program.fields[field]);
-                if declaration.is(FieldFlags::VOLATILE) {
+                if declaration.is(FieldFlags::VOLATILE) || self.is_condition_under_lock(at, place, kind) {
                     let cell = self.trace.objects.get(Identity::Member(object, Step::Field(field)), |_| {});
                     self.note(at, if kind == AccessKind::Read { Sync::Await(cell) } else { Sync::Signal(cell) });
                 }
@@ -178,6 +178,16 @@ impl<'a> Walk<'a> {
             }
             _ => {}
         }
+    }
+
+    /// `while (!done) wait();` and the locked write that ends it order threads as a volatile flag would.
+    fn is_condition_under_lock(&self, at: Position, place: ValueId, kind: AccessKind) -> bool {
+        let (frame, body) = (&self.trace.frames[at.frame], self.body(at.frame));
+        let is_locked = !frame.locks.is_empty() || !self.facts.functions[frame.function].lockset(at.op).held.is_empty();
+        let heads_loop = || body.loops.iter().any(|range| range.start == at.op.index() as u32);
+        is_locked
+            && (kind != AccessKind::Read || heads_loop())
+            && !matches!(body.shape(place), rcc_analysis::Shape::Array)
     }
 
     pub fn use_contents(
