@@ -9,6 +9,7 @@ mod finding;
 mod guards;
 mod idioms;
 mod inherited;
+mod knowledge;
 mod protection;
 mod rules;
 mod solver;
@@ -22,6 +23,7 @@ use rcc_analysis::{Database, Progress};
 use self::analysis::Analysis;
 use self::call_graph::CallGraph;
 pub use self::finding::*;
+pub use self::knowledge::*;
 pub use self::rules::RULES;
 
 /// Finds broken annotations, and the races for which there is evidence.

@@ -1,0 +1,88 @@
+//! What inference knows of each declaration, as plain data. `infer`, `explain` and `report` only render this.
+
+use rcc_analysis::Span;
+
+use crate::{Label, Outcome};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Knowledge {
+    /// Sorted by place. Every class and field is here, and each method that has a candidate. Tests are included, and
+    /// generated or excluded sources are not.
+    pub declarations: Vec<Declaration>,
+    /// The findings of the strict reading. Empty unless explanations were asked for.
+    pub outcome: Outcome,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Declaration {
+    /// Qualified with dots, with no parameter list.
+    pub subject: String,
+    pub kind: DeclarationKind,
+    pub name: Span,
+    /// From its first annotation or modifier to its end. `int a, b;` gives both fields the same extent.
+    pub extent: Span,
+    /// Whether a field is proved free of races. For a class or method, whether all the fields that it declares or uses are.
+    pub is_safe: bool,
+    /// Why it is safe, in a few steps. Empty unless explanations were asked for.
+    pub proof: Vec<Label>,
+    /// The best first. Refuted ones are listed only if explanations were asked for.
+    pub annotations: Vec<Annotation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DeclarationKind {
+    Class,
+    Field,
+    Method,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Annotation {
+    pub kind: AnnotationKind,
+    /// `this`, `this.lock`, `Outer.this.lock`, `Type.class`, `Type.LOCK`, a ghost parameter or `MainLock`. For `Ghost`, the
+    /// parameter's type and name.
+    pub lock: Option<String>,
+    /// The shortest spelling that Error Prone accepts in `@GuardedBy`, if there is one.
+    pub guarded_by_text: Option<String>,
+    pub status: Status,
+    pub is_written: bool,
+    /// Whether a reviewer would want to read it in the source.
+    pub is_notable: bool,
+    /// Why it fell, from the site that refutes it down to the root cause. Empty unless explanations were asked for.
+    pub refutation: Vec<Label>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AnnotationKind {
+    GuardedBy,
+    ElemsGuardedBy,
+    Requires,
+    ThreadLocal,
+    Readonly,
+    Ghost,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Proved,
+    /// Refuted by a few accesses, or only assumed, but clearly intended. At most one for a declaration.
+    Likely,
+    Refuted,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Verdicts,
+    Explanations,
+}
+
+/// How to read the facts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reading {
+    /// Report whatever is not proved safe.
+    pub is_strict: bool,
+    /// With `is_strict`: use only written annotations and the defaults.
+    pub no_inference: bool,
+    /// With `is_strict`: take an object to be private throughout its constructor.
+    pub constructor_holds_lock: bool,
+}
