@@ -28,27 +28,20 @@ pub enum Command {
     },
 }
 
+/// What every command that analyses sources takes.
 #[derive(clap::Args)]
-pub struct CheckArgs {
+pub struct SourceArgs {
     /// Files and directories, analysed together as one program
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
 
-    /// How to show the results
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    pub format: Format,
-
-    /// Write the results to this file instead of stdout
+    /// Write the results here instead of stdout
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
     /// Use this file instead of the nearest rcc.toml
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
-
-    /// Hide findings below this confidence [default: medium]
-    #[arg(long, value_name = "LEVEL", value_parser = confidence())]
-    pub min_confidence: Option<Confidence>,
 
     /// Treat tests as production code
     #[arg(long)]
@@ -61,6 +54,20 @@ pub struct CheckArgs {
     /// Print the time of each phase on stderr
     #[arg(long)]
     pub stats: bool,
+}
+
+#[derive(clap::Args)]
+pub struct CheckArgs {
+    #[command(flatten)]
+    pub sources: SourceArgs,
+
+    /// How to show the results
+    #[arg(long, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+
+    /// Hide findings below this confidence [default: medium]
+    #[arg(long, value_name = "LEVEL", value_parser = confidence())]
+    pub min_confidence: Option<Confidence>,
 
     /// When to colour the results
     #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]

@@ -6,6 +6,7 @@ mod format;
 mod output;
 mod progress;
 mod rule;
+mod sources;
 
 use std::io::Write;
 use std::process::ExitCode;

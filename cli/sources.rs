@@ -1,0 +1,47 @@
+//! The steps that every analysis command shares: read the config, load the sources, deliver the results.
+
+use std::mem::ManuallyDrop;
+
+use anyhow::{Context, Result};
+use rcc_workspace::{Config, Progress, Workspace};
+
+use crate::args::SourceArgs;
+use crate::output;
+use crate::progress::Phases;
+
+impl SourceArgs {
+    /// Runs `job` on the worker pool. `adjust` applies the command's own flags to the config first.
+    pub fn analyse<T: Send>(
+        &self,
+        adjust: impl FnOnce(&mut Config) -> Result<()>,
+        job: impl FnOnce(&Workspace, &dyn Progress) -> Result<T> + Send,
+    ) -> Result<T> {
+        let cwd = std::env::current_dir().context("cannot find the working directory")?;
+        let mut config = match &self.config {
+            Some(path) => Config::load(&cwd, path)?,
+            None => Config::find(&cwd, self.paths.first().unwrap_or(&cwd))?,
+        };
+        config.include_tests |= self.include_tests;
+        adjust(&mut config)?;
+
+        let phases = Phases::new();
+        let result = rcc_workspace::thread_pool(self.jobs)?.install(|| {
+            // The process is about to end, which frees the database far faster than dropping it would.
+            let workspace = ManuallyDrop::new(Workspace::load(&cwd, &self.paths, config, &phases)?);
+            job(&workspace, &phases)
+        })?;
+        let timings = phases.finish();
+        if self.stats {
+            output::to_stderr(&timings)?;
+        }
+        Ok(result)
+    }
+
+    /// Writes `results` to the `--output` file, or else to stdout.
+    pub fn deliver(&self, results: &str) -> Result<()> {
+        match &self.output {
+            Some(path) => output::to_file(path, results),
+            None => output::to_stdout(results),
+        }
+    }
+}
