@@ -9,6 +9,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow};
 use rcc_analysis::Settings;
+use rcc_inference::Reading;
 
 use self::globs::Globs;
 use crate::{Confidence, Rule, Severity, paths};
@@ -18,6 +19,9 @@ pub struct Config {
     pub min_confidence: Confidence,
     /// Whether tests count as production code.
     pub include_tests: bool,
+    pub reading: Reading,
+    /// Whether `rcc.toml` gave `min_confidence`.
+    is_confidence_chosen: bool,
     pub(crate) exclude: Globs,
     pub(crate) tests: Globs,
     pub(crate) settings: Settings,
@@ -30,6 +34,8 @@ impl Default for Config {
         Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
+            reading: Reading::default(),
+            is_confidence_chosen: false,
             exclude: Globs::default(),
             tests: Globs::default(),
             settings: Settings::default(),
@@ -60,6 +66,18 @@ impl Config {
             let line = 1 + text.bytes().take(error.offset).filter(|&byte| byte == b'\n').count();
             anyhow!("{name}:{line}: {}", error.cause)
         })
+    }
+
+    /// Silence from a strict check is a proof, so by default it hides nothing.
+    pub fn make_strict(&mut self) {
+        self.reading.is_strict = true;
+        if !self.is_confidence_chosen {
+            self.min_confidence = Confidence::Low;
+        }
+    }
+
+    pub fn turn_off(&mut self, rule: &Rule) {
+        self.levels.insert(rule.name, None);
     }
 
     /// `None` if the rule is off.

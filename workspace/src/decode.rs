@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 const MAX_MEBIBYTES: u64 = 16;
 const MAX_BYTES: u64 = MAX_MEBIBYTES << 20;
@@ -29,15 +29,20 @@ pub(crate) fn read(path: &Path) -> Result<String, String> {
 }
 
 fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let text = match Encoding::for_bom(&bytes) {
-        Some((encoding, bom)) => encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()),
+    let text = match encoding(&bytes) {
+        // The usual case needs no copy.
+        (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).map_err(|error| error.to_string())?,
+        (encoding, bom) => encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned(),
     };
     if memchr::memchr(0, &text.as_bytes()[..text.len().min(BINARY_PROBE_BYTES)]).is_some() {
         return Err("a binary file, or UTF-16 without a byte order mark".to_owned());
     }
     Ok(normalize_line_ends(text))
+}
+
+/// The encoding, and the length of its byte order mark.
+pub(crate) fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0))
 }
 
 pub(crate) fn normalize_line_ends(text: String) -> String {

@@ -1,23 +1,34 @@
 //! The facade that every front end of rcc calls: it finds and reads sources, applies `rcc.toml` and suppression
 //! comments, and turns findings into a [`Report`] with paths, lines and columns.
 
+mod annotate;
 mod config;
 mod decode;
 mod diagnose;
 mod discovery;
+mod explain;
 mod fingerprint;
+mod listing;
 mod paths;
 mod positions;
 mod report;
+mod rewrite;
 mod role;
 mod rules;
 mod suppression;
 mod tokens;
 mod workspace;
 
+pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
 pub use config::Config;
+pub use explain::{Candidate, Explanation, Explanations};
+pub use listing::{Claim, Listed};
 pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
-pub use rcc_inference::{Confidence, Rule, Severity};
+pub use rcc_inference::{Confidence, Detail, Rule, Severity};
 pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};
+pub use rewrite::Rewrite;
 pub use rules::{rule_named, rules};
 pub use workspace::{Workspace, thread_pool};
+
+#[cfg(test)]
+mod samples;

@@ -70,9 +70,13 @@ impl Workspace {
 
     /// Analyses the sources on the current rayon pool, which should come from [`thread_pool`].
     pub fn check(&self, progress: &dyn Progress) -> Report {
-        let outcome = rcc_inference::check(&self.db, progress);
+        let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
         progress.phase("report", 0);
         diagnose::report(self, outcome)
+    }
+
+    pub fn is_strict(&self) -> bool {
+        self.config.reading.is_strict
     }
 
     /// The text that spans point into: decoded, and with `\n` line ends.

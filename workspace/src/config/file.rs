@@ -28,6 +28,7 @@ struct File {
     exclude: Vec<Text>,
     tests: Vec<Text>,
     include_tests: bool,
+    strict: bool,
     min_confidence: Option<Text>,
     rules: BTreeMap<Text, Text>,
     locks: Vec<Lock>,
@@ -93,11 +94,15 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     let file: File = toml::from_str(text)?;
     let mut config = Config {
         include_tests: file.include_tests,
+        is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,
         settings: settings(&file)?,
         ..Config::default()
     };
+    if file.strict {
+        config.make_strict();
+    }
     if let Some(name) = &file.min_confidence {
         config.min_confidence = Confidence::from_name(name.get_ref())
             .ok_or_else(|| Error::at(name, format!("unknown confidence `{name}`, expected high, medium or low")))?;

@@ -59,3 +59,10 @@ fn globs_are_relative_to_the_file_and_cover_directories() {
     assert!(excluded("vendor/a/A.java") && excluded("src/AStub.java") && excluded("old/A.java"));
     assert!(!excluded("src/vendor/A.java") && !excluded("old/kept/A.java"));
 }
+
+#[test]
+fn strict_hides_nothing_unless_told_to() {
+    let config = parse("strict = true").unwrap();
+    assert_eq!((config.reading.is_strict, config.min_confidence), (true, Confidence::Low));
+    assert_eq!(parse("strict = true\nmin-confidence = 'high'").unwrap().min_confidence, Confidence::High);
+}

@@ -1,0 +1,142 @@
+//! Plans the insertions that put inferred annotations into the sources.
+
+mod header;
+mod imports;
+mod packages;
+mod select;
+mod target;
+
+use std::path::Path;
+
+use rcc_analysis::FileId;
+use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
+
+use self::packages::Packages;
+use self::target::Target;
+use crate::listing::Claim;
+use crate::positions::Positions;
+use crate::{Remark, Workspace};
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AnnotateOptions {
+    pub style: Style,
+    /// Also write the annotations that are likely but not proved.
+    pub likely: bool,
+    /// Also write those that are not notable.
+    pub all: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Style {
+    /// As `Annotations`, except that a file which so far uses only comments keeps to them.
+    #[default]
+    Auto,
+    Comments,
+    /// `@GuardedBy` wherever it would compile, and comments elsewhere.
+    Annotations,
+}
+
+#[derive(Debug, Default)]
+pub struct Plan {
+    pub files: Vec<FilePlan>,
+    /// What holds but cannot be written, and why.
+    pub skipped: Vec<Remark>,
+}
+
+#[derive(Debug)]
+pub struct FilePlan {
+    pub path: String,
+    pub annotations: usize,
+    pub(crate) file: FileId,
+    /// Sorted by offset.
+    pub(crate) insertions: Vec<Insertion>,
+}
+
+/// Text with `\n` line ends, to go at an offset in [`Workspace::text`].
+#[derive(Debug)]
+pub(crate) struct Insertion {
+    pub at: usize,
+    pub text: String,
+}
+
+impl Workspace {
+    /// `cwd` is where the sources were loaded from. It is needed to find the build files that mark modules.
+    pub fn annotate(&self, cwd: &Path, knowledge: &Knowledge, options: AnnotateOptions) -> Plan {
+        let packages = (options.style != Style::Comments).then(|| Packages::survey(self, cwd));
+        let mut planner = Planner { workspace: self, options, packages, positions: Positions::new(&self.db) };
+        let mut plan = Plan::default();
+        for declarations in knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file) {
+            let file = planner.file(declarations, &mut plan.skipped);
+            plan.files.extend((file.annotations > 0).then_some(file));
+        }
+        plan
+    }
+}
+
+struct Planner<'a> {
+    workspace: &'a Workspace,
+    options: AnnotateOptions,
+    packages: Option<Packages<'a>>,
+    positions: Positions<'a>,
+}
+
+impl Planner<'_> {
+    fn file(&mut self, declarations: &[Declaration], skipped: &mut Vec<Remark>) -> FilePlan {
+        let file = declarations[0].name.file;
+        let text = self.workspace.text(file);
+        let spelling = self.packages.as_ref().and_then(|packages| packages.spelling(file, self.options.style));
+        let mut plan =
+            FilePlan { path: self.workspace.db.path(file).to_owned(), annotations: 0, file, insertions: Vec::new() };
+        let mut uses_guarded_by = false;
+        for target in Target::all(text, declarations) {
+            let (chosen, disputed) = select::choose(&target, self.options);
+            skipped.extend(disputed.into_iter().map(|(field, annotation)| Remark {
+                location: self.positions.locate(field.name),
+                message: format!(
+                    "`{}` is not written for `{}`, since it does not hold for the fields declared with it; \
+                     declare them apart",
+                    Claim::new(annotation).phrase(),
+                    field.subject
+                ),
+            }));
+            let (ghosts, mut comments): (Vec<_>, Vec<_>) =
+                chosen.into_iter().partition(|it| it.kind == AnnotationKind::Ghost);
+            let guarded_by = spelling.as_ref().and_then(|spelling| {
+                Some(format!("@{}(\"{}\")", spelling.name, take_guarded_by(&target, &mut comments)?))
+            });
+            uses_guarded_by |= guarded_by.is_some();
+            // Comments go first, so that they lead the declaration and its annotations.
+            let lines: Vec<_> = comments.into_iter().map(comment).chain(guarded_by).collect();
+            plan.annotations += lines.len() + ghosts.len();
+            plan.insertions.extend(lines.iter().map(|line| target.before(line)));
+            plan.insertions.extend((!ghosts.is_empty()).then(|| target.after_name(&ghost_list(&ghosts))));
+        }
+        // An import may share its offset with the comment on the first class, and must precede it.
+        plan.insertions.splice(..0, spelling.and_then(|spelling| spelling.import).filter(|_| uses_guarded_by));
+        plan.insertions.sort_by_key(|insertion| insertion.at);
+        plan
+    }
+}
+
+/// Removes what one `@GuardedBy` can say, and returns its argument. Java does not let the annotation repeat.
+fn take_guarded_by<'a>(target: &Target, chosen: &mut Vec<&'a Annotation>) -> Option<&'a str> {
+    let fits = |annotation: &Annotation| target.guarded_by_means(annotation.kind);
+    let first: &'a Annotation = chosen.iter().find(|it| fits(it) && it.guarded_by_text.is_some())?;
+    if target.has_guarded_by() {
+        return None;
+    }
+    chosen.retain(|it| !(fits(it) && it.lock == first.lock));
+    first.guarded_by_text.as_deref()
+}
+
+fn comment(annotation: &Annotation) -> String {
+    format!("/*# {} */", Claim::new(annotation).phrase())
+}
+
+fn ghost_list(ghosts: &[&Annotation]) -> String {
+    let parameters: Vec<_> = ghosts.iter().map(|ghost| Claim::new(ghost).phrase()).collect();
+    format!("/*#<{}>*/", parameters.join(", "))
+}
+
+#[cfg(test)]
+mod tests;

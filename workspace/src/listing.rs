@@ -1,0 +1,82 @@
+//! The annotations that hold, as users see them. Serialized, these types are the public JSON format.
+
+use rcc_analysis::Progress;
+use rcc_inference::{Annotation, AnnotationKind, Detail, Knowledge, Status};
+use serde::Serialize;
+
+use crate::Workspace;
+use crate::positions::Positions;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Listed {
+    pub subject: String,
+    #[serde(flatten)]
+    pub claim: Claim,
+    pub file: String,
+    /// The line of the subject's name.
+    pub line: u32,
+}
+
+/// An annotation and its status, in the words of the output.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Claim {
+    pub kind: &'static str,
+    pub lock: Option<String>,
+    pub status: &'static str,
+    pub written: bool,
+    #[serde(skip)]
+    pub is_notable: bool,
+}
+
+impl Claim {
+    pub(crate) fn new(annotation: &Annotation) -> Claim {
+        Claim {
+            kind: keyword(annotation.kind),
+            lock: annotation.lock.clone(),
+            status: match annotation.status {
+                Status::Proved => "proved",
+                Status::Likely => "likely",
+                Status::Refuted => "refuted",
+            },
+            written: annotation.is_written,
+            is_notable: annotation.is_notable,
+        }
+    }
+
+    /// As in `guarded_by this.lock`.
+    pub fn phrase(&self) -> String {
+        self.lock.as_ref().map_or_else(|| self.kind.to_owned(), |lock| format!("{} {lock}", self.kind))
+    }
+}
+
+pub(crate) fn keyword(kind: AnnotationKind) -> &'static str {
+    match kind {
+        AnnotationKind::GuardedBy => "guarded_by",
+        AnnotationKind::ElemsGuardedBy => "elems_guarded_by",
+        AnnotationKind::Requires => "requires",
+        AnnotationKind::ThreadLocal => "thread_local",
+        AnnotationKind::Readonly => "readonly",
+        AnnotationKind::Ghost => "ghost",
+    }
+}
+
+impl Workspace {
+    /// Infers annotations on the current rayon pool.
+    pub fn infer(&self, detail: Detail, progress: &dyn Progress) -> Knowledge {
+        rcc_inference::infer(&self.db, detail, progress)
+    }
+
+    /// Every proved or likely annotation, by place, and the best first for each subject.
+    pub fn list(&self, knowledge: &Knowledge) -> Vec<Listed> {
+        let mut positions = Positions::new(&self.db);
+        let mut listed = Vec::new();
+        for declaration in &knowledge.declarations {
+            for annotation in declaration.annotations.iter().filter(|it| it.status != Status::Refuted) {
+                let location = positions.locate(declaration.name);
+                let (subject, claim) = (declaration.subject.clone(), Claim::new(annotation));
+                listed.push(Listed { subject, claim, file: location.file, line: location.line });
+            }
+        }
+        listed
+    }
+}
