@@ -7,7 +7,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ColorChoice, Parser, Subcommand};
 use rcc_workspace::{Confidence, Named};
 
+use crate::explain::ExplainArgs;
 use crate::format::Format;
+use crate::infer::InferArgs;
 
 #[derive(Parser)]
 #[command(name = "rcc", version, about)]
@@ -21,6 +23,10 @@ pub enum Command {
     /// Report broken annotations and likely data races
     #[command(after_help = "Exit status: 0 no error or warning, 1 findings, 2 could not run.")]
     Check(CheckArgs),
+    /// List the annotations that hold, or add them to the sources
+    Infer(InferArgs),
+    /// Show why a class, field or method is safe, or why it is not
+    Explain(ExplainArgs),
     /// List the rules, or describe one
     Rule {
         /// The rule to describe
@@ -65,9 +71,25 @@ pub struct CheckArgs {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
 
-    /// Hide findings below this confidence [default: medium]
+    /// Hide findings below this confidence [default: medium, or low with --strict]
     #[arg(long, value_name = "LEVEL", value_parser = confidence())]
     pub min_confidence: Option<Confidence>,
+
+    /// Report everything that is not proved safe
+    #[arg(long)]
+    pub strict: bool,
+
+    /// With --strict: use only written annotations and the defaults
+    #[arg(long)]
+    pub no_infer: bool,
+
+    /// With --strict: assume that no other thread sees an object until its constructor ends
+    #[arg(long)]
+    pub constructor_holds_lock: bool,
+
+    /// Switch a rule off; may be repeated
+    #[arg(long, value_name = "RULE")]
+    pub no_warn: Vec<String>,
 
     /// When to colour the results
     #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]

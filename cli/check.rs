@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use anyhow::Result;
-use rcc_workspace::Config;
+use anyhow::{Result, ensure};
+use rcc_workspace::{Config, rule_named};
 
 use crate::args::CheckArgs;
 use crate::output;
@@ -22,6 +22,18 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
 }
 
 fn apply_flags(args: &CheckArgs, config: &mut Config) -> Result<()> {
+    if args.strict {
+        config.make_strict();
+    }
+    // clap cannot check this, since the config may be what makes the run strict.
+    for (flag, is_set) in [("--no-infer", args.no_infer), ("--constructor-holds-lock", args.constructor_holds_lock)] {
+        ensure!(!is_set || config.reading.is_strict, "`{flag}` needs `--strict`, or `strict = true` in rcc.toml");
+    }
+    config.reading.no_inference = args.no_infer;
+    config.reading.constructor_holds_lock = args.constructor_holds_lock;
+    for name in &args.no_warn {
+        config.turn_off(rule_named(name)?);
+    }
     config.min_confidence = args.min_confidence.unwrap_or(config.min_confidence);
     Ok(())
 }

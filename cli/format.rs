@@ -1,5 +1,6 @@
 //! The output formats. They only render a report, and decide nothing.
 
+mod clusters;
 mod concise;
 mod excerpt;
 mod json;
@@ -8,6 +9,8 @@ mod text;
 
 use anyhow::Result;
 use rcc_workspace::{Location, Report, Workspace};
+
+pub use self::excerpt::Excerpt;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
@@ -22,11 +25,20 @@ pub enum Format {
 impl Format {
     pub fn render(self, report: &Report, workspace: &Workspace, color: bool) -> Result<String> {
         Ok(match self {
-            Format::Text => text::render(report, workspace, color) + &summary::render(report),
-            Format::Concise => concise::render(report, color) + &summary::render(report),
+            Format::Text => text::render(report, workspace, color) + &summary::render(report, workspace.is_strict()),
+            Format::Concise => concise::render(report, color) + &summary::render(report, workspace.is_strict()),
             Format::Json => json::render(report)?,
         })
     }
+}
+
+/// The formats of the commands whose results are not findings.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum PlainFormat {
+    /// For people
+    Text,
+    /// Everything, for scripts
+    Json,
 }
 
 /// Replaces each character that could command a terminal, or reorder what it shows. Sources and their names are
@@ -37,6 +49,10 @@ pub fn printable(text: &str) -> String {
     text.replace(is_unsafe, "\u{fffd}")
 }
 
-fn place(location: &Location) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+pub fn place(location: &Location) -> String {
     format!("{}:{}:{}", printable(&location.file), location.line, location.column)
 }

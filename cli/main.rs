@@ -2,7 +2,9 @@
 
 mod args;
 mod check;
+mod explain;
 mod format;
+mod infer;
 mod output;
 mod progress;
 mod rule;
@@ -24,6 +26,8 @@ const COULD_NOT_RUN: u8 = 2;
 fn main() -> ExitCode {
     let result = match Args::parse().command {
         Command::Check(args) => check::run(&args),
+        Command::Infer(args) => infer::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
     };
     result.unwrap_or_else(|error| {

@@ -16,17 +16,17 @@ pub fn wants_color(choice: ColorChoice, to_file: bool) -> bool {
     }
 }
 
-pub fn to_stdout(text: &str) -> Result<()> {
+pub fn to_stdout(text: impl AsRef<[u8]>) -> Result<()> {
     // The text has escapes only if colour is wanted. The wrapper translates them for old Windows consoles.
-    write_stream(AutoStream::always(io::stdout().lock()), text).context("cannot write to stdout")
+    write_stream(AutoStream::always(io::stdout().lock()), text.as_ref()).context("cannot write to stdout")
 }
 
 pub fn to_stderr(text: &str) -> Result<()> {
-    write_stream(io::stderr().lock(), text).context("cannot write to stderr")
+    write_stream(io::stderr().lock(), text.as_bytes()).context("cannot write to stderr")
 }
 
-fn write_stream(mut stream: impl Write, text: &str) -> io::Result<()> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+fn write_stream(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
         // A reader such as `head` has seen all that it wants.
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         result => result,
@@ -34,15 +34,15 @@ fn write_stream(mut stream: impl Write, text: &str) -> io::Result<()> {
 }
 
 /// Readers of `path` see either the old contents or all of the new.
-pub fn to_file(path: &Path, text: &str) -> Result<()> {
-    replace(path, text).with_context(|| format!("cannot write `{}`", path.display()))
+pub fn to_file(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
+    replace(path, text.as_ref()).with_context(|| format!("cannot write `{}`", path.display()))
 }
 
-fn replace(path: &Path, text: &str) -> io::Result<()> {
+pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return write_stream(fs::File::create(path)?, text);
+        return write_stream(fs::File::create(path)?, bytes);
     }
     // Renaming over a symbolic link would replace the link.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
@@ -51,7 +51,7 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     if let Some(metadata) = existing {
         file.as_file().set_permissions(metadata.permissions())?;
     }
-    file.write_all(text.as_bytes())?;
+    file.write_all(bytes)?;
     file.persist(&path)?;
     Ok(())
 }

@@ -8,7 +8,7 @@ use rcc_workspace::{Named, Rule, rule_named, rules};
 use crate::output;
 
 pub fn run(name: Option<&str>) -> Result<ExitCode> {
-    output::to_stdout(&match name {
+    output::to_stdout(match name {
         Some(name) => describe(rule_named(name)?),
         None => list(),
     })?;

@@ -38,7 +38,7 @@ impl SourceArgs {
     }
 
     /// Writes `results` to the `--output` file, or else to stdout.
-    pub fn deliver(&self, results: &str) -> Result<()> {
+    pub fn deliver(&self, results: impl AsRef<[u8]>) -> Result<()> {
         match &self.output {
             Some(path) => output::to_file(path, results),
             None => output::to_stdout(results),

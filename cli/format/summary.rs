@@ -2,9 +2,9 @@
 
 use rcc_workspace::{Named, NotAnalyzed, Report, Severity, Summary};
 
-use super::printable;
+use super::{clusters, counted, printable};
 
-pub fn render(report: &Report) -> String {
+pub fn render(report: &Report, is_strict: bool) -> String {
     let Report { diagnostics, summary } = report;
     let place =
         |it: &NotAnalyzed| format!("{}:{}: not analysed: {}\n", printable(&it.file), it.line, printable(&it.reason));
@@ -12,7 +12,9 @@ pub fn render(report: &Report) -> String {
 
     let of_severity = |severity| diagnostics.iter().filter(|it| it.severity == severity).count();
     let findings = listed(Severity::ALL.map(|it| (of_severity(it), counted(of_severity(it), it.name()))));
-    let findings = findings.map_or_else(|| "No findings".to_owned(), |findings| format!("Found {findings}"));
+    let clusters =
+        if is_strict { format!(" ({})", counted(clusters::of(report).len(), "cluster")) } else { String::new() };
+    let findings = findings.map_or_else(|| "No findings".to_owned(), |findings| format!("Found {findings}{clusters}"));
     let sentences =
         [Some(format!("{findings} in {}", input(summary))), not_shown(summary), Some(not_analysed(summary))];
     places + &sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
@@ -47,8 +49,4 @@ fn not_analysed(summary: &Summary) -> String {
 fn listed(parts: impl IntoIterator<Item = (usize, String)>) -> Option<String> {
     let phrases: Vec<_> = parts.into_iter().filter(|(count, _)| *count > 0).map(|(_, phrase)| phrase).collect();
     (!phrases.is_empty()).then(|| phrases.join(", "))
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -4,7 +4,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 use rcc_workspace::{Diagnostic, Location, Named, Remark, Report, Severity, Workspace};
 
 use super::excerpt::Excerpt;
-use super::{place, printable};
+use super::{clusters, place, printable};
 
 /// How many of the other unprotected accesses are listed. JSON has them all.
 const LISTED: usize = 3;
@@ -14,7 +14,19 @@ const WIDTH: usize = 2000;
 
 pub fn render(report: &Report, workspace: &Workspace, color: bool) -> String {
     let renderer = if color { Renderer::styled() } else { Renderer::plain() }.term_width(WIDTH);
-    report.diagnostics.iter().map(|diagnostic| renderer.render(&[group(diagnostic, workspace)]) + "\n\n").collect()
+    let show = |diagnostic: &Diagnostic| renderer.render(&[group(diagnostic, workspace)]) + "\n\n";
+    if !workspace.is_strict() {
+        return report.diagnostics.iter().map(show).collect();
+    }
+    let show_all = |cluster: Vec<_>| heading(cluster.len()) + &cluster.into_iter().map(show).collect::<String>();
+    clusters::of(report).into_iter().map(show_all).collect()
+}
+
+fn heading(findings: usize) -> String {
+    match findings {
+        1 => String::new(),
+        _ => format!("== The next {findings} findings have one root cause. The likeliest bug is first. ==\n\n"),
+    }
 }
 
 fn group(diagnostic: &Diagnostic, workspace: &Workspace) -> Group<'static> {

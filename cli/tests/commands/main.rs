@@ -1,8 +1,11 @@
 //! Runs the `rcc` binary on small projects, as a user would.
 
 mod config;
+mod explain;
 mod formats;
+mod infer;
 mod input;
+mod strict;
 mod usage;
 
 use std::fs;
@@ -19,6 +22,16 @@ const RACY: &str = r#"class Account {
     int peek() { return balance; }
 }
 "#;
+
+/// `cents` is always used under `this`, and nothing says so.
+const LOCKED: &str = "package shop;
+
+public class Till {
+    private int cents;
+    public synchronized void add() { cents++; }
+    public synchronized int total() { return cents; }
+}
+";
 
 const CLEAN: &str = "class Clean {}\n";
 

@@ -1,0 +1,75 @@
+//! `rcc infer`.
+
+mod args;
+mod diff;
+mod list;
+
+use std::fs;
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use rcc_workspace::{Detail, FilePlan, Plan, Workspace};
+
+pub use self::args::InferArgs;
+use crate::format::{counted, place, printable};
+use crate::{COULD_NOT_RUN, output};
+
+/// What a run has to say, held back until the progress bar is gone.
+#[derive(Default)]
+struct Results {
+    /// Bytes, since a patch is in the encoding of each file.
+    output: Vec<u8>,
+    notes: String,
+    errors: String,
+}
+
+pub fn run(args: &InferArgs) -> Result<ExitCode> {
+    let cwd = std::env::current_dir().context("cannot find the working directory")?;
+    let results = args.sources.analyse(
+        |_| Ok(()),
+        |workspace, progress| {
+            let knowledge = workspace.infer(Detail::Verdicts, progress);
+            progress.phase("report", 0);
+            if args.diff || args.write {
+                return Ok(carry_out(&workspace.annotate(&cwd, &knowledge, args.options()), workspace, &cwd, args));
+            }
+            let output = list::render(&workspace.list(&knowledge), args.format, args.all)?.into_bytes();
+            Ok(Results { output, ..Results::default() })
+        },
+    )?;
+    output::to_stderr(&(results.notes + &results.errors))?;
+    args.sources.deliver(&results.output)?;
+    Ok(if results.errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(COULD_NOT_RUN) })
+}
+
+/// A file that fails does not stop the others.
+fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -> Results {
+    let notes = plan.skipped.iter().map(|it| format!("{}: note: {}\n", place(&it.location), printable(&it.message)));
+    let mut results = Results { notes: notes.collect(), ..Results::default() };
+    let mut done: Vec<&FilePlan> = Vec::new();
+    for file in &plan.files {
+        let outcome = workspace.rewrite(cwd, file).and_then(|rewrite| {
+            if args.diff {
+                results.output.extend(diff::unified(&file.path, &rewrite.old, &rewrite.new));
+                return Ok(());
+            }
+            write(&cwd.join(&file.path), &rewrite.new)
+        });
+        match outcome {
+            Ok(()) => done.push(file),
+            Err(error) => results.errors += &format!("error: cannot annotate `{}`: {error}\n", printable(&file.path)),
+        }
+    }
+    if args.write {
+        let annotations = counted(done.iter().map(|file| file.annotations).sum(), "annotation");
+        results.output = format!("Wrote {annotations} in {}.\n", counted(done.len(), "file")).into_bytes();
+    }
+    results
+}
+
+fn write(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Replacing a file needs no permission on the file itself.
+    ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only");
+    Ok(output::replace(path, bytes)?)
+}

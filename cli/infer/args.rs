@@ -1,0 +1,57 @@
+//! The flags of `rcc infer`. The doc comments here are the text of `--help`.
+
+use rcc_workspace::{AnnotateOptions, Style};
+
+use crate::args::SourceArgs;
+use crate::format::PlainFormat;
+
+#[derive(clap::Args)]
+pub struct InferArgs {
+    #[command(flatten)]
+    pub sources: SourceArgs,
+
+    /// How to show the list
+    #[arg(long, value_enum, default_value_t = PlainFormat::Text, conflicts_with_all = ["diff", "write"])]
+    pub format: PlainFormat,
+
+    /// Print a patch that adds the annotations
+    #[arg(long, conflicts_with = "write")]
+    pub diff: bool,
+
+    /// Add the annotations to the sources
+    #[arg(long)]
+    pub write: bool,
+
+    /// Also add annotations that are clearly intended but not proved
+    #[arg(long)]
+    likely: bool,
+
+    /// Include the annotations that a reviewer would not need to read
+    #[arg(long)]
+    pub all: bool,
+
+    /// How to spell what is added
+    #[arg(long, value_enum, default_value_t = StyleName::Auto)]
+    style: StyleName,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum StyleName {
+    /// Annotations, except in files that so far use only comments
+    Auto,
+    /// Comments such as /*# guarded_by this */
+    Comments,
+    /// @GuardedBy where the module already has one, and comments elsewhere
+    Annotations,
+}
+
+impl InferArgs {
+    pub fn options(&self) -> AnnotateOptions {
+        let style = match self.style {
+            StyleName::Auto => Style::Auto,
+            StyleName::Comments => Style::Comments,
+            StyleName::Annotations => Style::Annotations,
+        };
+        AnnotateOptions { style, likely: self.likely, all: self.all }
+    }
+}
