@@ -1,6 +1,6 @@
 //! A whole program in the shared IR: the input of every analysis.
 
-use crate::ir::{Body, LoweredFile, WrittenGuard};
+use crate::ir::{Body, Claim, LoweredFile, WrittenGuard};
 use crate::{FieldId, FileId, FunctionId, Gap, OpId, Positions, Program, Span, Table};
 
 pub struct Code<'db> {
@@ -9,6 +9,9 @@ pub struct Code<'db> {
     pub bodies: Table<FunctionId, Option<&'db Body>>,
     pub field_guards: Vec<(FieldId, &'db WrittenGuard)>,
     pub function_guards: Vec<(FunctionId, &'db WrittenGuard)>,
+    pub claims: Vec<(Span, &'db Claim)>,
+    /// The lines that `no_warn` covers, in order.
+    unchecked: Vec<Span>,
     pub positions: Positions<'db>,
     pub gaps: Vec<Gap>,
 }
@@ -28,6 +31,8 @@ impl<'db> Code<'db> {
             bodies: program.functions.blank(),
             field_guards: Vec::new(),
             function_guards: Vec::new(),
+            claims: Vec::new(),
+            unchecked: positions.unchecked(),
             positions,
             gaps,
         };
@@ -37,6 +42,9 @@ impl<'db> Code<'db> {
             }
             code.field_guards.extend(file.field_guards.iter().map(|(field, guard)| (*field, guard)));
             code.function_guards.extend(file.function_guards.iter().map(|(function, guard)| (*function, guard)));
+            code.claims.extend(
+                file.claims.iter().map(|(node, claim)| (code.positions.node(FileId(position as u32), *node), claim)),
+            );
             for (node, reason) in &file.gaps {
                 code.gaps
                     .push(Gap { span: code.positions.node(FileId(position as u32), *node), reason: reason.clone() });
@@ -48,6 +56,14 @@ impl<'db> Code<'db> {
     /// The body of a function that is known to have one, such as that of a site.
     pub fn body(&self, function: FunctionId) -> &'db Body {
         self.bodies[function].expect("the function has a body")
+    }
+
+    pub fn is_unchecked(&self, span: impl Fn() -> Span) -> bool {
+        !self.unchecked.is_empty() && {
+            let span = span();
+            let after = self.unchecked.partition_point(|line| (line.file, line.start) <= (span.file, span.start));
+            self.unchecked[..after].last().is_some_and(|line| line.file == span.file && span.start < line.end)
+        }
     }
 
     pub fn span(&self, site: Site) -> Span {

@@ -178,6 +178,45 @@ impl Positions<'_> {
         self.name_of(file, self.files[file.0 as usize].anchors.functions[self.index.function_position(function)], true)
     }
 
+    /// The whole declaration around a name.
+    pub fn extent(&self, name: Span) -> Span {
+        let syntax = &self.files[name.file.0 as usize].syntax;
+        let around = std::iter::successors(syntax.tree.root(), |node| {
+            node.children().find(|child| syntax.ranges[child.id()].contains(&name.start))
+        });
+        let is_declaration = |kind| {
+            use Kind::*;
+            matches!(
+                kind,
+                FieldDeclaration
+                    | ConstantDeclaration
+                    | MethodDeclaration
+                    | ConstructorDeclaration
+                    | ClassDeclaration
+                    | InterfaceDeclaration
+                    | EnumDeclaration
+                    | RecordDeclaration
+                    | EnumConstant
+                    | FormalParameter
+                    | LocalVariableDeclaration
+            )
+        };
+        around.filter(|node| is_declaration(node.kind())).last().map_or(name, |node| self.node(name.file, node.id()))
+    }
+
+    pub(crate) fn unchecked(&self) -> Vec<Span> {
+        let files = self.files.iter().enumerate();
+        files
+            .flat_map(|(file, parsed)| {
+                parsed.syntax.unchecked.iter().map(move |line| Span {
+                    file: FileId(file as u32),
+                    start: line.start,
+                    end: line.end,
+                })
+            })
+            .collect()
+    }
+
     /// What could not be parsed or resolved.
     pub(crate) fn gaps(&self) -> impl Iterator<Item = Gap> {
         let unparsed = self.files.iter().enumerate().flat_map(|(file, parsed)| {

@@ -49,6 +49,8 @@ pub enum Value {
     ClassObject(ClassId),
     /// Of a class that is not in the tree.
     UnknownClassObject(Name),
+    /// The lock that only the main thread holds. Only annotations name it.
+    MainLock,
     /// A static field has no object.
     Field(Option<ValueId>, FieldId),
     /// A field of a class that is not in the tree.
@@ -245,6 +247,19 @@ pub struct WrittenGuard {
     pub node: NodeId,
     /// None when the text names nothing.
     pub lock: Option<LockExpression>,
+    /// It covers the field's contents, and not the field.
+    pub is_for_elements: bool,
+}
+
+/// What a comment annotation says, other than which lock is needed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Claim {
+    Readonly(FieldId),
+    ThreadLocal(ClassId),
+    ThreadShared(ClassId),
+    Ghost(ClassId),
+    /// With the name of what it is on, and what is wrong.
+    Malformed(String, String),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -268,5 +283,6 @@ pub struct LoweredFile {
     pub bodies: Vec<(FunctionId, Body)>,
     pub field_guards: Vec<(FieldId, WrittenGuard)>,
     pub function_guards: Vec<(FunctionId, WrittenGuard)>,
+    pub claims: Vec<(NodeId, Claim)>,
     pub gaps: Vec<(NodeId, String)>,
 }

@@ -115,6 +115,7 @@ pub struct Function {
     pub owner: ClassId,
     pub kind: FunctionKind,
     pub arity: u16,
+    pub returns: Shape,
     /// The function whose variables it captures.
     pub enclosing: Option<FunctionId>,
     /// Every method that overrides it, directly or not.

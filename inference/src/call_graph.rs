@@ -72,6 +72,9 @@ impl CallGraph {
         callees.values().flatten().for_each(|&(callee, edge)| callers[callee].push(edge));
         let mut entries =
             callers.par_map(|function| code.bodies[function].and_then(|_| entry(facts, function, &callers[function])));
+        if facts.aliases.is_proved() {
+            open_to_unresolved_calls(facts, &mut entries);
+        }
         let mut gaps = Vec::new();
         for (id, function) in
             code.program.functions.iter().filter(|(_, function)| function.overriders.len() > MAX_OVERRIDERS)
@@ -127,6 +130,24 @@ impl CallGraph {
                     self.reach(function, &mut reached);
                 }
             }
+        }
+    }
+}
+
+/// A call that could not be resolved may be of any method with its name in the same file.
+fn open_to_unresolved_calls(facts: &Facts, entries: &mut Table<FunctionId, Option<Entry>>) {
+    let (code, program) = (facts.aliases.code, facts.aliases.code.program);
+    let calls = code
+        .bodies
+        .iter()
+        .filter_map(|(id, body)| Some((id, (*body)?)))
+        .flat_map(|(id, body)| body.calls.values().map(move |call| (id, call)));
+    let unresolved = calls.filter(|(_, call)| call.target.is_none() && call.effect.is_none());
+    let unresolved: rustc_hash::FxHashSet<_> =
+        unresolved.map(|(id, call)| (program.class_of(id).file, call.name, call.arguments.len())).collect();
+    for (id, function) in program.functions.iter().filter(|(id, _)| code.bodies[*id].is_some()) {
+        if unresolved.contains(&(program.class_of(id).file, function.name, usize::from(function.arity))) {
+            entries[id].get_or_insert(Entry::Callback);
         }
     }
 }
@@ -201,6 +222,15 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
     };
     let is_shared_by_contract = class.is(ClassFlags::THREAD_SAFE | ClassFlags::CONCURRENT);
     let is_nameable = class.enclosing.is_none() || class.is(ClassFlags::EXPORTED);
+    let overrides_exported = |&ancestor: &rcc_analysis::ClassId| {
+        let mut methods = program.classes[ancestor].functions.iter();
+        program.classes[ancestor].is(ClassFlags::EXPORTED)
+            && methods.any(|&it| program.functions[it].overriders.binary_search(&id).is_ok())
+    };
+    let is_exported = || {
+        class.is(ClassFlags::EXPORTED)
+            || (function.is(FunctionFlags::OVERRIDES) && class.ancestors.iter().any(overrides_exported))
+    };
     match function.kind {
         FunctionKind::StaticInitializer => Some(Entry::ClassInitializer),
         FunctionKind::Lambda => callers.is_empty().then_some(Entry::Callback),
@@ -208,11 +238,14 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
         _ if function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND | FunctionFlags::EXCLUSIVE) => {
             Some(Entry::Callback)
         }
-        _ if function.is(FunctionFlags::CALLED_BY_LIBRARY) && !is_handed_over => Some(Entry::Callback),
+        _ if function.is(FunctionFlags::CALLED_BY_LIBRARY) && (!is_handed_over || facts.aliases.is_proved()) => {
+            Some(Entry::Callback)
+        }
+        _ if facts.aliases.is_proved() && function.is(FunctionFlags::VISIBLE) && is_exported() => Some(Entry::Api),
         _ if callers.is_empty() && function.is(FunctionFlags::PRIVATE) => Some(Entry::Unused),
         _ if callers.is_empty() => Some(Entry::Api),
         // Where clients are in sight, they are assumed to show how all clients behave.
-        FunctionKind::Method if function.is(FunctionFlags::PUBLIC) && is_nameable => {
+        FunctionKind::Method if function.is(FunctionFlags::PUBLIC) && is_nameable && !facts.aliases.is_proved() => {
             (is_shared_by_contract || !callers.iter().any(is_from_client)).then_some(Entry::Api)
         }
         _ => None,

@@ -3,9 +3,10 @@
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
 use rcc_analysis::facts::{Callable, Facts, Held, Lock, Sharing, Timing};
-use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
+use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Table};
 use rustc_hash::FxHashMap;
 
+use crate::Reading;
 use crate::call_graph::{CallGraph, Edge, Entry, Link};
 use crate::inherited::Inherited;
 use crate::solver::{Candidate, Solver};
@@ -32,7 +33,9 @@ pub enum Reason {
     Access(Site),
     Escape(Site),
     /// The class is one that other code can make or share.
-    SharedClass,
+    Shared(ClassId),
+    /// A subclass or supertype of it is shared.
+    Related,
 }
 
 /// Whether something holds at a site. Only a solved solver can say for `If`.
@@ -46,6 +49,9 @@ pub enum Verdict {
 pub struct Conditions<'a> {
     pub facts: &'a Facts<'a>,
     pub graph: &'a CallGraph,
+    pub reading: Reading,
+    /// In the strict reading, the class that each class's instances belong to.
+    pub owners: Table<ClassId, Option<ClassId>>,
     pub solver: Solver<Reason>,
     /// Empty until privacy is solved.
     pub inherited: Inherited,
@@ -54,10 +60,17 @@ pub struct Conditions<'a> {
 }
 
 impl<'a> Conditions<'a> {
-    pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph) -> Conditions<'a> {
+    pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph, reading: Reading) -> Conditions<'a> {
+        let owners = if reading.is_strict {
+            crate::owners::find(facts, graph)
+        } else {
+            facts.aliases.code.program.classes.blank()
+        };
         Conditions {
             facts,
             graph,
+            reading,
+            owners,
             solver: Solver::default(),
             inherited: Inherited::default(),
             candidates: FxHashMap::default(),
@@ -110,6 +123,8 @@ impl<'a> Conditions<'a> {
         } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
             Verdict::Yes
         } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function)
+            || (self.reading.is_strict && !lock.path.is_known())
+            || (self.reading.no_inference && function.kind != FunctionKind::Lambda)
             || !(is_hook || self.inherited.may_have(site.function, &lock))
         {
             Verdict::No
@@ -123,6 +138,12 @@ impl<'a> Conditions<'a> {
         let declaration = &self.facts.aliases.code.program.functions[function];
         match (sharing, object.root) {
             (Sharing::Private, _) => Verdict::Yes,
+            _ if self.reading.constructor_holds_lock
+                && declaration.constructs()
+                && object == Root::This(declaration.owner).into() =>
+            {
+                Verdict::Yes
+            }
             (Sharing::Shared, _) => Verdict::No,
             (_, Root::This(class)) if class == declaration.owner && declaration.constructs() => Verdict::Yes,
             (_, Root::Static) if declaration.kind == FunctionKind::StaticInitializer => Verdict::Yes,
@@ -200,7 +221,10 @@ impl<'a> Conditions<'a> {
 
     /// Whether a call needs no lock: its receiver is private, or warnings about it are suppressed.
     pub fn is_exempt(&self, edge: &Edge) -> bool {
-        self.is_on_private(edge) || self.facts.aliases.code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+        let code = self.facts.aliases.code;
+        code.is_unchecked(|| code.span(edge.site(self.facts)))
+            || self.is_on_private(edge)
+            || self.facts.aliases.code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
     }
 
     pub fn is_on_private(&self, edge: &Edge) -> bool {
@@ -225,10 +249,42 @@ impl<'a> Conditions<'a> {
         let constructs = self.facts.aliases.code.program.functions[callee].constructs();
         let is_only_private =
             || lock.path.is_global() && self.graph.callers[callee].iter().all(|edge| self.is_exempt(edge));
-        if self.is_exempt(edge) && !constructs && !is_only_private() {
+        let is_exempt = if self.reading.is_strict {
+            self.is_proved_exempt(callee, edge, &lock)
+        } else {
+            self.is_exempt(edge) && !constructs && !is_only_private()
+        };
+        if is_exempt {
             return Verdict::Yes;
         }
         self.meets(callee, edge, lock, receiver)
+    }
+
+    /// A private receiver's own lock is as good as held, so long as the receiver stays private.
+    pub fn is_proved_exempt(&self, callee: FunctionId, edge: &Edge, lock: &Lock) -> bool {
+        let (aliases, program) = (&self.facts.aliases, self.facts.aliases.code.program);
+        let is_plain_lock = |(object, field): (Path, rcc_analysis::FieldId)| {
+            object.is_bare()
+                && aliases.origins[field].is_fresh
+                && program.fields[field].shape.class().is_some_and(|class| program.classes[class].is_library())
+        };
+        let is_own = lock.path.root == Root::This(program.functions[callee].owner)
+            && (lock.path.is_bare() || lock.path.holder().is_some_and(is_plain_lock));
+        program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+            || aliases.code.is_unchecked(|| aliases.code.span(edge.site(self.facts)))
+            || (is_own && !self.facts.functions[callee].publishes_receiver && self.is_on_private(edge))
+    }
+
+    /// The `requires` candidates, by function and then in the order in which they were asked for.
+    pub fn requirements(&self) -> Vec<(FunctionId, Lock, Candidate)> {
+        let owner = |function| self.facts.aliases.code.program.functions[function].owner;
+        let asked = self.candidates.iter().filter_map(|(&(function, condition), &candidate)| match condition {
+            Condition::Requires(lock, receiver) if receiver == owner(function) => Some((function, lock, candidate)),
+            _ => None,
+        });
+        let mut asked: Vec<_> = asked.collect();
+        asked.sort_by_key(|&(function, _, candidate)| (function, candidate));
+        asked
     }
 
     /// Whether a caller holds what a callee calls `lock`.
@@ -237,7 +293,12 @@ impl<'a> Conditions<'a> {
         match edge.link(self.facts) {
             Link::Call(call) => {
                 let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
-                let path = aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument);
+                let ghost = self.owners[aliases.code.program.functions[callee].owner].map(Root::This);
+                let path = if ghost == Some(lock.path.root) {
+                    Some(lock.path)
+                } else {
+                    aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument)
+                };
                 let lock = if lock.path.is_known() { aliases.moved_lock(lock, path) } else { lock };
                 let (program, body) = (aliases.code.program, aliases.code.body(site.function));
                 let made = match call.receiver.path.holder().and_then(|(_, field)| aliases.origins[field].callable) {
@@ -270,6 +331,12 @@ impl<'a> Conditions<'a> {
         let function = &self.facts.aliases.code.program.functions[callee];
         let operand = match (edge.link(self.facts), root) {
             (Link::Handoff(handoff), _) if is_deferred(handoff.timing) => None,
+            (_, Root::Static)
+                if self.reading.is_strict
+                    && self.facts.aliases.code.program.functions[edge.caller].owner != function.owner =>
+            {
+                None
+            }
             (_, Root::Static) => return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry),
             (Link::Handoff(handoff), _) => handoff.captures.iter().find(|captured| captured.path == root.into()),
             (Link::Call(call), Root::Parameter(of, position)) if of == callee => {
@@ -278,7 +345,7 @@ impl<'a> Conditions<'a> {
             (Link::Call(call), Root::This(class)) if class == function.owner => Some(&call.receiver),
             // An inner object that the enclosing one is making for itself.
             (Link::Call(_), Root::This(class))
-                if class == self.facts.aliases.code.program.functions[edge.caller].owner =>
+                if class == self.facts.aliases.code.program.functions[edge.caller].owner && !self.reading.is_strict =>
             {
                 return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry);
             }

@@ -61,3 +61,33 @@ pub struct Rule {
     /// Markdown: what it finds, why that hurts, then a `java` block that is reported and one that is not.
     pub description: &'static str,
 }
+
+impl Finding {
+    /// A finding of high confidence at one place, in a cluster of its own.
+    pub(crate) fn at(
+        rule: &'static Rule,
+        subject: String,
+        declaration: Span,
+        message: String,
+        primary: Label,
+        help: String,
+    ) -> Finding {
+        Finding {
+            rule,
+            confidence: Confidence::High,
+            cluster: subject.clone(),
+            subject,
+            declaration,
+            message,
+            primary,
+            unprotected: Vec::new(),
+            conflicting: Vec::new(),
+            explanation: Vec::new(),
+            help,
+        }
+    }
+
+    pub(crate) fn with_confidence(self, confidence: Confidence) -> Finding {
+        Finding { confidence, ..self }
+    }
+}

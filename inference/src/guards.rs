@@ -17,6 +17,8 @@ pub struct Usage<'a> {
     /// Written ones first, then those that most accesses may hold.
     pub guards: Vec<Guard>,
     pub readonly: Option<Candidate>,
+    /// Whether anything changes its contents, even while the object is private.
+    pub has_changed_contents: bool,
 }
 
 pub struct SharedAccess<'a> {
@@ -31,6 +33,8 @@ pub struct Guard {
     pub lock: Lock,
     pub is_own: bool,
     pub is_written: bool,
+    /// It is written for the contents alone.
+    pub is_for_elements: bool,
     pub guarded_by: Candidate,
 }
 
@@ -45,13 +49,16 @@ pub struct Holding {
 }
 
 /// Collects the accesses that two threads might make, by solving which are private.
-pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Usage<'a>> {
+pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>, of_every_field: bool) -> Table<FieldId, Usage<'a>> {
     let facts = conditions.facts;
     let program = facts.aliases.code.program;
     let mut is_of_interest: Table<FieldId, bool> =
         facts.aliases.stores.values().map(|stores| !stores.is_empty()).collect();
     for (field, origin) in facts.aliases.origins.iter() {
-        is_of_interest[field] &= !origin.is_stable;
+        let declaration = &program.fields[field];
+        let is_constant = declaration.flags.contains(FieldFlags::STATIC | FieldFlags::FINAL)
+            && (declaration.shape.is_primitive() || origin.nature == Some(rcc_analysis::models::Nature::Immutable));
+        is_of_interest[field] = if of_every_field { !is_constant } else { is_of_interest[field] && !origin.is_stable };
     }
     facts
         .functions
@@ -69,8 +76,21 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         for access in found.accesses.iter().filter(|access| {
             (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)
         }) {
-            if role != FileRole::Unreported && role == program.classes[program.fields[access.field].owner].role {
-                asked.push((function, access, conditions.is_private(function, access.object, access.sharing)));
+            let owner = &program.classes[program.fields[access.field].owner];
+            let counts = (role == FileRole::Test) == (owner.role == FileRole::Test)
+                && (role != FileRole::Unreported || conditions.reading.is_strict);
+            if counts && !facts.aliases.code.is_unchecked(|| facts.aliases.code.span(Site { function, op: access.op }))
+            {
+                // A class initialiser keeps other threads from its own class's statics only.
+                let is_foreign = conditions.reading.is_strict
+                    && access.object.root == Root::Static
+                    && program.fields[access.field].owner != program.functions[function].owner;
+                let private = if is_foreign {
+                    Verdict::No
+                } else {
+                    conditions.is_private(function, access.object, access.sharing)
+                };
+                asked.push((function, access, private));
             }
         }
         conditions.ask_about_receivers(function);
@@ -82,6 +102,10 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         let readonly = *usages[access.field].readonly.get_or_insert_with(|| conditions.solver.guess());
         conditions.require(readonly, private, Reason::Access(Site { function, op: access.op }));
     }
+    asked
+        .iter()
+        .filter(|(_, it, _)| it.part != Part::Field && it.kind != AccessKind::Read)
+        .for_each(|(_, it, _)| usages[it.field].has_changed_contents = true);
     conditions.solve();
     for (function, access, _) in asked.into_iter().filter(|&(_, _, private)| !conditions.is_true(private)) {
         usages[access.field].accesses.push(SharedAccess {
@@ -94,31 +118,63 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
 }
 
 /// Guesses guards for every field that is changed, or annotated, and asks each access whether it holds them.
-pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>) {
+pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>, of_every_field: bool) {
     let aliases = &conditions.facts.aliases;
-    for (field, expression) in
-        aliases.code.field_guards.iter().filter_map(|(field, guard)| Some((*field, guard.lock.as_ref()?)))
-    {
-        let lock = aliases.written_lock(None, expression);
-        let is_own = lock.path.root == Root::This(aliases.code.program.fields[field].owner);
-        usages[field].guards.push(Guard { lock, is_own, is_written: true, guarded_by: conditions.solver.guess() });
+    for (field, written) in &aliases.code.field_guards {
+        let Some(lock) = written.lock.as_ref().map(|expression| aliases.written_lock(None, expression)) else {
+            continue;
+        };
+        let is_own = lock.path.root == Root::This(aliases.code.program.fields[*field].owner);
+        usages[*field].guards.push(Guard {
+            lock,
+            is_own,
+            is_written: true,
+            is_for_elements: written.is_for_elements,
+            guarded_by: conditions.solver.guess(),
+        });
     }
     for field in usages.ids() {
         let usage = &mut usages[field];
         let is_used = |it: &SharedAccess| it.access.kind != AccessKind::Read || it.access.part != Part::Field;
-        if usage.guards.is_empty() && !usage.accesses.iter().any(is_used) {
+        if usage.guards.is_empty() && !usage.accesses.iter().any(|it| of_every_field || is_used(it)) {
             continue;
         }
-        for (lock, is_own) in likely_locks(conditions, field, usage) {
-            if !usage.guards.iter().any(|guard| (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind)) {
-                usage.guards.push(Guard { lock, is_own, is_written: false, guarded_by: conditions.solver.guess() });
+        let likely = likely_locks(conditions, field, usage);
+        let is_strict = conditions.reading.is_strict;
+        for (lock, is_own) in
+            if is_strict { crate::candidates::provable(conditions, field, usage, likely) } else { likely }
+        {
+            let is_known = |guard: &Guard| {
+                if is_strict {
+                    guard.lock.is_same(&lock) && !guard.is_for_elements
+                } else {
+                    (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind)
+                }
+            };
+            if !usage.guards.iter().any(is_known) {
+                usage.guards.push(Guard {
+                    lock,
+                    is_own,
+                    is_written: false,
+                    is_for_elements: false,
+                    guarded_by: conditions.solver.guess(),
+                });
             }
         }
         let is_readonly = usage.is_readonly(conditions);
         for shared in &mut usage.accesses {
             for guard in &usage.guards {
                 let holding = ask(conditions, shared, guard);
-                if guard.is_written || !is_readonly || shared.access.part != Part::Field {
+                let is_covered = match shared.access.part {
+                    Part::Field => {
+                        !guard.is_for_elements
+                            && (guard.is_written
+                                || !(is_readonly
+                                    || (is_strict && aliases.code.program.fields[field].is(FieldFlags::VOLATILE))))
+                    }
+                    _ => true,
+                };
+                if is_covered {
                     conditions.require(guard.guarded_by, holding.exactly, Reason::Access(shared.site));
                 }
                 shared.holdings.push(holding);
@@ -190,6 +246,19 @@ fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Hol
         return Holding { exactly: Verdict::Yes, for_reading: Verdict::Yes, for_writing: Verdict::Yes };
     }
     let (aliases, mode) = (&conditions.facts.aliases, shared.access.kind.mode());
+    if conditions.reading.is_strict {
+        let exactly = crate::candidates::needed(conditions, shared, guard)
+            .map_or(Verdict::No, |lock| conditions.holds(shared.site, lock));
+        return Holding {
+            exactly,
+            for_reading: exactly,
+            for_writing: if mode == Mode::Write || guard.lock.kind != LockKind::Explicit {
+                exactly
+            } else {
+                Verdict::No
+            },
+        };
+    }
     let for_writing = conditions.holds(shared.site, guard.lock.unnamed());
     let has_modes = guard.lock.kind == LockKind::Explicit && for_writing != Verdict::Yes;
     let for_reading = if has_modes {

@@ -41,7 +41,9 @@ pub fn inherited_locks(conditions: &Conditions) -> Inherited {
         is_queued[caller] = false;
         for &(callee, edge) in graph.callees[caller].iter().filter(|(callee, _)| graph.entries[*callee].is_none()) {
             let mut has_changed = !std::mem::replace(&mut is_reached[callee], true);
-            let is_exempt = conditions.is_on_private(&edge) && !program.functions[callee].constructs();
+            let is_exempt = conditions.is_on_private(&edge)
+                && !(conditions.reading.is_strict && graph.callers[callee].len() == 1)
+                && !program.functions[callee].constructs();
             let is_first = !is_exempt && *first_call[callee].get_or_insert(edge) == edge;
             if is_first || (!is_exempt && program.class_of(caller).file == program.class_of(callee).file) {
                 for lock in passed_along(conditions, &edge, &locks[caller]) {

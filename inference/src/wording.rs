@@ -137,7 +137,7 @@ impl Analysis<'_> {
         self.spelling(lock.path, within).map_or(described, |spelling| format!("`{spelling}`"))
     }
 
-    fn spelling(&self, path: Path, within: FunctionId) -> Option<String> {
+    pub fn spelling(&self, path: Path, within: FunctionId) -> Option<String> {
         let (program, owner) = (self.program, self.program.functions[within].owner);
         let local = |function: FunctionId, value: Value| {
             let body = self.code.bodies[function]?;
@@ -251,14 +251,28 @@ impl Analysis<'_> {
                     message: format!("{} {how}", self.function_name(function)),
                 })
             }
-            Reason::Access(_) | Reason::Escape(_) | Reason::SharedClass => None,
+            Reason::Access(site) => at(site, "this access refutes it"),
+            Reason::Escape(site) => at(site, "here an instance is stored or passed where another thread may reach it"),
+            Reason::Shared(class) => {
+                let (declaration, span) = (
+                    &self.program.classes[class],
+                    self.program.classes[class].file.map(|_| self.code.positions.class(class))?,
+                );
+                Some(Label {
+                    span,
+                    message: format!("other code can make or share instances of `{}`", declaration.name),
+                })
+            }
+            Reason::Related => None,
         }
     }
 
     /// The function in which a lock should have been taken.
     pub fn cause(&self, root: Reason) -> Option<String> {
         match root {
-            Reason::Entry(function, _)
+            Reason::Shared(class) => Some(self.program.classes[class].qualified.to_string()),
+            Reason::Escape(Site { function, .. })
+            | Reason::Entry(function, _)
             | Reason::Call(Site { function, .. })
             | Reason::Deferred(Site { function, .. }, _) => Some(self.program.function_subject(function)),
             _ => None,

@@ -6,7 +6,7 @@ use super::escape::Sharing;
 use super::flow::State;
 use super::function::Reader;
 use crate::ir::{Call, OpKind, Value};
-use crate::models::{Mode, Nature, unmodelled};
+use crate::models::{Effect, Mode, Nature, unmodelled};
 use crate::{ClassFlags, FieldFlags, FieldId, OpId, Path, Shape, Step, ValueId};
 
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +78,7 @@ impl Reader<'_> {
                     kind != AccessKind::Read && self.program.fields[field].is(FieldFlags::VOLATILE);
                 let changes =
                     !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
-                if changes {
+                if changes && !self.aliases.is_proved() {
                     self.touch(object, kind.mode(), state);
                 }
                 self.facts.accesses.push(Access {
@@ -99,7 +99,7 @@ impl Reader<'_> {
     fn record_call(&mut self, op: OpId, call: &Call, state: &State) {
         let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
         // Whoever is given an object is likely to look at it.
-        for &argument in call.arguments.iter().filter(|_| call.effect.is_none()) {
+        for &argument in call.arguments.iter().filter(|_| call.effect.is_none() && !self.aliases.is_proved()) {
             let is_opaque = |(_, field): (Path, FieldId)| {
                 self.aliases.origins[field].is_stable && self.aliases.origins[field].nature.is_none()
             };
@@ -120,12 +120,20 @@ impl Reader<'_> {
             touched.dedup_by_key(|(value, _)| *value);
             return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
         }
+        // Code that cannot be read may change any container that it is given.
+        for &argument in call
+            .arguments
+            .iter()
+            .filter(|_| self.aliases.is_proved() && matches!(call.effect, None | Some(Effect::Invoke)))
+        {
+            self.record_use(op, argument, AccessKind::Write, false, state);
+        }
         match (call.effect, call.receiver) {
             (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
                 let mode = if effect.reorders(self.aliases.nature(self.id, receiver)) { Mode::Write } else { mode };
                 self.record_use(op, receiver, kind(mode), effect.iterates(self.path(receiver)), state);
             }
-            (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() => {
+            (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() && !self.aliases.is_proved() => {
                 let mode = if unmodelled::mutates(call.name) { Mode::Write } else { Mode::Read };
                 self.record_contents(op, receiver, kind(mode), AccessFlags::GUESSED, state);
             }
@@ -145,7 +153,9 @@ impl Reader<'_> {
     /// A call reads or changes an object's state. Whether that is safe depends on what the object is.
     fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
         let path = self.path(object).unviewed();
-        if path.is_bare() {
+        if self.aliases.is_proved() && !self.is_container(object) {
+            return;
+        } else if path.is_bare() && !self.aliases.is_proved() {
             let is_safe = self
                 .body
                 .shape(object)
@@ -169,12 +179,16 @@ impl Reader<'_> {
             }
             Some(Nature::Scratch) => self.record_contents(op, object, AccessKind::Write, AccessFlags::empty(), state),
             Some(nature) if nature.may_race() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
+            None if self.aliases.is_proved() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
             None if !is_declared_safe() => self.record_contents(op, object, kind, AccessFlags::INDIRECT, state),
             _ => {}
         }
     }
 
     fn record_contents(&mut self, op: OpId, container: ValueId, kind: AccessKind, flags: AccessFlags, state: &State) {
+        if self.aliases.is_proved() {
+            return self.record_proved_contents(op, container, kind, flags, state);
+        }
         let path = self.path(container).unviewed();
         if !flags.intersects(AccessFlags::SELF_LOCKED | AccessFlags::GUESSED) {
             self.touch(path, kind.mode(), state);

@@ -1,9 +1,11 @@
 //! Names each value by an access path, looking through getters, final fields and constructor arguments.
 //!
-//! A path read from a field that can change is assumed to keep its meaning for the rest of the function.
+//! A path read from a field that can change is assumed to keep its meaning for the rest of the function. With
+//! proved facts, a path has only fields that never change, and any other value is a root of its own.
 
 use rustc_hash::FxHashMap;
 
+use super::Trust;
 use super::origins::{self, Origin, Store};
 use crate::ir::{Call, LockExpression, Selector, Value};
 use crate::models::Effect;
@@ -14,6 +16,7 @@ const DEPTH: u32 = 12;
 
 pub struct Aliases<'a> {
     pub code: &'a Code<'a>,
+    pub trust: Trust,
     pub origins: Table<FieldId, Origin>,
     pub stores: Table<FieldId, Vec<Store>>,
     /// The calls of each constructor.
@@ -21,9 +24,9 @@ pub struct Aliases<'a> {
 }
 
 impl<'a> Aliases<'a> {
-    pub(super) fn new(code: &'a Code<'a>) -> Aliases<'a> {
+    pub(super) fn new(code: &'a Code<'a>, trust: Trust) -> Aliases<'a> {
         let (stores, constructions) = origins::gather(code);
-        let mut aliases = Aliases { code, origins: code.program.fields.blank(), stores, constructions };
+        let mut aliases = Aliases { code, trust, origins: code.program.fields.blank(), stores, constructions };
         for (field, stores) in aliases.stores.iter() {
             aliases.origins[field].is_stable =
                 code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
@@ -33,6 +36,10 @@ impl<'a> Aliases<'a> {
             aliases.origins = aliases.origins.par_map(|field| aliases.origin(field));
         }
         aliases
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.trust == Trust::Proved
     }
 
     pub fn path(&self, function: FunctionId, value: ValueId) -> Path {
@@ -49,7 +56,15 @@ impl<'a> Aliases<'a> {
                 .filter(Path::is_known)
                 .unwrap_or_else(|| step(Root::Local(function, object).into()))
         };
+        let may_change = || match body.value(value) {
+            Value::Field(_, field) => !self.origins[field].is_stable,
+            Value::Result(call) => matches!(body.calls[call].effect, Some(Effect::Fetch | Effect::Take)),
+            // In a loop, a variable can hold what an earlier round made.
+            Value::Merged(variable) => !body.loops.is_empty() || body.sources(variable).nth(1).is_some(),
+            other => matches!(other, Value::UnknownField(..) | Value::Element { .. }),
+        };
         match body.value(value) {
+            _ if self.is_proved() && may_change() => opaque,
             Value::This(class) => Root::This(class).into(),
             Value::Parameter(position) => Root::Parameter(function, position).into(),
             Value::Captured(outer, value) => self.path_within(outer, value, depth),
@@ -140,9 +155,26 @@ impl<'a> Aliases<'a> {
             Root::Parameter(function, position) if function == callee => argument(position)?,
             Root::Local(function, _) if function == callee => return None,
             Root::Unknown => return None,
+            Root::This(outer) if self.is_proved() => {
+                return Some(path).filter(|_| receiver().is_some_and(|it| self.is_enclosed_by(it, outer)));
+            }
+            Root::Local(..) | Root::Parameter(..) if self.is_proved() => return None,
             _ => return Some(path),
         };
         Some(self.follow_within(root, &path, depth))
+    }
+
+    /// Whether an inner object certainly has the same enclosing instance as the code that names it.
+    pub fn is_enclosed_by(&self, object: Path, outer: crate::ClassId) -> bool {
+        match object.root {
+            _ if !object.is_bare() => false,
+            Root::This(class) => class != outer && self.code.program.enclosing_classes(class).any(|it| it == outer),
+            Root::Local(function, made) => self.code.bodies[function].is_some_and(|body| {
+                let captures = |op: &crate::ir::Op| matches!(&op.kind, crate::ir::OpKind::Create { value, captures } if *value == made && captures.last().is_some_and(|&it| body.value(it) == Value::This(outer)));
+                body.ops.values().any(captures)
+            }),
+            _ => false,
+        }
     }
 
     /// The steps of `path`, taken from another object.
@@ -162,8 +194,14 @@ impl<'a> Aliases<'a> {
             Some(alias) if alias.root == Root::This(self.code.program.fields[field].owner) => {
                 self.follow_within(object, &alias, depth)
             }
-            Some(alias) => alias,
-            None => self.constructor_argument(object, field, depth).unwrap_or(object.then(Step::Field(field))),
+            Some(alias)
+                if !self.is_proved()
+                    || alias.is_global()
+                    || matches!(alias.root, Root::This(outer) if self.is_enclosed_by(object, outer)) =>
+            {
+                alias
+            }
+            _ => self.constructor_argument(object, field, depth).unwrap_or(object.then(Step::Field(field))),
         }
     }
 
@@ -179,8 +217,15 @@ impl<'a> Aliases<'a> {
     /// Which parameter of a constructor ends up in a field, perhaps by way of `this(…)` or `super(…)`.
     fn initializing_parameter(&self, constructor: FunctionId, field: FieldId, depth: u32) -> Option<u16> {
         let body = self.code.bodies[constructor]?;
-        let stored =
-            self.stores[field].iter().take(8).find(|store| store.site.function == constructor).map(|store| store.value);
+        let is_rival = |store: &&Store| {
+            store.site.function == constructor
+                || self.code.program.functions[store.site.function].kind == crate::FunctionKind::Initializer
+        };
+        let mut stores = self.stores[field].iter().take(16).filter(is_rival);
+        let stored = stores.next().filter(|store| store.site.function == constructor).map(|store| store.value);
+        if stores.next().is_some() {
+            return None;
+        }
         let value = stored.or_else(|| {
             let on_this = |call: &&Call| call.receiver.is_some_and(|it| matches!(body.value(it), Value::This(_)));
             let delegation = body.calls.values().filter(on_this).find(|call| call.name == crate::name::name!("new"))?;
@@ -195,7 +240,7 @@ impl<'a> Aliases<'a> {
 
     /// As `path`, but a getter that cannot be seen through is assumed to give the same lock each time.
     pub(super) fn lock_path(&self, function: FunctionId, value: ValueId) -> Path {
-        self.lock_path_within(function, value, 3)
+        self.lock_path_within(function, value, if self.is_proved() { 0 } else { 3 })
     }
 
     fn lock_path_within(&self, function: FunctionId, value: ValueId, depth: u32) -> Path {
@@ -224,6 +269,7 @@ impl<'a> Aliases<'a> {
     pub fn written_path(&self, function: Option<FunctionId>, lock: &LockExpression) -> Path {
         let root = match (lock.root, function) {
             (Value::This(class), _) => Root::This(class),
+            (Value::MainLock, _) => Root::EventLoop(crate::models::EventLoop::Main),
             (Value::ClassObject(class), _) => Root::Class(class),
             (Value::UnknownClassObject(name), _) => Root::UnknownClass(name),
             (Value::Parameter(position), Some(function)) => Root::Parameter(function, position),

@@ -137,13 +137,19 @@ impl Reader<'_> {
                     .map(|&lock| self.aliases.lock(self.id, lock, LockKind::Explicit, Mode::Write));
                 return call.receiver.into_iter().for_each(|guard| self.hand(op, guard, Timing::Kept, lock.as_slice()));
             }
+            (Some(Effect::Invoke | Effect::Makes(_) | Effect::ViewOfArgument | Effect::Signal), _)
+                if self.aliases.is_proved() =>
+            {
+                (Timing::Kept, None)
+            }
+            (Some(_), _) if self.aliases.is_proved() && call.name == crate::name::name!("new") => (Timing::Kept, None),
             (Some(_), _) => (Timing::Inline, None),
             (None, Some(callees)) => {
                 return callees
                     .iter()
                     .for_each(|&(callee, summary)| self.apply_callbacks(op, call, callee, &summary.callbacks));
             }
-            (None, None) if unmodelled::defers_callback(call.name) => (Timing::Kept, None),
+            (None, None) if self.aliases.is_proved() || unmodelled::defers_callback(call.name) => (Timing::Kept, None),
             (None, None) => (Timing::ProbablyInline, None),
         };
         self.facts.starts_thread |= timing == Timing::Spawned;
@@ -174,7 +180,7 @@ impl Reader<'_> {
         }
     }
 
-    fn hand(&mut self, op: OpId, value: ValueId, timing: Timing, locks: &[Lock]) {
+    pub fn hand(&mut self, op: OpId, value: ValueId, timing: Timing, locks: &[Lock]) {
         let shape = self.body.shape(value);
         let is_data = shape.is_primitive()
             || shape.class().is_some_and(|class| self.program.classes[class].nature == Some(Nature::Immutable));
@@ -203,9 +209,11 @@ impl Reader<'_> {
             } else if let Some(Slot::Parameter(position)) = self.slot(path.root).filter(|_| path.is_bare()) {
                 let around = state.locks.locks().filter(|_| matches!(timing, Timing::Inline | Timing::ProbablyInline));
                 let locks = around.chain(locks).take(4).copied().collect();
-                if self.summary.callbacks.len() < MAX_USES_PER_SUMMARY {
-                    add(&mut self.summary.callbacks, (position, timing, locks));
-                }
+                let is_listed = self.summary.callbacks.len() < MAX_USES_PER_SUMMARY;
+                add(
+                    &mut self.summary.callbacks,
+                    if is_listed { (position, timing, locks) } else { (position, Timing::Kept, Vec::new()) },
+                );
             }
         }
     }

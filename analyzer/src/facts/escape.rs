@@ -32,14 +32,14 @@ pub struct Escape {
 #[derive(Default)]
 pub(super) struct Tracker {
     /// Each object, with all that it holds so far, itself included.
-    objects: Vec<(Root, Objects)>,
+    pub objects: Vec<(Root, Objects)>,
     /// Where each new object or closure was made, in order.
-    created: Vec<(ValueId, OpId)>,
-    published: Objects,
+    pub created: Vec<(ValueId, OpId)>,
+    pub published: Objects,
 }
 
 impl Tracker {
-    fn position(&mut self, root: Root) -> Option<usize> {
+    pub fn position(&mut self, root: Root) -> Option<usize> {
         self.objects.iter().position(|(known, _)| *known == root).or_else(|| {
             let position = self.objects.len();
             let itself = Objects::checked_shl(1, position as u32)?;
@@ -48,11 +48,11 @@ impl Tracker {
         })
     }
 
-    fn bit(&self, root: Root) -> Objects {
+    pub fn bit(&self, root: Root) -> Objects {
         self.objects.iter().position(|(known, _)| *known == root).map_or(0, |position| 1 << position)
     }
 
-    fn reach(&self, objects: Objects) -> Objects {
+    pub fn reach(&self, objects: Objects) -> Objects {
         self.objects
             .iter()
             .enumerate()
@@ -72,6 +72,9 @@ impl Tracker {
 
 impl Reader<'_> {
     pub fn sharing(&self, path: Path, state: &State) -> Sharing {
+        if self.aliases.is_proved() && (!path.is_bare() || self.tracker.objects.len() == Objects::BITS as usize) {
+            return Sharing::Shared;
+        }
         let (mut is_owned, mut is_received) = (true, false);
         let mut nature = None;
         for step in path.steps() {
@@ -95,7 +98,8 @@ impl Reader<'_> {
             Root::This(_)
                 if path.is_bare()
                     && self.program.functions[self.id].is(crate::FunctionFlags::EXCLUSIVE)
-                    && !self.facts.starts_thread =>
+                    && !self.facts.starts_thread
+                    && !self.aliases.is_proved() =>
             {
                 Sharing::AsOnEntry
             }
@@ -249,7 +253,7 @@ impl Reader<'_> {
         }
     }
 
-    fn note_escape(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
+    pub fn note_escape(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
         let is_closure = matches!(self.body.value(value), Value::Closure(_));
         let captures = if is_closure { self.tracker.captures(self.body, value) } else { &[] };
         for &value in captures.iter().chain([&value]) {

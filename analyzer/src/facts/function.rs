@@ -56,10 +56,18 @@ pub(super) fn analyze<'a>(
         reader.plan_locks(op, &callees);
         let first_use = reader.uses.len();
         reader.plan_callbacks(op, &callees);
-        reader.plan_escapes(op, &callees, first_use);
+        if aliases.is_proved() {
+            reader.plan_confinement(op, &callees, first_use);
+        } else {
+            reader.plan_escapes(op, &callees, first_use);
+        }
+    }
+    if aliases.is_proved() {
+        reader.confine_results();
     }
     reader.collect();
     reader.summarize_escapes();
+    reader.facts.publishes_receiver = reader.summary.publishes.contains(&Slot::Receiver);
     reader.facts.accesses.shrink_to_fit();
     reader.facts.calls.shrink_to_fit();
     (reader.facts, reader.summary)
@@ -74,7 +82,10 @@ impl<'a> Reader<'a> {
 
     pub fn callees(&self, call: &Call) -> Callees<'a> {
         static EMPTY: std::sync::LazyLock<Summary> = std::sync::LazyLock::new(Summary::default);
-        let targets = summarized_targets(self.aliases.code, call)?;
+        let targets = summarized_targets(self.aliases, call)?;
+        if self.aliases.is_proved() && !targets.iter().all(|&target| self.summaries.is_done(target)) {
+            return None;
+        }
         Some(targets.into_iter().map(|target| (target, self.summaries.get(target).unwrap_or(&EMPTY))).collect())
     }
 
@@ -125,8 +136,17 @@ impl<'a> Reader<'a> {
         self.record_accesses(op, state);
         self.record_callbacks(op, state);
         if let Some(call) = self.body.call_at(op).filter(|call| call.target.is_some()) {
-            let receiver = self.operand(call.receiver, state);
-            let arguments = call.arguments.iter().map(|&argument| self.operand(Some(argument), state)).collect();
+            // A callee that is given one object twice could publish it by one name and go on using the other.
+            let operands = || call.receiver.iter().chain(&call.arguments).map(|&value| self.path(value));
+            let checked = |operand: Operand| match self.aliases.is_proved()
+                && operands().filter(|&path| path == operand.path).count() > 1
+            {
+                true => Operand { sharing: Sharing::Shared, ..operand },
+                false => operand,
+            };
+            let receiver = checked(self.operand(call.receiver, state));
+            let arguments =
+                call.arguments.iter().map(|&argument| checked(self.operand(Some(argument), state))).collect();
             self.facts.calls.push(CallFact { op, receiver, arguments });
         }
     }

@@ -76,6 +76,9 @@ impl Aliases<'_> {
     }
 
     pub fn written_lock(&self, function: Option<FunctionId>, expression: &LockExpression) -> Lock {
+        if expression.root == Value::MainLock {
+            return Lock::event_loop(EventLoop::Main);
+        }
         let path = self.written_path(function, expression);
         let is_explicit =
             expression.shape.class().is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))

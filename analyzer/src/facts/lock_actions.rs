@@ -34,7 +34,10 @@ impl Reader<'_> {
         let mut locking = match (call.effect, callees.as_deref()) {
             (Some(effect), _) => self.library_locking(op, call, effect),
             (None, Some([(callee, first), rest @ ..])) if first.locking != Locking::default() => {
-                let agree = rest.iter().all(|(_, other)| other.locking.acquires.len() == first.locking.acquires.len());
+                let agree = rest.iter().all(|(_, other)| {
+                    other.locking.acquires.len() == first.locking.acquires.len()
+                        && (!self.aliases.is_proved() || other.locking == first.locking)
+                });
                 if agree { self.translate_locking(&first.locking, *callee, call) } else { Locking::default() }
             }
             _ => self
@@ -128,7 +131,9 @@ impl Reader<'_> {
             Effect::TakePermit if is_binary() => locking.acquires.push(lock(LockKind::Explicit, Mode::Write)),
             Effect::TryPermit if is_binary() => locking.tries.push(lock(LockKind::Explicit, Mode::Write)),
             Effect::GivePermit if is_binary() => locking.releases.push(lock(LockKind::Explicit, Mode::Write)),
-            Effect::CompareAndSet if passes(&[0, 1]) => locking.tries.push(lock(LockKind::Flag, Mode::Write)),
+            Effect::CompareAndSet if passes(&[0, 1]) && !aliases.is_proved() => {
+                locking.tries.push(lock(LockKind::Flag, Mode::Write))
+            }
             Effect::AtomicSet if passes(&[0]) => locking.releases.push(lock(LockKind::Flag, Mode::Write)),
             _ => {}
         }

@@ -4,6 +4,8 @@
 mod accesses;
 mod aliases;
 mod callbacks;
+mod confinement;
+mod containers;
 mod escape;
 mod flow;
 mod function;
@@ -18,11 +20,20 @@ mod summary;
 pub use self::accesses::{Access, AccessFlags, AccessKind, Part};
 pub use self::aliases::Aliases;
 pub use self::callbacks::{Callable, Handoff, Timing};
+pub use self::containers::LooseAccess;
 pub use self::escape::{Escape, Sharing};
 pub use self::lock::{Lock, LockId, LockKind};
 pub use self::lockset::{Held, Lockset};
 pub use self::origins::{Origin, Store};
 use crate::{Code, FunctionId, Gap, Id, OpId, Path, Progress, Table};
+
+/// Which facts about aliases, escapes and callbacks to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trust {
+    /// Also those that are only likely.
+    Assumed,
+    Proved,
+}
 
 pub struct Facts<'a> {
     pub aliases: Aliases<'a>,
@@ -46,6 +57,12 @@ pub struct FunctionFacts {
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
     pub writes_volatile: bool,
+    /// Whether other threads may reach its receiver afterwards.
+    pub publishes_receiver: bool,
+    /// With proved facts: where the array or collection in a field gets a second name.
+    pub leaks: Vec<(crate::FieldId, OpId)>,
+    /// With proved facts: uses of arrays and collections that no field accounts for.
+    pub loose: Vec<LooseAccess>,
     /// The blocks that can be reached, in the order of the source.
     pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.
@@ -76,9 +93,9 @@ impl FunctionFacts {
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(code: &'a Code<'a>, progress: &dyn Progress) -> Facts<'a> {
+    pub fn new(code: &'a Code<'a>, trust: Trust, progress: &dyn Progress) -> Facts<'a> {
         progress.phase("aliases", 0);
-        let aliases = Aliases::new(code);
+        let aliases = Aliases::new(code, trust);
         progress.phase("locks", 0);
         let (mut functions, gaps) = schedule::analyze_all(&aliases);
         for (function, guard) in &code.function_guards {
@@ -87,7 +104,10 @@ impl<'a> Facts<'a> {
                 .extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
         }
         for (id, function) in code.program.functions.iter() {
-            functions[id].declared.extend(function.event_loop.map(Lock::event_loop));
+            let is_main = trust == Trust::Proved && function.is(crate::FunctionFlags::MAIN);
+            functions[id].declared.extend(
+                function.event_loop.or(is_main.then_some(crate::models::EventLoop::Main)).map(Lock::event_loop),
+            );
         }
         Facts { aliases, functions, gaps }
     }

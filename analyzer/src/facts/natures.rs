@@ -24,7 +24,11 @@ impl Aliases<'_> {
         };
         match body.value(value) {
             Value::New { .. } | Value::Closure(_) => true,
-            Value::Merged(variable) => all(function, &mut body.sources(variable)),
+            Value::Result(call) if self.is_proved() => {
+                matches!(body.calls[call].effect, Some(Effect::Makes(_)))
+                    || (body.calls[call].effect == Some(Effect::PerThread) && body.calls[call].name.as_str() == "clone")
+            }
+            Value::Merged(variable) if !self.is_proved() => all(function, &mut body.sources(variable)),
             Value::Result(call) => match &body.calls[call] {
                 Call { effect: Some(Effect::Makes(_) | Effect::PerThread | Effect::Wrap), .. } => true,
                 Call { effect: Some(Effect::Identity), arguments, .. } => {

@@ -47,7 +47,10 @@ pub(super) fn gather(code: &Code) -> (Table<FieldId, Vec<Store>>, Constructions)
             let (function, owner) = (&program.functions[id], program.fields[field].owner);
             let constructs = match object {
                 Some(object) => function.constructs() && body.value(object) == Value::This(function.owner),
-                None => function.kind == FunctionKind::StaticInitializer,
+                None => {
+                    function.kind == FunctionKind::StaticInitializer
+                        && program.classes[function.owner].outermost == program.classes[owner].outermost
+                }
             };
             counts(id, owner).then_some((field, Store { site: Site { function: id, op }, value, constructs }))
         })
@@ -99,7 +102,8 @@ impl Aliases<'_> {
         let is_fresh =
             sources.clone().next().is_some() && sources.clone().all(|(function, value)| self.is_fresh(function, value));
         let only = sources.clone().next().filter(|_| sources.clone().count() == 1);
-        let callable = only.filter(|_| is_stable && declaration.is(FieldFlags::PRIVATE | FieldFlags::FINAL));
+        let callable =
+            only.filter(|_| !self.is_proved() && is_stable && declaration.is(FieldFlags::PRIVATE | FieldFlags::FINAL));
         let alias =
             sources.next().filter(|_| is_stable).and_then(|(function, value)| self.alias(field, function, value));
         Origin {

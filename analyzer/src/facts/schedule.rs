@@ -11,7 +11,7 @@ use super::aliases::Aliases;
 use super::function;
 use super::summary::Summary;
 use crate::ir::Call;
-use crate::{Code, FileRole, FunctionFlags, FunctionId, Gap, Id, Table};
+use crate::{FileRole, FunctionFlags, FunctionId, Gap, Id, Table};
 
 /// A call that may run more functions than this is treated like a call to unknown code.
 const MAX_SUMMARIZED_TARGETS: usize = 4;
@@ -26,6 +26,10 @@ struct Slot {
 pub(super) struct Summaries(Table<FunctionId, Slot>);
 
 impl Summaries {
+    pub fn is_done(&self, function: FunctionId) -> bool {
+        self.0[function].done.get().is_some()
+    }
+
     pub fn get(&self, function: FunctionId) -> Option<&Summary> {
         let slot = &self.0[function];
         slot.done.get().map_or(slot.draft.get(), |(_, summary)| summary.as_ref()).map(|summary| &**summary)
@@ -33,8 +37,17 @@ impl Summaries {
 }
 
 /// The functions whose summaries describe a call. None if there are too many, or if one cannot be read.
-pub(super) fn summarized_targets(code: &Code, call: &Call) -> Option<SmallVec<[FunctionId; 4]>> {
-    let (program, target) = (code.program, call.target?);
+pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<SmallVec<[FunctionId; 4]>> {
+    let (code, program, target) = (aliases.code, aliases.code.program, call.target?);
+    // A lambda may stand behind an interface's method too.
+    let may_be_lambda = program.functions[target].is(FunctionFlags::ABSTRACT)
+        && program.class_of(target).is(crate::ClassFlags::INTERFACE);
+    if aliases.is_proved()
+        && (may_be_lambda
+            || (call.is_virtual && program.functions[target].overriders.len() > 4 * MAX_SUMMARIZED_TARGETS))
+    {
+        return None;
+    }
     let overriders = if call.is_virtual { &program.functions[target].overriders[..] } else { &[] };
     let is_real = |&function: &FunctionId| {
         let is_test_double = function != target && program.class_of(function).role == FileRole::Test;
@@ -50,7 +63,8 @@ pub(super) fn analyze_all(aliases: &Aliases) -> (Table<FunctionId, FunctionFacts
     let code = aliases.code;
     let callees = code.bodies.par_map(|id| {
         let calls = code.bodies[id].into_iter().flat_map(|body| body.calls.values());
-        let mut callees: Vec<FunctionId> = calls.filter_map(|call| summarized_targets(code, call)).flatten().collect();
+        let mut callees: Vec<FunctionId> =
+            calls.filter_map(|call| summarized_targets(aliases, call)).flatten().collect();
         callees.sort_unstable();
         callees.dedup();
         callees
@@ -90,6 +104,7 @@ fn levels(callees: &Table<FunctionId, Vec<FunctionId>>) -> Vec<Vec<SmallVec<[Fun
 }
 
 /// A cycle gets two passes however large it is. A function whose locking is still changing then is listed.
+/// With proved facts it gets one, in which a call that closes the cycle counts as a call to unknown code.
 fn analyze_component(
     aliases: &Aliases,
     summaries: &Summaries,
@@ -97,7 +112,7 @@ fn analyze_component(
     is_recursive: bool,
 ) -> Vec<Gap> {
     let functions = || component.iter().copied().filter(|&function| aliases.code.bodies[function].is_some());
-    for function in functions().filter(|_| is_recursive) {
+    for function in functions().filter(|_| is_recursive && !aliases.is_proved()) {
         let draft = function::analyze(aliases, summaries, function).1;
         summaries.0[function].draft.get_or_init(|| Box::new(draft));
     }

@@ -130,6 +130,7 @@ impl Index {
                 owner,
                 kind: function.kind,
                 arity: function.parameters.len() as u16,
+                returns: Shape::Unknown,
                 enclosing: function.enclosing.map(|outer| unit.function(outer)),
                 overriders: SmallVec::new(),
                 event_loop: None,
@@ -230,6 +231,11 @@ impl Index {
         (self.field_types, self.signatures) = (field_types, signatures);
         for (class, bounds) in self.classes.ids().zip(class_bounds) {
             self.classes[class].bounds = bounds;
+        }
+        for (function, returns) in
+            self.signatures.ids().zip(self.signatures.par_map(|it| self.shape(&self.signatures[it].returns)))
+        {
+            self.program.functions[function].returns = returns;
         }
         let shapes: Vec<Shape> = self.field_types.par_ids().map(|field| self.shape(&self.field_types[field])).collect();
         for (field, shape) in self.field_types.ids().zip(shapes) {

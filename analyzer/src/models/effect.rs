@@ -13,6 +13,8 @@ pub enum Mode {
 /// A thread that a framework owns and that runs one task at a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum EventLoop {
+    /// The thread that runs `main`.
+    Main,
     Swing,
     JavaFx,
     Android,
@@ -22,6 +24,7 @@ pub enum EventLoop {
 impl EventLoop {
     pub fn description(self) -> &'static str {
         match self {
+            EventLoop::Main => "the thread that runs `main`",
             EventLoop::Swing => "Swing's event thread",
             EventLoop::JavaFx => "the JavaFX thread",
             EventLoop::Android => "the main thread",

@@ -1,15 +1,19 @@
 //! The rules. Each subject gets at most one finding, from the most specific rule that fits.
 
+mod broken_claim;
 mod data_race;
 mod double_checked_locking;
+mod malformed_annotation;
 mod unguarded_access;
 pub mod unguarded_call;
 mod unknown_guard;
+pub mod unproved;
 mod unstable_lock;
 mod volatile_update;
 mod write_under_read_lock;
 
 use rayon::prelude::*;
+use rcc_analysis::ir::Claim;
 use rcc_analysis::{FieldFlags, FieldId, FileRole};
 
 use crate::analysis::Analysis;
@@ -20,6 +24,9 @@ use crate::{Confidence, Finding, Rule};
 pub const RULES: &[&Rule] = &[
     &unguarded_access::RULE,
     &unguarded_call::RULE,
+    &broken_claim::RULE,
+    &malformed_annotation::RULE,
+    &unproved::RULE,
     &data_race::RULE,
     &write_under_read_lock::RULE,
     &unstable_lock::RULE,
@@ -39,18 +46,35 @@ pub fn apply(analysis: &Analysis) -> Vec<Finding> {
     );
     findings.extend(unguarded_call::find(analysis));
     findings.extend(unknown_guard::find(analysis));
+    findings.extend(broken_claim::find(analysis));
+    findings.extend(malformed_annotation::find(analysis));
+    findings.extend(unproved::find_loose(analysis));
     findings
 }
 
 fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let declaration = &analysis.program.fields[field];
-    let is_unused =
-        analysis.usages[field].accesses.is_empty() && !analysis.threads.races.contains_key(&Subject::Field(field));
+    let is_unused = analysis.usages[field].accesses.is_empty()
+        && !analysis.leaks.contains_key(&field)
+        && !analysis.threads.races.contains_key(&Subject::Field(field));
     if is_unused
         || declaration.is(FieldFlags::RACY)
         || analysis.program.classes[declaration.owner].role == FileRole::Unreported
     {
         return None;
+    }
+    if analysis.conditions.reading.is_strict {
+        let is_claimed = || {
+            analysis.code.claims.iter().any(|(_, claim)| {
+                **claim == Claim::Readonly(field)
+                    || **claim == Claim::ThreadLocal(declaration.owner) && !declaration.is(FieldFlags::STATIC)
+            })
+        };
+        let is_production = analysis.program.classes[declaration.owner].role == FileRole::Production;
+        let unproved = || unproved::find(analysis, field).filter(|_| is_production && !is_claimed());
+        return unguarded_access::find(analysis, field)
+            .or_else(unproved)
+            .or_else(|| volatile_update::find(analysis, field));
     }
     let findings = [
         unguarded_access::find(analysis, field),

@@ -51,6 +51,8 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         let faults = rows().filter(|(shared, row)| {
             let access = shared.access;
             let is_exempt = match access.part {
+                Part::Field if guard.is_for_elements => true,
+                _ if guard.is_for_elements => false,
                 Part::Field => {
                     access.kind == AccessKind::Read
                         && (declaration.is(FieldFlags::VOLATILE)

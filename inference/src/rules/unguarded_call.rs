@@ -52,18 +52,19 @@ pub fn ask(conditions: &mut Conditions) -> Vec<RequiredCall> {
     {
         let lock = facts.aliases.written_lock(Some(callee), expression);
         for edge in &graph.callers[callee] {
-            let (site, Link::Call(call)) = (edge.site(facts), edge.link(facts)) else { continue };
+            let site = edge.site(facts);
             let names_it = code.body(site.function).call_at(site.op).is_some_and(|call| call.target == Some(callee));
-            if names_it
-                && !conditions.is_exempt(edge)
-                && code.program.class_of(edge.caller).role != FileRole::Unreported
-            {
+            let is_checked = if conditions.reading.is_strict {
+                !conditions.is_proved_exempt(callee, edge, &lock)
+            } else {
+                names_it && !conditions.is_exempt(edge)
+            };
+            if is_checked && code.program.class_of(edge.caller).role != FileRole::Unreported {
                 let (exactly, loosely) = (
                     conditions.meets(callee, edge, lock, code.program.functions[callee].owner),
                     conditions.holds(site, lock.unnamed()),
                 );
-                let is_on_itself = call.receiver.path.is_bare()
-                    && matches!(call.receiver.path.root, Root::This(_) | Root::Parameter(..));
+                let is_on_itself = matches!(edge.link(facts), Link::Call(call) if call.receiver.path.is_bare() && matches!(call.receiver.path.root, Root::This(_) | Root::Parameter(..)));
                 calls.push(RequiredCall { callee, lock, site, exactly, loosely, is_on_itself });
             }
         }
@@ -78,6 +79,7 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
 
 fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
     let is_unsure = |call: &RequiredCall| match analysis.conditions.is_true(call.loosely) {
+        _ if analysis.conditions.reading.is_strict => false,
         true => !(call.is_on_itself && call.loosely == Verdict::Yes && !analysis.is_vague(&call.lock)),
         false => analysis.may_hold(call.site, &call.lock, call.loosely),
     };

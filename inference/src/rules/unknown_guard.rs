@@ -2,7 +2,7 @@ use rcc_analysis::ir::WrittenGuard;
 use rcc_analysis::{FileRole, Span};
 
 use crate::analysis::Analysis;
-use crate::{Confidence, Finding, Label, Rule, Severity};
+use crate::{Finding, Label, Rule, Severity};
 
 pub const RULE: Rule = Rule {
     name: "unknown-guard",
@@ -47,20 +47,17 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
 
 fn note(analysis: &Analysis, subject: String, declaration: Span, guard: &WrittenGuard) -> Finding {
     let name = subject.rsplit('.').next().unwrap_or_default();
-    Finding {
-        rule: &RULE,
-        confidence: Confidence::High,
-        message: format!("the guard {:?} of `{name}` names no lock, so it is not checked", guard.text.as_str()),
-        primary: Label {
-            span: analysis.code.positions.node(declaration.file, guard.node),
-            message: "nothing in scope is called this".to_owned(),
-        },
-        unprotected: Vec::new(),
-        conflicting: Vec::new(),
-        explanation: Vec::new(),
-        help: "name a field, `this`, `Outer.this` or `Type.class`".to_owned(),
-        cluster: subject.clone(),
+    let message = format!("the guard {:?} of `{name}` names no lock, so it is not checked", guard.text.as_str());
+    let primary = Label {
+        span: analysis.code.positions.node(declaration.file, guard.node),
+        message: "nothing in scope is called this".to_owned(),
+    };
+    Finding::at(
+        &RULE,
         subject,
         declaration,
-    }
+        message,
+        primary,
+        "name a field, `this`, `Outer.this` or `Type.class`".to_owned(),
+    )
 }

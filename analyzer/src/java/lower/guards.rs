@@ -11,10 +11,10 @@ use crate::models::Meaning;
 use crate::{ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, FunctionId, Name};
 
 /// What the names in a guard can refer to, besides the members in scope.
-struct Context {
-    class: ClassId,
-    itself: Option<FieldId>,
-    parameters: Vec<(Option<Name>, Type)>,
+pub(super) struct Context {
+    pub class: ClassId,
+    pub itself: Option<FieldId>,
+    pub parameters: Vec<(Option<Name>, Type)>,
 }
 
 impl Lowering<'_> {
@@ -30,13 +30,15 @@ impl Lowering<'_> {
 
     pub(super) fn function_guards(&mut self, function: FunctionId, node: Node) {
         if matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration) {
-            let guards = self.guards(node, || {
-                let names = collect::parameters(node).map(|(name, _)| name.and_then(Node::name));
-                let parameters = names.zip(self.index.signatures[function].parameters.iter().cloned()).collect();
-                Context { class: self.index.program.functions[function].owner, itself: None, parameters }
-            });
+            let guards = self.guards(node, || self.function_context(function, node));
             self.out.function_guards.extend(guards.into_iter().map(|guard| (function, guard)));
         }
+    }
+
+    pub(super) fn function_context(&self, function: FunctionId, node: Node) -> Context {
+        let names = collect::parameters(node).map(|(name, _)| name.and_then(Node::name));
+        let parameters = names.zip(self.index.signatures[function].parameters.iter().cloned()).collect();
+        Context { class: self.index.program.functions[function].owner, itself: None, parameters }
     }
 
     fn guards(&self, declaration: Node, context: impl Fn() -> Context) -> Vec<WrittenGuard> {
@@ -53,14 +55,24 @@ impl Lowering<'_> {
                 guards.extend(strings.chain(constants).map(|part| {
                     let lock =
                         self.lock_expression(&context, part.text()).filter(|_| part.kind() == Kind::StringLiteral);
-                    WrittenGuard { text: part.name().unwrap_or(Name::new("…")), node: part.id(), lock }
+                    WrittenGuard {
+                        text: part.name().unwrap_or(Name::new("…")),
+                        node: part.id(),
+                        lock,
+                        is_for_elements: false,
+                    }
                 }));
             }
         }
         guards
     }
 
-    fn lock_expression(&self, context: &Context, text: &str) -> Option<LockExpression> {
+    pub(super) fn lock_expression(&self, context: &Context, text: &str) -> Option<LockExpression> {
+        if let Some((class, text)) = self.without_ghost(context.class, text) {
+            return self.lock_expression(&Context { class, itself: None, parameters: Vec::new() }, &text);
+        } else if text == "MainLock" {
+            return Some(LockExpression { root: Value::MainLock, selectors: Vec::new(), shape: Default::default() });
+        }
         let parts: Vec<&str> = text.split('.').map(str::trim).collect();
         let (root, mut ty, rest) = self.guard_root(context, &parts)?;
         let mut lock = LockExpression { root, selectors: Vec::new(), shape: Default::default() };

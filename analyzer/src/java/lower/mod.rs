@@ -10,6 +10,7 @@ mod guards;
 mod locals;
 mod members;
 mod names;
+mod notes;
 mod statements;
 
 use rustc_hash::FxHashMap;
@@ -47,6 +48,7 @@ pub fn lower(index: &Index, file: FileId, tree: &Tree, anchors: &Anchors) -> Low
             lowering.class(unit.class(position));
         }
     }
+    lowering.declaration_notes();
     lowering.out.bodies.sort_by_key(|(function, _)| *function);
     lowering.out
 }

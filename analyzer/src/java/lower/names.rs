@@ -51,7 +51,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn identifier(&mut self, name: Name) -> Named {
+    pub(super) fn identifier(&mut self, name: Name) -> Named {
         let index = self.index;
         for frame in (0..self.frames.len()).rev() {
             if let Some(position) = self.find_variable(frame, name) {
@@ -160,6 +160,10 @@ impl<'a> Lowering<'a> {
                 _ => self.unknown(),
             });
         };
+        self.member_of(owner, name)
+    }
+
+    pub(super) fn member_of(&mut self, owner: Named, name: Name) -> Named {
         match owner {
             Named::Class(class) => match (self.index.field(class, name), self.index.member_class(class, name)) {
                 (Some(field), _) => Named::Place(self.field_of(None, field)),

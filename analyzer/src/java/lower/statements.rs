@@ -12,8 +12,17 @@ use crate::name::name;
 use crate::{BlockId, Name};
 
 impl<'a> Lowering<'a> {
-    pub(super) fn statements(&mut self, statements: impl Iterator<Item = Node<'a>>) {
-        statements.for_each(|statement| self.statement(statement));
+    pub(super) fn statements(&mut self, mut statements: impl Iterator<Item = Node<'a>>) {
+        while let Some(statement) = statements.next() {
+            if let Some(cleanup) = self.assumed_lock(statement) {
+                let rest: Vec<Node<'a>> = statements.collect();
+                return self.with_cleanup(cleanup, |this| {
+                    this.statement(statement);
+                    this.deeper(|this| this.statements(rest.into_iter()));
+                });
+            }
+            self.statement(statement);
+        }
     }
 
     pub(super) fn statement(&mut self, node: Node<'a>) {

@@ -9,6 +9,8 @@ pub struct Compact {
     origins: Vec<u32>,
     /// The comments that speak to rcc.
     pub directives: Vec<Range<u32>>,
+    /// The comments that start with `#`.
+    pub notes: Vec<Range<u32>>,
 }
 
 impl Compact {
@@ -16,7 +18,7 @@ impl Compact {
         let bytes = source.as_bytes();
         let mut text = Vec::with_capacity(bytes.len() / 2);
         let mut origins = Vec::with_capacity(bytes.len() / 2);
-        let mut directives = Vec::new();
+        let (mut directives, mut notes) = (Vec::new(), Vec::new());
         let mut emit = |byte: u8, origin: usize| {
             if byte != b' ' || text.last().is_some_and(|&last| last != b' ') {
                 text.push(byte);
@@ -30,6 +32,9 @@ impl Compact {
                 b' ' | b'\t' | b'\r' | b'\n' | 0x0c | 0x1a => emit(b' ', at),
                 b'/' if matches!(bytes.get(next), Some(b'/' | b'*')) => {
                     next = comment_end(source, at);
+                    if bytes.get(at + 2) == Some(&b'#') {
+                        notes.push(at as u32..next as u32);
+                    }
                     if source[at..next].contains("rcc:") {
                         directives.push(at as u32..next as u32);
                     }
@@ -59,7 +64,7 @@ impl Compact {
             at = next;
         }
         let text = String::from_utf8(text).expect("only whole characters are dropped");
-        Compact { text, origins, directives }
+        Compact { text, origins, directives, notes }
     }
 
     pub fn origin(&self, offset: usize) -> u32 {

@@ -3,6 +3,7 @@
 mod compact;
 mod kinds;
 mod modernize;
+mod notes;
 mod salvage;
 mod tokens;
 mod tree;
@@ -16,7 +17,7 @@ use rustc_hash::FxHashMap;
 use self::compact::Compact;
 pub use self::kinds::{Kind, Marks, Role};
 use self::tree::NodeData;
-pub use self::tree::{Node, Tree};
+pub use self::tree::{Node, Note, Tree};
 use crate::{Name, NodeId, Table};
 
 /// Long `+` chains and `else if` ladders nest one level for each link.
@@ -31,6 +32,8 @@ pub struct Syntax {
     pub tree: Tree,
     pub ranges: Table<NodeId, Range<u32>>,
     pub directives: Vec<Range<u32>>,
+    /// The lines that `no_warn` covers.
+    pub unchecked: Vec<Range<u32>>,
     pub problems: Vec<(Range<u32>, String)>,
 }
 
@@ -38,6 +41,7 @@ pub fn parse(source: &str) -> Syntax {
     let compact = Compact::new(source);
     let mut syntax =
         read(source, &compact).unwrap_or_else(|reason| Syntax { problems: vec![(0..0, reason)], ..Syntax::default() });
+    compact.notes.iter().for_each(|comment| notes::attach(&mut syntax, source, comment.clone()));
     syntax.directives = compact.directives;
     syntax
 }
@@ -202,7 +206,7 @@ fn copy(
             let Some(parent) = open.pop() else {
                 nodes.shrink_to_fit();
                 syntax.ranges.shrink_to_fit();
-                syntax.tree = Tree { nodes };
+                syntax.tree = Tree { nodes, notes: Vec::new() };
                 return Ok(syntax);
             };
             cursor.goto_parent();

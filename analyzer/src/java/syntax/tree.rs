@@ -17,6 +17,21 @@ pub(super) struct NodeData {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Tree {
     pub(super) nodes: Vec<NodeData>,
+    pub notes: Vec<Note>,
+}
+
+/// An annotation that is written as a comment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Note {
+    /// Its first word, or `<` for lock parameters and arguments.
+    pub keyword: Name,
+    pub operand: Name,
+    /// A node outside the tree, which has the comment's range.
+    pub node: NodeId,
+    /// The declaration or statement that it is about. For a lock argument, the name of the type before it.
+    pub target: NodeId,
+    /// The class declaration around it.
+    pub class: Option<NodeId>,
 }
 
 impl Tree {

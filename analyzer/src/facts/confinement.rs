@@ -1,0 +1,257 @@
+//! Escapes, as proved facts: an object is private until it is stored anywhere or given to code that may keep it.
+
+use smallvec::SmallVec;
+
+use super::callbacks::Timing;
+use super::escape::Objects;
+use super::flow::Action;
+use super::function::{Callees, Reader};
+use super::summary::Slot;
+use crate::ir::{Body, Call, OpKind, Value};
+use crate::models::{Effect, Nature};
+use crate::{ClassId, FunctionFlags, FunctionId, Id, OpId, Shape, ValueId};
+
+impl Reader<'_> {
+    /// `first_use` is where this operation's entries start in `uses`.
+    pub fn plan_confinement(&mut self, op: OpId, callees: &Callees, first_use: usize) {
+        match self.body.ops[op].kind {
+            OpKind::Create { value, ref captures } => self.plan_creation(op, value, captures),
+            OpKind::Write { place, value } => {
+                let holder = if let Value::Field(Some(_), field) = self.body.value(place) {
+                    Some(&self.program.fields[field])
+                } else {
+                    None
+                };
+                self.give_away(op, value, holder.filter(|field| self.is_users(field.shape)).map(|field| field.owner));
+                self.note_stored_container(op, place, value);
+            }
+            OpKind::Call(call) | OpKind::Close { call, .. } => self.plan_call(op, &self.body.calls[call], callees),
+            _ => {}
+        }
+        for position in first_use..self.uses.len() {
+            if matches!(self.uses[position].timing, Timing::Spawned | Timing::Kept)
+                && matches!(self.body.value(self.uses[position].value), Value::Closure(_))
+            {
+                self.give_away(op, self.uses[position].value, None);
+            }
+        }
+    }
+
+    fn plan_creation(&mut self, op: OpId, value: ValueId, captures: &[ValueId]) {
+        self.tracker.created.push((value, op));
+        let position = self.tracker.position(self.path(value).root);
+        self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+        let is_harmless = match self.body.value(value) {
+            Value::Closure(lambda) => {
+                self.aliases.code.bodies[lambda].is_some_and(keeps_captures_to_itself) && !self.flows_unseen(value)
+            }
+            _ => false,
+        };
+        for &captured in captures {
+            match position.filter(|_| is_harmless) {
+                Some(position) => self.tracker.objects[position].1 |= self.reached_by(captured),
+                None if matches!(self.body.value(value), Value::Closure(_)) && !self.flows_unseen(value) => {
+                    self.lose(op, captured)
+                }
+                None => {
+                    let inner =
+                        self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
+                    self.give_away(op, captured, inner);
+                    self.hand(op, captured, Timing::Kept, &[]);
+                }
+            }
+        }
+        if self.flows_unseen(value) {
+            self.hand(op, value, Timing::Kept, &[]);
+        }
+    }
+
+    /// Whether a value is returned or merged, after which its uses cannot be followed.
+    fn flows_unseen(&self, value: ValueId) -> bool {
+        self.body.returned.contains(&value) || self.body.variables.values().any(|sources| sources.contains(&value))
+    }
+
+    fn plan_call(&mut self, op: OpId, call: &Call, callees: &Callees) {
+        if self.aliases.is_fresh(self.id, call.result) {
+            let position = self.tracker.position(self.path(call.result).root);
+            self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+        }
+        let is_new = call.name == crate::name::name!("new");
+        let result = self.body.shape(call.result);
+        let may_return_one = !result.is_primitive()
+            && result.class().is_none_or(|class| {
+                self.program.classes[class].nature != Some(Nature::Immutable)
+                    || self.program.classes[class].name.as_str() == "Optional"
+            });
+        let keeps_arguments = match call.effect {
+            Some(Effect::Plain | Effect::Pipeline) => is_new || may_return_one,
+            Some(
+                Effect::Read
+                | Effect::Fetch
+                | Effect::Append
+                | Effect::Identity
+                | Effect::HoldsMonitor
+                | Effect::WritesArgument(_)
+                | Effect::Makes(Nature::Unsafe),
+            ) => false,
+            Some(_) => true,
+            None => callees.is_none(),
+        };
+        let is_callback = |reader: &Self, value: ValueId| {
+            call.effect.is_some() && matches!(reader.body.value(value), Value::Closure(_))
+        };
+        for &argument in call.arguments.iter().filter(|_| keeps_arguments) {
+            // What becomes of a lambda is known from its timing.
+            if !is_callback(self, argument) && !(is_new && self.is_copied(call, argument)) {
+                self.give_away(op, argument, None);
+            }
+        }
+        let loses_receiver =
+            matches!(call.effect, Some(Effect::Start | Effect::Invoke)) || (call.effect.is_none() && callees.is_none());
+        if let Some(receiver) = call.receiver.filter(|_| loses_receiver) {
+            // A method in the tree notes for itself what becomes of its receiver's class.
+            if call.target.is_some() || call.effect == Some(Effect::Invoke) {
+                self.lose(op, receiver)
+            } else {
+                self.give_away(op, receiver, None)
+            }
+        }
+        for &(callee, summary) in callees.iter().flatten() {
+            for (slot, value) in summary.publishes.iter().filter_map(|&slot| Some((slot, slot.value(call)?))) {
+                if self.keeps_class(callee, slot) { self.lose(op, value) } else { self.give_away(op, value, None) }
+            }
+            if let Some(receiver) =
+                call.receiver.filter(|&it| matches!(self.body.value(it), Value::Closure(_) | Value::Parameter(_)))
+            {
+                self.hand(op, receiver, Timing::Kept, &[]);
+            }
+        }
+    }
+
+    /// A collection's constructor copies the collection that it is given.
+    fn is_copied(&self, call: &Call, argument: ValueId) -> bool {
+        let is_collection = |value| {
+            self.body
+                .shape(value)
+                .class()
+                .is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race))
+        };
+        call.receiver.is_some_and(is_collection) && is_collection(argument)
+    }
+
+    /// Whether a callee sees an operand as one of the user's classes, and so notes its escapes itself.
+    fn keeps_class(&self, callee: FunctionId, slot: Slot) -> bool {
+        let Slot::Parameter(position) = slot else { return !self.program.class_of(callee).is_library() };
+        self.aliases
+            .code
+            .body(callee)
+            .values
+            .values()
+            .any(|&(value, shape)| value == Value::Parameter(position) && self.is_users(shape))
+    }
+
+    fn is_users(&self, shape: Shape) -> bool {
+        shape.class().is_some_and(|class| !self.program.classes[class].is_library())
+    }
+
+    /// A caller follows a result only if it is always the same operand. Anything else that is returned is lost.
+    pub fn confine_results(&mut self) {
+        let (function, body) = (&self.program.functions[self.id], self.body);
+        let last = OpId::new(body.ops.len().saturating_sub(1));
+        let is_followed = body.returned.len() == 1
+            && !function.is(FunctionFlags::OVERRIDES | FunctionFlags::VISIBLE)
+            && function.overriders.is_empty()
+            && function.kind == crate::FunctionKind::Method;
+        for &returned in &body.returned {
+            self.tracker.published |= self.reached_by(returned);
+            for value in self.alternatives(returned) {
+                if let Some(Slot::Parameter(position)) =
+                    Some(self.path(value)).filter(|path| path.is_bare()).and_then(|path| self.slot(path.root))
+                {
+                    super::lockset::add(&mut self.summary.callbacks, (position, Timing::Kept, Vec::new()));
+                }
+                if !body.ops.is_empty() && !self.is_users(function.returns) {
+                    self.note_escape(last, value, None);
+                }
+                if !(is_followed && self.path(returned).unviewed().holder().is_some()) {
+                    self.note_leak(last, value);
+                }
+            }
+        }
+    }
+
+    /// The value, and everything that it may be a merge of.
+    pub fn alternatives(&self, value: ValueId) -> SmallVec<[ValueId; 2]> {
+        let mut found: SmallVec<[ValueId; 2]> = SmallVec::from_slice(&[value]);
+        let mut seen: SmallVec<[crate::VariableId; 2]> = SmallVec::new();
+        let mut next = 0;
+        while let Some(&value) = found.get(next) {
+            match self.body.value(self.body.unchecked(value)) {
+                Value::Merged(variable) if !seen.contains(&variable) => {
+                    seen.push(variable);
+                    found.extend(self.body.sources(variable));
+                }
+                _ => {}
+            }
+            next += 1;
+        }
+        found
+    }
+
+    /// The objects that a value may be, and all that they hold.
+    fn reached_by(&mut self, value: ValueId) -> Objects {
+        if self.body.shape(value).is_primitive() {
+            return 0;
+        }
+        let mut objects = 0;
+        for value in self.alternatives(value) {
+            let path = self.path(value).unviewed();
+            let may_be_private = match path.root {
+                crate::Root::Local(function, made) if function == self.id => self.aliases.is_fresh(function, made),
+                _ => !path.is_global(),
+            };
+            if path.is_bare() && may_be_private {
+                objects |= self.tracker.position(path.root).map_or(0, |position| 1 << position);
+            }
+        }
+        self.tracker.reach(objects)
+    }
+
+    /// Other threads may reach the object from now on.
+    fn lose(&mut self, op: OpId, value: ValueId) {
+        let objects = self.reached_by(value);
+        if objects != 0 {
+            self.tracker.published |= objects;
+            self.act(op, Action::Escape(objects));
+        }
+        for value in self.alternatives(value) {
+            let captures = self.tracker.captures(self.body, value);
+            captures.iter().chain([&value]).for_each(|&value| self.note_leak(op, value));
+        }
+    }
+
+    /// As `lose`, and its class is not thread-local unless the class that it goes into is.
+    fn give_away(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
+        self.lose(op, value);
+        self.alternatives(value).into_iter().for_each(|value| self.note_escape(op, value, into));
+    }
+}
+
+/// Whether a lambda only uses the fields and contents of what it captures.
+fn keeps_captures_to_itself(lambda: &Body) -> bool {
+    let is_captured = |&value: &ValueId| {
+        matches!(lambda.value(value), Value::Captured(..) | Value::This(_)) && !lambda.shape(value).is_primitive()
+    };
+    let passes_on = |op: &crate::ir::Op| match &op.kind {
+        OpKind::Write { value, .. } => is_captured(value),
+        OpKind::Create { captures, .. } => captures.iter().any(is_captured),
+        &(OpKind::Call(call) | OpKind::Close { call, .. }) => {
+            let call = &lambda.calls[call];
+            call.arguments.iter().any(is_captured)
+                || (call.receiver.iter().any(is_captured) && call.effect.is_none_or(|it| it.on_contents().is_none()))
+        }
+        _ => false,
+    };
+    !lambda.ops.values().any(passes_on)
+        && !lambda.returned.iter().chain(lambda.variables.values().flatten()).any(is_captured)
+}

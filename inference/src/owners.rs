@@ -1,0 +1,96 @@
+//! Ghost parameters: classes each of whose instances belongs to one instance of another class, as nodes do to a list.
+//!
+//! Such a class's fields can be guarded by its owner's lock. The proof is by confinement: its instances are named only
+//! in its own code and its owner's, they are stored nowhere else, and an owner's nodes are reached only through `this`. So
+//! wherever an instance is seen, it is the current owner's.
+
+use rcc_analysis::facts::Facts;
+use rcc_analysis::ir::{Body, Value};
+
+use rcc_analysis::{ClassFlags, ClassId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table};
+
+use crate::call_graph::CallGraph;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Users {
+    #[default]
+    None,
+    One(ClassId),
+    Many,
+}
+
+pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>> {
+    let (code, program) = (facts.aliases.code, facts.aliases.code.program);
+    let bodies = || {
+        code.bodies
+            .iter()
+            .filter_map(|(id, body)| Some((id, (*body)?)))
+            .filter(|(id, _)| program.class_of(*id).role != FileRole::Test)
+    };
+    let mut users: Table<ClassId, Users> = program.classes.blank();
+    // Fields that are used on an object other than `this`.
+    let mut is_pried_open: Table<rcc_analysis::FieldId, bool> = program.fields.blank();
+    for (id, body) in bodies() {
+        let function = &program.functions[id];
+        for class in named_classes(body).filter(|&class| !program.classes[class].is_library()) {
+            let is_own_code = function.owner == class && !function.is(FunctionFlags::STATIC);
+            let user = if function.is(FunctionFlags::STATIC) { Users::Many } else { Users::One(function.owner) };
+            if !is_own_code {
+                users[class] = if users[class] == Users::None || users[class] == user { user } else { Users::Many };
+            }
+        }
+        for access in facts.functions[id]
+            .accesses
+            .iter()
+            .filter(|access| !(access.object.is_bare() && matches!(access.object.root, Root::This(_))))
+        {
+            is_pried_open[access.field] = true;
+        }
+    }
+    let mut owners: Table<ClassId, Option<ClassId>> =
+        users.values().map(|users| if let Users::One(owner) = *users { Some(owner) } else { None }).collect();
+    for escape in bodies().flat_map(|(id, _)| &facts.functions[id].escapes) {
+        if escape.into.is_none() || (escape.into != owners[escape.class] && escape.into != Some(escape.class)) {
+            owners[escape.class] = None;
+        }
+    }
+    for (id, class) in program.classes.iter() {
+        // Through a supertype or a subtype, an instance could be named without its class being so.
+        for &ancestor in
+            class.ancestors[1..].iter().filter(|&&ancestor| program.classes[ancestor].name.as_str() != "Object")
+        {
+            (owners[ancestor], owners[id]) = (None, None);
+        }
+    }
+    for (id, class) in program.classes.iter() {
+        owners[id] = owners[id].filter(|&owner| {
+            let holds_nodes = |shape: Shape| shape == Shape::Object(id);
+            let is_shut = program.classes[owner]
+                .fields
+                .iter()
+                .all(|&field| !holds_nodes(program.fields[field].shape) || !is_pried_open[field]);
+            let keeps_nodes_in = |&function: &FunctionId| {
+                let passes_nodes = holds_nodes(program.functions[function].returns)
+                    || code.bodies[function].is_some_and(|body| {
+                        body.values
+                            .values()
+                            .any(|&(value, shape)| matches!(value, Value::Parameter(_)) && holds_nodes(shape))
+                    });
+                let on_this = |edge: &crate::call_graph::Edge| match edge.link(facts) {
+                    crate::call_graph::Link::Call(call) => call.receiver.path == Root::This(owner).into(),
+                    crate::call_graph::Link::Handoff(_) => true,
+                };
+                !passes_nodes || (graph.entries[function].is_none() && graph.callers[function].iter().all(on_this))
+            };
+            !class.is(ClassFlags::EXPORTED | ClassFlags::UNKNOWN_ANCESTOR)
+                && is_shut
+                && program.classes[owner].functions.iter().all(keeps_nodes_in)
+        });
+    }
+    owners
+}
+
+/// The classes of the objects that a body has values for.
+fn named_classes(body: &Body) -> impl Iterator<Item = ClassId> {
+    body.values.values().filter_map(|(_, shape)| shape.class())
+}
