@@ -59,6 +59,8 @@ pub struct FunctionFacts {
     pub writes_volatile: bool,
     /// Whether other threads may reach its receiver afterwards.
     pub publishes_receiver: bool,
+    /// With proved facts: from this operation on, a thread that it starts may be running.
+    pub first_start: Option<OpId>,
     /// With proved facts: where the array or collection in a field gets a second name.
     pub leaks: Vec<(crate::FieldId, OpId)>,
     /// With proved facts: uses of arrays and collections that no field accounts for.

@@ -7,6 +7,8 @@ use crate::models::Mode;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Summary {
     pub locking: Locking,
+    /// With proved facts: whether it, or anything that it calls, may start a thread.
+    pub may_start_thread: bool,
     /// How it runs the callbacks that it is given, and the locks that it then holds.
     pub callbacks: Vec<(u16, Timing, Vec<Lock>)>,
     /// Operands that other threads can reach afterwards.
