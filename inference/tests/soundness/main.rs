@@ -1,8 +1,8 @@
 //! The strict reading must accept no racy program, and at least half of the race-free ones.
 //!
-//! Programs are generated from seeds and judged by exploring their interleavings. `SOUNDNESS_PROGRAMS=10000` is the full
-//! run, best made with `--release`. `SOUNDNESS_SEED` is the first seed, and `SOUNDNESS_SHOW=rejected` also prints the
-//! smallest race-free programs that were not accepted. Pass `--nocapture` to see the figures.
+//! Programs are generated from seeds and judged by exploring their interleavings. `SOUNDNESS_PROGRAMS=10000` is the
+//! full run, best made with `--release`. `SOUNDNESS_SEED` is the first seed, and `SOUNDNESS_SHOW=rejected` also prints
+//! the smallest race-free programs that were not accepted. Pass `--nocapture` to see the figures.
 
 mod ast;
 mod bytecode;

@@ -1,4 +1,4 @@
-//! Makes a closed program from a seed: a scenario with a consistent discipline, two or three threads, and up to two faults.
+//! Makes a closed program from a seed: one consistent discipline, two or three threads, and up to two faults.
 
 mod cell;
 mod confined;
