@@ -12,6 +12,7 @@ mod report;
 mod role;
 mod rules;
 mod suppression;
+mod survey;
 mod tokens;
 mod workspace;
 
@@ -20,4 +21,5 @@ pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Rule, Severity};
 pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rules::{rule_named, rules};
+pub use survey::{Survey, SurveyedFile};
 pub use workspace::{Workspace, thread_pool};

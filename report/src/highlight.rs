@@ -1,0 +1,103 @@
+//! Colours Java source. It takes any text, since a file that does not parse is shown too.
+
+use memchr::memmem;
+
+use crate::html::{Text, put};
+
+/// The HTML of each line. No element crosses a line end, so that notes can go between any two lines.
+pub fn lines(text: &str) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    let mut rest = text;
+    while !rest.is_empty() {
+        let (length, class) = token(rest);
+        for (number, piece) in rest[..length].split('\n').enumerate() {
+            if number > 0 {
+                lines.push(std::mem::take(&mut line));
+            }
+            match class {
+                _ if piece.is_empty() => {}
+                Some(class) => put!(line, "<i class={class}>{}</i>", Text(piece)),
+                None => put!(line, "{}", Text(piece)),
+            }
+        }
+        rest = &rest[length..];
+    }
+    if !line.is_empty() || lines.is_empty() {
+        lines.push(line);
+    }
+    lines
+}
+
+/// The length of the first token, and its class in `source.css`.
+fn token(text: &str) -> (usize, Option<char>) {
+    let bytes = text.as_bytes();
+    let run = |from: usize, has: fn(&u8) -> bool| from + bytes[from..].iter().take_while(|it| has(it)).count();
+    let comment = Some(if bytes.get(2) == Some(&b'#') { 'a' } else { 'c' });
+    match bytes {
+        [b'/', b'/', ..] => (run(2, |&it| it != b'\n'), comment),
+        [b'/', b'*', body @ ..] => (memmem::find(body, b"*/").map_or(bytes.len(), |end| end + 4), comment),
+        [b'"', b'"', b'"', ..] => (literal(bytes, &bytes[..3]), Some('s')),
+        [b'"' | b'\'', ..] => (literal(&bytes[..run(1, |&it| it != b'\n')], &bytes[..1]), Some('s')),
+        [b'@', ..] => (run(1, is_name_byte), Some('a')),
+        [b'0'..=b'9', ..] => (run(1, |it| is_name_byte(it) || *it == b'.'), Some('n')),
+        [first, ..] if is_name_byte(first) => {
+            let length = run(1, is_name_byte);
+            (length, word_class(&text[..length]))
+        }
+        _ => (run(1, |it| !is_name_byte(it) && !b"/\"'@".contains(it)), None),
+    }
+}
+
+fn is_name_byte(byte: &u8) -> bool {
+    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$') || !byte.is_ascii()
+}
+
+fn literal(text: &[u8], quote: &[u8]) -> usize {
+    let mut at = quote.len();
+    while at < text.len() {
+        if text[at..].starts_with(quote) {
+            return at + quote.len();
+        }
+        at += if text[at] == b'\\' { 2 } else { 1 };
+    }
+    text.len()
+}
+
+fn word_class(word: &str) -> Option<char> {
+    match word {
+        "synchronized" | "volatile" => Some('y'),
+        "true" | "false" | "null" => Some('n'),
+        "abstract" | "assert" | "boolean" | "break" | "byte" | "case" | "catch" | "char" | "class" | "continue"
+        | "default" | "do" | "double" | "else" | "enum" | "extends" | "final" | "finally" | "float" | "for" | "if"
+        | "implements" | "import" | "instanceof" | "int" | "interface" | "long" | "native" | "new" | "package"
+        | "permits" | "private" | "protected" | "public" | "record" | "return" | "sealed" | "short" | "static"
+        | "strictfp" | "super" | "switch" | "this" | "throw" | "throws" | "transient" | "try" | "var" | "void"
+        | "while" | "yield" => Some('k'),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::lines;
+
+    #[test]
+    fn comment_is_closed_and_reopened_at_a_line_end() {
+        assert_eq!(
+            lines("int /* <a>\n*/ b = '\"';\n"),
+            [
+                "<i class=k>int</i> <i class=c>/* &lt;a&gt;</i>",
+                "<i class=c>*/</i> b = <i class=s>&#39;&quot;&#39;</i>;"
+            ]
+        );
+    }
+
+    #[test]
+    fn text_may_end_anywhere() {
+        let text = "é @é 1é /*é\n*/ \"\\é\" '\\'' \"open\\\n\"\"\"\né\"\"\" //#é\n";
+        for (end, _) in text.char_indices().skip(1) {
+            assert_eq!(lines(&text[..end]).len(), text[..end].lines().count());
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The survey arranged by file and by package.
+
+use std::collections::BTreeMap;
+use std::iter::Sum;
+
+use rayon::prelude::*;
+use rcc_inference::{Declaration, DeclarationKind};
+use rcc_workspace::{Diagnostic, FileId, NotAnalyzed, Span, Survey, SurveyedFile};
+use rustc_hash::FxHashMap;
+
+use crate::clusters::{self, Cluster};
+use crate::names::{base_name, slug};
+
+pub struct Index<'a> {
+    pub survey: &'a Survey<'a>,
+    pub files: Vec<File<'a>>,
+    pub packages: BTreeMap<&'a str, Package<'a>>,
+    pub clusters: Vec<Cluster<'a>>,
+    cluster_ranks: FxHashMap<&'a str, usize>,
+    paths: FxHashMap<&'a str, FileId>,
+}
+
+pub struct File<'a> {
+    pub source: &'a SurveyedFile<'a>,
+    pub page: String,
+    pub declarations: Vec<&'a Declaration>,
+    pub findings: Vec<&'a Diagnostic>,
+    pub gaps: Vec<&'a NotAnalyzed>,
+    line_starts: Vec<usize>,
+}
+
+pub struct Package<'a> {
+    pub name: &'a str,
+    pub page: String,
+    pub files: Vec<FileId>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub findings: usize,
+    pub fields: usize,
+    pub safe_fields: usize,
+}
+
+impl<'a> Index<'a> {
+    pub fn new(survey: &'a Survey<'a>) -> Self {
+        let mut files: Vec<_> = survey.files.par_iter().map(File::new).collect();
+        let mut packages = BTreeMap::new();
+        let mut paths = FxHashMap::default();
+        for (id, source) in (0..).map(FileId).zip(&survey.files) {
+            paths.insert(source.path, id);
+            packages.entry(source.package).or_insert_with(|| Package::new(source.package)).files.push(id);
+        }
+        for declaration in &survey.declarations {
+            files[declaration.name.file.0 as usize].declarations.push(declaration);
+        }
+        for finding in &survey.report.diagnostics {
+            files[finding.location.span.file.0 as usize].findings.push(finding);
+        }
+        for gap in &survey.report.summary.not_analyzed {
+            if let Some(id) = paths.get(gap.file.as_str()) {
+                files[id.0 as usize].gaps.push(gap);
+            }
+        }
+        let clusters = clusters::rank(survey);
+        let cluster_ranks = clusters.iter().enumerate().map(|(rank, it)| (it.lead().cluster.as_str(), rank)).collect();
+        Index { survey, files, packages, clusters, cluster_ranks, paths }
+    }
+
+    pub fn file(&self, id: FileId) -> &File<'a> {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn file_at(&self, path: &str) -> Option<&File<'a>> {
+        self.paths.get(path).map(|&id| self.file(id))
+    }
+
+    pub fn line(&self, span: Span) -> usize {
+        self.file(span.file).line_starts.partition_point(|&start| start <= span.start as usize)
+    }
+
+    /// The finding's cluster, with its position in `clusters`.
+    pub fn cluster_of(&self, finding: &Diagnostic) -> Option<(usize, &Cluster<'a>)> {
+        self.cluster_ranks.get(finding.cluster.as_str()).map(|&rank| (rank, &self.clusters[rank]))
+    }
+
+    pub fn tally(&self, package: &Package) -> Tally {
+        package.files.iter().map(|&id| self.file(id).tally()).sum()
+    }
+}
+
+impl<'a> File<'a> {
+    fn new(source: &'a SurveyedFile<'a>) -> Self {
+        let line_ends = memchr::memchr_iter(b'\n', source.text.as_bytes());
+        File {
+            source,
+            page: slug(base_name(source.path).trim_end_matches(".java"), source.path),
+            declarations: Vec::new(),
+            findings: Vec::new(),
+            gaps: Vec::new(),
+            line_starts: [0].into_iter().chain(line_ends.map(|end| end + 1)).collect(),
+        }
+    }
+
+    pub fn name(&self) -> &'a str {
+        base_name(self.source.path)
+    }
+
+    pub fn fields(&self) -> impl Iterator<Item = &'a Declaration> {
+        self.declarations.iter().copied().filter(|it| it.kind == DeclarationKind::Field)
+    }
+
+    pub fn tally(&self) -> Tally {
+        let safe_fields = self.fields().filter(|it| it.is_safe).count();
+        Tally { findings: self.findings.len(), fields: self.fields().count(), safe_fields }
+    }
+}
+
+impl<'a> Package<'a> {
+    fn new(name: &'a str) -> Self {
+        let name = if name.is_empty() { "(unnamed package)" } else { name };
+        Package { name, page: slug(name, name), files: Vec::new() }
+    }
+}
+
+impl Sum for Tally {
+    fn sum<I: Iterator<Item = Tally>>(tallies: I) -> Tally {
+        tallies.fold(Tally::default(), |a, b| Tally {
+            findings: a.findings + b.findings,
+            fields: a.fields + b.fields,
+            safe_fields: a.safe_fields + b.safe_fields,
+        })
+    }
+}

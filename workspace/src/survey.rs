@@ -1,0 +1,63 @@
+//! Sources, verdicts and findings in one piece, for the HTML report.
+
+use rcc_analysis::{FileId, FileRole, Progress};
+use rcc_inference::{Declaration, Detail, Knowledge};
+
+use crate::tokens::Tokens;
+use crate::{Report, Workspace, diagnose};
+
+pub struct Survey<'a> {
+    /// Indexed by [`FileId`]. Generated and excluded files are here too, since a chain may pass through them.
+    pub files: Vec<SurveyedFile<'a>>,
+    /// Sorted by place.
+    pub declarations: Vec<Declaration>,
+    /// The findings of the strict reading that the configuration and the suppression comments leave.
+    pub report: Report,
+}
+
+pub struct SurveyedFile<'a> {
+    pub path: &'a str,
+    pub text: &'a str,
+    /// Empty for the unnamed package.
+    pub package: &'a str,
+    pub role: FileRole,
+}
+
+impl Workspace {
+    /// Infers and explains everything, on the current rayon pool.
+    pub fn survey(&self, progress: &dyn Progress) -> Survey<'_> {
+        let knowledge = rcc_inference::infer(&self.db, Detail::Explanations, progress);
+        progress.phase("report", 0);
+        self.survey_of(knowledge)
+    }
+
+    /// Takes knowledge whose spans point into this workspace.
+    pub fn survey_of(&self, knowledge: Knowledge) -> Survey<'_> {
+        let file = |(id, &role)| {
+            let text = self.db.text(id);
+            SurveyedFile { path: self.db.path(id), text, package: package(text), role }
+        };
+        Survey {
+            files: (0..).map(FileId).zip(&self.roles).map(file).collect(),
+            declarations: knowledge.declarations,
+            report: diagnose::report(self, knowledge.outcome),
+        }
+    }
+}
+
+fn package(text: &str) -> &str {
+    let mut tokens = Tokens::new(text, 0);
+    while tokens.annotation().is_some() {}
+    tokens.next().filter(|token| token.text == "package").and_then(|_| tokens.next()).map_or("", |name| name.text)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::package;
+
+    #[test]
+    fn package_comes_after_comments_and_annotations() {
+        assert_eq!(package("/* package no; */ @A(\"x\") package a.b;"), "a.b");
+        assert_eq!(package("class A {}"), "");
+    }
+}
