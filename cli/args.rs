@@ -21,6 +21,8 @@ pub enum Command {
     /// Report broken annotations and likely data races
     #[command(after_help = "Exit status: 0 no error or warning, 1 findings, 2 could not run.")]
     Check(CheckArgs),
+    /// Write a browsable HTML report
+    Report(crate::report::ReportArgs),
     /// List the rules, or describe one
     Rule {
         /// The rule to describe
@@ -74,7 +76,7 @@ pub struct CheckArgs {
     pub color: ColorChoice,
 }
 
-fn confidence() -> impl TypedValueParser<Value = Confidence> {
+pub fn confidence() -> impl TypedValueParser<Value = Confidence> {
     PossibleValuesParser::new(Confidence::ALL.map(Named::name))
         .try_map(|name| Confidence::from_name(&name).ok_or("unknown confidence"))
 }

@@ -5,6 +5,7 @@ mod check;
 mod format;
 mod output;
 mod progress;
+mod report;
 mod rule;
 mod sources;
 
@@ -24,6 +25,7 @@ const COULD_NOT_RUN: u8 = 2;
 fn main() -> ExitCode {
     let result = match Args::parse().command {
         Command::Check(args) => check::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
     };
     result.unwrap_or_else(|error| {

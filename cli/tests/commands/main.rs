@@ -3,6 +3,7 @@
 mod config;
 mod formats;
 mod input;
+mod report;
 mod usage;
 
 use std::fs;
