@@ -15,7 +15,8 @@
 
   document.addEventListener("click", (event) => {
     if (event.target.id !== "theme") return;
-    const isDark = root.dataset.theme ? root.dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    const prefersDark = matchMedia("(prefers-color-scheme: dark)").matches;
+    const isDark = root.dataset.theme ? root.dataset.theme === "dark" : prefersDark;
     root.dataset.theme = isDark ? "light" : "dark";
     withStorage((storage) => storage.setItem("rcc-theme", root.dataset.theme));
   });

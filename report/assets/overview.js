@@ -67,7 +67,8 @@
 
   function subjectRow([name, kind, isSafe, file, line]) {
     const verdict = isSafe ? "safe" : "not proved";
-    return [link(file, `L${line}`, name), quiet(kind === "file" ? kind : `${kind} · ${verdict} · ${place(file, line)}`)];
+    const detail = kind === "file" ? kind : `${kind} · ${verdict} · ${place(file, line)}`;
+    return [link(file, `L${line}`, name), quiet(detail)];
   }
 
   function showClusters() {
@@ -104,7 +105,7 @@
     const subjects = matching(all.subjects).sort((a, b) => isExact(b) - isExact(a));
     show("found-findings", findings, ({ row }) => findingRow(row), "No finding matches.");
     show("found-subjects", subjects, ({ row }) => subjectRow(row), "No name matches.");
-    byId("status").textContent = `Found ${counted(findings.length, "finding")} and ${counted(subjects.length, "name")}.`;
+    byId("status").textContent = `${counted(findings.length, "finding")} and ${counted(subjects.length, "name")}`;
   }
 
   search.addEventListener("input", () => {

@@ -36,7 +36,8 @@
     if (!line) return;
     const { title, steps, at } = chain;
     const move = (rel, to, text, key) =>
-      steps[to] && element("a", { rel, href: address(chain, to) }, `${text}: ${steps[to][1]} `, element("kbd", {}, key));
+      steps[to] &&
+      element("a", { rel, href: address(chain, to) }, `${text}: ${steps[to][1]} `, element("kbd", {}, key));
     const heading = at === steps.length - 1 ? "Root cause" : `Step ${at + 1} of ${steps.length}`;
     const note = element(
       "aside",

@@ -5,7 +5,6 @@ import { launch, openReport } from "./harness.mjs";
 const browser = await launch();
 after(() => browser.close());
 
-// Presses Enter once a result's link has the focus.
 async function openFirstResult(page, query) {
   await page.keyboard.press("/");
   await page.keyboard.type(query);
@@ -77,9 +76,25 @@ test("markup in source and in file names stays text", async (t) => {
   assert.equal(await page.locator("img").count(), 0);
 });
 
-test("a long list is drawn a page at a time", async (t) => {
+function withFindings(length) {
   const member = (_, n) => `@GuardedBy("this") int f${n}; public int get${n}() { return f${n}; }`;
-  const page = await openReport(t, browser, { "Many.java": `public class Many {${Array.from({ length: 200 }, member).join("\n")}}` });
+  return { "Many.java": `public class Many {${Array.from({ length }, member).join("\n")}}` };
+}
+
+test("n and p move between the findings of a file, and wrap around", async (t) => {
+  const page = await openReport(t, browser, withFindings(3));
+  await openFirstResult(page, "Many.f1");
+  await page.waitForSelector(".finding:focus");
+  const visited = [];
+  for (const key of "nnp") {
+    await page.keyboard.press(key);
+    visited.push((await page.textContent(".finding:focus .quiet")).split(" ")[0]);
+  }
+  assert.deepEqual(visited, ["Many.f2", "Many.f0", "Many.f2"]);
+});
+
+test("a long list is drawn a page at a time", async (t) => {
+  const page = await openReport(t, browser, withFindings(200));
   await page.fill("#search", "Many.f");
   await page.waitForSelector("#found-findings button");
   assert.equal(await page.locator("#found-findings a").count(), 40);

@@ -16,7 +16,7 @@ pub fn render(out: &mut String, index: &Index, package: &Package) {
         let (name, tally) = (Text(package.name), layout::tally(index.tally(package)));
         put!(out, "<h1>{name}</h1><p class=quiet>{} · {tally}</p>", counted(files.len(), "file"));
         out.push_str("<div class='columns even'><section><h2>Files</h2><table>");
-        out.push_str("<tr><th>File<th>Findings<th>Fields proved safe");
+        out.push_str("<tr><th>File<th>Findings<th>Safe fields");
         for file in files {
             let Tally { findings, fields, safe_fields } = file.tally();
             let (path, name) = (Text(file.source.path), Text(file.name()));
