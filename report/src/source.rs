@@ -8,6 +8,9 @@ use crate::layout::{self, Page};
 use crate::locks::Locks;
 use crate::{declaration, finding, highlight};
 
+/// Lines come in blocks of this many, and the browser lays out only the blocks that are in sight.
+const BLOCK: usize = 500;
+
 pub fn render(out: &mut String, index: &Index, file: &File) {
     Page { title: file.name(), root: "../", assets: &["source.css", "source.js"] }.write(out, |out| {
         heading(out, index, file);
@@ -60,9 +63,12 @@ fn listing(out: &mut String, index: &Index, file: &File) {
         put!(notes[under(it.line as usize)], "<p class='note gap'><b>Not analysed:</b> {}</p>", Prose(&it.reason));
     }
 
-    out.push_str("<div class=listing>\n");
+    out.push_str("<div class=listing><div>\n");
     for (number, (line, notes)) in (1..).zip(lines.iter().zip(notes)) {
         put!(out, "<pre id=L{number} data-n={number}>{line}</pre>{notes}\n");
+        if number % BLOCK == 0 && number < lines.len() {
+            out.push_str("</div><div>");
+        }
     }
-    out.push_str("</div>");
+    out.push_str("</div></div>");
 }
