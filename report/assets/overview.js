@@ -8,7 +8,8 @@
   const byId = (id) => document.getElementById(id);
   const search = byId("search");
 
-  const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  const number = (count) => count.toLocaleString("en");
+  const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
   const link = (file, anchor, text) => element("a", { href: `source/${files[file][1]}#${anchor}` }, text);
   const place = (file, line) => `${files[file][0].split("/").pop()}:${line}`;
   const quiet = (...children) => element("p", { className: "quiet" }, ...children);
@@ -23,7 +24,7 @@
         more.remove();
         fill(list, items, row, end)[0].querySelector("a").focus();
       };
-      const more = element("li", {}, element("button", { onclick }, `Show more (${items.length - end} left)`));
+      const more = element("li", {}, element("button", { onclick }, `Show more (${number(items.length - end)} left)`));
       list.append(more);
     }
     return rows;
@@ -61,7 +62,7 @@
     return [
       fields > 0 && element("meter", { value: safe / fields, ariaLabel: "Fields proved safe" }),
       element("a", { href: `package/${page}` }, name),
-      quiet(`${counted(findings, "finding")} · ${safe} of ${counted(fields, "field")} proved safe`),
+      quiet(`${counted(findings, "finding")} · ${number(safe)} of ${counted(fields, "field")} proved safe`),
     ];
   }
 

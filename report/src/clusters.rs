@@ -25,7 +25,8 @@ pub fn rank<'a>(survey: &'a Survey) -> Vec<Cluster<'a>> {
     let mut findings: Vec<_> = survey.report.diagnostics.iter().collect();
     // One stray access to a field that is otherwise locked looks like a slip. Many look like a design.
     findings.sort_by_cached_key(|it| {
-        (Reverse((it.severity, it.confidence, intended.contains(it.subject.as_str()))), it.unprotected().len())
+        let weight = (it.severity, it.confidence, intended.contains(it.subject.as_str()));
+        (Reverse(weight), it.unprotected().len(), Reverse(it.conflicting().len()))
     });
 
     let mut ranks = FxHashMap::default();

@@ -1,6 +1,6 @@
 //! What pages have in common.
 
-use crate::html::{Text, counted, put};
+use crate::html::{Number, Text, counted, put};
 use crate::index::Tally;
 
 /// Nothing inline runs and nothing is fetched. Browsers differ on whether `'self'` covers a file on disk.
@@ -32,5 +32,5 @@ impl Page<'_> {
 
 pub fn tally(tally: Tally) -> String {
     let Tally { findings, fields, safe_fields } = tally;
-    format!("{} · {safe_fields} of {} proved safe", counted(findings, "finding"), counted(fields, "field"))
+    format!("{} · {} of {} proved safe", counted(findings, "finding"), Number(safe_fields), counted(fields, "field"))
 }
