@@ -1,9 +1,12 @@
 //! Runs the `rcc` binary on small projects, as a user would.
 
 mod config;
+mod explain;
 mod formats;
+mod infer;
 mod input;
 mod report;
+mod strict;
 mod usage;
 
 use std::fs;
@@ -20,6 +23,16 @@ const RACY: &str = r#"class Account {
     int peek() { return balance; }
 }
 "#;
+
+/// `cents` is always used under `this`, and nothing says so.
+const LOCKED: &str = "package shop;
+
+public class Till {
+    private int cents;
+    public synchronized void add() { cents++; }
+    public synchronized int total() { return cents; }
+}
+";
 
 const CLEAN: &str = "class Clean {}\n";
 
