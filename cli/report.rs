@@ -31,6 +31,6 @@ pub fn run(args: &ReportArgs) -> Result<ExitCode> {
         },
         |workspace, progress| directory::write(dir, &Site::new(&workspace.survey(progress)), progress),
     )?;
-    output::to_stdout(&format!("{}\n", format::printable(&dir.join("index.html").to_string_lossy())))?;
+    output::to_stdout(format!("{}\n", format::printable(&dir.join("index.html").to_string_lossy())))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -22,7 +22,7 @@ pub fn write(dir: &Path, site: &Site, progress: &dyn Progress) -> Result<()> {
     }
     parts.par_iter().try_for_each(|part| {
         progress.step();
-        output::to_file(&dir.join(&part.path), &site.render(part))
+        output::to_file(&dir.join(&part.path), site.render(part))
     })?;
     remove_stale(dir, &parts)
 }

@@ -1,6 +1,6 @@
 //! The note under a declaration: its verdict, its annotations, and why.
 
-use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
+use rcc_inference::{Annotation, Declaration, DeclarationKind, Status};
 
 use crate::chain::{self, Step};
 use crate::html::{Text, put};
@@ -57,13 +57,6 @@ fn chip(out: &mut String, index: &Index, annotation: &Annotation, chain_id: &str
 }
 
 fn spelling(annotation: &Annotation) -> String {
-    let keyword = match annotation.kind {
-        AnnotationKind::GuardedBy => "guarded_by",
-        AnnotationKind::ElemsGuardedBy => "elems_guarded_by",
-        AnnotationKind::Requires => "requires",
-        AnnotationKind::ThreadLocal => "thread_local",
-        AnnotationKind::Readonly => "readonly",
-        AnnotationKind::Ghost => "ghost",
-    };
+    let keyword = rcc_workspace::keyword(annotation.kind);
     annotation.lock.as_ref().map_or_else(|| keyword.to_owned(), |lock| format!("{keyword} {lock}"))
 }

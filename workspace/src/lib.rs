@@ -23,7 +23,7 @@ mod workspace;
 pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
-pub use listing::{Claim, Listed};
+pub use listing::{Claim, Listed, keyword};
 pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};
 pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};

@@ -49,7 +49,7 @@ impl Claim {
     }
 }
 
-pub(crate) fn keyword(kind: AnnotationKind) -> &'static str {
+pub fn keyword(kind: AnnotationKind) -> &'static str {
     match kind {
         AnnotationKind::GuardedBy => "guarded_by",
         AnnotationKind::ElemsGuardedBy => "elems_guarded_by",
