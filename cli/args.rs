@@ -27,6 +27,8 @@ pub enum Command {
     Infer(InferArgs),
     /// Show why a class, field or method is safe, or why it is not
     Explain(ExplainArgs),
+    /// Write a browsable HTML report
+    Report(crate::report::ReportArgs),
     /// List the rules, or describe one
     Rule {
         /// The rule to describe
@@ -96,7 +98,7 @@ pub struct CheckArgs {
     pub color: ColorChoice,
 }
 
-fn confidence() -> impl TypedValueParser<Value = Confidence> {
+pub fn confidence() -> impl TypedValueParser<Value = Confidence> {
     PossibleValuesParser::new(Confidence::ALL.map(Named::name))
         .try_map(|name| Confidence::from_name(&name).ok_or("unknown confidence"))
 }

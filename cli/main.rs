@@ -7,6 +7,7 @@ mod format;
 mod infer;
 mod output;
 mod progress;
+mod report;
 mod rule;
 mod sources;
 
@@ -28,6 +29,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Infer(args) => infer::run(&args),
         Command::Explain(args) => explain::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
     };
     result.unwrap_or_else(|error| {

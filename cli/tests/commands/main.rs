@@ -5,6 +5,7 @@ mod explain;
 mod formats;
 mod infer;
 mod input;
+mod report;
 mod strict;
 mod usage;
 
