@@ -31,7 +31,8 @@ fn first_example_of_each_rule_is_reported_and_the_second_is_not() {
     let mut failures = Vec::new();
     for rule in rules() {
         let blocks = rule.description.split("```java\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-        let results: Vec<_> = blocks.map(|block| pool.install(|| reported(block))).collect();
+        let results: Vec<_> =
+            blocks.map(|block| pool.install(|| reported(block, rule.summary.contains("--strict")))).collect();
         if !matches!(&results[..], [bad, good, ..] if bad.contains(&rule.name) && good.is_empty()) {
             failures.push(format!("the examples of {} give {results:?}", rule.name));
         }
@@ -39,9 +40,13 @@ fn first_example_of_each_rule_is_reported_and_the_second_is_not() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-fn reported(text: &str) -> Vec<&'static str> {
+fn reported(text: &str, is_strict: bool) -> Vec<&'static str> {
     let source = Source { path: "Example.java".to_owned(), text: text.to_owned(), role: FileRole::Production };
-    let report = Workspace::from_sources(vec![source], Config::default()).check(&());
+    let mut config = Config::default();
+    if is_strict {
+        config.make_strict();
+    }
+    let report = Workspace::from_sources(vec![source], config).check(&());
     let gaps = report.summary.not_analyzed.iter().map(|_| "not-analysed");
     report.diagnostics.iter().map(|it| it.rule).chain(gaps).collect()
 }

@@ -28,6 +28,8 @@ pub enum Reason {
     Entry(FunctionId, Entry),
     /// A caller that does not meet the condition.
     Call(Site),
+    /// A caller that passes an object which other threads may have.
+    SharedAt(Site),
     /// A callback that runs after the function that made it has moved on.
     Deferred(Site, Timing),
     Access(Site),
@@ -175,7 +177,12 @@ impl<'a> Conditions<'a> {
                     Condition::Requires(lock, receiver) => self.caller_holds(function, edge, lock, receiver),
                     Condition::Private(root) => self.caller_keeps_private(function, edge, root),
                 };
-                self.require(candidate, verdict, self.reason(edge));
+                let reason = if matches!(condition, Condition::Private(_)) {
+                    Reason::SharedAt(edge.site(self.facts))
+                } else {
+                    self.reason(edge)
+                };
+                self.require(candidate, verdict, reason);
             }
         }
         self.solver.solve();

@@ -251,6 +251,7 @@ impl Analysis<'_> {
                     message: format!("{} {how}", self.function_name(function)),
                 })
             }
+            Reason::SharedAt(site) => at(site, "it is reached from here, where other threads may have the object"),
             Reason::Access(site) => at(site, "this access refutes it"),
             Reason::Escape(site) => at(site, "here an instance is stored or passed where another thread may reach it"),
             Reason::Shared(class) => {

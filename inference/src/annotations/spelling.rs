@@ -1,0 +1,83 @@
+//! Spells a lock as an annotation in some class would.
+
+use rcc_analysis::facts::{Lock, LockKind};
+use rcc_analysis::models::EventLoop;
+use rcc_analysis::{ClassFlags, ClassId, Root, Step};
+
+use crate::Annotation;
+
+use super::Annotator;
+
+impl Annotator<'_> {
+    pub(super) fn is_inside(&self, class: ClassId, outer: ClassId) -> bool {
+        let program = self.proved.program;
+        let mut inner = program.enclosing_classes(class).take_while(|&it| program.classes[it].is(ClassFlags::INNER));
+        inner.any(|it| program.classes[it].enclosing == Some(outer))
+    }
+
+    /// Gives an annotation its lock, as code in `class` would spell it. It gets none if that code has no name for it.
+    pub(super) fn locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
+        let program = self.proved.program;
+        let name =
+            |class: ClassId| Some(&program.classes[class]).filter(|it| !it.is(ClassFlags::ANONYMOUS)).map(|it| it.name);
+        let type_name = |named: ClassId| {
+            if program.classes[named].outermost == program.classes[class].outermost {
+                name(named)
+            } else {
+                Some(program.classes[named].qualified)
+            }
+        };
+        let steps = lock.path.steps().map(|step| match step {
+            Step::Field(field) => Some(program.fields[field].name.as_str()),
+            Step::Named(name) => Some(name.as_str()),
+            _ => None,
+        });
+        let spell = || {
+            let steps = steps.collect::<Option<Vec<_>>>()?.join(".");
+            let join = |root: &str| if steps.is_empty() { root.to_owned() } else { format!("{root}.{steps}") };
+            let first = lock
+                .path
+                .steps()
+                .next()
+                .and_then(|step| if let Step::Field(field) = step { Some(&program.fields[field]) } else { None });
+            let is_hidden = first.is_some_and(|field| field.name.as_str().starts_with('$'));
+            let is_shadowed = first.is_some_and(|first| {
+                first.owner != class
+                    && program.classes[class].fields.iter().any(|&it| program.fields[it].name == first.name)
+            });
+            let short =
+                |long: &str| Some(if steps.is_empty() || is_shadowed { long.to_owned() } else { steps.clone() });
+            Some(match lock.path.root {
+                _ if is_hidden => return None,
+                Root::EventLoop(EventLoop::Main) => ("MainLock".to_owned(), None),
+                Root::This(root)
+                    if program.is_subclass(class, root) && !self.is_inside(class, root) || root == class =>
+                {
+                    (join("this"), short(&join("this")))
+                }
+                Root::This(outer) if self.is_inside(class, outer) => {
+                    (join(&format!("{}.this", name(outer)?)), short(&join(&format!("{}.this", name(outer)?))))
+                }
+                Root::This(owner) if self.proved.conditions.owners[class] == Some(owner) => (join("owner"), None),
+                Root::Class(named) if steps.is_empty() => {
+                    (format!("{}.class", type_name(named)?), Some(format!("{}.class", type_name(named)?)))
+                }
+                Root::Static => {
+                    let long = join(type_name(first?.owner)?.as_str());
+                    (
+                        long.clone(),
+                        if program.enclosing_classes(class).any(|it| Some(it) == first.map(|first| first.owner)) {
+                            short(&long)
+                        } else {
+                            Some(long)
+                        },
+                    )
+                }
+                _ => return None,
+            })
+        };
+        let (lock_text, short) =
+            spell().filter(|_| lock.kind != LockKind::Serial || lock.path.is_global() && lock.path.is_bare()).unzip();
+        Annotation { lock: lock_text, guarded_by_text: short.flatten(), ..annotation }
+    }
+}
