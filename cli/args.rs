@@ -1,5 +1,6 @@
 //! The command line. The doc comments here are the text of `--help`.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -42,6 +43,10 @@ pub struct SourceArgs {
     /// Use this file instead of the nearest rcc.toml
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
+
+    /// Libraries to read: jars, jmods, class directories, DIR/* or a JDK home, joined as for `java`
+    #[arg(long, value_name = "PATHS")]
+    pub classpath: Vec<OsString>,
 
     /// Treat tests as production code
     #[arg(long)]

@@ -22,6 +22,10 @@ impl SourceArgs {
             None => Config::find(&cwd, self.paths.first().unwrap_or(&cwd))?,
         };
         config.include_tests |= self.include_tests;
+        if !self.classpath.is_empty() {
+            let entries = self.classpath.iter().flat_map(std::env::split_paths);
+            config.classpath = entries.filter(|entry| !entry.as_os_str().is_empty()).collect();
+        }
         adjust(&mut config)?;
 
         let phases = Phases::new();

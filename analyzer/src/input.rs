@@ -4,6 +4,7 @@
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
     /// With `/` separators. When two modules declare the same class, the nearer path wins.
+    /// One that ends in `.class` marks the declarations of a compiled library.
     pub path: String,
     pub text: String,
     pub role: FileRole,

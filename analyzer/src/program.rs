@@ -57,6 +57,8 @@ bitflags! {
         /// `@SuppressWarnings("GuardedBy")`.
         const SUPPRESSED = 1 << 11;
         const ABSTRACT = 1 << 12;
+        /// It comes from the classpath, and has no bodies.
+        const COMPILED = 1 << 31;
     }
 }
 
@@ -184,7 +186,7 @@ impl Class {
     }
 
     pub fn is_library(&self) -> bool {
-        self.file.is_none() || self.is(ClassFlags::MODELLED)
+        self.file.is_none() || self.is(ClassFlags::MODELLED | ClassFlags::COMPILED)
     }
 }
 

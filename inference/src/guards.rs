@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, Path, Root, Site, Step, Table};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole, FunctionFlags, Path, Root, Site, Step, Table};
 use smallvec::SmallVec;
 
 use crate::conditions::{Conditions, Reason, Verdict};
@@ -69,7 +69,9 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>) -> Table<FieldId, Us
         for access in found.accesses.iter().filter(|access| {
             (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)
         }) {
-            if role != FileRole::Unreported && role == program.classes[program.fields[access.field].owner].role {
+            let owner = &program.classes[program.fields[access.field].owner];
+            let is_promised = owner.is(ClassFlags::COMPILED) && is_annotated[access.field];
+            if role != FileRole::Unreported && role == if is_promised { FileRole::Production } else { owner.role } {
                 asked.push((function, access, conditions.is_private(function, access.object, access.sharing)));
             }
         }

@@ -5,7 +5,7 @@ mod globs;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use rcc_analysis::Settings;
@@ -18,6 +18,8 @@ pub struct Config {
     pub min_confidence: Confidence,
     /// Whether tests count as production code.
     pub include_tests: bool,
+    /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
+    pub classpath: Vec<PathBuf>,
     pub(crate) exclude: Globs,
     pub(crate) tests: Globs,
     pub(crate) settings: Settings,
@@ -30,6 +32,7 @@ impl Default for Config {
         Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
+            classpath: Vec::new(),
             exclude: Globs::default(),
             tests: Globs::default(),
             settings: Settings::default(),

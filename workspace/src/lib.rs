@@ -1,6 +1,7 @@
 //! The facade that every front end of rcc calls: it finds and reads sources, applies `rcc.toml` and suppression
 //! comments, and turns findings into a [`Report`] with paths, lines and columns.
 
+mod classpath;
 mod config;
 mod decode;
 mod diagnose;

@@ -9,7 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analysis::{Database, FileId, FileRole, Progress, Source};
 
 use crate::discovery::{self, Candidate};
-use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, role};
+use crate::{Config, NotAnalyzed, Report, Summary, classpath, decode, diagnose, role};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -44,16 +44,20 @@ impl Workspace {
                 Err(skipped) => summary.not_analyzed.push(skipped),
             }
         }
-        Ok(Workspace::new(sources, config, summary))
+        if !config.classpath.is_empty() {
+            progress.phase("classpath", 0);
+        }
+        let libraries = classpath::load(cwd, &config.classpath, &sources, &mut summary.not_analyzed)?;
+        Ok(Workspace::new(sources, libraries, config, summary))
     }
 
     /// Takes sources that are already in memory, with the roles that they are given.
     pub fn from_sources(sources: Vec<Source>, config: Config) -> Workspace {
         let normalize = |source: Source| Source { text: decode::normalize_line_ends(source.text), ..source };
-        Workspace::new(sources.into_iter().map(normalize).collect(), config, Summary::default())
+        Workspace::new(sources.into_iter().map(normalize).collect(), Vec::new(), config, Summary::default())
     }
 
-    fn new(mut sources: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
+    fn new(mut sources: Vec<Source>, libraries: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
         let count = |role| sources.iter().filter(|source| source.role == role).count();
         summary.files = sources.len();
         summary.lines = sources.par_iter().map(|source| physical_lines(&source.text)).sum();
@@ -64,6 +68,7 @@ impl Workspace {
                 source.role = FileRole::Production;
             }
         }
+        sources.extend(libraries);
         let roles = sources.iter().map(|source| source.role).collect();
         Workspace { db: Database::new(sources, config.settings.clone()), config, roles, summary }
     }

@@ -86,6 +86,7 @@ impl Index {
         index.resolve_hierarchy();
         index.resolve_signatures();
         index.read_meanings();
+        index.read_compiled_natures();
         index.link_overriders();
         index
     }
@@ -111,6 +112,7 @@ impl Index {
             }
             let added = &mut self.program.classes[id];
             (added.file, added.role, added.declared_in) = (file, role, declared_in);
+            added.flags.set(ClassFlags::COMPILED, unit.path.ends_with(".class"));
         }
         for field in &outline.fields {
             let owner = unit.class(field.owner);

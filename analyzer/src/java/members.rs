@@ -44,7 +44,8 @@ impl Index {
             let method = &self.program.functions[id];
             method.owner == class || !method.is(FunctionFlags::PRIVATE)
         };
-        declared.copied().filter(is_member).collect()
+        let found: Methods = declared.copied().filter(is_member).collect();
+        if found.is_empty() { self.table_twin(class).map_or(found, |twin| self.methods(twin, name)) } else { found }
     }
 
     pub(super) fn modelled(&self, class: ClassId, name: Name) -> Option<Modelled> {

@@ -1,6 +1,7 @@
 //! The Java front end: text to outlines, outlines to an index of the program, bodies to the shared IR.
 
 mod collect;
+mod compiled;
 mod hierarchy;
 mod index;
 mod lombok;

@@ -10,7 +10,7 @@ mod volatile_update;
 mod write_under_read_lock;
 
 use rayon::prelude::*;
-use rcc_analysis::{FieldFlags, FieldId, FileRole};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole};
 
 use crate::analysis::Analysis;
 use crate::conflicts::Conflict;
@@ -44,6 +44,9 @@ pub fn apply(analysis: &Analysis) -> Vec<Finding> {
 
 fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let declaration = &analysis.program.fields[field];
+    if analysis.program.classes[declaration.owner].is(ClassFlags::COMPILED) {
+        return unguarded_access::find(analysis, field);
+    }
     let is_unused =
         analysis.usages[field].accesses.is_empty() && !analysis.threads.races.contains_key(&Subject::Field(field));
     if is_unused

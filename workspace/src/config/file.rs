@@ -27,6 +27,7 @@ struct File {
     _version: i64,
     exclude: Vec<Text>,
     tests: Vec<Text>,
+    classpath: Vec<String>,
     include_tests: bool,
     min_confidence: Option<Text>,
     rules: BTreeMap<Text, Text>,
@@ -93,6 +94,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     let file: File = toml::from_str(text)?;
     let mut config = Config {
         include_tests: file.include_tests,
+        classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,
         settings: settings(&file)?,

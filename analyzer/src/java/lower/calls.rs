@@ -248,6 +248,7 @@ impl<'a> Lowering<'a> {
             return (None, Some(Effect::Invoke));
         }
         match row {
+            _ if owner.is(ClassFlags::COMPILED) => self.index.compiled_call(method, class, effect),
             _ if owner.file.is_none() => (None, effect.or(Some(Effect::Plain))),
             Some(row) if row.is_users || row.effect.binds_overriders() => (None, effect),
             Some(row) if matches!(row.effect, Effect::Guarded | Effect::Wrap) && owner.is_library() => (None, effect),
