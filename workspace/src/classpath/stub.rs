@@ -1,5 +1,7 @@
 //! Prints a compiled class, with its member classes, as Java with no bodies.
 
+use std::cell::OnceCell;
+
 use anyhow::{Context, Result, anyhow, ensure};
 use cafebabe::attributes::{Annotation, AnnotationElementValue, AttributeData, AttributeInfo, InnerClassEntry};
 use cafebabe::{AccessFlags, ClassFile, FieldInfo, MethodInfo, ParseOptions};
@@ -57,7 +59,8 @@ impl Printer<'_> {
         let shown = self.catalog.shown(binary).filter(|_| self.seen.insert(binary.to_owned()))?;
         let printed = self.catalog.read(binary).and_then(|bytes| {
             ensure!(depth < MAX_NESTING, "it is nested more than {MAX_NESTING} deep");
-            let class = parse(&bytes)?;
+            let repaired = OnceCell::new();
+            let class = parse(&bytes).or_else(|_| parse(repaired.get_or_init(|| without_parameter_names(&bytes))))?;
             ensure!(*class.this_class == *binary, "it declares `{}`", class.this_class);
             self.declaration(&class, name, member, depth).context("it has a malformed signature")
         });
@@ -157,6 +160,9 @@ impl Printer<'_> {
         if !is_written(name, flags) || flags.contains(AccessFlags::PRIVATE) {
             return None;
         }
+        // The call graph leads only to methods with bodies, and callers are checked against a guard along it.
+        let guards = annotations(&method.attributes);
+        let flags = if guards.is_empty() { flags } else { flags - AccessFlags::ABSTRACT };
         let generic = generic(&method.attributes);
         let mut signature = Signature::new(generic.unwrap_or(&erased), owner.nested);
         let (variables, mut types, returns) = (signature.type_parameters()?, signature.parameters()?, signature.ty()?);
@@ -179,13 +185,10 @@ impl Printer<'_> {
         let is_default = owner.flags.contains(AccessFlags::INTERFACE)
             && !flags.intersects(AccessFlags::ABSTRACT | AccessFlags::STATIC);
         let default = if is_default { "default " } else { "" };
-        let start = format!("{}{}{default}{variables}", annotations(&method.attributes), modifiers(flags));
+        let start = format!("{guards}{}{default}{variables}", modifiers(flags));
         Some(match is_constructor {
             true => format!("{start}{name}({parameters}) {{}}"),
-            // The call graph leads only to methods with bodies, and callers are checked against a guard along it.
-            false if !annotations(&method.attributes).is_empty() => {
-                format!("{start}{returns} {name}({parameters}) {{}}")
-            }
+            false if !guards.is_empty() => format!("{start}{returns} {name}({parameters}) {{}}"),
             false => format!("{start}{returns} {name}({parameters});"),
         })
     }
@@ -195,6 +198,15 @@ fn parse(bytes: &[u8]) -> Result<ClassFile<'_>> {
     let parse = || cafebabe::parse_class_with_options(bytes, ParseOptions::default().parse_bytecode(false));
     // The parser asserts things that a damaged file can break.
     std::panic::catch_unwind(parse).map_err(|_| anyhow!("it is malformed"))?.map_err(|error| anyhow!("{error}"))
+}
+
+/// Renames the attribute so that it is skipped. The parser refuses flags in it that the JVM ignores, as in JDK 25's `ct.sym`.
+fn without_parameter_names(bytes: &[u8]) -> Vec<u8> {
+    let mut bytes = bytes.to_vec();
+    if let Some(at) = memchr::memmem::find(&bytes, b"\x01\x00\x10MethodParameters") {
+        bytes[at + 3] = b'_';
+    }
+    bytes
 }
 
 /// Other languages, and compilers, make members that Java cannot name.
