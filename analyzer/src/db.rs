@@ -1,10 +1,13 @@
 //! The incremental database. Each file is parsed and lowered by its own query; only outlines reach the index.
 
+mod editing;
+
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use salsa::Setter;
 
+pub use self::editing::{Declaration, Statements};
 use crate::ir::LoweredFile;
 use crate::java::{self, Anchors, Index, Kind, Outline, Role, SourceUnit, Syntax};
 use crate::{ClassId, Code, FieldId, FileId, FileRole, FunctionId, Gap, NodeId, Progress, Settings, Source, Span};
@@ -130,7 +133,11 @@ impl Database {
         Code::new(
             &index.program,
             lowered,
-            Positions { index, files: files.iter().map(|&file| parse(db, file)).collect() },
+            Positions {
+                index,
+                texts: files.iter().map(|file| file.text(db).as_str()).collect(),
+                files: files.iter().map(|&file| parse(db, file)).collect(),
+            },
         )
     }
 }
@@ -138,6 +145,7 @@ impl Database {
 /// Turns ids into ranges of text, for display.
 pub struct Positions<'db> {
     index: &'db Index,
+    texts: Vec<&'db str>,
     files: Vec<&'db Parsed>,
 }
 

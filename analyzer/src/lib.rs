@@ -14,7 +14,7 @@ mod path;
 mod program;
 
 pub use code::{Code, Site};
-pub use db::{Database, Positions};
+pub use db::{Database, Declaration, Positions, Statements};
 pub use ids::*;
 pub use input::*;
 pub use name::Name;

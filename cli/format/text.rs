@@ -1,7 +1,7 @@
 //! Findings with excerpts of the source, for people.
 
 use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
-use rcc_workspace::{Diagnostic, Location, Named, Remark, Report, Severity, Workspace};
+use rcc_workspace::{Diagnostic, Fix, Location, Named, Remark, Report, Severity, Workspace};
 
 use super::excerpt::Excerpt;
 use super::{place, printable};
@@ -40,6 +40,11 @@ fn group(diagnostic: &Diagnostic, workspace: &Workspace) -> Group<'static> {
         .elements(footer("why", list(&diagnostic.explanation, usize::MAX)))
         .elements(footer("confidence", diagnostic.confidence.name().to_owned()))
         .elements(footer("help", printable(&diagnostic.help)))
+        .elements(diagnostic.fixes.first().and_then(|it| footer("fix", printable(&fix(it)))))
+}
+
+fn fix(fix: &Fix) -> String {
+    fix.reason.as_ref().map_or(fix.title.clone(), |reason| format!("{} (unsafe: {reason})", fix.title))
 }
 
 fn excerpt(workspace: &Workspace, location: &Location, label: &str, kind: AnnotationKind) -> Vec<Element<'static>> {

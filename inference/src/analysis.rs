@@ -1,10 +1,13 @@
 //! Runs the solver and the thread analysis, and holds their results for the rules.
 
+use std::sync::OnceLock;
+
 use rcc_analysis::facts::Facts;
 use rcc_analysis::{ClassId, Code, FieldId, Program, Progress, Table};
 
 use crate::call_graph::CallGraph;
 use crate::conditions::Conditions;
+use crate::fixes::LockOrder;
 use crate::guards::{self, Usage};
 use crate::rules::unguarded_call::{self, RequiredCall};
 use crate::solver::Candidate;
@@ -31,6 +34,8 @@ pub struct Analysis<'a> {
     pub leaks: rustc_hash::FxHashMap<FieldId, rcc_analysis::Site>,
     pub required_calls: Vec<RequiredCall>,
     pub threads: Threads,
+    /// Worked out when the first fix asks.
+    pub lock_order: OnceLock<LockOrder>,
 }
 
 impl<'a> Analysis<'a> {
@@ -76,6 +81,7 @@ impl<'a> Analysis<'a> {
             loose,
             required_calls,
             threads,
+            lock_order: OnceLock::new(),
         }
     }
 }

@@ -30,6 +30,8 @@ pub struct Finding {
     pub help: String,
     /// Findings with the same root cause share this.
     pub cluster: String,
+    /// The best comes first.
+    pub fixes: Vec<crate::Fix>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -84,6 +86,7 @@ impl Finding {
             conflicting: Vec::new(),
             explanation: Vec::new(),
             help,
+            fixes: Vec::new(),
         }
     }
 

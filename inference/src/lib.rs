@@ -8,6 +8,7 @@ mod conditions;
 mod conflicts;
 mod evidence;
 mod finding;
+mod fixes;
 mod guards;
 mod idioms;
 mod inherited;
@@ -28,6 +29,7 @@ use self::analysis::{Analysis, Purpose};
 use self::annotations::Annotator;
 use self::call_graph::CallGraph;
 pub use self::finding::*;
+pub use self::fixes::{Edit, Fix};
 pub use self::knowledge::*;
 pub use self::rules::RULES;
 

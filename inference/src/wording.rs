@@ -58,6 +58,7 @@ impl Analysis<'_> {
             explanation,
             help,
             cluster,
+            fixes: self.conflict_fixes(rule, conflict),
         }
     }
 

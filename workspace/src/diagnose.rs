@@ -6,7 +6,7 @@ use rcc_inference::{Finding, Label, Outcome};
 use crate::fingerprint::Fingerprints;
 use crate::positions::Positions;
 use crate::suppression::Suppressions;
-use crate::{Diagnostic, NotAnalyzed, Remark, Report, Severity, Workspace};
+use crate::{Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace};
 
 pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     let Workspace { db, config, roles, .. } = workspace;
@@ -72,8 +72,13 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
         help: finding.help,
         cluster: finding.cluster,
         fingerprint,
-        fixes: [],
+        fixes: finding.fixes.into_iter().map(|it| fix(it, positions)).collect(),
     }
+}
+
+fn fix(fix: rcc_inference::Fix, positions: &mut Positions) -> Fix {
+    let edits = fix.edits.into_iter().map(|edit| Edit { location: positions.locate(edit.span), text: edit.text });
+    Fix { title: fix.title, safe: fix.hazard.is_none(), reason: fix.hazard, edits: edits.collect() }
 }
 
 #[cfg(test)]

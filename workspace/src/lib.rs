@@ -19,6 +19,6 @@ mod workspace;
 pub use config::Config;
 pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Rule, Severity};
-pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};
+pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rules::{rule_named, rules};
 pub use workspace::{Workspace, thread_pool};

@@ -41,8 +41,28 @@ pub struct Diagnostic {
     pub help: String,
     pub cluster: String,
     pub fingerprint: String,
-    /// The format promises this list. No rule offers an edit.
-    pub(crate) fixes: [(); 0],
+    /// Alternatives, the best first.
+    pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Fix {
+    pub title: String,
+    /// Whether it may be applied without review.
+    pub safe: bool,
+    /// Why it is not safe.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Sorted by place. They do not overlap.
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Edit {
+    #[serde(flatten)]
+    pub location: Location,
+    /// What replaces `location`, with `\n` line ends.
+    pub text: String,
 }
 
 impl Diagnostic {

@@ -110,6 +110,7 @@ fn mistake(comment: Span, subject: &str, message: String) -> Finding {
         primary: Label { span: comment, message: "in this comment".to_owned() },
         unprotected: Vec::new(),
         conflicting: Vec::new(),
+        fixes: Vec::new(),
         explanation: Vec::new(),
         help: "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.".to_owned(),
         cluster: format!("{}:{subject}", INVALID.name),

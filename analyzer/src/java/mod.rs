@@ -19,4 +19,4 @@ pub use self::collect::collect;
 pub use self::index::{Index, SourceUnit};
 pub use self::lower::lower;
 pub use self::outline::{Anchors, Outline};
-pub use self::syntax::{Kind, Role, Syntax, parse};
+pub use self::syntax::{Kind, Marks, Node, Role, Syntax, parse};

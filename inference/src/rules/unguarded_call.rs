@@ -111,6 +111,7 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         primary: labels.remove(0),
         unprotected: labels,
         conflicting: vec![Label { span: declaration, message: format!("declared here to require {lock}") }],
+        fixes: analysis.call_fixes(first.callee, first.lock, broken.iter().filter(|_| is_sure).map(|call| call.site)),
         explanation: analysis.chain_labels(&chain),
         help: format!("hold {lock} around the call, or mark the caller `@GuardedBy` too"),
     })

@@ -25,6 +25,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         primary: label(hits.next().unwrap()),
         unprotected: hits.map(label).collect(),
         conflicting: spans("locked").map(label).collect(),
+        fixes: Vec::new(),
         explanation: Vec::new(),
         help: String::new(),
         cluster: String::new(),

@@ -1,0 +1,94 @@
+//! Why holding a lock over a range of code could stop the program.
+
+use rcc_analysis::facts::{Lock, LockId, LockKind};
+use rcc_analysis::ir::Call;
+use rcc_analysis::models::{Effect, Mode, Nature};
+use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
+
+use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
+use super::{LockOrder, Need, contains};
+use crate::analysis::Analysis;
+use crate::call_graph::Link;
+
+const MAX_CALLEES: usize = 200;
+
+pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
+    let (Need { site, lock }, facts) = (need, analysis.facts);
+    let (id, body) = (site.function, analysis.code.body(site.function));
+    let order = analysis.lock_order.get_or_init(|| LockOrder::new(facts, analysis.graph));
+    let name = analysis.lock_name(&lock, id);
+    let is_inside = |op: OpId| contains(region, analysis.code.span(Site { function: id, op }));
+    let callees = callees(analysis, id, &is_inside);
+
+    let own: Vec<Lock> = acquisitions(facts, id).into_iter().filter(|it| is_inside(it.0)).map(|it| it.1).collect();
+    let inner: Vec<&Lock> = own.iter().chain(callees.iter().flat_map(|&it| &facts.functions[it].takes)).collect();
+    let first = body.ops.ids().find(|&op| is_inside(op)).unwrap_or(site.op);
+    let held = facts.functions[id].lockset(first);
+    let outer: Vec<_> = held.locks().map(|it| (it.id, it.mode)).chain(order.on_entry[id].iter().copied()).collect();
+
+    let upgrades = match need.is_exclusive() {
+        true => outer.contains(&(lock.id, Mode::Read)),
+        false => inner.iter().any(|it| it.id == lock.id && it.mode == Mode::Write),
+    };
+    if upgrades && lock.kind != LockKind::Monitor {
+        return Some(format!(
+            "it could ask for the write lock of {name} while holding its read lock, which never returns"
+        ));
+    }
+    let inverted = (outer.iter().map(|it| it.0).find(|&other| other != lock.id && order.precedes(lock.id, other)))
+        .or_else(|| inner.iter().map(|it| it.id).find(|&other| other != lock.id && order.precedes(other, lock.id)));
+    if let Some(other) = inverted {
+        let other = analysis.lock_name(&Lock { id: other, ..lock.unnamed() }, id);
+        return Some(format!("{name} and {other} are taken in the opposite order elsewhere, which could deadlock"));
+    }
+    let is_twin = |other: &Lock| other.id == lock.id && other.path != lock.path && lock.id != LockId::Unknown;
+    let locks_twin = calls(facts, analysis.graph, id).any(|(callee, edge)| {
+        let Link::Call(call) = edge.link(facts) else { return false };
+        let taken = facts.functions[callee].takes.iter().filter(|it| matches!(it.path.root, Root::This(_)));
+        let mut moved = taken.map(|it| Lock { path: facts.aliases.follow(call.receiver.path, &it.path), ..*it });
+        moved.any(|it| is_twin(&it)) && is_inside(call.op)
+    });
+    if locks_twin || held.locks().chain(&own).any(is_twin) {
+        return Some(format!("it would hold {name} with the same lock of another object, in no fixed order"));
+    }
+
+    let own_calls = body.ops.ids().filter_map(|op| Some((id, body.call_at(op).filter(|_| is_inside(op))?)));
+    let bodies = callees.iter().filter_map(|&it| Some((it, analysis.code.bodies[it]?)));
+    let mut all_calls = own_calls.chain(bodies.flat_map(|(it, body)| body.calls.values().map(move |call| (it, call))));
+    if let Some((_, call)) = all_calls.find(|(function, call)| blocks(analysis, *function, call)) {
+        return Some(format!("it would hold {name} over `{}`, which can block", call.name));
+    }
+    let loops = analysis.code.positions.has_open_loop(id, body.ops[site.op].node, region);
+    loops.then(|| format!("it would hold {name} throughout a loop, which may be waiting for another thread"))
+}
+
+/// The functions that the chosen operations of `caller` run, nearest first.
+fn callees(analysis: &Analysis, caller: FunctionId, is_chosen: &dyn Fn(OpId) -> bool) -> Vec<FunctionId> {
+    let (facts, graph) = (analysis.facts, analysis.graph);
+    let direct = calls(facts, graph, caller).filter(|(_, edge)| is_chosen(edge.site(facts).op));
+    let (mut found, mut next): (Vec<_>, Vec<_>) = (Vec::new(), direct.map(|it| it.0).collect());
+    for _ in 0..MAX_CALL_DEPTH {
+        for function in std::mem::take(&mut next) {
+            if found.len() < MAX_CALLEES && !found.contains(&function) {
+                found.push(function);
+                next.extend(calls(facts, graph, function).map(|it| it.0));
+            }
+        }
+    }
+    found
+}
+
+fn blocks(analysis: &Analysis, function: FunctionId, call: &Call) -> bool {
+    let name = call.name.as_str();
+    let is_on_queue =
+        || call.receiver.and_then(|it| analysis.facts.aliases.nature(function, it)) == Some(Nature::HandOff);
+    // With a known effect, `get` may be a map's and `join` a string's.
+    let is_unknown_wait = call.effect.is_none() && call.target.is_none() && call.arguments.is_empty();
+    matches!(
+        call.effect,
+        Some(Effect::Join | Effect::JoinAll | Effect::RunAll | Effect::PostAndWait(_) | Effect::TakePermit)
+    ) || ["await", "sleep", "park"].iter().any(|prefix| name.starts_with(prefix))
+        || matches!(name, "wait" | "take" | "takeFirst" | "takeLast" | "exchange" | "arriveAndAwaitAdvance")
+        || (matches!(name, "get" | "join") && is_unknown_wait)
+        || (matches!((name, call.arguments.len()), ("put", 1) | ("poll", 2) | ("offer", 3)) && is_on_queue())
+}

@@ -1,0 +1,108 @@
+//! Takes the missing lock at every place at fault: for a whole method if that is its own monitor, or else around statements.
+
+use rcc_analysis::facts::{AccessKind, LockKind};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{ClassFlags, FunctionFlags, Root, Site, Statements};
+
+use super::wrap::{self, Locking};
+use super::{Edit, Fix, Need, contains, hazards, modifiers, spelling};
+use crate::analysis::Analysis;
+
+struct Region {
+    need: Need,
+    statements: Statements,
+    is_method: bool,
+}
+
+pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
+    let mut regions: Vec<Region> = needs.iter().map(|&need| region(analysis, need)).collect::<Option<_>>()?;
+    regions.sort_by_key(|Region { statements: it, .. }| (it.span.file, it.span.start, std::cmp::Reverse(it.span.end)));
+    let mut merged: Vec<Region> = Vec::new();
+    for region in regions {
+        let span = region.statements.span;
+        match merged
+            .last_mut()
+            .filter(|last| last.statements.span.file == span.file && span.start < last.statements.span.end)
+        {
+            // Two objects' locks have no right order, and a lambda does not run under the lock around it.
+            Some(last) if last.need.lock.path != region.need.lock.path => return None,
+            Some(last) if last.need.site.function != region.need.site.function => return None,
+            Some(last) => {
+                last.statements.span.end = last.statements.span.end.max(span.end);
+                last.need.lock.mode = last.need.lock.mode.max(region.need.lock.mode);
+            }
+            None => merged.push(region),
+        }
+    }
+    let mut edits: Vec<Edit> = merged.iter().map(|region| edit(analysis, region)).collect::<Option<_>>()?;
+    let Need { site, lock } = needs[0];
+    let name = analysis.lock_name(&lock, site.function);
+    let mut title = match &merged[..] {
+        [only] if only.is_method => format!("Make `{}` synchronized", analysis.program.functions[site.function].name),
+        [_] => format!("Hold {name} here"),
+        several => format!("Hold {name} in {} places", several.len()),
+    };
+    if let Some(edit) = lock.path.holder().and_then(|(_, field)| modifiers::make_final(analysis, field)) {
+        title += ", and make it final";
+        edits.push(edit);
+    }
+    edits.sort();
+    let hazard = merged.iter().find_map(|region| hazards::find(analysis, region.need, region.statements.span));
+    Some(Fix { title, edits, hazard })
+}
+
+fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
+    let (Site { function: id, op }, positions) = (need.site, &analysis.code.positions);
+    let (function, path) = (&analysis.program.functions[id], need.lock.path);
+    let is_own_monitor = need.lock.kind == LockKind::Monitor
+        && path.is_bare()
+        && !analysis.program.class_of(id).is(ClassFlags::INTERFACE)
+        && path.root
+            == if function.is(FunctionFlags::STATIC) {
+                Root::Class(function.owner)
+            } else {
+                Root::This(function.owner)
+            };
+    // A method that already locks in places has chosen not to lock throughout.
+    let takes_it = analysis.facts.functions[id].takes.iter().any(|taken| taken.id == need.lock.id);
+    if let Some(method) = positions.method_declaration(id).filter(|_| is_own_monitor && !takes_it)
+        && hazards::find(analysis, need, method.span).is_none()
+    {
+        return Some(Region {
+            need,
+            statements: Statements { span: method.span, is_in_block: false },
+            is_method: true,
+        });
+    }
+    let statements = positions.statements_around(id, analysis.code.body(id).ops[op].node)?;
+    let mut writes = analysis.facts.functions[id].accesses.iter().filter(|access| access.kind != AccessKind::Read);
+    if writes.any(|write| contains(statements.span, analysis.code.span(Site { function: id, op: write.op }))) {
+        need.lock.mode = Mode::Write;
+    }
+    Some(Region { need, statements, is_method: false })
+}
+
+fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {
+    let (Need { site, lock }, span) = (region.need, region.statements.span);
+    let (program, positions) = (analysis.program, &analysis.code.positions);
+    if region.is_method {
+        let span = positions.method_declaration(site.function)?.after_modifiers;
+        return Some(Edit { span, text: "synchronized ".to_owned() });
+    }
+    let object = spelling::expression(analysis, site, lock.path, span)?;
+    let is_a = |name: &str| {
+        let class = lock.path.holder().and_then(|(_, field)| program.fields[field].shape.class());
+        let mut ancestors = class.into_iter().flat_map(|class| &program.classes[class].ancestors);
+        ancestors
+            .any(|&it| program.classes[it].qualified.as_str().strip_prefix("java.util.concurrent.locks.") == Some(name))
+    };
+    let locking = match lock.kind {
+        LockKind::Monitor => Locking::Monitor(object),
+        LockKind::Explicit if is_a("Lock") => Locking::Explicit(object),
+        LockKind::Explicit if is_a("ReadWriteLock") => {
+            Locking::Explicit(object + if region.need.is_exclusive() { ".writeLock()" } else { ".readLock()" })
+        }
+        _ => return None,
+    };
+    Some(wrap::edit(positions.text(span.file), region.statements, &locking))
+}
