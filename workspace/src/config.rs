@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use rcc_analysis::Settings;
+use rcc_inference::Reading;
 
 use self::globs::Globs;
 use crate::{Confidence, Rule, Severity, paths};
@@ -20,6 +21,9 @@ pub struct Config {
     pub include_tests: bool,
     /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
     pub classpath: Vec<PathBuf>,
+    pub reading: Reading,
+    /// Whether `rcc.toml` gave `min_confidence`.
+    is_confidence_chosen: bool,
     pub(crate) exclude: Globs,
     pub(crate) tests: Globs,
     pub(crate) settings: Settings,
@@ -33,6 +37,8 @@ impl Default for Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
             classpath: Vec::new(),
+            reading: Reading::default(),
+            is_confidence_chosen: false,
             exclude: Globs::default(),
             tests: Globs::default(),
             settings: Settings::default(),
@@ -63,6 +69,18 @@ impl Config {
             let line = 1 + text.bytes().take(error.offset).filter(|&byte| byte == b'\n').count();
             anyhow!("{name}:{line}: {}", error.cause)
         })
+    }
+
+    /// Silence from a strict check is a proof, so by default it hides nothing.
+    pub fn make_strict(&mut self) {
+        self.reading.is_strict = true;
+        if !self.is_confidence_chosen {
+            self.min_confidence = Confidence::Low;
+        }
+    }
+
+    pub fn turn_off(&mut self, rule: &Rule) {
+        self.levels.insert(rule.name, None);
     }
 
     /// `None` if the rule is off.

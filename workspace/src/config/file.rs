@@ -29,6 +29,7 @@ struct File {
     tests: Vec<Text>,
     classpath: Vec<String>,
     include_tests: bool,
+    strict: bool,
     min_confidence: Option<Text>,
     rules: BTreeMap<Text, Text>,
     locks: Vec<Lock>,
@@ -95,11 +96,15 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     let mut config = Config {
         include_tests: file.include_tests,
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
+        is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,
         settings: settings(&file)?,
         ..Config::default()
     };
+    if file.strict {
+        config.make_strict();
+    }
     if let Some(name) = &file.min_confidence {
         config.min_confidence = Confidence::from_name(name.get_ref())
             .ok_or_else(|| Error::at(name, format!("unknown confidence `{name}`, expected high, medium or low")))?;
