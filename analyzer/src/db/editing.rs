@@ -44,7 +44,10 @@ impl<'db> Positions<'db> {
     pub fn statements_around(&self, function: FunctionId, node: NodeId) -> Option<Statements> {
         let (file, nodes) = self.ancestry_within(function, node);
         let is_boundary = |node: Node| {
-            matches!(node.kind(), Kind::LambdaExpression | Kind::ClassBody | Kind::ExplicitConstructorInvocation)
+            matches!(
+                node.kind(),
+                Kind::LambdaExpression | Kind::MethodReference | Kind::ClassBody | Kind::ExplicitConstructorInvocation
+            )
         };
         let mut pairs = nodes.windows(2).take_while(|pair| !is_boundary(pair[0]));
         let at = pairs.position(|pair| is_list(pair[1]) || is_unbraced_body(pair[0], pair[1]))?;
@@ -110,7 +113,7 @@ impl<'db> Positions<'db> {
     pub fn field_declaration(&self, field: FieldId) -> Option<Declaration> {
         let file = self.index.program.classes[self.index.program.fields[field].owner].file?;
         let nodes = self.ancestry(file, self.files[file.0 as usize].anchors.fields[self.index.field_position(field)]);
-        let node = nodes.into_iter().take(2).find(|it| it.kind() == Kind::FieldDeclaration)?;
+        let node = nodes.into_iter().take(3).find(|it| it.kind() == Kind::FieldDeclaration)?;
         self.declaration(file, node).filter(|_| node.children_in(Role::Declarator).count() == 1)
     }
 
