@@ -10,7 +10,10 @@ fn json_has_the_public_fields() {
     let diagnostic = &report["diagnostics"][0];
     let expected = json!({
         "rule": "unguarded-access", "severity": "error", "confidence": "high", "subject": "Account.balance",
-        "file": "src/Account.java", "line": 4, "column": 25, "end_line": 4, "end_column": 32, "fixes": [],
+        "file": "src/Account.java", "line": 4, "column": 25, "end_line": 4, "end_column": 32,
+        "fixes": [{"title": "Make `peek` synchronized", "safe": true, "edits": [
+            {"file": "src/Account.java", "line": 4, "column": 5, "end_line": 4, "end_column": 5, "text": "synchronized "},
+        ]}],
     });
     for (key, value) in expected.as_object().unwrap() {
         assert_eq!(&diagnostic[key], value, "{key}");

@@ -10,7 +10,7 @@ mod wrap;
 
 use rcc_analysis::facts::Lock;
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, Site, Span};
+use rcc_analysis::{FileRole, FunctionId, Site, Span};
 
 pub(crate) use self::lock_order::LockOrder;
 use crate::analysis::Analysis;
@@ -80,7 +80,9 @@ impl Analysis<'_> {
     fn lock_fixes(&self, needs: impl Iterator<Item = Option<Need>>) -> Vec<Fix> {
         // Nobody reviews a fix of more places than this.
         const MAX_NEEDS: usize = 64;
-        let needs: Option<Vec<Need>> = needs.take(MAX_NEEDS + 1).collect();
+        let is_editable = |need: &Need| self.program.class_of(need.site.function).role != FileRole::Unreported;
+        let needs: Option<Vec<Need>> =
+            needs.filter(|need| need.as_ref().is_none_or(is_editable)).take(MAX_NEEDS + 1).collect();
         let Some(needs) = needs.filter(|needs| (1..=MAX_NEEDS).contains(&needs.len())) else { return Vec::new() };
         [take_lock::fix(self, &needs), annotate::fix(self, &needs)].into_iter().flatten().collect()
     }

@@ -87,7 +87,10 @@ fn is_usable(analysis: &Analysis, field: FieldId, from: ClassId) -> bool {
                 || analysis.code.positions.field_declaration(field).is_some_and(|it| it.is_public)
         }
     };
-    is_visible && (declaration.is(FieldFlags::FINAL) || analysis.facts.aliases.origins[field].is_stable)
+    // Lombok's `$lock` is not in the source.
+    is_visible
+        && !declaration.name.as_str().starts_with('$')
+        && (declaration.is(FieldFlags::FINAL) || analysis.facts.aliases.origins[field].is_stable)
 }
 
 fn package(analysis: &Analysis, class: ClassId) -> &'static str {
