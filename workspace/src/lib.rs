@@ -17,18 +17,20 @@ mod rewrite;
 mod role;
 mod rules;
 mod suppression;
+mod survey;
 mod tokens;
 mod workspace;
 
 pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
-pub use listing::{Claim, Listed};
+pub use listing::{Claim, Listed, keyword};
 pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};
 pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rewrite::Rewrite;
 pub use rules::{rule_named, rules};
+pub use survey::{Survey, SurveyedFile};
 pub use workspace::{Workspace, thread_pool};
 
 #[cfg(test)]
