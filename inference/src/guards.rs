@@ -2,7 +2,9 @@
 
 use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FieldId, FileRole, Function, FunctionFlags, FunctionId, FunctionKind,  Path, Root, Site, Step, Table};
+use rcc_analysis::{
+    FieldFlags, FieldId, FileRole, Function, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Step, Table,
+};
 use smallvec::SmallVec;
 
 use crate::call_graph::Entry;
@@ -70,10 +72,16 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>, of_every_field: bool
     let mut is_annotated: Table<FieldId, bool> = program.fields.blank();
     facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_annotated[*field] = true);
     // Until `main` starts a thread it is the only one, unless a class initialiser that it sets off can start one.
-    let may_start = |(id, function): (FunctionId, &Function)| function.kind == FunctionKind::StaticInitializer && facts.functions[id].first_start.is_some();
-    let (graph, starts_alone) = (conditions.graph, conditions.reading.is_strict && !program.functions.iter().any(may_start));
+    let may_start = |(id, function): (FunctionId, &Function)| {
+        function.kind == FunctionKind::StaticInitializer && facts.functions[id].first_start.is_some()
+    };
+    let (graph, starts_alone) =
+        (conditions.graph, conditions.reading.is_strict && !program.functions.iter().any(may_start));
     let is_alone = |function: FunctionId, op| {
-        starts_alone && graph.entries[function] == Some(Entry::Main) && graph.callers[function].is_empty() && facts.functions[function].first_start.is_none_or(|start| op < start)
+        starts_alone
+            && graph.entries[function] == Some(Entry::Main)
+            && graph.callers[function].is_empty()
+            && facts.functions[function].first_start.is_none_or(|start| op < start)
     };
     let mut asked = Vec::new();
     for (function, found) in facts.functions.iter() {
@@ -92,7 +100,11 @@ pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>, of_every_field: bool
                 let is_foreign = conditions.reading.is_strict
                     && access.object.root == Root::Static
                     && program.fields[access.field].owner != program.functions[function].owner;
-                let private = if is_alone(function, access.op) { Verdict::Yes } else if is_foreign { Verdict::No } else {
+                let private = if is_alone(function, access.op) {
+                    Verdict::Yes
+                } else if is_foreign {
+                    Verdict::No
+                } else {
                     conditions.is_private(function, access.object, access.sharing)
                 };
                 asked.push((function, access, private));

@@ -27,6 +27,7 @@ fn label(word: &str) -> Label {
 
 fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> Finding {
     Finding {
+        fixes: Vec::new(),
         rule: rcc_workspace::rules().find(|rule| rule.name == "data-race").unwrap(),
         confidence,
         subject: subject.to_owned(),

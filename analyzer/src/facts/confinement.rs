@@ -77,7 +77,8 @@ impl Reader<'_> {
             self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
         }
         self.note_start(op, call, callees);
-let is_new = call.name == crate::name::name!("new"); let result = self.body.shape(call.result);
+        let is_new = call.name == crate::name::name!("new");
+        let result = self.body.shape(call.result);
         let may_return_one = !result.is_primitive()
             && result.class().is_none_or(|class| {
                 self.program.classes[class].nature != Some(Nature::Immutable)
@@ -129,11 +130,20 @@ let is_new = call.name == crate::name::name!("new"); let result = self.body.shap
     }
 
     fn note_start(&mut self, op: OpId, call: &Call, callees: &Callees) {
-        let runs_other_code = |&value: &ValueId| !self.body.shape(value).is_primitive() && !matches!(self.body.value(value), Value::Constant | Value::Null | Value::Offset(..));
+        let runs_other_code = |&value: &ValueId| {
+            !self.body.shape(value).is_primitive()
+                && !matches!(self.body.value(value), Value::Constant | Value::Null | Value::Offset(..))
+        };
         let may_start = match call.effect {
             Some(Effect::Wrap | Effect::Identity | Effect::Makes(_) | Effect::Store) => false,
-            Some(effect) => effect.starts_thread() || effect == Effect::Invoke || call.arguments.iter().any(runs_other_code),
-            None => callees.as_ref().is_none_or(|callees| callees.iter().any(|(callee, summary)| summary.may_start_thread || self.program.functions[*callee].is(FunctionFlags::ASYNC))),
+            Some(effect) => {
+                effect.starts_thread() || effect == Effect::Invoke || call.arguments.iter().any(runs_other_code)
+            }
+            None => callees.as_ref().is_none_or(|callees| {
+                callees.iter().any(|(callee, summary)| {
+                    summary.may_start_thread || self.program.functions[*callee].is(FunctionFlags::ASYNC)
+                })
+            }),
         };
         if may_start && !std::mem::replace(&mut self.summary.may_start_thread, true) {
             let around = self.body.loops.iter().find(|range| range.contains(&(op.index() as u32)));
