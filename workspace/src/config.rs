@@ -5,7 +5,7 @@ mod globs;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 use rcc_analysis::Settings;
@@ -19,6 +19,8 @@ pub struct Config {
     pub min_confidence: Confidence,
     /// Whether tests count as production code.
     pub include_tests: bool,
+    /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
+    pub classpath: Vec<PathBuf>,
     pub reading: Reading,
     /// Whether `rcc.toml` gave `min_confidence`.
     is_confidence_chosen: bool,
@@ -34,6 +36,7 @@ impl Default for Config {
         Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
+            classpath: Vec::new(),
             reading: Reading::default(),
             is_confidence_chosen: false,
             exclude: Globs::default(),

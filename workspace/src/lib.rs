@@ -2,6 +2,7 @@
 //! comments, and turns findings into a [`Report`] with paths, lines and columns.
 
 mod annotate;
+mod classpath;
 mod config;
 mod decode;
 mod diagnose;
@@ -26,7 +27,7 @@ pub use explain::{Candidate, Explanation, Explanations};
 pub use listing::{Claim, Listed, keyword};
 pub use rcc_analysis::{FileId, FileRole, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};
-pub use report::{Diagnostic, Location, Named, NotAnalyzed, Remark, Report, Summary};
+pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rewrite::Rewrite;
 pub use rules::{rule_named, rules};
 pub use survey::{Survey, SurveyedFile};

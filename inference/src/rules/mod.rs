@@ -2,7 +2,7 @@
 
 mod broken_claim;
 mod data_race;
-mod double_checked_locking;
+pub mod double_checked_locking;
 mod malformed_annotation;
 mod unguarded_access;
 pub mod unguarded_call;
@@ -14,7 +14,7 @@ mod write_under_read_lock;
 
 use rayon::prelude::*;
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{FieldFlags, FieldId, FileRole};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole};
 
 use crate::analysis::Analysis;
 use crate::conflicts::Conflict;
@@ -54,6 +54,9 @@ pub fn apply(analysis: &Analysis) -> Vec<Finding> {
 
 fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let declaration = &analysis.program.fields[field];
+    if analysis.program.classes[declaration.owner].is(ClassFlags::COMPILED) {
+        return unguarded_access::find(analysis, field);
+    }
     let is_unused = analysis.usages[field].accesses.is_empty()
         && !analysis.leaks.contains_key(&field)
         && !analysis.threads.races.contains_key(&Subject::Field(field));

@@ -27,6 +27,7 @@ struct File {
     _version: i64,
     exclude: Vec<Text>,
     tests: Vec<Text>,
+    classpath: Vec<String>,
     include_tests: bool,
     strict: bool,
     min_confidence: Option<Text>,
@@ -94,6 +95,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     let file: File = toml::from_str(text)?;
     let mut config = Config {
         include_tests: file.include_tests,
+        classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
         is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,
