@@ -19,6 +19,7 @@ mod rules;
 mod solver;
 mod thread_local;
 mod threads;
+mod unmodelled;
 mod verdicts;
 mod wording;
 
@@ -82,6 +83,9 @@ fn outcome(analysis: &Analysis, progress: &dyn Progress) -> Outcome {
     findings.sort_by(|a, b| (a.primary.span, &a.subject, a.rule.name).cmp(&(b.primary.span, &b.subject, b.rule.name)));
     let mut gaps =
         [&analysis.code.gaps[..], &analysis.facts.gaps, &analysis.graph.gaps, &analysis.threads.gaps].concat();
+    if analysis.conditions.reading.is_strict {
+        gaps.extend(unmodelled::gaps(analysis.code));
+    }
     gaps.sort();
     gaps.dedup();
     Outcome { findings, gaps }

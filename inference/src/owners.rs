@@ -4,10 +4,10 @@
 //! in its own code and its owner's, they are stored nowhere else, and an owner's nodes are reached only through `this`. So
 //! wherever an instance is seen, it is the current owner's.
 
-use rcc_analysis::facts::Facts;
+use rcc_analysis::facts::{Facts, Store};
 use rcc_analysis::ir::{Body, Value};
 
-use rcc_analysis::{ClassFlags, ClassId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table};
+use rcc_analysis::{ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table, ValueId};
 
 use crate::call_graph::CallGraph;
 
@@ -29,7 +29,7 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>>
     };
     let mut users: Table<ClassId, Users> = program.classes.blank();
     // Fields that are used on an object other than `this`.
-    let mut is_pried_open: Table<rcc_analysis::FieldId, bool> = program.fields.blank();
+    let mut is_pried_open: Table<FieldId, bool> = program.fields.blank();
     for (id, body) in bodies() {
         let function = &program.functions[id];
         for class in named_classes(body).filter(|&class| !program.classes[class].is_library()) {
@@ -50,8 +50,26 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>>
     let mut owners: Table<ClassId, Option<ClassId>> =
         users.values().map(|users| if let Users::One(owner) = *users { Some(owner) } else { None }).collect();
     for escape in bodies().flat_map(|(id, _)| &facts.functions[id].escapes) {
-        if escape.into.is_none() || (escape.into != owners[escape.class] && escape.into != Some(escape.class)) {
+        // What comes out of arrays is checked below instead.
+        if !escape.is_into_array
+            && (escape.into.is_none() || (escape.into != owners[escape.class] && escape.into != Some(escape.class)))
+        {
             owners[escape.class] = None;
+        }
+    }
+    for (_, body) in bodies() {
+        // A call could copy another owner's nodes into a table.
+        for &argument in body.calls.values().flat_map(|call| call.arguments.iter().skip(1)) {
+            if let (Value::Field(_, field), Shape::Array) = body.values[argument] {
+                is_pried_open[field] = true;
+            }
+        }
+    }
+    for (_, body) in bodies() {
+        for &(value, shape) in body.values.values() {
+            if let (Value::Element { array, .. }, Shape::Object(class)) = (value, shape) {
+                owners[class] = owners[class].filter(|&owner| is_own_array(facts, body, array, owner, &is_pried_open));
+            }
         }
     }
     for (id, class) in program.classes.iter() {
@@ -88,6 +106,32 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>>
         });
     }
     owners
+}
+
+/// Whether only an owner's own code can have filled an array: it is new, or in a field that is only given new ones.
+fn is_own_array(
+    facts: &Facts,
+    body: &Body,
+    array: ValueId,
+    owner: ClassId,
+    is_pried_open: &Table<FieldId, bool>,
+) -> bool {
+    match body.value(array) {
+        Value::New { .. } => !body.calls.values().any(|call| call.arguments.contains(&array)),
+        Value::Field(Some(object), field) => {
+            // An array that is new because it is a copy may hold what another owner put in the original.
+            let is_empty_at_first = |store: &Store| {
+                matches!(
+                    facts.aliases.code.body(store.site.function).value(store.value),
+                    Value::New { .. } | Value::Null
+                )
+            };
+            body.value(object) == Value::This(owner)
+                && !is_pried_open[field]
+                && facts.aliases.stores[field].iter().all(is_empty_at_first)
+        }
+        _ => false,
+    }
 }
 
 /// The classes of the objects that a body has values for.

@@ -27,6 +27,8 @@ pub struct Escape {
     pub class: ClassId,
     /// If it only goes into another object, that object's class.
     pub into: Option<ClassId>,
+    /// With proved facts: it goes into an array.
+    pub is_into_array: bool,
 }
 
 #[derive(Default)]
@@ -256,12 +258,19 @@ impl Reader<'_> {
     pub fn note_escape(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
         let is_closure = matches!(self.body.value(value), Value::Closure(_));
         let captures = if is_closure { self.tracker.captures(self.body, value) } else { &[] };
+        let is_into_array = matches!(self.body.ops[op].kind, OpKind::Write { place, value: stored } if stored == value && matches!(self.body.value(place), Value::Element { .. }));
         for &value in captures.iter().chain([&value]) {
             if let Shape::Object(class) = self.body.shape(value)
                 && !self.program.classes[class].is_library()
-                && !self.facts.escapes.iter().rev().take(16).any(|known| (known.class, known.into) == (class, into))
+                && !self
+                    .facts
+                    .escapes
+                    .iter()
+                    .rev()
+                    .take(16)
+                    .any(|known| (known.class, known.into, known.is_into_array) == (class, into, is_into_array))
             {
-                self.facts.escapes.push(Escape { op, class, into });
+                self.facts.escapes.push(Escape { op, class, into, is_into_array });
             }
         }
     }

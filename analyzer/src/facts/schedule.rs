@@ -44,6 +44,7 @@ pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<Small
         && program.class_of(target).is(crate::ClassFlags::INTERFACE);
     if aliases.is_proved()
         && (may_be_lambda
+            || program.class_of(target).is(crate::ClassFlags::COMPILED)
             || (call.is_virtual && program.functions[target].overriders.len() > 4 * MAX_SUMMARIZED_TARGETS))
     {
         return None;
