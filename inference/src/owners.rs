@@ -100,7 +100,10 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>>
                 };
                 !passes_nodes || (graph.entries[function].is_none() && graph.callers[function].iter().all(on_this))
             };
-            !class.is(ClassFlags::EXPORTED | ClassFlags::UNKNOWN_ANCESTOR)
+            let is_cloned =
+                program.classes[owner].ancestors.iter().any(|&it| program.classes[it].name.as_str() == "Cloneable");
+            !is_cloned
+                && !class.is(ClassFlags::EXPORTED | ClassFlags::UNKNOWN_ANCESTOR)
                 && is_shut
                 && program.classes[owner].functions.iter().all(keeps_nodes_in)
         });

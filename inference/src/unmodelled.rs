@@ -1,7 +1,8 @@
-//! What the strict reading cannot judge because a class is missing. It is listed, not assumed safe.
+//! What the strict reading cannot judge because a class is missing, or a callback unlocks. It is listed, not assumed safe.
 
 use rcc_analysis::ir::Value;
-use rcc_analysis::{Code, FileRole, Gap, Shape};
+use rcc_analysis::models::Effect;
+use rcc_analysis::{Code, FileRole, FunctionKind, Gap, Shape};
 use rustc_hash::FxHashSet;
 
 pub fn gaps(code: &Code) -> Vec<Gap> {
@@ -16,6 +17,17 @@ pub fn gaps(code: &Code) -> Vec<Gap> {
             gaps.push(Gap {
                 span: code.positions.function(id),
                 reason: format!("could not tell which field `{name}` is, so it is not checked"),
+            });
+        }
+        let count = |test: fn(Effect) -> bool| body.calls.values().filter(|call| call.effect.is_some_and(test)).count();
+        let only_unlocks = count(|it| it == Effect::Release) > 0
+            && count(|it| matches!(it, Effect::Acquire(_) | Effect::TryAcquire(_))) == 0;
+        if only_unlocks
+            && (program.functions[id].kind == FunctionKind::Lambda || program.class_of(id).declared_in.is_some())
+        {
+            gaps.push(Gap {
+                span: code.positions.function(id),
+                reason: "could not tell when this callback releases its lock".to_owned(),
             });
         }
         for call in body.calls.values().filter(|call| call.target.is_none() && call.effect.is_none()) {

@@ -6,7 +6,7 @@ use super::escape::Sharing;
 use super::flow::State;
 use super::function::Reader;
 use crate::ir::{Call, OpKind, Value};
-use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::models::{Mode, Nature, unmodelled};
 use crate::{ClassFlags, FieldFlags, FieldId, OpId, Path, Shape, Step, ValueId};
 
 #[derive(Clone, Copy, Debug)]
@@ -120,13 +120,8 @@ impl Reader<'_> {
             touched.dedup_by_key(|(value, _)| *value);
             return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
         }
-        // Code that cannot be read may change any container that it is given.
-        for &argument in call
-            .arguments
-            .iter()
-            .filter(|_| self.aliases.is_proved() && matches!(call.effect, None | Some(Effect::Invoke)))
-        {
-            self.record_use(op, argument, AccessKind::Write, false, state);
+        if self.aliases.is_proved() {
+            self.record_possible_uses(op, call, state);
         }
         match (call.effect, call.receiver) {
             (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
@@ -151,7 +146,7 @@ impl Reader<'_> {
     }
 
     /// A call reads or changes an object's state. Whether that is safe depends on what the object is.
-    fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
+    pub fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
         let path = self.path(object).unviewed();
         if self.aliases.is_proved() && !self.is_container(object) {
             return;
@@ -185,7 +180,14 @@ impl Reader<'_> {
         }
     }
 
-    fn record_contents(&mut self, op: OpId, container: ValueId, kind: AccessKind, flags: AccessFlags, state: &State) {
+    pub fn record_contents(
+        &mut self,
+        op: OpId,
+        container: ValueId,
+        kind: AccessKind,
+        flags: AccessFlags,
+        state: &State,
+    ) {
         if self.aliases.is_proved() {
             return self.record_proved_contents(op, container, kind, flags, state);
         }

@@ -137,12 +137,7 @@ impl Reader<'_> {
                     .map(|&lock| self.aliases.lock(self.id, lock, LockKind::Explicit, Mode::Write));
                 return call.receiver.into_iter().for_each(|guard| self.hand(op, guard, Timing::Kept, lock.as_slice()));
             }
-            (Some(Effect::Invoke | Effect::Makes(_) | Effect::ViewOfArgument | Effect::Signal), _)
-                if self.aliases.is_proved() =>
-            {
-                (Timing::Kept, None)
-            }
-            (Some(_), _) if self.aliases.is_proved() && call.name == crate::name::name!("new") => (Timing::Kept, None),
+            (Some(_), _) if self.aliases.is_proved() && !self.runs_callbacks_now(op, call) => (Timing::Kept, None),
             (Some(_), _) => (Timing::Inline, None),
             (None, Some(callees)) => {
                 return callees

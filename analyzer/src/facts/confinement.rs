@@ -198,6 +198,10 @@ impl Reader<'_> {
                 }
                 if !(is_followed && self.path(returned).unviewed().holder().is_some()) {
                     self.note_leak(last, value);
+                    // Whoever calls a lambda may change what it returns, as a collector does.
+                    if function.kind == crate::FunctionKind::Lambda {
+                        self.note_changed_elsewhere(last, value);
+                    }
                 }
             }
         }

@@ -60,6 +60,20 @@ impl Reader<'_> {
         }
     }
 
+    pub fn note_changed_elsewhere(&mut self, op: OpId, value: ValueId) {
+        if let Some((object, field)) = self.holder(value).filter(|_| self.is_container(value)) {
+            self.changed_elsewhere.push(Access {
+                op,
+                field,
+                part: Part::Contents,
+                object,
+                kind: AccessKind::Write,
+                sharing: Sharing::Shared,
+                flags: AccessFlags::empty(),
+            });
+        }
+    }
+
     /// A container that was not made on the spot may have another name already.
     pub fn note_stored_container(&mut self, op: OpId, place: ValueId, value: ValueId) {
         let is_made_here = self.aliases.is_fresh(self.id, value)

@@ -25,6 +25,8 @@ pub(super) struct Reader<'a> {
     pub plan: Plan,
     pub tracker: Tracker,
     pub uses: Vec<Use>,
+    /// Accesses that other code may make once the function has returned.
+    pub changed_elsewhere: Vec<super::Access>,
     pub facts: FunctionFacts,
     pub summary: Summary,
 }
@@ -48,6 +50,7 @@ pub(super) fn analyze<'a>(
         plan: Plan::default(),
         tracker: Tracker::default(),
         uses: Vec::new(),
+        changed_elsewhere: Vec::new(),
         facts: FunctionFacts::default(),
         summary: Summary::default(),
     };
@@ -68,6 +71,7 @@ pub(super) fn analyze<'a>(
     reader.collect();
     reader.summarize_escapes();
     reader.facts.publishes_receiver = reader.summary.publishes.contains(&Slot::Receiver);
+    reader.facts.accesses.append(&mut reader.changed_elsewhere);
     reader.facts.accesses.shrink_to_fit();
     reader.facts.calls.shrink_to_fit();
     (reader.facts, reader.summary)

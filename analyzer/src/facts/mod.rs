@@ -9,6 +9,7 @@ mod containers;
 mod escape;
 mod flow;
 mod function;
+mod library_calls;
 mod lock;
 mod lock_actions;
 mod lockset;
@@ -105,8 +106,12 @@ impl<'a> Facts<'a> {
                 .declared
                 .extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
         }
+        let names_main_lock = |guard: &crate::ir::WrittenGuard| {
+            guard.lock.as_ref().is_some_and(|lock| lock.root == crate::ir::Value::MainLock)
+        };
+        let has_main_lock = trust == Trust::Proved || code.field_guards.iter().any(|(_, guard)| names_main_lock(guard));
         for (id, function) in code.program.functions.iter() {
-            let is_main = trust == Trust::Proved && function.is(crate::FunctionFlags::MAIN);
+            let is_main = has_main_lock && function.is(crate::FunctionFlags::MAIN);
             functions[id].declared.extend(
                 function.event_loop.or(is_main.then_some(crate::models::EventLoop::Main)).map(Lock::event_loop),
             );

@@ -10,7 +10,7 @@ const COLLECTIONS: &str = "java.util.Collections";
 const ARRAYS: &str = "java.util.Arrays";
 
 pub(super) const ROWS: &[Row] = &[
-    Types("java.util", "Collection Map Dictionary Iterator", Nature::Container),
+    Types("java.util", "Collection Map Map.Entry Dictionary Iterator", Nature::Container),
     Types(
         "java.util",
         "ArrayList LinkedList ArrayDeque PriorityQueue HashSet LinkedHashSet TreeSet EnumSet HashMap LinkedHashMap
@@ -37,7 +37,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods(COLLECTION, "remove* poll* take* pop", Take),
     Methods(COLLECTION, "get* peek* element* first* last ceiling floor higher lower", Fetch),
     Methods(COLLECTION, "of copyOf", Makes(Nature::Immutable)),
-    Methods(COLLECTION, "*", Read),
+    Methods(COLLECTION, "toString hashCode equals *", Read),
     Methods("java.util.EnumSet", "of copyOf noneOf allOf range complementOf", Makes(Nature::Unsafe)),
     Methods(MAP, "keySet values entrySet subMap headMap tailMap navigableKeySet reversed descending* sequenced*", View),
     Methods(MAP, "get getOrDefault", Fetch),
@@ -45,7 +45,8 @@ pub(super) const ROWS: &[Row] = &[
     Methods(MAP, "remove poll* compute* merge", Take),
     Methods(MAP, "put* replace", Store),
     Methods(MAP, "of ofEntries copyOf", Makes(Nature::Immutable)),
-    Methods(MAP, "*", Read),
+    Methods(MAP, "toString hashCode equals *", Read),
+    Methods("java.util.Map.Entry", "setValue", Write),
     Methods("java.util.concurrent.ConcurrentHashMap", "newKeySet", Makes(Nature::Concurrent)),
     Methods("java.util.BitSet", "set clear flip and andNot or xor", Write),
     Methods("java.util.BitSet", "*", Read),

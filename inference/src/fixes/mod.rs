@@ -45,7 +45,11 @@ impl Analysis<'_> {
     /// The best comes first.
     pub(crate) fn conflict_fixes(&self, rule: &Rule, conflict: &Conflict) -> Vec<Fix> {
         let Subject::Field(field) = conflict.subject else { return Vec::new() };
-        if conflict.confidence < Confidence::Medium {
+        // Where few accesses hold a lock, which one to take is a design decision.
+        let is_guess = self.conditions.reading.is_strict
+            && *rule == crate::rules::unproved::RULE
+            && conflict.confidence < Confidence::High;
+        if conflict.confidence < Confidence::Medium || is_guess {
             return Vec::new();
         }
         let usage = &self.usages[field];

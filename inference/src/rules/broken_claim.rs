@@ -1,8 +1,9 @@
 use rcc_analysis::facts::{AccessKind, Part};
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassId, FieldId, Span};
+use rcc_analysis::{ClassId, FieldId, Site, Span};
 
 use crate::analysis::Analysis;
+use crate::call_graph::Entry;
 use crate::conditions::Reason;
 use crate::{Finding, Label, Rule, Severity};
 
@@ -51,7 +52,13 @@ fn written(analysis: &Analysis, field: FieldId, claim: Span) -> Option<Finding> 
         .accesses
         .iter()
         .filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read);
-    let mut labels = writes.map(|it| Label { span: analysis.code.span(it.site), message: "written here".to_owned() });
+    // Only the strict reading works out whether `main` has started a thread yet.
+    let is_judged = |site: Site| {
+        analysis.conditions.reading.is_strict || analysis.graph.entries[site.function] != Some(Entry::Main)
+    };
+    let mut labels = writes
+        .filter(|it| is_judged(it.site))
+        .map(|it| Label { span: analysis.code.span(it.site), message: "written here".to_owned() });
     let message = format!(
         "`{}` is `readonly`, but is written after its object may be shared",
         analysis.program.fields[field].name

@@ -1,5 +1,5 @@
 use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, Part};
-use rcc_analysis::{FieldFlags, FieldId};
+use rcc_analysis::{FieldFlags, FieldId, Step};
 
 use crate::analysis::Analysis;
 use crate::conflicts::{Conflict, is_enough, merge};
@@ -85,7 +85,13 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         let (name, verb, lock) =
             (declaration.name, common_verb(&conflict.faulty), analysis.guard_name(field, position, worst.site));
         let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
+        let changes = |step| matches!(step, Step::Field(it) if !analysis.facts.aliases.origins[it].is_stable);
+        let is_reassigned = analysis.conditions.reading.is_strict && guard.lock.path.steps().any(changes);
         let (message, help) = match (worst.is_unsure, holds_read_lock) {
+            _ if is_reassigned => (
+                format!("`{name}` is guarded by {lock}, which is reassigned, and so proves nothing"),
+                "keep the lock in a final field".to_owned(),
+            ),
             (true, _) => (
                 format!("could not tell whether {lock} is held where `{name}` is {verb}"),
                 format!("lock {lock} by that name here"),

@@ -6,6 +6,8 @@ use crate::ir::{Exit, OpKind, Value};
 use crate::java::outline::TypeName;
 use crate::java::syntax::{Kind, Node, Role};
 use crate::java::types::{Primitive, Type};
+use crate::models::{Effect, Nature};
+use crate::name::name;
 
 impl<'a> Lowering<'a> {
     pub(super) fn expression(&mut self, node: Node<'a>) -> Typed {
@@ -157,6 +159,13 @@ impl<'a> Lowering<'a> {
             _ => {
                 let string =
                     self.index.string.map(Type::raw).filter(|string| *string == left.ty || *string == right.ty);
+                for operand in [&left, &right].into_iter().filter(|_| string.is_some()) {
+                    let nature =
+                        self.index.erasure(&operand.ty).and_then(|class| self.index.program.classes[class].nature);
+                    if nature.is_some_and(|nature| nature.may_race() && nature != Nature::Scratch) {
+                        self.library_call(name!("toString"), Effect::Read, operand.value, node);
+                    }
+                }
                 let number = self.index.unboxed(&left.ty).max(self.index.unboxed(&right.ty));
                 let number = number.map(|it| if it == Primitive::Boolean { it } else { it.max(Primitive::Int) });
                 self.typed(

@@ -19,7 +19,9 @@ pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
     // `//#region`, `//#ifdef` and rows of hashes belong to other tools. A near miss is an annotation gone wrong.
     let is_near =
         |known: &&str| keyword.len() > 3 && keyword.is_ascii() && known.starts_with(&keyword[..4].to_ascii_lowercase());
-    if keyword != "<" && !KEYWORDS.iter().any(is_near) {
+    let is_spelt_like_one =
+        keyword.contains('_') && keyword.bytes().all(|byte| byte == b'_' || byte.is_ascii_lowercase());
+    if keyword != "<" && !is_spelt_like_one && !KEYWORDS.iter().any(is_near) {
         return;
     }
     let line_start = source[..comment.start as usize].rfind('\n').map_or(0, |at| at as u32 + 1);

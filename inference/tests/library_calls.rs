@@ -1,0 +1,46 @@
+//! Races that pass through the library must not get past the strict reading.
+
+use rcc_analysis::{Database, FileRole, Settings, Source};
+use rcc_inference::Reading;
+
+fn is_accepted(members: &str) -> bool {
+    let imports = "import java.util.*; import java.util.stream.*; import java.util.concurrent.locks.*;";
+    let text = format!(
+        "{imports} public class A implements Cloneable {{ private int n; private final List<Integer> list = new ArrayList<>(); {members} }}"
+    );
+    let db =
+        Database::new(vec![Source { path: "A.java".into(), text, role: FileRole::Production }], Settings::default());
+    let outcome = rcc_inference::check_with(&db, Reading { is_strict: true, ..Reading::default() }, &());
+    outcome.findings.is_empty() && outcome.gaps.is_empty()
+}
+
+const LOCKED_ADD: &str = "public synchronized void add() { list.add(1); }";
+
+#[test]
+fn racy_uses_are_not_accepted() {
+    for members in [
+        "public synchronized Comparator<Integer> order() { return Comparator.comparing(it -> n++); }",
+        "public synchronized void each(Stream<Integer> maybeParallel) { maybeParallel.forEach(it -> n++); }",
+        "public void late() { Stream<Integer> s; synchronized (this) { s = Stream.of(1).map(it -> n++); } s.count(); }",
+        "public void late() { Stream<Integer> s; synchronized (this) { s = list.stream(); } s.count(); }",
+        "public String show() { return \"items: \" + list; }",
+        "public synchronized A copy() throws Exception { return (A) super.clone(); }",
+        "private final byte[] seed = new byte[8]; public void stir() { new Random().nextBytes(seed); }",
+        "private final Map<String, Integer> map = new HashMap<>(); public void zero() { for (var e : map.entrySet()) e.setValue(0); }",
+        "private final Iterator<Integer> ids = List.of(1, 2).iterator(); public int id() { return ids.next(); }",
+        "private final Lock lock = new ReentrantLock(); public void f() { Runnable free = lock::unlock; lock.lock(); free.run(); n++; }",
+    ] {
+        assert!(!is_accepted(&format!("{LOCKED_ADD} {members}")), "{members}");
+    }
+}
+
+#[test]
+fn locked_uses_are_accepted() {
+    for members in [
+        "public synchronized void sum() { list.forEach(it -> n += it); }",
+        "public synchronized void sum() { list.stream().filter(it -> it > n).forEach(it -> n += it); }",
+        "public synchronized String show() { return \"items: \" + list; }",
+    ] {
+        assert!(is_accepted(&format!("{LOCKED_ADD} {members}")), "{members}");
+    }
+}
