@@ -57,9 +57,7 @@ impl Reader<'_> {
             _ => None,
         };
         std::iter::successors(Some(call), earlier).last().is_some_and(|source| {
-            matches!(source.name.as_str(), "stream" | "of" | "range" | "rangeClosed")
-                && source.effect.is_some()
-                && source.arguments.len() < 16
+            matches!(source.name.as_str(), "stream" | "of" | "range" | "rangeClosed") && source.effect.is_some()
         })
     }
 
@@ -122,9 +120,9 @@ impl Reader<'_> {
 
     fn record_streamed(&mut self, op: OpId, mut stream: ValueId, state: &State) {
         while let Value::Result(call) = self.body.value(stream) {
-            match &self.body.calls[call] {
-                &Call { effect: Some(Effect::Pipeline), receiver: Some(earlier), .. } => stream = earlier,
-                &Call { effect: Some(Effect::Iterate), receiver: Some(source), .. } => {
+            match self.body.calls[call] {
+                Call { effect: Some(Effect::Pipeline), receiver: Some(earlier), .. } => stream = earlier,
+                Call { effect: Some(Effect::Iterate), receiver: Some(source), .. } => {
                     return self.record_use(op, source, AccessKind::Read, true, state);
                 }
                 _ => return,
