@@ -51,6 +51,8 @@ pub enum Value {
     UnknownClassObject(Name),
     /// The lock that only the main thread holds. Only annotations name it.
     MainLock,
+    /// A lock parameter of a class. Only annotations name it.
+    Ghost(ClassId, Name),
     /// A static field has no object.
     Field(Option<ValueId>, FieldId),
     /// A field of a class that is not in the tree.
@@ -251,13 +253,25 @@ pub struct WrittenGuard {
     pub is_for_elements: bool,
 }
 
+/// Something that has a declared type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Typed {
+    Field(FieldId),
+    Parameter(FunctionId, u16),
+    Result(FunctionId),
+    New(FunctionId, ValueId),
+}
+
 /// What a comment annotation says, other than which lock is needed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Claim {
     Readonly(FieldId),
     ThreadLocal(ClassId),
     ThreadShared(ClassId),
-    Ghost(ClassId),
+    /// A class's lock parameters.
+    Ghost(ClassId, Vec<Name>),
+    /// The locks that stand for the lock parameters of something's class.
+    LockArguments(Typed, Vec<LockExpression>),
     /// With the name of what it is on, and what is wrong.
     Malformed(String, String),
 }

@@ -16,6 +16,8 @@ pub enum Root {
     Class(ClassId),
     UnknownClass(Name),
     EventLoop(EventLoop),
+    /// A lock parameter of the class whose code this is.
+    Ghost(ClassId, Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

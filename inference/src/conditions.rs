@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Reading;
 use crate::call_graph::{CallGraph, Edge, Entry, Link};
+use crate::ghosts::Ghosts;
 use crate::inherited::Inherited;
 use crate::solver::{Candidate, Solver};
 
@@ -54,6 +55,7 @@ pub struct Conditions<'a> {
     pub reading: Reading,
     /// In the strict reading, the class that each class's instances belong to.
     pub owners: Table<ClassId, Option<ClassId>>,
+    pub ghosts: Ghosts<'a>,
     pub solver: Solver<Reason>,
     /// Empty until privacy is solved.
     pub inherited: Inherited,
@@ -73,6 +75,7 @@ impl<'a> Conditions<'a> {
             graph,
             reading,
             owners,
+            ghosts: Ghosts::new(&facts.aliases),
             solver: Solver::default(),
             inherited: Inherited::default(),
             candidates: FxHashMap::default(),
@@ -127,12 +130,29 @@ impl<'a> Conditions<'a> {
         } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function)
             || (self.reading.is_strict && !lock.path.is_known())
             || (self.reading.no_inference && function.kind != FunctionKind::Lambda)
-            || !(is_hook || self.inherited.may_have(site.function, &lock))
+            || !(is_hook || matches!(lock.path.root, Root::Ghost(..)) || self.inherited.may_have(site.function, &lock))
         {
             Verdict::No
         } else {
             Verdict::If(self.candidate(site.function, Condition::Requires(lock, receiver)))
         }
+    }
+
+    /// Whether the lock is held that `object` has for the lock parameter at the root of `lock`.
+    pub fn holds_ghost(&mut self, site: Site, object: Path, lock: Lock) -> Verdict {
+        let (aliases, Root::Ghost(class, name)) = (&self.facts.aliases, lock.path.root) else { return Verdict::No };
+        let argument = if self.ghosts.is_instantiated(class) {
+            self.ghosts.argument(object, class, name)
+        } else if !self.reading.is_strict {
+            return Verdict::Yes;
+        } else {
+            // With no argument written, the parameter stands for the class's owner.
+            let is_inside = aliases.code.program.functions[site.function].owner == class;
+            self.owners[class].map(|owner| if is_inside { lock.path.root } else { Root::This(owner) }.into())
+        };
+        argument.map_or(Verdict::No, |argument| {
+            self.holds(site, aliases.moved_lock(lock, Some(aliases.follow(argument, &lock.path))))
+        })
     }
 
     /// Whether only the current thread can reach an object.
@@ -300,6 +320,9 @@ impl<'a> Conditions<'a> {
         match edge.link(self.facts) {
             Link::Call(call) => {
                 let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
+                if matches!(lock.path.root, Root::Ghost(..)) {
+                    return self.holds_ghost(site, call.receiver.path, lock);
+                }
                 let ghost = self.owners[aliases.code.program.functions[callee].owner].map(Root::This);
                 let path = if ghost == Some(lock.path.root) {
                     Some(lock.path)

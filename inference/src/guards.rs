@@ -263,9 +263,12 @@ fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Hol
         return Holding { exactly: Verdict::Yes, for_reading: Verdict::Yes, for_writing: Verdict::Yes };
     }
     let (aliases, mode) = (&conditions.facts.aliases, shared.access.kind.mode());
-    if conditions.reading.is_strict {
-        let exactly = crate::candidates::needed(conditions, shared, guard)
-            .map_or(Verdict::No, |lock| conditions.holds(shared.site, lock));
+    let is_ghost = matches!(guard.lock.path.root, Root::Ghost(..));
+    if conditions.reading.is_strict || is_ghost {
+        let exactly = match crate::candidates::needed(conditions, shared, guard) {
+            Some(lock) if is_ghost => conditions.holds_ghost(shared.site, shared.access.object, lock),
+            lock => lock.map_or(Verdict::No, |lock| conditions.holds(shared.site, lock)),
+        };
         return Holding {
             exactly,
             for_reading: exactly,

@@ -9,6 +9,7 @@ mod conflicts;
 mod evidence;
 mod finding;
 mod fixes;
+mod ghosts;
 mod guards;
 mod idioms;
 mod inherited;

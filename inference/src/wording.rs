@@ -160,6 +160,7 @@ impl Analysis<'_> {
                 format!("{}{}", program.classes[class].name, if path.is_bare() { ".class" } else { "" })
             }
             Root::UnknownClass(name) => format!("{name}.class"),
+            Root::Ghost(_, name) => name.to_string(),
             Root::Parameter(function, position) => local(function, Value::Parameter(position))?,
             Root::Local(function, value) => self.code.bodies[function]?.local(value)?.name.to_string(),
             _ => return None,

@@ -154,7 +154,7 @@ impl<'a> Aliases<'a> {
             Root::This(class) if class == self.code.program.functions[callee].owner => receiver()?,
             Root::Parameter(function, position) if function == callee => argument(position)?,
             Root::Local(function, _) if function == callee => return None,
-            Root::Unknown => return None,
+            Root::Unknown | Root::Ghost(..) => return None,
             Root::This(outer) if self.is_proved() => {
                 return Some(path).filter(|_| receiver().is_some_and(|it| self.is_enclosed_by(it, outer)));
             }
@@ -269,6 +269,7 @@ impl<'a> Aliases<'a> {
     pub fn written_path(&self, function: Option<FunctionId>, lock: &LockExpression) -> Path {
         let root = match (lock.root, function) {
             (Value::This(class), _) => Root::This(class),
+            (Value::Ghost(class, name), _) => Root::Ghost(class, name),
             (Value::MainLock, _) => Root::EventLoop(crate::models::EventLoop::Main),
             (Value::ClassObject(class), _) => Root::Class(class),
             (Value::UnknownClassObject(name), _) => Root::UnknownClass(name),

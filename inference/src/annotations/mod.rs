@@ -122,7 +122,7 @@ impl Annotator<'_> {
             let lock = Some(format!("{} owner", analysis.program.classes[owner].name));
             annotations.push(Annotation {
                 lock,
-                is_written: self.has_claim(&Claim::Ghost(class)),
+                is_written: analysis.conditions.ghosts.parameters.contains_key(&class),
                 ..self.annotation(AnnotationKind::Ghost, true, Vec::new)
             });
         }

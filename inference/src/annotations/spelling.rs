@@ -59,6 +59,7 @@ impl Annotator<'_> {
                     (join(&format!("{}.this", name(outer)?)), short(&join(&format!("{}.this", name(outer)?))))
                 }
                 Root::This(owner) if self.proved.conditions.owners[class] == Some(owner) => (join("owner"), None),
+                Root::Ghost(of, parameter) if of == class => (join(parameter.as_str()), None),
                 Root::Class(named) if steps.is_empty() => {
                     (format!("{}.class", type_name(named)?), Some(format!("{}.class", type_name(named)?)))
                 }

@@ -3,6 +3,7 @@
 mod broken_claim;
 mod data_race;
 pub mod double_checked_locking;
+mod lock_argument;
 mod malformed_annotation;
 mod unguarded_access;
 pub mod unguarded_call;
@@ -25,6 +26,7 @@ pub const RULES: &[&Rule] = &[
     &unguarded_access::RULE,
     &unguarded_call::RULE,
     &broken_claim::RULE,
+    &lock_argument::RULE,
     &malformed_annotation::RULE,
     &unproved::RULE,
     &data_race::RULE,
@@ -47,6 +49,7 @@ pub fn apply(analysis: &Analysis) -> Vec<Finding> {
     findings.extend(unguarded_call::find(analysis));
     findings.extend(unknown_guard::find(analysis));
     findings.extend(broken_claim::find(analysis));
+    findings.extend(lock_argument::find(analysis));
     findings.extend(malformed_annotation::find(analysis));
     findings.extend(unproved::find_loose(analysis));
     findings

@@ -32,6 +32,7 @@ impl<'a> Lowering<'a> {
         captures.extend(outer.or_else(|| self.outer_instance(named?)));
         let object = self.typed(Value::New { constructor: None }, anonymous.map_or(ty.clone(), Type::raw));
         self.emit(OpKind::Create { value: object.value, captures: captures.into() }, node);
+        self.note_new(node, object.value);
         let arguments: Vec<Node<'a>> = node.list(Role::Arguments).collect();
         if !named.is_some_and(|class| self.index.is_interface(class)) {
             let constructor = self.construct(Typed { value: object.value, ty }, named, arguments, node);

@@ -68,9 +68,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn lock_expression(&self, context: &Context, text: &str) -> Option<LockExpression> {
-        if let Some((class, text)) = self.without_ghost(context.class, text) {
-            return self.lock_expression(&Context { class, itself: None, parameters: Vec::new() }, &text);
-        } else if text == "MainLock" {
+        if text == "MainLock" {
             return Some(LockExpression { root: Value::MainLock, selectors: Vec::new(), shape: Default::default() });
         }
         let parts: Vec<&str> = text.split('.').map(str::trim).collect();
@@ -90,7 +88,9 @@ impl Lowering<'_> {
         let index = self.index;
         let instance = |class: ClassId, rest| Some((Value::This(class), index.own_type(class), rest));
         let first = Name::new(parts[0].trim_end_matches("()"));
-        if parts[0] == "this" {
+        if let Some(ty) = self.ghost_type(context.class, first) {
+            return Some((Value::Ghost(context.class, first), ty, &parts[1..]));
+        } else if parts[0] == "this" {
             return instance(context.class, &parts[1..]);
         } else if parts == ["itself"] && context.itself.is_some() {
             return instance(context.class, parts);

@@ -6,6 +6,7 @@ mod conditions;
 mod control;
 mod creation;
 mod expressions;
+mod ghosts;
 mod guards;
 mod locals;
 mod members;

@@ -1,17 +1,17 @@
-//! Annotations written as comments: guards, claims about classes and fields, ghost parameters, and `holds`.
+//! Annotations written as comments: guards, claims about classes and fields, and `holds`.
 
 use super::control::Cleanup;
 use super::guards::Context;
 use super::{Lowering, Typed};
 use crate::ir::{Claim, WrittenGuard};
 use crate::java::collect;
-use crate::java::scope::Scope;
+
 use crate::java::syntax::{Node, Note, Role};
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;
 use crate::{ClassId, FieldFlags, FieldId, FunctionId, FunctionKind, Name};
 
-enum Target {
+pub(super) enum Target {
     Class(ClassId),
     Fields(Vec<FieldId>),
     Function(FunctionId),
@@ -85,11 +85,7 @@ impl<'a> Lowering<'a> {
             ("readonly", Target::Fields(fields)) => fields.iter().copied().map(Claim::Readonly).collect(),
             ("thread_local", &Target::Class(class)) => vec![Claim::ThreadLocal(class)],
             ("thread_shared", &Target::Class(class)) => vec![Claim::ThreadShared(class)],
-            ("<", &Target::Class(class)) if ghost_parameter(note).is_some() => vec![Claim::Ghost(class)],
-            ("<", _) if operand.starts_with("ghost") => {
-                return Err("a class takes one lock parameter, as in `<ghost Table t>`".to_owned());
-            }
-            ("<", _) => return self.check_lock_argument(note),
+            ("<", _) => self.lock_parameters_or_arguments(note, target)?,
             ("holds", _) if operand.is_empty() => return Err("`holds` needs a lock".to_owned()),
             ("holds", _) => Vec::new(),
             ("guarded_by" | "elems_guarded_by" | "readonly", _) => {
@@ -113,58 +109,13 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    fn note_guard(&self, note: &Note, context: &Context, text: &str) -> Result<WrittenGuard, String> {
+    pub(super) fn note_guard(&self, note: &Note, context: &Context, text: &str) -> Result<WrittenGuard, String> {
         let lock = self.lock_expression(context, text).ok_or_else(|| match text {
             "" => format!("`{}` needs a lock", note.keyword),
             _ => format!("`{text}` names no lock here"),
         })?;
         let is_for_elements = note.keyword == name!("elems_guarded_by");
         Ok(WrittenGuard { text: Name::new(text), node: note.node, lock: Some(lock), is_for_elements })
-    }
-
-    /// The lock arguments that other classes in this file give to a class.
-    fn lock_arguments(&self, class: ClassId) -> impl Iterator<Item = (ClassId, &'a Note)> {
-        let (tree, name) = (self.tree, self.index.program.classes[class].name);
-        let arguments = tree
-            .notes
-            .iter()
-            .filter(move |note| note.keyword == name!("<") && tree.node(note.target).name() == Some(name));
-        arguments.filter_map(|note| Some((self.class_around(note)?, note))).filter(move |&(user, _)| user != class)
-    }
-
-    fn check_lock_argument(&mut self, note: &Note) -> Result<(), String> {
-        let named = self.class_around(note).zip(self.tree.node(note.target).name());
-        let class =
-            named.and_then(|(user, name)| self.index.erasure(&self.index.simple_type(Scope::of_class(user), name)?));
-        let class = class.ok_or("a lock argument belongs after the name of a class")?;
-        let first = self.lock_arguments(class).next().filter(|_| self.class_around(note) != Some(class));
-        match first {
-            Some((user, first)) if (Some(user), first.operand) != (self.class_around(note), note.operand) => {
-                Err(format!(
-                    "`{}` is given `{}` elsewhere, and rcc checks one lock argument for each class",
-                    self.index.program.classes[class].name, first.operand
-                ))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// A lock that starts with a ghost parameter, in the words of the class that supplies it.
-    pub(super) fn without_ghost(&self, class: ClassId, text: &str) -> Option<(ClassId, String)> {
-        let is_ours = self.index.unit_of(class).is_some_and(|unit| std::ptr::eq(unit, self.unit));
-        let anchor = &self.anchors.classes[is_ours.then(|| self.index.class_position(class))?];
-        let (ty, name) = self.tree.notes.iter().filter(|note| note.target == *anchor).find_map(ghost_parameter)?;
-        let rest = text.strip_prefix(name).filter(|rest| rest.is_empty() || rest.starts_with('.'))?;
-        let by_type =
-            || Some((self.index.erasure(&self.index.simple_type(Scope::of_class(class), Name::new(ty))?)?, "this"));
-        let (owner, argument) =
-            self.lock_arguments(class).next().map(|(user, note)| (user, note.operand.as_str())).or_else(by_type)?;
-        // An owner with a ghost parameter of its own could lead back here.
-        let has_ghost =
-            |&anchor| self.tree.notes.iter().any(|note| note.target == anchor && ghost_parameter(note).is_some());
-        let is_here = self.index.program.classes[owner].file == self.index.program.classes[class].file;
-        (owner != class && !(is_here && has_ghost(&self.anchors.classes[self.index.class_position(owner)])))
-            .then(|| (owner, format!("{argument}{rest}")))
     }
 
     /// Takes the lock that a `holds` before this statement names.
@@ -204,13 +155,5 @@ impl<'a> Lowering<'a> {
             Named::Value(lock) | Named::Place(lock) => Some(lock),
             _ => None,
         }
-    }
-}
-
-/// The type and name in `<ghost Table t>`.
-fn ghost_parameter(note: &Note) -> Option<(&'static str, &'static str)> {
-    match note.operand.as_str().split_whitespace().collect::<Vec<_>>()[..] {
-        ["ghost", ty, name] if note.keyword == name!("<") => Some((ty, name)),
-        _ => None,
     }
 }

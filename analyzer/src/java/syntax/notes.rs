@@ -48,7 +48,9 @@ pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
         || matches!(innermost.kind(), Kind::Block | Kind::ClassBody | Kind::EnumBodyDeclarations);
     let ends_line = |next: Node| source[comment.end as usize..range(next).start as usize].contains('\n');
     let target = match keyword {
-        "<" if !operand.trim_start().starts_with("ghost") => before.map(|ty| ty.descendants().last().unwrap_or(ty)),
+        "<" if !operand.trim_start().starts_with("ghost") => {
+            Some(innermost).filter(|_| before.is_some_and(|it| it.role() == Role::Type)).or(before)
+        }
         "holds" => after,
         _ if is_list => before.filter(|&it| range(it).end > line_start && after.is_none_or(ends_line)).or(after),
         _ => around.iter().rev().copied().find(is_declaration),

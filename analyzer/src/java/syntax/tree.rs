@@ -28,7 +28,7 @@ pub struct Note {
     pub operand: Name,
     /// A node outside the tree, which has the comment's range.
     pub node: NodeId,
-    /// The declaration or statement that it is about. For a lock argument, the name of the type before it.
+    /// The declaration or statement that it is about. For lock arguments, whatever the type before them is of.
     pub target: NodeId,
     /// The class declaration around it.
     pub class: Option<NodeId>,
