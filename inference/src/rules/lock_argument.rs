@@ -1,5 +1,5 @@
 use rcc_analysis::ir::{OpKind, Typed, Value};
-use rcc_analysis::{FunctionId, Path, Root, Site, Span, ValueId};
+use rcc_analysis::{ClassId, FieldId, FunctionId, Path, Root, Site, Span, ValueId};
 
 use crate::analysis::Analysis;
 use crate::{Finding, Label, Rule, Severity};
@@ -68,6 +68,26 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
             .iter()
             .for_each(|&value| flow(value, Typed::Result(function), code.positions.function(function), None));
     }
+    for (function, body) in
+        code.bodies.iter().filter(|_| !ghosts.parameters.is_empty()).filter_map(|(id, body)| Some((id, (*body)?)))
+    {
+        for (op, call) in body
+            .ops
+            .ids()
+            .filter_map(|op| Some((op, body.call_at(op)?)))
+            .filter(|(_, call)| call.name.as_str() == "clone")
+        {
+            if let (Some(Value::This(class)), None) = (call.receiver.map(|receiver| body.value(receiver)), call.target)
+            {
+                let span = code.span(Site { function, op });
+                findings.extend(
+                    copied_fields(analysis, class)
+                        .into_iter()
+                        .map(|field| mismatch(analysis, Typed::Field(field), span)),
+                );
+            }
+        }
+    }
     findings.dedup();
     findings
 }
@@ -93,8 +113,43 @@ fn agrees(
             Some((receiver, arguments)) => ghosts.declared(typed, class, name, receiver, arguments),
             None => ghosts.written(typed, class, name),
         };
-        expected.is_some() && ghosts.argument(analysis.facts.aliases.path(function, value), class, name) == expected
+        let actual = ghosts.argument(analysis.facts.aliases.path(function, value), class, name);
+        expected
+            .zip(actual)
+            .is_some_and(|(expected, actual)| expected == actual || is_stored_as(analysis, function, actual, expected))
     })
+}
+
+/// In a constructor, the parameter `lock` is the field `this.lock` if that is the one thing the field is given there.
+fn is_stored_as(analysis: &Analysis, function: FunctionId, parameter: Path, field: Path) -> bool {
+    let (aliases, owner) = (&analysis.facts.aliases, analysis.program.functions[function].owner);
+    let Some((_, field)) = field.holder().filter(|&(object, _)| object == Root::This(owner).into()) else {
+        return false;
+    };
+    let mut stores = aliases.stores[field].iter().filter(|store| store.site.function == function).peekable();
+    stores.peek().is_some() && stores.all(|store| store.constructs && aliases.path(function, store.value) == parameter)
+}
+
+/// A shallow copy holds the original's objects, which are guarded by the original's monitor and not by its own.
+fn copied_fields(analysis: &Analysis, class: ClassId) -> Vec<FieldId> {
+    let (program, ghosts) = (analysis.program, &analysis.conditions.ghosts);
+    let names_this = |&field: &FieldId| {
+        let Some((held, names)) =
+            program.fields[field].shape.class().and_then(|held| Some((held, ghosts.parameters.get(&held)?)))
+        else {
+            return false;
+        };
+        names.iter().any(|&name| {
+            ghosts.written(Typed::Field(field), held, name) == Some(Root::This(program.fields[field].owner).into())
+        })
+    };
+    program.classes[class]
+        .ancestors
+        .iter()
+        .flat_map(|&ancestor| &program.classes[ancestor].fields)
+        .copied()
+        .filter(names_this)
+        .collect()
 }
 
 fn mismatch(analysis: &Analysis, typed: Typed, span: Span) -> Finding {
