@@ -84,7 +84,7 @@ fn resolved(folder: &Path) -> std::io::Result<BTreeSet<Access>> {
         Database::new(files(folder, "java")?.iter().map(read).collect::<std::io::Result<_>>()?, Settings::default());
     let code = db.code(&());
     let mut accesses = BTreeSet::new();
-    for (function, body) in code.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?))) {
+    for (function, body) in code.functions() {
         for (op, operation) in body.ops.iter() {
             let (place, is_write) = match operation.kind {
                 OpKind::Read(place) | OpKind::ReadLock(place) => (place, false),

@@ -53,6 +53,11 @@ impl<'db> Code<'db> {
         code
     }
 
+    /// Each function that has a body, with it.
+    pub fn functions(&self) -> impl Iterator<Item = (FunctionId, &'db Body)> {
+        self.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?)))
+    }
+
     /// The body of a function that is known to have one, such as that of a site.
     pub fn body(&self, function: FunctionId) -> &'db Body {
         self.bodies[function].expect("the function has a body")

@@ -137,11 +137,7 @@ impl CallGraph {
 /// A call that could not be resolved may be of any method with its name in the same file.
 fn open_to_unresolved_calls(facts: &Facts, entries: &mut Table<FunctionId, Option<Entry>>) {
     let (code, program) = (facts.aliases.code, facts.aliases.code.program);
-    let calls = code
-        .bodies
-        .iter()
-        .filter_map(|(id, body)| Some((id, (*body)?)))
-        .flat_map(|(id, body)| body.calls.values().map(move |call| (id, call)));
+    let calls = code.functions().flat_map(|(id, body)| body.calls.values().map(move |call| (id, call)));
     let unresolved = calls.filter(|(_, call)| call.target.is_none() && call.effect.is_none());
     let unresolved: rustc_hash::FxHashSet<_> =
         unresolved.map(|(id, call)| (program.class_of(id).file, call.name, call.arguments.len())).collect();

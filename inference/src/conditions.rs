@@ -3,7 +3,7 @@
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
 use rcc_analysis::facts::{Callable, Facts, Held, Lock, Sharing, Timing};
-use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Table};
+use rcc_analysis::{ClassFlags, ClassId, Function, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Table};
 use rustc_hash::FxHashMap;
 
 use crate::Reading;
@@ -167,8 +167,7 @@ impl<'a> Conditions<'a> {
                 Verdict::Yes
             }
             (Sharing::Shared, _) => Verdict::No,
-            (_, Root::This(class)) if class == declaration.owner && declaration.constructs() => Verdict::Yes,
-            (_, Root::Static) if declaration.kind == FunctionKind::StaticInitializer => Verdict::Yes,
+            (_, root) if is_being_made(declaration, root) => Verdict::Yes,
             _ if self.graph.entries[function].is_some() => Verdict::No,
             (_, root) => Verdict::If(self.candidate(function, Condition::Private(root))),
         }
@@ -248,10 +247,13 @@ impl<'a> Conditions<'a> {
 
     /// Whether a call needs no lock: its receiver is private, or warnings about it are suppressed.
     pub fn is_exempt(&self, edge: &Edge) -> bool {
+        self.is_suppressed(edge) || self.is_on_private(edge)
+    }
+
+    fn is_suppressed(&self, edge: &Edge) -> bool {
         let code = self.facts.aliases.code;
-        code.is_unchecked(|| code.span(edge.site(self.facts)))
-            || self.is_on_private(edge)
-            || self.facts.aliases.code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+        code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+            || code.is_unchecked(|| code.span(edge.site(self.facts)))
     }
 
     pub fn is_on_private(&self, edge: &Edge) -> bool {
@@ -262,8 +264,7 @@ impl<'a> Conditions<'a> {
             Sharing::Private => true,
             Sharing::Shared => false,
             Sharing::AsOnEntry => {
-                (root == Root::This(caller.owner) && caller.constructs())
-                    || (root == Root::Static && caller.kind == FunctionKind::StaticInitializer)
+                is_being_made(caller, root)
                     || self
                         .candidates
                         .get(&(edge.caller, Condition::Private(root)))
@@ -297,8 +298,7 @@ impl<'a> Conditions<'a> {
         };
         let is_own = lock.path.root == Root::This(program.functions[callee].owner)
             && (lock.path.is_bare() || lock.path.holder().is_some_and(is_plain_lock));
-        program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
-            || aliases.code.is_unchecked(|| aliases.code.span(edge.site(self.facts)))
+        self.is_suppressed(edge)
             || (is_own && !self.facts.functions[callee].publishes_receiver && self.is_on_private(edge))
     }
 
@@ -383,6 +383,12 @@ impl<'a> Conditions<'a> {
         };
         operand.map_or(Verdict::No, |operand| self.is_private(edge.caller, operand.path, operand.sharing))
     }
+}
+
+/// Whether a function is the one that sets up a root, which is therefore private when it starts.
+fn is_being_made(function: &Function, root: Root) -> bool {
+    (root == Root::This(function.owner) && function.constructs())
+        || (root == Root::Static && function.kind == FunctionKind::StaticInitializer)
 }
 
 /// A static call is on the statics.

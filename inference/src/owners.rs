@@ -6,7 +6,6 @@
 
 use rcc_analysis::facts::{Facts, Store};
 use rcc_analysis::ir::{Body, Value};
-
 use rcc_analysis::{ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table, ValueId};
 
 use crate::call_graph::CallGraph;
@@ -21,12 +20,7 @@ enum Users {
 
 pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>> {
     let (code, program) = (facts.aliases.code, facts.aliases.code.program);
-    let bodies = || {
-        code.bodies
-            .iter()
-            .filter_map(|(id, body)| Some((id, (*body)?)))
-            .filter(|(id, _)| program.class_of(*id).role != FileRole::Test)
-    };
+    let bodies = || code.functions().filter(|(id, _)| program.class_of(*id).role != FileRole::Test);
     let mut users: Table<ClassId, Users> = program.classes.blank();
     // Fields that are used on an object other than `this`.
     let mut is_pried_open: Table<FieldId, bool> = program.fields.blank();

@@ -26,7 +26,7 @@ pub fn guess(conditions: &mut Conditions) -> Table<ClassId, Candidate> {
     };
     let (written, shared) = (claimed(true), claimed(false));
     let mut is_made: Table<ClassId, bool> = classes.blank();
-    for (function, body) in code.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?))) {
+    for (function, body) in code.functions() {
         let from_test = code.program.class_of(function).role == FileRole::Test;
         let counts = |class: &ClassId| !from_test || classes[*class].role == FileRole::Test;
         for escape in facts.functions[function].escapes.iter().filter(|escape| counts(&escape.class)) {
@@ -86,7 +86,7 @@ pub fn guess(conditions: &mut Conditions) -> Table<ClassId, Candidate> {
 }
 
 /// With no inference, a class that synchronises a method or is a thread is shared unless it says otherwise.
-pub fn is_shared_by_default(facts: &rcc_analysis::facts::Facts, class: ClassId) -> bool {
+fn is_shared_by_default(facts: &rcc_analysis::facts::Facts, class: ClassId) -> bool {
     let (code, program) = (facts.aliases.code, facts.aliases.code.program);
     let declaration = &program.classes[class];
     declaration.ancestors.iter().any(|&ancestor| program.classes[ancestor].qualified.as_str() == "java.lang.Thread")

@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 
 pub fn gaps(code: &Code) -> Vec<Gap> {
     let (program, mut gaps, mut listed) = (code.program, Vec::new(), FxHashSet::default());
-    let bodies = code.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?)));
-    for (id, body) in bodies.filter(|(id, _)| program.class_of(*id).role == FileRole::Production) {
+    for (id, body) in code.functions().filter(|(id, _)| program.class_of(*id).role == FileRole::Production) {
         if let Some(name) = body
             .values
             .values()

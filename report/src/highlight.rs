@@ -1,6 +1,7 @@
 //! Colours Java source. It takes any text, since a file that does not parse is shown too.
 
 use memchr::memmem;
+use rcc_workspace::literal_length;
 
 use crate::html::{Text, put};
 
@@ -37,8 +38,8 @@ fn token(text: &str) -> (usize, Option<char>) {
     match bytes {
         [b'/', b'/', ..] => (run(2, |&it| it != b'\n'), comment),
         [b'/', b'*', body @ ..] => (memmem::find(body, b"*/").map_or(bytes.len(), |end| end + 4), comment),
-        [b'"', b'"', b'"', ..] => (literal(bytes, &bytes[..3]), Some('s')),
-        [b'"' | b'\'', ..] => (literal(&bytes[..run(1, |&it| it != b'\n')], &bytes[..1]), Some('s')),
+        [b'"', b'"', b'"', ..] => (literal_length(bytes, &bytes[..3]), Some('s')),
+        [b'"' | b'\'', ..] => (literal_length(&bytes[..run(1, |&it| it != b'\n')], &bytes[..1]), Some('s')),
         [b'@', ..] => (run(1, is_name_byte), Some('a')),
         [b'0'..=b'9', ..] => (run(1, |it| is_name_byte(it) || *it == b'.'), Some('n')),
         [first, ..] if is_name_byte(first) => {
@@ -51,17 +52,6 @@ fn token(text: &str) -> (usize, Option<char>) {
 
 fn is_name_byte(byte: &u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$') || !byte.is_ascii()
-}
-
-fn literal(text: &[u8], quote: &[u8]) -> usize {
-    let mut at = quote.len();
-    while at < text.len() {
-        if text[at..].starts_with(quote) {
-            return at + quote.len();
-        }
-        at += if text[at] == b'\\' { 2 } else { 1 };
-    }
-    text.len()
 }
 
 fn word_class(word: &str) -> Option<char> {

@@ -31,6 +31,7 @@ pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Re
 pub use rewrite::Rewrite;
 pub use rules::{rule_named, rules};
 pub use survey::{Survey, SurveyedFile};
+pub use tokens::literal_length;
 pub use workspace::{Workspace, thread_pool};
 
 #[cfg(test)]

@@ -76,7 +76,8 @@ fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$' | b'.') || !byte.is_ascii()
 }
 
-fn literal_length(text: &[u8], quote: &[u8]) -> usize {
+/// The length of the string, text block or character that `text` starts with, quotes included.
+pub fn literal_length(text: &[u8], quote: &[u8]) -> usize {
     let mut at = quote.len();
     while at < text.len() {
         if text[at..].starts_with(quote) {

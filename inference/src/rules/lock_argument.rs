@@ -29,10 +29,19 @@ class Chain {
 };
 
 pub fn find(analysis: &Analysis) -> Vec<Finding> {
-    let (code, ghosts, mut findings) = (analysis.code, &analysis.conditions.ghosts, Vec::new());
-    for (function, body) in
-        code.bodies.iter().filter(|_| !ghosts.parameters.is_empty()).filter_map(|(id, body)| Some((id, (*body)?)))
-    {
+    if analysis.conditions.ghosts.parameters.is_empty() {
+        return Vec::new();
+    }
+    let mut findings = mismatched_flows(analysis);
+    findings.extend(shallow_copies(analysis));
+    findings.dedup();
+    findings
+}
+
+/// Stores, arguments and results whose lock arguments are not those that are declared.
+fn mismatched_flows(analysis: &Analysis) -> Vec<Finding> {
+    let (code, mut findings) = (analysis.code, Vec::new());
+    for (function, body) in code.functions() {
         let path = |value: Option<ValueId>| {
             value.map_or(Root::Static.into(), |value| analysis.facts.aliases.path(function, value))
         };
@@ -68,9 +77,12 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
             .iter()
             .for_each(|&value| flow(value, Typed::Result(function), code.positions.function(function), None));
     }
-    for (function, body) in
-        code.bodies.iter().filter(|_| !ghosts.parameters.is_empty()).filter_map(|(id, body)| Some((id, (*body)?)))
-    {
+    findings
+}
+
+fn shallow_copies(analysis: &Analysis) -> Vec<Finding> {
+    let (code, mut findings) = (analysis.code, Vec::new());
+    for (function, body) in code.functions() {
         for (op, call) in body
             .ops
             .ids()
@@ -88,7 +100,6 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
             }
         }
     }
-    findings.dedup();
     findings
 }
 
