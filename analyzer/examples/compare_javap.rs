@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use rcc_analysis::ir::{OpKind, Value};
-use rcc_analysis::{Database, FieldFlags, FileRole, Settings, Site, Source};
+use rcc_analysis::memo::Ledger;
+use rcc_analysis::{Database, FieldFlags, FileRole, Lowered, Settings, Site, Source};
 
 /// javac gives an access the line of its statement, or of the call before it.
 const LINES_IN_A_STATEMENT: usize = 6;
@@ -82,7 +83,9 @@ fn resolved(folder: &Path) -> std::io::Result<BTreeSet<Access>> {
     };
     let db =
         Database::new(files(folder, "java")?.iter().map(read).collect::<std::io::Result<_>>()?, Settings::default());
-    let code = db.code(&());
+    let (mut ledger, mut lowered) = (Ledger::for_one_pass(), Lowered::default());
+    let mut pass = ledger.pass(&());
+    let code = lowered.declare(&db, &mut pass).and_then(|_| lowered.code(&db, &mut pass)).expect("nothing cancels it");
     let mut accesses = BTreeSet::new();
     for (function, body) in code.functions() {
         for (op, operation) in body.ops.iter() {

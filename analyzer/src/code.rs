@@ -1,19 +1,25 @@
 //! A whole program in the shared IR: the input of every analysis.
 
-use crate::ir::{Body, Claim, LoweredFile, WrittenGuard};
-use crate::{FieldId, FileId, FunctionId, Gap, OpId, Positions, Program, Span, Table};
+use crate::ir::{Body, Claim, Declared, LockExpression, WrittenGuard};
+use crate::memo::Tracked;
+use crate::{ClassId, FieldId, FileId, FunctionId, Gap, OpId, Positions, Program, Span, Table};
 
 pub struct Code<'db> {
     pub program: &'db Program,
     /// None for a function that is abstract, native, from a library, or could not be read.
-    pub bodies: Table<FunctionId, Option<&'db Body>>,
-    pub field_guards: Vec<(FieldId, &'db WrittenGuard)>,
-    pub function_guards: Vec<(FunctionId, &'db WrittenGuard)>,
-    pub claims: Vec<(Span, &'db Claim)>,
-    /// The lines that `no_warn` covers, in order.
-    unchecked: Vec<Span>,
+    pub bodies: Tracked<FunctionId, Option<&'db Body>>,
+    pub files: Tracked<FileId, &'db Declared>,
+    /// For the guards of a function, which share the key of its body.
+    pub(crate) untracked_files: Table<FileId, &'db Declared>,
+    pub(crate) uses: &'db Tracked<(), Uses>,
     pub positions: Positions<'db>,
-    pub gaps: Vec<Gap>,
+}
+
+/// Which of the rare annotations that change how all code is read appear anywhere.
+#[derive(Default, PartialEq, Eq)]
+pub(crate) struct Uses {
+    pub no_warn: bool,
+    pub main_lock: bool,
 }
 
 /// One operation of one function.
@@ -24,38 +30,13 @@ pub struct Site {
 }
 
 impl<'db> Code<'db> {
-    pub(crate) fn new(program: &'db Program, files: Vec<&'db LoweredFile>, positions: Positions<'db>) -> Code<'db> {
-        let gaps = positions.gaps().collect();
-        let mut code = Code {
-            program,
-            bodies: program.functions.blank(),
-            field_guards: Vec::new(),
-            function_guards: Vec::new(),
-            claims: Vec::new(),
-            unchecked: positions.unchecked(),
-            positions,
-            gaps,
-        };
-        for (position, file) in files.into_iter().enumerate() {
-            for (function, body) in &file.bodies {
-                code.bodies[*function] = Some(body);
-            }
-            code.field_guards.extend(file.field_guards.iter().map(|(field, guard)| (*field, guard)));
-            code.function_guards.extend(file.function_guards.iter().map(|(function, guard)| (*function, guard)));
-            code.claims.extend(
-                file.claims.iter().map(|(node, claim)| (code.positions.node(FileId(position as u32), *node), claim)),
-            );
-            for (node, reason) in &file.gaps {
-                code.gaps
-                    .push(Gap { span: code.positions.node(FileId(position as u32), *node), reason: reason.clone() });
-            }
-        }
-        code
-    }
-
     /// Each function that has a body, with it.
     pub fn functions(&self) -> impl Iterator<Item = (FunctionId, &'db Body)> {
         self.bodies.iter().filter_map(|(id, body)| Some((id, (*body)?)))
+    }
+
+    pub fn functions_in(&self, file: FileId) -> impl Iterator<Item = (FunctionId, &'db Body)> {
+        self.files[file].functions.iter().filter_map(|id| Some((id, self.bodies[id]?)))
     }
 
     /// The body of a function that is known to have one, such as that of a site.
@@ -63,15 +44,63 @@ impl<'db> Code<'db> {
         self.bodies[function].expect("the function has a body")
     }
 
+    pub fn field_guards(&self, field: FieldId) -> impl Iterator<Item = &'db WrittenGuard> + use<'db> {
+        let file = self.program.classes[self.program.fields[field].owner].file;
+        file.map(|file| self.files[file].guards_of_field(field)).into_iter().flatten()
+    }
+
+    /// The locks that annotations say a function starts with.
+    pub fn required_locks(&self, function: FunctionId) -> impl Iterator<Item = &'db LockExpression> + use<'db> {
+        self.bodies.keys.note(function);
+        let guards =
+            self.program.class_of(function).file.map(|it| self.untracked_files[it].guards_of_function(function));
+        guards.into_iter().flatten().filter_map(|guard| guard.lock.as_ref())
+    }
+
+    pub fn claims(&self) -> impl Iterator<Item = &'db Claim> {
+        self.files.values().flat_map(|file| &file.claims).map(|(_, claim)| claim)
+    }
+
+    /// Each claim of a file, with the comment that makes it.
+    pub fn claims_in(&self, file: FileId) -> impl Iterator<Item = (Span, &'db Claim)> {
+        self.files[file].claims.iter().map(move |(node, claim)| (self.positions.node(file, *node), claim))
+    }
+
+    /// Whether the file of a class makes a claim.
+    pub fn has_claim(&self, class: ClassId, claim: &Claim) -> bool {
+        self.program.classes[class].file.is_some_and(|file| self.files[file].claims.iter().any(|(_, it)| it == claim))
+    }
+
+    /// Whether `no_warn` covers a place.
     pub fn is_unchecked(&self, span: impl Fn() -> Span) -> bool {
-        !self.unchecked.is_empty() && {
-            let span = span();
-            let after = self.unchecked.partition_point(|line| (line.file, line.start) <= (span.file, span.start));
-            self.unchecked[..after].last().is_some_and(|line| line.file == span.file && span.start < line.end)
-        }
+        self.uses[()].no_warn && self.positions.is_unchecked(span())
     }
 
     pub fn span(&self, site: Site) -> Span {
         self.positions.within(site.function, self.body(site.function).ops[site.op].node)
     }
+
+    /// What could not be parsed, resolved or lowered.
+    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+        let unlowered = self.files.iter().flat_map(move |(file, declared)| {
+            let gaps = declared.gaps.iter();
+            gaps.map(move |(node, reason)| Gap { span: self.positions.node(file, *node), reason: reason.clone() })
+        });
+        self.positions.gaps().chain(unlowered)
+    }
+}
+
+impl Declared {
+    fn guards_of_field(&self, field: FieldId) -> impl Iterator<Item = &WrittenGuard> {
+        guards_of(&self.field_guards, field)
+    }
+
+    pub(crate) fn guards_of_function(&self, function: FunctionId) -> impl Iterator<Item = &WrittenGuard> {
+        guards_of(&self.function_guards, function)
+    }
+}
+
+fn guards_of<I: Ord + Copy>(sorted: &[(I, WrittenGuard)], id: I) -> impl Iterator<Item = &WrittenGuard> {
+    let rest = &sorted[sorted.partition_point(|(on, _)| *on < id)..];
+    rest.iter().take_while(move |(on, _)| *on == id).map(|(_, guard)| guard)
 }

@@ -6,9 +6,68 @@ use std::ops::{Index, IndexMut};
 
 use rayon::prelude::*;
 
+use crate::FileId;
+
 pub trait Id: Copy + Send + Sync {
     fn new(index: usize) -> Self;
     fn index(self) -> usize;
+}
+
+/// For a table with one entry.
+impl Id for () {
+    fn new(_: usize) {}
+
+    fn index(self) -> usize {
+        0
+    }
+}
+
+impl Id for usize {
+    fn new(index: usize) -> usize {
+        index
+    }
+
+    fn index(self) -> usize {
+        self
+    }
+}
+
+impl Id for FileId {
+    fn new(index: usize) -> FileId {
+        FileId(index as u32)
+    }
+
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Ids that follow each other, as those of one file do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ids<I> {
+    first: usize,
+    len: usize,
+    id: PhantomData<fn(I)>,
+}
+
+impl<I: Id> Ids<I> {
+    pub fn new(first: usize, len: usize) -> Self {
+        Ids { first, len, id: PhantomData }
+    }
+
+    pub fn iter(self) -> impl DoubleEndedIterator<Item = I> + Clone {
+        (self.first..self.first + self.len).map(I::new)
+    }
+
+    pub fn position(self, id: I) -> Option<usize> {
+        id.index().checked_sub(self.first).filter(|&position| position < self.len)
+    }
+}
+
+impl<I> Default for Ids<I> {
+    fn default() -> Self {
+        Ids { first: 0, len: 0, id: PhantomData }
+    }
 }
 
 macro_rules! ids {

@@ -76,6 +76,18 @@ pub trait Progress: Sync {
     /// A phase begins, and the one before it ends. `steps` is 0 when it cannot be counted.
     fn phase(&self, _name: &'static str, _steps: usize) {}
     fn step(&self) {}
+
+    /// One step of the analysis has worked out this many of its results again.
+    fn redid(&self, _step: &'static str, _results: usize) {}
+
+    /// Polled often. Once it is true it must stay so, and the analysis stops soon with [`Cancelled`].
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
+
+/// The analysis was told to stop. What it had finished is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cancelled;
 
 impl Progress for () {}

@@ -7,7 +7,9 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use crate::models::Effect;
-use crate::{BlockId, CallId, ClassId, FieldId, FunctionId, Id, Name, NodeId, OpId, Shape, Table, ValueId, VariableId};
+use crate::{
+    BlockId, CallId, ClassId, FieldId, FunctionId, Id, Ids, Name, NodeId, OpId, Shape, Table, ValueId, VariableId,
+};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Body {
@@ -177,6 +179,15 @@ impl Body {
         self.values[value].1
     }
 
+    /// Whether two bodies differ at most in where they stand in their file.
+    pub(crate) fn does_the_same(&self, other: &Body) -> bool {
+        let Body { values, ops, blocks, calls, variables, locals, loops, returned } = self;
+        (values, blocks, calls, variables, loops, returned)
+            == (&other.values, &other.blocks, &other.calls, &other.variables, &other.loops, &other.returned)
+            && ops.values().map(|op| &op.kind).eq(other.ops.values().map(|op| &op.kind))
+            && locals.iter().map(|it| (it.value, it.name)).eq(other.locals.iter().map(|it| (it.value, it.name)))
+    }
+
     pub fn call_at(&self, op: OpId) -> Option<&Call> {
         match self.ops[op].kind {
             OpKind::Call(call) | OpKind::Close { call, .. } => Some(&self.calls[call]),
@@ -295,6 +306,15 @@ pub enum Selector {
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct LoweredFile {
     pub bodies: Vec<(FunctionId, Body)>,
+    pub declared: Declared,
+}
+
+/// What a file declares, and what its annotations say. The guards are sorted by what they are on.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Declared {
+    pub classes: Ids<ClassId>,
+    pub fields: Ids<FieldId>,
+    pub functions: Ids<FunctionId>,
     pub field_guards: Vec<(FieldId, WrittenGuard)>,
     pub function_guards: Vec<(FunctionId, WrittenGuard)>,
     pub claims: Vec<(NodeId, Claim)>,

@@ -3,17 +3,18 @@
 use bitflags::bitflags;
 use smallvec::SmallVec;
 
+use crate::memo::Tracked;
 use crate::models::{EventLoop, Nature};
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Name, Table};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Name};
 
 #[derive(Debug, Default)]
 pub struct Program {
-    pub classes: Table<ClassId, Class>,
-    pub fields: Table<FieldId, Field>,
-    pub functions: Table<FunctionId, Function>,
+    pub classes: Tracked<ClassId, Class>,
+    pub fields: Tracked<FieldId, Field>,
+    pub functions: Tracked<FunctionId, Function>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Class {
     pub name: Name,
     /// With dots. An anonymous class is called after its supertype.
@@ -62,7 +63,7 @@ bitflags! {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Field {
     pub name: Name,
     pub owner: ClassId,
@@ -111,7 +112,7 @@ bitflags! {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Function {
     pub name: Name,
     pub owner: ClassId,

@@ -1,87 +1,79 @@
-//! Runs the solver and the thread analysis, and holds their results for the rules.
+//! Solves the guards of some fields, and holds the result for the rules.
+//!
+//! A check solves each file's fields on their own. A verdict rests only on the candidates that it asks about, so it is
+//! the same as in a solve of the whole program, and an edit redoes only the files whose solves read what it changed.
 
+use std::ops::Index;
 use std::sync::OnceLock;
 
 use rcc_analysis::facts::Facts;
-use rcc_analysis::{ClassId, Code, FieldId, Program, Progress, Table};
+use rcc_analysis::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
 
 use crate::call_graph::CallGraph;
 use crate::conditions::Conditions;
+use crate::context::Context;
 use crate::fixes::LockOrder;
 use crate::guards::{self, Usage};
 use crate::rules::unguarded_call::{self, RequiredCall};
-use crate::solver::Candidate;
 use crate::threads::Threads;
-use crate::{Reading, inherited, thread_local};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Purpose {
-    Findings,
-    /// Guards are wanted even for fields that nothing changes.
-    Annotations,
-}
 
 pub struct Analysis<'a> {
     pub program: &'a Program,
     pub code: &'a Code<'a>,
     pub facts: &'a Facts<'a>,
     pub graph: &'a CallGraph,
+    pub context: Context<'a>,
     pub conditions: Conditions<'a>,
-    pub usages: Table<FieldId, Usage<'a>>,
-    pub thread_local: Table<ClassId, Candidate>,
-    pub loose: Vec<(rcc_analysis::Site, &'a rcc_analysis::facts::LooseAccess)>,
-    /// For each field whose container has a second name, where it first gets one.
-    pub leaks: rustc_hash::FxHashMap<FieldId, rcc_analysis::Site>,
+    pub usages: Usages<'a>,
     pub required_calls: Vec<RequiredCall>,
-    pub threads: Threads,
-    /// Worked out when the first fix asks.
-    pub lock_order: OnceLock<LockOrder>,
+    pub threads: &'a Threads,
+    /// Worked out when the first fix asks. None if no fixes are wanted.
+    pub lock_order: Option<&'a OnceLock<LockOrder>>,
+}
+
+/// Only the fields that were solved for have one.
+pub struct Usages<'a> {
+    fields: Ids<FieldId>,
+    usages: Vec<Usage<'a>>,
+}
+
+impl<'a> Index<FieldId> for Usages<'a> {
+    type Output = Usage<'a>;
+
+    fn index(&self, field: FieldId) -> &Usage<'a> {
+        &self.usages[self.fields.position(field).expect("the field was solved for")]
+    }
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(
-        facts: &'a Facts<'a>,
-        graph: &'a CallGraph,
-        reading: Reading,
-        purpose: Purpose,
-        progress: &dyn Progress,
+    /// For the findings about what one file declares.
+    pub fn of_file(context: Context<'a>, threads: &'a Threads, file: FileId) -> Analysis<'a> {
+        let (mut conditions, fields) = (Conditions::new(context), context.facts.aliases.code.files[file].fields);
+        let usages = fields.iter().map(|field| guards::guess(&mut conditions, field, false)).collect();
+        let required_calls = unguarded_call::ask(&mut conditions, file);
+        Analysis::solved(conditions, Usages { fields, usages }, required_calls, threads)
+    }
+
+    /// For annotations. Guards are wanted even for fields that nothing changes, and what a method requires depends on
+    /// the fields of any file.
+    pub fn of_program(context: Context<'a>, threads: &'a Threads, progress: &dyn Progress) -> Result<Self, Cancelled> {
+        let (mut conditions, code) = (Conditions::new(context), context.facts.aliases.code);
+        let fields = Ids::new(0, code.program.fields.len());
+        let guess = |field| (!progress.is_cancelled()).then(|| guards::guess(&mut conditions, field, true));
+        let usages = fields.iter().map(guess).collect::<Option<_>>().ok_or(Cancelled)?;
+        let required_calls = code.files.ids().flat_map(|file| unguarded_call::ask(&mut conditions, file)).collect();
+        Ok(Analysis::solved(conditions, Usages { fields, usages }, required_calls, threads))
+    }
+
+    fn solved(
+        mut conditions: Conditions<'a>,
+        usages: Usages<'a>,
+        required_calls: Vec<RequiredCall>,
+        threads: &'a Threads,
     ) -> Analysis<'a> {
-        let of_every_field = purpose == Purpose::Annotations;
-        let solve = || {
-            let mut conditions = Conditions::new(facts, graph, reading);
-            let thread_local = thread_local::guess(&mut conditions);
-            let mut usages = guards::shared_accesses(&mut conditions, of_every_field || reading.is_strict);
-            let loose = crate::rules::unproved::ask_about_loose_containers(&mut conditions);
-            conditions.inherited = inherited::inherited_locks(&conditions);
-            guards::guess(&mut conditions, &mut usages, of_every_field);
-            let required_calls = unguarded_call::ask(&mut conditions);
-            conditions.solve();
-            (conditions, usages, thread_local, loose, required_calls)
-        };
-        progress.phase("solve", 0);
-        let ((conditions, usages, thread_local, loose, required_calls), threads) = rayon::join(solve, || {
-            if of_every_field || reading.is_strict { Threads::default() } else { Threads::new(facts, graph) }
-        });
-        let code = facts.aliases.code;
-        let leaks = facts.functions.iter().rev().flat_map(|(function, found)| {
-            found.leaks.iter().map(move |&(field, op)| (field, rcc_analysis::Site { function, op }))
-        });
-        let leaks = leaks
-            .filter(|(_, site)| code.program.class_of(site.function).role != rcc_analysis::FileRole::Test)
-            .collect();
-        Analysis {
-            leaks,
-            program: code.program,
-            code,
-            facts,
-            graph,
-            conditions,
-            usages,
-            thread_local,
-            loose,
-            required_calls,
-            threads,
-            lock_order: OnceLock::new(),
-        }
+        conditions.solve();
+        let context @ Context { facts, graph, .. } = conditions.context;
+        let (code, program) = (facts.aliases.code, facts.aliases.code.program);
+        Analysis { program, code, facts, graph, context, conditions, usages, required_calls, threads, lock_order: None }
     }
 }

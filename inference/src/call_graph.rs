@@ -1,8 +1,13 @@
 //! Who can start each function: its callers, whoever it is handed to, and code outside the tree.
 
 use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff};
+use rcc_analysis::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
 use rcc_analysis::models::unmodelled;
-use rcc_analysis::{ClassFlags, FileRole, FunctionFlags, FunctionId, FunctionKind, Gap, Program, Root, Site, Table};
+use rcc_analysis::{
+    Cancelled, ClassFlags, Code, FileId, FileRole, Function, FunctionFlags, FunctionId, FunctionKind, Gap, Name,
+    Program, Root, Site, Table,
+};
+use rustc_hash::FxHashSet;
 
 /// A method with more overriders than this is not followed to them. They count as called from anywhere.
 const MAX_OVERRIDERS: usize = 1000;
@@ -55,97 +60,123 @@ pub enum Entry {
     Unused,
 }
 
+impl Member for Edge {
+    type Source = FunctionId;
+
+    fn source(&self) -> FunctionId {
+        self.caller
+    }
+}
+
+#[derive(Default)]
 pub struct CallGraph {
-    pub callers: Table<FunctionId, Vec<Edge>>,
-    pub callees: Table<FunctionId, Vec<(FunctionId, Edge)>>,
-    pub entries: Table<FunctionId, Option<Entry>>,
+    edges: Grouping<FunctionId, Edge>,
+    nodes: Memos<FunctionId, Node>,
+    pub entries: Whole<FunctionId, Option<Entry>>,
     /// Whether it can run other than on behalf of a `main` in the tree.
-    pub is_exposed: Table<FunctionId, bool>,
-    pub gaps: Vec<Gap>,
+    pub is_exposed: Whole<FunctionId, bool>,
+    /// The methods with too many overriders.
+    crowded: Whole<(), Vec<FunctionId>>,
+    /// With proved facts: the name and arity of each call in a file that could not be resolved.
+    unresolved: Memos<FileId, FxHashSet<(Name, usize)>>,
+}
+
+/// All that reachability depends on, so that any other change to a function leaves it alone.
+#[derive(Default, PartialEq, Eq)]
+struct Node {
+    entry: Option<Entry>,
+    /// What it is if no entry reaches it. None if it has no body.
+    fallback: Option<Entry>,
+    callees: Vec<FunctionId>,
 }
 
 impl CallGraph {
-    pub fn new(facts: &Facts) -> CallGraph {
-        let code = facts.aliases.code;
-        let callees = facts.functions.par_map(|function| edges_from(facts, function));
-        let mut callers: Table<FunctionId, Vec<Edge>> = callees.blank();
-        callees.values().flatten().for_each(|&(callee, edge)| callers[callee].push(edge));
-        let mut entries =
-            callers.par_map(|function| code.bodies[function].and_then(|_| entry(facts, function, &callers[function])));
+    pub fn update(&mut self, facts: &Facts, pass: &mut Pass) -> Result<&CallGraph, Cancelled> {
+        let CallGraph { edges, nodes, entries, is_exposed, crowded, unresolved } = self;
+        let (code, count) = (facts.aliases.code, facts.functions.len());
+        edges.update(pass, "calls", (count, count), |function| edges_from(facts, function))?;
         if facts.aliases.is_proved() {
-            open_to_unresolved_calls(facts, &mut entries);
+            unresolved.update(pass, "unresolved", code.files.len(), |file| unresolved_calls(code, file))?;
         }
-        let mut gaps = Vec::new();
-        for (id, function) in
-            code.program.functions.iter().filter(|(_, function)| function.overriders.len() > MAX_OVERRIDERS)
-        {
-            function.overriders.iter().for_each(|&overrider| entries[overrider] = Some(Entry::Callback));
-            if !code.program.class_of(id).is_library() {
-                let reason = format!(
-                    "could not tell which of {} overriders a call of `{}` reaches",
-                    function.overriders.len(),
-                    function.name
-                );
-                gaps.push(Gap { span: code.positions.function(id), reason });
+        nodes.update(pass, "entries", count, |id| {
+            let (function, Some(_)) = (&code.program.functions[id], code.bodies[id]) else { return Node::default() };
+            // A call that could not be resolved may be of any method with its name in the same file.
+            let calls = code.program.class_of(id).file.and_then(|file| unresolved.get(file));
+            let may_be_called =
+                calls.is_some_and(|calls| calls.contains(&(function.name, usize::from(function.arity))));
+            let mut callees: Vec<FunctionId> = edges.lists[id].iter().map(|&(callee, _)| callee).collect();
+            callees.sort_unstable();
+            callees.dedup();
+            Node {
+                entry: entry(facts, id, &edges[id]).or(may_be_called.then_some(Entry::Callback)),
+                fallback: Some(if function.is(FunctionFlags::VISIBLE) { Entry::Api } else { Entry::Unused }),
+                callees,
             }
-        }
-        let mut graph = CallGraph { is_exposed: callers.blank(), callers, callees, entries, gaps };
-        graph.enter_unreached_cycles(facts);
-        graph.is_exposed = graph.reached_from(|entry| matches!(entry, Entry::Api | Entry::Callback));
-        graph
+        })?;
+        let functions = &code.program.functions;
+        crowded.update_value(pass, "overriders", || {
+            functions.iter().filter(|(_, it)| it.overriders.len() > MAX_OVERRIDERS).map(|(id, _)| id).collect()
+        })?;
+        entries.update(pass, "reachability", || {
+            let mut entries: Table<FunctionId, _> = nodes.values().map(|node| node.entry).collect();
+            let overriders = crowded[()].iter().flat_map(|&id| &functions[id].overriders);
+            overriders.for_each(|&overrider| entries[overrider] = Some(Entry::Callback));
+            enter_unreached_cycles(nodes, &mut entries);
+            entries
+        })?;
+        is_exposed.update(pass, "reachability", || {
+            reached_from(nodes, |id| matches!(entries[id], Some(Entry::Api | Entry::Callback)))
+        })?;
+        Ok(self)
     }
 
-    fn reached_from(&self, is_root: impl Fn(Entry) -> bool) -> Table<FunctionId, bool> {
-        let mut reached: Table<FunctionId, bool> = self.entries.blank();
-        self.entries
-            .ids()
-            .filter(|&it| self.entries[it].is_some_and(&is_root))
-            .for_each(|root| self.reach(root, &mut reached));
-        reached
+    pub fn callers(&self, callee: FunctionId) -> &[Edge] {
+        &self.edges[callee]
     }
 
-    fn reach(&self, root: FunctionId, reached: &mut Table<FunctionId, bool>) {
-        let mut pending = vec![root];
-        while let Some(function) = pending.pop() {
-            if !std::mem::replace(&mut reached[function], true) {
-                pending.extend(
-                    self.callees[function].iter().map(|&(callee, _)| callee).filter(|&callee| !reached[callee]),
-                );
-            }
-        }
+    pub fn callees(&self, caller: FunctionId) -> &[(FunctionId, Edge)] {
+        &self.edges.lists[caller]
     }
 
-    /// Functions that only call each other would otherwise satisfy any requirement.
-    fn enter_unreached_cycles(&mut self, facts: &Facts) {
-        let program = facts.aliases.code.program;
-        let mut reached = self.reached_from(|_| true);
-        for (flag, entry) in [(FunctionFlags::VISIBLE, Entry::Api), (FunctionFlags::empty(), Entry::Unused)] {
-            for function in self
-                .entries
-                .ids()
-                .filter(|&it| program.functions[it].flags.contains(flag) && facts.aliases.code.bodies[it].is_some())
-            {
-                if !reached[function] {
-                    self.entries[function] = Some(entry);
-                    self.reach(function, &mut reached);
-                }
+    pub fn gaps(&self, code: &Code) -> impl Iterator<Item = Gap> {
+        self.crowded[()].iter().filter(|&&id| !code.program.class_of(id).is_library()).map(|&id| {
+            let Function { name, overriders, .. } = &code.program.functions[id];
+            let reason = format!("could not tell which of {} overriders a call of `{name}` reaches", overriders.len());
+            Gap { span: code.positions.function(id), reason }
+        })
+    }
+}
+
+fn reached_from(nodes: &Tracked<FunctionId, Node>, is_root: impl Fn(FunctionId) -> bool) -> Table<FunctionId, bool> {
+    let mut reached: Table<FunctionId, bool> = nodes.blank();
+    reach(nodes, nodes.ids().filter(|&id| is_root(id)).collect(), &mut reached);
+    reached
+}
+
+fn reach(nodes: &Tracked<FunctionId, Node>, mut pending: Vec<FunctionId>, reached: &mut Table<FunctionId, bool>) {
+    pending.iter().for_each(|&root| reached[root] = true);
+    while let Some(function) = pending.pop() {
+        pending
+            .extend(nodes[function].callees.iter().filter(|&&callee| !std::mem::replace(&mut reached[callee], true)));
+    }
+}
+
+/// Functions that only call each other would otherwise satisfy any requirement.
+fn enter_unreached_cycles(nodes: &Tracked<FunctionId, Node>, entries: &mut Table<FunctionId, Option<Entry>>) {
+    let mut reached = reached_from(nodes, |id| entries[id].is_some());
+    for entry in [Entry::Api, Entry::Unused] {
+        for function in nodes.ids() {
+            if !reached[function] && nodes[function].fallback == Some(entry) {
+                entries[function] = Some(entry);
+                reach(nodes, vec![function], &mut reached);
             }
         }
     }
 }
 
-/// A call that could not be resolved may be of any method with its name in the same file.
-fn open_to_unresolved_calls(facts: &Facts, entries: &mut Table<FunctionId, Option<Entry>>) {
-    let (code, program) = (facts.aliases.code, facts.aliases.code.program);
-    let calls = code.functions().flat_map(|(id, body)| body.calls.values().map(move |call| (id, call)));
-    let unresolved = calls.filter(|(_, call)| call.target.is_none() && call.effect.is_none());
-    let unresolved: rustc_hash::FxHashSet<_> =
-        unresolved.map(|(id, call)| (program.class_of(id).file, call.name, call.arguments.len())).collect();
-    for (id, function) in program.functions.iter().filter(|(id, _)| code.bodies[*id].is_some()) {
-        if unresolved.contains(&(program.class_of(id).file, function.name, usize::from(function.arity))) {
-            entries[id].get_or_insert(Entry::Callback);
-        }
-    }
+fn unresolved_calls(code: &Code, file: FileId) -> FxHashSet<(Name, usize)> {
+    let calls = code.functions_in(file).flat_map(|(_, body)| body.calls.values());
+    calls.filter(|it| it.target.is_none() && it.effect.is_none()).map(|it| (it.name, it.arguments.len())).collect()
 }
 
 fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {

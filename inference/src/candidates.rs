@@ -15,7 +15,7 @@ pub fn provable(
     usage: &Usage,
     likely: Vec<(Lock, bool)>,
 ) -> Vec<(Lock, bool)> {
-    let (aliases, program) = (&conditions.facts.aliases, conditions.facts.aliases.code.program);
+    let (aliases, program) = (&conditions.context.facts.aliases, conditions.context.facts.aliases.code.program);
     let (owner, is_static) = (program.fields[field].owner, program.fields[field].is(FieldFlags::STATIC));
     let (root, id) = if is_static {
         (Root::Class(owner), LockId::Class(owner))
@@ -23,10 +23,11 @@ pub fn provable(
         (Root::This(owner), LockId::Instance(program.classes[owner].family))
     };
     let default = (Lock { path: root.into(), id, kind: LockKind::Monitor, mode: Mode::Write }, !is_static);
-    if conditions.reading.no_inference {
+    if conditions.context.reading.no_inference {
         return Vec::from_iter(usage.guards.iter().all(|guard| guard.is_for_elements).then_some(default));
     }
-    let around = || program.enclosing_classes(owner).skip(1).chain(conditions.owners[owner]).filter(|_| !is_static);
+    let around =
+        || program.enclosing_classes(owner).skip(1).chain(conditions.context.owner(owner)).filter(|_| !is_static);
     let placed = likely.into_iter().filter_map(|(lock, is_own)| {
         // A caller's lock is known by its id, which says whose it is.
         let of = |class| match lock.id {
@@ -54,11 +55,13 @@ pub fn provable(
 
 /// None if the access has no name for the lock.
 pub fn needed(conditions: &Conditions, shared: &SharedAccess, guard: &Guard) -> Option<Lock> {
-    let (aliases, object) = (&conditions.facts.aliases, shared.access.object);
+    let (aliases, object) = (&conditions.context.facts.aliases, shared.access.object);
     let owner = aliases.code.program.fields[shared.access.field].owner;
     let lock = match guard.lock.path.root {
         _ if guard.is_own => aliases.moved_lock(guard.lock, Some(aliases.follow(object, &guard.lock.path))),
-        Root::This(outer) if conditions.owners[owner] != Some(outer) && !aliases.is_enclosed_by(object, outer) => {
+        Root::This(outer)
+            if conditions.context.owner(owner) != Some(outer) && !aliases.is_enclosed_by(object, outer) =>
+        {
             return None;
         }
         _ => guard.lock,

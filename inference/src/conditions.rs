@@ -1,26 +1,25 @@
-//! What holds whenever a function starts: that a lock is held (`requires`), or that an object is still private.
+//! `requires`: that a lock is held whenever a function starts.
 //!
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
-use rcc_analysis::facts::{Callable, Facts, Held, Lock, Sharing, Timing};
-use rcc_analysis::{ClassFlags, ClassId, Function, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Table};
+use rcc_analysis::facts::{Callable, Facts, Held, Lock, Timing};
+use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
-use crate::Reading;
-use crate::call_graph::{CallGraph, Edge, Entry, Link};
+use crate::call_graph::{Edge, Entry, Link};
+use crate::context::Context;
 use crate::ghosts::Ghosts;
-use crate::inherited::Inherited;
 use crate::solver::{Candidate, Solver};
 
-const MAX_CHAIN: usize = 64;
+pub const MAX_CHAIN: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Condition {
-    /// With the class that the receiver is known to be of. An inherited method has a candidate for each subclass that
-    /// asks, so that calls on other subclasses do not refute it.
-    Requires(Lock, ClassId),
-    /// No other thread can reach this root. For the statics, it means that a class initialiser is running.
-    Private(Root),
+struct Requirement {
+    function: FunctionId,
+    lock: Lock,
+    /// The class that the receiver is known to be of. An inherited method has a candidate for each subclass that asks,
+    /// so that calls on other subclasses do not refute it.
+    receiver: ClassId,
 }
 
 /// Why a candidate fell.
@@ -50,34 +49,21 @@ pub enum Verdict {
 }
 
 pub struct Conditions<'a> {
-    pub facts: &'a Facts<'a>,
-    pub graph: &'a CallGraph,
-    pub reading: Reading,
-    /// In the strict reading, the class that each class's instances belong to.
-    pub owners: Table<ClassId, Option<ClassId>>,
+    pub context: Context<'a>,
+    facts: &'a Facts<'a>,
     pub ghosts: Ghosts<'a>,
     pub solver: Solver<Reason>,
-    /// Empty until privacy is solved.
-    pub inherited: Inherited,
-    candidates: FxHashMap<(FunctionId, Condition), Candidate>,
-    unexamined: Vec<(FunctionId, Condition, Candidate)>,
+    candidates: FxHashMap<Requirement, Candidate>,
+    unexamined: Vec<(Requirement, Candidate)>,
 }
 
 impl<'a> Conditions<'a> {
-    pub fn new(facts: &'a Facts<'a>, graph: &'a CallGraph, reading: Reading) -> Conditions<'a> {
-        let owners = if reading.is_strict {
-            crate::owners::find(facts, graph)
-        } else {
-            facts.aliases.code.program.classes.blank()
-        };
+    pub fn new(context: Context<'a>) -> Conditions<'a> {
         Conditions {
-            facts,
-            graph,
-            reading,
-            owners,
-            ghosts: Ghosts::new(&facts.aliases),
+            context,
+            facts: context.facts,
+            ghosts: Ghosts { aliases: &context.facts.aliases, written: &context.written_ghosts[()] },
             solver: Solver::default(),
-            inherited: Inherited::default(),
             candidates: FxHashMap::default(),
             unexamined: Vec::new(),
         }
@@ -103,7 +89,7 @@ impl<'a> Conditions<'a> {
         }
     }
 
-    /// Whether a lock is held at a site. Privacy must have been solved first.
+    /// Whether a lock is held at a site.
     pub fn holds(&mut self, site: Site, lock: Lock) -> Verdict {
         self.holds_for(site, lock, self.facts.aliases.code.program.functions[site.function].owner)
     }
@@ -118,7 +104,7 @@ impl<'a> Conditions<'a> {
         let is_believed = |held: &&Held| {
             held.taken_by.is_some()
                 || !function.is(FunctionFlags::PRIVATE)
-                || self.graph.entries[site.function].is_some()
+                || self.context.graph.entries[site.function].is_some()
                 || !asserts.contains(&held.lock)
         };
         if local.held.iter().filter(is_believed).any(|held| held.lock.satisfies(&lock)) {
@@ -128,13 +114,15 @@ impl<'a> Conditions<'a> {
         } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
             Verdict::Yes
         } else if matches!(lock.path.root, Root::Local(function, _) if function == site.function)
-            || (self.reading.is_strict && !lock.path.is_known())
-            || (self.reading.no_inference && function.kind != FunctionKind::Lambda)
-            || !(is_hook || matches!(lock.path.root, Root::Ghost(..)) || self.inherited.may_have(site.function, &lock))
+            || (self.context.reading.is_strict && !lock.path.is_known())
+            || (self.context.reading.no_inference && function.kind != FunctionKind::Lambda)
+            || !(is_hook
+                || matches!(lock.path.root, Root::Ghost(..))
+                || self.context.inherited[site.function].may_have(&lock))
         {
             Verdict::No
         } else {
-            Verdict::If(self.candidate(site.function, Condition::Requires(lock, receiver)))
+            Verdict::If(self.candidate(Requirement { function: site.function, lock, receiver }))
         }
     }
 
@@ -143,65 +131,40 @@ impl<'a> Conditions<'a> {
         let (aliases, Root::Ghost(class, name)) = (&self.facts.aliases, lock.path.root) else { return Verdict::No };
         let argument = if self.ghosts.is_instantiated(class) {
             self.ghosts.argument(object, class, name)
-        } else if !self.reading.is_strict {
+        } else if !self.context.reading.is_strict {
             return Verdict::Yes;
         } else {
             // With no argument written, the parameter stands for the class's owner.
             let is_inside = aliases.code.program.functions[site.function].owner == class;
-            self.owners[class].map(|owner| if is_inside { lock.path.root } else { Root::This(owner) }.into())
+            self.context.owner(class).map(|owner| if is_inside { lock.path.root } else { Root::This(owner) }.into())
         };
         argument.map_or(Verdict::No, |argument| {
             self.holds(site, aliases.moved_lock(lock, Some(aliases.follow(argument, &lock.path))))
         })
     }
 
-    /// Whether only the current thread can reach an object.
-    pub fn is_private(&mut self, function: FunctionId, object: Path, sharing: Sharing) -> Verdict {
-        let declaration = &self.facts.aliases.code.program.functions[function];
-        match (sharing, object.root) {
-            (Sharing::Private, _) => Verdict::Yes,
-            _ if self.reading.constructor_holds_lock
-                && declaration.constructs()
-                && object == Root::This(declaration.owner).into() =>
-            {
-                Verdict::Yes
-            }
-            (Sharing::Shared, _) => Verdict::No,
-            (_, root) if is_being_made(declaration, root) => Verdict::Yes,
-            _ if self.graph.entries[function].is_some() => Verdict::No,
-            (_, root) => Verdict::If(self.candidate(function, Condition::Private(root))),
-        }
-    }
-
-    fn candidate(&mut self, function: FunctionId, condition: Condition) -> Candidate {
-        *self.candidates.entry((function, condition)).or_insert_with(|| {
+    fn candidate(&mut self, requirement: Requirement) -> Candidate {
+        *self.candidates.entry(requirement).or_insert_with(|| {
             let candidate = self.solver.guess();
-            self.unexamined.push((function, condition, candidate));
+            self.unexamined.push((requirement, candidate));
             candidate
         })
     }
 
     /// Examines what has been asked, and what that asks in turn, then propagates.
     pub fn solve(&mut self) {
-        let graph = self.graph;
-        while let Some((function, condition, candidate)) = self.unexamined.pop() {
+        let graph = self.context.graph;
+        while let Some((Requirement { function, lock, receiver }, candidate)) = self.unexamined.pop() {
             if let Some(entry) = graph.entries[function] {
                 self.solver.refute(candidate, Reason::Entry(function, entry));
+                continue;
             }
-            for edge in &graph.callers[function] {
+            for edge in graph.callers(function) {
                 if !self.solver.holds(candidate) {
                     break;
                 }
-                let verdict = match condition {
-                    Condition::Requires(lock, receiver) => self.caller_holds(function, edge, lock, receiver),
-                    Condition::Private(root) => self.caller_keeps_private(function, edge, root),
-                };
-                let reason = if matches!(condition, Condition::Private(_)) {
-                    Reason::SharedAt(edge.site(self.facts))
-                } else {
-                    self.reason(edge)
-                };
-                self.require(candidate, verdict, reason);
+                let verdict = self.caller_holds(function, edge, lock, receiver);
+                self.require(candidate, verdict, self.reason(edge));
             }
         }
         self.solver.solve();
@@ -226,8 +189,9 @@ impl<'a> Conditions<'a> {
                 Some(&Reason::Call(caller)) => caller,
                 Some(_) => break,
             };
-            let entry = self.graph.entries[last.function].map(|entry| Reason::Entry(last.function, entry));
-            let next = entry.or_else(|| self.inherited.first_call[last.function].map(|edge| self.reason(&edge)));
+            let entry = self.context.graph.entries[last.function].map(|entry| Reason::Entry(last.function, entry));
+            let next =
+                entry.or_else(|| self.context.inherited[last.function].first_call.map(|edge| self.reason(&edge)));
             match next.filter(|_| self.facts.functions[last.function].lockset(last.op).released.is_empty()) {
                 Some(next) if !chain.contains(&next) => chain.push(next),
                 _ => break,
@@ -236,18 +200,9 @@ impl<'a> Conditions<'a> {
         chain
     }
 
-    /// Asks, for every call, whether its receiver is private. Such a call needs no lock of the receiver's.
-    pub fn ask_about_receivers(&mut self, callee: FunctionId) {
-        for edge in &self.graph.callers[callee] {
-            if let Link::Call(call) = edge.link(self.facts) {
-                self.is_private(edge.caller, receiver_of(call.receiver.path), receiver_sharing(call));
-            }
-        }
-    }
-
     /// Whether a call needs no lock: its receiver is private, or warnings about it are suppressed.
     pub fn is_exempt(&self, edge: &Edge) -> bool {
-        self.is_suppressed(edge) || self.is_on_private(edge)
+        self.is_suppressed(edge) || self.context.privacy.is_on_private(edge)
     }
 
     fn is_suppressed(&self, edge: &Edge) -> bool {
@@ -256,28 +211,11 @@ impl<'a> Conditions<'a> {
             || code.is_unchecked(|| code.span(edge.site(self.facts)))
     }
 
-    pub fn is_on_private(&self, edge: &Edge) -> bool {
-        let caller = &self.facts.aliases.code.program.functions[edge.caller];
-        let Link::Call(call) = edge.link(self.facts) else { return false };
-        let root = receiver_of(call.receiver.path).root;
-        match receiver_sharing(call) {
-            Sharing::Private => true,
-            Sharing::Shared => false,
-            Sharing::AsOnEntry => {
-                is_being_made(caller, root)
-                    || self
-                        .candidates
-                        .get(&(edge.caller, Condition::Private(root)))
-                        .is_some_and(|&it| self.solver.holds(it))
-            }
-        }
-    }
-
     fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock, receiver: ClassId) -> Verdict {
         let constructs = self.facts.aliases.code.program.functions[callee].constructs();
         let is_only_private =
-            || lock.path.is_global() && self.graph.callers[callee].iter().all(|edge| self.is_exempt(edge));
-        let is_exempt = if self.reading.is_strict {
+            || lock.path.is_global() && self.context.graph.callers(callee).iter().all(|edge| self.is_exempt(edge));
+        let is_exempt = if self.context.reading.is_strict {
             self.is_proved_exempt(callee, edge, &lock)
         } else {
             self.is_exempt(edge) && !constructs && !is_only_private()
@@ -299,16 +237,14 @@ impl<'a> Conditions<'a> {
         let is_own = lock.path.root == Root::This(program.functions[callee].owner)
             && (lock.path.is_bare() || lock.path.holder().is_some_and(is_plain_lock));
         self.is_suppressed(edge)
-            || (is_own && !self.facts.functions[callee].publishes_receiver && self.is_on_private(edge))
+            || (is_own && !self.facts.functions[callee].publishes_receiver && self.context.privacy.is_on_private(edge))
     }
 
     /// The `requires` candidates, by function and then in the order in which they were asked for.
     pub fn requirements(&self) -> Vec<(FunctionId, Lock, Candidate)> {
         let owner = |function| self.facts.aliases.code.program.functions[function].owner;
-        let asked = self.candidates.iter().filter_map(|(&(function, condition), &candidate)| match condition {
-            Condition::Requires(lock, receiver) if receiver == owner(function) => Some((function, lock, candidate)),
-            _ => None,
-        });
+        let own = self.candidates.iter().filter(|(it, _)| it.receiver == owner(it.function));
+        let asked = own.map(|(it, &candidate)| (it.function, it.lock, candidate));
         let mut asked: Vec<_> = asked.collect();
         asked.sort_by_key(|&(function, _, candidate)| (function, candidate));
         asked
@@ -323,7 +259,7 @@ impl<'a> Conditions<'a> {
                 if matches!(lock.path.root, Root::Ghost(..)) {
                     return self.holds_ghost(site, call.receiver.path, lock);
                 }
-                let ghost = self.owners[aliases.code.program.functions[callee].owner].map(Root::This);
+                let ghost = self.context.owner(aliases.code.program.functions[callee].owner).map(Root::This);
                 let path = if ghost == Some(lock.path.root) {
                     Some(lock.path)
                 } else {
@@ -356,48 +292,6 @@ impl<'a> Conditions<'a> {
             Link::Handoff(_) => self.holds(site, lock),
         }
     }
-
-    fn caller_keeps_private(&mut self, callee: FunctionId, edge: &Edge, root: Root) -> Verdict {
-        let function = &self.facts.aliases.code.program.functions[callee];
-        let operand = match (edge.link(self.facts), root) {
-            (Link::Handoff(handoff), _) if is_deferred(handoff.timing) => None,
-            (_, Root::Static)
-                if self.reading.is_strict
-                    && self.facts.aliases.code.program.functions[edge.caller].owner != function.owner =>
-            {
-                None
-            }
-            (_, Root::Static) => return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry),
-            (Link::Handoff(handoff), _) => handoff.captures.iter().find(|captured| captured.path == root.into()),
-            (Link::Call(call), Root::Parameter(of, position)) if of == callee => {
-                call.arguments.get(usize::from(position))
-            }
-            (Link::Call(call), Root::This(class)) if class == function.owner => Some(&call.receiver),
-            // An inner object that the enclosing one is making for itself.
-            (Link::Call(_), Root::This(class))
-                if class == self.facts.aliases.code.program.functions[edge.caller].owner && !self.reading.is_strict =>
-            {
-                return self.is_private(edge.caller, root.into(), Sharing::AsOnEntry);
-            }
-            _ => None,
-        };
-        operand.map_or(Verdict::No, |operand| self.is_private(edge.caller, operand.path, operand.sharing))
-    }
-}
-
-/// Whether a function is the one that sets up a root, which is therefore private when it starts.
-fn is_being_made(function: &Function, root: Root) -> bool {
-    (root == Root::This(function.owner) && function.constructs())
-        || (root == Root::Static && function.kind == FunctionKind::StaticInitializer)
-}
-
-/// A static call is on the statics.
-fn receiver_of(path: Path) -> Path {
-    if matches!(path.root, Root::Class(_)) { Root::Static.into() } else { path }
-}
-
-fn receiver_sharing(call: &rcc_analysis::facts::CallFact) -> Sharing {
-    if matches!(call.receiver.path.root, Root::Class(_)) { Sharing::AsOnEntry } else { call.receiver.sharing }
 }
 
 pub fn is_deferred(timing: Timing) -> bool {

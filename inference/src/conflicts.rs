@@ -93,8 +93,7 @@ impl Analysis<'_> {
         let declaration = &self.program.fields[field];
         let is_cache = idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
         let counts = |is_on_contents: bool| is_on_contents || !(is_cache || declaration.is(FieldFlags::VOLATILE));
-        let is_confined =
-            !declaration.is(FieldFlags::STATIC) && self.conditions.solver.holds(self.thread_local[declaration.owner]);
+        let is_confined = !declaration.is(FieldFlags::STATIC) && self.context.is_thread_local(declaration.owner);
         let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| {
             counts(part != Part::Field) && !is_confined && (part == Part::Field || !self.is_raced_within(field))
         });
@@ -119,9 +118,7 @@ impl Analysis<'_> {
         let is_through_holder = |race: &Race| {
             race.confidence == Confidence::High && race.sides.iter().all(|side| users().any(|user| user == side.root))
         };
-        fields.any(|&field| {
-            self.threads.races.get(&Subject::Field(field)).is_some_and(|races| races.iter().any(is_through_holder))
-        })
+        fields.any(|&field| self.threads.races(Subject::Field(field)).any(is_through_holder))
     }
 
     /// Some accesses hold a lock that is meant for the field, and one that conflicts with them does not.
@@ -188,12 +185,11 @@ impl Analysis<'_> {
     pub fn is_sometimes_held(&self, shared: &SharedAccess, lock: &Lock) -> bool {
         let function = &self.program.functions[shared.site.function];
         !function.is(FunctionFlags::VISIBLE)
-            && self.conditions.inherited.locks[shared.site.function].iter().any(|it| it.id == lock.id)
+            && self.context.inherited[shared.site.function].locks.iter().any(|it| it.id == lock.id)
     }
 
     pub fn seen_races(&self, subject: Subject, counts: impl Fn(&Race) -> bool) -> Option<Conflict> {
-        let races =
-            self.threads.races.get(&subject)?.iter().filter(|race| counts(race) && !self.callers_lock_for(race));
+        let races = self.threads.races(subject).filter(|race| counts(race) && !self.callers_lock_for(race));
         merge(races.map(|race| {
             let mut sides = race.sides.clone().map(|side| Witness {
                 site: side.site,

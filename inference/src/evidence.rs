@@ -129,7 +129,7 @@ fn is_in_use(analysis: &Analysis, site: Site, field: FieldId) -> bool {
     let is_private =
         program.functions[site.function].is(FunctionFlags::PRIVATE) && !idioms::is_set_up(facts, site, field);
     is_public(site)
-        || (is_private && analysis.graph.callers[site.function].iter().any(|edge| is_public(edge.site(facts))))
+        || (is_private && analysis.graph.callers(site.function).iter().any(|edge| is_public(edge.site(facts))))
 }
 
 fn is_write(shared: &SharedAccess) -> bool {

@@ -2,14 +2,19 @@
 
 use rcc_analysis::facts::Aliases;
 use rcc_analysis::ir::{Claim, Typed, Value};
-use rcc_analysis::{ClassId, FunctionId, Name, Path, Root, Shape, Step, VariableId};
+use rcc_analysis::{ClassId, Code, FunctionId, Name, Path, Root, Shape, Step, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const DEPTH: u32 = 12;
 
 pub struct Ghosts<'a> {
-    aliases: &'a Aliases<'a>,
-    pub parameters: FxHashMap<ClassId, &'a [Name]>,
+    pub aliases: &'a Aliases<'a>,
+    pub written: &'a WrittenGhosts,
+}
+
+#[derive(Default, PartialEq, Eq)]
+pub struct WrittenGhosts {
+    pub parameters: FxHashMap<ClassId, Vec<Name>>,
     /// In the words of the declaration that has them.
     arguments: FxHashMap<Typed, Vec<Path>>,
     /// The classes that are given arguments anywhere.
@@ -25,17 +30,12 @@ struct Question {
     depth: u32,
 }
 
-impl<'a> Ghosts<'a> {
-    pub fn new(aliases: &'a Aliases<'a>) -> Ghosts<'a> {
-        let mut ghosts = Ghosts {
-            aliases,
-            parameters: FxHashMap::default(),
-            arguments: FxHashMap::default(),
-            instantiated: FxHashSet::default(),
-        };
-        for (_, claim) in &aliases.code.claims {
+impl WrittenGhosts {
+    pub fn new(aliases: &Aliases) -> WrittenGhosts {
+        let mut ghosts = WrittenGhosts::default();
+        for claim in aliases.code.claims() {
             match claim {
-                Claim::Ghost(class, names) => _ = ghosts.parameters.insert(*class, names),
+                Claim::Ghost(class, names) => _ = ghosts.parameters.insert(*class, names.clone()),
                 Claim::LockArguments(typed, locks) => {
                     let function = match *typed {
                         Typed::Field(_) => None,
@@ -46,35 +46,36 @@ impl<'a> Ghosts<'a> {
                     ghosts
                         .arguments
                         .insert(*typed, locks.iter().map(|lock| aliases.written_path(function, lock)).collect());
-                    ghosts.instantiated.extend(ghosts.class_of(*typed));
+                    ghosts.instantiated.extend(class_of(aliases.code, *typed));
                 }
                 _ => {}
             }
         }
         ghosts
     }
+}
 
-    pub fn class_of(&self, typed: Typed) -> Option<ClassId> {
-        let code = self.aliases.code;
-        let shape = match typed {
-            Typed::Field(field) => code.program.fields[field].shape,
-            Typed::Result(function) => code.program.functions[function].returns,
-            Typed::New(function, value) => code.bodies[function]?.shape(value),
-            Typed::Parameter(function, position) => code.bodies[function]?
-                .values
-                .values()
-                .find(|(it, _)| *it == Value::Parameter(position))
-                .map_or(Shape::Unknown, |it| it.1),
-        };
-        shape.class()
-    }
+pub fn class_of(code: &Code, typed: Typed) -> Option<ClassId> {
+    let shape = match typed {
+        Typed::Field(field) => code.program.fields[field].shape,
+        Typed::Result(function) => code.program.functions[function].returns,
+        Typed::New(function, value) => code.bodies[function]?.shape(value),
+        Typed::Parameter(function, position) => code.bodies[function]?
+            .values
+            .values()
+            .find(|(it, _)| *it == Value::Parameter(position))
+            .map_or(Shape::Unknown, |it| it.1),
+    };
+    shape.class()
+}
 
+impl Ghosts<'_> {
     pub fn is_instantiated(&self, class: ClassId) -> bool {
-        self.instantiated.contains(&class)
+        self.written.instantiated.contains(&class)
     }
 
     pub fn has_arguments(&self, typed: Typed) -> bool {
-        self.arguments.contains_key(&typed)
+        self.written.arguments.contains_key(&typed)
     }
 
     /// The lock that an object has for a parameter of its class.
@@ -96,9 +97,9 @@ impl<'a> Ghosts<'a> {
 
     /// The same, as seen inside the declaration.
     pub fn written(&self, typed: Typed, class: ClassId, name: Name) -> Option<Path> {
-        let position = self.parameters.get(&class)?.iter().position(|&it| it == name)?;
+        let position = self.written.parameters.get(&class)?.iter().position(|&it| it == name)?;
         let is_fixed = |step| matches!(step, Step::Field(field) if self.aliases.origins[field].is_stable);
-        self.arguments.get(&typed)?.get(position).copied().filter(|path| path.steps().all(is_fixed))
+        self.written.arguments.get(&typed)?.get(position).copied().filter(|path| path.steps().all(is_fixed))
     }
 
     fn seen(&self, typed: Typed, receiver: Path, arguments: &[Path], question: Question) -> Option<Path> {

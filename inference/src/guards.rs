@@ -1,13 +1,10 @@
-//! `readonly` and `guarded_by`: for each field, its shared accesses, the locks that might guard them, and which do.
+//! `guarded_by`: the locks that might guard a field, and which of its shared accesses hold them.
 
 use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{
-    FieldFlags, FieldId, FileRole, Function, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site, Step, Table,
-};
+use rcc_analysis::{FieldFlags, FieldId, Path, Root, Site, Step};
 use smallvec::SmallVec;
 
-use crate::call_graph::Entry;
 use crate::conditions::{Conditions, Reason, Verdict};
 use crate::solver::Candidate;
 
@@ -19,7 +16,6 @@ pub struct Usage<'a> {
     pub accesses: Vec<SharedAccess<'a>>,
     /// Written ones first, then those that most accesses may hold.
     pub guards: Vec<Guard>,
-    pub readonly: Option<Candidate>,
     /// Whether anything changes its contents, even while the object is private.
     pub has_changed_contents: bool,
 }
@@ -51,173 +47,77 @@ pub struct Holding {
     pub for_writing: Verdict,
 }
 
-/// Collects the accesses that two threads might make, by solving which are private.
-pub fn shared_accesses<'a>(conditions: &mut Conditions<'a>, of_every_field: bool) -> Table<FieldId, Usage<'a>> {
-    let facts = conditions.facts;
-    let program = facts.aliases.code.program;
-    let mut is_of_interest: Table<FieldId, bool> =
-        facts.aliases.stores.values().map(|stores| !stores.is_empty()).collect();
-    for (field, origin) in facts.aliases.origins.iter() {
-        let declaration = &program.fields[field];
-        let is_constant = declaration.flags.contains(FieldFlags::STATIC | FieldFlags::FINAL)
-            && (declaration.shape.is_primitive() || origin.nature == Some(rcc_analysis::models::Nature::Immutable));
-        is_of_interest[field] = if of_every_field { !is_constant } else { is_of_interest[field] && !origin.is_stable };
-    }
-    facts
-        .functions
-        .values()
-        .flat_map(|it| &it.accesses)
-        .filter(|it| it.part != Part::Field)
-        .for_each(|it| is_of_interest[it.field] = true);
-    let mut is_annotated: Table<FieldId, bool> = program.fields.blank();
-    facts.aliases.code.field_guards.iter().for_each(|(field, _)| is_annotated[*field] = true);
-    // Until `main` starts a thread it is the only one, unless a class initialiser that it sets off can start one.
-    let may_start = |(id, function): (FunctionId, &Function)| {
-        function.kind == FunctionKind::StaticInitializer && facts.functions[id].first_start.is_some()
-    };
-    let (graph, starts_alone) =
-        (conditions.graph, conditions.reading.is_strict && !program.functions.iter().any(may_start));
-    let is_alone = |function: FunctionId, op| {
-        starts_alone
-            && graph.entries[function] == Some(Entry::Main)
-            && graph.callers[function].is_empty()
-            && facts.functions[function].first_start.is_none_or(|start| op < start)
-    };
-    let mut asked = Vec::new();
-    for (function, found) in facts.functions.iter() {
-        // The suppression is of Error Prone's check, which covers annotated fields alone.
-        let is_suppressed = |field| program.functions[function].is(FunctionFlags::SUPPRESSED) && is_annotated[field];
-        let role = program.class_of(function).role;
-        for access in found.accesses.iter().filter(|access| {
-            (is_of_interest[access.field] || is_annotated[access.field]) && !is_suppressed(access.field)
-        }) {
-            let owner = &program.classes[program.fields[access.field].owner];
-            let counts = (role == FileRole::Test) == (owner.role == FileRole::Test)
-                && (role != FileRole::Unreported || conditions.reading.is_strict);
-            if counts && !facts.aliases.code.is_unchecked(|| facts.aliases.code.span(Site { function, op: access.op }))
-            {
-                // A class initialiser keeps other threads from its own class's statics only.
-                let is_foreign = conditions.reading.is_strict
-                    && access.object.root == Root::Static
-                    && program.fields[access.field].owner != program.functions[function].owner;
-                let private = if is_alone(function, access.op) {
-                    Verdict::Yes
-                } else if is_foreign {
-                    Verdict::No
-                } else {
-                    conditions.is_private(function, access.object, access.sharing)
-                };
-                asked.push((function, access, private));
+/// Guesses guards for a field that is changed, or annotated, and asks each access whether it holds them.
+pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchanged: bool) -> Usage<'a> {
+    let context = conditions.context;
+    let (aliases, is_strict) = (&context.facts.aliases, context.reading.is_strict);
+    let declaration = &aliases.code.program.fields[field];
+    let mut usage = context.usage(field, even_if_unchanged || is_strict);
+    for written in aliases.code.field_guards(field) {
+        usage.guards.extend(written.lock.as_ref().map(|expression| {
+            let lock = aliases.written_lock(None, expression);
+            Guard {
+                lock,
+                is_own: lock.path.root == Root::This(declaration.owner),
+                is_written: true,
+                is_for_elements: written.is_for_elements,
+                guarded_by: conditions.solver.guess(),
             }
-        }
-        conditions.ask_about_receivers(function);
+        }));
     }
-    let mut usages: Table<FieldId, Usage> = program.fields.blank();
-    for &(function, access, private) in
-        asked.iter().filter(|(_, it, _)| it.part == Part::Field && it.kind != AccessKind::Read)
+    let is_used = |it: &SharedAccess| it.access.kind != AccessKind::Read || it.access.part != Part::Field;
+    if usage.guards.is_empty() && !usage.accesses.iter().any(|it| even_if_unchanged || is_used(it)) {
+        return usage;
+    }
+    let likely = likely_locks(conditions, field, &usage);
+    for (lock, is_own) in
+        if is_strict { crate::candidates::provable(conditions, field, &usage, likely) } else { likely }
     {
-        let readonly = *usages[access.field].readonly.get_or_insert_with(|| conditions.solver.guess());
-        conditions.require(readonly, private, Reason::Access(Site { function, op: access.op }));
-    }
-    asked
-        .iter()
-        .filter(|(_, it, _)| it.part != Part::Field && it.kind != AccessKind::Read)
-        .for_each(|(_, it, _)| usages[it.field].has_changed_contents = true);
-    conditions.solve();
-    for (function, access, _) in asked.into_iter().filter(|&(_, _, private)| !conditions.is_true(private)) {
-        usages[access.field].accesses.push(SharedAccess {
-            site: Site { function, op: access.op },
-            access,
-            holdings: SmallVec::new(),
-        });
-    }
-    usages
-}
-
-/// Guesses guards for every field that is changed, or annotated, and asks each access whether it holds them.
-pub fn guess(conditions: &mut Conditions, usages: &mut Table<FieldId, Usage>, of_every_field: bool) {
-    let aliases = &conditions.facts.aliases;
-    for (field, written) in &aliases.code.field_guards {
-        let Some(lock) = written.lock.as_ref().map(|expression| aliases.written_lock(None, expression)) else {
-            continue;
+        let is_known = |guard: &Guard| match is_strict {
+            true => guard.lock.is_same(&lock) && !guard.is_for_elements,
+            false => (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind),
         };
-        let is_own = lock.path.root == Root::This(aliases.code.program.fields[*field].owner);
-        usages[*field].guards.push(Guard {
-            lock,
-            is_own,
-            is_written: true,
-            is_for_elements: written.is_for_elements,
-            guarded_by: conditions.solver.guess(),
-        });
-    }
-    for field in usages.ids() {
-        let usage = &mut usages[field];
-        let is_used = |it: &SharedAccess| it.access.kind != AccessKind::Read || it.access.part != Part::Field;
-        if usage.guards.is_empty() && !usage.accesses.iter().any(|it| of_every_field || is_used(it)) {
-            continue;
-        }
-        let likely = likely_locks(conditions, field, usage);
-        let is_strict = conditions.reading.is_strict;
-        for (lock, is_own) in
-            if is_strict { crate::candidates::provable(conditions, field, usage, likely) } else { likely }
-        {
-            let is_known = |guard: &Guard| {
-                if is_strict {
-                    guard.lock.is_same(&lock) && !guard.is_for_elements
-                } else {
-                    (guard.lock.id, guard.lock.kind) == (lock.id, lock.kind)
-                }
-            };
-            if !usage.guards.iter().any(is_known) {
-                usage.guards.push(Guard {
-                    lock,
-                    is_own,
-                    is_written: false,
-                    is_for_elements: false,
-                    guarded_by: conditions.solver.guess(),
-                });
-            }
-        }
-        let is_readonly = usage.is_readonly(conditions);
-        for shared in &mut usage.accesses {
-            for guard in &usage.guards {
-                let holding = ask(conditions, shared, guard);
-                let is_covered = match shared.access.part {
-                    Part::Field => {
-                        !guard.is_for_elements
-                            && (guard.is_written
-                                || !(is_readonly
-                                    || (is_strict && aliases.code.program.fields[field].is(FieldFlags::VOLATILE))))
-                    }
-                    _ => true,
-                };
-                if is_covered {
-                    conditions.require(guard.guarded_by, holding.exactly, Reason::Access(shared.site));
-                }
-                shared.holdings.push(holding);
-            }
+        if !usage.guards.iter().any(is_known) {
+            let guarded_by = conditions.solver.guess();
+            usage.guards.push(Guard { lock, is_own, is_written: false, is_for_elements: false, guarded_by });
         }
     }
+    let needs_no_guard = usage.is_readonly() || (is_strict && declaration.is(FieldFlags::VOLATILE));
+    for shared in &mut usage.accesses {
+        for guard in &usage.guards {
+            let holding = ask(conditions, shared, guard);
+            if shared.access.part != Part::Field || (!guard.is_for_elements && (guard.is_written || !needs_no_guard)) {
+                conditions.require(guard.guarded_by, holding.exactly, Reason::Access(shared.site));
+            }
+            shared.holdings.push(holding);
+        }
+    }
+    usage
 }
 
-impl Usage<'_> {
-    pub fn is_readonly(&self, conditions: &Conditions) -> bool {
-        self.readonly.is_none_or(|readonly| conditions.solver.holds(readonly))
+impl<'a> Usage<'a> {
+    /// The writes of the field itself.
+    pub fn writes(&self) -> impl Iterator<Item = &SharedAccess<'a>> {
+        self.accesses.iter().filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read)
+    }
+
+    pub fn is_readonly(&self) -> bool {
+        self.writes().next().is_none()
     }
 }
 
 fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(Lock, bool)> {
-    let program = conditions.facts.aliases.code.program;
+    let program = conditions.context.facts.aliases.code.program;
     let (owner, is_static) = (program.fields[field].owner, program.fields[field].is(FieldFlags::STATIC));
     let mut found: Vec<(Lock, bool, usize)> = Vec::new();
     for shared in &usage.accesses {
-        let local = conditions.facts.functions[shared.site.function].lockset(shared.site.op);
+        let local = conditions.context.facts.functions[shared.site.function].lockset(shared.site.op);
         let wrapper = wrapper_lock(shared.access, owner);
         for (lock, is_local) in wrapper
             .iter()
             .chain(local.locks())
             .map(|it| (it, true))
-            .chain(conditions.inherited.locks[shared.site.function].iter().map(|it| (it, false)))
+            .chain(conditions.context.inherited[shared.site.function].locks.iter().map(|it| (it, false)))
         {
             let object = match lock.path.root {
                 Root::This(class) if (!is_local || wrapper == Some(*lock)) && program.are_related(class, owner) => {
@@ -262,9 +162,9 @@ fn ask(conditions: &mut Conditions, shared: &SharedAccess, guard: &Guard) -> Hol
     if shared.access.flags.contains(AccessFlags::SELF_LOCKED) && guard.lock.id == LockId::Field(shared.access.field) {
         return Holding { exactly: Verdict::Yes, for_reading: Verdict::Yes, for_writing: Verdict::Yes };
     }
-    let (aliases, mode) = (&conditions.facts.aliases, shared.access.kind.mode());
+    let (aliases, mode) = (&conditions.context.facts.aliases, shared.access.kind.mode());
     let is_ghost = matches!(guard.lock.path.root, Root::Ghost(..));
-    if conditions.reading.is_strict || is_ghost {
+    if conditions.context.reading.is_strict || is_ghost {
         let exactly = match crate::candidates::needed(conditions, shared, guard) {
             Some(lock) if is_ghost => conditions.holds_ghost(shared.site, shared.access.object, lock),
             lock => lock.map_or(Verdict::No, |lock| conditions.holds(shared.site, lock)),

@@ -42,6 +42,8 @@ pub struct Annotation {
     /// `this`, `this.lock`, `Outer.this.lock`, `Type.class`, `Type.LOCK`, a ghost parameter or `MainLock`. For `Ghost`, the
     /// parameter's type and name.
     pub lock: Option<String>,
+    /// The name of the field that holds the lock, or of the class whose monitor it is.
+    pub lock_declaration: Option<Span>,
     /// The shortest spelling that Error Prone accepts in `@GuardedBy`, if there is one.
     pub guarded_by_text: Option<String>,
     pub status: Status,

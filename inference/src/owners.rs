@@ -92,7 +92,7 @@ pub fn find(facts: &Facts, graph: &CallGraph) -> Table<ClassId, Option<ClassId>>
                     crate::call_graph::Link::Call(call) => call.receiver.path == Root::This(owner).into(),
                     crate::call_graph::Link::Handoff(_) => true,
                 };
-                !passes_nodes || (graph.entries[function].is_none() && graph.callers[function].iter().all(on_this))
+                !passes_nodes || (graph.entries[function].is_none() && graph.callers(function).iter().all(on_this))
             };
             let is_cloned =
                 program.classes[owner].ancestors.iter().any(|&it| program.classes[it].name.as_str() == "Cloneable");

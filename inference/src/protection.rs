@@ -32,7 +32,7 @@ impl Analysis<'_> {
             _ if is_true(holding.exactly) => {
                 Protection::Held(mode.unwrap_or(Mode::Read).max(shared.access.kind.mode()))
             }
-            _ if self.conditions.reading.is_strict || matches!(guard.lock.path.root, Root::Ghost(..)) => {
+            _ if self.context.reading.is_strict || matches!(guard.lock.path.root, Root::Ghost(..)) => {
                 Protection::Missing
             }
             Some(mode) if mode < shared.access.kind.mode() => Protection::Held(mode),

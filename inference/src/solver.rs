@@ -8,6 +8,12 @@ use std::collections::VecDeque;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Candidate(u32);
 
+impl Candidate {
+    pub fn plus(self, offset: usize) -> Candidate {
+        Candidate(self.0 + offset as u32)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Refutation<Reason> {
     pub reason: Reason,
@@ -33,6 +39,13 @@ impl<Reason: Copy> Solver<Reason> {
         self.refutations.push(None);
         self.dependents.push(Vec::new());
         Candidate(self.refutations.len() as u32 - 1)
+    }
+
+    /// Gives the first of several candidates, from which [`Candidate::plus`] finds the others.
+    pub fn guess_many(&mut self, count: usize) -> Candidate {
+        let first = Candidate(self.refutations.len() as u32);
+        (0..count).for_each(|_| _ = self.guess());
+        first
     }
 
     pub fn refute(&mut self, candidate: Candidate, reason: Reason) {

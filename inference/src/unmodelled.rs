@@ -2,12 +2,12 @@
 
 use rcc_analysis::ir::Value;
 use rcc_analysis::models::Effect;
-use rcc_analysis::{Code, FileRole, FunctionKind, Gap, Shape};
+use rcc_analysis::{Code, FileId, FileRole, FunctionKind, Gap, Shape};
 use rustc_hash::FxHashSet;
 
-pub fn gaps(code: &Code) -> Vec<Gap> {
+pub fn gaps(code: &Code, file: FileId) -> Vec<Gap> {
     let (program, mut gaps, mut listed) = (code.program, Vec::new(), FxHashSet::default());
-    for (id, body) in code.functions().filter(|(id, _)| program.class_of(*id).role == FileRole::Production) {
+    for (id, body) in code.functions_in(file).filter(|(id, _)| program.class_of(*id).role == FileRole::Production) {
         if let Some(name) = body
             .values
             .values()

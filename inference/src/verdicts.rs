@@ -41,10 +41,9 @@ impl Analysis<'_> {
     pub fn safety(&self, field: FieldId) -> Safety {
         let declaration = &self.program.fields[field];
         let changed = [Part::Field, Part::Contents].into_iter().filter(|&part| self.is_changed(field, part));
-        let is_local =
-            !declaration.is(FieldFlags::STATIC) && self.conditions.solver.holds(self.thread_local[declaration.owner]);
+        let is_local = !declaration.is(FieldFlags::STATIC) && self.context.is_thread_local(declaration.owner);
         // Changes made while the holder was private count too, since the container may not have been.
-        let leak = self.leaks.get(&field).copied().filter(|_| self.usages[field].has_changed_contents);
+        let leak = self.context.accesses.leak(field).filter(|_| self.usages[field].has_changed_contents);
         let mut safety = Safety::Unchanging;
         for part in changed {
             match self.guard_of(field, part) {

@@ -9,7 +9,7 @@ use crate::ir::{Call, OpKind, Value};
 use crate::models::{Mode, Nature, unmodelled};
 use crate::{ClassFlags, FieldFlags, FieldId, OpId, Path, Shape, Step, ValueId};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Access {
     pub op: OpId,
     pub field: FieldId,

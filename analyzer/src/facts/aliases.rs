@@ -3,13 +3,12 @@
 //! A path read from a field that can change is assumed to keep its meaning for the rest of the function. With
 //! proved facts, a path has only fields that never change, and any other value is a root of its own.
 
-use rustc_hash::FxHashMap;
-
 use super::Trust;
-use super::origins::{self, Origin, Store};
+use super::origins::{Construction, Origin, Store};
 use crate::ir::{Call, LockExpression, Selector, Value};
+use crate::memo::Tracked;
 use crate::models::Effect;
-use crate::{CallId, Code, FieldFlags, FieldId, FunctionId, Path, Root, Step, Table, ValueId};
+use crate::{Code, FieldFlags, FieldId, FunctionId, Path, Root, Step, ValueId};
 
 /// How many values and calls are looked through to name one value.
 const DEPTH: u32 = 12;
@@ -17,27 +16,13 @@ const DEPTH: u32 = 12;
 pub struct Aliases<'a> {
     pub code: &'a Code<'a>,
     pub trust: Trust,
-    pub origins: Table<FieldId, Origin>,
-    pub stores: Table<FieldId, Vec<Store>>,
+    pub origins: &'a Tracked<FieldId, Origin>,
+    pub stores: &'a Tracked<FieldId, Vec<Store>>,
     /// The calls of each constructor.
-    pub(super) constructions: FxHashMap<FunctionId, Vec<(FunctionId, CallId)>>,
+    pub(super) constructions: &'a Tracked<FunctionId, Vec<Construction>>,
 }
 
-impl<'a> Aliases<'a> {
-    pub(super) fn new(code: &'a Code<'a>, trust: Trust) -> Aliases<'a> {
-        let (stores, constructions) = origins::gather(code);
-        let mut aliases = Aliases { code, trust, origins: code.program.fields.blank(), stores, constructions };
-        for (field, stores) in aliases.stores.iter() {
-            aliases.origins[field].is_stable =
-                code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
-        }
-        // An alias may be of an alias, as a cached view of a cached lock is.
-        for _ in 0..2 {
-            aliases.origins = aliases.origins.par_map(|field| aliases.origin(field));
-        }
-        aliases
-    }
-
+impl Aliases<'_> {
     pub fn is_proved(&self) -> bool {
         self.trust == Trust::Proved
     }

@@ -29,7 +29,7 @@ pub enum Timing {
 }
 
 /// A callback that this function gives to other code.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Handoff {
     pub op: OpId,
     pub callable: Callable,

@@ -12,7 +12,7 @@ use crate::ir::Value;
 use crate::models::{Effect, Nature};
 use crate::{FieldId, FunctionKind, OpId, Path, Root, Shape, ValueId};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LooseAccess {
     pub op: OpId,
     pub container: Path,

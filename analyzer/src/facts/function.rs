@@ -9,7 +9,8 @@ use super::callbacks::Use;
 use super::escape::{Sharing, Tracker};
 use super::flow::{Plan, State};
 use super::lockset::{Lockset, add};
-use super::schedule::{Summaries, summarized_targets};
+use super::reading::Summaries;
+use super::schedule::summarized_targets;
 use super::summary::{Slot, Summary};
 use super::{CallFact, FunctionFacts, Operand};
 use crate::ir::{Body, Call, Exit, Value};
@@ -20,7 +21,7 @@ pub(super) struct Reader<'a> {
     pub program: &'a Program,
     pub id: FunctionId,
     pub body: &'a Body,
-    summaries: &'a Summaries,
+    summaries: &'a Summaries<'a>,
     paths: Table<ValueId, Cell<Option<Path>>>,
     pub plan: Plan,
     pub tracker: Tracker,
@@ -36,7 +37,7 @@ pub(super) type Callees<'a> = Option<SmallVec<[(FunctionId, &'a Summary); 2]>>;
 
 pub(super) fn analyze<'a>(
     aliases: &'a Aliases<'a>,
-    summaries: &'a Summaries,
+    summaries: &'a Summaries<'a>,
     id: FunctionId,
 ) -> (FunctionFacts, Summary) {
     let body = aliases.code.body(id);

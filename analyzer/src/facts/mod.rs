@@ -15,8 +15,12 @@ mod lock_actions;
 mod lockset;
 mod natures;
 mod origins;
+mod reading;
 mod schedule;
+mod store;
 mod summary;
+
+use std::collections::BTreeSet;
 
 pub use self::accesses::{Access, AccessFlags, AccessKind, Part};
 pub use self::aliases::Aliases;
@@ -26,7 +30,9 @@ pub use self::escape::{Escape, Sharing};
 pub use self::lock::{Lock, LockId, LockKind};
 pub use self::lockset::{Held, Lockset};
 pub use self::origins::{Origin, Store};
-use crate::{Code, FunctionId, Gap, Id, OpId, Path, Progress, Table};
+pub use self::store::FactStore;
+use crate::memo::Tracked;
+use crate::{FunctionId, Gap, Id, OpId, Path};
 
 /// Which facts about aliases, escapes and callbacks to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,11 +44,11 @@ pub enum Trust {
 
 pub struct Facts<'a> {
     pub aliases: Aliases<'a>,
-    pub functions: Table<FunctionId, FunctionFacts>,
-    pub gaps: Vec<Gap>,
+    pub functions: &'a Tracked<FunctionId, FunctionFacts>,
+    unsettled: &'a BTreeSet<FunctionId>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct FunctionFacts {
     /// In the order of their operations, as are the other lists.
     pub accesses: Vec<Access>,
@@ -73,14 +79,14 @@ pub struct FunctionFacts {
 }
 
 /// A call of a function in the tree.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct CallFact {
     pub op: OpId,
     pub receiver: Operand,
     pub arguments: Box<[Operand]>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Operand {
     pub path: Path,
     pub sharing: Sharing,
@@ -95,27 +101,11 @@ impl FunctionFacts {
     }
 }
 
-impl<'a> Facts<'a> {
-    pub fn new(code: &'a Code<'a>, trust: Trust, progress: &dyn Progress) -> Facts<'a> {
-        progress.phase("aliases", 0);
-        let aliases = Aliases::new(code, trust);
-        progress.phase("locks", 0);
-        let (mut functions, gaps) = schedule::analyze_all(&aliases);
-        for (function, guard) in &code.function_guards {
-            functions[*function]
-                .declared
-                .extend(guard.lock.iter().map(|lock| aliases.written_lock(Some(*function), lock)));
-        }
-        let names_main_lock = |guard: &crate::ir::WrittenGuard| {
-            guard.lock.as_ref().is_some_and(|lock| lock.root == crate::ir::Value::MainLock)
-        };
-        let has_main_lock = trust == Trust::Proved || code.field_guards.iter().any(|(_, guard)| names_main_lock(guard));
-        for (id, function) in code.program.functions.iter() {
-            let is_main = has_main_lock && function.is(crate::FunctionFlags::MAIN);
-            functions[id].declared.extend(
-                function.event_loop.or(is_main.then_some(crate::models::EventLoop::Main)).map(Lock::event_loop),
-            );
-        }
-        Facts { aliases, functions, gaps }
+impl Facts<'_> {
+    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+        self.unsettled.iter().map(|&function| Gap {
+            span: self.aliases.code.positions.function(function),
+            reason: "could not tell which locks this recursive function leaves held".to_owned(),
+        })
     }
 }

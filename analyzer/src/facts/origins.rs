@@ -1,17 +1,16 @@
 //! What each field is ever given, across the whole program.
 
-use rayon::prelude::*;
-use rustc_hash::FxHashMap;
-
 use super::aliases::Aliases;
 use super::callbacks::Callable;
 use crate::ir::{OpKind, Value};
+use crate::memo::Member;
 use crate::models::Nature;
 use crate::{
-    CallId, Code, FieldFlags, FieldId, FileRole, FunctionId, FunctionKind, Path, Root, Site, Step, Table, ValueId,
+    CallId, ClassId, Code, FieldFlags, FieldId, FileRole, FunctionId, FunctionKind, Path, Program, Root, Site, Step,
+    ValueId,
 };
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Origin {
     /// Only construction writes it.
     pub is_stable: bool,
@@ -23,7 +22,7 @@ pub struct Origin {
     pub callable: Option<Callable>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Store {
     pub site: Site,
     pub value: ValueId,
@@ -31,47 +30,66 @@ pub struct Store {
     pub constructs: bool,
 }
 
-type Constructions = FxHashMap<FunctionId, Vec<(FunctionId, CallId)>>;
+impl Member for Store {
+    type Source = FunctionId;
 
-/// Every store to a field and every call of a constructor, but for those that tests make to production code.
-pub(super) fn gather(code: &Code) -> (Table<FieldId, Vec<Store>>, Constructions) {
-    let program = code.program;
-    let bodies = || code.bodies.par_ids().filter_map(|id| Some((id, code.bodies[id]?)));
-    let counts = |from: FunctionId, to| {
-        program.class_of(from).role != FileRole::Test || program.classes[to].role == FileRole::Test
+    fn source(&self) -> FunctionId {
+        self.site.function
+    }
+}
+
+/// A call of a constructor.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Construction {
+    caller: FunctionId,
+    call: CallId,
+}
+
+impl Member for Construction {
+    type Source = FunctionId;
+
+    fn source(&self) -> FunctionId {
+        self.caller
+    }
+}
+
+/// What tests do to production code does not count.
+fn counts(program: &Program, from: FunctionId, to: ClassId) -> bool {
+    program.class_of(from).role != FileRole::Test || program.classes[to].role == FileRole::Test
+}
+
+pub(super) fn stores(code: &Code, id: FunctionId) -> Vec<(FieldId, Store)> {
+    let (program, Some(body)) = (code.program, code.bodies[id]) else { return Vec::new() };
+    let stores = body.ops.iter().filter_map(|(op, operation)| {
+        let OpKind::Write { place, value } = operation.kind else { return None };
+        let Value::Field(object, field) = body.value(place) else { return None };
+        let (function, owner) = (&program.functions[id], program.fields[field].owner);
+        let constructs = match object {
+            Some(object) => function.constructs() && body.value(object) == Value::This(function.owner),
+            None => {
+                function.kind == FunctionKind::StaticInitializer
+                    && program.classes[function.owner].outermost == program.classes[owner].outermost
+            }
+        };
+        counts(program, id, owner).then_some((field, Store { site: Site { function: id, op }, value, constructs }))
+    });
+    stores.collect()
+}
+
+pub(super) fn constructions(code: &Code, caller: FunctionId) -> Vec<(FunctionId, Construction)> {
+    let calls = code.bodies[caller].into_iter().flat_map(|body| body.calls.iter());
+    let targets = calls.filter_map(|(call, it)| Some((it.target?, Construction { caller, call })));
+    let is_counted = |&(target, _): &(FunctionId, _)| {
+        let function = &code.program.functions[target];
+        function.kind == FunctionKind::Constructor && counts(code.program, caller, function.owner)
     };
-    let stores = bodies().flat_map_iter(|(id, body)| {
-        body.ops.iter().filter_map(move |(op, operation)| {
-            let OpKind::Write { place, value } = operation.kind else { return None };
-            let Value::Field(object, field) = body.value(place) else { return None };
-            let (function, owner) = (&program.functions[id], program.fields[field].owner);
-            let constructs = match object {
-                Some(object) => function.constructs() && body.value(object) == Value::This(function.owner),
-                None => {
-                    function.kind == FunctionKind::StaticInitializer
-                        && program.classes[function.owner].outermost == program.classes[owner].outermost
-                }
-            };
-            counts(id, owner).then_some((field, Store { site: Site { function: id, op }, value, constructs }))
-        })
-    });
-    let calls = bodies().flat_map_iter(|(id, body)| {
-        let constructors = body.calls.iter().filter_map(|(call, it)| Some((it.target?, call)));
-        constructors
-            .filter(move |&(target, _)| {
-                program.functions[target].kind == FunctionKind::Constructor
-                    && counts(id, program.functions[target].owner)
-            })
-            .map(move |(target, call)| (target, (id, call)))
-    });
-    let (mut by_field, mut constructions): (Table<FieldId, Vec<Store>>, Constructions) =
-        (program.fields.blank(), FxHashMap::default());
-    stores.collect::<Vec<_>>().into_iter().for_each(|(field, store)| by_field[field].push(store));
-    calls
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|(target, call)| constructions.entry(target).or_default().push(call));
-    (by_field, constructions)
+    targets.filter(is_counted).collect()
+}
+
+/// What can be said of a field before anything is known of the others.
+pub(super) fn first_origin(code: &Code, field: FieldId, stores: &[Store]) -> Origin {
+    let is_stable = code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
+    Origin { is_stable, ..Origin::default() }
 }
 
 impl Aliases<'_> {
@@ -87,7 +105,7 @@ impl Aliases<'_> {
         constructor: FunctionId,
         position: u16,
     ) -> impl Iterator<Item = (FunctionId, ValueId)> + Clone {
-        self.constructions.get(&constructor).into_iter().flatten().filter_map(move |&(caller, call)| {
+        self.constructions[constructor].iter().filter_map(move |&Construction { caller, call }| {
             Some((caller, *self.code.body(caller).calls[call].arguments.get(usize::from(position))?))
         })
     }

@@ -1,38 +1,60 @@
-//! Reads the functions callees first, in parallel, with the same result on any number of threads.
-
-use std::sync::OnceLock;
+//! The order in which functions are read: callees first, and the same on any number of threads.
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::FunctionFacts;
 use super::aliases::Aliases;
-use super::function;
-use super::summary::Summary;
 use crate::ir::Call;
-use crate::{FileRole, FunctionFlags, FunctionId, Gap, Id, Table};
+use crate::memo::{Pass, Tracked, Whole};
+use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Id, Table};
 
 /// A call that may run more functions than this is treated like a call to unknown code.
 const MAX_SUMMARIZED_TARGETS: usize = 4;
 
+type Component = SmallVec<[FunctionId; 1]>;
+
 #[derive(Default)]
-struct Slot {
-    /// For a recursive function, the result of a first pass that saw only part of its cycle.
-    draft: OnceLock<Box<Summary>>,
-    done: OnceLock<(FunctionFacts, Option<Box<Summary>>)>,
+pub(super) struct Schedule {
+    /// The components of the call graph, grouped so that each calls only into earlier groups and itself.
+    pub levels: Vec<Vec<Component>>,
+    pub cycles: Whole<FunctionId, Cycle>,
 }
 
-pub(super) struct Summaries(Table<FunctionId, Slot>);
+/// The callees of a function that lead back to it, sorted, each with whether it is read before the function is.
+#[derive(Default, PartialEq, Eq)]
+pub(super) struct Cycle(Box<[(FunctionId, bool)]>);
 
-impl Summaries {
-    pub fn is_done(&self, function: FunctionId) -> bool {
-        self.0[function].done.get().is_some()
+impl Cycle {
+    pub fn exists(&self) -> bool {
+        !self.0.is_empty()
     }
 
-    pub fn get(&self, function: FunctionId) -> Option<&Summary> {
-        let slot = &self.0[function];
-        slot.done.get().map_or(slot.draft.get(), |(_, summary)| summary.as_ref()).map(|summary| &**summary)
+    pub fn is_earlier(&self, callee: FunctionId) -> bool {
+        self.0.binary_search(&(callee, true)).is_ok()
+    }
+
+    pub fn is_later(&self, callee: FunctionId) -> bool {
+        self.0.binary_search(&(callee, false)).is_ok()
+    }
+}
+
+impl Schedule {
+    pub fn update(&mut self, callees: &Tracked<FunctionId, Vec<FunctionId>>, pass: &mut Pass) -> Result<(), Cancelled> {
+        self.cycles.update(pass, "schedule", || {
+            self.levels = levels(callees);
+            let mut cycles: Table<FunctionId, Cycle> = callees.blank();
+            let mut places: Table<FunctionId, Option<(FunctionId, usize)>> = callees.blank();
+            for component in self.levels.iter().flatten() {
+                component.iter().enumerate().for_each(|(rank, &id)| places[id] = Some((component[0], rank)));
+                for (rank, &id) in component.iter().enumerate() {
+                    let within = |&callee: &FunctionId| {
+                        places[callee].filter(|place| place.0 == component[0]).map(|place| (callee, place.1 < rank))
+                    };
+                    cycles[id] = Cycle(callees[id].iter().filter_map(within).collect());
+                }
+            }
+            cycles
+        })
     }
 }
 
@@ -60,29 +82,16 @@ pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<Small
     (is_readable && (1..=MAX_SUMMARIZED_TARGETS).contains(&targets.len())).then_some(targets)
 }
 
-pub(super) fn analyze_all(aliases: &Aliases) -> (Table<FunctionId, FunctionFacts>, Vec<Gap>) {
-    let code = aliases.code;
-    let callees = code.bodies.par_map(|id| {
-        let calls = code.bodies[id].into_iter().flat_map(|body| body.calls.values());
-        let mut callees: Vec<FunctionId> =
-            calls.filter_map(|call| summarized_targets(aliases, call)).flatten().collect();
-        callees.sort_unstable();
-        callees.dedup();
-        callees
-    });
-    let summaries = Summaries(code.bodies.blank());
-    let mut gaps = Vec::new();
-    for level in levels(&callees) {
-        gaps.par_extend(level.par_iter().flat_map_iter(|component| {
-            let is_recursive = component.len() > 1 || callees[component[0]].contains(&component[0]);
-            analyze_component(aliases, &summaries, component, is_recursive)
-        }));
-    }
-    (summaries.0.into_iter().map(|slot| slot.done.into_inner().unwrap_or_default().0).collect(), gaps)
+/// Sorted, and each once.
+pub(super) fn callees(aliases: &Aliases, id: FunctionId) -> Vec<FunctionId> {
+    let calls = aliases.code.bodies[id].into_iter().flat_map(|body| body.calls.values());
+    let mut callees: Vec<FunctionId> = calls.filter_map(|call| summarized_targets(aliases, call)).flatten().collect();
+    callees.sort_unstable();
+    callees.dedup();
+    callees
 }
 
-/// The components of the call graph, grouped so that each calls only into earlier groups and itself.
-fn levels(callees: &Table<FunctionId, Vec<FunctionId>>) -> Vec<Vec<SmallVec<[FunctionId; 1]>>> {
+fn levels(callees: &Tracked<FunctionId, Vec<FunctionId>>) -> Vec<Vec<Component>> {
     let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(callees.len(), 0);
     callees.ids().for_each(|_| _ = graph.add_node(()));
     for (caller, callees) in callees.iter() {
@@ -91,42 +100,14 @@ fn levels(callees: &Table<FunctionId, Vec<FunctionId>>) -> Vec<Vec<SmallVec<[Fun
             .for_each(|callee| _ = graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ()));
     }
     let mut heights: Table<FunctionId, usize> = callees.blank();
-    let mut levels: Vec<Vec<SmallVec<[FunctionId; 1]>>> = Vec::new();
+    let mut levels: Vec<Vec<Component>> = Vec::new();
     // Kosaraju's algorithm does not recurse, and lists callees before their callers.
     for component in petgraph::algo::kosaraju_scc(&graph) {
-        let component: SmallVec<[FunctionId; 1]> =
-            component.iter().rev().map(|node| FunctionId::new(node.index())).collect();
+        let component: Component = component.iter().rev().map(|node| FunctionId::new(node.index())).collect();
         let level = component.iter().flat_map(|&it| &callees[it]).map(|&callee| heights[callee]).max().unwrap_or(0);
         component.iter().for_each(|&function| heights[function] = level + 1);
         levels.resize_with(levels.len().max(level + 1), Vec::new);
         levels[level].push(component);
     }
     levels
-}
-
-/// A cycle gets two passes however large it is. A function whose locking is still changing then is listed.
-/// With proved facts it gets one, in which a call that closes the cycle counts as a call to unknown code.
-fn analyze_component(
-    aliases: &Aliases,
-    summaries: &Summaries,
-    component: &[FunctionId],
-    is_recursive: bool,
-) -> Vec<Gap> {
-    let functions = || component.iter().copied().filter(|&function| aliases.code.bodies[function].is_some());
-    for function in functions().filter(|_| is_recursive && !aliases.is_proved()) {
-        let draft = function::analyze(aliases, summaries, function).1;
-        summaries.0[function].draft.get_or_init(|| Box::new(draft));
-    }
-    let mut gaps = Vec::new();
-    for function in functions() {
-        let (facts, summary) = function::analyze(aliases, summaries, function);
-        let slot = &summaries.0[function];
-        let net = |summary: &Summary| (summary.locking.acquires.len(), summary.locking.releases.len());
-        if slot.draft.get().is_some_and(|draft| net(draft) != net(&summary)) {
-            let reason = "could not tell which locks this recursive function leaves held".to_owned();
-            gaps.push(Gap { span: aliases.code.positions.function(function), reason });
-        }
-        slot.done.get_or_init(|| (facts, (summary != Summary::default()).then(|| Box::new(summary))));
-    }
-    gaps
 }

@@ -224,7 +224,8 @@ impl Collector {
     fn method(&mut self, node: Node, signature: Node, class: usize, kind: FunctionKind) {
         let Some(name) = node.declared_name() else { return };
         let body = node.child(Role::Body);
-        let mut modifiers = node.modifiers();
+        // `synchronized` is part of the body, so that adding or deleting it leaves the outline equal.
+        let mut modifiers = node.modifiers() - Marks::SYNCHRONIZED;
         if self.outline.classes[class].kind == ClassKind::Interface && !modifiers.contains(Marks::PRIVATE) {
             modifiers |= Marks::PUBLIC;
             modifiers.set(Marks::ABSTRACT, !modifiers.intersects(Marks::DEFAULT | Marks::STATIC));

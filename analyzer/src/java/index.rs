@@ -3,21 +3,23 @@
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::outline::{self, ClassKind, ClassOutline, FieldOutline, FunctionOutline, Outline, TypeParameter};
 use super::scope::{Imports, Scope};
 use super::syntax::Marks;
 use super::types::{Primitive, Type};
+use crate::memo::{Tracked, TrackedMap};
 use crate::models::{Models, TypeModel};
 use crate::program::*;
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Id, Name, Settings, Table};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Id, Name, Settings};
 
 pub struct SourceUnit {
     pub outline: Arc<Outline>,
     pub path: String,
     pub role: FileRole,
+    /// Declarations that only keep ids free after the file's own.
+    pub padding: Option<Arc<Outline>>,
 }
 
 #[derive(Debug, Default)]
@@ -26,18 +28,20 @@ pub struct Index {
     /// Classes whose hierarchy could not be used, and why.
     pub problems: Vec<(ClassId, String)>,
     pub(super) models: Models,
-    /// The source files in their order, then the signature tables.
+    /// The source files in their order, each with its padding, then the signature tables.
     pub(super) units: Vec<Unit>,
-    pub(super) classes: Table<ClassId, JavaClass>,
-    pub(super) field_types: Table<FieldId, Type>,
-    pub(super) signatures: Table<FunctionId, Signature>,
+    /// Where each source file is in `units`.
+    pub(super) source_units: Vec<usize>,
+    pub(super) classes: Tracked<ClassId, JavaClass>,
+    pub(super) field_types: Tracked<FieldId, Type>,
+    pub(super) signatures: Tracked<FunctionId, Signature>,
     /// By package and name. Two modules may declare the same class.
-    pub(super) top_level: FxHashMap<(Name, Name), SmallVec<[ClassId; 1]>>,
-    pub(super) member_classes: FxHashMap<(ClassId, Name), ClassId>,
-    pub(super) local_classes: FxHashMap<(FunctionId, Name), ClassId>,
-    pub(super) fields_by_name: FxHashMap<(ClassId, Name), FieldId>,
+    pub(super) top_level: TrackedMap<(Name, Name), SmallVec<[ClassId; 1]>>,
+    pub(super) member_classes: TrackedMap<(ClassId, Name), ClassId>,
+    pub(super) local_classes: TrackedMap<(FunctionId, Name), ClassId>,
+    pub(super) fields_by_name: TrackedMap<(ClassId, Name), FieldId>,
     /// Constructors are listed under `new`.
-    pub(super) methods_by_name: FxHashMap<(ClassId, Name), SmallVec<[FunctionId; 2]>>,
+    pub(super) methods_by_name: TrackedMap<(ClassId, Name), SmallVec<[FunctionId; 2]>>,
     pub(super) object: Option<ClassId>,
     pub(super) string: Option<ClassId>,
 }
@@ -53,7 +57,7 @@ pub(super) struct Unit {
     pub first_function: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct JavaClass {
     /// None for a type that the models name but no signature table declares.
     pub unit: Option<usize>,
@@ -62,7 +66,7 @@ pub(super) struct JavaClass {
     pub model: Option<usize>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct Signature {
     pub parameters: Vec<Type>,
     pub returns: Type,
@@ -74,10 +78,14 @@ impl Index {
     pub fn new(sources: Vec<SourceUnit>, settings: &Settings) -> Index {
         let mut index = Index { models: Models::new(settings), ..Index::default() };
         for (position, source) in sources.into_iter().enumerate() {
-            index.add_unit(source, Some(FileId(position as u32)));
+            index.source_units.push(index.units.len());
+            index.add_unit(source.outline, source.path, source.role, Some(FileId(position as u32)));
+            if let Some(padding) = source.padding {
+                index.add_unit(padding, String::new(), FileRole::Unreported, None);
+            }
         }
         for outline in super::signatures::OUTLINES.iter().cloned() {
-            index.add_unit(SourceUnit { outline, path: String::new(), role: FileRole::Unreported }, None);
+            index.add_unit(outline, String::new(), FileRole::Unreported, None);
         }
         index.attach_models();
         index.object = index.jdk_class("java.lang", "Object");
@@ -91,8 +99,7 @@ impl Index {
         index
     }
 
-    fn add_unit(&mut self, source: SourceUnit, file: Option<FileId>) {
-        let SourceUnit { outline, path, role } = source;
+    fn add_unit(&mut self, outline: Arc<Outline>, path: String, role: FileRole, file: Option<FileId>) {
         let unit = Unit {
             package: Name::new(&outline::join(&outline.package)),
             outline: outline.clone(),
@@ -230,7 +237,7 @@ impl Index {
                 is_variadic: outline.is_variadic,
             }
         });
-        (self.field_types, self.signatures) = (field_types, signatures);
+        (self.field_types, self.signatures) = (field_types.into(), signatures.into());
         for (class, bounds) in self.classes.ids().zip(class_bounds) {
             self.classes[class].bounds = bounds;
         }
@@ -253,6 +260,10 @@ impl Index {
             Type::Array(_) => Shape::Array,
             _ => self.erasure(ty).map_or(Shape::Unknown, Shape::Object),
         }
+    }
+
+    pub(super) fn source_unit(&self, file: FileId) -> &Unit {
+        &self.units[self.source_units[file.index()]]
     }
 
     pub(super) fn unit_of(&self, class: ClassId) -> Option<&Unit> {

@@ -27,7 +27,7 @@ impl Scope {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq, Eq)]
 pub struct Imports {
     /// None for a class that is not in the tree, which still hides others of its name.
     named: FxHashMap<Name, Option<ClassId>>,
@@ -96,6 +96,10 @@ impl Index {
             None => self.unit_of(scope.class).and_then(|unit| self.qualified_class(unit, path)),
         };
         class.map_or(Type::Unknown, Type::raw)
+    }
+
+    pub fn class_in_scope(&self, within: ClassId, name: Name) -> Option<ClassId> {
+        if let Type::Class(class, _) = self.simple_type(Scope::of_class(within), name)? { Some(class) } else { None }
     }
 
     /// `Some(Type::Unknown)` is a name that is imported from outside the tree.

@@ -37,11 +37,10 @@ impl Annotator<'_> {
             });
         }
         if !declaration.is(FieldFlags::FINAL | FieldFlags::VOLATILE) {
-            let chain = || {
-                usage.readonly.into_iter().flat_map(|candidate| analysis.conditions.solver.chain(candidate)).collect()
-            };
-            let readonly = self.annotation(AnnotationKind::Readonly, usage.is_readonly(&analysis.conditions), chain);
-            annotations.push(Annotation { is_written: self.has_claim(&Claim::Readonly(field)), ..readonly });
+            let chain = || analysis.context.why_not_readonly(usage);
+            let readonly = self.annotation(AnnotationKind::Readonly, usage.is_readonly(), chain);
+            let is_written = analysis.code.has_claim(declaration.owner, &Claim::Readonly(field));
+            annotations.push(Annotation { is_written, ..readonly });
         }
         let name = analysis.code.positions.field(field);
         let mut described = self.declaration(

@@ -7,7 +7,7 @@ mod spelling;
 use rayon::prelude::*;
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassFlags, ClassId, FieldId, FileRole, FunctionId, FunctionKind, Root, Site, Span};
+use rcc_analysis::{ClassFlags, ClassId, FieldId, FileId, FileRole, FunctionId, FunctionKind, Root, Site, Span};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::Analysis;
@@ -25,13 +25,36 @@ pub struct Annotator<'a> {
     pub detail: Detail,
 }
 
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    All,
+    /// The declarations of these files, and the fields elsewhere whose guards they declare.
+    In(&'a [FileId]),
+}
+
+impl Wanted<'_> {
+    fn has(self, file: Option<FileId>) -> bool {
+        match self {
+            Wanted::All => true,
+            Wanted::In(files) => file.is_some_and(|file| files.contains(&file)),
+        }
+    }
+}
+
 impl Annotator<'_> {
-    pub fn declarations(&self) -> Vec<Declaration> {
+    pub fn declarations(&self, wanted: Wanted) -> Vec<Declaration> {
         let (analysis, program) = (self.proved, self.proved.program);
-        let is_shown = |class: ClassId| program.classes[class].role != FileRole::Unreported;
+        let is_reported = |class: ClassId| program.classes[class].role != FileRole::Unreported;
+        let is_shown = |class: ClassId| is_reported(class) && wanted.has(program.classes[class].file);
+        let has_wanted_guard = |field: FieldId| {
+            let mut guards = [self.proved, self.assumed].into_iter().flat_map(|it| &it.usages[field].guards);
+            guards.any(|guard| wanted.has(self.lock_declaration(&guard.lock).map(|span| span.file)))
+        };
         let safety = program.fields.par_map(|field| analysis.safety(field));
         let shown = program.fields.par_ids().filter(|&field| {
-            is_shown(program.fields[field].owner) && !program.fields[field].name.as_str().starts_with('$')
+            let owner = program.fields[field].owner;
+            (is_shown(owner) || (is_reported(owner) && has_wanted_guard(field)))
+                && !program.fields[field].name.as_str().starts_with('$')
         });
         let mut declarations: Vec<Declaration> = shown.map(|field| self.field(field, safety[field])).collect();
         let guards = safety.iter().filter_map(|(field, safety)| {
@@ -97,32 +120,37 @@ impl Annotator<'_> {
         let refutation =
             if !holds && self.detail == Detail::Explanations { self.proved.chain_labels(&chain()) } else { Vec::new() };
         let status = if holds { Status::Proved } else { Status::Refuted };
-        Annotation { kind, lock: None, guarded_by_text: None, status, is_written: false, is_notable: false, refutation }
-    }
-
-    fn has_claim(&self, claim: &Claim) -> bool {
-        self.proved.code.claims.iter().any(|(_, written)| *written == claim)
+        Annotation {
+            kind,
+            lock: None,
+            lock_declaration: None,
+            guarded_by_text: None,
+            status,
+            is_written: false,
+            is_notable: false,
+            refutation,
+        }
     }
 
     fn class(&self, class: ClassId, safety: impl Fn(FieldId) -> Safety) -> Declaration {
         let (analysis, declaration) = (self.proved, &self.proved.program.classes[class]);
-        let (solver, candidate) = (&analysis.conditions.solver, analysis.thread_local[class]);
+        let why_shared = &analysis.context.why_shared[class];
         let mut annotations = Vec::new();
         if !declaration.is(ClassFlags::INTERFACE) {
-            let local = self
-                .annotation(AnnotationKind::ThreadLocal, solver.holds(candidate), || solver.chain(candidate).collect());
-            annotations.push(Annotation { is_written: self.has_claim(&Claim::ThreadLocal(class)), ..local });
+            let local = self.annotation(AnnotationKind::ThreadLocal, why_shared.is_empty(), || why_shared.clone());
+            annotations
+                .push(Annotation { is_written: analysis.code.has_claim(class, &Claim::ThreadLocal(class)), ..local });
         }
         let uses_owner = |owner: &ClassId| {
             declaration.fields.iter().any(|&field| matches!(safety(field), Safety::Guarded(guard) if analysis.usages[field].guards[guard].lock.path.root == Root::This(*owner)))
         };
         if let Some(owner) =
-            analysis.conditions.owners[class].filter(|owner| uses_owner(owner) && !self.is_inside(class, *owner))
+            analysis.conditions.context.owner(class).filter(|owner| uses_owner(owner) && !self.is_inside(class, *owner))
         {
             let lock = Some(format!("{} owner", analysis.program.classes[owner].name));
             annotations.push(Annotation {
                 lock,
-                is_written: analysis.conditions.ghosts.parameters.contains_key(&class),
+                is_written: analysis.conditions.ghosts.written.parameters.contains_key(&class),
                 ..self.annotation(AnnotationKind::Ghost, true, Vec::new)
             });
         }
@@ -156,7 +184,7 @@ impl Annotator<'_> {
             };
             let annotation = self.locked(self.annotation(AnnotationKind::Requires, holds, chain), &lock, owner);
             // If every caller is exempt, any lock would do.
-            let is_vacuous = holds && candidate.is_some() && !analysis.conditions.inherited.may_have(function, &lock);
+            let is_vacuous = holds && candidate.is_some() && !analysis.context.inherited[function].may_have(&lock);
             if annotation.lock.is_some()
                 && !is_vacuous
                 && !annotations.iter().any(|known| known.lock == annotation.lock)
@@ -164,7 +192,7 @@ impl Annotator<'_> {
                 let is_exclusive = lock.mode == rcc_analysis::models::Mode::Write;
                 let is_notable = guards.contains(&lock.id)
                     && annotation.guarded_by_text.is_some()
-                    && analysis.graph.callers[function].iter().all(|edge| !analysis.conditions.is_exempt(edge));
+                    && analysis.graph.callers(function).iter().all(|edge| !analysis.conditions.is_exempt(edge));
                 annotations.extend(is_exclusive.then_some(Annotation {
                     is_written: candidate.is_none(),
                     is_notable,

@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, ClassId, Root, Step};
+use rcc_analysis::{ClassFlags, ClassId, Root, Span, Step};
 
 use crate::Annotation;
 
@@ -58,7 +58,9 @@ impl Annotator<'_> {
                 Root::This(outer) if self.is_inside(class, outer) => {
                     (join(&format!("{}.this", name(outer)?)), short(&join(&format!("{}.this", name(outer)?))))
                 }
-                Root::This(owner) if self.proved.conditions.owners[class] == Some(owner) => (join("owner"), None),
+                Root::This(owner) if self.proved.conditions.context.owner(class) == Some(owner) => {
+                    (join("owner"), None)
+                }
                 Root::Ghost(of, parameter) if of == class => (join(parameter.as_str()), None),
                 Root::Class(named) if steps.is_empty() => {
                     (format!("{}.class", type_name(named)?), Some(format!("{}.class", type_name(named)?)))
@@ -79,6 +81,18 @@ impl Annotator<'_> {
         };
         let (lock_text, short) =
             spell().filter(|_| lock.kind != LockKind::Serial || lock.path.is_global() && lock.path.is_bare()).unzip();
-        Annotation { lock: lock_text, guarded_by_text: short.flatten(), ..annotation }
+        let lock_declaration = self.lock_declaration(lock);
+        Annotation { lock: lock_text, lock_declaration, guarded_by_text: short.flatten(), ..annotation }
+    }
+
+    pub(super) fn lock_declaration(&self, lock: &Lock) -> Option<Span> {
+        let (program, positions) = (self.proved.program, &self.proved.code.positions);
+        match (lock.path.holder(), lock.path.root) {
+            (Some((_, field)), _) => program.classes[program.fields[field].owner].file.map(|_| positions.field(field)),
+            (None, Root::This(class) | Root::Class(class)) if lock.path.is_bare() => {
+                program.classes[class].file.map(|_| positions.class(class))
+            }
+            _ => None,
+        }
     }
 }

@@ -25,7 +25,7 @@ pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
         span: Span { end: declaration.start, ..declaration },
         text: format!("@GuardedBy(\"{lock_text}\"){gap}"),
     };
-    let has_callers = !analysis.graph.callers[site.function].is_empty();
+    let has_callers = !analysis.graph.callers(site.function).is_empty();
     Some(Fix {
         title: format!("Mark `{}` with `@GuardedBy(\"{lock_text}\")`", function.name),
         edits: vec![edit],

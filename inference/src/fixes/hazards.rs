@@ -15,7 +15,7 @@ const MAX_CALLEES: usize = 200;
 pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
     let (Need { site, lock }, facts) = (need, analysis.facts);
     let (id, body) = (site.function, analysis.code.body(site.function));
-    let order = analysis.lock_order.get_or_init(|| LockOrder::new(facts, analysis.graph));
+    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(facts, analysis.graph));
     let name = analysis.lock_name(&lock, id);
     let is_inside = |op: OpId| contains(region, analysis.code.span(Site { function: id, op }));
     let callees = callees(analysis, id, &is_inside);

@@ -72,7 +72,7 @@ pub fn calls<'a>(
     graph: &'a CallGraph,
     caller: FunctionId,
 ) -> impl Iterator<Item = (FunctionId, Edge)> + 'a {
-    let edges = graph.callees[caller].iter().copied();
+    let edges = graph.callees(caller).iter().copied();
     edges.filter(|(_, edge)| !matches!(edge.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing)))
 }
 

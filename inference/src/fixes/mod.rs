@@ -46,10 +46,10 @@ impl Analysis<'_> {
     pub(crate) fn conflict_fixes(&self, rule: &Rule, conflict: &Conflict) -> Vec<Fix> {
         let Subject::Field(field) = conflict.subject else { return Vec::new() };
         // Where few accesses hold a lock, which one to take is a design decision.
-        let is_guess = self.conditions.reading.is_strict
+        let is_guess = self.context.reading.is_strict
             && *rule == crate::rules::unproved::RULE
             && conflict.confidence < Confidence::High;
-        if conflict.confidence < Confidence::Medium || is_guess {
+        if self.lock_order.is_none() || conflict.confidence < Confidence::Medium || is_guess {
             return Vec::new();
         }
         let usage = &self.usages[field];
@@ -70,6 +70,9 @@ impl Analysis<'_> {
 
     /// For calls of `callee` that do not hold the lock that it requires.
     pub(crate) fn call_fixes(&self, callee: FunctionId, lock: Lock, sites: impl Iterator<Item = Site>) -> Vec<Fix> {
+        if self.lock_order.is_none() {
+            return Vec::new();
+        }
         let need = |site: Site| {
             let call = self.facts.functions[site.function].calls.iter().find(|call| call.op == site.op)?;
             let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);

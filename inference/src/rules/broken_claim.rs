@@ -1,6 +1,5 @@
-use rcc_analysis::facts::{AccessKind, Part};
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassId, FieldId, Site, Span};
+use rcc_analysis::{ClassId, FieldId, FileId, Site, Span};
 
 use crate::analysis::Analysis;
 use crate::call_graph::Entry;
@@ -34,8 +33,8 @@ class Cursor {
 "#,
 };
 
-pub fn find(analysis: &Analysis) -> Vec<Finding> {
-    let findings = analysis.code.claims.iter().filter_map(|&(span, claim)| match *claim {
+pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| match *claim {
         Claim::Readonly(field) => written(analysis, field, span),
         Claim::ThreadLocal(class) => shared(analysis, class, span),
         _ => None,
@@ -48,14 +47,10 @@ fn claimed_here(span: Span) -> Vec<Label> {
 }
 
 fn written(analysis: &Analysis, field: FieldId, claim: Span) -> Option<Finding> {
-    let writes = analysis.usages[field]
-        .accesses
-        .iter()
-        .filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read);
+    let writes = analysis.usages[field].writes();
     // Only the strict reading works out whether `main` has started a thread yet.
-    let is_judged = |site: Site| {
-        analysis.conditions.reading.is_strict || analysis.graph.entries[site.function] != Some(Entry::Main)
-    };
+    let is_judged =
+        |site: Site| analysis.context.reading.is_strict || analysis.graph.entries[site.function] != Some(Entry::Main);
     let mut labels = writes
         .filter(|it| is_judged(it.site))
         .map(|it| Label { span: analysis.code.span(it.site), message: "written here".to_owned() });
@@ -76,11 +71,10 @@ fn written(analysis: &Analysis, field: FieldId, claim: Span) -> Option<Finding> 
 }
 
 fn shared(analysis: &Analysis, class: ClassId, claim: Span) -> Option<Finding> {
-    let chain: Vec<Reason> = analysis.conditions.solver.chain(analysis.thread_local[class]).collect();
+    let chain = &analysis.context.why_shared[class];
     let is_escape = |reason: &Reason| matches!(reason, Reason::Escape(_));
-    let mut explanation = analysis.chain_labels(
-        Some(&chain).filter(|chain| analysis.conditions.reading.is_strict || chain.iter().any(is_escape))?,
-    );
+    let mut explanation = analysis
+        .chain_labels(Some(chain).filter(|chain| analysis.context.reading.is_strict || chain.iter().any(is_escape))?);
     let (declaration, primary) =
         (&analysis.program.classes[class], (!explanation.is_empty()).then(|| explanation.remove(0))?);
     let message = format!("`{}` is `thread_local`, but another thread may reach an instance", declaration.name);

@@ -1,7 +1,8 @@
 use rcc_analysis::ir::{OpKind, Typed, Value};
-use rcc_analysis::{ClassId, FieldId, FunctionId, Path, Root, Site, Span, ValueId};
+use rcc_analysis::{ClassId, FieldId, FileId, FunctionId, Path, Root, Site, Span, ValueId};
 
 use crate::analysis::Analysis;
+use crate::ghosts::class_of;
 use crate::{Finding, Label, Rule, Severity};
 
 pub const RULE: Rule = Rule {
@@ -28,20 +29,20 @@ class Chain {
 "#,
 };
 
-pub fn find(analysis: &Analysis) -> Vec<Finding> {
-    if analysis.conditions.ghosts.parameters.is_empty() {
+pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    if analysis.conditions.ghosts.written.parameters.is_empty() {
         return Vec::new();
     }
-    let mut findings = mismatched_flows(analysis);
-    findings.extend(shallow_copies(analysis));
+    let mut findings = mismatched_flows(analysis, file);
+    findings.extend(shallow_copies(analysis, file));
     findings.dedup();
     findings
 }
 
 /// Stores, arguments and results whose lock arguments are not those that are declared.
-fn mismatched_flows(analysis: &Analysis) -> Vec<Finding> {
+fn mismatched_flows(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let (code, mut findings) = (analysis.code, Vec::new());
-    for (function, body) in code.functions() {
+    for (function, body) in code.functions_in(file) {
         let path = |value: Option<ValueId>| {
             value.map_or(Root::Static.into(), |value| analysis.facts.aliases.path(function, value))
         };
@@ -80,9 +81,9 @@ fn mismatched_flows(analysis: &Analysis) -> Vec<Finding> {
     findings
 }
 
-fn shallow_copies(analysis: &Analysis) -> Vec<Finding> {
+fn shallow_copies(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let (code, mut findings) = (analysis.code, Vec::new());
-    for (function, body) in code.functions() {
+    for (function, body) in code.functions_in(file) {
         for (op, call) in body
             .ops
             .ids()
@@ -115,7 +116,8 @@ fn agrees(
     if !ghosts.has_arguments(typed) || analysis.code.body(function).value(value) == Value::Null {
         return true;
     }
-    let Some((class, names)) = ghosts.class_of(typed).and_then(|class| Some((class, ghosts.parameters.get(&class)?)))
+    let Some((class, names)) =
+        class_of(analysis.code, typed).and_then(|class| Some((class, ghosts.written.parameters.get(&class)?)))
     else {
         return true;
     };
@@ -146,7 +148,7 @@ fn copied_fields(analysis: &Analysis, class: ClassId) -> Vec<FieldId> {
     let (program, ghosts) = (analysis.program, &analysis.conditions.ghosts);
     let names_this = |&field: &FieldId| {
         let Some((held, names)) =
-            program.fields[field].shape.class().and_then(|held| Some((held, ghosts.parameters.get(&held)?)))
+            program.fields[field].shape.class().and_then(|held| Some((held, ghosts.written.parameters.get(&held)?)))
         else {
             return false;
         };

@@ -1,3 +1,4 @@
+use rcc_analysis::FileId;
 use rcc_analysis::ir::Claim;
 
 use crate::analysis::Analysis;
@@ -24,8 +25,8 @@ class Till {
 "#,
 };
 
-pub fn find(analysis: &Analysis) -> Vec<Finding> {
-    let findings = analysis.code.claims.iter().filter_map(|&(span, claim)| {
+pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| {
         let Claim::Malformed(subject, problem) = claim else { return None };
         let message =
             format!("an annotation of `{}` is malformed: {problem}", subject.rsplit('.').next().unwrap_or_default());

@@ -13,9 +13,8 @@ mod unstable_lock;
 mod volatile_update;
 mod write_under_read_lock;
 
-use rayon::prelude::*;
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileId, FileRole};
 
 use crate::analysis::Analysis;
 use crate::conflicts::Conflict;
@@ -37,21 +36,21 @@ pub const RULES: &[&Rule] = &[
     &unknown_guard::RULE,
 ];
 
-pub fn apply(analysis: &Analysis) -> Vec<Finding> {
-    let mut findings: Vec<Finding> =
-        analysis.program.fields.par_ids().filter_map(|field| check_field(analysis, field)).collect();
-    let mut locals: Vec<Subject> =
-        analysis.threads.races.keys().copied().filter(|subject| matches!(subject, Subject::Local(..))).collect();
-    locals.sort();
-    findings.extend(
-        locals.into_iter().filter_map(|local| Some(describe(analysis, &analysis.seen_races(local, |_| true)?))),
-    );
+/// The findings about what a file declares. `analysis` must be of that file.
+pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    let fields = analysis.code.files[file].fields.iter();
+    let mut findings: Vec<Finding> = fields.filter_map(|field| check_field(analysis, field)).collect();
+    let locals =
+        analysis.code.files[file].functions.iter().flat_map(|function| analysis.threads.raced_locals(function));
+    findings.extend(locals.filter_map(|local| Some(describe(analysis, &analysis.seen_races(local, |_| true)?))));
     findings.extend(unguarded_call::find(analysis));
-    findings.extend(unknown_guard::find(analysis));
-    findings.extend(broken_claim::find(analysis));
-    findings.extend(lock_argument::find(analysis));
-    findings.extend(malformed_annotation::find(analysis));
-    findings.extend(unproved::find_loose(analysis));
+    findings.extend(unknown_guard::find(analysis, file));
+    findings.extend(broken_claim::find(analysis, file));
+    findings.extend(lock_argument::find(analysis, file));
+    findings.extend(malformed_annotation::find(analysis, file));
+    if analysis.context.reading.is_strict {
+        findings.extend(unproved::find_loose(analysis, file));
+    }
     findings
 }
 
@@ -61,20 +60,19 @@ fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         return unguarded_access::find(analysis, field);
     }
     let is_unused = analysis.usages[field].accesses.is_empty()
-        && !analysis.leaks.contains_key(&field)
-        && !analysis.threads.races.contains_key(&Subject::Field(field));
+        && analysis.context.accesses.leak(field).is_none()
+        && analysis.threads.races(Subject::Field(field)).next().is_none();
     if is_unused
         || declaration.is(FieldFlags::RACY)
         || analysis.program.classes[declaration.owner].role == FileRole::Unreported
     {
         return None;
     }
-    if analysis.conditions.reading.is_strict {
+    if analysis.context.reading.is_strict {
         let is_claimed = || {
-            analysis.code.claims.iter().any(|(_, claim)| {
-                **claim == Claim::Readonly(field)
-                    || **claim == Claim::ThreadLocal(declaration.owner) && !declaration.is(FieldFlags::STATIC)
-            })
+            let claims = |claim| analysis.code.has_claim(declaration.owner, &claim);
+            claims(Claim::Readonly(field))
+                || (claims(Claim::ThreadLocal(declaration.owner)) && !declaration.is(FieldFlags::STATIC))
         };
         let is_production = analysis.program.classes[declaration.owner].role == FileRole::Production;
         let unproved = || unproved::find(analysis, field).filter(|_| is_production && !is_claimed());

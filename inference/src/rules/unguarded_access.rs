@@ -86,7 +86,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
             (declaration.name, common_verb(&conflict.faulty), analysis.guard_name(field, position, worst.site));
         let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
         let changes = |step| matches!(step, Step::Field(it) if !analysis.facts.aliases.origins[it].is_stable);
-        let is_reassigned = analysis.conditions.reading.is_strict && guard.lock.path.steps().any(changes);
+        let is_reassigned = analysis.context.reading.is_strict && guard.lock.path.steps().any(changes);
         let (message, help) = match (worst.is_unsure, holds_read_lock) {
             _ if is_reassigned => (
                 format!("`{name}` is guarded by {lock}, which is reassigned, and so proves nothing"),

@@ -1,5 +1,5 @@
 use rcc_analysis::facts::Lock;
-use rcc_analysis::{FileRole, FunctionId, Root, Site};
+use rcc_analysis::{FileId, FileRole, FunctionId, Root, Site};
 
 use crate::analysis::Analysis;
 use crate::call_graph::Link;
@@ -43,18 +43,18 @@ pub struct RequiredCall {
     is_on_itself: bool,
 }
 
-pub fn ask(conditions: &mut Conditions) -> Vec<RequiredCall> {
-    let (facts, graph) = (conditions.facts, conditions.graph);
+pub fn ask(conditions: &mut Conditions, file: FileId) -> Vec<RequiredCall> {
+    let (facts, graph) = (conditions.context.facts, conditions.context.graph);
     let code = facts.aliases.code;
     let mut calls = Vec::new();
     for (callee, expression) in
-        code.function_guards.iter().filter_map(|(function, guard)| Some((*function, guard.lock.as_ref()?)))
+        code.files[file].function_guards.iter().filter_map(|(function, guard)| Some((*function, guard.lock.as_ref()?)))
     {
         let lock = facts.aliases.written_lock(Some(callee), expression);
-        for edge in &graph.callers[callee] {
+        for edge in graph.callers(callee) {
             let site = edge.site(facts);
             let names_it = code.body(site.function).call_at(site.op).is_some_and(|call| call.target == Some(callee));
-            let is_checked = if conditions.reading.is_strict {
+            let is_checked = if conditions.context.reading.is_strict {
                 !conditions.is_proved_exempt(callee, edge, &lock)
             } else {
                 names_it && !conditions.is_exempt(edge)
@@ -79,7 +79,7 @@ pub fn find(analysis: &Analysis) -> Vec<Finding> {
 
 fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
     let is_unsure = |call: &RequiredCall| match analysis.conditions.is_true(call.loosely) {
-        _ if analysis.conditions.reading.is_strict => false,
+        _ if analysis.context.reading.is_strict => false,
         true => !(call.is_on_itself && call.loosely == Verdict::Yes && !analysis.is_vague(&call.lock)),
         false => analysis.may_hold(call.site, &call.lock, call.loosely),
     };

@@ -1,5 +1,5 @@
 use rcc_analysis::ir::WrittenGuard;
-use rcc_analysis::{FileRole, Span};
+use rcc_analysis::{FileId, FileRole, Span};
 
 use crate::analysis::Analysis;
 use crate::{Finding, Label, Rule, Severity};
@@ -27,19 +27,19 @@ class Till {
 "#,
 };
 
-pub fn find(analysis: &Analysis) -> Vec<Finding> {
+pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let (program, code) = (analysis.program, analysis.code);
-    let fields = code.field_guards.iter().filter(|(field, guard)| {
+    let fields = code.files[file].field_guards.iter().filter(|(field, guard)| {
         guard.lock.is_none() && program.classes[program.fields[*field].owner].role != FileRole::Unreported
     });
-    let functions = code
+    let functions = code.files[file]
         .function_guards
         .iter()
         .filter(|(function, guard)| guard.lock.is_none() && program.class_of(*function).role != FileRole::Unreported);
-    let on_fields =
-        fields.map(|&(field, guard)| note(analysis, program.field_subject(field), code.positions.field(field), guard));
+    let on_fields = fields
+        .map(|&(field, ref guard)| note(analysis, program.field_subject(field), code.positions.field(field), guard));
     on_fields
-        .chain(functions.map(|&(function, guard)| {
+        .chain(functions.map(|&(function, ref guard)| {
             note(analysis, program.function_subject(function), code.positions.function(function), guard)
         }))
         .collect()

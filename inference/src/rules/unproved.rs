@@ -1,10 +1,10 @@
 use std::collections::BTreeMap;
 
 use rcc_analysis::facts::{AccessKind, LooseAccess, Part};
-use rcc_analysis::{FieldFlags, FieldId, FileRole, Root, Site};
+use rcc_analysis::{FieldFlags, FieldId, FileId, FileRole, Root, Site};
 
 use crate::analysis::Analysis;
-use crate::conditions::{Conditions, Reason};
+use crate::conditions::Reason;
 use crate::conflicts::{Conflict, Witness, is_enough};
 use crate::threads::Subject;
 use crate::verdicts::Safety;
@@ -83,16 +83,12 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         help,
     );
     // With no lock in sight, the question is why the class counts as shared.
-    let shared_because: Vec<Reason> = analysis
-        .conditions
-        .solver
-        .chain(analysis.thread_local[declaration.owner])
-        .filter(|_| !declaration.is(FieldFlags::STATIC))
-        .collect();
+    let shared_because: &[Reason] =
+        if declaration.is(FieldFlags::STATIC) { &[] } else { &analysis.context.why_shared[declaration.owner] };
     finding.cluster =
         shared_because.last().and_then(|&root| analysis.cause(root)).unwrap_or(class.qualified.to_string());
     if !shared_because.is_empty() {
-        finding.explanation = analysis.chain_labels(&shared_because);
+        finding.explanation = analysis.chain_labels(shared_because);
     }
     Some(finding)
 }
@@ -122,25 +118,21 @@ fn leaked(analysis: &Analysis, field: FieldId, site: Site) -> Finding {
 }
 
 /// The uses of arrays and collections that no field accounts for and that are not private.
-pub fn ask_about_loose_containers<'a>(conditions: &mut Conditions<'a>) -> Vec<(Site, &'a LooseAccess)> {
-    let (facts, code) = (conditions.facts, conditions.facts.aliases.code);
-    let uses = facts
-        .functions
-        .iter()
-        .flat_map(|(function, found)| found.loose.iter().map(move |it| (Site { function, op: it.op }, it)));
-    let uses = uses.filter(|&(site, _)| {
-        code.program.class_of(site.function).role == FileRole::Production && !code.is_unchecked(|| code.span(site))
+fn loose_accesses<'a>(analysis: &Analysis<'a>, file: FileId) -> impl Iterator<Item = (Site, &'a LooseAccess)> {
+    let Analysis { code, facts, context, .. } = *analysis;
+    let functions = code.functions_in(file).filter(|&(id, _)| code.program.class_of(id).role == FileRole::Production);
+    let uses = functions.flat_map(|(function, _)| {
+        facts.functions[function].loose.iter().map(move |it| (Site { function, op: it.op }, it))
     });
-    let asked: Vec<_> =
-        uses.map(|(site, it)| (site, it, conditions.is_private(site.function, it.container, it.sharing))).collect();
-    conditions.solve();
-    asked.into_iter().filter(|&(.., private)| !conditions.is_true(private)).map(|(site, it, _)| (site, it)).collect()
+    uses.filter(move |&(site, it)| {
+        !code.is_unchecked(|| code.span(site)) && !context.privacy.is_private(site.function, it.container, it.sharing)
+    })
 }
 
 /// One finding for each variable, and one for whatever else each method changes.
-pub fn find_loose(analysis: &Analysis) -> Vec<Finding> {
+pub fn find_loose(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let mut by_subject: BTreeMap<_, Vec<Label>> = BTreeMap::new();
-    for &(site, access) in &analysis.loose {
+    for (site, access) in loose_accesses(analysis, file) {
         let variable = match access.container.root {
             Root::Local(function, value) => {
                 analysis.code.body(function).local(value).map(|_| Subject::Local(function, value))

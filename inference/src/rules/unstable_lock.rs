@@ -147,13 +147,9 @@ fn flaw(analysis: &Analysis, field: FieldId, lock: &Lock) -> Option<Flaw> {
 
 /// A write that replaces an object that may be locked. Filling in a lock that was null does not.
 fn reassignment(analysis: &Analysis, lock: FieldId) -> Option<Site> {
-    let usage = &analysis.usages[lock];
-    let is_initialized = analysis.facts.aliases.stores[lock].iter().any(|store| store.constructs);
-    let mut writes = usage
-        .accesses
-        .iter()
-        .filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read && is_initialized)
-        .map(|it| it.site);
+    analysis.facts.aliases.stores[lock].iter().find(|store| store.constructs)?;
+    let usage = analysis.context.usage(lock, false);
+    let mut writes = usage.writes().map(|it| it.site);
     writes.find(|site| {
         let body = analysis.code.body(site.function);
         let stores_object =
@@ -166,7 +162,7 @@ fn is_singleton(analysis: &Analysis, class: ClassId) -> bool {
     let (program, declaration) = (analysis.program, &analysis.program.classes[class]);
     let constructors =
         declaration.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::Constructor);
-    let mut calls = constructors.flat_map(|&constructor| &analysis.graph.callers[constructor]);
+    let mut calls = constructors.flat_map(|&constructor| analysis.graph.callers(constructor));
     let is_kept_statically = declaration
         .fields
         .iter()

@@ -40,8 +40,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     }
     let (subject, survey) = (Subject::Field(field), analysis.survey(field, Part::Field));
     let is_confined = analysis.program.classes[declaration.owner].is(ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
-        || (!declaration.is(FieldFlags::STATIC)
-            && analysis.conditions.solver.holds(analysis.thread_local[declaration.owner]));
+        || (!declaration.is(FieldFlags::STATIC) && analysis.context.is_thread_local(declaration.owner));
     let updates = survey.rows.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Update && !is_confined);
     let unlocked = updates
         .filter(|(shared, row)| !exclude(row, row, true) && !analysis.threads.is_only_spawned(shared.site))

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId};
 use rcc_analysis::models::{EventLoop, Mode};
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Gap, Site, Step};
+use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sighting;
@@ -17,7 +17,7 @@ use crate::{Confidence, idioms};
 /// The accesses to one field, or to one object's contents, that are compared. Writes are kept first.
 const MAX_ACCESSES: usize = 200;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Race {
     pub subject: Subject,
     pub is_on_contents: bool,
@@ -27,7 +27,7 @@ pub struct Race {
     pub split_lock: Option<Lock>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Side {
     pub site: Site,
     pub kind: AccessKind,
@@ -39,23 +39,20 @@ pub struct Side {
     pub repeats: bool,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(super) struct Judgement {
     pub races: Vec<Race>,
-    pub sightings: Vec<(Site, Sighting)>,
+    pub sightings: BTreeMap<Site, Sighting>,
     pub overlaps: FxHashSet<(Site, Site)>,
-    pub gap: Option<Gap>,
+    /// The root in which the walk ran out of steps.
+    pub cut_short: Option<FunctionId>,
 }
 
 pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgement {
-    let code = trace.facts.aliases.code;
     let mut judgement = Judgement::default();
     let is_program = trace.threads.iter().any(|thread| thread.kind == ThreadKind::Main);
     let has_threads = !is_program || trace.threads.iter().any(|thread| thread.parent.is_some());
-    judgement.gap = trace.cut_short.filter(|_| has_threads).map(|root| Gap {
-        span: code.positions.function(root),
-        reason: "could not tell what every thread does from here: there are too many calls to follow".to_owned(),
-    });
+    judgement.cut_short = trace.cut_short.filter(|_| has_threads);
     let stand_ins = trace.roots_run_by_own_threads();
     let mut groups: BTreeMap<(Option<FieldId>, Option<ObjectId>), Vec<&Record>> = BTreeMap::new();
     let mut seen = FxHashMap::default();
@@ -82,9 +79,10 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
             let site = trace.site(record.at);
             let is_closed = is_program && !graph.is_exposed[site.function];
             let by_unknown_caller = if is_program { !is_closed } else { trace.threads[record.thread].parent.is_none() };
-            judgement.sightings.extend(
-                (!is_program || is_closed).then_some((site, Sighting { scenario, by_unknown_caller, is_closed })),
-            );
+            if !is_program || is_closed {
+                let sighting = Sighting { scenario, by_unknown_caller, is_closed };
+                judgement.sightings.entry(site).or_insert(sighting).by_unknown_caller |= by_unknown_caller;
+            }
         }
         group.sort_by_key(|record| record.kind == AccessKind::Read);
         group.truncate(MAX_ACCESSES);

@@ -4,27 +4,25 @@ use std::collections::BTreeMap;
 
 use rcc_analysis::facts::Facts;
 use rcc_analysis::models::unmodelled;
-use rcc_analysis::{ClassFlags, ClassId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root};
+use rcc_analysis::{ClassFlags, ClassId, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root};
 
 use super::trace::ThreadKind;
 use crate::call_graph::{CallGraph, Entry, Link};
 
+#[derive(PartialEq, Eq)]
 pub struct Scenario {
     pub class: ClassId,
     /// In the order in which they are walked.
     pub roots: Vec<(FunctionId, ThreadKind)>,
 }
 
-pub fn find(facts: &Facts, graph: &CallGraph) -> Vec<Scenario> {
+pub fn find(facts: &Facts, graph: &CallGraph, file: FileId) -> Vec<Scenario> {
     let code = facts.aliases.code;
     let program = code.program;
     let mut scenarios = Vec::new();
     let mut families: BTreeMap<ClassId, (bool, Vec<FunctionId>)> = BTreeMap::new();
-    for (id, function) in program
-        .functions
-        .iter()
-        .filter(|&(id, _)| code.bodies[id].is_some() && program.class_of(id).role == FileRole::Production)
-    {
+    for (id, _) in code.functions_in(file).filter(|&(id, _)| program.class_of(id).role == FileRole::Production) {
+        let function = &program.functions[id];
         let class = program.class_of(id);
         if graph.entries[id] == Some(Entry::Main) {
             let initializers =
@@ -56,11 +54,11 @@ fn root_kind(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Option<ThreadK
     let (function, class) = (&program.functions[id], program.class_of(id));
     let has_outside_caller = || {
         let mut calls =
-            graph.callers[id].iter().filter(|edge| program.class_of(edge.caller).outermost != class.outermost);
+            graph.callers(id).iter().filter(|edge| program.class_of(edge.caller).outermost != class.outermost);
         calls.any(|edge| matches!(edge.link(facts), Link::Call(call) if graph.is_exposed[edge.caller] && (!matches!(call.receiver.path.root, Root::This(_)) || !call.receiver.path.is_bare() || function.is(FunctionFlags::OVERRIDES))))
     };
     let is_injected =
-        || class.is(ClassFlags::CONCURRENT) && graph.callers[id].is_empty() && crate::idioms::is_setter(facts, id);
+        || class.is(ClassFlags::CONCURRENT) && graph.callers(id).is_empty() && crate::idioms::is_setter(facts, id);
     let is_task = function.is(FunctionFlags::CALLED_BY_LIBRARY) && unmodelled::is_task_method(function.name);
     let is_set_up = unmodelled::starts_with_word(function.name, &["init", "initialize", "setUp", "setup", "configure"]);
     let is_entry = matches!(graph.entries[id], Some(Entry::Api | Entry::Callback));
@@ -75,7 +73,7 @@ fn root_kind(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Option<ThreadK
         _ if function.is(FunctionFlags::HANDLER) => ThreadKind::Handler,
         _ if function.is(FunctionFlags::BACKGROUND) => ThreadKind::Background,
         _ if let Some(event_loop) = function.event_loop => ThreadKind::Loop(event_loop),
-        _ if is_injected() || (function.is(FunctionFlags::FOR_TESTS) && graph.callers[id].is_empty()) => return None,
+        _ if is_injected() || (function.is(FunctionFlags::FOR_TESTS) && graph.callers(id).is_empty()) => return None,
         _ if class.is(ClassFlags::CONCURRENT) && function.is(FunctionFlags::PUBLIC) => ThreadKind::Singleton,
         _ if class.is(ClassFlags::THREAD_SAFE) && function.is(FunctionFlags::PUBLIC) => ThreadKind::DeclaredSafe,
         _ if is_task && program.classes[function.owner].enclosing.is_some() => return None,

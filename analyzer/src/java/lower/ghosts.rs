@@ -77,7 +77,7 @@ impl Lowering<'_> {
             Ok(arguments) => Claim::LockArguments(Typed::New(function, object), arguments),
             Err(problem) => Claim::Malformed(program.function_subject(function), problem),
         };
-        self.out.claims.push((note.node, claim));
+        self.out.declared.claims.push((note.node, claim));
     }
 }
 

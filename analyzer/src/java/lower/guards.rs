@@ -23,7 +23,7 @@ impl Lowering<'_> {
             let names = member.children_in(Role::Declarator).filter_map(Node::declared_name);
             for field in names.filter_map(|name| self.index.field(class, name)) {
                 let guards = self.guards(member, || Context { class, itself: Some(field), parameters: Vec::new() });
-                self.out.field_guards.extend(guards.into_iter().map(|guard| (field, guard)));
+                self.out.declared.field_guards.extend(guards.into_iter().map(|guard| (field, guard)));
             }
         }
     }
@@ -31,7 +31,7 @@ impl Lowering<'_> {
     pub(super) fn function_guards(&mut self, function: FunctionId, node: Node) {
         if matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration) {
             let guards = self.guards(node, || self.function_context(function, node));
-            self.out.function_guards.extend(guards.into_iter().map(|guard| (function, guard)));
+            self.out.declared.function_guards.extend(guards.into_iter().map(|guard| (function, guard)));
         }
     }
 

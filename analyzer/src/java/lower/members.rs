@@ -62,7 +62,7 @@ impl<'a> Lowering<'a> {
         let frame = self.frames.pop().expect("pushed above");
         if frame.steps > MAX_STEPS {
             let reason = format!("could not tell what this function does: it expands to more than {MAX_STEPS} steps");
-            self.out.gaps.push((self.anchors.functions[position], reason));
+            self.out.declared.gaps.push((self.anchors.functions[position], reason));
         } else {
             self.out.bodies.push((function, frame.builder.finish()));
         }
@@ -137,7 +137,7 @@ impl<'a> Lowering<'a> {
                     None => self.enter_monitor(lock, node),
                 })
             }
-            None if outline.modifiers.contains(Marks::SYNCHRONIZED) => {
+            None if node.modifiers().contains(Marks::SYNCHRONIZED) => {
                 let is_static = function.is(FunctionFlags::STATIC);
                 let lock = if is_static { self.class_object(function.owner) } else { self.this(function.owner) };
                 Some(self.enter_monitor(lock.value, node))

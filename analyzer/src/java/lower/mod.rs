@@ -25,10 +25,10 @@ use super::syntax::{Node, Tree};
 use super::types::Type;
 use crate::builder::Builder;
 use crate::ir::{LoweredFile, OpKind, Value};
-use crate::{ClassId, FileId, FunctionId, NodeId, ValueId};
+use crate::{ClassId, FileId, FunctionId, Ids, NodeId, ValueId};
 
 pub fn lower(index: &Index, file: FileId, tree: &Tree, anchors: &Anchors) -> LoweredFile {
-    let unit = &index.units[file.0 as usize];
+    let unit = index.source_unit(file);
     let functions = unit.outline.functions.iter().zip(&anchors.functions).enumerate();
     let mut lowering = Lowering {
         index,
@@ -50,8 +50,14 @@ pub fn lower(index: &Index, file: FileId, tree: &Tree, anchors: &Anchors) -> Low
         }
     }
     lowering.declaration_notes();
-    lowering.out.bodies.sort_by_key(|(function, _)| *function);
-    lowering.out
+    let mut out = lowering.out;
+    out.bodies.sort_by_key(|(function, _)| *function);
+    out.declared.field_guards.sort_by_key(|(field, _)| *field);
+    out.declared.function_guards.sort_by_key(|(function, _)| *function);
+    out.declared.classes = Ids::new(unit.first_class, unit.outline.classes.len());
+    out.declared.fields = Ids::new(unit.first_field, unit.outline.fields.len());
+    out.declared.functions = Ids::new(unit.first_function, unit.outline.functions.len());
+    out
 }
 
 struct Lowering<'a> {

@@ -30,7 +30,7 @@ impl<'a> Lowering<'a> {
                     Target::Function(function) => Some(program.function_subject(function)),
                     Target::Other => self.class_around(note).map(|class| program.classes[class].qualified.to_string()),
                 };
-                self.out.claims.push((note.node, Claim::Malformed(subject.unwrap_or_default(), problem)));
+                self.out.declared.claims.push((note.node, Claim::Malformed(subject.unwrap_or_default(), problem)));
             }
         }
     }
@@ -75,7 +75,7 @@ impl<'a> Lowering<'a> {
                 let context = self.function_context(function, self.tree.node(note.target));
                 for lock in operand.split(',') {
                     let guard = self.note_guard(note, &context, lock.trim())?;
-                    self.out.function_guards.push((function, guard));
+                    self.out.declared.function_guards.push((function, guard));
                 }
                 return Ok(());
             }
@@ -95,7 +95,7 @@ impl<'a> Lowering<'a> {
             ("thread_local" | "thread_shared", _) => return Err(format!("`{keyword}` belongs on a class")),
             _ => return Err(format!("there is no annotation `{keyword}`")),
         };
-        self.out.claims.extend(claims.into_iter().map(|claim| (note.node, claim)));
+        self.out.declared.claims.extend(claims.into_iter().map(|claim| (note.node, claim)));
         Ok(())
     }
 
@@ -104,7 +104,7 @@ impl<'a> Lowering<'a> {
             let context =
                 Context { class: self.index.program.fields[field].owner, itself: Some(field), parameters: Vec::new() };
             let guard = self.note_guard(note, &context, note.operand.as_str())?;
-            self.out.field_guards.push((field, guard));
+            self.out.declared.field_guards.push((field, guard));
         }
         Ok(())
     }
@@ -125,7 +125,7 @@ impl<'a> Lowering<'a> {
         let Some(lock) = self.dotted_value(note.operand.as_str()) else {
             let subject = self.index.program.function_subject(self.current().function);
             let claim = Claim::Malformed(subject, format!("`{}` names no lock here", note.operand));
-            self.out.claims.extend((!note.operand.as_str().is_empty()).then_some((note.node, claim)));
+            self.out.declared.claims.extend((!note.operand.as_str().is_empty()).then_some((note.node, claim)));
             return None;
         };
         if self

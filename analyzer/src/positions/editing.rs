@@ -24,13 +24,13 @@ pub struct Declaration {
 
 impl<'db> Positions<'db> {
     pub fn text(&self, file: FileId) -> &'db str {
-        self.texts[file.0 as usize]
+        self.texts[file]
     }
 
     /// From the node itself up to the root.
     fn ancestry(&self, file: FileId, node: NodeId) -> Vec<Node<'db>> {
         let toward = |outer: &Node<'db>| outer.children().take_while(|child| child.id() <= node).last();
-        let mut nodes: Vec<_> = std::iter::successors(self.files[file.0 as usize].syntax.tree.root(), toward).collect();
+        let mut nodes: Vec<_> = std::iter::successors(self.files[file].syntax.tree.root(), toward).collect();
         nodes.reverse();
         nodes
     }
@@ -112,7 +112,7 @@ impl<'db> Positions<'db> {
     /// None if other fields share the declaration, as in `int a, b;`.
     pub fn field_declaration(&self, field: FieldId) -> Option<Declaration> {
         let file = self.index.program.classes[self.index.program.fields[field].owner].file?;
-        let nodes = self.ancestry(file, self.files[file.0 as usize].anchors.fields[self.index.field_position(field)]);
+        let nodes = self.ancestry(file, self.files[file].anchors.fields[self.index.field_position(field)]);
         let node = nodes.into_iter().take(3).find(|it| it.kind() == Kind::FieldDeclaration)?;
         self.declaration(file, node).filter(|_| node.children_in(Role::Declarator).count() == 1)
     }
@@ -120,7 +120,7 @@ impl<'db> Positions<'db> {
     /// None for a lambda, a constructor or a generated method.
     pub fn method_declaration(&self, function: FunctionId) -> Option<Declaration> {
         let file = self.index.program.class_of(function).file?;
-        let parsed = self.files[file.0 as usize];
+        let parsed = &self.files[file];
         let node = parsed.syntax.tree.node(parsed.anchors.functions[self.index.function_position(function)]);
         self.declaration(file, node).filter(|_| node.kind() == Kind::MethodDeclaration)
     }
@@ -137,7 +137,7 @@ impl<'db> Positions<'db> {
 
     /// Whether a file imports a type of this simple name, by name.
     pub fn imports(&self, file: FileId, name: &str) -> bool {
-        let imports = self.files[file.0 as usize].outline.imports.iter();
+        let imports = self.files[file].outline.imports.iter();
         imports.filter(|it| !it.is_wildcard).any(|it| it.path.last().is_some_and(|last| last.as_str() == name))
     }
 }

@@ -1,0 +1,157 @@
+//! Reads the functions whose bodies, or whose callees' summaries, have changed. Callees come first.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::aliases::Aliases;
+use super::schedule::{self, Cycle, Schedule};
+use super::summary::Summary;
+use super::{FunctionFacts, Lock, function};
+use crate::memo::{Ledger, Memos, Pass, Reads, Tracked};
+use crate::models::EventLoop;
+use crate::{Cancelled, FunctionFlags, FunctionId, Table};
+
+/// None stands for a summary that says nothing, as most do.
+type Summarized = Option<Box<Summary>>;
+
+#[derive(Default)]
+pub(super) struct Readings {
+    pub facts: Tracked<FunctionId, FunctionFacts>,
+    /// The recursive functions whose locking was still changing in their second pass.
+    pub unsettled: BTreeSet<FunctionId>,
+    callees: Memos<FunctionId, Vec<FunctionId>>,
+    schedule: Schedule,
+    /// For a recursive function, the result of a first pass that saw only part of its cycle.
+    drafts: Tracked<FunctionId, Summarized>,
+    summaries: Tracked<FunctionId, Summarized>,
+    draft_reads: Table<FunctionId, Reads>,
+    reads: Table<FunctionId, Reads>,
+}
+
+/// What one component has worked out, until it is stored.
+#[derive(Default)]
+struct Fresh {
+    drafts: FxHashMap<FunctionId, (Summarized, Reads)>,
+    done: FxHashMap<FunctionId, (Box<FunctionFacts>, Summarized, Reads)>,
+}
+
+/// The summaries as one function sees them.
+pub(super) struct Summaries<'a> {
+    readings: &'a Readings,
+    fresh: &'a Fresh,
+    cycle: &'a Cycle,
+    is_draft: bool,
+}
+
+impl<'a> Summaries<'a> {
+    pub fn is_done(&self, callee: FunctionId) -> bool {
+        !self.cycle.is_later(callee)
+    }
+
+    pub fn get(&self, callee: FunctionId) -> Option<&'a Summary> {
+        let Summaries { readings, fresh, cycle, is_draft } = *self;
+        match (is_draft, cycle.is_later(callee)) {
+            (true, true) => None,
+            (false, true) => readings.draft(fresh, callee),
+            (true, false) if cycle.is_earlier(callee) => readings.draft(fresh, callee),
+            _ => fresh.done.get(&callee).map_or(&readings.summaries[callee], |(_, summary, _)| summary).as_deref(),
+        }
+    }
+}
+
+impl Readings {
+    pub fn update(&mut self, aliases: &Aliases, pass: &mut Pass) -> Result<(), Cancelled> {
+        let count = aliases.code.bodies.len();
+        self.callees.update(pass, "callees", count, |id| schedule::callees(aliases, id))?;
+        self.schedule.update(&self.callees, pass)?;
+        if self.facts.is_empty() {
+            self.facts.fill(pass.ledger, count);
+            self.drafts.fill(pass.ledger, count);
+            self.summaries.fill(pass.ledger, count);
+            (self.draft_reads, self.reads) = (self.facts.blank(), self.facts.blank());
+        }
+        let mut redone = 0;
+        for level in 0..self.schedule.levels.len() {
+            let components = self.schedule.levels[level].par_iter().with_min_len(4);
+            let results: Vec<Fresh> = components.filter_map(|it| self.read_component(aliases, pass, it)).collect();
+            redone += results.iter().map(|fresh| fresh.done.len()).sum::<usize>();
+            results.into_iter().for_each(|fresh| self.store(pass.ledger, aliases, fresh));
+            pass.checkpoint()?;
+        }
+        pass.progress.redid("facts", redone);
+        Ok(())
+    }
+
+    /// A cycle gets two passes however large it is. With proved facts it gets one, in which a call that closes the cycle
+    /// counts as a call to unknown code.
+    fn read_component(&self, aliases: &Aliases, pass: &Pass, component: &[FunctionId]) -> Option<Fresh> {
+        let (ledger, mut fresh) = (&*pass.ledger, Fresh::default());
+        let is_due = |reads: &Reads| ledger.is_stale(reads) && !pass.progress.is_cancelled();
+        let read = |fresh: &Fresh, id: FunctionId, is_draft: bool| {
+            ledger.record(|| {
+                let summaries = Summaries { readings: self, fresh, cycle: &self.schedule.cycles[id], is_draft };
+                read_function(aliases, &summaries, id)
+            })
+        };
+        for &id in component.iter().filter(|_| self.has_draft(aliases, component[0])) {
+            if is_due(&self.draft_reads[id]) {
+                let ((_, draft), reads) = read(&fresh, id, true);
+                if draft != self.drafts[id] {
+                    ledger.mark(self.drafts.keys, id);
+                }
+                fresh.drafts.insert(id, (draft, reads));
+            }
+        }
+        for &id in component {
+            if is_due(&self.reads[id]) {
+                let ((facts, summary), reads) = read(&fresh, id, false);
+                if summary != self.summaries[id] {
+                    ledger.mark(self.summaries.keys, id);
+                }
+                fresh.done.insert(id, (Box::new(facts), summary, reads));
+            }
+        }
+        Some(fresh).filter(|fresh| !fresh.drafts.is_empty() || !fresh.done.is_empty())
+    }
+
+    fn has_draft(&self, aliases: &Aliases, id: FunctionId) -> bool {
+        !aliases.is_proved() && self.schedule.cycles[id].exists()
+    }
+
+    fn draft<'a>(&'a self, fresh: &'a Fresh, id: FunctionId) -> Option<&'a Summary> {
+        fresh.drafts.get(&id).map_or(&self.drafts[id], |(draft, _)| draft).as_deref()
+    }
+
+    fn store(&mut self, ledger: &Ledger, aliases: &Aliases, fresh: Fresh) {
+        for (id, (draft, reads)) in fresh.drafts {
+            (self.drafts[id], self.draft_reads[id]) = (draft, reads);
+            self.note_whether_settled(aliases, id);
+        }
+        for (id, (facts, summary, reads)) in fresh.done {
+            self.facts.set(ledger, id, *facts);
+            (self.summaries[id], self.reads[id]) = (summary, reads);
+            self.note_whether_settled(aliases, id);
+        }
+    }
+
+    fn note_whether_settled(&mut self, aliases: &Aliases, id: FunctionId) {
+        let net =
+            |it: &Summarized| it.as_ref().map_or((0, 0), |it| (it.locking.acquires.len(), it.locking.releases.len()));
+        if self.has_draft(aliases, id) && net(&self.drafts[id]) != net(&self.summaries[id]) {
+            self.unsettled.insert(id);
+        } else {
+            self.unsettled.remove(&id);
+        }
+    }
+}
+
+fn read_function(aliases: &Aliases, summaries: &Summaries, id: FunctionId) -> (FunctionFacts, Summarized) {
+    let (code, function) = (aliases.code, &aliases.code.program.functions[id]);
+    let (mut facts, summary) = code.bodies[id].map(|_| function::analyze(aliases, summaries, id)).unwrap_or_default();
+    facts.declared.extend(code.required_locks(id).map(|lock| aliases.written_lock(Some(id), lock)));
+    let is_main = function.is(FunctionFlags::MAIN) && (aliases.is_proved() || code.uses[()].main_lock);
+    facts.declared.extend(function.event_loop.or(is_main.then_some(EventLoop::Main)).map(Lock::event_loop));
+    (facts, (summary != Summary::default()).then(|| Box::new(summary)))
+}

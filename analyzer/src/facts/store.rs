@@ -1,0 +1,37 @@
+//! The facts of a program at one level of trust, kept from one revision to the next.
+
+use super::aliases::Aliases;
+use super::origins::{self, Construction, Origin, Store};
+use super::reading::Readings;
+use super::{Facts, Trust};
+use crate::memo::{Grouping, Memos, Pass};
+use crate::{Cancelled, Code, FieldId, FunctionId};
+
+#[derive(Default)]
+pub struct FactStore {
+    stores: Grouping<FieldId, Store>,
+    constructions: Grouping<FunctionId, Construction>,
+    /// Each round reads the one before. An alias may be of an alias, as a cached view of a cached lock is.
+    origins: [Memos<FieldId, Origin>; 3],
+    readings: Readings,
+}
+
+impl FactStore {
+    /// One store must always be given the same `trust`.
+    pub fn update<'a>(&'a mut self, code: &'a Code<'a>, trust: Trust, pass: &mut Pass) -> Result<Facts<'a>, Cancelled> {
+        let FactStore { stores, constructions, origins: [first, later @ ..], readings } = self;
+        let (functions, fields) = (code.program.functions.len(), code.program.fields.len());
+        pass.progress.phase("aliases", 0);
+        stores.update(pass, "stores", (functions, fields), |id| origins::stores(code, id))?;
+        constructions.update(pass, "constructions", (functions, functions), |id| origins::constructions(code, id))?;
+        first.update(pass, "origins", fields, |field| origins::first_origin(code, field, &stores[field]))?;
+        let mut aliases = Aliases { code, trust, origins: first, stores, constructions };
+        for round in later {
+            round.update(pass, "origins", fields, |field| aliases.origin(field))?;
+            aliases.origins = round;
+        }
+        pass.progress.phase("locks", 0);
+        readings.update(&aliases, pass)?;
+        Ok(Facts { aliases, functions: &readings.facts, unsettled: &readings.unsettled })
+    }
+}

@@ -1,0 +1,179 @@
+//! An analysis that keeps its results, and after an edit redoes only those that the edit can have changed.
+
+use std::sync::OnceLock;
+
+use rcc_analysis::memo::{Ledger, Memos, Pass};
+use rcc_analysis::{Cancelled, Code, Database, FileId, Lowered, Progress, Span};
+
+use crate::analysis::Analysis;
+use crate::annotations::{Annotator, Wanted};
+use crate::context::{Context, ContextStore};
+use crate::fixes::LockOrder;
+use crate::threads::Threads;
+use crate::{Detail, Finding, Knowledge, Outcome, Reading, rules, unmodelled};
+
+/// Call it on a rayon pool with deep stacks. After a panic, make a new one.
+pub struct Session {
+    reading: Reading,
+    ledger: Ledger,
+    lowered: Lowered,
+    results: Results,
+}
+
+/// All that depends on how declarations are numbered.
+#[derive(Default)]
+struct Results {
+    assumed: ContextStore,
+    proved: ContextStore,
+    threads: Threads,
+    /// By the file that declares their subjects.
+    findings: Memos<FileId, Vec<Finding>>,
+}
+
+/// Which findings get their fixes, by the file that declares their subjects. Fixes need a pass over all calls.
+#[derive(Clone, Copy)]
+pub(crate) enum Fixes {
+    None,
+    In(FileId),
+    /// For a session that is used once.
+    All,
+}
+
+impl Session {
+    pub fn new(reading: Reading) -> Session {
+        Session::with_ledger(reading, Ledger::kept())
+    }
+
+    pub(crate) fn with_ledger(reading: Reading, ledger: Ledger) -> Session {
+        Session { reading, ledger, lowered: Lowered::default(), results: Results::default() }
+    }
+
+    /// As [`check_with`](crate::check_with), but no finding has fixes.
+    pub fn check(&mut self, db: &Database, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
+        self.outcome(db, Fixes::None, progress)
+    }
+
+    /// As [`Session::check`], with the fixes of the findings whose subjects one file declares.
+    pub fn check_with_fixes(
+        &mut self,
+        db: &Database,
+        declared_in: FileId,
+        progress: &dyn Progress,
+    ) -> Result<Outcome, Cancelled> {
+        self.outcome(db, Fixes::In(declared_in), progress)
+    }
+
+    /// The declarations of some files with their explanations, and the fields elsewhere whose guards those declare.
+    pub fn describe(
+        &mut self,
+        db: &Database,
+        files: &[FileId],
+        progress: &dyn Progress,
+    ) -> Result<Knowledge, Cancelled> {
+        self.knowledge(db, Detail::Explanations, Wanted::In(files), progress)
+    }
+
+    /// The name at an offset, and the name of the class, field or method that it declares or refers to.
+    pub fn declaration_at(
+        &mut self,
+        db: &Database,
+        file: FileId,
+        offset: u32,
+        progress: &dyn Progress,
+    ) -> Result<Option<(Span, Span)>, Cancelled> {
+        self.with_code(db, progress, |code, _, _| Ok(code.declaration_at(file, offset)))
+    }
+
+    fn with_code<T>(
+        &mut self,
+        db: &Database,
+        progress: &dyn Progress,
+        work: impl FnOnce(&Code, &mut Results, &mut Pass) -> Result<T, Cancelled>,
+    ) -> Result<T, Cancelled> {
+        let pass = &mut self.ledger.pass(progress);
+        if self.lowered.declare(db, pass)? {
+            self.results = Results::default();
+        }
+        work(&self.lowered.code(db, pass)?, &mut self.results, pass)
+    }
+
+    pub(crate) fn outcome(
+        &mut self,
+        db: &Database,
+        fixes: Fixes,
+        progress: &dyn Progress,
+    ) -> Result<Outcome, Cancelled> {
+        let reading = self.reading;
+        self.with_code(db, progress, |code, Results { assumed, proved, threads, findings }, pass| {
+            let store = if reading.is_strict { proved } else { assumed };
+            store.with(code, reading, pass, |context, pass| {
+                if !reading.is_strict {
+                    pass.progress.phase("threads", 0);
+                    threads.update(context.facts, context.graph, pass)?;
+                }
+                pass.progress.phase("rules", 0);
+                let order = OnceLock::new();
+                let Fixes::All = fixes else {
+                    findings
+                        .update(pass, "rules", code.files.len(), |file| findings_in(context, threads, file, None))?;
+                    let of = |file| match fixes {
+                        Fixes::In(fixed) if fixed == file => findings_in(context, threads, file, Some(&order)),
+                        _ => findings[file].clone(),
+                    };
+                    return Ok(outcome(context, threads, code.files.ids().flat_map(of).collect()));
+                };
+                Ok(outcome_with_fixes(context, threads))
+            })
+        })
+    }
+
+    pub(crate) fn knowledge(
+        &mut self,
+        db: &Database,
+        detail: Detail,
+        wanted: Wanted,
+        progress: &dyn Progress,
+    ) -> Result<Knowledge, Cancelled> {
+        let strict =
+            if self.reading.is_strict { self.reading } else { Reading { is_strict: true, ..Reading::default() } };
+        let threads = &Threads::default();
+        self.with_code(db, progress, |code, Results { assumed, proved, .. }, pass| {
+            proved.with(code, strict, pass, |proved, pass| {
+                assumed.with(code, Reading::default(), pass, |assumed, _| {
+                    progress.phase("annotate", 0);
+                    let solve = |context| Analysis::of_program(context, threads, progress);
+                    let (by_proof, by_assumption) = rayon::join(|| solve(proved), || solve(assumed));
+                    let annotator = Annotator { proved: &by_proof?, assumed: &by_assumption?, detail };
+                    let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
+                    Ok(Knowledge {
+                        declarations: annotator.declarations(wanted),
+                        outcome: if has_findings { outcome_with_fixes(proved, threads) } else { Outcome::default() },
+                    })
+                })
+            })
+        })
+    }
+}
+
+fn findings_in(context: Context, threads: &Threads, file: FileId, order: Option<&OnceLock<LockOrder>>) -> Vec<Finding> {
+    rules::apply(&Analysis { lock_order: order, ..Analysis::of_file(context, threads, file) }, file)
+}
+
+fn outcome_with_fixes(context: Context, threads: &Threads) -> Outcome {
+    let order = OnceLock::new();
+    let by_file = context.facts.aliases.code.files.par_map(|file| findings_in(context, threads, file, Some(&order)));
+    outcome(context, threads, by_file.into_iter().flatten().collect())
+}
+
+fn outcome(context: Context, threads: &Threads, mut findings: Vec<Finding>) -> Outcome {
+    let code = context.facts.aliases.code;
+    findings.sort_by(|a, b| (a.primary.span, &a.subject, a.rule.name).cmp(&(b.primary.span, &b.subject, b.rule.name)));
+    let mut gaps: Vec<_> =
+        code.gaps().chain(context.facts.gaps()).chain(context.graph.gaps(code)).chain(threads.gaps(code)).collect();
+    if context.reading.is_strict {
+        gaps.extend(code.files.par_map(|file| unmodelled::gaps(code, file)).into_iter().flatten());
+    }
+    gaps.sort();
+    gaps.dedup();
+    Outcome { findings, gaps }
+}
