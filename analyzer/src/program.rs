@@ -12,7 +12,12 @@ pub struct Program {
     pub classes: Tracked<ClassId, Class>,
     pub fields: Tracked<FieldId, Field>,
     pub functions: Tracked<FunctionId, Function>,
+    /// Every method that overrides a function, directly or not, sorted. It has keys of its own, so that a new `toString`
+    /// is no change to `Object.toString` for those who only call it.
+    pub overriders: Tracked<FunctionId, Vec<FunctionId>>,
 }
+
+pub const FEW_OVERRIDERS: usize = 32;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Class {
@@ -121,8 +126,10 @@ pub struct Function {
     pub returns: Shape,
     /// The function whose variables it captures.
     pub enclosing: Option<FunctionId>,
-    /// Every method that overrides it, directly or not.
-    pub overriders: SmallVec<[FunctionId; 2]>,
+    /// The first [`FEW_OVERRIDERS`] of [`Program::overriders`], which are all that most analyses look at.
+    pub first_overriders: SmallVec<[FunctionId; 2]>,
+    /// Every method that it overrides, directly or not.
+    pub overridden: SmallVec<[FunctionId; 2]>,
     /// The event loop that a framework calls it on.
     pub event_loop: Option<EventLoop>,
     pub flags: FunctionFlags,
@@ -222,8 +229,7 @@ impl Program {
 
     /// The method that runs when `method` is called on an object whose class is exactly `class`.
     pub fn implementation(&self, method: FunctionId, class: ClassId) -> FunctionId {
-        let overriders = &self.functions[method].overriders;
-        if overriders.is_empty() {
+        if self.functions[method].first_overriders.is_empty() {
             return method;
         }
         let name = self.functions[method].name;
@@ -232,7 +238,7 @@ impl Program {
             let function = &self.functions[candidate];
             function.name == name
                 && !function.is(FunctionFlags::ABSTRACT)
-                && (candidate == method || overriders.binary_search(&candidate).is_ok())
+                && (candidate == method || function.overridden.contains(&method))
         });
         found.next().copied().unwrap_or(method)
     }

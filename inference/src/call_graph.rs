@@ -4,8 +4,8 @@ use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff};
 use rcc_analysis::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
 use rcc_analysis::models::unmodelled;
 use rcc_analysis::{
-    Cancelled, ClassFlags, Code, FileId, FileRole, Function, FunctionFlags, FunctionId, FunctionKind, Gap, Name,
-    Program, Root, Site, Table,
+    Cancelled, ClassFlags, Code, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Gap, Name, Program, Root,
+    Site, Table,
 };
 use rustc_hash::FxHashSet;
 
@@ -113,14 +113,14 @@ impl CallGraph {
                 callees,
             }
         })?;
-        let functions = &code.program.functions;
+        let overriders = &code.program.overriders;
         crowded.update_value(pass, "overriders", || {
-            functions.iter().filter(|(_, it)| it.overriders.len() > MAX_OVERRIDERS).map(|(id, _)| id).collect()
+            overriders.iter().filter(|(_, it)| it.len() > MAX_OVERRIDERS).map(|(id, _)| id).collect()
         })?;
         entries.update(pass, "reachability", || {
             let mut entries: Table<FunctionId, _> = nodes.values().map(|node| node.entry).collect();
-            let overriders = crowded[()].iter().flat_map(|&id| &functions[id].overriders);
-            overriders.for_each(|&overrider| entries[overrider] = Some(Entry::Callback));
+            let unfollowed = crowded[()].iter().flat_map(|&id| &overriders[id]);
+            unfollowed.for_each(|&overrider| entries[overrider] = Some(Entry::Callback));
             enter_unreached_cycles(nodes, &mut entries);
             entries
         })?;
@@ -140,7 +140,7 @@ impl CallGraph {
 
     pub fn gaps(&self, code: &Code) -> impl Iterator<Item = Gap> {
         self.crowded[()].iter().filter(|&&id| !code.program.class_of(id).is_library()).map(|&id| {
-            let Function { name, overriders, .. } = &code.program.functions[id];
+            let (name, overriders) = (code.program.functions[id].name, &code.program.overriders[id]);
             let reason = format!("could not tell which of {} overriders a call of `{name}` reaches", overriders.len());
             Gap { span: code.positions.function(id), reason }
         })
@@ -191,20 +191,19 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
             .receiver
             .and_then(|receiver| body.shape(receiver).class())
             .filter(|&it| program.is_subclass(it, program.functions[target].owner));
-        let overriders = &program.functions[target].overriders;
         let is_exact =
             call.receiver.is_some_and(|receiver| matches!(body.value(receiver), rcc_analysis::ir::Value::New { .. }));
         edges.push((
             class.filter(|_| call.is_virtual).map_or(target, |class| program.implementation(target, class)),
             edge,
         ));
-        if call.is_virtual && !is_exact && overriders.len() <= MAX_OVERRIDERS {
+        if call.is_virtual && !is_exact && program.overriders[target].len() <= MAX_OVERRIDERS {
             let class = class.filter(|&class| class != program.functions[target].owner);
             let is_below = |&&overrider: &&FunctionId| {
                 let owner = program.functions[overrider].owner;
                 class.is_none_or(|class| owner != class && program.is_subclass(owner, class))
             };
-            edges.extend(overriders.iter().filter(is_below).map(|&overrider| (overrider, edge)));
+            edges.extend(program.overriders[target].iter().filter(is_below).map(|&overrider| (overrider, edge)));
         }
     }
     for (position, handoff) in facts.functions[caller].handoffs.iter().enumerate() {
@@ -249,14 +248,9 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
     };
     let is_shared_by_contract = class.is(ClassFlags::THREAD_SAFE | ClassFlags::CONCURRENT);
     let is_nameable = class.enclosing.is_none() || class.is(ClassFlags::EXPORTED);
-    let overrides_exported = |&ancestor: &rcc_analysis::ClassId| {
-        let mut methods = program.classes[ancestor].functions.iter();
-        program.classes[ancestor].is(ClassFlags::EXPORTED)
-            && methods.any(|&it| program.functions[it].overriders.binary_search(&id).is_ok())
-    };
     let is_exported = || {
         class.is(ClassFlags::EXPORTED)
-            || (function.is(FunctionFlags::OVERRIDES) && class.ancestors.iter().any(overrides_exported))
+            || function.overridden.iter().any(|&it| program.class_of(it).is(ClassFlags::EXPORTED))
     };
     match function.kind {
         FunctionKind::StaticInitializer => Some(Entry::ClassInitializer),

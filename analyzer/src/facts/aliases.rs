@@ -268,7 +268,7 @@ impl Aliases<'_> {
             Selector::Field(field) => self.field_within(object, field, DEPTH),
             Selector::UnknownField(name) => object.then(Step::Named(name)),
             Selector::Method { name, target, effect } => {
-                let fixed = target.filter(|&target| self.code.program.functions[target].overriders.is_empty());
+                let fixed = target.filter(|&target| self.code.program.functions[target].first_overriders.is_empty());
                 let seen = fixed.and_then(|target| self.returned(target, &|| Some(object), &|_| None, DEPTH));
                 seen.or_else(|| Self::library_result(effect?, || Some(object)))
                     .unwrap_or(object.then(Step::Named(name)))

@@ -183,7 +183,7 @@ impl Reader<'_> {
         let last = OpId::new(body.ops.len().saturating_sub(1));
         let is_followed = body.returned.len() == 1
             && !function.is(FunctionFlags::OVERRIDES | FunctionFlags::VISIBLE)
-            && function.overriders.is_empty()
+            && function.first_overriders.is_empty()
             && function.kind == crate::FunctionKind::Method;
         for &returned in &body.returned {
             self.tracker.published |= self.reached_by(returned);

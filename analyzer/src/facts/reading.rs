@@ -6,10 +6,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::aliases::Aliases;
-use super::schedule::{self, Cycle, Schedule};
+use super::schedule::{Cycle, Schedule};
 use super::summary::Summary;
 use super::{FunctionFacts, Lock, function};
-use crate::memo::{Ledger, Memos, Pass, Reads, Tracked};
+use crate::memo::{Ledger, Pass, Reads, Tracked};
 use crate::models::EventLoop;
 use crate::{Cancelled, FunctionFlags, FunctionId, Table};
 
@@ -21,7 +21,6 @@ pub(super) struct Readings {
     pub facts: Tracked<FunctionId, FunctionFacts>,
     /// The recursive functions whose locking was still changing in their second pass.
     pub unsettled: BTreeSet<FunctionId>,
-    callees: Memos<FunctionId, Vec<FunctionId>>,
     schedule: Schedule,
     /// For a recursive function, the result of a first pass that saw only part of its cycle.
     drafts: Tracked<FunctionId, Summarized>,
@@ -64,8 +63,7 @@ impl<'a> Summaries<'a> {
 impl Readings {
     pub fn update(&mut self, aliases: &Aliases, pass: &mut Pass) -> Result<(), Cancelled> {
         let count = aliases.code.bodies.len();
-        self.callees.update(pass, "callees", count, |id| schedule::callees(aliases, id))?;
-        self.schedule.update(&self.callees, pass)?;
+        self.schedule.update(aliases, pass)?;
         if self.facts.is_empty() {
             self.facts.fill(pass.ledger, count);
             self.drafts.fill(pass.ledger, count);

@@ -1,11 +1,12 @@
 //! The order in which functions are read: callees first, and the same on any number of threads.
 
 use petgraph::graph::{DiGraph, NodeIndex};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::aliases::Aliases;
 use crate::ir::Call;
-use crate::memo::{Pass, Tracked, Whole};
+use crate::memo::{Memos, Pass, Tracked};
 use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Id, Table};
 
 /// A call that may run more functions than this is treated like a call to unknown code.
@@ -17,7 +18,11 @@ type Component = SmallVec<[FunctionId; 1]>;
 pub(super) struct Schedule {
     /// The components of the call graph, grouped so that each calls only into earlier groups and itself.
     pub levels: Vec<Vec<Component>>,
-    pub cycles: Whole<FunctionId, Cycle>,
+    pub cycles: Tracked<FunctionId, Cycle>,
+    /// Sorted, and each once.
+    callees: Memos<FunctionId, Vec<FunctionId>>,
+    /// The level of each function. Empty when the order must be worked out again.
+    heights: Table<FunctionId, usize>,
 }
 
 /// The callees of a function that lead back to it, sorted, each with whether it is read before the function is.
@@ -39,23 +44,80 @@ impl Cycle {
 }
 
 impl Schedule {
-    pub fn update(&mut self, callees: &Tracked<FunctionId, Vec<FunctionId>>, pass: &mut Pass) -> Result<(), Cancelled> {
-        self.cycles.update(pass, "schedule", || {
-            self.levels = levels(callees);
-            let mut cycles: Table<FunctionId, Cycle> = callees.blank();
-            let mut places: Table<FunctionId, Option<(FunctionId, usize)>> = callees.blank();
-            for component in self.levels.iter().flatten() {
-                component.iter().enumerate().for_each(|(rank, &id)| places[id] = Some((component[0], rank)));
-                for (rank, &id) in component.iter().enumerate() {
-                    let within = |&callee: &FunctionId| {
-                        places[callee].filter(|place| place.0 == component[0]).map(|place| (callee, place.1 < rank))
-                    };
-                    cycles[id] = Cycle(callees[id].iter().filter_map(within).collect());
+    pub fn update(&mut self, aliases: &Aliases, pass: &mut Pass) -> Result<(), Cancelled> {
+        let (heights, count) = (&mut self.heights, aliases.code.bodies.len());
+        self.callees.update_and(
+            pass,
+            "callees",
+            count,
+            |id| callees(aliases, id),
+            |_, callees, replaced| {
+                // A call into an earlier level closes no cycle, so it can come and go without changing the order.
+                let keeps_order = |(id, old): &(FunctionId, Vec<FunctionId>)| {
+                    let is_level = |callee: &&FunctionId| heights[**callee] >= heights[*id];
+                    old.iter().filter(is_level).eq(callees[*id].iter().filter(is_level))
+                };
+                if !heights.is_empty() && !replaced.iter().all(keeps_order) {
+                    *heights = Table::default();
                 }
-            }
-            cycles
-        })
+            },
+        )?;
+        if self.heights.is_empty() {
+            self.cycles.fill(pass.ledger, count);
+            self.order(pass);
+            pass.progress.redid("schedule", 1);
+        }
+        Ok(())
     }
+
+    fn order(&mut self, pass: &Pass) {
+        let Schedule { levels, cycles, callees, heights } = self;
+        let edges =
+            callees.iter().flat_map(|(caller, callees)| callees.iter().map(move |it| (node(caller), node(*it))));
+        let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(callees.len(), 0);
+        callees.ids().for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(edges);
+        (*levels, *heights) = (Vec::new(), callees.blank());
+        // For each function whose component has been met: the component's number, and the function's place in it.
+        let mut places: Table<FunctionId, Option<(usize, usize)>> = callees.blank();
+        // Kosaraju's algorithm does not recurse, and lists callees before their callers.
+        for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+            let component = in_reading_order(callees, members.iter().map(|it| FunctionId::new(it.index())).collect());
+            let outside = component.iter().flat_map(|&it| &callees[it]).filter(|&&callee| places[callee].is_some());
+            let level = outside.map(|&callee| heights[callee] + 1).max().unwrap_or(0);
+            for (rank, &id) in component.iter().enumerate() {
+                (heights[id], places[id]) = (level, Some((number, rank)));
+            }
+            for (rank, &id) in component.iter().enumerate() {
+                let within =
+                    |&it: &FunctionId| places[it].filter(|place| place.0 == number).map(|place| (it, place.1 < rank));
+                cycles.set(pass.ledger, id, Cycle(callees[id].iter().filter_map(within).collect()));
+            }
+            levels.resize_with(levels.len().max(level + 1), Vec::new);
+            levels[level].push(component);
+        }
+    }
+}
+
+fn node(function: FunctionId) -> NodeIndex {
+    NodeIndex::new(function.index())
+}
+
+/// Callees first, as far as a cycle allows. It depends on nothing but the calls within the component.
+fn in_reading_order(callees: &Tracked<FunctionId, Vec<FunctionId>>, members: Component) -> Component {
+    let Some(&first) = members.iter().min().filter(|_| members.len() > 1) else { return members };
+    let mut unseen: FxHashSet<FunctionId> = members.into_iter().filter(|&it| it != first).collect();
+    let (mut path, mut order) = (vec![(first, callees[first].iter())], Component::new());
+    while let Some((function, rest)) = path.last_mut() {
+        match rest.find(|callee| unseen.remove(callee)) {
+            Some(&callee) => path.push((callee, callees[callee].iter())),
+            None => {
+                order.push(*function);
+                path.pop();
+            }
+        }
+    }
+    order
 }
 
 /// The functions whose summaries describe a call. None if there are too many, or if one cannot be read.
@@ -67,11 +129,11 @@ pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<Small
     if aliases.is_proved()
         && (may_be_lambda
             || program.class_of(target).is(crate::ClassFlags::COMPILED)
-            || (call.is_virtual && program.functions[target].overriders.len() > 4 * MAX_SUMMARIZED_TARGETS))
+            || (call.is_virtual && program.functions[target].first_overriders.len() > 4 * MAX_SUMMARIZED_TARGETS))
     {
         return None;
     }
-    let overriders = if call.is_virtual { &program.functions[target].overriders[..] } else { &[] };
+    let overriders = if call.is_virtual { &program.functions[target].first_overriders[..] } else { &[] };
     let is_real = |&function: &FunctionId| {
         let is_test_double = function != target && program.class_of(function).role == FileRole::Test;
         !program.functions[function].is(FunctionFlags::ABSTRACT) && !is_test_double
@@ -82,32 +144,10 @@ pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<Small
     (is_readable && (1..=MAX_SUMMARIZED_TARGETS).contains(&targets.len())).then_some(targets)
 }
 
-/// Sorted, and each once.
-pub(super) fn callees(aliases: &Aliases, id: FunctionId) -> Vec<FunctionId> {
+fn callees(aliases: &Aliases, id: FunctionId) -> Vec<FunctionId> {
     let calls = aliases.code.bodies[id].into_iter().flat_map(|body| body.calls.values());
     let mut callees: Vec<FunctionId> = calls.filter_map(|call| summarized_targets(aliases, call)).flatten().collect();
     callees.sort_unstable();
     callees.dedup();
     callees
-}
-
-fn levels(callees: &Tracked<FunctionId, Vec<FunctionId>>) -> Vec<Vec<Component>> {
-    let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(callees.len(), 0);
-    callees.ids().for_each(|_| _ = graph.add_node(()));
-    for (caller, callees) in callees.iter() {
-        callees
-            .iter()
-            .for_each(|callee| _ = graph.add_edge(NodeIndex::new(caller.index()), NodeIndex::new(callee.index()), ()));
-    }
-    let mut heights: Table<FunctionId, usize> = callees.blank();
-    let mut levels: Vec<Vec<Component>> = Vec::new();
-    // Kosaraju's algorithm does not recurse, and lists callees before their callers.
-    for component in petgraph::algo::kosaraju_scc(&graph) {
-        let component: Component = component.iter().rev().map(|node| FunctionId::new(node.index())).collect();
-        let level = component.iter().flat_map(|&it| &callees[it]).map(|&callee| heights[callee]).max().unwrap_or(0);
-        component.iter().for_each(|&function| heights[function] = level + 1);
-        levels.resize_with(levels.len().max(level + 1), Vec::new);
-        levels[level].push(component);
-    }
-    levels
 }

@@ -5,7 +5,7 @@ use super::outline::ClassKind;
 use super::scope::Scope;
 use super::types::{Generic, Type};
 use crate::models::Meaning;
-use crate::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind};
+use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind};
 
 const MAX_ANCESTORS: usize = 256;
 /// A supertype's name may itself be inherited, so each round can resolve more than the one before.
@@ -157,6 +157,7 @@ impl Index {
 
     pub(super) fn link_overriders(&mut self) {
         let overridden = self.program.functions.par_map(|function| self.overridden_by(function));
+        self.program.overriders = overridden.blank().into();
         for (function, bases) in overridden.iter() {
             let owner = self.program.class_of(function);
             let is_marked = self.function_meanings(function).any(|(meaning, _)| meaning == Meaning::Override);
@@ -170,8 +171,12 @@ impl Index {
             flags.set(FunctionFlags::CALLED_BY_LIBRARY, by_library);
             flags.set(FunctionFlags::OVERRIDES, by_library || !bases.is_empty());
             for &base in bases {
-                self.program.functions[base].overriders.push(function);
+                self.program.overriders[base].push(function);
+                if self.program.overriders[base].len() <= FEW_OVERRIDERS {
+                    self.program.functions[base].first_overriders.push(function);
+                }
             }
+            self.program.functions[function].overridden = bases[..].into();
         }
     }
 

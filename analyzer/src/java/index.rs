@@ -141,7 +141,8 @@ impl Index {
                 arity: function.parameters.len() as u16,
                 returns: Shape::Unknown,
                 enclosing: function.enclosing.map(|outer| unit.function(outer)),
-                overriders: SmallVec::new(),
+                first_overriders: SmallVec::new(),
+                overridden: SmallVec::new(),
                 event_loop: None,
                 flags: FunctionFlags::empty(),
             });

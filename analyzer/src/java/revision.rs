@@ -16,6 +16,7 @@ impl Index {
         self.program.classes.keys = ledger.reserve(self.program.classes.len());
         self.program.fields.keys = ledger.reserve(self.program.fields.len());
         self.program.functions.keys = ledger.reserve(self.program.functions.len());
+        self.program.overriders.keys = ledger.reserve(self.program.functions.len());
         self.share_keys();
         self.top_level.track(ledger);
         self.member_classes.track(ledger);
@@ -43,6 +44,7 @@ impl Index {
         self.program.classes.keys = old.program.classes.keys;
         self.program.fields.keys = old.program.fields.keys;
         self.program.functions.keys = old.program.functions.keys;
+        self.program.overriders.keys = old.program.overriders.keys;
         self.share_keys();
         self.top_level.succeed(&old.top_level, ledger);
         self.member_classes.succeed(&old.member_classes, ledger);
@@ -56,6 +58,8 @@ impl Index {
         fields.for_each(|id| ledger.mark(self.field_types.keys, id));
         let functions = self.signatures.par_ids().filter(|&id| !self.has_same_function(old, id));
         functions.for_each(|id| ledger.mark(self.signatures.keys, id));
+        let (overriders, before) = (&self.program.overriders, &old.program.overriders);
+        overriders.ids().filter(|&id| overriders[id] != before[id]).for_each(|id| ledger.mark(overriders.keys, id));
     }
 
     fn has_same_class(&self, old: &Index, id: ClassId) -> bool {

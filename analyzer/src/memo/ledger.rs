@@ -69,6 +69,7 @@ impl Ledger {
         }
     }
 
+    #[inline]
     pub(crate) fn is_stale(&self, reads: &Reads) -> bool {
         reads.at == 0 || reads.keys.iter().any(|&key| self.changed_at[key as usize].load(Relaxed) > reads.at)
     }

@@ -13,7 +13,7 @@ pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
     let suits = needs.iter().all(|need| need.site.function == site.function && need.lock.path == lock.path)
         && matches!(lock.path.root, Root::This(_) | Root::Static | Root::Class(_))
         && !function.is(FunctionFlags::VISIBLE | FunctionFlags::OVERRIDES)
-        && function.overriders.is_empty()
+        && function.first_overriders.is_empty()
         // The annotation cannot be repeated, and a method that locks for itself expects no lock from its callers.
         && facts.declared.is_empty()
         && facts.takes.iter().all(|taken| taken.id != lock.id)

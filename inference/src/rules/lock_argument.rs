@@ -60,7 +60,7 @@ fn mismatched_flows(analysis: &Analysis, file: FileId) -> Vec<Finding> {
                 flow(value, Typed::Field(field), span, Some((path(object), &[])));
             } else if let Some((call, target)) = body.call_at(op).and_then(|call| Some((call, call.target?))) {
                 let arguments: Vec<Path> = call.arguments.iter().map(|&argument| path(Some(argument))).collect();
-                let overriders = analysis.program.functions[target].overriders.iter().filter(|_| call.is_virtual);
+                let overriders = analysis.program.overriders[target].iter().filter(|_| call.is_virtual);
                 for (&callee, (position, &value)) in overriders
                     .chain([&target])
                     .flat_map(|callee| call.arguments.iter().enumerate().map(move |it| (callee, it)))

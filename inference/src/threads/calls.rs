@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use rcc_analysis::facts::AccessKind;
 use rcc_analysis::ir::Call;
 use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
-use rcc_analysis::{ClassFlags, FileRole, FunctionFlags, FunctionId, Name, Shape, Step};
+use rcc_analysis::{ClassFlags, FEW_OVERRIDERS, FileRole, FunctionFlags, FunctionId, Name, Shape, Step};
 use smallvec::SmallVec;
 
 use super::objects::{Identity, ObjectId};
@@ -65,9 +65,10 @@ impl Walk<'_> {
                     let is_real =
                         |&it: &FunctionId| code.bodies[it].is_some() && program.class_of(it).role != FileRole::Test;
                     let mut implementations = std::iter::once(target)
-                        .chain(program.functions[target].overriders.iter().copied())
+                        .chain(program.functions[target].first_overriders.iter().copied())
                         .filter(is_real);
-                    implementations.next().filter(|_| implementations.next().is_none())?
+                    let has_few = program.functions[target].first_overriders.len() < FEW_OVERRIDERS;
+                    implementations.next().filter(|_| has_few && implementations.next().is_none())?
                 }
                 (None, _, class) => self.method_named(class?, call.name, call.arguments.len())?,
             };

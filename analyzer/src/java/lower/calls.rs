@@ -159,8 +159,8 @@ impl<'a> Lowering<'a> {
             None if target.is_none() => unmodelled::lock_effect(name, arguments.len()).filter(|_| object.is_some()),
             effect => effect.map(|effect| self.refine(effect, object, arguments.len())),
         };
-        let is_virtual =
-            receiver.dispatches && target.is_some_and(|target| !index.program.functions[target].overriders.is_empty());
+        let is_virtual = receiver.dispatches
+            && target.is_some_and(|target| !index.program.functions[target].first_overriders.is_empty());
         let call = self.builder().body.calls.next_id();
         let result = self.typed(Value::Result(call), returns);
         self.builder().body.calls.push(Call {
