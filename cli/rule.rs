@@ -3,13 +3,13 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use rcc_workspace::{Named, Rule, rule_named, rules};
+use rcc_workspace::{Named, rule_named, rule_page, rules};
 
 use crate::output;
 
 pub fn run(name: Option<&str>) -> Result<ExitCode> {
     output::to_stdout(match name {
-        Some(name) => describe(rule_named(name)?),
+        Some(name) => rule_page(rule_named(name)?),
         None => list(),
     })?;
     Ok(ExitCode::SUCCESS)
@@ -18,8 +18,4 @@ pub fn run(name: Option<&str>) -> Result<ExitCode> {
 fn list() -> String {
     let width = rules().map(|rule| rule.name.len()).max().unwrap_or(0);
     rules().map(|rule| format!("{:width$}  {:7}  {}\n", rule.name, rule.severity.name(), rule.summary)).collect()
-}
-
-fn describe(rule: &Rule) -> String {
-    format!("# {} ({})\n\n{}\n", rule.name, rule.severity.name(), rule.description.trim())
 }

@@ -6,12 +6,13 @@ mod packages;
 mod select;
 mod target;
 
+use std::cell::{LazyCell, OnceCell};
 use std::path::Path;
 
 use rcc_analysis::FileId;
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 
-use self::packages::Packages;
+use self::packages::{Packages, Spelling};
 use self::target::Target;
 use crate::listing::Claim;
 use crate::positions::Positions;
@@ -53,7 +54,7 @@ pub struct FilePlan {
 }
 
 /// Text with `\n` line ends, to go at an offset in [`Workspace::text`].
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Insertion {
     pub at: usize,
     pub text: String,
@@ -62,8 +63,8 @@ pub(crate) struct Insertion {
 impl Workspace {
     /// `cwd` is where the sources were loaded from. It is needed to find the build files that mark modules.
     pub fn annotate(&self, cwd: &Path, knowledge: &Knowledge, options: AnnotateOptions) -> Plan {
-        let packages = (options.style != Style::Comments).then(|| Packages::survey(self, cwd));
-        let mut planner = Planner { workspace: self, options, packages, positions: Positions::new(&self.db) };
+        let planner =
+            Planner { workspace: self, options, cwd, packages: OnceCell::new(), positions: Positions::new(&self.db) };
         let mut plan = Plan::default();
         for declarations in knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file) {
             let file = planner.file(declarations, &mut plan.skipped);
@@ -76,15 +77,17 @@ impl Workspace {
 struct Planner<'a> {
     workspace: &'a Workspace,
     options: AnnotateOptions,
-    packages: Option<Packages<'a>>,
+    cwd: &'a Path,
+    /// Surveyed only once there is something to write, since that reads the imports of every file.
+    packages: OnceCell<Packages<'a>>,
     positions: Positions<'a>,
 }
 
 impl Planner<'_> {
-    fn file(&mut self, declarations: &[Declaration], skipped: &mut Vec<Remark>) -> FilePlan {
+    fn file(&self, declarations: &[Declaration], skipped: &mut Vec<Remark>) -> FilePlan {
         let file = declarations[0].name.file;
         let text = self.workspace.text(file);
-        let spelling = self.packages.as_ref().and_then(|packages| packages.spelling(file, self.options.style));
+        let spelling = LazyCell::new(|| self.spelling(file));
         let mut plan =
             FilePlan { path: self.workspace.db.path(file).to_owned(), annotations: 0, file, insertions: Vec::new() };
         let mut uses_guarded_by = false;
@@ -99,6 +102,9 @@ impl Planner<'_> {
                     field.subject
                 ),
             }));
+            if chosen.is_empty() {
+                continue;
+            }
             let (ghosts, mut comments): (Vec<_>, Vec<_>) =
                 chosen.into_iter().partition(|it| it.kind == AnnotationKind::Ghost);
             let guarded_by = spelling.as_ref().and_then(|spelling| {
@@ -112,9 +118,14 @@ impl Planner<'_> {
             plan.insertions.extend((!ghosts.is_empty()).then(|| target.after_name(&ghost_list(&ghosts))));
         }
         // An import may share its offset with the comment on the first class, and must precede it.
-        plan.insertions.splice(..0, spelling.and_then(|spelling| spelling.import).filter(|_| uses_guarded_by));
+        plan.insertions.splice(..0, uses_guarded_by.then(|| spelling.as_ref()?.import.clone()).flatten());
         plan.insertions.sort_by_key(|insertion| insertion.at);
         plan
+    }
+
+    fn spelling(&self, file: FileId) -> Option<Spelling> {
+        let style = Some(self.options.style).filter(|&style| style != Style::Comments)?;
+        self.packages.get_or_init(|| Packages::survey(self.workspace, self.cwd)).spelling(file, style)
     }
 }
 

@@ -11,28 +11,58 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 use rayon::prelude::*;
 use rcc_analysis::{FileRole, Source};
+use rustc_hash::FxHashSet;
 
 use self::catalog::Catalog;
 use self::mentions::Mentions;
 use crate::NotAnalyzed;
+use crate::tokens::Tokens;
 
 const MAX_CLASSES: usize = 20_000;
 
-/// The library classes that `sources` name, their supertypes, and the types of those members that `sources` name.
-///
-/// What cannot be read is added to `skipped`. Only a missing path is an error.
-pub(crate) fn load(
-    cwd: &Path,
-    classpath: &[PathBuf],
-    sources: &[Source],
-    skipped: &mut Vec<NotAnalyzed>,
-) -> Result<Vec<Source>> {
-    if classpath.is_empty() {
-        return Ok(Vec::new());
+#[derive(Default)]
+pub(crate) struct Classpath {
+    /// None if the classpath is empty.
+    catalog: Option<Catalog>,
+    unreadable: Vec<NotAnalyzed>,
+    /// The names in the libraries that were last printed.
+    printed_words: FxHashSet<String>,
+}
+
+impl Classpath {
+    /// Only a missing path is an error.
+    pub fn open(cwd: &Path, entries: &[PathBuf]) -> Result<Classpath> {
+        let mut unreadable = Vec::new();
+        let catalog = (!entries.is_empty()).then(|| Catalog::open(cwd, entries, &mut unreadable)).transpose()?;
+        Ok(Classpath { catalog, unreadable, printed_words: FxHashSet::default() })
     }
-    let mut catalog = Catalog::open(cwd, classpath, skipped)?;
+
+    /// The library classes that `sources` name, their supertypes, and the types of those members that `sources` name.
+    ///
+    /// What cannot be read is added to `skipped`.
+    pub fn libraries(&mut self, sources: &[Source], skipped: &mut Vec<NotAnalyzed>) -> Vec<Source> {
+        let Some(catalog) = &mut self.catalog else { return Vec::new() };
+        skipped.extend_from_slice(&self.unreadable);
+        let libraries = print(catalog, sources, skipped);
+        let tokens = libraries.iter().flat_map(|library| Tokens::new(&library.text, 0));
+        let words: FxHashSet<_> = tokens.map(|token| token.text).collect();
+        self.printed_words = words.into_iter().map(str::to_owned).collect();
+        libraries
+    }
+
+    /// Whether [`Classpath::libraries`] may give another answer once a source has gone from `old` to `new`.
+    pub fn is_outdated_by(&self, old: &str, new: &str) -> bool {
+        let Some(catalog) = &self.catalog else { return false };
+        let [old, new] = [old, new].map(|text| Mentions::of(text, catalog));
+        old.classes != new.classes
+            || old.declared.symmetric_difference(&new.declared).any(|name| catalog.contains(name))
+            || old.words.symmetric_difference(&new.words).any(|&word| self.printed_words.contains(word))
+    }
+}
+
+fn print(catalog: &mut Catalog, sources: &[Source], skipped: &mut Vec<NotAnalyzed>) -> Vec<Source> {
     let mentions =
-        sources.par_iter().map(|it| Mentions::of(&it.text, &catalog)).reduce(Mentions::default, Mentions::join);
+        sources.par_iter().map(|it| Mentions::of(&it.text, catalog)).reduce(Mentions::default, Mentions::join);
     let mut seen: BTreeSet<String> = mentions.declared;
     let mut wanted: BTreeSet<String> = mentions.classes;
     let mut stubs = Vec::new();
@@ -43,15 +73,15 @@ pub(crate) fn load(
             if stubs.len() == MAX_CLASSES {
                 let reason = format!("the sources reach more than {MAX_CLASSES} library classes; the rest are unknown");
                 skipped.push(NotAnalyzed::whole_file(path, reason));
-                return Ok(stubs);
+                return stubs;
             }
-            if let Some(stub) = stub::print(&name, &mut catalog, &mentions.words, skipped) {
+            if let Some(stub) = stub::print(&name, catalog, &mentions.words, skipped) {
                 wanted.extend(stub.needs);
                 stubs.push(Source { path, text: stub.text, role: FileRole::Unreported });
             }
         }
     }
-    Ok(stubs)
+    stubs
 }
 
 #[cfg(test)]

@@ -4,15 +4,17 @@ mod file;
 mod globs;
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{fmt, fs};
 
-use anyhow::{Context, Result, anyhow};
-use rcc_analysis::Settings;
+use anyhow::{Context, Result};
+use rcc_analysis::{FileRole, Settings};
 use rcc_inference::Reading;
 
 use self::globs::Globs;
 use crate::{Confidence, Rule, Severity, paths};
+
+pub(crate) const FILE_NAME: &str = "rcc.toml";
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -51,7 +53,7 @@ impl Config {
     /// Loads the nearest `rcc.toml` at or above `start`, or else at or above `cwd`. With none, gives the defaults.
     pub fn find(cwd: &Path, start: &Path) -> Result<Config> {
         let start = paths::resolve(cwd, start).with_context(|| format!("cannot open `{}`", start.display()))?;
-        let nearest = start.ancestors().chain(cwd.ancestors()).map(|dir| dir.join("rcc.toml")).find(|it| it.is_file());
+        let nearest = nearest(&start).or_else(|| nearest(cwd));
         nearest.map_or_else(|| Ok(Config::default()), |path| Config::load(cwd, &path))
     }
 
@@ -67,7 +69,7 @@ impl Config {
     pub fn parse(text: &str, name: &str, directory: &Path) -> Result<Config> {
         file::parse(text, directory).map_err(|error| {
             let line = 1 + text.bytes().take(error.offset).filter(|&byte| byte == b'\n').count();
-            anyhow!("{name}:{line}: {}", error.cause)
+            Mistake { file: name.to_owned(), line, cause: error.cause }.into()
         })
     }
 
@@ -79,6 +81,18 @@ impl Config {
         }
     }
 
+    pub(crate) fn make_lenient(&mut self) {
+        self.reading.is_strict = false;
+        if !self.is_confidence_chosen {
+            self.min_confidence = Config::default().min_confidence;
+        }
+    }
+
+    /// The role that the analysis gives to a file.
+    pub(crate) fn analysed_role(&self, role: FileRole) -> FileRole {
+        if self.include_tests && role == FileRole::Test { FileRole::Production } else { role }
+    }
+
     pub fn turn_off(&mut self, rule: &Rule) {
         self.levels.insert(rule.name, None);
     }
@@ -88,6 +102,26 @@ impl Config {
         self.levels.get(rule.name).copied().unwrap_or(Some(rule.severity))
     }
 }
+
+/// The configuration file at or above `start`.
+pub(crate) fn nearest(start: &Path) -> Option<PathBuf> {
+    start.ancestors().map(|dir| dir.join(FILE_NAME)).find(|it| it.is_file())
+}
+
+#[derive(Debug)]
+pub(crate) struct Mistake {
+    file: String,
+    pub line: usize,
+    pub cause: String,
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{}:{}: {}", self.file, self.line, self.cause)
+    }
+}
+
+impl std::error::Error for Mistake {}
 
 #[cfg(test)]
 mod tests;

@@ -21,7 +21,7 @@ pub(crate) fn read(path: &Path) -> Result<String, String> {
         return Err("not a regular file".to_owned());
     }
     if metadata.len() > MAX_BYTES {
-        return Err(format!("larger than the limit of {MAX_MEBIBYTES} MiB"));
+        return Err(too_large());
     }
     let mut bytes = Vec::with_capacity(metadata.len() as usize);
     File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)).map_err(unreadable)?;
@@ -34,10 +34,24 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
         (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).map_err(|error| error.to_string())?,
         (encoding, bom) => encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned(),
     };
-    if memchr::memchr(0, &text.as_bytes()[..text.len().min(BINARY_PROBE_BYTES)]).is_some() {
-        return Err("a binary file, or UTF-16 without a byte order mark".to_owned());
-    }
+    refuse_binary(&text)?;
     Ok(normalize_line_ends(text))
+}
+
+/// Holds an editor's text to the same limits as a file.
+pub(crate) fn admit(text: &str) -> Result<(), String> {
+    if text.len() as u64 > MAX_BYTES { Err(too_large()) } else { refuse_binary(text) }
+}
+
+fn too_large() -> String {
+    format!("larger than the limit of {MAX_MEBIBYTES} MiB")
+}
+
+fn refuse_binary(text: &str) -> Result<(), String> {
+    match memchr::memchr(0, &text.as_bytes()[..text.len().min(BINARY_PROBE_BYTES)]) {
+        Some(_) => Err("a binary file, or UTF-16 without a byte order mark".to_owned()),
+        None => Ok(()),
+    }
 }
 
 /// The encoding, and the length of its byte order mark.

@@ -15,7 +15,7 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     let (suppressions, mistakes) = Suppressions::collect(db, files);
 
     let mut summary = workspace.summary.clone();
-    let mut positions = Positions::new(db);
+    let positions = Positions::new(db);
     let mut fingerprints = Fingerprints::default();
     let mut diagnostics = Vec::new();
     for finding in outcome.findings.into_iter().chain(mistakes) {
@@ -29,7 +29,7 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
         match finding {
             None => summary.suppressed += 1,
             Some(finding) if finding.confidence < config.min_confidence => summary.hidden += 1,
-            Some(finding) => diagnostics.push(diagnostic(finding, severity, fingerprint, &mut positions)),
+            Some(finding) => diagnostics.push(diagnostic(finding, severity, fingerprint, &positions)),
         }
     }
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
@@ -55,9 +55,9 @@ fn retain_accesses(mut finding: Finding, keep: impl Fn(Span) -> bool) -> Option<
     Some(finding)
 }
 
-fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positions: &mut Positions) -> Diagnostic {
+fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positions: &Positions) -> Diagnostic {
     let location = positions.locate(finding.primary.span);
-    let mut remark = |label: Label| Remark { location: positions.locate(label.span), message: label.message };
+    let remark = |label: Label| Remark { location: positions.locate(label.span), message: label.message };
     Diagnostic {
         rule: finding.rule.name,
         severity,
@@ -67,7 +67,8 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
         location,
         label: finding.primary.message,
         unprotected_count: finding.unprotected.len(),
-        related: finding.unprotected.into_iter().chain(finding.conflicting).map(&mut remark).collect(),
+        related: finding.unprotected.into_iter().chain(finding.conflicting).map(remark).collect(),
+        declaration: finding.declaration,
         explanation: finding.explanation.into_iter().map(remark).collect(),
         help: finding.help,
         cluster: finding.cluster,
@@ -76,7 +77,7 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
     }
 }
 
-fn fix(fix: rcc_inference::Fix, positions: &mut Positions) -> Fix {
+fn fix(fix: rcc_inference::Fix, positions: &Positions) -> Fix {
     let edits = fix.edits.into_iter().map(|edit| Edit { location: positions.locate(edit.span), text: edit.text });
     Fix { title: fix.title, safe: fix.hazard.is_none(), reason: fix.hazard, edits: edits.collect() }
 }

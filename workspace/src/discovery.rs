@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 
 use crate::{NotAnalyzed, paths};
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 pub(crate) struct Found {
     /// Sorted by the path that is shown.
     pub java: Vec<Candidate>,
@@ -22,8 +22,11 @@ pub(crate) struct Found {
     pub other_languages: BTreeMap<&'static str, usize>,
 }
 
+#[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Candidate {
     pub path: PathBuf,
+    /// With its links resolved.
+    pub real: PathBuf,
     pub shown: String,
     /// The part of the path that the user did not spell out.
     pub below_root: PathBuf,
@@ -134,12 +137,12 @@ impl<'a> Walk<'a> {
 
     fn file(&mut self, entry: Entry) {
         let Some(language) = language(&entry.path) else { return };
-        if !self.seen.insert(entry.real) {
+        if !self.seen.insert(entry.real.clone()) {
             return;
         }
         let shown = paths::relative(self.cwd, &entry.path);
         if language == JAVA {
-            self.found.java.push(Candidate { path: entry.path, shown, below_root: entry.below_root });
+            self.found.java.push(Candidate { path: entry.path, real: entry.real, shown, below_root: entry.below_root });
         } else {
             self.unread.entry(language).or_default().push(shown);
         }
@@ -175,6 +178,18 @@ impl<'a> Walk<'a> {
 }
 
 const JAVA: &str = "Java";
+
+/// The extensions of the files that rcc analyses.
+pub(crate) const SOURCE_EXTENSIONS: [&str; 1] = ["java"];
+
+/// Whether the file is in a programming language, be it one that rcc reads or one that it only counts.
+pub(crate) fn is_code(path: &Path) -> bool {
+    language(path).is_some()
+}
+
+pub(crate) fn is_source(path: &Path) -> bool {
+    language(path) == Some(JAVA)
+}
 
 /// Kotlin's `.kts` and Groovy's `.gradle` are left out: they are build scripts, not part of the program.
 fn language(path: &Path) -> Option<&'static str> {

@@ -48,15 +48,15 @@ impl Workspace {
     /// `subject` is a qualified name, a dotted suffix of one, or `FILE:LINE` with the file relative to `cwd`.
     pub fn explain(&self, cwd: &Path, knowledge: &Knowledge, subject: &str) -> Result<Explanations> {
         let matches = subject::find(self, cwd, knowledge, subject)?;
-        let mut positions = Positions::new(&self.db);
-        let subjects = matches.iter().take(LIMIT).map(|it| explanation(it, knowledge, &mut positions)).collect();
+        let positions = Positions::new(&self.db);
+        let subjects = matches.iter().take(LIMIT).map(|it| explanation(it, knowledge, &positions)).collect();
         Ok(Explanations { subjects, omitted: matches.len().saturating_sub(LIMIT) })
     }
 }
 
-fn explanation(declaration: &Declaration, knowledge: &Knowledge, positions: &mut Positions) -> Explanation {
+fn explanation(declaration: &Declaration, knowledge: &Knowledge, positions: &Positions) -> Explanation {
     let location = positions.locate(declaration.name);
-    let mut steps = |labels: &[Label]| -> Vec<Remark> {
+    let steps = |labels: &[Label]| -> Vec<Remark> {
         labels.iter().map(|it| Remark { location: positions.locate(it.span), message: it.message.clone() }).collect()
     };
     let findings =
@@ -93,7 +93,7 @@ fn faults(finding: &Finding) -> impl Iterator<Item = Span> {
     [&finding.primary].into_iter().chain(&finding.unprotected).map(|label| label.span)
 }
 
-fn contains(outer: Span, inner: Span) -> bool {
+pub(crate) fn contains(outer: Span, inner: Span) -> bool {
     outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 

@@ -68,7 +68,7 @@ impl Workspace {
 
     /// Every proved or likely annotation, by place, and the best first for each subject.
     pub fn list(&self, knowledge: &Knowledge) -> Vec<Listed> {
-        let mut positions = Positions::new(&self.db);
+        let positions = Positions::new(&self.db);
         let mut listed = Vec::new();
         for declaration in &knowledge.declarations {
             for annotation in declaration.annotations.iter().filter(|it| it.status != Status::Refuted) {

@@ -37,6 +37,9 @@ pub struct Diagnostic {
     pub related: Vec<Remark>,
     #[serde(skip)]
     pub(crate) unprotected_count: usize,
+    /// Where the subject is declared.
+    #[serde(skip)]
+    pub(crate) declaration: Span,
     pub explanation: Vec<Remark>,
     pub help: String,
     pub cluster: String,

@@ -49,7 +49,7 @@ fn insert(text: &str, insertions: &[Insertion]) -> String {
 }
 
 /// The ending of the line that `at` is on, or of the one before if that has none.
-fn line_end(text: &str, at: usize) -> &'static str {
+pub(crate) fn line_end(text: &str, at: usize) -> &'static str {
     let end = text[at..].find(['\r', '\n']).map(|it| at + it).or_else(|| text[..at].rfind(['\r', '\n']));
     match end.map(|end| text.split_at(end)) {
         Some((before, rest)) if rest.starts_with("\r\n") || (before.ends_with('\r') && rest.starts_with('\n')) => {
@@ -58,6 +58,12 @@ fn line_end(text: &str, at: usize) -> &'static str {
         Some((_, rest)) if rest.starts_with('\r') => "\r",
         _ => "\n",
     }
+}
+
+/// The ending of a file's first line.
+pub(crate) fn line_end_on_disk(path: &Path) -> Option<&'static str> {
+    let bytes = fs::read(path).ok()?;
+    Some(line_end(&decode::encoding(&bytes).0.decode_with_bom_removal(&bytes).0, 0))
 }
 
 /// encoding_rs has no encoder for UTF-16.

@@ -1,6 +1,6 @@
 //! Every rule that a report can name.
 
-use crate::{Rule, suppression};
+use crate::{Named, Rule, suppression};
 
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
     rcc_inference::RULES.iter().copied().chain([&suppression::INVALID])
@@ -12,4 +12,9 @@ pub fn rule_named(name: &str) -> anyhow::Result<&'static Rule> {
         let names: Vec<_> = rules().map(|rule| rule.name).collect();
         anyhow::anyhow!("unknown rule `{name}`, expected one of {}", names.join(", "))
     })
+}
+
+/// The description of a rule, as a Markdown page.
+pub fn rule_page(rule: &Rule) -> String {
+    format!("# {} ({})\n\n{}\n", rule.name, rule.severity.name(), rule.description.trim())
 }

@@ -1,5 +1,7 @@
 //! Comments of the form `// rcc: ignore[RULE, …] reason`, and the lines that they cover.
 
+pub(crate) mod comment;
+
 use std::ops::RangeInclusive;
 
 use rcc_analysis::{Database, FileId, Span};

@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analysis::{Database, FileId, FileRole, Progress, Source};
 
+use crate::classpath::Classpath;
 use crate::discovery::{self, Candidate};
-use crate::{Config, NotAnalyzed, Report, Summary, classpath, decode, diagnose, role};
+use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, role};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -33,8 +34,8 @@ impl Workspace {
         }
 
         progress.phase("read", found.java.len());
-        let results: Vec<_> =
-            found.java.into_par_iter().map(|file| read(file, &config)).inspect(|_| progress.step()).collect();
+        let read = |file: &Candidate| source(file, decode::read(&file.path), &config);
+        let results: Vec<_> = found.java.par_iter().map(read).inspect(|_| progress.step()).collect();
         let mut summary =
             Summary { not_analyzed: found.skipped, other_languages: found.other_languages, ..Summary::default() };
         let mut sources = Vec::with_capacity(results.len());
@@ -47,7 +48,7 @@ impl Workspace {
         if !config.classpath.is_empty() {
             progress.phase("classpath", 0);
         }
-        let libraries = classpath::load(cwd, &config.classpath, &sources, &mut summary.not_analyzed)?;
+        let libraries = Classpath::open(cwd, &config.classpath)?.libraries(&sources, &mut summary.not_analyzed);
         Ok(Workspace::new(sources, libraries, config, summary))
     }
 
@@ -57,20 +58,38 @@ impl Workspace {
         Workspace::new(sources.into_iter().map(normalize).collect(), Vec::new(), config, Summary::default())
     }
 
-    fn new(mut sources: Vec<Source>, libraries: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
-        let count = |role| sources.iter().filter(|source| source.role == role).count();
-        summary.files = sources.len();
-        summary.lines = sources.par_iter().map(|source| physical_lines(&source.text)).sum();
-        summary.tests = count(FileRole::Test);
-        summary.unreported = count(FileRole::Unreported);
-        for source in &mut sources {
-            if config.include_tests && source.role == FileRole::Test {
-                source.role = FileRole::Production;
-            }
-        }
-        sources.extend(libraries);
+    pub(crate) fn new(sources: Vec<Source>, libraries: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
+        let sources = assemble(sources, libraries, &config, &mut summary);
         let roles = sources.iter().map(|source| source.role).collect();
         Workspace { db: Database::new(sources, config.settings.clone()), config, roles, summary }
+    }
+
+    /// As [`Workspace::new`], but it keeps the work that was done on whatever is unchanged.
+    pub(crate) fn replace(
+        &mut self,
+        sources: Vec<Source>,
+        libraries: Vec<Source>,
+        config: Config,
+        mut summary: Summary,
+    ) {
+        let sources = assemble(sources, libraries, &config, &mut summary);
+        let roles: Vec<_> = sources.iter().map(|source| source.role).collect();
+        let files = || (0..).map(FileId);
+        if roles == self.roles && files().zip(&sources).all(|(file, source)| self.db.path(file) == source.path) {
+            files().zip(sources).for_each(|(file, source)| self.set_text(file, source.text));
+        } else {
+            self.db.set_sources(sources);
+        }
+        if config.settings != self.config.settings {
+            self.db.set_settings(config.settings.clone());
+        }
+        (self.config, self.roles, self.summary) = (config, roles, summary);
+    }
+
+    pub(crate) fn set_text(&mut self, file: FileId, text: String) {
+        if self.text(file) != text {
+            self.db.set_text(file, text);
+        }
     }
 
     /// Analyses the sources on the current rayon pool, which should come from [`thread_pool`].
@@ -99,18 +118,29 @@ pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool> {
         .context("cannot start worker threads")
 }
 
-fn read(file: Candidate, config: &Config) -> Result<Source, NotAnalyzed> {
-    match decode::read(&file.path) {
-        Ok(text) => {
-            let role = match role::infer(&file.below_root, &text) {
-                _ if config.exclude.contains(&file.path) => FileRole::Unreported,
-                FileRole::Production if config.tests.contains(&file.path) => FileRole::Test,
-                role => role,
-            };
-            Ok(Source { path: file.shown, text, role })
-        }
-        Err(reason) => Err(NotAnalyzed::whole_file(file.shown, reason)),
+/// Counts the sources, and lists them as the database takes them.
+fn assemble(mut sources: Vec<Source>, libraries: Vec<Source>, config: &Config, summary: &mut Summary) -> Vec<Source> {
+    let count = |role| sources.iter().filter(|source| source.role == role).count();
+    summary.files = sources.len();
+    summary.lines = sources.par_iter().map(|source| physical_lines(&source.text)).sum();
+    summary.tests = count(FileRole::Test);
+    summary.unreported = count(FileRole::Unreported);
+    for source in &mut sources {
+        source.role = config.analysed_role(source.role);
     }
+    sources.extend(libraries);
+    sources
+}
+
+/// `text` is the file's, or the reason that it has none.
+pub(crate) fn source(file: &Candidate, text: Result<String, String>, config: &Config) -> Result<Source, NotAnalyzed> {
+    let text = text.map_err(|reason| NotAnalyzed::whole_file(file.shown.clone(), reason))?;
+    let role = match role::infer(&file.below_root, &text) {
+        _ if config.exclude.contains(&file.path) => FileRole::Unreported,
+        FileRole::Production if config.tests.contains(&file.path) => FileRole::Test,
+        role => role,
+    };
+    Ok(Source { path: file.shown.clone(), text, role })
 }
 
 fn physical_lines(text: &str) -> usize {

@@ -1,0 +1,135 @@
+//! An open file: the text that the editor has, and the text that is analysed for it.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use line_index::LineIndex;
+use rcc_analysis::Database;
+
+use super::rollback::{self, Repair, Rollback};
+use super::{Point, Units};
+use crate::{decode, rewrite};
+
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
+pub(super) struct Buffers {
+    pub open: BTreeMap<PathBuf, Buffer>,
+    pub units: Units,
+}
+
+pub(super) struct Buffer {
+    /// With `\n` line ends and no byte order mark.
+    typed: String,
+    index: LineIndex,
+    has_byte_order_mark: bool,
+    pub line_end: &'static str,
+    /// None if whatever is typed should be taken as it is.
+    analysed: Option<Repair>,
+    /// Whether `analysed` takes account of the latest `typed`.
+    is_settled: bool,
+}
+
+impl Buffers {
+    pub fn new(units: Units) -> Buffers {
+        Buffers { open: BTreeMap::new(), units }
+    }
+
+    /// Decides what is analysed for each buffer that has changed.
+    pub fn settle(&mut self) {
+        self.open.iter_mut().filter(|(_, buffer)| !buffer.is_settled).for_each(|(path, buffer)| buffer.settle(path));
+    }
+}
+
+impl Buffer {
+    pub fn new(text: &str) -> Buffer {
+        let body = text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text);
+        let typed = decode::normalize_line_ends(body.to_owned());
+        Buffer {
+            index: LineIndex::new(&typed),
+            typed,
+            has_byte_order_mark: body.len() < text.len(),
+            line_end: rewrite::line_end(text, 0),
+            analysed: None,
+            is_settled: false,
+        }
+    }
+
+    pub fn set_text(&mut self, text: &str) {
+        *self = Buffer { analysed: self.analysed.take(), ..Buffer::new(text) };
+    }
+
+    /// Gives up any rollback. Returns whether that may change what is analysed.
+    pub fn accept(&mut self) -> bool {
+        let is_changed = !self.is_settled || self.rollback().is_some();
+        if is_changed {
+            (self.analysed, self.is_settled) = (None, false);
+        }
+        is_changed
+    }
+
+    fn settle(&mut self, path: &Path) {
+        // Set first, so that a panic in the parser leaves the buffer analysed as it is.
+        self.is_settled = true;
+        let last = self.analysed.take();
+        if decode::admit(&self.typed).is_err() {
+            return;
+        }
+        let count_errors = |text: &str| Database::syntax_errors(&path.to_string_lossy(), text);
+        let errors = count_errors(&self.typed);
+        self.analysed = Some(match last {
+            Some(last) if errors > last.errors => rollback::repair(&last.text, last.errors, &self.typed, count_errors),
+            _ => Repair { text: self.typed.clone(), errors, rollback: Rollback::default() },
+        });
+    }
+
+    /// The text to analyse, or the reason that there is none.
+    pub fn analysed(&self) -> Result<String, String> {
+        let text = self.analysed.as_ref().map_or(&self.typed, |repair| &repair.text);
+        decode::admit(text).map(|()| text.clone())
+    }
+
+    fn rollback(&self) -> Option<&Rollback> {
+        self.analysed.as_ref().map(|repair| &repair.rollback).filter(|rollback| !rollback.is_empty())
+    }
+
+    /// Where a range of the analysed text is in the editor.
+    pub fn range(&self, analysed: Range<usize>, units: Units) -> Range<Point> {
+        self.points(self.rollback().map_or(analysed.clone(), |rollback| rollback.to_typed(analysed)), units)
+    }
+
+    /// The offset in the analysed text. None inside what was rolled back.
+    pub fn offset(&self, point: Point, units: Units) -> Option<usize> {
+        let column = point.column.saturating_sub(self.margin(point.line, units));
+        let offset = units.offset(&self.typed, &self.index, Point { column, ..point });
+        self.rollback().map_or(Some(offset), |rollback| rollback.to_analysed(offset))
+    }
+
+    pub fn may_edit(&self, analysed: &Range<usize>) -> bool {
+        !self.rollback().is_some_and(|rollback| rollback.overlaps(analysed))
+    }
+
+    pub fn rolled_back(&self, units: Units) -> impl Iterator<Item = Range<Point>> {
+        let hunks = self.rollback().into_iter().flat_map(Rollback::typed);
+        hunks.map(move |lines| self.points(trimmed(&self.typed, lines), units))
+    }
+
+    fn points(&self, typed: Range<usize>, units: Units) -> Range<Point> {
+        let [start, end] = [typed.start, typed.end].map(|offset| {
+            let point = units.point(&self.typed, &self.index, offset);
+            Point { column: point.column + self.margin(point.line, units), ..point }
+        });
+        start..end
+    }
+
+    fn margin(&self, line: u32, units: Units) -> u32 {
+        if line == 0 && self.has_byte_order_mark { units.width(BYTE_ORDER_MARK) } else { 0 }
+    }
+}
+
+/// The range without the white space at its ends.
+pub(super) fn trimmed(text: &str, range: Range<usize>) -> Range<usize> {
+    let part = text[range.clone()].trim_end();
+    let end = range.start + part.len();
+    end - part.trim_start().len()..end
+}

@@ -1,0 +1,132 @@
+//! Why the code under the cursor is safe or is not: in brief for a hover, and in full as a tree.
+
+use std::ops::Range;
+
+use rcc_analysis::{Cancelled, FileRole, Progress, Span};
+use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Label, Status};
+
+use super::headline::{guard, headline, is_main_lock, needs_no_lock};
+use super::margin::guarded_by;
+use super::view::faults;
+use super::{Place, Point, View};
+use crate::explain::contains;
+use crate::{Claim, Diagnostic, Remark};
+
+/// A label marks code with backticks. The rest of it is plain text.
+#[derive(Debug)]
+pub struct Node {
+    pub label: String,
+    pub place: Option<Place>,
+    pub children: Vec<Node>,
+}
+
+#[derive(Debug)]
+pub struct Hover {
+    pub range: Range<Point>,
+    /// Its label is a sentence, and each child is a heading over a list.
+    pub account: Node,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Depth {
+    Brief,
+    Full,
+}
+
+impl View<'_> {
+    pub fn hover(&mut self, at: Point, progress: &dyn Progress) -> Result<Option<Hover>, Cancelled> {
+        let Some((usage, account)) = self.account(at, Depth::Brief, progress)? else { return Ok(None) };
+        Ok(self.place(usage).map(|place| Hover { range: place.range, account }))
+    }
+
+    /// The findings on the line, then the declaration under the cursor.
+    pub fn explain(&mut self, at: Point, progress: &dyn Progress) -> Result<Vec<Node>, Cancelled> {
+        let mut nodes: Vec<_> = self.findings_on(&(at.line..=at.line)).map(|it| self.finding(it)).collect();
+        nodes.extend(self.account(at, Depth::Full, progress)?.map(|(_, account)| account));
+        Ok(nodes)
+    }
+
+    /// The name at a point, and what is known of the declaration that it stands for.
+    fn account(&mut self, at: Point, depth: Depth, progress: &dyn Progress) -> Result<Option<(Span, Node)>, Cancelled> {
+        let Some(offset) = self.offset(at) else { return Ok(None) };
+        let found = self.program.session.declaration_at(&self.program.workspace.db, self.file, offset, progress)?;
+        let is_reported = |name: Span| self.program.workspace.roles[name.file.0 as usize] != FileRole::Unreported;
+        let Some((usage, name)) = found.filter(|&(_, name)| is_reported(name)) else { return Ok(None) };
+        let declarations = self.program.declarations(name.file, progress)?;
+        let account = match declarations.iter().find(|it| it.name == name) {
+            Some(declaration) => self.declaration(declaration, &guarded_by(name, &declarations), depth),
+            // Only a method with no candidate goes undescribed.
+            None => self.leaf(needs_no_lock(self.text(name)), name),
+        };
+        Ok(Some((usage, account)))
+    }
+
+    fn declaration(&self, declaration: &Declaration, guarded: &[&Declaration], depth: Depth) -> Node {
+        let findings: Vec<_> = self.findings_about(declaration).collect();
+        let label = headline(declaration, guarded, !findings.is_empty());
+        let field = |it: &&Declaration| self.leaf(format!("`{}`", it.subject), it.name);
+        let finding = |it: &Diagnostic| self.leaf(it.message.clone(), it.location.span);
+        // A field's proof opens with the verdict, which the headline has given.
+        let is_verdict_given = depth == Depth::Brief && declaration.kind == DeclarationKind::Field;
+        let proof = declaration.proof.iter().skip(usize::from(is_verdict_given && declaration.is_safe));
+        let has_place = |it: &&Annotation| depth == Depth::Full || explains_headline(declaration, it);
+        let sections = [
+            section("Guards", guarded.iter().map(field)),
+            section("Findings", findings.into_iter().map(finding)),
+            section(if declaration.is_safe { "Proof" } else { "Not proved" }, proof.map(|it| self.step(it))),
+        ];
+        let refuted = declaration.annotations.iter().filter(has_place).map(|it| self.refutation(it));
+        Node { children: sections.into_iter().chain(refuted).flatten().collect(), ..self.leaf(label, declaration.name) }
+    }
+
+    fn refutation(&self, annotation: &Annotation) -> Option<Node> {
+        let verdict = if annotation.status == Status::Likely { "is likely, but not proved" } else { "is refuted" };
+        let heading = format!("`{}` {verdict}", Claim::new(annotation).phrase());
+        section(&heading, annotation.refutation.iter().map(|it| self.step(it)))
+    }
+
+    fn finding(&self, finding: &Diagnostic) -> Node {
+        let remark = |it: &Remark| self.leaf(it.message.clone(), it.location.span);
+        let primary = self.leaf(finding.label.clone(), finding.location.span);
+        let sections = [
+            section("At fault", [primary].into_iter().chain(finding.unprotected().iter().map(remark))),
+            section("Conflicts with", finding.conflicting().iter().map(remark)),
+            section("Why", finding.explanation.iter().map(remark)),
+        ];
+        let help = Node { label: finding.help.clone(), place: None, children: Vec::new() };
+        let children = sections.into_iter().flatten().chain([help]).collect();
+        Node { children, ..self.leaf(format!("{}: {}", finding.rule, finding.message), finding.location.span) }
+    }
+
+    pub(super) fn findings_about(&self, declaration: &Declaration) -> impl Iterator<Item = &Diagnostic> {
+        self.program.report.diagnostics.iter().filter(|finding| match declaration.kind {
+            DeclarationKind::Field => contains(finding.declaration, declaration.name),
+            _ => faults(finding).chain([finding.declaration]).any(|span| contains(declaration.extent, span)),
+        })
+    }
+
+    fn step(&self, step: &Label) -> Node {
+        self.leaf(step.message.clone(), step.span)
+    }
+
+    fn leaf(&self, label: String, span: Span) -> Node {
+        Node { label, place: self.place(span), children: Vec::new() }
+    }
+}
+
+/// Inference guesses widely. In brief, only the fall of a lock that someone may have meant is worth reading.
+fn explains_headline(declaration: &Declaration, annotation: &Annotation) -> bool {
+    match guard(declaration) {
+        _ if annotation.is_written => true,
+        Some(guard) => guard == annotation,
+        None => {
+            let is_lock = annotation.lock.is_some() && annotation.kind != AnnotationKind::Ghost;
+            is_lock && !declaration.is_safe && !is_main_lock(annotation)
+        }
+    }
+}
+
+fn section(heading: &str, children: impl Iterator<Item = Node>) -> Option<Node> {
+    let children: Vec<_> = children.collect();
+    (!children.is_empty()).then(|| Node { label: heading.to_owned(), place: None, children })
+}

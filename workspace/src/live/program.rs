@@ -1,0 +1,117 @@
+//! Sources that are analysed together, with the results that are kept from one edit to the next.
+
+use std::collections::hash_map::Entry;
+use std::path::Path;
+use std::sync::Arc;
+
+use rcc_analysis::{Cancelled, FileId, Progress, Source, Span};
+use rcc_inference::{Declaration, Session};
+use rustc_hash::FxHashMap;
+
+use super::Place;
+use super::buffer::Buffers;
+use super::disk::Stamp;
+use crate::discovery::Candidate;
+use crate::{Config, Diagnostic, Report, Summary, Workspace, diagnose};
+
+pub(super) struct Program {
+    pub workspace: Workspace,
+    pub session: Session,
+    /// Indexed by [`FileId`], and so sorted by the path that is shown. Libraries come after these.
+    pub members: Vec<Member>,
+    ids: FxHashMap<Arc<Path>, FileId>,
+    pub report: Report,
+    /// These two last until the next check.
+    described: FxHashMap<FileId, Arc<[Declaration]>>,
+    with_fixes: FxHashMap<FileId, Vec<Diagnostic>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Member {
+    pub path: Arc<Path>,
+    pub candidate: Candidate,
+    /// None if its text came from a buffer.
+    pub stamp: Option<Stamp>,
+}
+
+impl Program {
+    pub fn new(config: Config) -> Program {
+        Program {
+            session: Session::new(config.reading),
+            workspace: Workspace::new(Vec::new(), Vec::new(), config, Summary::default()),
+            members: Vec::new(),
+            ids: FxHashMap::default(),
+            report: Report { diagnostics: Vec::new(), summary: Summary::default() },
+            described: FxHashMap::default(),
+            with_fixes: FxHashMap::default(),
+        }
+    }
+
+    pub fn replace(&mut self, files: Vec<(Member, Source)>, libraries: Vec<Source>, config: Config, summary: Summary) {
+        if config.reading != self.workspace.config.reading {
+            self.session = Session::new(config.reading);
+        }
+        let (members, sources): (Vec<_>, _) = files.into_iter().unzip();
+        self.ids = members.iter().map(|member| member.path.clone()).zip((0..).map(FileId)).collect();
+        self.members = members;
+        self.workspace.replace(sources, libraries, config, summary);
+    }
+
+    pub fn restart_session(&mut self) {
+        self.session = Session::new(self.workspace.config.reading);
+    }
+
+    pub fn check(&mut self, progress: &dyn Progress) -> Result<(), Cancelled> {
+        self.described.clear();
+        self.with_fixes.clear();
+        let outcome = self.session.check(&self.workspace.db, progress)?;
+        self.report = diagnose::report(&self.workspace, outcome);
+        Ok(())
+    }
+
+    /// The declarations of `file`, and the fields elsewhere that its locks guard.
+    pub fn declarations(&mut self, file: FileId, progress: &dyn Progress) -> Result<Arc<[Declaration]>, Cancelled> {
+        if let Entry::Vacant(entry) = self.described.entry(file) {
+            entry.insert(self.session.describe(&self.workspace.db, &[file], progress)?.declarations.into());
+        }
+        Ok(self.described[&file].clone())
+    }
+
+    /// The findings whose subjects are declared in `file`, with their fixes.
+    pub fn with_fixes(&mut self, file: FileId, progress: &dyn Progress) -> Result<&[Diagnostic], Cancelled> {
+        if let Entry::Vacant(entry) = self.with_fixes.entry(file) {
+            let outcome = self.session.check_with_fixes(&self.workspace.db, file, progress)?;
+            let all = diagnose::report(&self.workspace, outcome).diagnostics;
+            entry.insert(all.into_iter().filter(|it| it.declaration.file == file).collect());
+        }
+        Ok(&self.with_fixes[&file])
+    }
+
+    pub fn file(&self, path: &Path) -> Option<FileId> {
+        self.ids.get(path).copied()
+    }
+
+    pub fn file_shown_as(&self, shown: &str) -> Option<FileId> {
+        let position = self.members.binary_search_by(|member| member.candidate.shown.as_str().cmp(shown));
+        position.ok().map(|position| FileId(position as u32))
+    }
+
+    /// None for a library.
+    pub fn path(&self, file: FileId) -> Option<&Arc<Path>> {
+        self.members.get(file.0 as usize).map(|member| &member.path)
+    }
+
+    /// None in a library, which has no text that an editor could show.
+    pub fn place(&self, span: Span, buffers: &Buffers) -> Option<Place> {
+        let path = self.path(span.file)?.clone();
+        let range = match buffers.open.get(&*path) {
+            Some(buffer) => buffer.range(span.start as usize..span.end as usize, buffers.units),
+            None => {
+                let (text, index) = (self.workspace.text(span.file), self.workspace.db.line_index(span.file));
+                let point = |offset: u32| buffers.units.point(text, index, offset as usize);
+                point(span.start)..point(span.end)
+            }
+        };
+        Some(Place { path, range })
+    }
+}

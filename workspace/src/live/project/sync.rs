@@ -1,0 +1,102 @@
+//! Brings a project's program up to date with the disk and the buffers.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rcc_analysis::Progress;
+
+use super::Project;
+use crate::discovery::Candidate;
+use crate::live::Overrides;
+use crate::live::buffer::Buffers;
+use crate::live::disk::{Stamp, Tree};
+use crate::live::program::Member;
+use crate::workspace::source;
+use crate::{Config, Summary, decode, paths};
+
+impl Project {
+    pub(super) fn sync(&mut self, buffers: &Buffers, overrides: Overrides, progress: &dyn Progress) {
+        let mut pending = std::mem::take(&mut self.pending);
+        // A file is often opened before anything has said that it exists.
+        pending.disk |= pending.buffers.iter().any(|path| self.claim(path).is_none());
+        pending.setup |= pending.disk && self.setup.stamps.is_stale(&self.root);
+        if pending.setup {
+            self.setup.reload(&self.root);
+        }
+        if pending.disk {
+            progress.phase("discover", 0);
+            self.tree = Arc::new(Tree::scan(&self.root));
+        }
+        let is_patched = !(pending.setup || pending.disk || pending.sources)
+            && pending.buffers.iter().all(|path| self.patch(path, buffers).is_some());
+        if !is_patched {
+            self.rebuild(buffers, self.setup.config(overrides), progress);
+        }
+    }
+
+    /// The quick way, for an edit that changes nothing but the text of its file.
+    fn patch(&mut self, path: &Path, buffers: &Buffers) -> Option<()> {
+        let file = self.program.file(path)?;
+        let (member, workspace) = (&mut self.program.members[file.0 as usize], &mut self.program.workspace);
+        let source = source(&member.candidate, buffers.open.get(path)?.analysed(), &workspace.config).ok()?;
+        if workspace.config.analysed_role(source.role) != workspace.roles[file.0 as usize]
+            || self.setup.classpath.is_outdated_by(workspace.text(file), &source.text)
+        {
+            return None;
+        }
+        member.stamp = None;
+        workspace.set_text(file, source.text);
+        Some(())
+    }
+
+    fn rebuild(&mut self, buffers: &Buffers, config: Config, progress: &dyn Progress) {
+        let members = self.members(buffers);
+        let kept: Vec<_> = members.iter().map(|member| self.unchanged_text(member)).collect();
+        progress.phase("read", members.len());
+        let read = |(member, kept): (&Member, Option<&str>)| {
+            let text = match buffers.open.get(&*member.path) {
+                Some(buffer) => buffer.analysed(),
+                None => kept.map_or_else(|| decode::read(&member.candidate.path), |text| Ok(text.to_owned())),
+            };
+            progress.step();
+            source(&member.candidate, text, &config)
+        };
+        let results: Vec<_> = members.par_iter().zip(kept).map(read).collect();
+
+        let mut summary = Summary { not_analyzed: self.tree.found.skipped.clone(), ..Summary::default() };
+        let readable = members.into_iter().zip(results).filter_map(|(member, result)| {
+            result.map(|source| (member, source)).map_err(|skipped| summary.not_analyzed.push(skipped)).ok()
+        });
+        let (members, sources): (Vec<_>, Vec<_>) = readable.unzip();
+        let libraries = self.setup.classpath.libraries(&sources, &mut summary.not_analyzed);
+        self.is_loading |= self.failure.is_some() || config.reading != self.program.workspace.config.reading;
+        self.program.replace(members.into_iter().zip(sources).collect(), libraries, config, summary);
+    }
+
+    /// The files on disk and the open ones that are not there, in the order of discovery.
+    fn members(&self, buffers: &Buffers) -> Vec<Member> {
+        let root = self.root.path();
+        let on_disk = self.tree.found.java.iter().cloned().zip(self.tree.stamps.iter().copied());
+        let is_found = |path: &Path| self.tree.found.java.iter().any(|candidate| candidate.real == path);
+        let unsaved = buffers.open.keys().filter(|path| !path.exists() && !is_found(path)).filter_map(|path| {
+            let below_root = path.strip_prefix(root).ok()?.to_owned();
+            let shown = paths::relative(self.root.directory(), path);
+            Some((Candidate { path: path.clone(), real: path.clone(), shown, below_root }, None))
+        });
+        let member = |(candidate, stamp): (Candidate, Option<Stamp>)| Member {
+            path: candidate.real.as_path().into(),
+            stamp: stamp.filter(|_| !buffers.open.contains_key(&candidate.real)),
+            candidate,
+        };
+        let mut members: Vec<_> = on_disk.chain(unsaved).map(member).collect();
+        members.sort_by(|a, b| a.candidate.shown.cmp(&b.candidate.shown));
+        members
+    }
+
+    fn unchanged_text(&self, member: &Member) -> Option<&str> {
+        let file = self.program.file(&member.path)?;
+        let old = self.program.members[file.0 as usize].stamp;
+        Stamp::proves_unchanged(old, member.stamp).then(|| self.program.workspace.text(file))
+    }
+}
