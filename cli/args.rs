@@ -35,6 +35,12 @@ pub enum Command {
         /// The rule to describe
         name: Option<String>,
     },
+    /// Run the language server, on stdin and stdout
+    Lsp {
+        /// Has no effect; some editors pass it to every server
+        #[arg(long)]
+        stdio: bool,
+    },
 }
 
 /// What every command that analyses sources takes.

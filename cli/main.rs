@@ -31,6 +31,7 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
+        Command::Lsp { stdio: _ } => rcc_lsp::serve(),
     };
     result.unwrap_or_else(|error| {
         let message = format!("{error:#}");

@@ -1,0 +1,58 @@
+//! Changes that are made behind the editor's back.
+
+use serde_json::json;
+
+use crate::project::Project;
+use crate::{RACY, safe};
+
+#[test]
+fn the_server_notices_changes_by_itself() {
+    let project = Project::new(&[]);
+    let mut client = project.serve(json!({}));
+    client.settle();
+    project.write("a/Till.java", RACY);
+    client.until_flagged(&["a/Till.java"]);
+    project.rename("a", "b");
+    client.until_flagged(&["b/Till.java"]);
+    project.write("b/Till.java", &safe());
+    client.until_flagged(&[]);
+    project.write("b/Till.java", RACY);
+    client.until_flagged(&["b/Till.java"]);
+    project.remove("b/Till.java");
+    client.until_flagged(&[]);
+}
+
+#[test]
+fn the_clients_watcher_is_used_where_it_has_one() {
+    let project = Project::new(&[("a/Till.java", RACY)]);
+    let mut client = project.serve(json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}}));
+    let registration = client.seen(|it| it["method"] == "client/registerCapability");
+    assert_eq!(
+        registration["params"]["registrations"][0]["registerOptions"]["watchers"][0]["globPattern"],
+        "**/*.java"
+    );
+    client.until_flagged(&["a/Till.java"]);
+    let (created, changed, deleted) = (1, 2, 3);
+    let mut report = |name: &str, kind: i32, flagged: &[&str]| {
+        client
+            .notify("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": project.uri(name), "type": kind}]}));
+        client.until_flagged(flagged);
+    };
+    project.rename("a", "b");
+    report("a", deleted, &["b/Till.java"]);
+    project.write(".ignore", "b\n");
+    report(".ignore", created, &[]);
+    project.remove(".ignore");
+    report(".ignore", deleted, &["b/Till.java"]);
+    project.write("b/Till.java", &safe());
+    report("b/Till.java", changed, &[]);
+}
+
+#[test]
+fn an_open_file_need_not_be_on_disk() {
+    let project = Project::new(&[]);
+    let mut client = project.serve(json!({}));
+    assert_eq!(client.opened("new/Till.java", RACY).len(), 1);
+    client.document_event("didClose", "new/Till.java");
+    client.until_flagged(&[]);
+}
