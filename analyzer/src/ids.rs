@@ -1,7 +1,6 @@
 //! Typed indexes, and the tables that they index.
 
 use std::marker::PhantomData;
-use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use rayon::prelude::*;
@@ -74,12 +73,12 @@ macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-        pub struct $name(NonZeroU32);
+        pub struct $name(std::num::NonZeroU32);
 
         impl Id for $name {
             #[inline]
             fn new(index: usize) -> Self {
-                $name(NonZeroU32::MIN.saturating_add(index as u32))
+                $name(std::num::NonZeroU32::MIN.saturating_add(index as u32))
             }
 
             #[inline]
@@ -89,6 +88,8 @@ macro_rules! ids {
         }
     )*};
 }
+
+pub(crate) use ids;
 
 ids! {
     ClassId,

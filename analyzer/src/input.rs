@@ -44,6 +44,26 @@ pub struct Settings {
     pub methods: Vec<UserMethod>,
     pub thread_safe_types: Vec<String>,
     pub thread_unsafe_types: Vec<String>,
+    pub c: CSettings,
+}
+
+/// How C is compiled.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CSettings {
+    /// For every file, after its own.
+    pub flags: CFlags,
+    /// From compile commands, by the path of the source.
+    pub flags_by_file: std::collections::BTreeMap<String, CFlags>,
+}
+
+/// Paths are spelt as those of sources are, with no `.`, and `..` only at the start.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct CFlags {
+    pub include_dirs: Vec<String>,
+    /// In order: a name, perhaps with parameters, and its value. None undefines it.
+    pub defines: Vec<(String, Option<String>)>,
+    /// `-include`.
+    pub forced_includes: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! Reads source text into one IR, and works out the facts of each function. It does no I/O.
 
 mod builder;
+pub mod c;
 mod code;
 mod db;
 pub mod facts;
