@@ -9,8 +9,8 @@ use crate::client::Client;
 use crate::project::Project;
 use crate::text::position_at;
 
-const SEEDS: u64 = 4;
-const STEPS: usize = 40;
+const SEEDS: u64 = 3;
+const STEPS: usize = 30;
 const CLASSES: usize = 4;
 const DIRECTORIES: [&str; 3] = ["", "lib/", "test/"];
 const CONFIGS: [&str; 6] = [

@@ -5,6 +5,7 @@ use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
+use crate::live::{Live, Units, real_path};
 use crate::{Config, Report, Workspace};
 
 /// A name, a descriptor, and a class-retention annotation such as `GuardedBy this`, or an empty string.
@@ -166,5 +167,21 @@ fn missing_entry_is_an_error() {
     for entry in ["gone.jar", "gone/*"] {
         let error = check(CLERK, entry, Vec::new()).unwrap_err().to_string();
         assert!(error.contains("gone") && error.ends_with("on the classpath"), "{error}");
+    }
+}
+
+#[test]
+fn an_edit_brings_in_the_library_classes_that_it_reaches() {
+    let dir = TempDir::new().unwrap();
+    let root = real_path(dir.path());
+    fs::write(root.join("a.jar"), archive("", library())).unwrap();
+    fs::write(root.join("rcc.toml"), "classpath = [\"a.jar\"]").unwrap();
+    let mut live = Live::new(Units::Utf8);
+    live.set_folders(vec![root.clone()]);
+    // `Till` is reached only through the type of the method `till`.
+    for (value, findings) in [("0", 0), ("shop.till().cents", 1), ("1", 0)] {
+        live.edit(&root.join("A.java"), &format!("class A {{ int peek(lib.Shop shop) {{ return {value}; }} }}"));
+        live.advance(&()).unwrap();
+        assert_eq!(live.tally().findings, findings, "{value}");
     }
 }
