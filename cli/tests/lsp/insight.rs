@@ -42,6 +42,15 @@ fn hover_leads_with_what_guards_the_subject() {
 }
 
 #[test]
+fn hover_on_an_ordinary_field_lists_no_refuted_guesses_but_explain_does() {
+    let project = Project::new(&[("Queue.java", QUEUE)]);
+    let mut client = project.serve(json!({}));
+    assert_eq!(hover(&mut client, "Queue.java", position(QUEUE, "scratch")).lines().count(), 1);
+    let tree = client.about("Queue.java", "rcc/explain", json!({"position": position(QUEUE, "scratch")}));
+    assert_contains(&tree.to_string(), "is refuted");
+}
+
+#[test]
 fn hover_on_a_racy_field_links_to_the_refutation() {
     let project = Project::new(&[("Till.java", RACY)]);
     let text = hover(&mut project.serve(json!({})), "Till.java", position(RACY, "cents"));

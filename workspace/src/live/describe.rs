@@ -63,13 +63,14 @@ impl View<'_> {
 
     fn declaration(&self, declaration: &Declaration, guarded: &[&Declaration], depth: Depth) -> Node {
         let findings: Vec<_> = self.findings_about(declaration).collect();
-        let label = headline(declaration, guarded, !findings.is_empty());
+        let has_findings = !findings.is_empty();
+        let label = headline(declaration, guarded, has_findings);
         let field = |it: &&Declaration| self.leaf(format!("`{}`", it.subject), it.name);
         let finding = |it: &Diagnostic| self.leaf(it.message.clone(), it.location.span);
         // A field's proof opens with the verdict, which the headline has given.
         let is_verdict_given = depth == Depth::Brief && declaration.kind == DeclarationKind::Field;
         let proof = declaration.proof.iter().skip(usize::from(is_verdict_given && declaration.is_safe));
-        let has_place = |it: &&Annotation| depth == Depth::Full || explains_headline(declaration, it);
+        let has_place = |it: &&Annotation| depth == Depth::Full || explains_headline(declaration, it, has_findings);
         let sections = [
             section("Guards", guarded.iter().map(field)),
             section("Findings", findings.into_iter().map(finding)),
@@ -114,14 +115,14 @@ impl View<'_> {
     }
 }
 
-/// Inference guesses widely. In brief, only the fall of a lock that someone may have meant is worth reading.
-fn explains_headline(declaration: &Declaration, annotation: &Annotation) -> bool {
+/// Inference guesses widely. In brief, a refutation is worth reading only for a lock that was meant, or for a finding.
+fn explains_headline(declaration: &Declaration, annotation: &Annotation, has_findings: bool) -> bool {
     match guard(declaration) {
         _ if annotation.is_written => true,
         Some(guard) => guard == annotation,
         None => {
             let is_lock = annotation.lock.is_some() && annotation.kind != AnnotationKind::Ghost;
-            is_lock && !declaration.is_safe && !is_main_lock(annotation)
+            is_lock && has_findings && !is_main_lock(annotation)
         }
     }
 }

@@ -30,7 +30,7 @@ fn field(field: &Declaration, name: &str, has_findings: bool) -> String {
             _ if field.annotations.iter().any(|it| it.status == Status::Proved && is_main_lock(it)) => {
                 format!("`{name}` needs no lock: only the main thread uses it.")
             }
-            Some(verdict) => format!("`{name}` needs no lock: {}.", verdict.message),
+            Some(verdict) => sentence(&verdict.message),
             None => format!("No lock guards `{name}`, and rcc reports no race on it. One thread alone needs no lock."),
         };
     };
@@ -44,6 +44,11 @@ fn field(field: &Declaration, name: &str, has_findings: bool) -> String {
         _ if guard.is_written => format!("{subject} {is} guarded by `{lock}`, as written, though that is not proved."),
         _ => format!("{subject} {is} likely guarded by `{lock}`, though that is not proved."),
     }
+}
+
+fn sentence(clause: &str) -> String {
+    let mut characters = clause.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).chain(['.']).collect()
 }
 
 fn method(method: &Declaration, name: &str) -> String {
