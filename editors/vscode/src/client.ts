@@ -1,0 +1,28 @@
+import type * as vscode from "vscode";
+import * as lsp from "vscode-languageclient/node";
+import { workingDirectory } from "./identify";
+import { experimentalCapabilities } from "./protocol";
+import { serverSettings } from "./settings";
+
+export const documentSelector = ["java", "c"].map((language) => ({ scheme: "file", language }));
+
+/**
+ * One client serves every workspace folder. It watches the files and the settings that the server registers for,
+ * so the list of what matters is kept in one place.
+ */
+export class Client extends lsp.LanguageClient {
+  constructor(program: string, outputChannel: vscode.OutputChannel) {
+    const server = { command: program, args: ["lsp"], options: { cwd: workingDirectory(program) } };
+    super("rcc", "rcc", server, {
+      documentSelector,
+      outputChannel,
+      revealOutputChannelOn: lsp.RevealOutputChannelOn.Never,
+      initializationOptions: serverSettings,
+    });
+  }
+
+  protected override fillInitializeParams(params: lsp.InitializeParams): void {
+    super.fillInitializeParams(params);
+    params.capabilities.experimental = experimentalCapabilities;
+  }
+}
