@@ -1,0 +1,66 @@
+//! The C preprocessor. It needs no build and reads no system header: a prelude of macros stands in for them.
+//!
+//! [`lex`] does all that depends on one file's text alone, so a header is read once however many units include it.
+//! [`preprocess`] never fails: what it cannot follow becomes a problem, and the rest is still expanded.
+
+mod budget;
+mod builtins;
+mod conditional;
+mod evaluate;
+mod expand;
+mod include;
+mod lex;
+mod literal;
+mod macros;
+mod paths;
+mod piece;
+mod platform;
+mod pragma;
+mod prelude;
+mod substitute;
+mod switched_off;
+mod system_headers;
+#[cfg(test)]
+mod tests;
+mod threading;
+mod unit;
+
+pub use lex::{Lexed, lex};
+pub use paths::Paths;
+
+use super::token::Token;
+use crate::{CFlags, FileId, Gap};
+
+/// The name and text of each header that rcc ships. They are found with no `-I`.
+pub const HEADERS: &[(&str, &str)] = &[("rcc.h", include_str!("../include/rcc.h"))];
+
+/// The files that a unit may include.
+pub trait Files {
+    fn paths(&self) -> &Paths;
+    fn lexed(&self, file: FileId) -> &Lexed;
+}
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Preprocessed {
+    pub tokens: Vec<Token>,
+    /// Sorted, each once.
+    pub included: Vec<FileId>,
+    /// Sorted, each once.
+    pub problems: Vec<Gap>,
+}
+
+/// `flags` are the file's own, then everyone's.
+pub fn preprocess(files: &dyn Files, root: FileId, lexed: &Lexed, flags: [&CFlags; 2]) -> Preprocessed {
+    let command_line = lex(&as_directives(flags));
+    unit::Unit::new(files, flags, root, lexed).run(&command_line)
+}
+
+fn as_directives(flags: [&CFlags; 2]) -> String {
+    // The blank line keeps a value that ends in a backslash from swallowing the next directive.
+    let defines = flags.iter().flat_map(|flags| &flags.defines).map(|(name, value)| match value {
+        Some(value) => format!("#define {name} {}\n\n", value.replace(['\n', '\r'], " ")),
+        None => format!("#undef {name}\n\n"),
+    });
+    let includes = flags.iter().flat_map(|flags| &flags.forced_includes).map(|path| format!("#include \"{path}\"\n"));
+    defines.chain(includes).collect()
+}

@@ -1,0 +1,87 @@
+//! A token on its way through expansion.
+
+use super::lex::{Kind, Lexed, Raw};
+use super::literal;
+use crate::Span;
+use crate::c::token::{Punct, Token, TokenKind};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece<'a> {
+    pub kind: Kind,
+    pub spelling: Spelling<'a>,
+    pub span: Span,
+    pub follows_space: bool,
+    pub is_expanded: bool,
+    /// A name met inside its own expansion, which never expands again, or a `(` that is known never to close.
+    pub is_inert: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Spelling<'a> {
+    Written(&'a str),
+    /// A range of [`Scratch`].
+    Made(u32, u32),
+}
+
+impl<'a> Piece<'a> {
+    #[inline]
+    pub fn written(lexed: &'a Lexed, raw: &Raw, span: Span) -> Piece<'a> {
+        let spelling = Spelling::Written(lexed.spelling(raw));
+        Piece { kind: raw.kind, spelling, span, follows_space: raw.follows_space, is_expanded: false, is_inert: false }
+    }
+
+    pub fn is(&self, punct: Punct) -> bool {
+        self.kind == Kind::Punct(punct)
+    }
+}
+
+/// Holds the text of the tokens that pasting, `#` and the built-in macros make.
+#[derive(Default)]
+pub(super) struct Scratch(String);
+
+impl Scratch {
+    pub fn text<'s>(&'s self, piece: &Piece<'s>) -> &'s str {
+        match piece.spelling {
+            Spelling::Written(text) => text,
+            Spelling::Made(start, end) => &self.0[start as usize..end as usize],
+        }
+    }
+
+    pub fn make<'a>(&mut self, kind: Kind, text: &str, span: Span) -> Piece<'a> {
+        let start = self.0.len() as u32;
+        self.0.push_str(text);
+        let spelling = Spelling::Made(start, self.0.len() as u32);
+        Piece { kind, spelling, span, follows_space: false, is_expanded: true, is_inert: false }
+    }
+
+    /// The pieces as they would be written. Those that `#` quotes have their own quotes escaped.
+    pub fn join(&self, pieces: &[Piece], escapes: bool) -> String {
+        let mut joined = String::new();
+        for (index, piece) in pieces.iter().enumerate() {
+            if index > 0 && piece.follows_space {
+                joined.push(' ');
+            }
+            if escapes && matches!(piece.kind, Kind::String | Kind::Character) {
+                joined.push_str(&self.text(piece).replace('\\', "\\\\").replace('"', "\\\""));
+            } else {
+                joined.push_str(self.text(piece));
+            }
+        }
+        joined
+    }
+
+    #[inline]
+    pub fn token(&self, piece: &Piece) -> Token {
+        let kind = match piece.kind {
+            Kind::Word(name) => TokenKind::Word(name),
+            Kind::Punct(punct) => TokenKind::Punct(punct),
+            Kind::Number => {
+                literal::integer(self.text(piece)).map_or(TokenKind::Floating, |it| TokenKind::Integer(it.bits))
+            }
+            Kind::Character => TokenKind::Integer(literal::character(self.text(piece))),
+            Kind::String => TokenKind::String,
+            Kind::Stray | Kind::Directive(_) => TokenKind::Stray,
+        };
+        Token { kind, span: piece.span, is_expanded: piece.is_expanded }
+    }
+}

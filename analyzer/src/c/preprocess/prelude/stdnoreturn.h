@@ -1,0 +1,3 @@
+/* <stdnoreturn.h> */
+
+#define noreturn _Noreturn
