@@ -46,8 +46,16 @@ pub(super) const BUILTINS: &[(&str, Builtin)] = &[
 const MISSING_ATTRIBUTES: &[&str] =
     &["overloadable", "ext_vector_type", "enable_if", "diagnose_if", "availability", "musttail"];
 /// Any other built-in function is claimed, unless it belongs to another compiler or processor.
-const MISSING_BUILTINS: &[&str] =
-    &["__builtin_arm", "__builtin_aarch64", "__builtin_ppc", "__builtin_available", "__builtin_bit_cast"];
+const MISSING_BUILTINS: &[&str] = &[
+    "__builtin_arm",
+    "__builtin_aarch64",
+    "__builtin_ppc",
+    "__builtin_available",
+    "__builtin_bit_cast",
+    "__builtin_rotate",
+    "__builtin_bitreverse",
+    "__builtin_assume",
+];
 const FEATURES: &[&str] = &[
     "c_alignas",
     "c_alignof",

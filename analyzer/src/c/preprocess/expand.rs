@@ -26,6 +26,7 @@ pub(super) enum Pending<'a> {
 
 impl<'a> Unit<'a> {
     /// None at a fence, or at the end of the file.
+    #[inline]
     pub fn next_unexpanded(&mut self) -> Option<Piece<'a>> {
         loop {
             self.pass_marks();

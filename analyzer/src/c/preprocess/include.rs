@@ -31,8 +31,9 @@ impl Inclusions {
         self.finished.insert(file);
     }
 
-    pub fn into_files(self) -> Vec<FileId> {
-        let mut files: Vec<FileId> = self.files.into_iter().collect();
+    /// Sorted.
+    pub fn files(&self) -> Vec<FileId> {
+        let mut files: Vec<FileId> = self.files.iter().copied().collect();
         files.sort();
         files
     }
@@ -63,7 +64,7 @@ impl<'a> Unit<'a> {
                     self.enter(lexed, Origin::Prelude, self.frame.file);
                 }
             }
-            None if is_next => {}
+            None if is_next || self.files.paths().is_for_another_platform(self.frame.file) => {}
             None => {
                 if let Some(reason) = reason_missing(&header) {
                     self.problem(span, reason);
@@ -101,7 +102,7 @@ impl<'a> Unit<'a> {
     fn header(&self, pieces: &[Piece]) -> Option<Header> {
         let first = pieces.first()?;
         let text = match first.kind {
-            Kind::String => self.scratch.text(first).to_owned(),
+            Kind::String => self.scratch.join(&pieces[..1], false),
             Kind::Punct(Punct::Binary(Operator::Less)) => self.scratch.join(pieces, false),
             _ => return None,
         };
@@ -192,7 +193,7 @@ fn reason_missing(header: &Header) -> Option<String> {
             "`{name}` was not found, so the project is unconfigured; configure it, or pass `-D`, `-I` or a compile_commands.json"
         ))
     } else if header.is_quoted {
-        Some(format!("`{name}` was not found; pass its directory with `-I`"))
+        Some(format!("`{name}` was not found; generate it, or pass its directory with `-I`"))
     } else {
         suggests_threading(name)
             .then(|| format!("`{name}` was not found, and may declare threads or locks; pass its directory with `-I`"))

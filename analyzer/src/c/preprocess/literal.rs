@@ -9,6 +9,9 @@ pub(super) struct Integer {
     pub is_unsigned: bool,
 }
 
+/// No constant that fits is longer, and a macro may repeat one that is.
+const LONGEST_CONSTANT: usize = 160;
+
 /// None for a floating constant. One that is too large wraps.
 pub(super) fn integer(text: &str) -> Option<Integer> {
     let (radix, digits) = match text.as_bytes() {
@@ -18,7 +21,7 @@ pub(super) fn integer(text: &str) -> Option<Integer> {
         digits => (10, digits),
     };
     let mut bits = 0i64;
-    let mut rest = digits;
+    let mut rest = &digits[..digits.len().min(LONGEST_CONSTANT)];
     while let [next, after @ ..] = rest {
         match char::from(*next).to_digit(radix.max(10)) {
             Some(digit) => bits = bits.wrapping_mul(radix.into()).wrapping_add(digit.into()),
@@ -33,6 +36,7 @@ pub(super) fn integer(text: &str) -> Option<Integer> {
 
 /// Plain `char` is signed, and several characters make one big-endian `int`, as with GCC on x86-64.
 pub(super) fn character(text: &str) -> i64 {
+    let text = &text[..text.floor_char_boundary(LONGEST_CONSTANT)];
     let (prefix, quoted) = text.split_once('\'').unwrap_or_default();
     let mut rest = quoted.strip_suffix('\'').unwrap_or(quoted).chars().peekable();
     let (mut value, mut count) = (0u32, 0);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::platform::is_foreign_directory;
+use super::platform::is_foreign_name;
 use crate::FileId;
 
 /// The `/`-separated paths of all C sources and headers.
@@ -37,6 +37,11 @@ impl Paths {
         split(self.path(file)).1
     }
 
+    /// Directories further up may be the user's own, and say nothing about the file.
+    pub(super) fn is_for_another_platform(&self, file: FileId) -> bool {
+        self.path(file).rsplit('/').take(2).any(is_foreign_name)
+    }
+
     pub(super) fn in_directory(&self, directory: &str, name: &str) -> Option<FileId> {
         // Most names are those of system headers, and fail here without a path being built.
         self.by_file_name.get(split(name).1)?;
@@ -54,7 +59,7 @@ impl Paths {
             let base = path.strip_suffix(suffix).filter(|base| base.is_empty() || base.ends_with('/'))?;
             let shared = components(base).zip(components(home)).take_while(|(a, b)| a == b).count();
             let detour = || components(base).skip(shared);
-            let is_foreign = detour().any(|it| is_foreign_directory(it) && !components(home).any(|own| own == it));
+            let is_foreign = detour().any(|it| is_foreign_name(it) && !components(home).any(|own| own == it));
             let is_public = detour().any(|it| it == "include");
             (!is_foreign).then(|| ((std::cmp::Reverse(shared), detour().count(), !is_public, path), file))
         });

@@ -5,6 +5,9 @@ use super::literal;
 use crate::Span;
 use crate::c::token::{Punct, Token, TokenKind};
 
+/// Only the name of a header and the start of a pragma are ever read back, and neither is longer.
+const LONGEST_TEXT: usize = 1024;
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Piece<'a> {
     pub kind: Kind,
@@ -54,10 +57,13 @@ impl Scratch {
         Piece { kind, spelling, span, follows_space: false, is_expanded: true, is_inert: false }
     }
 
-    /// The pieces as they would be written. Those that `#` quotes have their own quotes escaped.
+    /// The pieces as they would be written, up to [`LONGEST_TEXT`]. Those that `#` quotes have their own quotes escaped.
     pub fn join(&self, pieces: &[Piece], escapes: bool) -> String {
         let mut joined = String::new();
         for (index, piece) in pieces.iter().enumerate() {
+            if joined.len() + self.text(piece).len() > LONGEST_TEXT {
+                break;
+            }
             if index > 0 && piece.follows_space {
                 joined.push(' ');
             }

@@ -4,7 +4,7 @@
 
 use smallvec::SmallVec;
 
-use super::lex::{Action, Item, Kind, Part};
+use super::lex::{Action, Item, Kind, Lexed, Part};
 use super::macros::Definition;
 use super::platform::is_build_option;
 use super::pragma::openmp_construct;
@@ -26,7 +26,7 @@ impl Unit<'_> {
         }
         let lexed = self.frame.lexed;
         for branch in lexed.branches(first).take(BRANCHES_TRIED).filter(|&branch| Some(branch) != taken) {
-            let options = self.options(lexed.branches(first).take_while(|&earlier| earlier <= branch));
+            let options = self.options(lexed, lexed.branches(first).take_while(|&earlier| earlier <= branch));
             if options.is_empty() || !self.has_threading(branch) {
                 continue;
             }
@@ -34,6 +34,7 @@ impl Unit<'_> {
                 return;
             }
             let Some(switch) = self.switch_for(first, branch, &options) else { continue };
+            let switch = self.causes(&switch);
             if self.suggested.insert((self.frame.file, switch[0])) {
                 let flags: Vec<String> = switch.iter().map(|option| format!("-D{option}")).collect();
                 let reason = format!("threading code is switched off here; to analyse it, pass `{}`", flags.join(" "));
@@ -45,10 +46,9 @@ impl Unit<'_> {
     }
 
     /// The names in these conditions that a build might turn on.
-    fn options(&self, branches: impl Iterator<Item = usize>) -> Options {
-        let lexed = self.frame.lexed;
+    fn options(&self, lexed: &Lexed, branches: impl IntoIterator<Item = usize>) -> Options {
         let mut options = Options::new();
-        for raw in branches.flat_map(|branch| lexed.operands(&lexed.directives[branch])) {
+        for raw in branches.into_iter().flat_map(|branch| lexed.operands(&lexed.directives[branch])) {
             if let Kind::Word(name) = raw.kind
                 && options.len() < OPTIONS_TRIED
                 && !options.contains(&name)
@@ -74,9 +74,28 @@ impl Unit<'_> {
     }
 
     fn switch_for(&mut self, first: usize, branch: usize, options: &[Name]) -> Option<Options> {
-        let own = self.options(std::iter::once(branch));
-        let mut switches = options.iter().map(|&option| Options::from_slice(&[option])).chain([own]);
+        let own = self.options(self.frame.lexed, [branch]);
+        let alone = options.iter().map(|&option| Options::from_slice(&[option]));
+        let earlier = options.iter().filter(|option| !own.contains(option));
+        let with_earlier = earlier.map(|&option| own.iter().copied().chain([option]).collect());
+        let mut switches = alone.chain([own.clone()]).chain(with_earlier);
         switches.find(|switch| !switch.is_empty() && self.taken_with(first, switch) == Some(branch))
+    }
+
+    /// Where the program derives an option from another, that other is the one to pass.
+    fn causes(&self, switch: &[Name]) -> Options {
+        let headers = self.inclusions.files().into_iter().map(|file| self.files.lexed(file));
+        let files: Vec<&Lexed> = headers.chain([self.includers.first().unwrap_or(&self.frame).lexed]).collect();
+        let mut causes = Options::new();
+        for option in switch {
+            let cause =
+                files.iter().find_map(|lexed| self.options(lexed, lexed.implied.get(option).copied()).first().copied());
+            let cause = cause.unwrap_or(*option);
+            if !causes.contains(&cause) {
+                causes.push(cause);
+            }
+        }
+        causes
     }
 
     fn taken_with(&mut self, first: usize, switch: &[Name]) -> Option<usize> {
@@ -123,7 +142,8 @@ impl Unit<'_> {
 
     fn is_never_taken(&mut self, branch: usize) -> bool {
         let counter = self.counter;
-        let is_never_taken = self.options(std::iter::once(branch)).is_empty() && !self.holds(branch).unwrap_or(false);
+        let is_never_taken =
+            self.options(self.frame.lexed, [branch]).is_empty() && !self.holds(branch).unwrap_or(false);
         self.counter = counter;
         is_never_taken
     }

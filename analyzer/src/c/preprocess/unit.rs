@@ -115,7 +115,7 @@ impl<'a> Unit<'a> {
         }
         self.problems.sort();
         self.problems.dedup();
-        Preprocessed { tokens, included: self.inclusions.into_files(), problems: self.problems }
+        Preprocessed { tokens, included: self.inclusions.files(), problems: self.problems }
     }
 
     /// The fast path: tokens up to the next macro or directive.

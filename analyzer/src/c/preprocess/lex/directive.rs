@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
+
 use super::{Kind, Lexed, Macro};
 use crate::Name;
 use crate::c::token::Punct;
@@ -132,6 +134,21 @@ impl Lexed {
             }
             _ => None,
         }
+    }
+
+    pub(super) fn find_implied(&self) -> FxHashMap<Name, usize> {
+        let is_any_of = |directive| {
+            self.operands(directive).iter().all(|raw| {
+                matches!(raw.kind, Kind::Word(_) | Kind::Punct(Punct::OrOr | Punct::OpenParen | Punct::CloseParen))
+            })
+        };
+        let pairs = self.directives.iter().zip(self.directives.iter().skip(1)).enumerate();
+        let implied = pairs.filter_map(|(index, (first, second))| match (first.branch()?.test, &second.action) {
+            (Test::Defined | Test::Expression, Action::Define(it)) if is_any_of(first) => Some((it.name, index)),
+            _ => None,
+        });
+        // The first wins.
+        implied.rev().collect()
     }
 
     /// The branches of a conditional from this one on, as indexes of directives.

@@ -32,6 +32,8 @@ pub struct Lexed {
     pub(super) directives: Vec<Directive>,
     /// With this defined, the file is empty.
     pub(super) guard: Option<Name>,
+    /// For a macro that is defined as soon as one of some others is, the branch that tests them.
+    pub(super) implied: FxHashMap<Name, usize>,
     /// Completes "it is …" for a file that is not C.
     pub(super) other_language: Option<&'static str>,
     pub(super) flaws: Vec<(Range<u32>, &'static str)>,
@@ -87,12 +89,13 @@ pub fn lex(text: &str) -> Lexed {
     lexed.tokens.shrink_to_fit();
     lexed.link_branches();
     lexed.guard = lexed.find_guard();
+    lexed.implied = lexed.find_implied();
     lexed.other_language = language::other_than_c(&lexed);
     lexed
 }
 
 impl Lexed {
-    #[inline]
+    #[inline(always)]
     pub(super) fn spelling(&self, raw: &Raw) -> &str {
         if raw.is_spliced { &self.spliced[&raw.start] } else { &self.text[raw.start as usize..raw.end as usize] }
     }

@@ -12,6 +12,13 @@ fn the_flag_is_named_once() {
 }
 
 #[test]
+fn a_derived_option_is_traced_to_the_one_that_users_pass() {
+    let derived = "#if defined(WIN32) || defined(POSIX)\n#define MT 1\n#endif\n";
+    check_problems(&format!("{derived}{}", locking_if("MT")), "", &["pass `-DPOSIX`"]);
+    check_problems(&format!("{derived}#ifndef MT\n#elif POSIX\nsem_wait\n#endif"), "", &["pass `-DPOSIX`"]);
+}
+
+#[test]
 fn a_macro_for_a_lock_counts() {
     check_problems("#define LOCK() mtx_lock(&m)\n#ifdef MT\nLOCK();\n#endif", "", &["pass `-DMT`"]);
 }
