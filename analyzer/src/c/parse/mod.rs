@@ -1,0 +1,75 @@
+//! Tokens to a typed unit, by recursive descent.
+//!
+//! File scope is read first, with bodies and initializers stepped over. Those that matter are read next, so a fault in
+//! one costs no other. Last, what nothing reaches is dropped.
+
+mod attributes;
+mod builtins;
+mod code;
+mod cursor;
+mod declarations;
+mod declarators;
+mod deferred;
+mod expressions;
+mod functions;
+mod guesses;
+mod initializers;
+mod linkage;
+mod operations;
+mod prune;
+mod records;
+mod recovery;
+mod scope;
+mod specifiers;
+mod statements;
+mod types;
+mod words;
+
+use super::ast::{Attribute, AttributeId, RoutineId, Unit};
+use super::token::Token;
+use crate::{FileId, Gap, Table};
+
+/// `root` is the file that was preprocessed. All that it declares is kept.
+pub fn parse(tokens: &[Token], root: FileId) -> Unit {
+    let mut parser = Parser {
+        tokens,
+        partners: cursor::partners(tokens),
+        at: 0,
+        depth: 0,
+        root,
+        scopes: scope::Scopes::new(),
+        types: types::Types::new(),
+        records: records::Records::default(),
+        symbols: linkage::Symbols::default(),
+        attributes: Table::default(),
+        parameters: Vec::new(),
+        code: code::OpenCode::default(),
+        function: None,
+        recovery: recovery::Recovery::default(),
+        problems: Vec::new(),
+    };
+    parser.file_scope();
+    parser.read_wanted_code();
+    parser.into_unit()
+}
+
+struct Parser<'a> {
+    tokens: &'a [Token],
+    /// For each bracket, the position of the one that matches it.
+    partners: Vec<u32>,
+    at: usize,
+    depth: usize,
+    root: FileId,
+    scopes: scope::Scopes,
+    types: types::Types,
+    records: records::Records,
+    symbols: linkage::Symbols,
+    attributes: Table<AttributeId, Attribute>,
+    /// Of every function declarator so far, each list in one run.
+    parameters: Vec<declarators::Parameter>,
+    code: code::OpenCode,
+    /// The function whose body is being read.
+    function: Option<RoutineId>,
+    recovery: recovery::Recovery,
+    problems: Vec<Gap>,
+}

@@ -1,0 +1,145 @@
+//! What each name means at the point being read.
+
+use rustc_hash::FxHashMap;
+
+use super::Parser;
+use super::builtins::Builtin;
+use super::cursor::Parsed;
+use super::words::{Keyword, PREDECLARED};
+use crate::Name;
+use crate::c::ast::{GlobalId, LocalId, RecordId, RoutineId, Type};
+use crate::c::token::Punct;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Keyword(Keyword),
+    /// A keyword only before a word or a parenthesis, and until something is given its name.
+    SoftKeyword(Keyword),
+    Builtin(Builtin),
+    Type(Type),
+    Local(LocalId),
+    Global(GlobalId),
+    Routine(RoutineId),
+    Constant(Option<i64>),
+    Undeclared(Usage),
+}
+
+/// What has been seen of a name that has no declaration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Usage {
+    Unseen,
+    Type,
+    Called,
+}
+
+pub(super) struct Scopes {
+    pub names: Namespace<Meaning>,
+    /// With the depth of the block that declares each.
+    pub tags: Namespace<(RecordId, usize)>,
+    /// Those declared with `__label__`.
+    pub labels: Namespace<Name>,
+    pub depth: usize,
+}
+
+impl Scopes {
+    pub fn new() -> Scopes {
+        Scopes {
+            names: Namespace::new(PREDECLARED.clone()),
+            tags: Namespace::new(FxHashMap::default()),
+            labels: Namespace::new(FxHashMap::default()),
+            depth: 0,
+        }
+    }
+
+    pub fn bind(&mut self, name: Name, meaning: Meaning) {
+        if self.depth == 0 { self.names.bind_for_good(name, meaning) } else { self.names.bind(name, meaning) }
+    }
+}
+
+pub(super) struct Namespace<T> {
+    visible: FxHashMap<Name, T>,
+    /// What to restore as blocks end.
+    hidden: Vec<(Name, Option<T>)>,
+}
+
+impl<T: Copy> Namespace<T> {
+    fn new(visible: FxHashMap<Name, T>) -> Self {
+        Namespace { visible, hidden: Vec::new() }
+    }
+
+    pub fn get(&self, name: Name) -> Option<T> {
+        self.visible.get(&name).copied()
+    }
+
+    pub fn bind(&mut self, name: Name, value: T) {
+        self.hidden.push((name, self.visible.insert(name, value)));
+    }
+
+    pub fn bind_for_good(&mut self, name: Name, value: T) {
+        self.visible.insert(name, value);
+    }
+
+    pub fn unbind(&mut self, name: Name) {
+        self.visible.remove(&name);
+    }
+
+    fn restore(&mut self, len: usize) {
+        for (name, value) in self.hidden.drain(len..).rev() {
+            match value {
+                Some(value) => self.visible.insert(name, value),
+                None => self.visible.remove(&name),
+            };
+        }
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn scoped<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let Scopes { names, tags, labels, .. } = &self.scopes;
+        let (names, tags, labels) = (names.hidden.len(), tags.hidden.len(), labels.hidden.len());
+        self.scopes.depth += 1;
+        let result = read(self);
+        self.scopes.depth -= 1;
+        self.scopes.names.restore(names);
+        self.scopes.tags.restore(tags);
+        self.scopes.labels.restore(labels);
+        result
+    }
+
+    /// None if the token is no word. Soft keywords are settled one way or the other.
+    pub(super) fn meaning_at(&self, at: usize) -> Option<Meaning> {
+        Some(match self.scopes.names.get(self.word_at(at)?) {
+            Some(Meaning::SoftKeyword(keyword)) => {
+                let is_keyword = self.word_at(at + 1).is_some() || self.is_at(at + 1, Punct::OpenParen);
+                if is_keyword { Meaning::Keyword(keyword) } else { Meaning::Undeclared(Usage::Unseen) }
+            }
+            Some(meaning) => meaning,
+            None => Meaning::Undeclared(Usage::Unseen),
+        })
+    }
+
+    pub(super) fn keyword_at(&self, at: usize) -> Option<Keyword> {
+        if let Meaning::Keyword(keyword) = self.meaning_at(at)? { Some(keyword) } else { None }
+    }
+
+    /// A word that is no keyword.
+    pub(super) fn identifier_at(&self, at: usize) -> Option<Name> {
+        self.word_at(at).filter(|_| self.keyword_at(at).is_none())
+    }
+
+    pub(super) fn undeclared_at(&self, at: usize) -> Option<Name> {
+        self.word_at(at).filter(|_| matches!(self.meaning_at(at), Some(Meaning::Undeclared(_))))
+    }
+
+    pub(super) fn eat_keyword(&mut self, keyword: Keyword) -> bool {
+        let is_there = self.keyword_at(self.at) == Some(keyword);
+        self.at += usize::from(is_there);
+        is_there
+    }
+
+    pub(super) fn remember_usage(&mut self, name: Name, usage: Usage) {
+        if self.scopes.names.get(name).is_none() {
+            self.scopes.names.bind_for_good(name, Meaning::Undeclared(usage));
+        }
+    }
+}
