@@ -83,7 +83,7 @@ fn resolved(folder: &Path) -> std::io::Result<BTreeSet<Access>> {
     };
     let db =
         Database::new(files(folder, "java")?.iter().map(read).collect::<std::io::Result<_>>()?, Settings::default());
-    let (mut ledger, mut lowered) = (Ledger::for_one_pass(), Lowered::default());
+    let (mut ledger, mut lowered) = (Ledger::for_one_pass(), Lowered::new(rcc_analysis::Language::Java));
     let mut pass = ledger.pass(&());
     let code = lowered.declare(&db, &mut pass).and_then(|_| lowered.code(&db, &mut pass)).expect("nothing cancels it");
     let mut accesses = BTreeSet::new();

@@ -12,7 +12,7 @@ pub struct Code<'db> {
     /// For the guards of a function, which share the key of its body.
     pub(crate) untracked_files: Table<FileId, &'db Declared>,
     pub(crate) uses: &'db Tracked<(), Uses>,
-    pub positions: Positions<'db>,
+    pub positions: Box<dyn Positions + 'db>,
 }
 
 /// Which of the rare annotations that change how all code is read appear anywhere.
@@ -86,7 +86,7 @@ impl<'db> Code<'db> {
             let gaps = declared.gaps.iter();
             gaps.map(move |(node, reason)| Gap { span: self.positions.node(file, *node), reason: reason.clone() })
         });
-        self.positions.gaps().chain(unlowered)
+        self.positions.gaps().into_iter().chain(unlowered)
     }
 }
 

@@ -1,14 +1,18 @@
 //! The sources and settings, with each file's syntax. A file is parsed again only when its text changes.
 
+use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use line_index::LineIndex;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use salsa::Setter;
 
+use crate::c::preprocess::{self, Files, Lexed, Paths};
+use crate::c::{self, Translation};
 use crate::java::{self, Anchors, Outline, Syntax};
-use crate::{Cancelled, FileId, FileRole, Progress, Settings, Source, Span};
+use crate::{CFlags, CSettings, Cancelled, FileId, FileRole, Language, Progress, Settings, Source, Span};
 
 #[salsa::db]
 #[derive(Clone, Default)]
@@ -23,6 +27,14 @@ impl salsa::Database for Storage {}
 struct File {
     path: String,
     text: String,
+    /// No two texts of one process have the same.
+    #[returns(copy)]
+    revision: u64,
+}
+
+fn next_revision() -> u64 {
+    static LAST: AtomicU64 = AtomicU64::new(0);
+    LAST.fetch_add(1, Ordering::Relaxed)
 }
 
 #[derive(Default)]
@@ -35,10 +47,18 @@ pub(crate) struct Parsed {
 /// Later steps tell that a text has changed by the identity of the result.
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn salsa::Database, file: File) -> Arc<Parsed> {
+    if Language::of(file.path(db)) != Language::Java {
+        return Arc::default();
+    }
     let syntax = java::parse(file.text(db));
     let stem = file.path(db).rsplit('/').next().unwrap_or_default().trim_end_matches(".java");
     let (outline, anchors) = java::collect(&syntax.tree, stem);
     Arc::new(Parsed { syntax, outline: Arc::new(outline), anchors })
+}
+
+#[salsa::tracked]
+fn directives(db: &dyn salsa::Database, file: File) -> Vec<Range<u32>> {
+    if file.text(db).contains("rcc:") { java::directives(file.text(db)) } else { Vec::new() }
 }
 
 #[salsa::tracked(no_eq)]
@@ -46,9 +66,47 @@ fn lines(db: &dyn salsa::Database, file: File) -> LineIndex {
     LineIndex::new(file.text(db))
 }
 
-#[derive(Default)]
+/// What reading any C file depends on.
+#[salsa::input]
+struct Project {
+    files: Vec<File>,
+    settings: CSettings,
+}
+
+#[salsa::tracked(no_eq)]
+fn lex(db: &dyn salsa::Database, file: File) -> Lexed {
+    preprocess::lex(file.text(db))
+}
+
+#[salsa::tracked(no_eq)]
+fn paths(db: &dyn salsa::Database, project: Project) -> (Paths, FxHashMap<File, FileId>) {
+    let files =
+        || (0..).map(FileId).zip(project.files(db)).filter(|(_, file)| Language::of(file.path(db)) == Language::C);
+    (Paths::new(files().map(|(id, file)| (id, file.path(db).clone()))), files().map(|(id, &file)| (file, id)).collect())
+}
+
+#[salsa::tracked(no_eq)]
+fn translate(db: &dyn salsa::Database, project: Project, file: File) -> Arc<Translation> {
+    struct Includes<'db>(&'db dyn salsa::Database, Project);
+
+    impl Files for Includes<'_> {
+        fn paths(&self) -> &Paths {
+            &paths(self.0, self.1).0
+        }
+
+        fn lexed(&self, file: FileId) -> &Lexed {
+            lex(self.0, self.1.files(self.0)[file.0 as usize])
+        }
+    }
+
+    let (settings, none) = (project.settings(db), CFlags::default());
+    let flags = [settings.flags_by_file.get(file.path(db)).unwrap_or(&none), &settings.flags];
+    Arc::new(c::translate(&Includes(db, project), paths(db, project).1[&file], file.text(db), flags))
+}
+
 pub struct Database {
     storage: Storage,
+    project: Project,
     files: Vec<(File, FileRole)>,
     /// salsa cannot free an input, so those of removed files are emptied and used again.
     spare: Vec<File>,
@@ -57,13 +115,27 @@ pub struct Database {
 
 impl Database {
     pub fn new(sources: Vec<Source>, settings: Settings) -> Database {
-        let mut db = Database { settings, ..Database::default() };
+        let storage = Storage::default();
+        let project = Project::new(&storage, Vec::new(), settings.c.clone());
+        let mut db = Database { storage, project, files: Vec::new(), spare: Vec::new(), settings };
         db.set_sources(sources);
         db
     }
 
     fn file(&self, file: FileId) -> File {
         self.files[file.0 as usize].0
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.files.len()
+    }
+
+    pub fn files(&self) -> impl Iterator<Item = FileId> + use<> {
+        (0..self.files.len() as u32).map(FileId)
+    }
+
+    pub(crate) fn revision(&self, file: FileId) -> u64 {
+        self.file(file).revision(&self.storage)
     }
 
     pub fn text(&self, file: FileId) -> &str {
@@ -89,6 +161,7 @@ impl Database {
     fn write(&mut self, file: File, text: String) {
         if *file.text(&self.storage) != text {
             file.set_text(&mut self.storage).to(text);
+            file.set_revision(&mut self.storage).to(next_revision());
         }
     }
 
@@ -103,7 +176,7 @@ impl Database {
                     self.write(file, text);
                     file
                 }
-                None => File::new(&self.storage, path, text),
+                None => File::new(&self.storage, path, text, next_revision()),
             };
             self.files.push((file, role));
         }
@@ -112,21 +185,48 @@ impl Database {
             parse(&self.storage, file);
             self.spare.push(file);
         }
+        let files: Vec<File> = self.files.iter().map(|&(file, _)| file).collect();
+        if *self.project.files(&self.storage) != files {
+            self.project.set_files(&mut self.storage).to(files);
+        }
     }
 
     pub fn set_settings(&mut self, settings: Settings) {
+        if self.settings.c != settings.c {
+            self.project.set_settings(&mut self.storage).to(settings.c.clone());
+        }
         self.settings = settings;
     }
 
     /// How many places of a text, on its own, cannot be parsed.
-    pub fn syntax_errors(_path: &str, text: &str) -> usize {
-        java::parse(text).problems.len()
+    pub fn syntax_errors(path: &str, text: &str) -> usize {
+        match Language::of(path) {
+            Language::Java => java::parse(text).problems.len(),
+            Language::C => c::syntax_errors(path, text),
+        }
     }
 
     /// The comments that contain `rcc:`.
     pub fn directive_comments(&self, file: FileId) -> Vec<Span> {
-        let directives = &parse(&self.storage, self.file(file)).syntax.directives;
-        directives.iter().map(|range| Span { file, start: range.start, end: range.end }).collect()
+        directives(&self.storage, self.file(file))
+            .iter()
+            .map(|range| Span { file, start: range.start, end: range.end })
+            .collect()
+    }
+
+    /// Reads the C files that are out of date as translation units, on all threads.
+    pub(crate) fn translate(
+        &self,
+        roots: &[FileId],
+        progress: &dyn Progress,
+    ) -> Result<Vec<Arc<Translation>>, Cancelled> {
+        let (project, files): (_, Vec<File>) = (self.project, roots.iter().map(|&root| self.file(root)).collect());
+        let step = |db: &mut Storage, &file: &File| {
+            let unit = (!progress.is_cancelled()).then(|| translate(db, project, file).clone());
+            progress.step();
+            unit.ok_or(Cancelled)
+        };
+        files.par_iter().with_max_len(1).map_with(self.storage.clone(), step).collect()
     }
 
     /// Parses whatever is out of date, on all threads.

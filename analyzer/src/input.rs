@@ -19,6 +19,20 @@ pub enum FileRole {
     Unreported,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Language {
+    #[default]
+    Java,
+    C,
+}
+
+impl Language {
+    /// C may include files with any ending.
+    pub fn of(path: &str) -> Language {
+        if path.ends_with(".java") || path.ends_with(".class") { Language::Java } else { Language::C }
+    }
+}
+
 /// The position of a [`Source`] in the list that the database was given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(pub u32);

@@ -4,11 +4,13 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use crate::models::Effect;
 use crate::{
-    BlockId, CallId, ClassId, FieldId, FunctionId, Id, Ids, Name, NodeId, OpId, Shape, Table, ValueId, VariableId,
+    BlockId, CallId, ClassId, FieldId, FunctionId, Id, Ids, Name, NodeId, OpId, Shape, Span, Statements, Table,
+    ValueId, VariableId,
 };
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -76,6 +78,22 @@ pub enum Value {
     Offset(ValueId, ValueId),
     /// Any other computation from two values.
     Computed(ValueId, ValueId),
+    /// The remainder of a division by a constant.
+    Remainder(ValueId, i32),
+    /// A pointer to a field that holds a scalar, or to a copy of any other value.
+    Address(ValueId),
+    /// A pointer into the same array as `base`, some elements on.
+    Indexed {
+        base: ValueId,
+        index: ValueId,
+    },
+    /// The struct that has `inner` embedded in this field, as `container_of` finds it.
+    Container {
+        inner: ValueId,
+        field: FieldId,
+    },
+    /// A pointer to a function.
+    Function(FunctionId),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -94,6 +112,12 @@ pub enum OpKind {
         place: ValueId,
         value: ValueId,
     },
+    /// An access that does not race with others of its sort. With nothing stored, it reads.
+    Atomic {
+        place: ValueId,
+        stored: Option<ValueId>,
+        ordering: Ordering,
+    },
     /// Makes an object or closure, which keeps the values that it captures.
     Create {
         value: ValueId,
@@ -107,6 +131,15 @@ pub enum OpKind {
         resource: ValueId,
         call: CallId,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ordering {
+    Relaxed,
+    /// A store publishes what came before it to the loads that see it.
+    Synchronizing,
+    /// It is no access at all. It only tells what a library has put in the place, as `pthread_create` does a handle.
+    Unseen,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -164,6 +197,16 @@ impl Exit {
     }
 }
 
+impl OpKind {
+    /// The place and the value of a write, atomic or not.
+    pub fn stored(&self) -> Option<(ValueId, ValueId)> {
+        match *self {
+            OpKind::Write { place, value } | OpKind::Atomic { place, stored: Some(value), .. } => Some((place, value)),
+            _ => None,
+        }
+    }
+}
+
 impl Block {
     pub fn op_ids(&self) -> impl DoubleEndedIterator<Item = OpId> + use<> {
         self.ops.clone().map(|index| OpId::new(index as usize))
@@ -197,6 +240,14 @@ impl Body {
 
     pub fn local(&self, value: ValueId) -> Option<&Local> {
         self.locals.iter().find(|local| local.value == value)
+    }
+
+    /// The start of the array that a pointer points into.
+    pub fn unindexed(&self, mut value: ValueId) -> ValueId {
+        while let Value::Indexed { base, .. } = self.value(value) {
+            value = base;
+        }
+        value
     }
 
     /// The value under any negations, and whether their number is even.
@@ -234,7 +285,7 @@ impl Body {
         self.variables[variable]
             .iter()
             .copied()
-            .filter(move |&source| ![Value::Null, itself].contains(&self.value(source)))
+            .filter(move |&source| ![Value::Null, itself].contains(&self.value(self.unindexed(source))))
     }
 
     /// Whether `value` is computed, in a few steps, from a value that passes the test.
@@ -307,6 +358,17 @@ pub enum Selector {
 pub struct LoweredFile {
     pub bodies: Vec<(FunctionId, Body)>,
     pub declared: Declared,
+    pub places: Places,
+}
+
+/// Where the nodes of a file are, for a front end that keeps no syntax tree for each file.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Places {
+    pub spans: Table<NodeId, Span>,
+    /// Those that text can be put around, and that control leaves only at their end.
+    pub statements: Vec<Statements>,
+    /// The whole declaration, by where its name starts.
+    pub extents: FxHashMap<u32, Span>,
 }
 
 /// What a file declares, and what its annotations say. The guards are sorted by what they are on.

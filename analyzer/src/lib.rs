@@ -22,6 +22,7 @@ pub use code::{Code, Site};
 pub use db::Database;
 pub use ids::*;
 pub use input::*;
+pub use java::JavaPositions;
 pub use lowered::Lowered;
 pub use name::Name;
 pub use path::{Path, Root, Step};

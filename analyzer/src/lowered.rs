@@ -1,158 +1,141 @@
-//! The index and the bodies of a database's sources, kept from one revision to the next.
+//! The declarations and bodies of one language's sources, kept from one revision to the next.
 
-use std::sync::Arc;
-
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use crate::c::{self, CPositions};
 use crate::code::Uses;
 use crate::db::Parsed;
 use crate::ir::{LoweredFile, Value};
-use crate::java::{self, Index, Room, SourceUnit};
+use crate::java::{self, JavaPositions};
 use crate::memo::{Keys, Ledger, Memos, Pass, Tracked, Whole};
-use crate::{Cancelled, Code, Database, FileId, FileRole, FunctionId, Id, Positions, Settings, Table};
+use crate::{Cancelled, Code, Database, FileId, FunctionId, Language, Positions, Program, Table};
+
+pub struct Lowered {
+    front_end: FrontEnd,
+    bodies: Bodies,
+}
+
+enum FrontEnd {
+    Java(Box<java::Sources>),
+    C(Box<c::Sources>),
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FileKeys {
+    /// For each file's text, and so for the positions in it.
+    pub texts: Keys,
+    /// For each file's syntax.
+    pub trees: Keys,
+}
+
+impl FileKeys {
+    pub fn reserve(ledger: &mut Ledger, files: usize) -> FileKeys {
+        FileKeys { texts: ledger.reserve(files), trees: ledger.reserve(files) }
+    }
+}
 
 #[derive(Default)]
-pub struct Lowered {
-    settings: Settings,
-    roles: Vec<FileRole>,
-    /// The key of a file stands for its text.
-    parsed: Tracked<FileId, Arc<Parsed>>,
-    /// The ids that each file may use. Empty for a single run.
-    rooms: Vec<Room>,
-    edited: FxHashSet<String>,
-    index: Index,
+struct Bodies {
     files: Memos<FileId, LoweredFile>,
     uses: Whole<(), Uses>,
-    /// For each file's syntax without its positions.
-    trees: Keys,
     /// For what each file declares.
     declarations: Keys,
     /// For each function's body and written guards.
-    bodies: Keys,
+    functions: Keys,
 }
 
 impl Lowered {
+    pub fn new(language: Language) -> Lowered {
+        let front_end = match language {
+            Language::Java => FrontEnd::Java(Box::default()),
+            Language::C => FrontEnd::C(Box::default()),
+        };
+        Lowered { front_end, bodies: Bodies::default() }
+    }
+
     /// Brings the declarations up to date. True if everything was numbered anew, so that all later results are void.
     pub fn declare(&mut self, db: &Database, pass: &mut Pass) -> Result<bool, Cancelled> {
-        let parsed: Table<FileId, Arc<Parsed>> = db.parse_all(pass.progress)?.into();
-        let is_same_file =
-            |file: FileId| db.path(file) == self.index.path(file) && db.role(file) == self.roles[file.index()];
-        let is_same_program = !self.index.program.classes.is_empty()
-            && parsed.len() == self.parsed.len()
-            && parsed.ids().all(is_same_file)
-            && db.settings == self.settings;
-        let is_edited = |&file: &FileId| !Arc::ptr_eq(&parsed[file], &self.parsed[file]);
-        let edited: Vec<FileId> = parsed.ids().filter(|file| is_same_program && is_edited(file)).collect();
-        self.edited.extend(edited.iter().map(|&file| db.path(file).to_owned()));
-        pass.progress.redid("parse", if is_same_program { edited.len() } else { parsed.len() });
-
-        pass.progress.phase("index", 0);
-        let is_declared_alike = edited.iter().all(|&file| parsed[file].outline == self.parsed[file].outline);
-        if !is_same_program || !(is_declared_alike || self.index_again(db, &parsed, pass)) {
-            self.start_over(db, parsed, pass);
-            return Ok(true);
-        }
-        for file in edited {
-            if parsed[file].syntax.tree != self.parsed[file].syntax.tree {
-                pass.ledger.mark(self.trees, file);
-            }
-            pass.ledger.mark(self.parsed.keys, file);
-            self.parsed[file] = parsed[file].clone();
-        }
-        Ok(false)
-    }
-
-    /// False if the ids cannot be kept.
-    fn index_again(&mut self, db: &Database, parsed: &Table<FileId, Arc<Parsed>>, pass: &Pass) -> bool {
-        let Some(mut index) = index(db, parsed, &self.rooms, pass).filter(|index| index.can_succeed(&self.index))
-        else {
-            return false;
+        let (is_renumbered, program) = match &mut self.front_end {
+            FrontEnd::Java(sources) => (sources.declare(db, pass)?, &sources.index.program),
+            FrontEnd::C(sources) => (sources.declare(db, pass)?, &sources.linked.program),
         };
-        index.succeed(&self.index, pass.ledger);
-        let old = std::mem::replace(&mut self.index, index);
-        rayon::spawn(move || drop(old));
-        true
-    }
-
-    fn start_over(&mut self, db: &Database, parsed: Table<FileId, Arc<Parsed>>, pass: &mut Pass) {
-        let edited = std::mem::take(self).edited;
-        let room = |file| Room::around(&parsed[file].outline, edited.contains(db.path(file)));
-        let rooms: Vec<Room> = parsed.ids().filter(|_| pass.ledger.is_kept()).map(room).collect();
-        let mut index = index(db, &parsed, &rooms, pass).expect("each room was made to fit");
-        pass.ledger.clear();
-        index.track(pass.ledger);
-        *self = Lowered {
-            settings: db.settings.clone(),
-            roles: parsed.ids().map(|file| db.role(file)).collect(),
-            trees: pass.ledger.reserve(parsed.len()),
-            declarations: pass.ledger.reserve(parsed.len()),
-            bodies: pass.ledger.reserve(index.program.functions.len()),
-            parsed: Tracked::new(pass.ledger.reserve(parsed.len()), parsed),
-            rooms,
-            edited,
-            index,
-            ..Lowered::default()
-        };
+        if is_renumbered {
+            let (declarations, functions) =
+                (pass.ledger.reserve(db.len()), pass.ledger.reserve(program.functions.len()));
+            self.bodies = Bodies { declarations, functions, ..Bodies::default() };
+        }
+        Ok(is_renumbered)
     }
 
     /// Brings the bodies up to date. [`Lowered::declare`] must have run in this pass.
     pub fn code<'a>(&'a mut self, db: &'a Database, pass: &mut Pass) -> Result<Code<'a>, Cancelled> {
-        let Lowered { index, parsed, files, uses, trees, declarations, bodies, .. } = self;
-        let progress = pass.progress;
-        progress.phase("resolve", parsed.len());
-        let sources: Table<FileId, &Parsed> = parsed.values().map(|it| &**it).collect();
+        pass.progress.phase("resolve", db.len());
+        let texts = |keys: FileKeys| Tracked::new(keys.texts, db.files().map(|file| db.text(file)).collect());
+        match &self.front_end {
+            FrontEnd::Java(sources) => {
+                let java::Sources { index, parsed, keys, .. } = &**sources;
+                let trees: Table<FileId, &Parsed> = parsed.values().map(|it| &**it).collect();
+                let lower = |file: FileId| java::lower(index, file, &trees[file].syntax.tree, &trees[file].anchors);
+                let no_warn = || parsed.values().any(|it| !it.syntax.unchecked.is_empty());
+                self.bodies.update(pass, *keys, db.len(), lower, no_warn)?;
+                Ok(self
+                    .bodies
+                    .code(&index.program, Box::new(JavaPositions { index, texts: texts(*keys), files: parsed })))
+            }
+            FrontEnd::C(sources) => {
+                let c::Sources { linked, keys, .. } = &**sources;
+                self.bodies.update(pass, *keys, db.len(), |file| c::lower(sources, file), || false)?;
+                let places = Tracked::new(keys.texts, self.bodies.files.values().map(|file| &file.places).collect());
+                Ok(self.bodies.code(&linked.program, Box::new(CPositions { linked, texts: texts(*keys), places })))
+            }
+        }
+    }
+}
+
+impl Bodies {
+    fn update(
+        &mut self,
+        pass: &mut Pass,
+        keys: FileKeys,
+        count: usize,
+        lower: impl Fn(FileId) -> LoweredFile + Sync,
+        no_warn: impl Fn() -> bool,
+    ) -> Result<(), Cancelled> {
+        let (Bodies { files, uses, declarations, functions }, progress) = (self, pass.progress);
         let lower = |file: FileId| {
-            trees.note(file);
+            keys.trees.note(file);
             progress.step();
-            java::lower(index, file, &sources[file].syntax.tree, &sources[file].anchors)
+            lower(file)
         };
-        files.update_and(pass, "lower", parsed.len(), lower, |ledger, files, replaced| {
+        files.update_and(pass, "lower", count, lower, |ledger, files, replaced| {
             for (file, old) in replaced.iter().filter(|_| ledger.is_kept()) {
                 if old.declared != files[*file].declared {
                     ledger.mark(*declarations, *file);
                 }
-                mark_changed_bodies(ledger, *bodies, old, &files[*file]);
+                if old.places != files[*file].places {
+                    ledger.mark(keys.texts, *file);
+                }
+                mark_changed_bodies(ledger, *functions, old, &files[*file]);
             }
         })?;
         uses.update_value(pass, "uses", || Uses {
-            no_warn: parsed.values().any(|it| !it.syntax.unchecked.is_empty()),
+            no_warn: no_warn(),
             main_lock: (files.values().flat_map(|file| &file.declared.field_guards))
                 .any(|(_, guard)| guard.lock.as_ref().is_some_and(|lock| lock.root == Value::MainLock)),
-        })?;
-
-        let mut by_function: Table<FunctionId, _> = index.program.functions.blank();
-        files.values().flat_map(|file| &file.bodies).for_each(|(function, body)| by_function[*function] = Some(body));
-        let texts = Tracked::new(parsed.keys, parsed.ids().map(|file| db.text(file)).collect());
-        Ok(Code {
-            program: &index.program,
-            bodies: Tracked::new(*bodies, by_function),
-            files: Tracked::new(*declarations, files.values().map(|file| &file.declared).collect()),
-            untracked_files: files.values().map(|file| &file.declared).collect(),
-            uses,
-            positions: Positions { index, texts, files: parsed },
         })
     }
-}
 
-/// None if a file has outgrown its room.
-fn index(db: &Database, parsed: &Table<FileId, Arc<Parsed>>, rooms: &[Room], pass: &Pass) -> Option<Index> {
-    let mut paddings = FxHashMap::default();
-    let mut units = Vec::with_capacity(parsed.len());
-    for (file, Parsed { outline, .. }) in parsed.iter().map(|(file, it)| (file, &**it)) {
-        let left = match rooms.get(file.index()) {
-            Some(room) => Some(room.left_by(outline)?),
-            None => None,
-        };
-        let padding = left.map(|left| Arc::clone(paddings.entry(left).or_insert_with(|| left.padding())));
-        units.push(SourceUnit {
-            outline: outline.clone(),
-            path: db.path(file).to_owned(),
-            role: db.role(file),
-            padding,
-        });
+    fn code<'a>(&'a self, program: &'a Program, positions: Box<dyn Positions + 'a>) -> Code<'a> {
+        let mut bodies: Table<FunctionId, _> = program.functions.blank();
+        self.files.values().flat_map(|file| &file.bodies).for_each(|(function, body)| bodies[*function] = Some(body));
+        let declared = || self.files.values().map(|file| &file.declared).collect();
+        Code {
+            program,
+            bodies: Tracked::new(self.functions, bodies),
+            files: Tracked::new(self.declarations, declared()),
+            untracked_files: declared(),
+            uses: &self.uses,
+            positions,
+        }
     }
-    pass.progress.redid("index", 1);
-    Some(Index::new(units, &db.settings))
 }
 
 /// An edit moves the bodies after it, which is no change to them.

@@ -3,12 +3,13 @@
 use bitflags::bitflags;
 use smallvec::SmallVec;
 
-use crate::memo::Tracked;
+use crate::memo::{Ledger, Tracked};
 use crate::models::{EventLoop, Nature};
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Name};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Language, Name};
 
 #[derive(Debug, Default)]
 pub struct Program {
+    pub language: Language,
     pub classes: Tracked<ClassId, Class>,
     pub fields: Tracked<FieldId, Field>,
     pub functions: Tracked<FunctionId, Function>,
@@ -37,6 +38,8 @@ pub struct Class {
     pub family: ClassId,
     pub fields: Vec<FieldId>,
     pub functions: Vec<FunctionId>,
+    /// In C, the external functions of this file that others define too. Two such files are never in one program.
+    pub duplicated_symbols: Vec<Name>,
     pub nature: Option<Nature>,
     pub flags: ClassFlags,
 }
@@ -73,6 +76,8 @@ pub struct Field {
     pub name: Name,
     pub owner: ClassId,
     pub shape: Shape,
+    /// The first field that shares its memory, as bit-fields and the members of a union do. Mostly itself.
+    pub location: FieldId,
     pub flags: FieldFlags,
 }
 
@@ -114,6 +119,11 @@ bitflags! {
         const RACY = 1 << 4;
         /// A framework sets it during construction.
         const INJECTED = 1 << 5;
+        /// It is a struct, an array or a lock, and no pointer to one. Its value in the IR is its address.
+        const EMBEDDED = 1 << 6;
+        const BITS = 1 << 7;
+        /// It stands for the state of the library function that it is named after.
+        const HIDDEN = 1 << 8;
     }
 }
 
@@ -169,6 +179,7 @@ bitflags! {
         const SUPPRESSED = 1 << 12;
         /// There for tests alone.
         const FOR_TESTS = 1 << 13;
+        const ADDRESS_TAKEN = 1 << 14;
     }
 }
 
@@ -194,12 +205,42 @@ impl Class {
         self.flags.intersects(flag)
     }
 
+    /// What a C file declares is not qualified.
+    fn qualify(&self, member: Name) -> String {
+        if self.qualified.as_str().is_empty() { member.to_string() } else { format!("{}.{member}", self.qualified) }
+    }
+
     pub fn is_library(&self) -> bool {
         self.file.is_none() || self.is(ClassFlags::MODELLED | ClassFlags::COMPILED)
     }
 }
 
 impl Program {
+    pub(crate) fn track(&mut self, ledger: &mut Ledger) {
+        self.classes.track(ledger);
+        self.fields.track(ledger);
+        self.functions.track(ledger);
+        self.overriders.track(ledger);
+    }
+
+    pub(crate) fn succeed(&mut self, old: &Program, ledger: &Ledger) {
+        self.classes.succeed(&old.classes, ledger);
+        self.fields.succeed(&old.fields, ledger);
+        self.functions.succeed(&old.functions, ledger);
+        self.overriders.succeed(&old.overriders, ledger);
+    }
+
+    /// Whether fields can be embedded and pointed at, and threads run functions and not objects.
+    pub fn is_native(&self) -> bool {
+        self.language == Language::C
+    }
+
+    /// Whether two functions are in files that cannot be linked together.
+    pub fn are_alternatives(&self, a: FunctionId, b: FunctionId) -> bool {
+        let (a, b) = (self.class_of(a), self.class_of(b));
+        a.file != b.file && a.duplicated_symbols.iter().any(|symbol| b.duplicated_symbols.contains(symbol))
+    }
+
     pub fn is_subclass(&self, class: ClassId, ancestor: ClassId) -> bool {
         self.classes[class].ancestors.contains(&ancestor)
     }
@@ -245,11 +286,11 @@ impl Program {
 
     pub fn field_subject(&self, field: FieldId) -> String {
         let field = &self.fields[field];
-        format!("{}.{}", self.classes[field.owner].qualified, field.name)
+        self.classes[field.owner].qualify(field.name)
     }
 
     pub fn function_subject(&self, function: FunctionId) -> String {
         let member = self.member_of(function);
-        format!("{}.{}", self.class_of(member).qualified, self.functions[member].name)
+        self.class_of(member).qualify(self.functions[member].name)
     }
 }

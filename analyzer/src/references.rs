@@ -9,7 +9,9 @@ impl Code<'_> {
         let (word, name) = self.positions.word_at(file, offset)?;
         Some((
             word,
-            self.declared_at(word).or_else(|| self.used_at(word, name)).or_else(|| self.class_named(word, name))?,
+            self.declared_at(word)
+                .or_else(|| self.used_at(word, name))
+                .or_else(|| self.positions.declaration_named(word, name))?,
         ))
     }
 
@@ -46,15 +48,5 @@ impl Code<'_> {
         });
         let around = uses.filter(|(at, _)| at.start <= word.start && word.end <= at.end);
         around.min_by_key(|(at, _)| at.end - at.start).map(|(_, declaration)| declaration)
-    }
-
-    fn class_named(&self, word: Span, name: Name) -> Option<Span> {
-        let extent = |class: ClassId| self.positions.extent(self.positions.class(class));
-        let around = self.files[word.file]
-            .classes
-            .iter()
-            .rfind(|&it| (extent(it).start..extent(it).end).contains(&word.start))?;
-        let class = self.positions.index.class_in_scope(around, name).filter(|_| self.positions.names_type(word))?;
-        self.program.classes[class].file.map(|_| self.positions.class(class))
     }
 }

@@ -1,4 +1,4 @@
-//! Checks each `fixtures/java/<topic>/<name>.java` alone, and each directory beside those as one tree.
+//! Checks each source file in `fixtures/<language>/<topic>` alone, and each directory beside those as one tree.
 //!
 //! `// expect: RULE SUBJECT` asks for a finding whose primary or related places include that line, and
 //! `// expect: not-analysed` for a gap there. Several are separated by `;`. Whatever else is reported fails the
@@ -15,9 +15,9 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 #[test]
 fn fixtures_give_exactly_the_expected_findings() {
     let filter = std::env::var("FIXTURE").unwrap_or_default();
-    let fixtures: Vec<_> = (children(&Path::new(ROOT).join("fixtures/java")).iter())
-        .flat_map(|topic| children(topic))
-        .filter(|path| (path.is_dir() || is_java(path)) && shown(path).contains(&filter))
+    let fixtures: Vec<_> = (["fixtures/java", "fixtures/c"].iter().flat_map(|it| children(&Path::new(ROOT).join(it))))
+        .flat_map(|topic| children(&topic))
+        .filter(|path| (path.is_dir() || is_source(path)) && shown(path).contains(&filter))
         .collect();
     assert!(!fixtures.is_empty(), "no fixture matches `{filter}`");
 
@@ -76,7 +76,7 @@ impl Marker {
 
 fn markers(path: &Path) -> Vec<Marker> {
     if path.is_dir() {
-        return children(path).iter().filter(|it| it.is_dir() || is_java(it)).flat_map(|it| markers(it)).collect();
+        return children(path).iter().filter(|it| it.is_dir() || is_source(it)).flat_map(|it| markers(it)).collect();
     }
     let bytes = fs::read(path).unwrap();
     let mut markers = Vec::new();
@@ -96,8 +96,8 @@ fn children(path: &Path) -> Vec<PathBuf> {
     children
 }
 
-fn is_java(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "java")
+fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| ["java", "c", "h"].iter().any(|it| extension == *it))
 }
 
 fn shown(path: &Path) -> String {

@@ -1,6 +1,6 @@
 //! The accesses to each field that two threads might make: all but those on private objects and those that are excused.
 
-use rcc_analysis::facts::{Access, AccessKind, Facts, Part};
+use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Facts, Part, Sharing};
 use rcc_analysis::memo::{Grouping, Member, Pass, Whole};
 use rcc_analysis::models::Nature;
 use rcc_analysis::{Cancelled, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root, Site};
@@ -117,7 +117,10 @@ impl<'a> Context<'a> {
             && self.accesses.starts_alone.get(()) == Some(&true)
             && self.graph.callers(function).is_empty()
             && self.facts.functions[function].first_start.is_none_or(|start| access.op < start);
+        let is_before_threads = access.flags.contains(AccessFlags::BEFORE_START)
+            && self.privacy.is_private(function, Root::Static.into(), Sharing::AsOnEntry);
         is_alone
+            || is_before_threads
             || (!self.is_foreign(function, access) && self.privacy.is_private(function, access.object, access.sharing))
     }
 
@@ -125,6 +128,7 @@ impl<'a> Context<'a> {
     fn is_foreign(&self, function: FunctionId, access: &Access) -> bool {
         let program = self.facts.aliases.code.program;
         self.reading.is_strict
+            && !program.is_native()
             && access.object.root == Root::Static
             && program.fields[access.field].owner != program.functions[function].owner
     }

@@ -185,8 +185,13 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
     let mut edges = Vec::new();
     for (position, fact) in facts.functions[caller].calls.iter().enumerate() {
         let body = code.body(caller);
-        let Some((call, target)) = body.call_at(fact.op).and_then(|call| Some((call, call.target?))) else { continue };
         let edge = Edge { caller, via: Via::Call(position as u32) };
+        let Some(call) = body.call_at(fact.op) else { continue };
+        let Some(target) = call.target else {
+            let pointed_to = call.receiver.into_iter().flat_map(|pointer| facts.aliases.functions(caller, pointer));
+            edges.extend(pointed_to.map(|&function| (function, edge)));
+            continue;
+        };
         let class = call
             .receiver
             .and_then(|receiver| body.shape(receiver).class())
@@ -259,6 +264,13 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
         _ if function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND | FunctionFlags::EXCLUSIVE) => {
             Some(Entry::Callback)
         }
+        _ if function.is(FunctionFlags::ADDRESS_TAKEN)
+            && (callers.is_empty() || (facts.aliases.is_proved() && !is_handed_over)) =>
+        {
+            Some(Entry::Callback)
+        }
+        // In a program, a function that nothing calls is dead code.
+        _ if program.is_native() && callers.is_empty() && !function.is(FunctionFlags::PUBLIC) => Some(Entry::Unused),
         _ if function.is(FunctionFlags::CALLED_BY_LIBRARY) && (!is_handed_over || facts.aliases.is_proved()) => {
             Some(Entry::Callback)
         }

@@ -50,6 +50,7 @@ pub fn provable(
         (is_fixed && lock.id != LockId::EventLoop(EventLoop::Netty))
             .then_some((Lock { path, ..lock }, path.root == Root::This(owner)))
     });
+    // C has no lock that every object comes with. The default then only gives a finding something to name.
     placed.chain([default]).collect()
 }
 

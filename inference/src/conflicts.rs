@@ -176,6 +176,7 @@ impl Analysis<'_> {
             is_write(write) && !is_write(other) && idioms::is_published(self.facts, write.site, other.site)
         };
         (is_write(a) || is_write(b))
+            && self.context.may_run_together(a.site.function, b.site.function)
             && !self.threads.are_ordered(a.site, b.site)
             && !is_published(a, b)
             && !is_published(b, a)

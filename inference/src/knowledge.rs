@@ -44,6 +44,8 @@ pub struct Annotation {
     pub lock: Option<String>,
     /// The name of the field that holds the lock, or of the class whose monitor it is.
     pub lock_declaration: Option<Span>,
+    /// In C: `lock` names a pointer to the lock, and so needs no `&`.
+    pub is_lock_a_pointer: bool,
     /// The shortest spelling that Error Prone accepts in `@GuardedBy`, if there is one.
     pub guarded_by_text: Option<String>,
     pub status: Status,

@@ -20,6 +20,7 @@ mod owners;
 mod privacy;
 mod protection;
 mod rules;
+mod runners;
 mod session;
 mod solver;
 mod thread_local;
@@ -54,7 +55,7 @@ pub fn infer(db: &Database, detail: Detail, progress: &dyn Progress) -> Knowledg
 }
 
 fn once<T>(reading: Reading, work: impl FnOnce(&mut Session) -> Result<T, Cancelled>) -> T {
-    let mut session = Session::with_ledger(reading, Ledger::for_one_pass());
+    let mut session = Session::with_ledger(reading, Ledger::for_one_pass);
     let result = work(&mut session).expect("only a session's own methods can be cancelled");
     // Freeing takes a noticeable time, which a command that is about to end need not wait for.
     rayon::spawn(move || drop(session));

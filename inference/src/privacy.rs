@@ -8,11 +8,12 @@ use rcc_analysis::{Cancelled, Function, FunctionId, FunctionKind, Path, Root, Ta
 use rustc_hash::FxHashSet;
 
 use crate::Reading;
-use crate::call_graph::{CallGraph, Edge, Link};
+use crate::call_graph::{CallGraph, Edge, Entry, Link};
 use crate::conditions::{Reason, is_deferred};
 use crate::solver::Solver;
 
-/// That no other thread can reach a root when a function starts. For the statics, that a class initialiser is running.
+/// That no other thread can reach a root when a function starts. For the statics, that a class initialiser is running,
+/// or in C that no second thread has been started.
 type Claim = (FunctionId, Root);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -131,6 +132,10 @@ struct Questions<'a> {
 }
 
 impl Questions<'_> {
+    fn is_native(&self) -> bool {
+        self.facts.aliases.code.program.is_native()
+    }
+
     fn ask(&self, function: FunctionId, object: Path, sharing: Sharing) -> Answer {
         let declaration = &self.facts.aliases.code.program.functions[function];
         match (sharing, object.root) {
@@ -143,6 +148,7 @@ impl Questions<'_> {
             }
             (Sharing::Shared, _) => Answer::No,
             (_, root) if is_being_made(declaration, root) => Answer::Yes,
+            (_, Root::Static) if self.is_native() && self.graph.entries[function] == Some(Entry::Main) => Answer::Yes,
             _ if self.graph.entries[function].is_some() => Answer::No,
             (_, root) => Answer::If((function, root)),
         }
@@ -153,6 +159,8 @@ impl Questions<'_> {
         let (owner, is_strict) = (functions[callee].owner, self.reading.is_strict);
         let operand = match (edge.link(self.facts), root) {
             (Link::Handoff(handoff), _) if is_deferred(handoff.timing) => None,
+            (Link::Call(call), Root::Static) if self.is_native() => Some(&call.receiver),
+            (Link::Handoff(handoff), Root::Static) if self.is_native() => handoff.captures.first(),
             (_, Root::Static) if is_strict && functions[edge.caller].owner != owner => None,
             (_, Root::Static) => return self.ask(edge.caller, root.into(), Sharing::AsOnEntry),
             (Link::Handoff(handoff), _) => handoff.captures.iter().find(|captured| captured.path == root.into()),

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use rcc_analysis::memo::{Ledger, Memos, Pass};
-use rcc_analysis::{Cancelled, Code, Database, FileId, Lowered, Progress, Span};
+use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
 use crate::analysis::Analysis;
 use crate::annotations::{Annotator, Wanted};
@@ -14,6 +14,12 @@ use crate::{Detail, Finding, Knowledge, Outcome, Reading, rules, unmodelled};
 
 /// Call it on a rayon pool with deep stacks. After a panic, make a new one.
 pub struct Session {
+    /// The two languages share no declarations, and are analysed side by side.
+    parts: [Part; 2],
+}
+
+struct Part {
+    language: Language,
     reading: Reading,
     ledger: Ledger,
     lowered: Lowered,
@@ -41,11 +47,25 @@ pub(crate) enum Fixes {
 
 impl Session {
     pub fn new(reading: Reading) -> Session {
-        Session::with_ledger(reading, Ledger::kept())
+        Session::with_ledger(reading, Ledger::kept)
     }
 
-    pub(crate) fn with_ledger(reading: Reading, ledger: Ledger) -> Session {
-        Session { reading, ledger, lowered: Lowered::default(), results: Results::default() }
+    pub(crate) fn with_ledger(reading: Reading, ledger: fn() -> Ledger) -> Session {
+        let part = |language| Part {
+            language,
+            reading,
+            ledger: ledger(),
+            lowered: Lowered::new(language),
+            results: Results::default(),
+        };
+        Session { parts: [Language::Java, Language::C].map(part) }
+    }
+
+    fn parts(&mut self, db: &Database) -> Vec<&mut Part> {
+        self.parts
+            .iter_mut()
+            .filter(|part| db.files().any(|file| Language::of(db.path(file)) == part.language))
+            .collect()
     }
 
     /// As [`check_with`](crate::check_with), but no finding has fixes.
@@ -81,9 +101,52 @@ impl Session {
         offset: u32,
         progress: &dyn Progress,
     ) -> Result<Option<(Span, Span)>, Cancelled> {
-        self.with_code(db, progress, |code, _, _| Ok(code.declaration_at(file, offset)))
+        let part = self.parts.iter_mut().find(|part| part.language == Language::of(db.path(file)));
+        part.map_or(Ok(None), |part| part.with_code(db, progress, |code, _, _| Ok(code.declaration_at(file, offset))))
     }
 
+    pub(crate) fn outcome(
+        &mut self,
+        db: &Database,
+        fixes: Fixes,
+        progress: &dyn Progress,
+    ) -> Result<Outcome, Cancelled> {
+        let outcomes = self.parts(db).into_iter().map(|part| part.outcome(db, fixes, progress));
+        Ok(joined(outcomes.collect::<Result<_, _>>()?))
+    }
+
+    pub(crate) fn knowledge(
+        &mut self,
+        db: &Database,
+        detail: Detail,
+        wanted: Wanted,
+        progress: &dyn Progress,
+    ) -> Result<Knowledge, Cancelled> {
+        let (mut declarations, mut outcomes) = (Vec::new(), Vec::new());
+        for part in self.parts(db) {
+            let knowledge = part.knowledge(db, detail, wanted, progress)?;
+            declarations.extend(knowledge.declarations);
+            outcomes.push(knowledge.outcome);
+        }
+        declarations.sort_by_key(|declaration| declaration.name.file);
+        Ok(Knowledge { declarations, outcome: joined(outcomes) })
+    }
+}
+
+fn joined(outcomes: Vec<Outcome>) -> Outcome {
+    let mut all = Outcome::default();
+    for Outcome { findings, gaps } in outcomes {
+        all.findings.extend(findings);
+        all.gaps.extend(gaps);
+    }
+    all.findings
+        .sort_by(|a, b| (a.primary.span, &a.subject, a.rule.name).cmp(&(b.primary.span, &b.subject, b.rule.name)));
+    all.gaps.sort();
+    all.gaps.dedup();
+    all
+}
+
+impl Part {
     fn with_code<T>(
         &mut self,
         db: &Database,
@@ -97,12 +160,7 @@ impl Session {
         work(&self.lowered.code(db, pass)?, &mut self.results, pass)
     }
 
-    pub(crate) fn outcome(
-        &mut self,
-        db: &Database,
-        fixes: Fixes,
-        progress: &dyn Progress,
-    ) -> Result<Outcome, Cancelled> {
+    fn outcome(&mut self, db: &Database, fixes: Fixes, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
         let reading = self.reading;
         self.with_code(db, progress, |code, Results { assumed, proved, threads, findings }, pass| {
             let store = if reading.is_strict { proved } else { assumed };
@@ -127,7 +185,7 @@ impl Session {
         })
     }
 
-    pub(crate) fn knowledge(
+    fn knowledge(
         &mut self,
         db: &Database,
         detail: Detail,
@@ -165,15 +223,12 @@ fn outcome_with_fixes(context: Context, threads: &Threads) -> Outcome {
     outcome(context, threads, by_file.into_iter().flatten().collect())
 }
 
-fn outcome(context: Context, threads: &Threads, mut findings: Vec<Finding>) -> Outcome {
+fn outcome(context: Context, threads: &Threads, findings: Vec<Finding>) -> Outcome {
     let code = context.facts.aliases.code;
-    findings.sort_by(|a, b| (a.primary.span, &a.subject, a.rule.name).cmp(&(b.primary.span, &b.subject, b.rule.name)));
     let mut gaps: Vec<_> =
         code.gaps().chain(context.facts.gaps()).chain(context.graph.gaps(code)).chain(threads.gaps(code)).collect();
     if context.reading.is_strict {
         gaps.extend(code.files.par_map(|file| unmodelled::gaps(code, file)).into_iter().flatten());
     }
-    gaps.sort();
-    gaps.dedup();
     Outcome { findings, gaps }
 }

@@ -3,7 +3,7 @@
 use rcc_analysis::facts::{AccessKind, Lock, LockId, LockKind, Part, Timing};
 use rcc_analysis::ir::Value;
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, Path, Root, Site, Span, Step};
+use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Site, Span, Step};
 
 use crate::analysis::Analysis;
 use crate::call_graph::Entry;
@@ -84,6 +84,9 @@ impl Analysis<'_> {
     /// "`count` is" or "the contents of `items` are".
     pub fn subject_is(&self, conflict: &Conflict) -> String {
         let name = self.subject(conflict.subject).1;
+        if matches!(conflict.subject, Subject::Field(field) if self.program.fields[field].is(FieldFlags::HIDDEN)) {
+            return format!("the hidden state of `{name}` is");
+        }
         if conflict.faulty[0].is_on_contents { format!("the contents of `{name}` are") } else { format!("`{name}` is") }
     }
 
@@ -145,6 +148,7 @@ impl Analysis<'_> {
             body.locals.iter().find(|local| body.value(local.value) == value).map(|local| local.name.to_string())
         };
         let mut text = match path.root {
+            Root::This(_) if program.is_native() && !path.is_bare() => String::new(),
             Root::This(class) if program.enclosing_classes(owner).all(|outer| !program.are_related(outer, class)) => {
                 return None;
             }
@@ -165,8 +169,18 @@ impl Analysis<'_> {
             Root::Local(function, value) => self.code.bodies[function]?.local(value)?.name.to_string(),
             _ => return None,
         };
+        let mut is_pointer = program.is_native()
+            && !matches!(path.root, Root::Local(function, value) if matches!(self.code.body(function).value(value), Value::New { .. }));
         for step in path.steps() {
-            let dot = if text.is_empty() { "" } else { "." };
+            let dot = if text.is_empty() {
+                ""
+            } else if is_pointer {
+                "->"
+            } else {
+                "."
+            };
+            is_pointer = program.is_native()
+                && !matches!(step, Step::Field(field) if program.fields[field].is(FieldFlags::EMBEDDED));
             match step {
                 Step::Field(field) => text += &format!("{dot}{}", program.fields[field].name),
                 Step::Named(name) => text += &format!("{dot}{name}"),
@@ -180,6 +194,7 @@ impl Analysis<'_> {
     fn function_name(&self, function: FunctionId) -> String {
         match self.program.functions[function].name.as_str() {
             "<lambda>" => "this lambda".to_owned(),
+            "<clinit>" if self.program.is_native() => "the initialiser of a global".to_owned(),
             "<init>" | "<clinit>" => format!("the initialiser of `{}`", self.program.class_of(function).name),
             name => format!("`{name}`"),
         }

@@ -46,6 +46,7 @@ fn guarded_field(status: Status) -> Knowledge {
     let annotation = Annotation {
         kind: AnnotationKind::GuardedBy,
         lock: Some("this.lock".to_owned()),
+        is_lock_a_pointer: false,
         lock_declaration: None,
         guarded_by_text: None,
         status,

@@ -45,6 +45,7 @@ pub(crate) fn proved(kind: AnnotationKind, lock: &str) -> Annotation {
     Annotation {
         kind,
         lock: (!lock.is_empty()).then(|| lock.to_owned()),
+        is_lock_a_pointer: false,
         lock_declaration: None,
         guarded_by_text: lock.starts_with("this").then(|| lock.trim_start_matches("this.").to_owned()),
         status: Status::Proved,

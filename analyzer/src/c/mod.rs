@@ -1,6 +1,16 @@
 //! The C front end: text to tokens, tokens to typed units, units to one linked program in the shared IR.
 
 pub mod ast;
+mod link;
+mod lower;
 pub mod parse;
+mod positions;
 pub mod preprocess;
+mod sources;
 pub mod token;
+mod units;
+
+pub(crate) use self::lower::lower;
+pub(crate) use self::positions::CPositions;
+pub(crate) use self::sources::Sources;
+pub(crate) use self::units::{Translation, syntax_errors, translate};

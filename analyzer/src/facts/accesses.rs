@@ -54,6 +54,8 @@ bitflags! {
         const INDIRECT = 1 << 2;
         /// A call on an object that rcc knows nothing of. Only the method's name says whether it writes.
         const GUESSED = 1 << 3;
+        /// In C: the function has started no thread yet.
+        const BEFORE_START = 1 << 4;
     }
 }
 
@@ -66,6 +68,19 @@ impl Reader<'_> {
                 (place, AccessKind::Update, AccessFlags::empty())
             }
             OpKind::Write { place, .. } => (place, AccessKind::Write, AccessFlags::empty()),
+            // A proof cannot follow where the address of a field goes.
+            OpKind::Create { value, .. }
+                if let (Value::Address(place), true) = (self.body.value(value), self.aliases.is_proved()) =>
+            {
+                let is_argument = |call: &Call| call.arguments.contains(&value) && self.only_uses(call, value);
+                if self.body.calls.values().any(is_argument) {
+                    return;
+                }
+                (place, AccessKind::Write, AccessFlags::GUESSED)
+            }
+            OpKind::Call(call) if self.program.is_native() => {
+                return self.record_native_call(op, &self.body.calls[call], state);
+            }
             OpKind::Call(call) | OpKind::Close { call, .. } => {
                 return self.record_call(op, &self.body.calls[call], state);
             }
@@ -78,7 +93,7 @@ impl Reader<'_> {
                     kind != AccessKind::Read && self.program.fields[field].is(FieldFlags::VOLATILE);
                 let changes =
                     !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
-                if changes && !self.aliases.is_proved() {
+                if changes && !self.aliases.is_proved() && !self.program.is_native() {
                     self.touch(object, kind.mode(), state);
                 }
                 self.facts.accesses.push(Access {
@@ -91,6 +106,7 @@ impl Reader<'_> {
                     flags,
                 });
             }
+            Value::Element { array, .. } if self.program.is_native() => self.record_pointee(op, array, kind, state),
             Value::Element { array, .. } => self.record_contents(op, array, kind, flags, state),
             _ => {}
         }
@@ -225,7 +241,7 @@ impl Reader<'_> {
                     return self.body.calls[call].target.is_some_and(|getter| self.gives_away(getter, field));
                 }
                 Value::Merged(variable) => self.body.sources(variable).next().unwrap_or(container),
-                Value::Element { array, .. } => array,
+                Value::Element { array, .. } | Value::Indexed { base: array, .. } => array,
                 Value::Captured(outer, loaded) => return self.is_replaced_after(outer, loaded, field, None),
                 _ => break,
             };
@@ -255,8 +271,9 @@ impl Reader<'_> {
 
     /// Notes for callers that an operand's state is used with no lock.
     fn touch(&mut self, path: Path, mode: Mode, state: &State) {
-        let is_own_state =
-            path.steps().all(|step| !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh));
+        let is_own_state = path.steps().all(|step| {
+            !self.program.is_native() && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
+        });
         let Some(slot) = self.slot(path.root).filter(|_| is_own_state && state.locks.held.is_empty()) else { return };
         match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
             Some((_, known)) => *known = mode.max(*known),

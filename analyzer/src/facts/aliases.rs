@@ -5,6 +5,7 @@
 
 use super::Trust;
 use super::origins::{Construction, Origin, Store};
+use super::points_to::Targets;
 use crate::ir::{Call, LockExpression, Selector, Value};
 use crate::memo::Tracked;
 use crate::models::Effect;
@@ -20,11 +21,24 @@ pub struct Aliases<'a> {
     pub stores: &'a Tracked<FieldId, Vec<Store>>,
     /// The calls of each constructor.
     pub(super) constructions: &'a Tracked<FunctionId, Vec<Construction>>,
+    pub(super) targets: &'a Tracked<FunctionId, Targets>,
 }
 
 impl Aliases<'_> {
     pub fn is_proved(&self) -> bool {
         self.trust == Trust::Proved
+    }
+
+    /// The functions that a pointer may point to, if it is called or given to a library.
+    pub fn functions(&self, function: FunctionId, pointer: ValueId) -> &[FunctionId] {
+        let targets = self.targets.get(function).map_or(&[][..], Vec::as_slice);
+        targets.binary_search_by_key(&pointer, |(value, _)| *value).map_or(&[], |position| &targets[position].1)
+    }
+
+    /// What is in an array or collection, or what a pointer points to.
+    fn element(&self, array: Path) -> Path {
+        let is_address = self.code.program.is_native() && array.unviewed() != array;
+        if is_address { array.unviewed() } else { array.unviewed().then(Step::Element) }
     }
 
     pub fn path(&self, function: FunctionId, value: ValueId) -> Path {
@@ -43,6 +57,8 @@ impl Aliases<'_> {
         };
         let may_change = || match body.value(value) {
             Value::Field(_, field) => !self.origins[field].is_stable,
+            // Which element it is matters to a proof.
+            Value::Indexed { .. } => body.shape(value) != crate::Shape::Array,
             Value::Result(call) => matches!(body.calls[call].effect, Some(Effect::Fetch | Effect::Take)),
             // In a loop, a variable can hold what an earlier round made.
             Value::Merged(variable) => !body.loops.is_empty() || body.sources(variable).nth(1).is_some(),
@@ -58,7 +74,17 @@ impl Aliases<'_> {
             Value::Field(None, field) => self.field_within(Root::Static.into(), field, depth),
             Value::Field(Some(object), field) => from(object, &|object| self.field_within(object, field, depth)),
             Value::UnknownField(object, name) => from(object, &|object| object.then(Step::Named(name))),
-            Value::Element { array, .. } => from(array, &|array| array.unviewed().then(Step::Element)),
+            Value::Element { array, .. } => from(array, &|array| self.element(array)),
+            Value::Indexed { .. } => inner(body.unindexed(value)),
+            Value::Address(place) => match body.value(place) {
+                // The field itself is the same place whatever it holds.
+                Value::Field(None, field) => Path::from(Root::Static).then(Step::Field(field)).then(Step::View),
+                Value::Field(Some(object), field) => from(object, &|it| it.then(Step::Field(field)).then(Step::View)),
+                _ => from(place, &|it| it.then(Step::View)),
+            },
+            Value::Container { inner: part, field } => {
+                inner(part).holder().filter(|it| it.1 == field).map_or(opaque, |it| it.0)
+            }
             Value::Result(call) => {
                 self.result(&body.calls[call], &inner, depth).filter(Path::is_known).unwrap_or(opaque)
             }
@@ -170,6 +196,7 @@ impl Aliases<'_> {
     fn follow_within(&self, object: Path, path: &Path, depth: u32) -> Path {
         path.steps().fold(object, |object, step| match step {
             Step::Field(field) => self.constructor_argument(object, field, depth).unwrap_or(object.then(step)),
+            Step::Element => self.element(object),
             _ => object.unviewed().then(step),
         })
     }

@@ -16,7 +16,7 @@ impl Reader<'_> {
     pub fn plan_confinement(&mut self, op: OpId, callees: &Callees, first_use: usize) {
         match self.body.ops[op].kind {
             OpKind::Create { value, ref captures } => self.plan_creation(op, value, captures),
-            OpKind::Write { place, value } => {
+            OpKind::Write { place, value } | OpKind::Atomic { place, stored: Some(value), .. } => {
                 let holder = if let Value::Field(Some(_), field) = self.body.value(place) {
                     Some(&self.program.fields[field])
                 } else {
@@ -76,7 +76,9 @@ impl Reader<'_> {
             let position = self.tracker.position(self.path(call.result).root);
             self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
         }
-        self.note_start(op, call, callees);
+        if !self.program.is_native() {
+            self.note_start(op, call, callees);
+        }
         let is_new = call.name == crate::name::name!("new");
         let result = self.body.shape(call.result);
         let may_return_one = !result.is_primitive()
@@ -232,7 +234,7 @@ impl Reader<'_> {
         }
         let mut objects = 0;
         for value in self.alternatives(value) {
-            let path = self.path(value).unviewed();
+            let path = self.whole(self.path(value)).unviewed();
             let may_be_private = match path.root {
                 crate::Root::Local(function, made) if function == self.id => self.aliases.is_fresh(function, made),
                 _ => !path.is_global(),

@@ -40,7 +40,7 @@ impl Reader<'_> {
                         .filter(|_| self.aliases.origins[field].alias.is_some())
                         .or(Some((object, field)));
                 }
-                Value::Element { array, .. } => array,
+                Value::Element { array, .. } | Value::Indexed { base: array, .. } => array,
                 Value::Result(call) => match self.body.calls[call].effect {
                     Some(Effect::View | Effect::Iterate | Effect::Append | Effect::Fetch) => {
                         self.body.calls[call].receiver?

@@ -74,7 +74,13 @@ impl Tracker {
 
 impl Reader<'_> {
     pub fn sharing(&self, path: Path, state: &State) -> Sharing {
-        if self.aliases.is_proved() && (!path.is_bare() || self.tracker.objects.len() == Objects::BITS as usize) {
+        let is_embedded =
+            |step| matches!(step, Step::Field(field) if self.program.fields[field].is(FieldFlags::EMBEDDED));
+        if self.program.is_native() && self.is_owned(path, state) {
+            return Sharing::Private;
+        } else if self.aliases.is_proved()
+            && (!path.steps().all(is_embedded) || self.tracker.objects.len() == Objects::BITS as usize)
+        {
             return Sharing::Shared;
         }
         let (mut is_owned, mut is_received) = (true, false);
@@ -130,13 +136,15 @@ impl Reader<'_> {
                     self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
                 captures.iter().filter(|_| class.is_some()).for_each(|&captured| self.note_escape(op, captured, class));
             }
-            OpKind::Write { place, value } => match self.body.value(place) {
-                Value::Field(Some(object), field) => {
-                    self.store(op, value, self.path(object), Some(self.program.fields[field].owner))
+            OpKind::Write { place, value } | OpKind::Atomic { place, stored: Some(value), .. } => {
+                match self.body.value(place) {
+                    Value::Field(Some(object), field) => {
+                        self.store(op, value, self.path(object), Some(self.program.fields[field].owner))
+                    }
+                    Value::Element { array, .. } => self.store(op, value, self.path(array), None),
+                    _ => self.publish(op, value),
                 }
-                Value::Element { array, .. } => self.store(op, value, self.path(array), None),
-                _ => self.publish(op, value),
-            },
+            }
             OpKind::Call(call) => self.plan_call_escapes(op, &self.body.calls[call], callees),
             _ => {}
         }
@@ -161,6 +169,9 @@ impl Reader<'_> {
         }
         let receiver = call.receiver.map_or(Path::UNKNOWN, |receiver| self.path(receiver));
         let container = match (call.effect, callees) {
+            (Some(Effect::Spawn | Effect::SpawnPool), _) => {
+                return call.arguments.iter().for_each(|&it| self.publish(op, it));
+            }
             (Some(Effect::Wrap), _) if call.name != crate::name::name!("new") => self.path(call.result),
             (Some(Effect::Wrap | Effect::Keep | Effect::Store | Effect::Signal), _) => receiver,
             (Some(_), _) => return,
@@ -189,7 +200,7 @@ impl Reader<'_> {
         if shape.is_primitive() || matches!(self.body.value(value), Value::Null | Value::Constant | Value::Offset(..)) {
             return 0;
         }
-        let path = self.path(value);
+        let path = self.whole(self.path(value));
         let mut objects = 0;
         if let Value::Merged(variable) = self.body.value(value) {
             objects = self
@@ -205,6 +216,15 @@ impl Reader<'_> {
             objects |= 1 << position;
         }
         self.tracker.reach(objects)
+    }
+
+    /// A pointer into an object is as good as one to all of it.
+    pub fn whole(&self, path: Path) -> Path {
+        let inside = match path.split_last() {
+            Some((place, Step::View)) if self.program.is_native() => place.holder(),
+            _ => path.holder().filter(|&(_, field)| self.program.fields[field].is(FieldFlags::EMBEDDED)),
+        };
+        inside.map_or(path, |(object, _)| self.whole(object))
     }
 
     fn publish(&mut self, op: OpId, value: ValueId) {

@@ -32,8 +32,8 @@ pub(super) enum Action {
 pub(super) struct Plan {
     /// In the order of their operations.
     pub actions: Vec<(OpId, Action)>,
-    /// Locks that are held where the value is true.
-    pub conditions: Vec<(ValueId, Held)>,
+    /// Locks that are held where the value is true, or where it is false.
+    pub conditions: Vec<(ValueId, bool, Held)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -124,7 +124,9 @@ impl Plan {
 
     pub fn assuming(&self, body: &Body, condition: ValueId, outcome: bool, mut state: State) -> State {
         let (tested, positive) = body.tested(condition);
-        for (_, held) in self.conditions.iter().filter(|(value, _)| *value == tested && positive == outcome) {
+        for (.., held) in
+            self.conditions.iter().filter(|&&(value, when, _)| value == tested && (positive == outcome) == when)
+        {
             // Testing one `tryLock` twice takes the lock once.
             if !state.locks.held.contains(held) {
                 state.locks.perhaps.retain(|lock| *lock != held.lock);

@@ -9,12 +9,14 @@ use super::callbacks::Use;
 use super::escape::{Sharing, Tracker};
 use super::flow::{Plan, State};
 use super::lockset::{Lockset, add};
+use super::native::Owned;
 use super::reading::Summaries;
 use super::schedule::summarized_targets;
 use super::summary::{Slot, Summary};
-use super::{CallFact, FunctionFacts, Operand};
+use super::{AccessFlags, CallFact, FunctionFacts, Operand};
 use crate::ir::{Body, Call, Exit, Value};
-use crate::{BlockId, FunctionId, OpId, Path, Program, Root, Table, ValueId};
+use crate::models::Effect;
+use crate::{BlockId, FunctionId, Id, OpId, Path, Program, Root, Table, ValueId};
 
 pub(super) struct Reader<'a> {
     pub aliases: &'a Aliases<'a>,
@@ -28,6 +30,10 @@ pub(super) struct Reader<'a> {
     pub uses: Vec<Use>,
     /// Accesses that other code may make once the function has returned.
     pub changed_elsewhere: Vec<super::Access>,
+    pub owned: Vec<Owned>,
+    pub releases_any: bool,
+    /// The block that facts are being collected from.
+    pub block: BlockId,
     pub facts: FunctionFacts,
     pub summary: Summary,
 }
@@ -52,6 +58,9 @@ pub(super) fn analyze<'a>(
         tracker: Tracker::default(),
         uses: Vec::new(),
         changed_elsewhere: Vec::new(),
+        owned: Vec::new(),
+        releases_any: false,
+        block: BlockId::new(0),
         facts: FunctionFacts::default(),
         summary: Summary::default(),
     };
@@ -59,7 +68,11 @@ pub(super) fn analyze<'a>(
         let callees = body.call_at(op).and_then(|call| reader.callees(call));
         reader.plan_locks(op, &callees);
         let first_use = reader.uses.len();
-        reader.plan_callbacks(op, &callees);
+        match body.call_at(op) {
+            _ if !reader.program.is_native() => reader.plan_callbacks(op, &callees),
+            Some(call) => reader.plan_threads(op, call, &callees),
+            None => {}
+        }
         if aliases.is_proved() {
             reader.plan_confinement(op, &callees, first_use);
         } else {
@@ -87,7 +100,7 @@ impl<'a> Reader<'a> {
 
     pub fn callees(&self, call: &Call) -> Callees<'a> {
         static EMPTY: std::sync::LazyLock<Summary> = std::sync::LazyLock::new(Summary::default);
-        let targets = summarized_targets(self.aliases, call)?;
+        let targets = summarized_targets(self.aliases, self.id, call)?;
         if self.aliases.is_proved() && !targets.iter().all(|&target| self.summaries.is_done(target)) {
             return None;
         }
@@ -114,14 +127,20 @@ impl<'a> Reader<'a> {
         let entries = plan.solve(body);
         let mut blocks: Vec<BlockId> = body.blocks.ids().filter(|&block| entries[block].is_some()).collect();
         blocks.sort_by_key(|&block| (body.blocks[block].ops.start, body.blocks[block].ops.end));
-        let (mut on_return, mut on_success): (Option<Lockset>, Option<Lockset>) = (None, None);
+        let [mut on_return, mut on_success, mut on_zero]: [Option<Lockset>; 3] = Default::default();
         let meet =
             |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
         for &block in &blocks {
+            self.block = block;
             let end =
                 plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
             if let Exit::Return(returned) = body.blocks[block].exit {
                 meet(&mut on_return, &end.locks);
+                let may_be_zero =
+                    |&value: &ValueId| !matches!(body.value(value), Value::Integer(number) if number != 0);
+                if let Some(value) = returned.filter(|it| self.program.is_native() && may_be_zero(it)) {
+                    meet(&mut on_zero, &plan.assuming(body, value, false, end.clone()).locks);
+                }
                 if let Some(value) =
                     returned.filter(|&value| !matches!(body.value(value), Value::Null | Value::Integer(0)))
                 {
@@ -130,7 +149,11 @@ impl<'a> Reader<'a> {
             }
         }
         self.facts.blocks = blocks;
-        self.summarize_locks(&on_return.unwrap_or_default(), &on_success.unwrap_or_default());
+        self.summarize_locks(
+            &on_return.unwrap_or_default(),
+            &on_success.unwrap_or_default(),
+            &on_zero.unwrap_or_default(),
+        );
     }
 
     fn visit(&mut self, op: OpId, state: &State) {
@@ -138,9 +161,21 @@ impl<'a> Reader<'a> {
             self.facts.locksets.push((op, state.locks.clone()));
             state.locks.locks().for_each(|lock| add(&mut self.facts.takes, *lock));
         }
+        let (known, is_native) = (self.facts.accesses.len(), self.program.is_native());
         self.record_accesses(op, state);
-        self.record_callbacks(op, state);
-        if let Some(call) = self.body.call_at(op).filter(|call| call.target.is_some()) {
+        if is_native {
+            (known..self.facts.accesses.len())
+                .for_each(|position| self.record_enclosing(self.facts.accesses[position]));
+            let is_before_start = self.statics(state).sharing == Sharing::AsOnEntry;
+            self.facts.accesses[known..]
+                .iter_mut()
+                .for_each(|it| it.flags.set(AccessFlags::BEFORE_START, is_before_start));
+            self.body.call_at(op).into_iter().for_each(|call| self.record_routines(op, call, state));
+        } else {
+            self.record_callbacks(op, state);
+        }
+        let is_followed = |call: &&Call| call.target.is_some() || (is_native && call.effect == Some(Effect::Invoke));
+        if let Some(call) = self.body.call_at(op).filter(is_followed) {
             // A callee that is given one object twice could publish it by one name and go on using the other.
             let operands = || call.receiver.iter().chain(&call.arguments).map(|&value| self.path(value));
             let checked = |operand: Operand| match self.aliases.is_proved()
@@ -149,7 +184,7 @@ impl<'a> Reader<'a> {
                 true => Operand { sharing: Sharing::Shared, ..operand },
                 false => operand,
             };
-            let receiver = checked(self.operand(call.receiver, state));
+            let receiver = if is_native { self.statics(state) } else { checked(self.operand(call.receiver, state)) };
             let arguments =
                 call.arguments.iter().map(|&argument| checked(self.operand(Some(argument), state))).collect();
             self.facts.calls.push(CallFact { op, receiver, arguments });

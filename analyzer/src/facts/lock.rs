@@ -80,9 +80,12 @@ impl Aliases<'_> {
             return Lock::event_loop(EventLoop::Main);
         }
         let path = self.written_path(function, expression);
-        let is_explicit =
-            expression.shape.class().is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))
-                || path.holder().is_some_and(|(_, field)| self.origins[field].nature == Some(Nature::BinarySemaphore));
+        let is_explicit = self.code.program.is_native()
+            || expression
+                .shape
+                .class()
+                .is_some_and(|class| self.code.program.classes[class].nature == Some(Nature::Lock))
+            || path.holder().is_some_and(|(_, field)| self.origins[field].nature == Some(Nature::BinarySemaphore));
         self.lock_at(
             path,
             expression.shape,
@@ -133,7 +136,9 @@ impl Aliases<'_> {
                     return passed;
                 }
                 let shape = if is_direct { program.fields[field].shape } else { shape };
-                instance(shape).filter(|_| kind == LockKind::Monitor || !is_direct).unwrap_or(LockId::Field(field))
+                instance(shape)
+                    .filter(|_| (kind == LockKind::Monitor || !is_direct) && !program.is_native())
+                    .unwrap_or(LockId::Field(field))
             }
             (_, Root::This(class)) => LockId::Instance(program.classes[class].family),
             (_, Root::Class(class)) => LockId::Class(class),
@@ -146,6 +151,10 @@ impl Aliases<'_> {
             {
                 instance(self.code.body(function).shape(value)).unwrap_or(LockId::Local(function, value))
             }
+            (_, Root::Parameter(function, position)) if program.is_native() && path.is_bare() => {
+                return self.agreed(self.passed(function, position), kind, depth).unwrap_or((LockId::Unknown, None));
+            }
+            _ if program.is_native() => LockId::Unknown,
             _ => instance(shape).unwrap_or(LockId::Unknown),
         };
         (id, None)

@@ -31,7 +31,7 @@ impl Reader<'_> {
     }
 
     fn plan_call_locks(&mut self, op: OpId, call: &Call, callees: &Callees) {
-        let mut locking = match (call.effect, callees.as_deref()) {
+        let mut locking = match (call.effect.filter(|_| callees.is_none()), callees.as_deref()) {
             (Some(effect), _) => self.library_locking(op, call, effect),
             (None, Some([(callee, first), rest @ ..])) if first.locking != Locking::default() => {
                 let agree = rest.iter().all(|(_, other)| {
@@ -45,18 +45,21 @@ impl Reader<'_> {
                 .map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
         };
         // `checkState(Thread.holdsLock(lock))` returns only if the lock is held.
-        if let Some(&first) = call.arguments.first().filter(|_| !self.plan.conditions.is_empty()) {
+        if let Some(&first) =
+            call.arguments.first().filter(|_| !self.plan.conditions.is_empty() && !self.program.is_native())
+        {
             let (tested, positive) = self.body.tested(first);
             locking.asserts.extend(
                 self.plan
                     .conditions
                     .iter()
-                    .filter(|(value, _)| *value == tested && positive)
-                    .map(|(_, held)| held.lock),
+                    .filter(|&&(value, when, _)| value == tested && positive && when)
+                    .map(|(.., held)| held.lock),
             );
         }
+        self.releases_any |= !locking.releases.is_empty();
         let taken_by = if call.name == name!("new") { call.receiver } else { Some(call.result) };
-        match call.receiver.filter(|_| call.name == name!("close")) {
+        match call.receiver.filter(|_| call.name == name!("close") && !self.program.is_native()) {
             Some(guard) => self.act(op, Action::Close(self.guard_value(guard), locking.releases)),
             None => locking.releases.into_iter().for_each(|lock| self.act(op, Action::Release(lock))),
         }
@@ -64,8 +67,11 @@ impl Reader<'_> {
             [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)]
         {
             always.into_iter().for_each(|lock| self.act(op, Action::Acquire(Held { lock, taken_by })));
-            self.plan.conditions.extend(if_true.into_iter().map(|lock| (call.result, Held { lock, taken_by })));
+            self.plan.conditions.extend(if_true.into_iter().map(|lock| (call.result, true, Held { lock, taken_by })));
         }
+        self.plan
+            .conditions
+            .extend(locking.tries_on_zero.into_iter().map(|lock| (call.result, false, Held { lock, taken_by })));
     }
 
     fn guard_value(&self, guard: ValueId) -> ValueId {
@@ -80,7 +86,7 @@ impl Reader<'_> {
         if ![name!("lock"), name!("unlock"), name!("tryLock"), name!("lockInterruptibly")].contains(&call.name) {
             return None;
         }
-        let class = self.program.class_of(call.target?);
+        let class = Some(self.program.class_of(call.target?)).filter(|_| !self.program.is_native())?;
         let declares = |name| class.functions.iter().any(|&function| self.program.functions[function].name == name);
         unmodelled::lock_effect(call.name, call.arguments.len())
             .filter(|_| declares(name!("lock")) && declares(name!("unlock")))
@@ -91,6 +97,7 @@ impl Reader<'_> {
         Locking {
             acquires: translate(&locking.acquires),
             tries: translate(&locking.tries),
+            tries_on_zero: translate(&locking.tries_on_zero),
             releases: translate(&locking.releases),
             asserts: translate(&locking.asserts),
             tests: translate(&locking.tests),
@@ -140,26 +147,35 @@ impl Reader<'_> {
         locking
     }
 
-    /// `on_success` is what holds wherever the function returns something other than false or null.
-    pub fn summarize_locks(&mut self, on_return: &Lockset, on_success: &Lockset) {
+    /// `on_success` is what holds wherever the function returns something other than false or null. `on_zero` is the reverse.
+    pub fn summarize_locks(&mut self, on_return: &Lockset, on_success: &Lockset, on_zero: &Lockset) {
         // A lock that has no name is handed up one level only, so that one slip does not spread to every caller.
         let exported = |lock: Lock| if matches!(lock.path.root, Root::Local(..)) { lock.unnamed() } else { lock };
         let list = |set: &Lockset, taken: bool, but: &[Lock]| -> Vec<Lock> {
             let held = set.held.iter().filter(|held| held.taken_by.is_some() == taken && held.lock.path.is_known());
             held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
         };
-        let (acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
+        let (mut acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
+        let is_native = self.program.is_native();
+        let (tries, tries_on_zero) = (list(on_success, true, &acquires), list(on_zero, true, &acquires));
+        // A wrapper that locks only `if (is_threaded)` is taken to lock.
+        if is_native && !self.aliases.is_proved() && self.body.returned.is_empty() && !self.releases_any {
+            acquires.extend(on_return.perhaps.iter().filter(|lock| lock.path.is_known()).copied().map(exported));
+        }
         self.facts.asserts = asserts.clone();
         // A flag that is set and left so is a state, such as "closed", and no lock.
-        let is_lock = |lock: &Lock| lock.kind != LockKind::Flag;
+        let is_lock = |lock: &Lock| lock.kind != LockKind::Flag || (is_native && !self.body.loops.is_empty());
         self.summary.locking = Locking {
-            tries: list(on_success, true, &acquires),
+            tries,
+            tries_on_zero,
             tests: list(on_success, false, &asserts),
             releases: on_return
                 .released
                 .iter()
                 .copied()
-                .filter(|lock| lock.path.is_known() && (is_lock(lock) || self.body.ops.len() <= 2))
+                .filter(|lock| {
+                    lock.path.is_known() && (is_lock(lock) || self.body.ops.len() <= if is_native { 4 } else { 2 })
+                })
                 .map(exported)
                 .collect(),
             acquires: acquires.into_iter().filter(is_lock).collect(),

@@ -13,8 +13,10 @@ mod library_calls;
 mod lock;
 mod lock_actions;
 mod lockset;
+mod native;
 mod natures;
 mod origins;
+mod points_to;
 mod reading;
 mod schedule;
 mod store;
@@ -66,7 +68,7 @@ pub struct FunctionFacts {
     pub writes_volatile: bool,
     /// Whether other threads may reach its receiver afterwards.
     pub publishes_receiver: bool,
-    /// With proved facts: from this operation on, a thread that it starts may be running.
+    /// In C, or with proved facts: from this operation on, a thread that it starts may be running.
     pub first_start: Option<OpId>,
     /// With proved facts: where the array or collection in a field gets a second name.
     pub leaks: Vec<(crate::FieldId, OpId)>,

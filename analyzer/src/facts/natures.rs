@@ -24,6 +24,9 @@ impl Aliases<'_> {
         };
         match body.value(value) {
             Value::New { .. } | Value::Closure(_) => true,
+            Value::Indexed { base: inner, .. } | Value::Container { inner, .. } => {
+                self.is_fresh_within(function, body.unindexed(inner), depth)
+            }
             Value::Result(call) if self.is_proved() => {
                 matches!(body.calls[call].effect, Some(Effect::Makes(_)))
                     || (body.calls[call].effect == Some(Effect::PerThread) && body.calls[call].name.as_str() == "clone")
@@ -36,6 +39,7 @@ impl Aliases<'_> {
                 }
                 Call { effect: Some(Effect::Append), receiver, .. } => all(function, &mut receiver.iter().copied()),
                 Call { name, .. } if unmodelled::makes_object(*name) => true,
+                Call { name, .. } if self.code.program.is_native() && unmodelled::allocates(*name) => true,
                 Call { target: Some(target), receiver, .. } => self.code.bodies[*target].is_some_and(|callee| {
                     let is_fluent = !callee.returned.is_empty()
                         && callee.returned.iter().all(|&it| matches!(callee.value(it), Value::This(_)));

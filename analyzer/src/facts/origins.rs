@@ -2,9 +2,9 @@
 
 use super::aliases::Aliases;
 use super::callbacks::Callable;
-use crate::ir::{OpKind, Value};
+use crate::ir::{Body, OpKind, Value};
 use crate::memo::Member;
-use crate::models::Nature;
+use crate::models::{Effect, Nature, unmodelled};
 use crate::{
     CallId, ClassId, Code, FieldFlags, FieldId, FileRole, FunctionId, FunctionKind, Path, Program, Root, Site, Step,
     ValueId,
@@ -38,11 +38,17 @@ impl Member for Store {
     }
 }
 
-/// A call of a constructor.
+/// A call of a constructor. C has none, and any of its functions may set up an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Construction {
     caller: FunctionId,
     call: CallId,
+}
+
+impl Construction {
+    pub fn argument(&self, code: &Code, position: u16) -> Option<(FunctionId, ValueId)> {
+        Some((self.caller, *code.body(self.caller).calls[self.call].arguments.get(usize::from(position))?))
+    }
 }
 
 impl Member for Construction {
@@ -61,10 +67,19 @@ fn counts(program: &Program, from: FunctionId, to: ClassId) -> bool {
 pub(super) fn stores(code: &Code, id: FunctionId) -> Vec<(FieldId, Store)> {
     let (program, Some(body)) = (code.program, code.bodies[id]) else { return Vec::new() };
     let stores = body.ops.iter().filter_map(|(op, operation)| {
-        let OpKind::Write { place, value } = operation.kind else { return None };
+        let (place, value) = match operation.kind {
+            // Whoever has the address of a field can store anything in it.
+            OpKind::Create { value, .. } if let Value::Address(place) = body.value(value) => (place, value),
+            ref kind => kind.stored()?,
+        };
         let Value::Field(object, field) = body.value(place) else { return None };
         let (function, owner) = (&program.functions[id], program.fields[field].owner);
         let constructs = match object {
+            _ if body.value(value) == Value::Address(place) => false,
+            _ if program.is_native() => {
+                function.kind == FunctionKind::StaticInitializer
+                    || object.is_some_and(|it| is_made_here(code, body, it))
+            }
             Some(object) => function.constructs() && body.value(object) == Value::This(function.owner),
             None => {
                 function.kind == FunctionKind::StaticInitializer
@@ -76,19 +91,35 @@ pub(super) fn stores(code: &Code, id: FunctionId) -> Vec<(FieldId, Store)> {
     stores.collect()
 }
 
+/// Whether an object is a variable of the function, or something that it has allocated, or is inside one.
+fn is_made_here(code: &Code, body: &Body, object: ValueId) -> bool {
+    match body.value(body.unindexed(object)) {
+        Value::New { .. } => true,
+        Value::Result(call) => {
+            matches!(body.calls[call].effect, Some(Effect::Makes(_))) || unmodelled::allocates(body.calls[call].name)
+        }
+        Value::Field(Some(outer), field) => {
+            code.program.fields[field].is(FieldFlags::EMBEDDED) && is_made_here(code, body, outer)
+        }
+        _ => false,
+    }
+}
+
 pub(super) fn constructions(code: &Code, caller: FunctionId) -> Vec<(FunctionId, Construction)> {
     let calls = code.bodies[caller].into_iter().flat_map(|body| body.calls.iter());
     let targets = calls.filter_map(|(call, it)| Some((it.target?, Construction { caller, call })));
     let is_counted = |&(target, _): &(FunctionId, _)| {
         let function = &code.program.functions[target];
-        function.kind == FunctionKind::Constructor && counts(code.program, caller, function.owner)
+        (function.kind == FunctionKind::Constructor || code.program.is_native())
+            && counts(code.program, caller, function.owner)
     };
     targets.filter(is_counted).collect()
 }
 
 /// What can be said of a field before anything is known of the others.
 pub(super) fn first_origin(code: &Code, field: FieldId, stores: &[Store]) -> Origin {
-    let is_stable = code.program.fields[field].is(FieldFlags::FINAL) || stores.iter().all(|store| store.constructs);
+    let is_stable = code.program.fields[field].is(FieldFlags::FINAL | FieldFlags::EMBEDDED)
+        || stores.iter().all(|store| store.constructs);
     Origin { is_stable, ..Origin::default() }
 }
 
@@ -105,15 +136,16 @@ impl Aliases<'_> {
         constructor: FunctionId,
         position: u16,
     ) -> impl Iterator<Item = (FunctionId, ValueId)> + Clone {
-        self.constructions[constructor].iter().filter_map(move |&Construction { caller, call }| {
-            Some((caller, *self.code.body(caller).calls[call].arguments.get(usize::from(position))?))
-        })
+        self.constructions[constructor].iter().filter_map(move |call| call.argument(self.code, position))
     }
 
     pub(super) fn origin(&self, field: FieldId) -> Origin {
         let is_stable = self.origins[field].is_stable;
         let declaration = &self.code.program.fields[field];
-        if declaration.shape.is_primitive() {
+        if declaration.is(FieldFlags::EMBEDDED) {
+            let nature = self.sources(field).find_map(|(function, value)| self.nature(function, value));
+            return Origin { is_stable, is_fresh: true, nature, ..Origin::default() };
+        } else if declaration.shape.is_primitive() {
             return Origin { is_stable, ..Origin::default() };
         }
         let mut sources = self.sources(field);

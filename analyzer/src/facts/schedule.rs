@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::aliases::Aliases;
 use crate::ir::Call;
 use crate::memo::{Memos, Pass, Tracked};
+use crate::models::Effect;
 use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Id, Table};
 
 /// A call that may run more functions than this is treated like a call to unknown code.
@@ -121,7 +122,15 @@ fn in_reading_order(callees: &Tracked<FunctionId, Vec<FunctionId>>, members: Com
 }
 
 /// The functions whose summaries describe a call. None if there are too many, or if one cannot be read.
-pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<SmallVec<[FunctionId; 4]>> {
+pub(super) fn summarized_targets(
+    aliases: &Aliases,
+    caller: FunctionId,
+    call: &Call,
+) -> Option<SmallVec<[FunctionId; 4]>> {
+    if let (Some(Effect::Invoke), Some(pointer)) = (call.effect, call.receiver) {
+        let targets = aliases.functions(caller, pointer);
+        return ((1..=MAX_SUMMARIZED_TARGETS).contains(&targets.len()) && !aliases.is_proved()).then(|| targets.into());
+    }
     let (code, program, target) = (aliases.code, aliases.code.program, call.target?);
     // A lambda may stand behind an interface's method too.
     let may_be_lambda = program.functions[target].is(FunctionFlags::ABSTRACT)
@@ -146,7 +155,8 @@ pub(super) fn summarized_targets(aliases: &Aliases, call: &Call) -> Option<Small
 
 fn callees(aliases: &Aliases, id: FunctionId) -> Vec<FunctionId> {
     let calls = aliases.code.bodies[id].into_iter().flat_map(|body| body.calls.values());
-    let mut callees: Vec<FunctionId> = calls.filter_map(|call| summarized_targets(aliases, call)).flatten().collect();
+    let mut callees: Vec<FunctionId> =
+        calls.filter_map(|call| summarized_targets(aliases, id, call)).flatten().collect();
     callees.sort_unstable();
     callees.dedup();
     callees

@@ -2,6 +2,7 @@
 
 use super::aliases::Aliases;
 use super::origins::{self, Construction, Origin, Store};
+use super::points_to::{self, ElementStore, PointsTo, Targets};
 use super::reading::Readings;
 use super::{Facts, Trust};
 use crate::memo::{Grouping, Memos, Pass};
@@ -11,6 +12,9 @@ use crate::{Cancelled, Code, FieldId, FunctionId};
 pub struct FactStore {
     stores: Grouping<FieldId, Store>,
     constructions: Grouping<FunctionId, Construction>,
+    /// Filled for C only, as is the next.
+    element_stores: Grouping<FieldId, ElementStore>,
+    targets: Memos<FunctionId, Targets>,
     /// Each round reads the one before. An alias may be of an alias, as a cached view of a cached lock is.
     origins: [Memos<FieldId, Origin>; 3],
     readings: Readings,
@@ -19,13 +23,18 @@ pub struct FactStore {
 impl FactStore {
     /// One store must always be given the same `trust`.
     pub fn update<'a>(&'a mut self, code: &'a Code<'a>, trust: Trust, pass: &mut Pass) -> Result<Facts<'a>, Cancelled> {
-        let FactStore { stores, constructions, origins: [first, later @ ..], readings } = self;
+        let FactStore { stores, constructions, element_stores, targets, origins: [first, later @ ..], readings } = self;
         let (functions, fields) = (code.program.functions.len(), code.program.fields.len());
         pass.progress.phase("aliases", 0);
         stores.update(pass, "stores", (functions, fields), |id| origins::stores(code, id))?;
         constructions.update(pass, "constructions", (functions, functions), |id| origins::constructions(code, id))?;
+        if code.program.is_native() {
+            element_stores.update(pass, "stores", (functions, fields), |id| points_to::element_stores(code, id))?;
+            let points_to = PointsTo { code, stores, element_stores, calls: constructions };
+            targets.update(pass, "points-to", functions, |id| points_to.targets(id))?;
+        }
         first.update(pass, "origins", fields, |field| origins::first_origin(code, field, &stores[field]))?;
-        let mut aliases = Aliases { code, trust, origins: first, stores, constructions };
+        let mut aliases = Aliases { code, trust, origins: first, stores, constructions, targets };
         for round in later {
             round.update(pass, "origins", fields, |field| aliases.origin(field))?;
             aliases.origins = round;

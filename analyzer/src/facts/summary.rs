@@ -2,12 +2,12 @@
 
 use super::callbacks::Timing;
 use super::lock::Lock;
-use crate::models::Mode;
+use crate::models::{Effect, Mode};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Summary {
     pub locking: Locking,
-    /// With proved facts: whether it, or anything that it calls, may start a thread.
+    /// In C, or with proved facts: whether it, or anything that it calls, may start a thread.
     pub may_start_thread: bool,
     /// How it runs the callbacks that it is given, and the locks that it then holds.
     pub callbacks: Vec<(u16, Timing, Vec<Lock>)>,
@@ -17,6 +17,10 @@ pub(super) struct Summary {
     pub keeps: Vec<u16>,
     /// Operands whose state it reads or changes with no lock of its own.
     pub touches: Vec<(Slot, Mode)>,
+    /// In C: whether it waits for a thread.
+    pub joins: bool,
+    /// In C: operands that it sets up as a lock, or frees.
+    pub lives: Vec<(Slot, Effect)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -24,6 +28,8 @@ pub(super) struct Locking {
     pub acquires: Vec<Lock>,
     /// Acquired when it returns true, or an object.
     pub tries: Vec<Lock>,
+    /// Acquired when it returns zero.
+    pub tries_on_zero: Vec<Lock>,
     pub releases: Vec<Lock>,
     /// Known to be held when it returns.
     pub asserts: Vec<Lock>,

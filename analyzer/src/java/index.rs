@@ -12,7 +12,7 @@ use super::types::{Primitive, Type};
 use crate::memo::{Tracked, TrackedMap};
 use crate::models::{Models, TypeModel};
 use crate::program::*;
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Id, Name, Settings};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Id, Ids, Name, Settings};
 
 pub struct SourceUnit {
     pub outline: Arc<Outline>,
@@ -127,6 +127,7 @@ impl Index {
                 name: field.name,
                 owner,
                 shape: Shape::Unknown,
+                location: FieldId::new(self.program.fields.len()),
                 flags: FieldFlags::empty(),
             });
             self.program.classes[owner].fields.push(id);
@@ -179,6 +180,7 @@ impl Index {
             family: id,
             fields: Vec::new(),
             functions: Vec::new(),
+            duplicated_symbols: Vec::new(),
             nature: None,
             flags: ClassFlags::empty(),
         })
@@ -265,6 +267,10 @@ impl Index {
 
     pub(super) fn source_unit(&self, file: FileId) -> &Unit {
         &self.units[self.source_units[file.index()]]
+    }
+
+    pub fn classes_of(&self, file: FileId) -> Ids<ClassId> {
+        Ids::new(self.source_unit(file).first_class, self.source_unit(file).outline.classes.len())
     }
 
     pub(super) fn unit_of(&self, class: ClassId) -> Option<&Unit> {

@@ -13,10 +13,7 @@ impl Index {
 
     /// Gives a first index its keys.
     pub fn track(&mut self, ledger: &mut Ledger) {
-        self.program.classes.keys = ledger.reserve(self.program.classes.len());
-        self.program.fields.keys = ledger.reserve(self.program.fields.len());
-        self.program.functions.keys = ledger.reserve(self.program.functions.len());
-        self.program.overriders.keys = ledger.reserve(self.program.functions.len());
+        self.program.track(ledger);
         self.share_keys();
         self.top_level.track(ledger);
         self.member_classes.track(ledger);
@@ -41,10 +38,7 @@ impl Index {
 
     /// Takes over the keys of `old`, and marks those whose entries differ.
     pub fn succeed(&mut self, old: &Index, ledger: &Ledger) {
-        self.program.classes.keys = old.program.classes.keys;
-        self.program.fields.keys = old.program.fields.keys;
-        self.program.functions.keys = old.program.functions.keys;
-        self.program.overriders.keys = old.program.overriders.keys;
+        self.program.succeed(&old.program, ledger);
         self.share_keys();
         self.top_level.succeed(&old.top_level, ledger);
         self.member_classes.succeed(&old.member_classes, ledger);
@@ -58,8 +52,6 @@ impl Index {
         fields.for_each(|id| ledger.mark(self.field_types.keys, id));
         let functions = self.signatures.par_ids().filter(|&id| !self.has_same_function(old, id));
         functions.for_each(|id| ledger.mark(self.signatures.keys, id));
-        let (overriders, before) = (&self.program.overriders, &old.program.overriders);
-        overriders.ids().filter(|&id| overriders[id] != before[id]).for_each(|id| ledger.mark(overriders.keys, id));
     }
 
     fn has_same_class(&self, old: &Index, id: ClassId) -> bool {
@@ -67,21 +59,18 @@ impl Index {
             let unit = index.unit_of(id)?;
             Some((&unit.imports, &unit.outline.imports))
         });
-        self.program.classes[id] == old.program.classes[id]
-            && self.classes[id] == old.classes[id]
+        self.classes[id] == old.classes[id]
             && is_same(self.class_outline(id), old.class_outline(id))
             && imports == old_imports
     }
 
     fn has_same_field(&self, old: &Index, id: FieldId) -> bool {
-        self.program.fields[id] == old.program.fields[id]
-            && self.field_types[id] == old.field_types[id]
+        self.field_types[id] == old.field_types[id]
             && is_same(Some(self.field_outline(id)), Some(old.field_outline(id)))
     }
 
     fn has_same_function(&self, old: &Index, id: FunctionId) -> bool {
-        self.program.functions[id] == old.program.functions[id]
-            && self.signatures[id] == old.signatures[id]
+        self.signatures[id] == old.signatures[id]
             && is_same(Some(self.function_outline(id)), Some(old.function_outline(id)))
     }
 }

@@ -85,6 +85,18 @@ impl<I: Id, T: Default + PartialEq> Tracked<I, T> {
     }
 }
 
+impl<I: Id, T: PartialEq + Sync> Tracked<I, T> {
+    pub(crate) fn track(&mut self, ledger: &mut Ledger) {
+        self.keys = ledger.reserve(self.len());
+    }
+
+    /// Takes over the keys of `old`, which is as long, and marks those whose entries differ.
+    pub(crate) fn succeed(&mut self, old: &Self, ledger: &Ledger) {
+        self.keys = old.keys;
+        self.par_ids().filter(|&id| self.table[id] != old.table[id]).for_each(|id| ledger.mark(old.keys, id));
+    }
+}
+
 impl<I, T> Default for Tracked<I, T> {
     fn default() -> Self {
         Table::default().into()

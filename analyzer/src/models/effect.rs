@@ -110,6 +110,17 @@ pub enum Effect {
     CompareAndSet,
     AtomicSet,
 
+    /// Sets up the receiver, a lock. Until then no other thread can have been using what it guards.
+    Initialize,
+    /// Frees the receiver, or ends its life as a lock. No other thread can still be using it.
+    Destroy,
+
+    /// Runs its first argument, a function, with its second on a new thread, which it returns.
+    Spawn,
+    /// As `Spawn`, on many threads at once, with what is queued as the first argument and its own as the second.
+    SpawnPool,
+    /// Runs its argument unless it has run for this receiver, and waits for it.
+    Once,
     /// Makes an object that runs the callback when it is itself run or started.
     Wrap,
     /// Runs the receiver on another thread.
@@ -204,7 +215,20 @@ impl Effect {
 
     pub fn starts_thread(self) -> bool {
         use Effect::*;
-        matches!(self, Start | Submit | SubmitSerial | Async | Continue | RunAll | Parallel | Post(_) | PostAndWait(_))
+        matches!(
+            self,
+            Start
+                | Submit
+                | SubmitSerial
+                | Async
+                | Continue
+                | RunAll
+                | Parallel
+                | Post(_)
+                | PostAndWait(_)
+                | Spawn
+                | SpawnPool
+        )
     }
 }
 

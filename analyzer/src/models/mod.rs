@@ -9,6 +9,7 @@ mod jdk_collections;
 mod jdk_locks;
 mod jdk_threads;
 mod jdk_values;
+pub mod native;
 mod netty;
 mod spring;
 mod swing;

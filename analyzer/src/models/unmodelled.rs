@@ -79,6 +79,53 @@ pub fn starts_with_word(name: Name, words: &[&str]) -> bool {
     words.iter().filter_map(|word| name.strip_prefix(word)).any(|rest| !rest.starts_with(char::is_lowercase))
 }
 
+/// Whether a C function is named like one that runs before an object is shared, or after.
+pub fn begins_or_ends_life(function: Name) -> bool {
+    const WORDS: [&str; 20] = [
+        "init",
+        "initialize",
+        "setup",
+        "create",
+        "new",
+        "open",
+        "alloc",
+        "configure",
+        "destroy",
+        "free",
+        "fini",
+        "cleanup",
+        "deinit",
+        "uninit",
+        "shutdown",
+        "teardown",
+        "finalize",
+        "dispose",
+        "end",
+        "close",
+    ];
+    let name = function.as_str();
+    let starts = name
+        .char_indices()
+        .filter(|&(at, it)| at == 0 || it.is_uppercase() || name[..at].ends_with('_'))
+        .map(|(at, _)| at);
+    starts.map(|at| &name[at..]).any(|rest| {
+        WORDS.iter().any(|word| {
+            rest.split_at_checked(word.len())
+                .is_some_and(|(head, tail)| head.eq_ignore_ascii_case(word) && !tail.starts_with(char::is_lowercase))
+        })
+    })
+}
+
+/// Whether a C function is likely to return new memory.
+pub fn allocates(function: Name) -> bool {
+    let name = function.as_str();
+    name.ends_with("alloc")
+        || name.contains("malloc")
+        || name.contains("calloc")
+        || name.ends_with("_new")
+        || name.ends_with("strdup")
+}
+
 /// Whether a method is likely to return a new object.
 pub fn makes_object(method: Name) -> bool {
     starts_with_word(method, &["new", "create", "clone", "copy", "build", "allocate"])

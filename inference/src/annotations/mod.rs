@@ -124,6 +124,7 @@ impl Annotator<'_> {
             kind,
             lock: None,
             lock_declaration: None,
+            is_lock_a_pointer: false,
             guarded_by_text: None,
             status,
             is_written: false,

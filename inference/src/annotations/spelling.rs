@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, ClassId, Root, Span, Step};
+use rcc_analysis::{ClassFlags, ClassId, FieldFlags, Root, Span, Step};
 
 use crate::Annotation;
 
@@ -18,6 +18,9 @@ impl Annotator<'_> {
     /// Gives an annotation its lock, as code in `class` would spell it. It gets none if that code has no name for it.
     pub(super) fn locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
+        if program.is_native() {
+            return self.natively_locked(annotation, lock, class);
+        }
         let name =
             |class: ClassId| Some(&program.classes[class]).filter(|it| !it.is(ClassFlags::ANONYMOUS)).map(|it| it.name);
         let type_name = |named: ClassId| {
@@ -83,6 +86,31 @@ impl Annotator<'_> {
             spell().filter(|_| lock.kind != LockKind::Serial || lock.path.is_global() && lock.path.is_bare()).unzip();
         let lock_declaration = self.lock_declaration(lock);
         Annotation { lock: lock_text, lock_declaration, guarded_by_text: short.flatten(), ..annotation }
+    }
+
+    /// A sibling member, a global, or a path from a parameter.
+    fn natively_locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
+        let program = self.proved.program;
+        let within = match lock.path.root {
+            Root::Parameter(function, _) => Some(function),
+            Root::This(own) if own != class => None,
+            Root::This(_) | Root::Static => {
+                program.classes[program.classes[class].outermost].functions.first().copied()
+            }
+            _ => None,
+        };
+        let is_plain = lock.kind == LockKind::Explicit && lock.path.steps().all(|step| matches!(step, Step::Field(_)));
+        let text = within.filter(|_| is_plain).and_then(|function| self.proved.spelling(lock.path, function));
+        Annotation {
+            lock_declaration: self.lock_declaration(lock),
+            is_lock_a_pointer: lock
+                .path
+                .holder()
+                .is_none_or(|(_, field)| !program.fields[field].is(FieldFlags::EMBEDDED)),
+            guarded_by_text: text.clone(),
+            lock: text,
+            ..annotation
+        }
     }
 
     pub(super) fn lock_declaration(&self, lock: &Lock) -> Option<Span> {

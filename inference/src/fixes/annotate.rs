@@ -1,13 +1,13 @@
 //! Marks a method `@GuardedBy`, which passes the duty to lock on to its callers.
 
-use rcc_analysis::{FunctionFlags, Root, Span};
+use rcc_analysis::{FunctionFlags, Positions, Root, Span};
 
 use super::{Edit, Fix, Need, spelling, wrap};
 use crate::analysis::Analysis;
 
 pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
     let Need { site, lock } = needs[0];
-    let (function, positions) = (&analysis.program.functions[site.function], &analysis.code.positions);
+    let (function, positions) = (&analysis.program.functions[site.function], analysis.code.positions.as_java()?);
     let declaration = positions.method_declaration(site.function)?.span;
     let facts = &analysis.facts.functions[site.function];
     let suits = needs.iter().all(|need| need.site.function == site.function && need.lock.path == lock.path)

@@ -30,6 +30,11 @@ pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
         true => outer.contains(&(lock.id, Mode::Read)),
         false => inner.iter().any(|it| it.id == lock.id && it.mode == Mode::Write),
     };
+    // A C mutex that is taken twice never returns.
+    let is_taken_again = outer.iter().map(|it| it.0).chain(inner.iter().map(|it| it.id)).any(|other| other == lock.id);
+    if analysis.program.is_native() && is_taken_again {
+        return Some(format!("{name} may be held already here, or be taken again inside"));
+    }
     if upgrades && lock.kind != LockKind::Monitor {
         return Some(format!(
             "it could ask for the write lock of {name} while holding its read lock, which never returns"
@@ -58,7 +63,12 @@ pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
     if let Some((_, call)) = all_calls.find(|(function, call)| blocks(analysis, *function, call)) {
         return Some(format!("it would hold {name} over `{}`, which can block", call.name));
     }
-    let loops = analysis.code.positions.has_open_loop(id, body.ops[site.op].node, region);
+    let loops = match analysis.code.positions.as_java() {
+        Some(java) => java.has_open_loop(id, body.ops[site.op].node, region),
+        None => {
+            body.loops.iter().any(|range| !range.is_empty() && is_inside(rcc_analysis::Id::new(range.start as usize)))
+        }
+    };
     loops.then(|| format!("it would hold {name} throughout a loop, which may be waiting for another thread"))
 }
 
@@ -86,7 +96,15 @@ fn blocks(analysis: &Analysis, function: FunctionId, call: &Call) -> bool {
     let is_unknown_wait = call.effect.is_none() && call.target.is_none() && call.arguments.is_empty();
     matches!(
         call.effect,
-        Some(Effect::Join | Effect::JoinAll | Effect::RunAll | Effect::PostAndWait(_) | Effect::TakePermit)
+        Some(
+            Effect::Join
+                | Effect::JoinAll
+                | Effect::RunAll
+                | Effect::PostAndWait(_)
+                | Effect::TakePermit
+                | Effect::Await
+                | Effect::Rendezvous
+        )
     ) || ["await", "sleep", "park"].iter().any(|prefix| name.starts_with(prefix))
         || matches!(name, "wait" | "take" | "takeFirst" | "takeLast" | "exchange" | "arriveAndAwaitAdvance")
         || (matches!(name, "get" | "join") && is_unknown_wait)

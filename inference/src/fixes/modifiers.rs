@@ -28,14 +28,14 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
     {
         return None;
     }
-    let span = analysis.code.positions.field_declaration(field)?.after_modifiers;
+    let span = analysis.code.positions.as_java()?.field_declaration(field)?.after_modifiers;
     let edits = vec![Edit { span, text: "volatile ".to_owned() }];
     Some(Fix { title: format!("Make `{}` volatile", declaration.name), edits, hazard: None })
 }
 
 /// For a private field that only its own initialiser assigns.
 pub fn make_final(analysis: &Analysis, field: FieldId) -> Option<Edit> {
-    let written = analysis.code.positions.field_declaration(field)?;
+    let written = analysis.code.positions.as_java()?.field_declaration(field)?;
     let declaration = &analysis.program.fields[field];
     let can_be_final = written.has_initializer
         && analysis.facts.aliases.stores[field].len() == 1

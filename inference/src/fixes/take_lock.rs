@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{AccessKind, LockKind};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassFlags, FunctionFlags, Root, Site, Statements};
+use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
 use super::wrap::{self, Locking};
 use super::{Edit, Fix, Need, contains, hazards, modifiers, spelling};
@@ -65,7 +65,8 @@ fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
             };
     // A method that already locks in places has chosen not to lock throughout.
     let takes_it = analysis.facts.functions[id].takes.iter().any(|taken| taken.id == need.lock.id);
-    if let Some(method) = positions.method_declaration(id).filter(|_| is_own_monitor && !takes_it)
+    if let Some(method) =
+        positions.as_java().and_then(|java| java.method_declaration(id)).filter(|_| is_own_monitor && !takes_it)
         && hazards::find(analysis, need, method.span).is_none()
     {
         return Some(Region {
@@ -86,8 +87,16 @@ fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {
     let (Need { site, lock }, span) = (region.need, region.statements.span);
     let (program, positions) = (analysis.program, &analysis.code.positions);
     if region.is_method {
-        let span = positions.method_declaration(site.function)?.after_modifiers;
+        let span = positions.as_java()?.method_declaration(site.function)?.after_modifiers;
         return Some(Edit { span, text: "synchronized ".to_owned() });
+    }
+    if program.is_native() {
+        let (_, field) = lock.path.holder()?;
+        let ([take, release], name) =
+            (positions.lock_calls(field, lock.mode)?, spelling::native(analysis, site, lock.path, span)?);
+        let address = if program.fields[field].is(FieldFlags::EMBEDDED) { "&" } else { "" };
+        let calls = Locking::Calls([take, release].map(|function| format!("{function}({address}{name});")));
+        return Some(wrap::edit(positions.text(span.file), region.statements, &calls));
     }
     let object = spelling::expression(analysis, site, lock.path, span)?;
     let is_a = |name: &str| {

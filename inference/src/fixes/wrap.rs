@@ -7,6 +7,8 @@ use super::Edit;
 pub enum Locking {
     Monitor(String),
     Explicit(String),
+    /// The two statements that take and release a lock in C.
+    Calls([String; 2]),
 }
 
 pub fn edit(text: &str, statements: Statements, locking: &Locking) -> Edit {
@@ -15,6 +17,8 @@ pub fn edit(text: &str, statements: Statements, locking: &Locking) -> Edit {
     let Some(indent) = indent else {
         let code = &text[start..end];
         let text = match locking {
+            Locking::Calls([take, release]) if statements.is_in_block => format!("{take} {code} {release}"),
+            Locking::Calls([take, release]) => format!("{{ {take} {code} {release} }}"),
             Locking::Monitor(lock) => format!("synchronized ({lock}) {{ {code} }}"),
             Locking::Explicit(lock) => {
                 let locked = format!("{lock}.lock(); try {{ {code} }} finally {{ {lock}.unlock(); }}");
@@ -32,6 +36,7 @@ pub fn edit(text: &str, statements: Statements, locking: &Locking) -> Edit {
     let deeper = |line: &str| if line.is_empty() { "\n".to_owned() } else { format!("\n{step}{line}") };
     let code: String = text[start - indent.len()..end].lines().map(deeper).collect();
     let text = match locking {
+        Locking::Calls([take, release]) => format!("{take}\n{indent}{}\n{indent}{release}", &text[start..end]),
         Locking::Monitor(lock) => format!("synchronized ({lock}) {{{code}\n{indent}}}"),
         Locking::Explicit(lock) => format!(
             "{lock}.lock();\n{indent}try {{{code}\n{indent}}} finally {{\n{indent}{step}{lock}.unlock();\n{indent}}}"

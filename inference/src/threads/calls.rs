@@ -17,6 +17,9 @@ const MAX_DEPTH: u16 = 24;
 const MAX_FOREIGN_DEPTH: usize = 2;
 const MAX_FOREIGN_DEPTH_FROM_MAIN: usize = 5;
 
+/// How many calls deep a walk goes in a C thread, unless they lead to the start of another.
+const MAX_NATIVE_DEPTH: usize = 8;
+
 pub(super) type Arguments = SmallVec<[ObjectId; 4]>;
 
 /// A function, with the object that it runs on.
@@ -28,6 +31,9 @@ pub(super) struct Target {
 
 impl Walk<'_> {
     pub fn call(&mut self, at: Position, call: &Call) -> Option<ObjectId> {
+        if self.trace.is_native() {
+            return self.call_native(at, call);
+        }
         let receiver = call.receiver.map(|receiver| self.object(at.frame, receiver));
         let arguments: Arguments = call.arguments.iter().map(|&argument| self.object(at.frame, argument)).collect();
         self.trace.is_lock_free |= call.arguments.len() > 2
@@ -91,15 +97,17 @@ impl Walk<'_> {
         let operands: SmallVec<[Option<ObjectId>; 5]> = target.object.iter().chain(&arguments).map(known).collect();
         let epoch = (self.trace.threads[thread].syncs.len(), self.trace.threads.len());
         let key = fingerprint(&(target.function, thread, epoch, &operands, &locks));
-        if let Some(&result) = self.walked.get(&key) {
+        if let Some(&(result, acquisitions)) = self.walked.get(&key) {
+            self.acquisitions += acquisitions;
             return result;
         }
-        let first_frame = self.trace.frames.len();
+        let (first_frame, acquisitions) = (self.trace.frames.len(), self.acquisitions);
         let result = self.run_in(at, thread, target, arguments, locks);
         // A call that makes an object makes another next time.
         let is_new = |object: ObjectId| matches!(self.trace.objects[object].identity, Identity::Made(frame, _) if frame >= first_frame);
         if !result.is_some_and(is_new) {
-            self.walked.insert(key, result.filter(|&result| !self.trace.objects.is_opaque(result)));
+            let result = result.filter(|&result| !self.trace.objects.is_opaque(result));
+            self.walked.insert(key, (result, usize::from(self.acquisitions > acquisitions)));
         }
         result
     }
@@ -110,6 +118,10 @@ impl Walk<'_> {
         let thread = self.trace.frames[at.frame].thread;
         if frames().any(|frame| frame.function == target.function && frame.thread == thread) {
             return false;
+        }
+        if self.trace.is_native() {
+            let depth = frames().take_while(|frame| frame.thread == thread).count();
+            return depth < MAX_NATIVE_DEPTH || self.facts.functions[target.function].first_start.is_some();
         }
         let home = program.classes[self.trace.class].file;
         let class = program.class_of(target.function);
@@ -153,6 +165,7 @@ impl Walk<'_> {
             arguments,
             locks,
             values: Vec::new(),
+            acquisitions: self.acquisitions,
         })
     }
 

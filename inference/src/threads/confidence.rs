@@ -11,8 +11,34 @@ use crate::{Confidence, idioms};
 
 impl Trace<'_> {
     pub fn confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
+        if self.is_native() {
+            return self.native_confidence(write, other, overlap);
+        }
         let by_threads = self.confidence_in_threads(write, other, overlap);
         by_threads.min(self.confidence_in_place(write, other)).min(self.confidence_in_object(write))
+    }
+
+    /// The further an access is from the start of its thread, the likelier that some protocol keeps it from happening.
+    fn native_confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
+        let depth = |record: &Record| {
+            self.stack(record.at).take_while(|it| self.frames[it.frame].thread == record.thread).count()
+        };
+        let is_exact = self
+            .objects
+            .owners(write.object)
+            .all(|it| matches!(it.identity, Identity::Given(_) | Identity::Made(..) | Identity::Part(..)));
+        let is_program = self.root(overlap.thread).kind == ThreadKind::Main;
+        let by_object = match (is_exact, self.objects.is_opaque(write.object)) {
+            (true, _) if !write.is_on_array && !other.is_on_array => Confidence::High,
+            (false, true) if !is_program => Confidence::Low,
+            _ => Confidence::Medium,
+        };
+        let by_distance = match depth(write).max(depth(other)) {
+            0..=3 if is_program => Confidence::High,
+            0..=5 => Confidence::Medium,
+            _ => Confidence::Low,
+        };
+        by_object.min(by_distance)
     }
 
     fn confidence_in_threads(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {

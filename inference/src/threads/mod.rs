@@ -7,6 +7,8 @@
 
 mod calls;
 mod confidence;
+mod memory;
+mod native;
 mod objects;
 mod order;
 mod pairs;

@@ -109,7 +109,11 @@ impl Trace<'_> {
             .any(|&(tick, sync)| tick > earlier.tick && matches!(sync, Sync::Signal(_) | Sync::Barrier(_)));
         let may_order = |sync: &Sync| has_signalled || matches!(sync, Sync::Join(_) | Sync::JoinAll);
         waits.filter(|(tick, sync)| *tick < later.tick && may_order(sync)).any(|&(tick, sync)| match sync {
-            Sync::Join(thread) => own().any(|it| it == thread),
+            // In C, joining a thread says nothing of those that it started and left running.
+            Sync::Join(thread) => {
+                own().any(|it| it == thread)
+                    && (!self.is_native() || own().take_while(|&it| it != thread).all(|it| self.is_waited_for(it)))
+            }
             Sync::JoinAll => {
                 own().any(|it| self.threads[it].parent.is_some() && (common.is_none() || self.threads[it].start < tick))
             }
@@ -123,8 +127,10 @@ impl Trace<'_> {
     }
 
     fn awaits_before(&self, record: &Record, object: super::objects::ObjectId) -> bool {
-        let is_flag = matches!(self.objects[object].identity, super::objects::Identity::Member(..))
-            && self.objects[object].nature.is_none();
+        let is_flag = matches!(
+            self.objects[object].identity,
+            super::objects::Identity::Member(..) | super::objects::Identity::Part(..)
+        ) && self.objects[object].nature.is_none();
         is_flag
             && self.threads[record.thread]
                 .syncs

@@ -8,9 +8,10 @@ use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sighting;
+use super::native::are_disjoint;
 use super::objects::{Identity, ObjectId};
 use super::order::Overlap;
-use super::trace::{HeldLock, Record, Slice, Subject, ThreadKind, Trace};
+use super::trace::{HeldLock, Record, Subject, ThreadKind, Trace};
 use crate::call_graph::CallGraph;
 use crate::{Confidence, idioms};
 
@@ -70,7 +71,10 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         let count = seen.entry((trace.site(record.at), record.object, record.slice, locks, context)).or_insert(0);
         *count += 1;
         if *count <= 1 + usize::from(is_plain_root) {
-            groups.entry((record.field, record.field.is_none().then_some(record.object))).or_default().push(record);
+            let location = record.field.map(|field| trace.facts.aliases.code.program.fields[field].location);
+            // A C walk sees many objects of one type, and tells them apart well.
+            let object = Some(record.object).filter(|_| location.is_none() || trace.is_native());
+            groups.entry((location, object)).or_default().push(record);
         }
     }
     for mut group in groups.into_values() {
@@ -94,9 +98,9 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         let mut races = judgement.races.split_off(known);
         races.sort_by_key(|race| std::cmp::Reverse(race.confidence));
         let mut shown = FxHashSet::default();
-        judgement.races.extend(
-            races.into_iter().filter(|race| shown.insert(race.sides[0].site) | shown.insert(race.sides[1].site)),
-        );
+        judgement.races.extend(races.into_iter().filter(|race| {
+            shown.insert((race.subject, race.sides[0].site)) | shown.insert((race.subject, race.sides[1].site))
+        }));
     }
     judgement
 }
@@ -123,11 +127,8 @@ impl Trace<'_> {
         let (first, second) = if write.tick <= other.tick { (write, other) } else { (other, write) };
         let are_apart =
             first.object != second.object && self.objects.is_made(first.object) && self.objects.is_made(second.object);
-        let are_disjoint = match (first.slice, second.slice) {
-            (Slice::Constant(a), Slice::Constant(b)) => a != b,
-            (Slice::Own, Slice::Own) => true,
-            _ => false,
-        };
+        let are_disjoint =
+            are_disjoint(first.slice, second.slice, self.is_native()) || (first.is_atomic && second.is_atomic);
         let is_queued = |record: &Record| {
             !record.is_received
                 && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff))
@@ -172,23 +173,29 @@ impl Trace<'_> {
             {
                 continue;
             }
-            if self.may_be_same_lock(a, b, overlap) {
+            if self.may_be_same_lock(a, b, overlap) && !(a.is_askew || b.is_askew) {
                 return;
             }
             split_lock = split_lock.or(Some(a.lock).filter(|_| a.lock.id == b.lock.id));
         }
         let confidence = self.confidence(write, other, overlap);
         let sides = [write, other].map(|record| self.side(record, overlap));
-        judgement.races.push(Race {
-            subject: write.subject,
-            is_on_contents: write.field.is_none(),
-            sides,
-            confidence,
-            split_lock,
-        });
+        let race =
+            Race { subject: write.subject, is_on_contents: write.field.is_none(), sides, confidence, split_lock };
+        // Bit-fields that share a word each get a finding.
+        if write.field != other.field && other.kind != AccessKind::Read {
+            let [first, second] = race.sides.clone();
+            judgement.races.push(Race { subject: other.subject, sides: [second, first], ..race.clone() });
+        }
+        judgement.races.push(race);
     }
 
     fn may_be_same_lock(&self, a: &HeldLock, b: &HeldLock, overlap: Overlap) -> bool {
+        if let (Some(x), Some(y), true) = (a.object, b.object, self.is_native())
+            && let Some(is_same) = self.is_same_native_lock(x, y)
+        {
+            return is_same && overlap.rounds_from.is_none_or(|from| a.born.max(b.born) < from);
+        }
         let is_definite = |object: ObjectId| match self.objects[object].identity {
             Identity::Made(..) | Identity::Given(_) => !self.objects[object].is_picked,
             Identity::Member(owner, Step::Field(field)) => {
@@ -210,6 +217,28 @@ impl Trace<'_> {
                 a.lock.id == b.lock.id || is_vague(a) || is_vague(b)
             }
         }
+    }
+
+    /// None if either lock is not known exactly.
+    fn is_same_native_lock(&self, a: ObjectId, b: ObjectId) -> Option<bool> {
+        let objects = &self.objects;
+        let is_exact = |it| {
+            objects
+                .owners(it)
+                .all(|it| matches!(it.identity, Identity::Given(_) | Identity::Made(..) | Identity::Part(..)))
+        };
+        let ways = |it: ObjectId| {
+            objects[it].alternatives.iter().copied().chain(objects[it].alternatives.is_empty().then_some(it))
+        };
+        let index = |it: ObjectId| {
+            objects
+                .indexes(it)
+                .last()
+                .and_then(|it| if let Identity::Integer(it) = objects[it].identity { Some(it) } else { None })
+        };
+        let is_same = |x, y| objects.whole(x) == objects.whole(y) && index(x).zip(index(y)).is_none_or(|(i, j)| i == j);
+        let are_exact = ways(a).chain(ways(b)).all(|it| is_exact(objects.whole(it)));
+        are_exact.then(|| ways(a).any(|x| ways(b).any(|y| is_same(x, y))))
     }
 
     fn side(&self, record: &Record, overlap: Overlap) -> Side {

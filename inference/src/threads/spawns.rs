@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::calls::{Arguments, Target};
 use super::objects::ObjectId;
 use super::trace::{HeldLock, HeldLocks, Position, Slice, Subject, Sync, Thread, ThreadId, ThreadKind, Tick};
-use super::walk::Walk;
+use super::walk::{STEPS_PER_NATIVE_SCENARIO, STEPS_PER_NATIVE_THREAD, Walk};
 use crate::call_graph::callback_methods;
 
 /// Methods that are called once in an object's life, so that what they start does not overlap itself.
@@ -54,6 +54,7 @@ impl Walk<'_> {
             is_gated: false,
             is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated),
             syncs: Vec::new(),
+            held_at_start: SmallVec::new(),
         };
         self.trace.threads.push(thread);
         self.trace.threads.len() - 1
@@ -151,6 +152,7 @@ impl Walk<'_> {
                     object,
                     born: object.map_or(0, |it| self.trace.objects.born(it)),
                     taken_by: thread,
+                    is_askew: false,
                 }));
                 for &future in &earlier {
                     let joins = self.joins(Some(future), future == earlier[0]);
@@ -177,7 +179,7 @@ impl Walk<'_> {
     }
 
     /// None for a task that is being walked already. One that forks new ones like itself is followed one level down.
-    fn begin(&mut self, at: Position, kind: ThreadKind, target: Target) -> Option<ThreadId> {
+    pub fn begin(&mut self, at: Position, kind: ThreadKind, target: Target) -> Option<ThreadId> {
         let current = self.trace.frames[at.frame].thread;
         let is_same = |&it: &ThreadId| {
             self.trace.threads[it].function == target.function && self.trace.threads[it].parent.is_some()
@@ -199,15 +201,31 @@ impl Walk<'_> {
         (same.len() <= usize::from(forks)).then(|| self.new_thread(kind, Some(at), target.function))
     }
 
-    fn run_thread(&mut self, at: Position, thread: ThreadId, target: Target, arguments: Arguments, locks: HeldLocks) {
+    pub fn run_thread(
+        &mut self,
+        at: Position,
+        thread: ThreadId,
+        target: Target,
+        arguments: Arguments,
+        locks: HeldLocks,
+    ) {
         let loops = std::mem::take(&mut self.loops);
+        // In C, each thread has a budget of its own, so that a busy one does not hide the others.
+        let (start, limit) = (self.tick, self.limit);
+        if self.trace.is_native() {
+            self.limit = STEPS_PER_NATIVE_SCENARIO.min(start + STEPS_PER_NATIVE_THREAD);
+        }
         self.run_in(at, thread, target, arguments, locks);
+        if self.trace.is_native() {
+            self.trace.cut_short = self.trace.cut_short.or((self.tick >= self.limit).then_some(target.function));
+            self.limit = STEPS_PER_NATIVE_SCENARIO.min(limit + (self.tick - start));
+        }
         self.loops = loops;
         self.tick += 1;
     }
 
     /// Since when a thread started here may have been started before: in a loop, or by an earlier call of the root.
-    fn repetition(&self, at: Position, is_single: bool) -> Option<Tick> {
+    pub fn repetition(&self, at: Position, is_single: bool) -> Option<Tick> {
         let current = &self.trace.threads[self.trace.frames[at.frame].thread];
         let body = self.body(at.frame);
         let is_in_own_loop = body.loops.iter().any(|range| range.contains(&(rcc_analysis::Id::index(at.op) as u32)));
@@ -250,7 +268,7 @@ impl Walk<'_> {
     }
 
     /// A thread that is joined in the loop, or the call, that started it has ended before the next begins.
-    fn note_join(&mut self, at: Position, join: Sync) {
+    pub fn note_join(&mut self, at: Position, join: Sync) {
         let current = self.trace.frames[at.frame].thread;
         let start = self.trace.threads[current].start;
         for (id, thread) in self.trace.threads.iter_mut().enumerate().skip(current) {

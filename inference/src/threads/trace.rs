@@ -65,6 +65,8 @@ pub struct Thread {
     /// It was started after such a test.
     pub is_admitted: bool,
     pub syncs: Vec<(Tick, Sync)>,
+    /// The locks that its starter held.
+    pub held_at_start: SmallVec<[ObjectId; 1]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,6 +95,8 @@ pub struct Frame {
     pub arguments: SmallVec<[ObjectId; 4]>,
     pub locks: HeldLocks,
     pub values: Vec<Option<ObjectId>>,
+    /// How many locks the walk had taken when it began.
+    pub acquisitions: usize,
 }
 
 pub type HeldLocks = SmallVec<[HeldLock; 1]>;
@@ -104,6 +108,8 @@ pub struct HeldLock {
     pub born: Tick,
     /// The workers of a parallel stream all run under their caller's locks, which do not keep them apart.
     pub taken_by: ThreadId,
+    /// It is picked from an array by an index that does not follow from the place that is accessed.
+    pub is_askew: bool,
 }
 
 /// Which elements an access reaches.
@@ -133,6 +139,7 @@ pub struct Record {
     /// The object may be of a thread-safe class.
     pub is_unsure: bool,
     pub is_on_array: bool,
+    pub is_atomic: bool,
 }
 
 pub struct Trace<'a> {
@@ -149,6 +156,10 @@ pub struct Trace<'a> {
 }
 
 impl Trace<'_> {
+    pub fn is_native(&self) -> bool {
+        self.facts.aliases.code.program.is_native()
+    }
+
     pub fn site(&self, position: Position) -> Site {
         Site { function: self.frames[position.frame].function, op: position.op }
     }

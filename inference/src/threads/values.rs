@@ -16,11 +16,14 @@ impl Walk<'_> {
         self.object_within(frame, value, DEPTH)
     }
 
-    fn object_within(&mut self, frame: FrameId, value: ValueId, depth: u32) -> ObjectId {
+    pub fn object_within(&mut self, frame: FrameId, value: ValueId, depth: u32) -> ObjectId {
         if let Some(known) = self.trace.frames[frame].values[value.index()] {
             return known;
         }
-        let found = depth.checked_sub(1).and_then(|depth| self.evaluate(frame, value, depth));
+        let found = depth.checked_sub(1).and_then(|depth| match self.trace.is_native() {
+            true => self.evaluate_native(frame, value, depth),
+            false => self.evaluate(frame, value, depth),
+        });
         let object = found.unwrap_or_else(|| self.opaque(frame, value.index() as u32));
         let function = self.trace.frames[frame].function;
         let described = &mut self.trace.objects[object];
@@ -31,7 +34,7 @@ impl Walk<'_> {
         object
     }
 
-    fn evaluate(&mut self, frame: FrameId, value: ValueId, depth: u32) -> Option<ObjectId> {
+    pub fn evaluate(&mut self, frame: FrameId, value: ValueId, depth: u32) -> Option<ObjectId> {
         let body = self.body(frame);
         let mut inner = |value| self.object_within(frame, value, depth);
         Some(match body.value(value) {
@@ -249,7 +252,7 @@ impl Walk<'_> {
     }
 
     /// Whether a number was worked out for this thread by the one that started it.
-    fn is_own_number(&self, frame: FrameId, number: ObjectId) -> bool {
+    pub fn is_own_number(&self, frame: FrameId, number: ObjectId) -> bool {
         let thread = self.trace.frames[frame].thread;
         let is_from_starter = |maker| maker != thread && self.trace.lineage(thread).any(|ancestor| ancestor == maker);
         self.trace.objects.owners(number).any(|it| it.is_unique || it.maker.is_some_and(is_from_starter))

@@ -3,8 +3,8 @@
 use rcc_analysis::facts::{AccessKind, Facts, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FunctionFlags, FunctionId, Id, Root, Step, ValueId};
-use rustc_hash::FxHashMap;
+use rcc_analysis::{BlockId, ClassId, FieldFlags, FunctionFlags, FunctionId, Id, Root, Step, Table, ValueId};
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::objects::{Identity, ObjectId, Objects};
@@ -14,6 +14,8 @@ use super::trace::*;
 /// The operations that one root may take, with the threads that it starts.
 const STEPS_PER_ROOT: Tick = 40_000;
 const STEPS_PER_MAIN: Tick = 200_000;
+pub(super) const STEPS_PER_NATIVE_THREAD: Tick = 20_000;
+pub(super) const STEPS_PER_NATIVE_SCENARIO: Tick = 200_000;
 const MAX_SYNCS: usize = 256;
 const STEPS_PER_SCENARIO: Tick = 400_000;
 
@@ -21,11 +23,19 @@ pub(super) struct Walk<'a> {
     pub trace: Trace<'a>,
     pub facts: &'a Facts<'a>,
     pub tick: Tick,
-    limit: Tick,
+    pub limit: Tick,
     /// When each loop around the current operation began.
     pub loops: Vec<Tick>,
-    /// Calls already walked since the last event that orders threads, and their results.
-    pub walked: FxHashMap<u64, Option<ObjectId>>,
+    /// Calls already walked since the last event that orders threads, their results, and whether they take locks.
+    pub walked: FxHashMap<u64, (Option<ObjectId>, usize)>,
+    /// How many times a C lock has been taken.
+    pub acquisitions: usize,
+    /// The C files whose globals have been given their first values.
+    pub initialized: FxHashSet<ClassId>,
+    /// The controls of once-routines that have run.
+    pub done_once: FxHashSet<ObjectId>,
+    /// Accesses are not recorded.
+    pub is_muted: bool,
 }
 
 pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
@@ -39,7 +49,18 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         is_lock_free: false,
         cut_short: None,
     };
-    let mut walk = Walk { trace, facts, tick: 0, limit: 0, loops: Vec::new(), walked: FxHashMap::default() };
+    let mut walk = Walk {
+        trace,
+        facts,
+        tick: 0,
+        limit: 0,
+        loops: Vec::new(),
+        walked: FxHashMap::default(),
+        acquisitions: 0,
+        initialized: FxHashSet::default(),
+        done_once: FxHashSet::default(),
+        is_muted: false,
+    };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
     walk.trace
 }
@@ -49,6 +70,9 @@ impl<'a> Walk<'a> {
         let code = self.facts.aliases.code;
         self.limit =
             STEPS_PER_SCENARIO.min(self.tick + if kind == ThreadKind::Main { STEPS_PER_MAIN } else { STEPS_PER_ROOT });
+        if self.trace.is_native() {
+            self.limit = STEPS_PER_NATIVE_SCENARIO.min(self.tick + STEPS_PER_NATIVE_THREAD);
+        }
         let thread = self.new_thread(kind, None, function);
         let declaration = &code.program.functions[function];
         let receiver = (!declaration.is(FunctionFlags::STATIC)).then(|| self.given(Root::This(declaration.owner)));
@@ -63,6 +87,7 @@ impl<'a> Walk<'a> {
             arguments: SmallVec::new(),
             locks,
             values: Vec::new(),
+            acquisitions: self.acquisitions,
         });
         if self.tick >= self.limit {
             self.trace.cut_short.get_or_insert(function);
@@ -75,12 +100,20 @@ impl<'a> Walk<'a> {
 
     /// Gives what the function returns, if that is one object.
     pub fn run(&mut self, mut frame: Frame) -> Option<ObjectId> {
-        let body = self.facts.aliases.code.bodies[frame.function].filter(|_| self.tick < self.limit)?;
+        let (facts, is_native) = (self.facts, self.trace.is_native());
+        // The way to the start of a thread is walked even when the budget for everything else is spent.
+        let is_urgent = is_native && facts.functions[frame.function].first_start.is_some();
+        let is_due = |walk: &Self| walk.tick < if is_urgent { STEPS_PER_SCENARIO } else { walk.limit };
+        let body = facts.aliases.code.bodies[frame.function].filter(|_| is_due(self))?;
         frame.values = vec![None; body.values.len()];
         let (id, outer_loops) = (self.trace.frames.len(), self.loops.len());
         self.trace.frames.push(frame);
-        let blocks =
-            self.facts.functions[self.trace.frames[id].function].blocks.iter().map(|&block| &body.blocks[block]);
+        let blocks = &facts.functions[self.trace.frames[id].function].blocks;
+        let skipped = self.skipped_blocks(id);
+        let blocks = blocks
+            .iter()
+            .filter(|&&it| skipped.as_ref().is_none_or(|skipped| !skipped[it]))
+            .map(|&it| &body.blocks[it]);
         let mut open_loops: SmallVec<[u32; 4]> = SmallVec::new();
         for block in blocks {
             for op in block.op_ids() {
@@ -94,8 +127,10 @@ impl<'a> Walk<'a> {
                     open_loops.push(range.end);
                     self.loops.push(self.tick);
                 }
-                if self.tick < self.limit {
-                    self.step(Position { frame: id, op });
+                match (Position { frame: id, op }) {
+                    _ if !is_due(self) => {}
+                    at if is_native => self.step_native(at),
+                    at => self.step(at),
                 }
             }
             if let Exit::Branch { condition, .. } = block.exit {
@@ -114,13 +149,31 @@ impl<'a> Walk<'a> {
         let mut returned = body
             .returned
             .iter()
-            .filter(|&&value| !body.shape(value).is_primitive())
+            .filter(|&&value| !(body.shape(value).is_primitive() && (!is_native || body.returned.len() > 1)))
             .map(|&value| self.object(id, value));
         let first = returned.next()?;
         returned.all(|other| other == first).then_some(first)
     }
 
-    fn step(&mut self, at: Position) {
+    /// The blocks that cannot be reached with the constants that a C function is given. None if there are none.
+    fn skipped_blocks(&mut self, frame: FrameId) -> Option<Table<BlockId, bool>> {
+        let body = self.body(frame);
+        let is_constant = |&it: &ObjectId| matches!(self.trace.objects[it].identity, Identity::Integer(_));
+        if !self.trace.is_native() || !self.trace.frames[frame].arguments.iter().any(is_constant) {
+            return None;
+        }
+        let mut skipped: Table<BlockId, bool> = body.blocks.values().map(|_| true).collect();
+        let mut pending = vec![BlockId::new(0)];
+        while let Some(block) = pending.pop() {
+            if std::mem::replace(&mut skipped[block], false) {
+                let exit = &body.blocks[block].exit;
+                pending.extend(self.decided(frame, exit).map_or_else(|| exit.successors(), |only| [only][..].into()));
+            }
+        }
+        Some(skipped)
+    }
+
+    pub fn step(&mut self, at: Position) {
         let body = self.body(at.frame);
         match body.ops[at.op].kind {
             OpKind::ReadLock(place) => _ = self.object(at.frame, place),
@@ -154,7 +207,7 @@ impl<'a> Walk<'a> {
                 }
                 self.object(at.frame, body.calls[call].result);
             }
-            OpKind::EnterMonitor(_) | OpKind::ExitMonitor(_) => {}
+            OpKind::EnterMonitor(_) | OpKind::ExitMonitor(_) | OpKind::Atomic { .. } => {}
         }
     }
 
@@ -181,7 +234,7 @@ impl<'a> Walk<'a> {
     }
 
     /// `while (!done) wait();` and the locked write that ends it order threads as a volatile flag would.
-    fn is_condition_under_lock(&self, at: Position, place: ValueId, kind: AccessKind) -> bool {
+    pub fn is_condition_under_lock(&self, at: Position, place: ValueId, kind: AccessKind) -> bool {
         let (frame, body) = (&self.trace.frames[at.frame], self.body(at.frame));
         let is_locked = !frame.locks.is_empty() || !self.facts.functions[frame.function].lockset(at.op).held.is_empty();
         let heads_loop = || body.loops.iter().any(|range| range.start == at.op.index() as u32);
@@ -225,7 +278,13 @@ impl<'a> Walk<'a> {
                 kind: LockKind::Monitor,
                 mode: rcc_analysis::models::Mode::Write,
             };
-            record.locks.push(HeldLock { lock, object: Some(object), born: record.born, taken_by: record.thread });
+            record.locks.push(HeldLock {
+                lock,
+                object: Some(object),
+                born: record.born,
+                taken_by: record.thread,
+                is_askew: false,
+            });
         }
     }
 
@@ -262,6 +321,7 @@ impl<'a> Walk<'a> {
             is_received,
             is_unsure: false,
             is_on_array: false,
+            is_atomic: false,
         };
         self.trace.records.push(record);
         self.trace.records.last_mut()
@@ -274,13 +334,24 @@ impl<'a> Walk<'a> {
         let mut locks: HeldLocks =
             frame.locks.iter().copied().filter(|held| !local.has_released(&held.lock.unnamed())).collect();
         let declared = self.facts.functions[frame.function].declared.iter().filter(|lock| !local.has_released(lock));
-        for &lock in local.locks().chain(&local.perhaps).chain(declared) {
-            let object = self.reach(at.frame, lock.path);
+        // In C, the branch that takes a lock may have been ruled out.
+        let is_native = self.trace.is_native();
+        let perhaps = local.perhaps.iter().filter(|_| !is_native || self.acquisitions > frame.acquisitions);
+        let own = local.held.iter().map(|held| (held.lock, held.taken_by));
+        for (lock, taken_by_call) in
+            own.chain(perhaps.chain(declared).map(|&lock| (lock, None))).collect::<SmallVec<[_; 4]>>()
+        {
+            let object = if is_native {
+                self.native_lock(at.frame, lock.path, taken_by_call)
+            } else {
+                self.reach(at.frame, lock.path)
+            };
             locks.push(HeldLock {
                 lock,
                 object,
                 born: object.map_or(0, |object| self.trace.objects.born(object)),
                 taken_by,
+                is_askew: false,
             });
         }
         locks

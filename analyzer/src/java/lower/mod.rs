@@ -54,7 +54,7 @@ pub fn lower(index: &Index, file: FileId, tree: &Tree, anchors: &Anchors) -> Low
     out.bodies.sort_by_key(|(function, _)| *function);
     out.declared.field_guards.sort_by_key(|(field, _)| *field);
     out.declared.function_guards.sort_by_key(|(function, _)| *function);
-    out.declared.classes = Ids::new(unit.first_class, unit.outline.classes.len());
+    out.declared.classes = index.classes_of(file);
     out.declared.fields = Ids::new(unit.first_field, unit.outline.fields.len());
     out.declared.functions = Ids::new(unit.first_function, unit.outline.functions.len());
     out

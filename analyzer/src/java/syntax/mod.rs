@@ -31,7 +31,6 @@ const PROGRESS_REPORTS_PER_KIB: usize = 200;
 pub struct Syntax {
     pub tree: Tree,
     pub ranges: Table<NodeId, Range<u32>>,
-    pub directives: Vec<Range<u32>>,
     /// The lines that `no_warn` covers.
     pub unchecked: Vec<Range<u32>>,
     pub problems: Vec<(Range<u32>, String)>,
@@ -42,8 +41,12 @@ pub fn parse(source: &str) -> Syntax {
     let mut syntax =
         read(source, &compact).unwrap_or_else(|reason| Syntax { problems: vec![(0..0, reason)], ..Syntax::default() });
     compact.notes.iter().for_each(|comment| notes::attach(&mut syntax, source, comment.clone()));
-    syntax.directives = compact.directives;
     syntax
+}
+
+/// The comments that contain `rcc:`. Comments and literals are written alike in C.
+pub fn directives(source: &str) -> Vec<Range<u32>> {
+    Compact::new(source).directives
 }
 
 fn read(source: &str, compact: &Compact) -> Result<Syntax, String> {

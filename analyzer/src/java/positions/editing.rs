@@ -1,32 +1,10 @@
 //! What an edit needs to know of the syntax around a node: statements, scopes and where modifiers go.
 
-use super::Positions;
+use super::JavaPositions;
 use crate::java::{Kind, Marks, Node, Role};
-use crate::{FieldId, FileId, FunctionId, Name, NodeId, Span};
+use crate::{Declaration, FieldId, FileId, FunctionId, Name, NodeId, Positions, Span, Statements};
 
-/// Statements that can be put in a block of their own without hiding a declaration from the code after them.
-#[derive(Clone, Copy, Debug)]
-pub struct Statements {
-    pub span: Span,
-    /// Whether they stand in a list. Otherwise they are the unbraced body of an `if` or a loop.
-    pub is_in_block: bool,
-}
-
-/// The declaration of one field or method.
-#[derive(Clone, Copy, Debug)]
-pub struct Declaration {
-    pub span: Span,
-    /// The empty range after its last modifier.
-    pub after_modifiers: Span,
-    pub is_public: bool,
-    pub has_initializer: bool,
-}
-
-impl<'db> Positions<'db> {
-    pub fn text(&self, file: FileId) -> &'db str {
-        self.texts[file]
-    }
-
+impl<'db> JavaPositions<'db> {
     /// From the node itself up to the root.
     fn ancestry(&self, file: FileId, node: NodeId) -> Vec<Node<'db>> {
         let toward = |outer: &Node<'db>| outer.children().take_while(|child| child.id() <= node).last();
@@ -41,7 +19,7 @@ impl<'db> Positions<'db> {
     }
 
     /// The statement around a node, and those after it up to the last use of what it declares.
-    pub fn statements_around(&self, function: FunctionId, node: NodeId) -> Option<Statements> {
+    pub(super) fn statements(&self, function: FunctionId, node: NodeId) -> Option<Statements> {
         let (file, nodes) = self.ancestry_within(function, node);
         let is_boundary = |node: Node| {
             matches!(

@@ -1,0 +1,165 @@
+//! Lowers a file's functions and initialisers to the shared IR.
+//!
+//! A struct, an array or a lock is never a value: it is named by its address. A scalar variable whose address is taken
+//! becomes an array of one element.
+
+mod aggregates;
+mod annotations;
+mod calls;
+mod expressions;
+mod library;
+mod places;
+mod statements;
+mod variables;
+
+use rustc_hash::FxHashMap;
+
+use self::statements::Jumps;
+use self::variables::Variables;
+use super::Sources;
+use super::ast::{self, Code, Definition, ExprId, Type, Unit};
+use super::link::{Kind, Links, kind};
+use crate::builder::Builder;
+use crate::ir::{Body, LoweredFile, OpKind, Places, Value};
+use crate::{FileId, Name, NodeId, Program, Shape, Span, UserEffect, ValueId};
+
+pub fn lower(sources: &Sources, file: FileId) -> LoweredFile {
+    let (linked, contents) = (&sources.linked, &sources.linked.files[file]);
+    let own_rows = sources.settings.methods.iter().filter(|row| row.class.is_empty());
+    let own_rows = &own_rows.map(|row| (Name::new(&row.method), row.effect)).collect();
+    let mut out = LoweredFile::default();
+    (out.declared.classes, out.declared.fields, out.declared.functions) =
+        (contents.classes, contents.fields, contents.functions);
+    let context = |at: usize| Context {
+        program: &linked.program,
+        unit: &linked.units[at].unit,
+        links: &linked.links[at],
+        own_rows,
+    };
+
+    let mut builder = Builder::new();
+    for &(at, id) in &contents.globals {
+        if let Some((code, initializer)) = context(at).unit.globals[id].initializer.as_deref() {
+            let mut lowering = Lowering::new(context(at), code, builder, &mut out.places);
+            let (place, global) = (lowering.global(id), &lowering.unit.globals[id]);
+            lowering.initialize(place, global.ty, initializer, global.name.span);
+            builder = lowering.builder;
+        }
+    }
+    out.bodies.extend(contents.initializer.map(|id| (id, builder.finish())));
+    for &(at, id) in &contents.routines {
+        let (routine, function) = (&context(at).unit.routines[id], linked.links[at].routines[id]);
+        if let Some((definition, function)) = routine.body.as_deref().zip(function) {
+            let lowering = Lowering::new(context(at), &definition.code, Builder::new(), &mut out.places);
+            out.bodies.push((function, lowering.function(definition)));
+        }
+    }
+    annotations::read(contents, &context, &mut out);
+    let names = (contents.classes.iter().filter_map(|it| linked.class_places[it]))
+        .chain(contents.functions.iter().filter_map(|it| linked.function_places[it]))
+        .chain(contents.fields.iter().filter_map(|it| Some(linked.field_places[it]?.0)));
+    out.places.extents = names.map(|name| (name.span.start, name.extent)).collect();
+    out.bodies.sort_by_key(|(function, _)| *function);
+    out
+}
+
+/// A unit, and what its names stand for.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    program: &'a Program,
+    unit: &'a Unit,
+    links: &'a Links,
+    /// What `rcc.toml` says of functions.
+    own_rows: &'a FxHashMap<Name, UserEffect>,
+}
+
+struct Lowering<'a> {
+    program: &'a Program,
+    unit: &'a Unit,
+    links: &'a Links,
+    own_rows: &'a FxHashMap<Name, UserEffect>,
+    code: &'a Code,
+    builder: Builder,
+    places: &'a mut Places,
+    variables: Variables,
+    jumps: Jumps,
+    /// The handlers of `pthread_cleanup_push`, each with its argument.
+    handlers: Vec<(ExprId, ValueId)>,
+    /// With a fence anywhere in the function, its relaxed atomics are taken to order threads too.
+    has_fence: bool,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(context: Context<'a>, code: &'a Code, builder: Builder, places: &'a mut Places) -> Lowering<'a> {
+        let Context { program, unit, links, own_rows } = context;
+        Lowering {
+            program,
+            unit,
+            links,
+            own_rows,
+            code,
+            builder,
+            places,
+            variables: Variables::new(unit, code),
+            jumps: Jumps::new(code),
+            handlers: Vec::new(),
+            has_fence: library::has_fence(unit, code),
+        }
+    }
+
+    fn function(mut self, definition: &Definition) -> Body {
+        for (position, (id, local)) in (0..definition.arity).zip(self.code.locals.iter()) {
+            let parameter = self.typed(Value::Parameter(position), local.ty);
+            self.declare(id);
+            // A struct that is passed by value is a copy, which no other thread has.
+            if self.kind(local.ty) == Kind::Scalar {
+                let place = self.local(id);
+                self.store(place, parameter, local.ty, local.name.span);
+            }
+        }
+        self.statement(definition.block, false);
+        self.builder.finish()
+    }
+
+    fn expr(&self, id: ExprId) -> &'a ast::Expr {
+        &self.code.exprs[id]
+    }
+
+    fn kind(&self, ty: Type) -> Kind {
+        kind(self.unit, ty)
+    }
+
+    fn value(&mut self, value: Value, shape: Shape) -> ValueId {
+        self.builder.value(value, shape)
+    }
+
+    fn typed(&mut self, value: Value, ty: Type) -> ValueId {
+        self.value(value, self.links.shape(self.unit, ty))
+    }
+
+    fn integer(&mut self, number: i32) -> ValueId {
+        self.value(Value::Integer(number), Shape::Word)
+    }
+
+    fn unknown(&mut self) -> ValueId {
+        self.value(Value::Unknown, Shape::Word)
+    }
+
+    fn value_of(&self, value: ValueId) -> Value {
+        self.builder.body.value(value)
+    }
+
+    fn node(&mut self, span: Span) -> NodeId {
+        self.places.spans.push(span)
+    }
+
+    fn emit(&mut self, kind: OpKind, span: Span) {
+        let node = self.node(span);
+        self.builder.emit(kind, node);
+    }
+
+    /// Long chains of operators or `else if` recurse once for each link.
+    fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
+        stacker::maybe_grow(128 << 10, 4 << 20, || step(self))
+    }
+}

@@ -1,0 +1,49 @@
+//! GLib's threads, locks, queues and atomics.
+
+use super::Atomic::{Compare, Load, Store, Update};
+use super::Native::*;
+use super::{LockCalls, Returns, Row, SyncType, mutex};
+use crate::models::Effect::{self, Acquire, Await, Destroy, Initialize, Release, Signal, TryAcquire};
+use crate::models::Mode::{Read, Write};
+
+pub(super) const TYPES: &[(&str, SyncType)] = &[
+    ("GMutex", mutex("g_mutex_lock", "g_mutex_unlock")),
+    ("GRecMutex", mutex("g_rec_mutex_lock", "g_rec_mutex_unlock")),
+    (
+        "GRWLock",
+        SyncType::Lock(LockCalls {
+            write: ["g_rw_lock_writer_lock", "g_rw_lock_writer_unlock"],
+            read: ["g_rw_lock_reader_lock", "g_rw_lock_reader_unlock"],
+        }),
+    ),
+    ("GCond GOnce", SyncType::Other),
+];
+
+pub(super) const ROWS: &[Row] = &[
+    ("g_mutex_lock g_rec_mutex_lock g_rw_lock_writer_lock g_async_queue_lock g_bit_lock", Sync(Acquire(Write))),
+    ("g_rw_lock_reader_lock", Sync(Acquire(Read))),
+    ("g_mutex_trylock g_rec_mutex_trylock g_rw_lock_writer_trylock g_once_init_enter", Sync(TryAcquire(Write))),
+    ("g_rw_lock_reader_trylock", Sync(TryAcquire(Read))),
+    (
+        "g_mutex_unlock g_rec_mutex_unlock g_rw_lock_writer_unlock g_rw_lock_reader_unlock g_async_queue_unlock
+         g_bit_unlock",
+        Sync(Release),
+    ),
+    ("g_once_init_leave", Sync(Effect::Rendezvous)),
+    ("g_mutex_init g_rec_mutex_init g_rw_lock_init", Sync(Initialize)),
+    ("g_mutex_clear g_rec_mutex_clear g_rw_lock_clear g_free", Sync(Destroy)),
+    ("g_cond_wait g_cond_wait_until g_async_queue_pop g_async_queue_try_pop g_async_queue_timeout_pop", Sync(Await)),
+    ("g_cond_signal g_cond_broadcast g_async_queue_push g_thread_pool_push", Sync(Signal)),
+    ("g_thread_new g_thread_try_new", Spawn { handle: None, routine: 1, argument: 2 }),
+    ("g_thread_pool_new", Pool { routine: 0, argument: 1 }),
+    ("g_thread_join g_thread_pool_free", Sync(Effect::Join)),
+    ("g_once", Once),
+    ("g_private_get", Memory("", Returns::PerThread)),
+    ("g_private_set g_cond_init g_cond_clear", Memory("", Returns::Other)),
+    ("g_malloc g_malloc0 g_try_malloc g_new g_new0 g_slice_new g_slice_new0", Memory("", Returns::NewObject)),
+    ("g_strdup g_strndup", Memory("r", Returns::NewObject)),
+    ("g_atomic_int_get g_atomic_pointer_get", Atomic(Load)),
+    ("g_atomic_int_set g_atomic_pointer_set", Atomic(Store)),
+    ("g_atomic_int_inc g_atomic_int_add g_atomic_int_dec_and_test g_atomic_int_or g_atomic_int_and", Atomic(Update)),
+    ("g_atomic_int_compare_and_exchange g_atomic_pointer_compare_and_exchange", Atomic(Compare)),
+];
