@@ -58,7 +58,11 @@ fn parse(db: &dyn salsa::Database, file: File) -> Arc<Parsed> {
 
 #[salsa::tracked]
 fn directives(db: &dyn salsa::Database, file: File) -> Vec<Range<u32>> {
-    if file.text(db).contains("rcc:") { java::directives(file.text(db)) } else { Vec::new() }
+    match Language::of(file.path(db)) {
+        _ if !file.text(db).contains("rcc:") => Vec::new(),
+        Language::Java => java::directives(file.text(db)),
+        Language::C => c::directives(file.text(db)),
+    }
 }
 
 #[salsa::tracked(no_eq)]

@@ -17,6 +17,15 @@ pub enum FileRole {
     Test,
     /// Generated or excluded: resolves names, and is never reported.
     Unreported,
+    /// C that was not asked for, and is read only where it is included. There it counts as production code, so that a
+    /// struct is checked even if its header was not named. No finding is placed in it.
+    Included,
+}
+
+impl FileRole {
+    pub fn is_reported(self) -> bool {
+        matches!(self, FileRole::Production | FileRole::Test)
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -24,6 +24,7 @@ fn heading(out: &mut String, index: &Index, file: &File) {
         FileRole::Production => "",
         FileRole::Test => " · test code",
         FileRole::Unreported => " · generated or excluded, so it has no verdicts",
+        FileRole::Included => " · included, but not asked for",
     };
     put!(out, "<h1>{}</h1><p class=quiet>", Text(file.name()));
     put!(out, "<a href=../package/{}>{}</a> · {}", package.page, Text(package.name), Text(file.source.path));

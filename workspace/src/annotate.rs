@@ -66,7 +66,8 @@ impl Workspace {
         let planner =
             Planner { workspace: self, options, cwd, packages: OnceCell::new(), positions: Positions::new(&self.db) };
         let mut plan = Plan::default();
-        for declarations in knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file) {
+        let by_file = knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file);
+        for declarations in by_file.filter(|it| self.is_reported(it[0].name.file)) {
             let file = planner.file(declarations, &mut plan.skipped);
             plan.files.extend((file.annotations > 0).then_some(file));
         }

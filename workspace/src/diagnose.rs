@@ -10,8 +10,8 @@ use crate::{Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Worksp
 
 pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     let Workspace { db, config, roles, .. } = workspace;
-    let is_reported = |file: FileId| roles[file.0 as usize] != FileRole::Unreported;
-    let files = (0..roles.len() as u32).map(FileId).filter(|&file| is_reported(file));
+    let is_reported = |file: FileId| workspace.is_reported(file);
+    let files = (0..roles.len() as u32).map(FileId).filter(|&file| roles[file.0 as usize] != FileRole::Unreported);
     let (suppressions, mistakes) = Suppressions::collect(db, files);
 
     let mut summary = workspace.summary.clone();

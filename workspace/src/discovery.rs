@@ -17,7 +17,7 @@ use crate::{NotAnalyzed, paths};
 #[derive(Default, PartialEq, Eq)]
 pub(crate) struct Found {
     /// Sorted by the path that is shown.
-    pub java: Vec<Candidate>,
+    pub sources: Vec<Candidate>,
     pub skipped: Vec<NotAnalyzed>,
     pub other_languages: BTreeMap<&'static str, usize>,
 }
@@ -30,6 +30,8 @@ pub(crate) struct Candidate {
     pub shown: String,
     /// The part of the path that the user did not spell out.
     pub below_root: PathBuf,
+    /// False for a file that is only read because another includes it.
+    pub is_named: bool,
 }
 
 pub(crate) fn discover(cwd: &Path, paths: &[PathBuf]) -> Result<Found> {
@@ -51,7 +53,7 @@ pub(crate) fn discover(cwd: &Path, paths: &[PathBuf]) -> Result<Found> {
         } else if language(&root.path).is_some() {
             walk.file(root);
         } else {
-            walk.skip(&root.path, "not a `.java` file".to_owned());
+            walk.skip(&root.path, "not a `.java`, `.c` or `.h` file".to_owned());
         }
     }
     while let Some(link) = walk.links.pop_front() {
@@ -130,7 +132,7 @@ impl<'a> Walk<'a> {
             Ok(real) if real.is_dir() => self.directory(&Entry { real, ..link }),
             Ok(real) => self.file(Entry { real, ..link }),
             // Build tools leave dangling links behind, and those hide no source.
-            Err(error) if error.kind() == ErrorKind::NotFound && language(&link.path) != Some(JAVA) => {}
+            Err(error) if error.kind() == ErrorKind::NotFound && !is_source(&link.path) => {}
             Err(error) => self.skip(&link.path, format!("cannot follow the symbolic link: {error}")),
         }
     }
@@ -141,8 +143,9 @@ impl<'a> Walk<'a> {
             return;
         }
         let shown = paths::relative(self.cwd, &entry.path);
-        if language == JAVA {
-            self.found.java.push(Candidate { path: entry.path, real: entry.real, shown, below_root: entry.below_root });
+        if is_source(&entry.path) {
+            let Entry { path, real, below_root } = entry;
+            self.found.sources.push(Candidate { path, real, shown, below_root, is_named: true });
         } else {
             self.unread.entry(language).or_default().push(shown);
         }
@@ -164,12 +167,12 @@ impl<'a> Walk<'a> {
 
     fn finish(self) -> Found {
         let mut found = self.found;
-        found.java.sort_by(|a, b| a.shown.cmp(&b.shown));
+        found.sources.sort_by(|a, b| a.shown.cmp(&b.shown));
         for (language, files) in self.unread {
             found.other_languages.insert(language, files.len());
             let reason = match files.len() {
-                1 => format!("1 {language} file: rcc reads only Java"),
-                count => format!("{count} {language} files, starting with this one: rcc reads only Java"),
+                1 => format!("1 {language} file: rcc reads Java and C"),
+                count => format!("{count} {language} files, starting with this one: rcc reads Java and C"),
             };
             found.skipped.extend(files.into_iter().min().map(|first| NotAnalyzed::whole_file(first, reason)));
         }
@@ -177,10 +180,8 @@ impl<'a> Walk<'a> {
     }
 }
 
-const JAVA: &str = "Java";
-
 /// The extensions of the files that rcc analyses.
-pub(crate) const SOURCE_EXTENSIONS: [&str; 1] = ["java"];
+pub(crate) const SOURCE_EXTENSIONS: [&str; 3] = ["java", "c", "h"];
 
 /// Whether the file is in a programming language, be it one that rcc reads or one that it only counts.
 pub(crate) fn is_code(path: &Path) -> bool {
@@ -188,13 +189,13 @@ pub(crate) fn is_code(path: &Path) -> bool {
 }
 
 pub(crate) fn is_source(path: &Path) -> bool {
-    language(path) == Some(JAVA)
+    path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|it| extension == *it))
 }
 
 /// Kotlin's `.kts` and Groovy's `.gradle` are left out: they are build scripts, not part of the program.
 fn language(path: &Path) -> Option<&'static str> {
     Some(match path.extension()?.to_str()? {
-        "java" => JAVA,
+        "java" => "Java",
         "kt" => "Kotlin",
         "scala" => "Scala",
         "groovy" => "Groovy",

@@ -70,7 +70,7 @@ impl Workspace {
     pub fn list(&self, knowledge: &Knowledge) -> Vec<Listed> {
         let positions = Positions::new(&self.db);
         let mut listed = Vec::new();
-        for declaration in &knowledge.declarations {
+        for declaration in knowledge.declarations.iter().filter(|it| self.is_reported(it.name.file)) {
             for annotation in declaration.annotations.iter().filter(|it| it.status != Status::Refuted) {
                 let location = positions.locate(declaration.name);
                 let (subject, claim) = (declaration.subject.clone(), Claim::new(annotation));

@@ -20,3 +20,19 @@ pub(crate) fn relative(base: &Path, path: &Path) -> String {
         text => text.replace(std::path::MAIN_SEPARATOR, "/"),
     }
 }
+
+/// `name` as seen from `directory`, by their text alone, which is how the preprocessor looks for a file.
+/// The result has no `.`, and `..` only at its start.
+pub(crate) fn join(directory: &str, name: &str) -> String {
+    let directory = if name.starts_with('/') { "" } else { directory };
+    let mut kept: Vec<&str> = Vec::new();
+    for part in directory.split('/').chain(name.split('/')) {
+        match part {
+            "" | "." => {}
+            ".." if kept.last().is_some_and(|&last| last != "..") => _ = kept.pop(),
+            _ => kept.push(part),
+        }
+    }
+    let root = if name.starts_with('/') || directory.starts_with('/') { "/" } else { "" };
+    root.to_owned() + &kept.join("/")
+}

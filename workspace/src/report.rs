@@ -101,7 +101,7 @@ pub struct Location {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Summary {
-    /// The Java files that were read, whatever their role.
+    /// The files that were read, whatever their role, but for those that are only included.
     pub files: usize,
     pub lines: usize,
     /// How many of `files` are tests.

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use rcc_analysis::{Database, FileId, FileRole, Progress, Source};
+use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
 
 use crate::classpath::Classpath;
 use crate::discovery::{self, Candidate};
-use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, role};
+use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, includes, role};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -21,25 +21,27 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// Reads the Java files at or under `paths`. Both these and the reported paths are relative to `cwd`.
+    /// Reads the sources at or under `paths`, and what they include. Both these and the reported paths are relative to `cwd`.
     ///
-    /// A file that cannot be read is listed in the summary. Only a missing path, or having no Java file, is an error.
+    /// A file that cannot be read is listed in the summary. Only a missing path, or having no source, is an error.
     pub fn load(cwd: &Path, paths: &[PathBuf], config: Config, progress: &dyn Progress) -> Result<Workspace> {
         progress.phase("discover", 0);
         let found = discovery::discover(cwd, paths)?;
-        if found.java.is_empty() {
+        if found.sources.is_empty() {
             let reasons: String = found.skipped.iter().map(|it| format!("\n  {}: {}", it.file, it.reason)).collect();
             let paths: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
-            bail!("no Java source files in {}{reasons}", paths.join(", "));
+            bail!("no Java or C source files in {}{reasons}", paths.join(", "));
         }
 
-        progress.phase("read", found.java.len());
+        progress.phase("read", found.sources.len());
         let read = |file: &Candidate| source(file, decode::read(&file.path), &config);
-        let results: Vec<_> = found.java.par_iter().map(read).inspect(|_| progress.step()).collect();
+        let results: Vec<_> = found.sources.par_iter().map(read).inspect(|_| progress.step()).collect();
+        let texts = results.iter().map(|result| result.as_ref().ok().map(|source| &*source.text));
+        let included = includes::follow(cwd, paths, &config.settings.c, found.sources.iter().zip(texts), read);
         let mut summary =
             Summary { not_analyzed: found.skipped, other_languages: found.other_languages, ..Summary::default() };
         let mut sources = Vec::with_capacity(results.len());
-        for result in results {
+        for result in results.into_iter().chain(included.into_iter().map(|(_, result)| result)) {
             match result {
                 Ok(source) => sources.push(source),
                 Err(skipped) => summary.not_analyzed.push(skipped),
@@ -99,6 +101,10 @@ impl Workspace {
         diagnose::report(self, outcome)
     }
 
+    pub(crate) fn is_reported(&self, file: FileId) -> bool {
+        self.roles[file.0 as usize].is_reported()
+    }
+
     pub fn is_strict(&self) -> bool {
         self.config.reading.is_strict
     }
@@ -121,8 +127,9 @@ pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool> {
 /// Counts the sources, and lists them as the database takes them.
 fn assemble(mut sources: Vec<Source>, libraries: Vec<Source>, config: &Config, summary: &mut Summary) -> Vec<Source> {
     let count = |role| sources.iter().filter(|source| source.role == role).count();
-    summary.files = sources.len();
-    summary.lines = sources.par_iter().map(|source| physical_lines(&source.text)).sum();
+    summary.files = sources.len() - count(FileRole::Included);
+    let named = sources.par_iter().filter(|source| source.role != FileRole::Included);
+    summary.lines = named.map(|source| physical_lines(&source.text)).sum();
     summary.tests = count(FileRole::Test);
     summary.unreported = count(FileRole::Unreported);
     for source in &mut sources {
@@ -135,7 +142,8 @@ fn assemble(mut sources: Vec<Source>, libraries: Vec<Source>, config: &Config, s
 /// `text` is the file's, or the reason that it has none.
 pub(crate) fn source(file: &Candidate, text: Result<String, String>, config: &Config) -> Result<Source, NotAnalyzed> {
     let text = text.map_err(|reason| NotAnalyzed::whole_file(file.shown.clone(), reason))?;
-    let role = match role::infer(&file.below_root, &text) {
+    let role = match role::infer(Language::of(&file.shown), &file.below_root, &text) {
+        _ if !file.is_named => FileRole::Included,
         _ if config.exclude.contains(&file.path) => FileRole::Unreported,
         FileRole::Production if config.tests.contains(&file.path) => FileRole::Test,
         role => role,

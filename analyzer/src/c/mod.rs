@@ -1,6 +1,7 @@
 //! The C front end: text to tokens, tokens to typed units, units to one linked program in the shared IR.
 
 pub mod ast;
+mod comments;
 mod link;
 mod lower;
 pub mod parse;
@@ -10,6 +11,7 @@ mod sources;
 pub mod token;
 mod units;
 
+pub(crate) use self::comments::directives;
 pub(crate) use self::lower::lower;
 pub(crate) use self::positions::CPositions;
 pub(crate) use self::sources::Sources;

@@ -41,7 +41,7 @@ impl Sources {
         self.edited.extend(edited.iter().map(|&file| db.path(file).to_owned()));
         let source = |file| SourceFile {
             path: db.path(file),
-            role: db.role(file),
+            role: if db.role(file) == FileRole::Included { FileRole::Production } else { db.role(file) },
             is_edited: self.edited.contains(db.path(file)),
         };
         let rooms = pass.ledger.is_kept().then(|| if is_same_program { &self.linked.rooms[..] } else { &[] });
@@ -87,12 +87,11 @@ impl Sources {
 
 fn translate_all(db: &Database, progress: &dyn Progress) -> Result<Vec<Arc<Translation>>, Cancelled> {
     let with_ending = |ending: &'static str| db.files().filter(move |&file| db.path(file).ends_with(ending));
-    let roots: Vec<FileId> = with_ending(".c").collect();
+    let roots: Vec<FileId> = with_ending(".c").filter(|&it| db.role(it) != FileRole::Included).collect();
     progress.phase("parse", roots.len());
     let mut units = units::without_included(db.translate(&roots, progress)?);
     let is_orphan = units::is_orphan(&units);
-    let headers: Vec<FileId> =
-        with_ending(".h").filter(|&it| db.role(it) != FileRole::Unreported && is_orphan(it)).collect();
+    let headers: Vec<FileId> = with_ending(".h").filter(|&it| db.role(it).is_reported() && is_orphan(it)).collect();
     units.extend(db.translate(&headers, progress)?);
     Ok(units)
 }

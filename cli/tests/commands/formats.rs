@@ -78,7 +78,7 @@ fn closing_line_counts_everything() {
     assert_eq!(
         run.stdout,
         "Blob.java:1: not analysed: a binary file, or UTF-16 without a byte order mark\n\
-         a.kt:1: not analysed: 2 Kotlin files, starting with this one: rcc reads only Java\n\
+         a.kt:1: not analysed: 2 Kotlin files, starting with this one: rcc reads Java and C\n\
          No findings in 3 files (7 lines, 1 test file, 1 generated or excluded). Not shown: 1 suppressed. \
          Not analysed: 1 place, 2 Kotlin files.\n"
     );

@@ -36,7 +36,7 @@ fn odd_files_are_named_and_do_not_stop_the_run() {
     assert_eq!(run.status, 1);
     assert_contains(&run.stdout, "Pipe.java:1: not analysed: not a regular file");
     assert_contains(&run.stdout, "again:1: not analysed: symbolic link loop");
-    assert_contains(&run.stdout, "notes.txt:1: not analysed: not a `.java` file");
+    assert_contains(&run.stdout, "notes.txt:1: not analysed: not a `.java`, `.c` or `.h` file");
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn status_is_2_when_rcc_cannot_run() {
         ("check --no-such-flag", "--no-such-flag"),
         ("check --jobs 0", "--jobs"),
         ("check . missing", "cannot open `missing`"),
-        ("check app", "no Java source files in `app`\n  app/Main.kt: 1 Kotlin file"),
+        ("check app", "no Java or C source files in `app`\n  app/Main.kt: 1 Kotlin file"),
         ("check --config missing.toml", "cannot read `missing.toml`"),
         ("check --output missing/out.txt", "cannot write `missing/out.txt`"),
         ("rule race", "unknown rule `race`"),

@@ -18,46 +18,46 @@ fn find(cwd: &Path, paths: &[&str]) -> Found {
     discover(&cwd.canonicalize().unwrap(), &paths.iter().map(PathBuf::from).collect::<Vec<_>>()).unwrap()
 }
 
-fn java(found: &Found) -> Vec<&str> {
-    found.java.iter().map(|file| file.shown.as_str()).collect()
+fn sources(found: &Found) -> Vec<&str> {
+    found.sources.iter().map(|file| file.shown.as_str()).collect()
 }
 
 #[test]
 fn ignore_files_apply_outside_a_repository_but_not_to_arguments() {
     let dir = tree(&["A.java", "out/B.java", "out/C.java"]);
     fs::write(dir.path().join(".gitignore"), "out/\n").unwrap();
-    assert_eq!(java(&find(dir.path(), &["."])), ["A.java"]);
-    assert_eq!(java(&find(dir.path(), &[".", "out/C.java"])), ["A.java", "out/C.java"]);
+    assert_eq!(sources(&find(dir.path(), &["."])), ["A.java"]);
+    assert_eq!(sources(&find(dir.path(), &[".", "out/C.java"])), ["A.java", "out/C.java"]);
 }
 
 #[test]
 fn ignore_files_above_a_repository_do_not_apply() {
     let dir = tree(&["project/.git/HEAD", "project/A.java"]);
     fs::write(dir.path().join(".gitignore"), "*\n").unwrap();
-    assert_eq!(java(&find(&dir.path().join("project"), &["."])), ["A.java"]);
+    assert_eq!(sources(&find(&dir.path().join("project"), &["."])), ["A.java"]);
 }
 
 #[test]
 fn overlapping_paths_count_once_and_the_innermost_is_the_root() {
     let dir = tree(&["b/B.java", "a/test/A.java"]);
     let found = find(dir.path(), &[".", "./a/test/", "b/../b/B.java"]);
-    assert_eq!(java(&found), ["a/test/A.java", "b/B.java"]);
-    assert_eq!(found.java[0].below_root, Path::new("A.java"));
+    assert_eq!(sources(&found), ["a/test/A.java", "b/B.java"]);
+    assert_eq!(found.sources[0].below_root, Path::new("A.java"));
 }
 
 #[test]
 fn paths_outside_the_working_directory_are_relative_too() {
     let dir = tree(&["a/A.java", "b/B.java"]);
     let absolute = dir.path().join("b");
-    assert_eq!(java(&find(&dir.path().join("a"), &[absolute.to_str().unwrap()])), ["../b/B.java"]);
+    assert_eq!(sources(&find(&dir.path().join("a"), &[absolute.to_str().unwrap()])), ["../b/B.java"]);
 }
 
 #[test]
 fn each_other_language_gets_one_entry() {
-    let dir = tree(&["A.java", "b.kt", "a.kt", "x.c", "build.gradle.kts"]);
+    let dir = tree(&["A.java", "b.kt", "a.kt", "x.cc", "build.gradle.kts"]);
     let found = find(dir.path(), &["."]);
-    assert_eq!(found.other_languages, BTreeMap::from([("C", 1), ("Kotlin", 2)]));
-    assert_eq!(found.skipped.iter().map(|it| it.file.as_str()).collect::<Vec<_>>(), ["x.c", "a.kt"]);
+    assert_eq!(found.other_languages, BTreeMap::from([("C++", 1), ("Kotlin", 2)]));
+    assert_eq!(found.skipped.iter().map(|it| it.file.as_str()).collect::<Vec<_>>(), ["x.cc", "a.kt"]);
 }
 
 #[cfg(unix)]
@@ -77,7 +77,7 @@ fn links_are_followed_once_and_loops_are_named() {
         std::os::unix::fs::symlink(target, dir.path().join(link)).unwrap();
     }
     let found = find(dir.path(), &["src"]);
-    assert_eq!(java(&found), ["src/more/B.java", "src/z/A.java"]);
+    assert_eq!(sources(&found), ["src/more/B.java", "src/z/A.java"]);
     let skipped: Vec<_> = found.skipped.iter().map(|it| it.file.as_str()).collect();
     assert_eq!(skipped, ["src/Gone.java", "src/itself", "src/z/up"]);
     assert!(found.skipped[2].reason.contains("loop"));

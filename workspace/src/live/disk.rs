@@ -73,7 +73,9 @@ pub(super) struct Tree {
 impl Tree {
     pub fn scan(root: &Root) -> Tree {
         match discovery::discover(root.directory(), &[root.path().to_owned()]) {
-            Ok(found) => Tree { stamps: found.java.iter().map(|it| Stamp::of(&it.path)).collect(), found, error: None },
+            Ok(found) => {
+                Tree { stamps: found.sources.iter().map(|it| Stamp::of(&it.path)).collect(), found, error: None }
+            }
             // A loose file is open, and need not have been saved yet.
             Err(_) if matches!(root, Root::File(_)) => Tree::default(),
             Err(error) => Tree { error: Some(format!("{error:#}")), ..Tree::default() },
@@ -130,7 +132,7 @@ impl Watch {
 
     pub fn are_sources_stale(&self) -> bool {
         let (old, new) = (&self.tree, Tree::scan(&self.root));
-        let mut files = new.found.java.iter().zip(old.stamps.iter().zip(&new.stamps));
+        let mut files = new.found.sources.iter().zip(old.stamps.iter().zip(&new.stamps));
         (&old.found, &old.error) != (&new.found, &new.error)
             || files.any(|(file, (old, new))| old != new && !self.open.contains(&file.real))
     }

@@ -27,6 +27,7 @@ mod unit;
 
 pub use lex::{Lexed, lex};
 pub use paths::Paths;
+pub use system_headers::is_standard as is_standard_header;
 
 use super::token::Token;
 use crate::{CFlags, FileId, Gap};

@@ -23,7 +23,7 @@ const OTHER_DIRECTORIES: &[&str] =
     &["sys/", "bits/", "asm/", "linux/", "machine/", "mach/", "libkern/", "glib/", "uv/"];
 
 /// A project's file of the same name is not what `<name>` means, unless an `-I` says so.
-pub(super) fn is_standard(name: &str) -> bool {
+pub fn is_standard(name: &str) -> bool {
     static NAMES: LazyLock<FxHashSet<&str>> = LazyLock::new(|| STANDARD.split(' ').collect());
     name.strip_suffix(".h").is_some_and(|stem| NAMES.contains(stem))
 }

@@ -77,12 +77,12 @@ impl Project {
     /// The files on disk and the open ones that are not there, in the order of discovery.
     fn members(&self, buffers: &Buffers) -> Vec<Member> {
         let root = self.root.path();
-        let on_disk = self.tree.found.java.iter().cloned().zip(self.tree.stamps.iter().copied());
-        let is_found = |path: &Path| self.tree.found.java.iter().any(|candidate| candidate.real == path);
+        let on_disk = self.tree.found.sources.iter().cloned().zip(self.tree.stamps.iter().copied());
+        let is_found = |path: &Path| self.tree.found.sources.iter().any(|candidate| candidate.real == path);
         let unsaved = buffers.open.keys().filter(|path| !path.exists() && !is_found(path)).filter_map(|path| {
             let below_root = path.strip_prefix(root).ok()?.to_owned();
             let shown = paths::relative(self.root.directory(), path);
-            Some((Candidate { path: path.clone(), real: path.clone(), shown, below_root }, None))
+            Some((Candidate { path: path.clone(), real: path.clone(), shown, below_root, is_named: true }, None))
         });
         let member = |(candidate, stamp): (Candidate, Option<Stamp>)| Member {
             path: candidate.real.as_path().into(),
