@@ -14,6 +14,8 @@ pub(super) struct OpenCode {
     pub exprs: Vec<Expr>,
     pub statements: Vec<Statement>,
     pub locals: Vec<Local>,
+    /// The lengths of variable arrays, which are yet to be given statements before their declaration.
+    pub lengths: Vec<ExprId>,
 }
 
 impl OpenCode {
@@ -24,6 +26,7 @@ impl OpenCode {
 
     /// The result is no bigger than it need be, and the buffers are kept for the next function.
     pub fn finish(&mut self) -> Code {
+        self.lengths.clear();
         Code {
             exprs: self.exprs.drain(..).collect(),
             statements: self.statements.drain(..).collect(),
@@ -75,7 +78,7 @@ impl Parser<'_> {
 
     /// Reads code that never runs, and leaves none of it behind.
     pub(super) fn unevaluated<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let OpenCode { exprs, statements, locals } = &self.code;
+        let OpenCode { exprs, statements, locals, .. } = &self.code;
         let (exprs, statements, locals) = (exprs.len(), statements.len(), locals.len());
         let result = read(self);
         self.code.exprs.truncate(exprs);

@@ -156,9 +156,21 @@ impl Parser<'_> {
             return self.skip_group().map(|()| None);
         }
         self.at += 1;
-        let length = self.constant_expression()?;
+        let is_of_local = context == Context::Declaration && self.function.is_some() && !self.records.is_open();
+        let length = if is_of_local { self.local_array_length()? } else { self.constant_expression()? };
         self.expect(CloseBracket)?;
         Ok(length)
+    }
+
+    fn local_array_length(&mut self) -> Parsed<Option<i64>> {
+        let length = self.assignment()?;
+        let value = self.code.integer(length);
+        if self.code.is_constant(length) {
+            self.code.take_back(length);
+        } else {
+            self.code.lengths.push(length);
+        }
+        Ok(value)
     }
 
     fn parameter_list(&mut self) -> Parsed<Range<usize>> {

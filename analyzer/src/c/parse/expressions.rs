@@ -260,6 +260,13 @@ impl Parser<'_> {
             (TokenKind::Word(name), Some(meaning)) => self.named(name, meaning),
             (TokenKind::Punct(OpenParen), _) => {
                 self.at += 1;
+                // `(name)(…)` calls a function, and not the macro of that name.
+                if self.is_at(start + 2, CloseParen)
+                    && self.is_at(start + 3, OpenParen)
+                    && let Some(name) = self.undeclared_at(self.at)
+                {
+                    self.remember_usage(name, Usage::Called);
+                }
                 let inside = if self.is(OpenBrace) { self.statement_expression(start)? } else { self.expression()? };
                 self.expect(CloseParen)?;
                 Ok(inside)

@@ -134,17 +134,28 @@ impl Parser<'_> {
             return id;
         }
         let span = self.span_at(at);
-        let ty = self.function_type(Basic::Unknown.ty(), 0..0);
-        let id = self.symbols.add_routine(Routine {
-            name: Declarator { name, span, extent: span },
-            ty,
-            is_static: false,
-            attributes: Vec::new(),
-            is_defined: false,
-            body: None,
-        });
+        let id = self.untyped_routine(Declarator { name, span, extent: span });
         self.symbols.routine_ids.insert(name, id);
         id
+    }
+
+    /// A definition whose head could not be read. Calls to it must not pass for calls to a library.
+    pub(super) fn unreadable_routine(&mut self, name: Declarator) -> RoutineId {
+        let known = self.symbols.routine_ids.get(&name.name).copied();
+        let id = known.filter(|&id| !self.symbols.routines[id].is_defined).unwrap_or_else(|| {
+            let id = self.untyped_routine(name);
+            self.symbols.routine_ids.entry(name.name).or_insert(id);
+            id
+        });
+        (self.symbols.routines[id].name, self.symbols.routines[id].is_defined) = (name, true);
+        (self.symbols.routine_notes[id].is_wanted, self.symbols.routine_notes[id].has_symbol) = (true, true);
+        id
+    }
+
+    fn untyped_routine(&mut self, name: Declarator) -> RoutineId {
+        let ty = self.function_type(Basic::Unknown.ty(), 0..0);
+        let routine = Routine { name, ty, is_static: false, attributes: Vec::new(), is_defined: false, body: None };
+        self.symbols.add_routine(routine)
     }
 
     /// A prototype may call a parameter something other than the definition does.

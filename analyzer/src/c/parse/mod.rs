@@ -22,6 +22,8 @@ mod recovery;
 mod scope;
 mod specifiers;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod types;
 mod words;
 

@@ -54,6 +54,10 @@ impl Records {
         self.positions.get(&(record, name)).map(|&position| MemberRef { record, position })
     }
 
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
     pub fn member_type(&self, member: MemberRef) -> Type {
         self.all[member.record].members[member.position as usize].ty
     }

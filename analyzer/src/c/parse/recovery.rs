@@ -1,14 +1,20 @@
 //! Finding where to carry on after an error at file scope.
 
+use std::cmp::Ordering;
 use std::fmt;
+
+use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::cursor::{Cause, Failure};
 use super::guesses::STAR;
 use super::words::Keyword;
-use crate::Gap;
 use crate::c::ast::RoutineId;
 use crate::c::token::Punct::*;
+use crate::{FileId, Gap};
+
+/// How many unreadable declarations are listed for one file. Every function is.
+const DECLARATIONS_PER_FILE: usize = 5;
 
 #[derive(Default)]
 pub(super) struct Recovery {
@@ -16,6 +22,7 @@ pub(super) struct Recovery {
     last_definition: Option<(RoutineId, usize)>,
     /// The result of the last search, so that no stretch is searched twice.
     next_definition: usize,
+    broken_declarations: FxHashMap<FileId, usize>,
 }
 
 impl Recovery {
@@ -38,9 +45,27 @@ impl Parser<'_> {
         }
         let (end, function) = self.end_of_broken_declaration(start, failure.at);
         self.at = end.max(start + 1);
-        match function.and_then(|at| self.word_at(at)) {
-            Some(name) => self.report(format_args!("`{name}`"), failure),
-            None => self.report(format_args!("a declaration"), failure),
+        match function {
+            Some(name) => {
+                let routine = self.unreadable_routine(self.name_at(Some(name), start));
+                self.report_body(routine, failure);
+            }
+            None => self.report_declaration(failure),
+        }
+    }
+
+    /// Text that is not C has a fault in every line, and the first few say all that there is to say.
+    fn report_declaration(&mut self, failure: Failure) {
+        let span = self.span_at(failure.at);
+        let count = self.recovery.broken_declarations.entry(span.file).or_default();
+        *count += 1;
+        match (*count).cmp(&(DECLARATIONS_PER_FILE + 1)) {
+            Ordering::Less => self.report(format_args!("a declaration"), failure),
+            Ordering::Equal => {
+                let reason = "more declarations in this file were not analysed, and are not listed".to_owned();
+                self.problems.push(Gap { span, reason });
+            }
+            Ordering::Greater => {}
         }
     }
 
@@ -56,7 +81,7 @@ impl Parser<'_> {
                 }
                 self.recovery.note_definition(routine, self.problems.len());
             }
-            _ => self.report(format_args!("a declaration"), failure),
+            _ => self.report_declaration(failure),
         }
     }
 

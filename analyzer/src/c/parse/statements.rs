@@ -15,12 +15,17 @@ impl Parser<'_> {
         let start = self.at;
         self.expect(OpenBrace)?;
         let items = self.scoped(|parser| {
-            let mut items = Vec::new();
+            let (mut items, outer_lengths) = (Vec::new(), parser.code.lengths.len());
             while !parser.eat(CloseBrace) {
-                items.push(match parser.label()? {
+                let start = parser.at;
+                let item = match parser.label()? {
                     Some(label) => label,
                     None => parser.nested(Self::unlabelled)?,
-                });
+                };
+                for length in parser.code.lengths.split_off(outer_lengths) {
+                    items.push(parser.add_statement(StatementKind::Expr(length), start));
+                }
+                items.push(item);
             }
             Ok(items)
         })?;

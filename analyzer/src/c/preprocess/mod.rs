@@ -21,7 +21,7 @@ mod substitute;
 mod switched_off;
 mod system_headers;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod threading;
 mod unit;
 

@@ -102,6 +102,11 @@ impl<'a> Unit<'a> {
     }
 
     pub fn run(mut self, command_line: &'a Lexed) -> Preprocessed {
+        if let Some(language) = self.frame.lexed.other_language {
+            let span = Span { file: self.frame.file, start: 0, end: 0 };
+            let problems = vec![Gap { span, reason: format!("this file was not analysed: it is {language}") }];
+            return Preprocessed { problems, ..Preprocessed::default() };
+        }
         let mut tokens = Vec::with_capacity(self.frame.lexed.tokens.len());
         self.report_flaws();
         self.enter(command_line, Origin::CommandLine, self.frame.file);

@@ -39,7 +39,7 @@ fn run_with(fixture: &str, flags: [&CFlags; 2]) -> Preprocessed {
     preprocess(&project, FileId(0), &project.files[0], flags)
 }
 
-fn run(fixture: &str) -> Preprocessed {
+pub(in crate::c) fn run(fixture: &str) -> Preprocessed {
     run_with(fixture, [&CFlags::default(); 2])
 }
 

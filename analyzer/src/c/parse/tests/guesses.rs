@@ -1,0 +1,80 @@
+//! Code that uses the types and macros of headers that were not read.
+
+use super::{analysed, check_body, check_type, read_cleanly, record};
+
+#[test]
+fn an_undeclared_name_before_a_declarator_is_a_type() {
+    check_body("", "Widget *w; Widget v[2], **u;", "let w: *?Widget; let v: []?Widget; let u: **?Widget;");
+    check_body("", "Status (*run)(Widget);", "let run: *fn(?Widget) ?Status;");
+    check_body("", "STACK_OF(X509) *chain = 0;", "let chain: *?STACK_OF = 0;");
+    check_type("Status x(Widget, Widget *, const Widget w);", "fn(?Widget, *?Widget, const ?Widget) ?Status");
+}
+
+#[test]
+fn a_call_through_a_pointer_argument_is_no_declaration() {
+    check_body("int *p;", "release(*p);", "@release((*::p));");
+}
+
+#[test]
+fn an_undeclared_name_in_parentheses_is_a_cast_before_an_operand() {
+    let casts = "(Id)a; (Id)(a); (Handle)*p; (Key)&a; (rate_t)-a; (Widget *)p;";
+    let expected =
+        "as<?Id>(::a); as<?Id>(::a); as<?Handle>((*::p)); as<?Key>(&::a); as<?rate_t>(-::a); as<*?Widget>(::p);";
+    check_body("int a, *p;", casts, expected);
+}
+
+#[test]
+fn an_undeclared_constant_in_parentheses_is_no_cast() {
+    let expected = "And(?O_RDWR, ::a); Multiply(?PAGE, ::a); Subtract(?optind, 1);";
+    check_body("int a;", "(O_RDWR) & a; (PAGE) * a; (optind) - 1;", expected);
+}
+
+#[test]
+fn a_name_in_capitals_is_a_cast_once_it_was_used_as_a_type() {
+    check_body("DWORD a, *p;", "(DWORD)*p;", "as<?DWORD>((*::p));");
+}
+
+#[test]
+fn a_library_function_in_parentheses_is_called() {
+    check_body("lock_t m;", "(pthread_mutex_lock)(&m); (other)(1, 2);", "@pthread_mutex_lock(&::m); @other(1, 2);");
+}
+
+#[test]
+fn members_of_a_library_struct_keep_their_names() {
+    check_body("struct stat *s; Widget w;", "s->st_mode = w.size.x;", "(*::s).?st_mode = ::w.?size.?x;");
+}
+
+#[test]
+fn undeclared_macros_around_a_declaration_are_stepped_over() {
+    check_type("API Widget *CALL x(int a UNUSED) NONNULL(1) __THROW;", "fn(int) *?Widget");
+    check_type("static ALIGNED(64) int x;", "int");
+    check_type("EXPORT DEPRECATED(\"old\") Status x(void) {}", "fn() ?Status");
+    check_type("BEGIN_DECLS\ntypedef int T; REGISTER(a, b)\nT x; END_DECLS", "int");
+}
+
+#[test]
+fn undeclared_macros_among_members_are_stepped_over() {
+    let unit = read_cleanly("struct PACKED s { OBJECT_HEAD int a; LINK(s) link; FIELDS; Widget *w GUARDED; };");
+    let names = record(&unit, "s").members.iter().map(|member| member.name.name.as_str());
+    assert_eq!(names.collect::<Vec<_>>(), ["a", "link", "w"]);
+}
+
+#[test]
+fn an_undeclared_macro_may_make_the_head_of_a_function() {
+    assert_eq!(analysed(&read_cleanly("TEST(one) { g(); } TEST(two) { g(); }")), ["TEST", "TEST"]);
+}
+
+#[test]
+fn an_undeclared_macro_may_be_a_loop_or_a_whole_statement() {
+    check_body("int *p, n;", "each_item(p) { n++; }", "loop(;unknown<?>(::p);) {::n++;}");
+    check_body("int n;", "BEGIN_THREADS n++; TRACE(n) return;", "; ::n++; @TRACE(::n); return ;");
+}
+
+#[test]
+fn an_undeclared_macro_may_take_a_type_or_join_strings() {
+    check_body(
+        "int *p;",
+        "entry(p, struct s, link); g(\"%\" PRIu64 \"\\n\", PREFIX \"a\");",
+        "@entry(::p, _, ?link); @g(_, _);",
+    );
+}

@@ -1,0 +1,64 @@
+//! A fault costs the function that it is in, and no other.
+
+use super::{check_problems, read, routine};
+
+#[track_caller]
+fn check(broken: &str, problem: &str) {
+    let fixture = format!("void before(void) {{}}\n{broken}\nint n;\nstatic void after(void) {{ n++; }}");
+    check_problems(&fixture, &["before", "after"], &[problem]);
+}
+
+#[test]
+fn a_fault_in_a_body() {
+    check("void f(int a) { a = ; }", "`f` was not analysed: expected an expression");
+    check("void f(int a) { a++ a--; }", "`f` was not analysed: expected `;`");
+    check("void f(int a) { if (a { g(); } }", "`f` was not analysed: expected `)`");
+}
+
+#[test]
+fn a_missing_brace() {
+    check("void f(int a) { if (a) { a++; }", "`f` was not analysed: a bracket is never closed");
+    check("void f(int a) { if (a) a++; } a--; return; }", "`f` was not analysed: a `}` closes nothing");
+}
+
+#[test]
+fn a_fault_at_file_scope() {
+    check("int 3;", "a declaration was not analysed");
+    check("struct s { int a; + };", "a declaration was not analysed");
+    check("int table[] = { 1 2 };", "the initializer of `table` was not analysed");
+}
+
+#[test]
+fn a_function_with_a_broken_head_is_still_known_to_be_defined() {
+    let broken = "void f(int a,, int b) { a++; }";
+    check(broken, "`f` was not analysed: expected a parameter");
+    let unit = read(broken);
+    assert!(routine(&unit, "f").is_defined);
+}
+
+#[test]
+fn a_half_typed_line_spares_the_next_function() {
+    check_problems("int limit =\nvoid f(void) {}", &["f"], &["a declaration was not analysed"]);
+}
+
+#[test]
+fn a_problem_points_at_the_token_that_does_not_fit() {
+    let text = "void f(void) { return 1 + ]; }";
+    let span = read(text).problems[0].span;
+    assert_eq!(&text[span.start as usize..span.end as usize], "]");
+}
+
+#[test]
+fn a_cpp_header_is_refused_and_its_includer_is_read() {
+    let fixture = "//- m.c\n#include \"pool.h\"\nvoid f(void) {}\n//- pool.h\nnamespace a { class B { void g() {} }; }";
+    check_problems(fixture, &["f"], &["`pool.h` was not included here: it is C++"]);
+}
+
+#[test]
+fn a_cpp_file_is_refused_once() {
+    check_problems(
+        "namespace a { class B { void g() {} }; }\ntemplate <class T> T f(T a) { return a; }",
+        &[],
+        &["it is C++"],
+    );
+}
