@@ -133,6 +133,11 @@ impl Parser<'_> {
         if self.is_at(at, OpenParen) { Some(self.partner(at)? + 1) } else { None }
     }
 
+    /// The position after the word at `at`, and after its arguments if it has any.
+    pub(super) fn after_macro(&self, at: usize) -> usize {
+        self.after_parens(at + 1).unwrap_or(at + 1)
+    }
+
     /// The position after one token, or after all that it brackets.
     pub(super) fn after(&self, at: usize) -> usize {
         self.partner(at).map_or(at, |partner| partner.max(at)) + 1

@@ -83,6 +83,10 @@ impl Parser<'_> {
         if context != Context::TypeName && self.identifier_at(self.at).is_some() {
             declared.name = Some(self.at);
             self.at += 1;
+            // No function returns a function, so in `PREFIXED(name)(int)` a macro makes the name.
+            if let Some(end) = self.after_parens(self.at).filter(|&end| self.is_at(end, OpenParen)) {
+                self.at = end;
+            }
         }
         self.suffixes(declared, context)
     }

@@ -1,7 +1,5 @@
 //! The grammar of expressions.
 
-use smallvec::SmallVec;
-
 use super::Parser;
 use super::cursor::Parsed;
 use super::scope::{Meaning, Usage};
@@ -10,6 +8,7 @@ use super::words::Keyword;
 use crate::c::ast::{ExprId, ExprKind, StatementId, StatementKind};
 use crate::c::token::Punct::{self, *};
 use crate::c::token::{Operator, TokenKind};
+use crate::models::native;
 use crate::{Id, Name};
 
 fn precedence(punct: Punct) -> Option<u8> {
@@ -216,34 +215,6 @@ impl Parser<'_> {
         Ok(self.add_expr(ExprKind::Call { callee, arguments }, ty, start))
     }
 
-    pub(super) fn arguments(&mut self, may_be_macro: bool) -> Parsed<Box<[ExprId]>> {
-        self.expect(OpenParen)?;
-        let mut arguments = SmallVec::<[ExprId; 8]>::new();
-        while !self.is(CloseParen) {
-            let start = self.at;
-            arguments.push(if may_be_macro && self.is_argument_only_for_macros() {
-                self.at = self.item_end(start);
-                self.add_expr(ExprKind::Constant, Basic::Unknown.ty(), start)
-            } else {
-                self.assignment()?
-            });
-            if !self.eat(Comma) {
-                break;
-            }
-        }
-        self.expect(CloseParen)?;
-        Ok(arguments.as_slice().into())
-    }
-
-    /// A type, an operator or nothing.
-    fn is_argument_only_for_macros(&self) -> bool {
-        match self.punct_at(self.at) {
-            Some(Comma) => true,
-            Some(Binary(_)) => matches!(self.punct_at(self.at + 1), Some(Comma | CloseParen)),
-            _ => self.is_type_name_at(self.at),
-        }
-    }
-
     fn primary(&mut self, meaning: Option<Meaning>) -> Parsed<ExprId> {
         let start = self.at;
         match (self.kind_at(start), meaning) {
@@ -275,28 +246,6 @@ impl Parser<'_> {
         }
     }
 
-    fn is_before_string(&self) -> bool {
-        let mut at = self.after_parens(self.at + 1).unwrap_or(self.at + 1);
-        while self.word_at(at).is_some() {
-            at += 1;
-        }
-        self.kind_at(at) == TokenKind::String
-    }
-
-    /// Undeclared names among them are macros such as `PRIu64`.
-    fn strings(&mut self) -> ExprId {
-        let start = self.at;
-        loop {
-            if self.undeclared_at(self.at).is_some() {
-                self.at = self.after_parens(self.at + 1).unwrap_or(self.at + 1);
-            } else if self.kind_at(self.at) == TokenKind::String {
-                self.at += 1;
-            } else {
-                return self.add_expr(ExprKind::Constant, Basic::String.ty(), start);
-            }
-        }
-    }
-
     fn named(&mut self, name: Name, meaning: Meaning) -> Parsed<ExprId> {
         let start = self.at;
         self.at += 1;
@@ -306,7 +255,9 @@ impl Parser<'_> {
             Meaning::Routine(routine) => (ExprKind::Routine(routine), self.symbols.routines[routine].ty),
             Meaning::Constant(value) => return Ok(self.add_integer(value, start)),
             Meaning::Builtin(builtin) => return self.builtin(builtin, start),
-            Meaning::Undeclared(usage) if usage == Usage::Called || self.is(OpenParen) => {
+            Meaning::Undeclared(usage)
+                if usage == Usage::Called || self.is(OpenParen) || native::function(name).is_some() =>
+            {
                 let routine = self.implicit_routine(name, start);
                 (ExprKind::Routine(routine), self.symbols.routines[routine].ty)
             }

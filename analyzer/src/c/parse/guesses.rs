@@ -11,6 +11,9 @@ use crate::models::native;
 
 pub(super) const STAR: Punct = Binary(Operator::Multiply);
 
+/// How many undeclared words in a row are looked at. The bound keeps a long run from taking quadratic time.
+pub(super) const WORDS_AHEAD: usize = 16;
+
 /// `NONNULL`, `__unused` or `Py_BEGIN_ALLOW_THREADS`.
 pub(super) fn is_macro_like(name: Name) -> bool {
     let text = name.as_str();
@@ -84,17 +87,34 @@ impl Parser<'_> {
         let following = self.word_at(end)?;
         let name = self.word_at(self.at)?;
         let is_decoration = match self.keyword_at(end) {
+            _ if self.is_attribute_macro_at(self.at) => true,
             Some(Keyword::Attribute) => is_macro_like(name) && self.is_name_after_attributes(end),
             Some(keyword) => keyword.is_specifier() && is_macro_like(name),
+            None if (end == next || is_macro_like(name)) && self.is_function_name_ahead(end) => true,
             None if is_macro_like(name) && end > next => {
                 !is_macro_like(following) || matches!(self.kind_at(next + 1), TokenKind::Integer(_) | TokenKind::String)
             }
             None if is_macro_like(name) || is_type_like(name) && end == next => true,
             None if end > next => matches!(self.kind_at(next + 1), TokenKind::Integer(_) | TokenKind::String),
             // In a body, two plain names in a row are more likely a missing semicolon.
-            None => !is_macro_like(following) && (self.function.is_none() || name.as_str() == "complex"),
+            None if self.function.is_some() => name.as_str() == "complex" && !is_macro_like(following),
+            None => !is_macro_like(following) && !self.is_attribute_macro_at(end),
         };
         (is_decoration && !(end > next && self.is_old_definition_at(next))).then_some(end)
+    }
+
+    /// Whether only macros stand between here and `name(`, at file scope.
+    fn is_function_name_ahead(&self, at: usize) -> bool {
+        let items = std::iter::successors(Some(at), |&at| Some(self.after_macro(at)));
+        let is_macro = |at| self.undeclared_at(at).is_some_and(is_macro_like) || self.is_attribute_macro_at(at);
+        let name = items.take(WORDS_AHEAD).find(|&at| !is_macro(at));
+        self.function.is_none()
+            && name.is_some_and(|at| self.identifier_at(at).is_some() && self.is_at(at + 1, OpenParen))
+    }
+
+    /// `name((…))`. No parameter starts with a parenthesis.
+    fn is_attribute_macro_at(&self, at: usize) -> bool {
+        self.is_at(at + 1, OpenParen) && self.is_at(at + 2, OpenParen) && self.undeclared_at(at).is_some()
     }
 
     fn is_name_after_attributes(&self, at: usize) -> bool {
@@ -105,9 +125,9 @@ impl Parser<'_> {
     /// Steps over an undeclared macro after a declarator: `NONNULL(1)`, `__THROW`.
     pub(super) fn skip_trailing_macro(&mut self) -> bool {
         let Some(name) = self.undeclared_at(self.at) else { return false };
-        let end = self.after_parens(self.at + 1).unwrap_or(self.at + 1);
+        let end = self.after_macro(self.at);
         let is_last = matches!(self.punct_at(end), Some(Semicolon | Comma | CloseParen | OpenBrace));
-        let is_macro = is_macro_like(name) || is_last && self.function.is_none();
+        let is_macro = is_macro_like(name) || self.is_attribute_macro_at(self.at) || is_last && self.function.is_none();
         if is_macro {
             self.at = end;
         }
@@ -118,7 +138,7 @@ impl Parser<'_> {
     pub(super) fn skip_macro_declaration(&mut self) -> bool {
         let is_static = self.keyword_at(self.at) == Some(Keyword::Static);
         let at = self.at + usize::from(is_static);
-        let end = self.after_parens(at + 1).unwrap_or(at + 1);
+        let end = self.after_macro(at);
         let is_alone = end == self.tokens.len()
             || matches!(self.punct_at(end), Some(Semicolon | CloseBrace))
             || matches!(self.keyword_at(end), Some(Keyword::StaticAssert | Keyword::Asm))
@@ -167,6 +187,10 @@ impl Parser<'_> {
         if self.is_at(next + 1, STAR) && matches!(self.punct_at(end), Some(OpenParen | OpenBracket | Assign)) {
             return self.after_stars(next + 1) + 2 == end || self.is_at(end, OpenParen);
         }
+        // `Status (CALL *f)(int)`.
+        if self.undeclared_at(next + 1).is_some_and(is_macro_like) && self.is_at(next + 2, STAR) && next + 5 == end {
+            return self.is_at(end, OpenParen);
+        }
         let name = self.after_stars(end);
         match self.meaning_at(name) {
             Some(Meaning::Keyword(keyword)) => keyword.is_specifier(),
@@ -189,11 +213,17 @@ impl Parser<'_> {
                 let is_ended = matches!(self.punct_at(end), Some(CloseParen | Comma));
                 is_ended && (end > stars || usage == Usage::Type && end == next)
                     || self.is_abstract_pointer_at(self.after_stars(next))
+                    || self.is_pointer_to_name_at(next)
                     || self.keyword_at(next).is_some_and(Keyword::is_specifier)
                     || self.is_at(end, OpenBracket) && (end > stars || self.is_literal_after_brackets(end))
             }
             _ => false,
         }
+    }
+
+    /// `T *)`.
+    fn is_pointer_to_name_at(&self, at: usize) -> bool {
+        self.word_at(at).is_some() && self.is_at(at + 1, STAR) && self.is_at(self.after_stars(at + 1), CloseParen)
     }
 
     /// `(*)`.

@@ -3,6 +3,7 @@
 //! File scope is read first, with bodies and initializers stepped over. Those that matter are read next, so a fault in
 //! one costs no other. Last, what nothing reaches is dropped.
 
+mod arguments;
 mod attributes;
 mod builtins;
 mod code;
@@ -22,6 +23,7 @@ mod recovery;
 mod scope;
 mod specifiers;
 mod statements;
+mod strings;
 #[cfg(test)]
 mod tests;
 mod types;
@@ -47,6 +49,7 @@ pub fn parse(tokens: &[Token], root: FileId) -> Unit {
         parameters: Vec::new(),
         code: code::OpenCode::default(),
         function: None,
+        is_in_argument: false,
         recovery: recovery::Recovery::default(),
         problems: Vec::new(),
     };
@@ -72,6 +75,8 @@ struct Parser<'a> {
     code: code::OpenCode,
     /// The function whose body is being read.
     function: Option<RoutineId>,
+    /// The statements being read were passed to an undeclared macro, so the last needs no semicolon.
+    is_in_argument: bool,
     recovery: recovery::Recovery,
     problems: Vec<Gap>,
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Parser;
-use super::cursor::Parsed;
+use super::cursor::{Cause, Parsed};
 use super::specifiers::{Context, Specifiers};
 use super::types::Basic;
 use super::words::Keyword;
@@ -118,7 +118,7 @@ impl Parser<'_> {
 
     /// `struct PACKED tag {` or `struct ALIGNED(8) {`.
     fn skip_macro_before_tag(&mut self) {
-        let end = self.after_parens(self.at + 1).unwrap_or(self.at + 1);
+        let end = self.after_macro(self.at);
         let is_before_tag = self.word_at(end).is_some() && self.is_at(end + 1, OpenBrace);
         if (is_before_tag || end > self.at + 1 && self.is_at(end, OpenBrace)) && self.undeclared_at(self.at).is_some() {
             self.at = end;
@@ -175,15 +175,20 @@ impl Parser<'_> {
     }
 
     fn members(&mut self, layout: &mut Layout) -> Parsed<()> {
+        let Some(close) = self.partner(self.at) else { return self.fail(Cause::Unclosed) };
         self.at += 1;
-        while !self.eat(CloseBrace) {
+        while self.at < close {
+            let start = self.at;
             if self.eat_keyword(Keyword::StaticAssert) {
                 self.skip_parens()?;
-            } else if !self.eat(Semicolon) && !self.skip_macro_declaration() {
-                self.member_declaration(layout)?;
+            } else if !self.eat(Semicolon)
+                && !self.skip_macro_declaration()
+                && let Err(failure) = self.member_declaration(layout)
+            {
+                self.recover_among_members(start..close, failure)?;
             }
         }
-        Ok(())
+        self.expect(CloseBrace)
     }
 
     fn member_declaration(&mut self, layout: &mut Layout) -> Parsed<()> {

@@ -1,12 +1,13 @@
-//! Finding where to carry on after an error at file scope.
+//! Finding where to carry on after an error at file scope, or among members.
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
 use super::Parser;
-use super::cursor::{Cause, Failure};
+use super::cursor::{Cause, Failure, Parsed};
 use super::guesses::STAR;
 use super::words::Keyword;
 use crate::c::ast::RoutineId;
@@ -54,6 +55,19 @@ impl Parser<'_> {
         }
     }
 
+    /// Gives up on the first of the members in `rest`. Giving up on their record would hide every access to the others.
+    pub(super) fn recover_among_members(&mut self, rest: Range<usize>, failure: Failure) -> Parsed<()> {
+        if matches!(failure.cause, Cause::TooDeep) {
+            return Err(failure);
+        }
+        self.report_declaration(failure);
+        self.at = rest.start;
+        while self.at < rest.end && !self.eat(Semicolon) {
+            self.at = self.after(self.at);
+        }
+        Ok(())
+    }
+
     /// Text that is not C has a fault in every line, and the first few say all that there is to say.
     fn report_declaration(&mut self, failure: Failure) {
         let span = self.span_at(failure.at);
@@ -94,6 +108,9 @@ impl Parser<'_> {
                 if head > start {
                     return (head, None);
                 }
+            }
+            if at >= error && at > start && self.keyword_at(at) == Some(Keyword::Typedef) {
+                return (at, None);
             }
             match self.punct_at(at) {
                 Some(Semicolon) if at >= error => return (at + 1, None),

@@ -14,9 +14,16 @@ impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<StatementId> {
         let start = self.at;
         self.expect(OpenBrace)?;
-        let items = self.scoped(|parser| {
+        let items = self.statements_before(|parser| parser.is(CloseBrace))?;
+        self.at += 1;
+        Ok(self.add_statement(StatementKind::Block(items), start))
+    }
+
+    /// They have a scope of their own.
+    pub(super) fn statements_before(&mut self, is_at_end: impl Fn(&Self) -> bool) -> Parsed<Box<[StatementId]>> {
+        self.scoped(|parser| {
             let (mut items, outer_lengths) = (Vec::new(), parser.code.lengths.len());
-            while !parser.eat(CloseBrace) {
+            while !is_at_end(parser) {
                 let start = parser.at;
                 let item = match parser.label()? {
                     Some(label) => label,
@@ -27,9 +34,12 @@ impl Parser<'_> {
                 }
                 items.push(item);
             }
-            Ok(items)
-        })?;
-        Ok(self.add_statement(StatementKind::Block(items.into()), start))
+            Ok(items.into())
+        })
+    }
+
+    fn end_statement(&mut self) -> Parsed<()> {
+        if self.is_in_argument && (self.is(CloseParen) || self.is(Comma)) { Ok(()) } else { self.expect(Semicolon) }
     }
 
     /// The body of an `if`, a loop or a `switch`. If it has labels, they share a block with it.
@@ -83,6 +93,10 @@ impl Parser<'_> {
         // Attributes belong to a declaration if one follows. Those of a statement say nothing about sharing.
         let attributes = self.at;
         self.skip_attributes();
+        if self.keyword_at(self.at) == Some(Keyword::Static) && self.skip_macro_declaration() {
+            self.eat(Semicolon);
+            return Ok(self.add_statement(StatementKind::Empty, start));
+        }
         if self.is_declaration_at(self.at) {
             self.at = attributes;
             let locals = self.declaration()?;
@@ -122,6 +136,7 @@ impl Parser<'_> {
             Keyword::Goto => self.expect_word().map(|label| StatementKind::Goto(self.label_name(label)))?,
             Keyword::Break => StatementKind::Break,
             Keyword::Continue => StatementKind::Continue,
+            Keyword::Return if self.is(CloseParen) => StatementKind::Return(None),
             Keyword::Return => StatementKind::Return(self.expression_before(Semicolon)?),
             Keyword::Asm => self.asm()?,
             Keyword::LocalLabel => self.local_labels()?,
@@ -130,7 +145,7 @@ impl Parser<'_> {
                 return self.expected("a statement");
             }
         };
-        self.expect(Semicolon)?;
+        self.end_statement()?;
         Ok(kind)
     }
 
@@ -189,14 +204,14 @@ impl Parser<'_> {
             return Ok(kind);
         }
         let expr = self.expression()?;
-        self.expect(Semicolon)?;
+        self.end_statement()?;
         Ok(StatementKind::Expr(expr))
     }
 
     /// An undeclared macro with no semicolon after it: the head of a loop, or a whole statement.
     fn macro_statement(&mut self) -> Parsed<Option<StatementKind>> {
         let start = self.at;
-        let end = self.after_parens(start + 1).unwrap_or(start + 1);
+        let end = self.after_macro(start);
         let is_unfinished = self.word_at(end).is_some() || matches!(self.punct_at(end), Some(OpenBrace | CloseBrace));
         let Some(name) = is_unfinished.then(|| self.undeclared_at(start)).flatten() else { return Ok(None) };
         let has_arguments = end > start + 1;

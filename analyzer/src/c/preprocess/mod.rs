@@ -17,6 +17,7 @@ mod piece;
 mod platform;
 mod pragma;
 mod prelude;
+mod stubs;
 mod substitute;
 mod switched_off;
 mod system_headers;

@@ -141,6 +141,9 @@ impl<'a> Unit<'a> {
 
     /// Emits a token of the source, or all that it expands to. A macro that is refused is left as its bare name.
     fn emit(&mut self, first: Piece<'a>, tokens: &mut Vec<Token>) {
+        if self.is_definition_of_stub(&first, tokens) {
+            return tokens.push(self.scratch.token(&first));
+        }
         let before = tokens.len();
         self.budget.begin_use();
         if let Err(refusal) = self.emit_expansion(first, tokens) {

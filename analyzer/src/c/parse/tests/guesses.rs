@@ -78,3 +78,56 @@ fn an_undeclared_macro_may_take_a_type_or_join_strings() {
         "@entry(::p, _, ?link); @g(_, _);",
     );
 }
+
+#[test]
+fn the_name_of_a_function_is_found_among_undeclared_macros() {
+    check_type("void *ATTR(malloc) SIZE(1) x(int size) { return 0; }", "fn(int) *void");
+    check_type("EXPORT handle CALL x(Env *env) { return 0; }", "fn(*?Env) ?handle");
+    check_type("static int lib_attribute((pure)) x(void) { return 0; }", "fn() int");
+    check_type("extern int x lib_attribute((weak));", "int");
+}
+
+#[test]
+fn an_undeclared_macro_may_make_the_name_of_a_function() {
+    assert_eq!(analysed(&read_cleanly("void PREFIXED(run)(int *n) { *n = 1; }")), ["PREFIXED"]);
+}
+
+#[test]
+fn undeclared_macros_may_decorate_a_local_or_a_cast() {
+    check_body("", "Status (CALL *run)(int);", "let run: *fn(int) ?Status;");
+    check_body("int *p;", "static DEFINE_NAME(n, \"a\"); (CONST Widget *)p;", "; as<*?Widget>(::p);");
+}
+
+#[test]
+fn an_undeclared_macro_may_stand_before_an_argument() {
+    check_body("int *p; void g();", "g(AS_TEXT p, context_ p);", "@g(::p, ::p);");
+}
+
+#[test]
+fn an_undeclared_macro_may_wrap_each_part_of_a_string() {
+    check_body("", r#"g(WIDE("a") WIDE(NAME), WIDE(NAME) WIDE("b"), WIDE("c"));"#, "@g(_, _, @WIDE(_));");
+}
+
+#[test]
+fn statements_passed_to_an_undeclared_macro_may_run() {
+    check_body("int n;", "IF_DEBUG(n++; n--;);", "@IF_DEBUG((_ ? {::n++; ::n--;} : _));");
+    check_body("int n;", "CHECK(n, return);", "@CHECK(::n, (_ ? {return ;} : _));");
+    check_body("int n;", "QUIETLY({ n++; });", "@QUIETLY((_ ? {{::n++;}} : _));");
+}
+
+#[test]
+fn an_undeclared_macro_may_take_designated_values() {
+    check_body("int n;", "options(.size = n);", "@options(::n);");
+}
+
+#[test]
+fn a_library_function_that_is_passed_is_a_function() {
+    check_body("", "g(pthread_mutex_unlock, stderr);", "@g(@pthread_mutex_unlock, ?stderr);");
+}
+
+#[test]
+fn a_function_that_a_header_stubs_out_keeps_its_definition() {
+    let stubs = "#define stop()\n#define trace(x) ((void)0)\n#define NOTE(x)\n";
+    let unit = read_cleanly(&format!("{stubs}void stop(void) {{}} int *trace(int n) {{ if (n); else NOTE(n) {{}} }}"));
+    assert_eq!(analysed(&unit), ["stop", "trace"]);
+}

@@ -1,6 +1,6 @@
 //! These run on a test thread's small stack, and would take minutes if any step were quadratic.
 
-use super::{analysed, check_problems, parse, read, read_cleanly, render};
+use super::{analysed, check_problems, parse, read, read_cleanly, render, routine};
 use crate::FileId;
 use crate::c::preprocess::tests::run;
 
@@ -14,6 +14,7 @@ fn deep_nesting_is_refused_by_name() {
         ("", "!", "1", "", ";"),
         ("", "(int)", "1", "", ";"),
         ("", "g(", "1", ")", ";"),
+        ("", "M(", "a", ";)", ";"),
         ("", "a = ", "1", "", ";"),
         ("", "a ? ", "1", " : 1", ";"),
         ("", "if (a) ", ";", "", ""),
@@ -67,6 +68,22 @@ fn every_broken_function_is_listed() {
 }
 
 #[test]
+fn line_endings_tabs_and_a_byte_order_mark_change_nothing() {
+    let source =
+        "#define BUMP(x) \\\n    x++ // café\nint n;\n#if 1\nvoid f(void) {\n    BUMP(n); g(\"é\\\n\");\n}\n#endif";
+    let saved = [
+        source.replace('\n', "\r\n"),
+        source.replace('\n', "\r"),
+        source.replace(' ', "\t"),
+        format!("\u{feff}{source}"),
+    ];
+    for text in saved {
+        let unit = read_cleanly(&text);
+        assert_eq!(render::body(&unit, routine(&unit, "f")), "::n++; @g(_);", "{text:?}");
+    }
+}
+
+#[test]
 fn mangled_tokens_give_a_unit_that_holds_together() {
     const SOURCE: &str = r#"
         typedef struct node { struct node *next; union { int a : 2; char b[2]; }; Lock lock GUARD(x); } node;
@@ -77,7 +94,7 @@ fn mangled_tokens_give_a_unit_that_holds_together() {
             __label__ out; static int *last = &all->a; [[gnu::cleanup(old)]] typeof(n) m = sizeof(node), v[n];
             for (Id i = (Id)(n); i < offsetof(node, b[1]); i++) switch (i) { case A ... B: goto *&&out; default:; }
             do n += ({ int t = _Generic(n, int: m, default: 0); t; }); while ((long)&((node *)0)->a);
-            each(head) { asm("" : "=r"(n) : "r"(__builtin_choose_expr(k, m, va_arg(l, int)))); }
+            CHECK(n, { n--; }, goto out); each(head) { asm("" : "=r"(n) : "r"(__builtin_choose_expr(k, m, va_arg(l, int)))); }
             int inner(void) { return n; } if (!n) out: return (node){ head->next }.next; else (*pick)(1, "a" PRIu64);
         }"#;
     let tokens = run(SOURCE).tokens;

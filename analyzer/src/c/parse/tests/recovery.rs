@@ -1,6 +1,6 @@
 //! A fault costs the function that it is in, and no other.
 
-use super::{check_problems, read, routine};
+use super::{check_problems, read, record, routine};
 
 #[track_caller]
 fn check(broken: &str, problem: &str) {
@@ -60,5 +60,39 @@ fn a_cpp_file_is_refused_once() {
         "namespace a { class B { void g() {} }; }\ntemplate <class T> T f(T a) { return a; }",
         &[],
         &["it is C++"],
+    );
+}
+
+#[test]
+fn a_broken_member_spares_the_rest_of_its_record() {
+    let unit = read("struct s { int a; int 3 b; struct { + } inner; int c; };");
+    let names = record(&unit, "s").members.iter().map(|member| member.name.name.as_str());
+    assert_eq!(names.collect::<Vec<_>>(), ["a", "inner", "c"]);
+    assert_eq!(unit.problems.len(), 2);
+}
+
+#[test]
+fn a_typedef_after_a_fault_is_kept() {
+    let unit = read("int limit(void) 3 typedef struct { int a; } pair;");
+    assert_eq!((record(&unit, "pair").members.len(), unit.problems.len()), (1, 1));
+}
+
+#[test]
+fn a_call_that_is_never_closed_takes_no_statements() {
+    check("void f(int a) { g(a; a++; }", "`f` was not analysed: expected `)`");
+}
+
+#[test]
+fn other_languages_are_named() {
+    check_problems("inline void Pool::drain() {}", &[], &["it is C++"]);
+    check_problems("@interface View : Base\n- (void)draw;\n@end", &[], &["it is Objective-C"]);
+}
+
+#[test]
+fn a_long_run_of_macros_is_not_taken_for_prose() {
+    check_problems(
+        &format!("#define ROUND n++;\n[[gnu::hot]] void f(int n) {{ {} }}", "ROUND ".repeat(20)),
+        &["f"],
+        &[],
     );
 }

@@ -13,7 +13,7 @@ pub(super) fn other_than_c(lexed: &Lexed) -> Option<&'static str> {
         return Some("binary");
     }
     let top = usize::from(lexed.guard.is_some());
-    let (mut at, mut depth, mut parentheses, mut words, mut strays) = (0, 0, 0, 0, 0);
+    let (mut at, mut depth, mut brackets, mut words, mut strays) = (0, 0, 0, 0, 0);
     while let Some(raw) = lexed.tokens.get(at) {
         at += 1;
         match raw.kind {
@@ -27,11 +27,12 @@ pub(super) fn other_than_c(lexed: &Lexed) -> Option<&'static str> {
                 }
             }
             _ if depth > top => {}
-            Kind::Punct(Punct::OpenParen) => (parentheses, words) = (parentheses + 1, 0),
-            Kind::Punct(Punct::CloseParen) => parentheses -= 1,
-            _ if parentheses > 0 => {}
+            Kind::Punct(Punct::OpenParen | Punct::OpenBracket) => (brackets, words) = (brackets + 1, 0),
+            Kind::Punct(Punct::CloseParen | Punct::CloseBracket) => brackets -= 1,
+            _ if brackets > 0 => {}
             Kind::Word(_) if starts_cpp(lexed.spelling(raw), lexed, &lexed.tokens[at..]) => return Some("C++"),
-            Kind::Word(_) if !lexed.spelling(raw).contains('_') => words += 1,
+            Kind::Word(_) if is_plain_word(lexed.spelling(raw)) => words += 1,
+            Kind::Stray if starts_objective_c(raw, lexed, &lexed.tokens[at..]) => return Some("Objective-C"),
             Kind::Stray => strays += 1,
             _ => words = 0,
         }
@@ -42,6 +43,16 @@ pub(super) fn other_than_c(lexed: &Lexed) -> Option<&'static str> {
     None
 }
 
+/// Not the name of a macro, of which there may be any number in a row.
+fn is_plain_word(word: &str) -> bool {
+    !word.bytes().any(|byte| byte == b'_') && word.bytes().any(|byte| byte.is_ascii_lowercase())
+}
+
+fn starts_objective_c(stray: &Raw, lexed: &Lexed, rest: &[Raw]) -> bool {
+    let keyword = rest.first().map_or("", |next| lexed.spelling(next));
+    lexed.spelling(stray) == "@" && matches!(keyword, "interface" | "protocol" | "class" | "implementation")
+}
+
 fn starts_cpp(word: &str, lexed: &Lexed, rest: &[Raw]) -> bool {
     let [second, third, ..] = rest else { return false };
     match (word, second.kind, third.kind) {
@@ -49,6 +60,7 @@ fn starts_cpp(word: &str, lexed: &Lexed, rest: &[Raw]) -> bool {
         ("template", Kind::Punct(Punct::Binary(Operator::Less)), _) => {
             matches!(lexed.spelling(third), "typename" | "class" | "int" | "bool" | ">")
         }
+        (_, Kind::Punct(Punct::Colon), Kind::Punct(Punct::Colon)) => true,
         ("using", Kind::Word(_), _) => lexed.spelling(second) == "namespace",
         _ => false,
     }
