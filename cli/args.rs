@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ColorChoice, Parser, Subcommand};
-use rcc_workspace::{Confidence, Named};
+use rcc_workspace::{Confidence, Macro, Named};
 
 use crate::explain::ExplainArgs;
 use crate::format::Format;
@@ -26,7 +26,7 @@ pub enum Command {
     Check(CheckArgs),
     /// List the annotations that hold, or add them to the sources
     Infer(InferArgs),
-    /// Show why a class, field or method is safe, or why it is not
+    /// Show why a field, variable, class or function is safe, or why it is not
     Explain(ExplainArgs),
     /// Write a browsable HTML report
     Report(crate::report::ReportArgs),
@@ -61,6 +61,22 @@ pub struct SourceArgs {
     /// Libraries to read: jars, jmods, class directories, DIR/* or a JDK home, joined as for `java`
     #[arg(long, value_name = "PATHS")]
     pub classpath: Vec<OsString>,
+
+    /// For C: search this directory for headers; may be repeated
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include_dirs: Vec<PathBuf>,
+
+    /// For C: define a macro; may be repeated
+    #[arg(short = 'D', value_name = "NAME[=VALUE]", value_parser = Macro::define)]
+    pub defined: Vec<Macro>,
+
+    /// For C: undefine a macro, after every -D; may be repeated
+    #[arg(short = 'U', value_name = "NAME", value_parser = Macro::undefine)]
+    pub undefined: Vec<Macro>,
+
+    /// For C: take each file's flags from here [default: the nearest compile_commands.json]
+    #[arg(long, value_name = "FILE")]
+    pub compile_commands: Option<PathBuf>,
 
     /// Treat tests as production code
     #[arg(long)]

@@ -9,11 +9,12 @@ use rcc_workspace::{Detail, Explanations};
 use serde::Serialize;
 
 use crate::args::SourceArgs;
-use crate::format::PlainFormat;
+use crate::format::{PlainFormat, summary};
+use crate::output;
 
 #[derive(clap::Args)]
 pub struct ExplainArgs {
-    /// A class, field or method, such as com.acme.Account.balance or Account.balance, or FILE:LINE
+    /// A name, such as com.acme.Account.balance, Account.balance, queue.head or hits, or FILE:LINE
     subject: String,
 
     #[command(flatten)]
@@ -33,18 +34,20 @@ struct Document<'a> {
 
 pub fn run(args: &ExplainArgs) -> Result<ExitCode> {
     let cwd = std::env::current_dir().context("cannot find the working directory")?;
-    let results = args.sources.analyse(
+    let (results, gaps) = args.sources.analyse(
         |_| Ok(()),
         |workspace, progress| {
             let knowledge = workspace.infer(Detail::Explanations, progress);
             progress.phase("report", 0);
             let explanations = &workspace.explain(&cwd, &knowledge, &args.subject)?;
-            Ok(match args.format {
+            let results = match args.format {
                 PlainFormat::Text => text::render(explanations, workspace),
                 PlainFormat::Json => serde_json::to_string_pretty(&Document { version: 1, explanations })? + "\n",
-            })
+            };
+            Ok((results, summary::gaps(&workspace.gaps_in_c(&knowledge))))
         },
     )?;
+    output::to_stderr(&gaps)?;
     args.sources.deliver(&results)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -4,7 +4,7 @@ mod clusters;
 mod concise;
 mod excerpt;
 mod json;
-mod summary;
+pub mod summary;
 mod text;
 
 use anyhow::Result;

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, ensure};
 use rcc_workspace::{Detail, FilePlan, Plan, Workspace};
 
 pub use self::args::InferArgs;
-use crate::format::{counted, place, printable};
+use crate::format::{counted, place, printable, summary};
 use crate::{COULD_NOT_RUN, output};
 
 /// What a run has to say, held back until the progress bar is gone.
@@ -31,11 +31,13 @@ pub fn run(args: &InferArgs) -> Result<ExitCode> {
         |workspace, progress| {
             let knowledge = workspace.infer(Detail::Verdicts, progress);
             progress.phase("report", 0);
+            let gaps = summary::gaps(&workspace.gaps_in_c(&knowledge));
             if args.diff || args.write {
-                return Ok(carry_out(&workspace.annotate(&cwd, &knowledge, args.options()), workspace, &cwd, args));
+                let results = carry_out(&workspace.annotate(&cwd, &knowledge, args.options()), workspace, &cwd, args);
+                return Ok(Results { notes: gaps + &results.notes, ..results });
             }
             let output = list::render(&workspace.list(&knowledge), args.format, args.all)?.into_bytes();
-            Ok(Results { output, ..Results::default() })
+            Ok(Results { output, notes: gaps, ..Results::default() })
         },
     )?;
     output::to_stderr(&(results.notes + &results.errors))?;

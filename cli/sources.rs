@@ -6,6 +6,7 @@ use anyhow::{Context, Result};
 use rcc_workspace::{Config, Progress, Workspace};
 
 use crate::args::SourceArgs;
+use crate::format::printable;
 use crate::output;
 use crate::progress::Phases;
 
@@ -26,15 +27,20 @@ impl SourceArgs {
             let entries = self.classpath.iter().flat_map(std::env::split_paths);
             config.classpath = entries.filter(|entry| !entry.as_os_str().is_empty()).collect();
         }
+        config.c.include_dirs.splice(..0, self.include_dirs.iter().cloned());
+        config.c.macros.extend(self.defined.iter().chain(&self.undefined).cloned());
+        config.c.compile_commands = self.compile_commands.clone().or(config.c.compile_commands);
         adjust(&mut config)?;
 
         let phases = Phases::new();
-        let result = rcc_workspace::thread_pool(self.jobs)?.install(|| {
+        let (result, notes) = rcc_workspace::thread_pool(self.jobs)?.install(|| {
             // The process is about to end, which frees the database far faster than dropping it would.
             let workspace = ManuallyDrop::new(Workspace::load(&cwd, &self.paths, config, &phases)?);
-            job(&workspace, &phases)
+            let notes: String = workspace.notes().iter().map(|note| format!("note: {}\n", printable(note))).collect();
+            anyhow::Ok((job(&workspace, &phases)?, notes))
         })?;
         let timings = phases.finish();
+        output::to_stderr(&notes)?;
         if self.stats {
             output::to_stderr(&timings)?;
         }

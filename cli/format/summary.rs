@@ -6,9 +6,7 @@ use super::{clusters, counted, printable};
 
 pub fn render(report: &Report, is_strict: bool) -> String {
     let Report { diagnostics, summary } = report;
-    let place =
-        |it: &NotAnalyzed| format!("{}:{}: not analysed: {}\n", printable(&it.file), it.line, printable(&it.reason));
-    let places: String = summary.not_analyzed.iter().map(place).collect();
+    let places = gaps(&summary.not_analyzed);
 
     let of_severity = |severity| diagnostics.iter().filter(|it| it.severity == severity).count();
     let findings = listed(Severity::ALL.map(|it| (of_severity(it), counted(of_severity(it), it.name()))));
@@ -18,6 +16,13 @@ pub fn render(report: &Report, is_strict: bool) -> String {
     let sentences =
         [Some(format!("{findings} in {}", input(summary))), not_shown(summary), Some(not_analysed(summary))];
     places + &sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
+}
+
+/// One line for each place.
+pub fn gaps(places: &[NotAnalyzed]) -> String {
+    let line =
+        |it: &NotAnalyzed| format!("{}:{}: not analysed: {}\n", printable(&it.file), it.line, printable(&it.reason));
+    places.iter().map(line).collect()
 }
 
 fn input(summary: &Summary) -> String {

@@ -12,7 +12,7 @@ use rcc_analysis::{FileRole, Settings};
 use rcc_inference::Reading;
 
 use self::globs::Globs;
-use crate::{Confidence, Rule, Severity, paths};
+use crate::{COptions, Confidence, Rule, Severity, paths};
 
 pub(crate) const FILE_NAME: &str = "rcc.toml";
 
@@ -23,6 +23,7 @@ pub struct Config {
     pub include_tests: bool,
     /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
     pub classpath: Vec<PathBuf>,
+    pub c: COptions,
     pub reading: Reading,
     /// Whether `rcc.toml` gave `min_confidence`.
     is_confidence_chosen: bool,
@@ -39,6 +40,7 @@ impl Default for Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
             classpath: Vec::new(),
+            c: COptions::default(),
             reading: Reading::default(),
             is_confidence_chosen: false,
             exclude: Globs::default(),

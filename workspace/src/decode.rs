@@ -28,7 +28,7 @@ pub(crate) fn read(path: &Path) -> Result<String, String> {
     decode(bytes)
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, String> {
     let text = match encoding(&bytes) {
         // The usual case needs no copy.
         (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).map_err(|error| error.to_string())?,

@@ -1,6 +1,6 @@
 //! Decides which findings the user sees, and gives them their public form.
 
-use rcc_analysis::{FileId, FileRole, Span};
+use rcc_analysis::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome};
 
 use crate::fingerprint::Fingerprints;
@@ -34,13 +34,22 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     }
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
-    for gap in outcome.gaps.into_iter().filter(|gap| is_reported(gap.span.file)) {
-        let location = positions.locate(gap.span);
-        summary.not_analyzed.push(NotAnalyzed { file: location.file, line: location.line, reason: gap.reason });
-    }
-    summary.not_analyzed.sort();
-    summary.not_analyzed.dedup();
+    summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
     Report { diagnostics, summary }
+}
+
+/// What could not be loaded, and the gaps of the analysis. Sorted.
+pub(crate) fn not_analyzed(workspace: &Workspace, gaps: &[Gap]) -> Vec<NotAnalyzed> {
+    let positions = Positions::new(&workspace.db);
+    let mut places = workspace.summary.not_analyzed.clone();
+    // What is missing from an included file is missing from the code that was asked for.
+    for gap in gaps.iter().filter(|gap| workspace.roles[gap.span.file.0 as usize] != FileRole::Unreported) {
+        let location = positions.locate(gap.span);
+        places.push(NotAnalyzed { file: location.file, line: location.line, reason: gap.reason.clone() });
+    }
+    places.sort();
+    places.dedup();
+    places
 }
 
 /// Drops the accesses at fault that `keep` refuses. The finding lasts as long as one is left to be its primary.

@@ -188,6 +188,10 @@ pub(crate) fn is_code(path: &Path) -> bool {
     language(path).is_some()
 }
 
+pub(crate) fn is_other_language(shown: &str) -> bool {
+    is_code(Path::new(shown)) && !is_source(Path::new(shown))
+}
+
 pub(crate) fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|it| extension == *it))
 }

@@ -3,6 +3,7 @@
 
 mod annotate;
 mod classpath;
+mod compilation;
 mod config;
 mod decode;
 mod diagnose;
@@ -25,6 +26,7 @@ mod tokens;
 mod workspace;
 
 pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
+pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
 pub use listing::{Claim, Listed, keyword};

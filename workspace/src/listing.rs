@@ -1,11 +1,11 @@
 //! The annotations that hold, as users see them. Serialized, these types are the public JSON format.
 
-use rcc_analysis::Progress;
+use rcc_analysis::{Language, Progress};
 use rcc_inference::{Annotation, AnnotationKind, Detail, Knowledge, Status};
 use serde::Serialize;
 
-use crate::Workspace;
 use crate::positions::Positions;
+use crate::{NotAnalyzed, Workspace, diagnose, discovery};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Listed {
@@ -64,6 +64,13 @@ impl Workspace {
     /// Infers annotations on the current rayon pool.
     pub fn infer(&self, detail: Detail, progress: &dyn Progress) -> Knowledge {
         rcc_inference::infer(&self.db, detail, progress)
+    }
+
+    /// The C that was not analysed. What holds may not hold for it, and often a flag would bring it in.
+    pub fn gaps_in_c(&self, knowledge: &Knowledge) -> Vec<NotAnalyzed> {
+        let mut gaps = diagnose::not_analyzed(self, &knowledge.outcome.gaps);
+        gaps.retain(|gap| Language::of(&gap.file) == Language::C && !discovery::is_other_language(&gap.file));
+        gaps
     }
 
     /// Every proved or likely annotation, by place, and the best first for each subject.

@@ -79,9 +79,9 @@ impl Live {
         }
     }
 
-    /// Opens a file, or gives an open one its new text. A file that is not a source is passed over.
+    /// Opens a file, or gives an open one its new text. One that is neither a source nor included by one is passed over.
     pub fn edit(&mut self, path: &Path, text: &str) {
-        if !discovery::is_source(path) {
+        if !discovery::is_source(path) && self.owner(path).is_none() {
             return;
         }
         match self.buffers.open.get_mut(path) {

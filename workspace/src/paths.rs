@@ -36,3 +36,15 @@ pub(crate) fn join(directory: &str, name: &str) -> String {
     let root = if name.starts_with('/') || directory.starts_with('/') { "/" } else { "" };
     root.to_owned() + &kept.join("/")
 }
+
+/// Removes `.` and `..` from an absolute path that need not exist.
+pub(crate) fn normalize(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::ParentDir => _ = normal.pop(),
+            _ => normal.push(component),
+        }
+    }
+    normal
+}

@@ -115,6 +115,9 @@ pub struct Summary {
     /// How many files each language that rcc does not read has.
     pub other_languages: BTreeMap<&'static str, usize>,
     pub not_analyzed: Vec<NotAnalyzed>,
+    /// Where the flags for C may not be those of the build.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

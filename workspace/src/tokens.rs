@@ -1,4 +1,4 @@
-//! Just enough of a Java lexer to read the top of a file, or to step over annotations, without parsing.
+//! Just enough of a lexer for Java and C to read the top of a file, or to step over annotations, without parsing.
 
 use memchr::memmem;
 
@@ -61,7 +61,12 @@ impl<'a> Iterator for Tokens<'a> {
                 [b'/', b'/', ..] => (memchr::memchr(b'\n', rest).unwrap_or(rest.len()), false),
                 [b'/', b'*', body @ ..] => (memmem::find(body, b"*/").map_or(rest.len(), |end| end + 4), false),
                 [b'"', b'"', b'"', ..] => (literal_length(rest, &rest[..3]), true),
-                [b'"' | b'\'', ..] => (literal_length(rest, &rest[..1]), true),
+                // A quote that is never closed, as in the text of an `#error`, spoils only its own line.
+                [b'"' | b'\'', ..] => {
+                    let literal = &rest[..literal_length(rest, &rest[..1])];
+                    let is_line_end = |&at: &usize| literal[at - 1] != b'\\';
+                    (memchr::memchr_iter(b'\n', literal).find(is_line_end).unwrap_or(literal.len()), true)
+                }
                 _ => (rest.iter().take_while(|&&byte| is_name_byte(byte)).count().max(1), true),
             };
             self.at += length;

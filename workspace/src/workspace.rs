@@ -9,6 +9,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
 
 use crate::classpath::Classpath;
+use crate::compilation::Compilation;
 use crate::discovery::{self, Candidate};
 use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, includes, role};
 
@@ -23,8 +24,9 @@ pub struct Workspace {
 impl Workspace {
     /// Reads the sources at or under `paths`, and what they include. Both these and the reported paths are relative to `cwd`.
     ///
-    /// A file that cannot be read is listed in the summary. Only a missing path, or having no source, is an error.
-    pub fn load(cwd: &Path, paths: &[PathBuf], config: Config, progress: &dyn Progress) -> Result<Workspace> {
+    /// A file that cannot be read is listed in the summary. It is an error if a path is missing, if there is no source,
+    /// or if compile commands that were asked for cannot be read.
+    pub fn load(cwd: &Path, paths: &[PathBuf], mut config: Config, progress: &dyn Progress) -> Result<Workspace> {
         progress.phase("discover", 0);
         let found = discovery::discover(cwd, paths)?;
         if found.sources.is_empty() {
@@ -33,13 +35,25 @@ impl Workspace {
             bail!("no Java or C source files in {}{reasons}", paths.join(", "));
         }
 
+        let Compilation { settings, notes, fault } = Compilation::new(cwd, paths, &config.c, found.sources.iter());
+        if let Some(NotAnalyzed { file, line, reason }) = fault.as_ref().filter(|_| config.c.compile_commands.is_some())
+        {
+            bail!("{file}:{line}: {reason}");
+        }
+        config.settings.c = settings;
+
         progress.phase("read", found.sources.len());
         let read = |file: &Candidate| source(file, decode::read(&file.path), &config);
         let results: Vec<_> = found.sources.par_iter().map(read).inspect(|_| progress.step()).collect();
         let texts = results.iter().map(|result| result.as_ref().ok().map(|source| &*source.text));
         let included = includes::follow(cwd, paths, &config.settings.c, found.sources.iter().zip(texts), read);
-        let mut summary =
-            Summary { not_analyzed: found.skipped, other_languages: found.other_languages, ..Summary::default() };
+        let mut summary = Summary {
+            not_analyzed: found.skipped,
+            other_languages: found.other_languages,
+            notes,
+            ..Summary::default()
+        };
+        summary.not_analyzed.extend(fault);
         let mut sources = Vec::with_capacity(results.len());
         for result in results.into_iter().chain(included.into_iter().map(|(_, result)| result)) {
             match result {
@@ -47,6 +61,7 @@ impl Workspace {
                 Err(skipped) => summary.not_analyzed.push(skipped),
             }
         }
+        sources.sort_by(|a, b| a.path.cmp(&b.path));
         if !config.classpath.is_empty() {
             progress.phase("classpath", 0);
         }
@@ -103,6 +118,11 @@ impl Workspace {
 
     pub(crate) fn is_reported(&self, file: FileId) -> bool {
         self.roles[file.0 as usize].is_reported()
+    }
+
+    /// Where the flags for C may not be those of the build.
+    pub fn notes(&self) -> &[String] {
+        &self.summary.notes
     }
 
     pub fn is_strict(&self) -> bool {

@@ -129,7 +129,7 @@ impl Models {
                 (model.nature, model.is_users) = (Some(nature), true);
             }
         }
-        for method in &settings.methods {
+        for method in settings.methods.iter().filter(|method| !method.class.is_empty()) {
             let effect = match method.effect {
                 UserEffect::Acquire => Effect::Acquire(Mode::Write),
                 UserEffect::AcquireRead => Effect::Acquire(Mode::Read),

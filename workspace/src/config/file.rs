@@ -9,7 +9,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::globs::{Globs, glob};
-use crate::{Confidence, Config, Named, Severity, rule_named};
+use crate::{COptions, Confidence, Config, Macro, Named, Severity, rule_named};
 
 const VERSION: i64 = 1;
 
@@ -35,12 +35,23 @@ struct File {
     locks: Vec<Lock>,
     threads: Threads,
     types: Types,
+    c: C,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+struct C {
+    include: Vec<String>,
+    define: Vec<Text>,
+    undefine: Vec<Text>,
+    compile_commands: Option<String>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 struct Lock {
-    class: Text,
+    /// None for the functions of C.
+    class: Option<Text>,
     #[serde(default)]
     acquire: Vec<Text>,
     #[serde(default)]
@@ -96,6 +107,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     let mut config = Config {
         include_tests: file.include_tests,
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
+        c: c_options(&file.c, directory)?,
         is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,
@@ -120,6 +132,16 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
     Ok(config)
 }
 
+fn c_options(table: &C, directory: &Path) -> Result<COptions, Error> {
+    let defined = table.define.iter().map(|it| Macro::define(it.get_ref()).map_err(|cause| Error::at(it, cause)));
+    let undefined = table.undefine.iter().map(|it| Macro::undefine(it.get_ref()).map_err(|cause| Error::at(it, cause)));
+    Ok(COptions {
+        include_dirs: table.include.iter().map(|entry| directory.join(entry)).collect(),
+        macros: defined.chain(undefined).collect::<Result<_, _>>()?,
+        compile_commands: table.compile_commands.as_ref().map(|path| directory.join(path)),
+    })
+}
+
 fn globs(patterns: &[Text], directory: &Path) -> Result<Globs, Error> {
     let Some(first) = patterns.first() else { return Ok(Globs::default()) };
     let mut set = GlobSet::builder();
@@ -132,7 +154,7 @@ fn globs(patterns: &[Text], directory: &Path) -> Result<Globs, Error> {
 fn settings(file: &File) -> Result<Settings, Error> {
     let mut methods = Vec::new();
     for lock in &file.locks {
-        let class = class_name(&lock.class)?;
+        let class = lock.class.as_ref().map(class_name).transpose()?.unwrap_or_default();
         let effects = [
             (&lock.acquire, UserEffect::Acquire),
             (&lock.acquire_read, UserEffect::AcquireRead),
@@ -156,10 +178,11 @@ fn settings(file: &File) -> Result<Settings, Error> {
     ];
     for (names, effect) in effects {
         for name in names {
-            let parts = name.get_ref().rsplit_once('.').filter(|_| is_qualified_name(name.get_ref()));
-            let (class, method) = parts.ok_or_else(|| {
-                Error::at(name, format!("`{name}` is not a qualified method name, such as `com.acme.Pool.submit`"))
-            })?;
+            if !is_qualified_name(name.get_ref()) {
+                let cause = format!("`{name}` is not a name such as `com.acme.Pool.submit`, or `pool_submit` in C");
+                return Err(Error::at(name, cause));
+            }
+            let (class, method) = name.get_ref().rsplit_once('.').unwrap_or(("", name.get_ref()));
             methods.push(UserMethod { class: class.to_owned(), method: method.to_owned(), effect });
         }
     }

@@ -14,6 +14,8 @@ fn documented_example_sets_everything() {
     assert_eq!(config.min_confidence, Confidence::High);
     assert_eq!(config.severity(rule_named("data-race").unwrap()), Some(Severity::Error));
     assert_eq!(config.severity(rule_named("invalid-suppression").unwrap()), None);
+    assert_eq!((config.c.include_dirs.len(), config.c.macros.len()), (1, 3));
+    assert_eq!(config.c.compile_commands.as_deref(), Some(Path::new("/project/build/linux")));
     assert_eq!(config.settings.thread_safe_types, ["com.acme.StripedCache"]);
     assert_eq!(config.settings.thread_unsafe_types, ["com.acme.RingBuffer"]);
     let methods: Vec<_> = config.settings.methods.iter().map(|it| (&*it.class, &*it.method, it.effect)).collect();
@@ -24,7 +26,10 @@ fn documented_example_sets_everything() {
             ("com.acme.Gate", "enterShared", UserEffect::AcquireRead),
             ("com.acme.Gate", "tryEnter", UserEffect::TryAcquire),
             ("com.acme.Gate", "leave", UserEffect::Release),
+            ("", "gate_enter", UserEffect::Acquire),
+            ("", "gate_leave", UserEffect::Release),
             ("com.acme.Pool", "submit", UserEffect::Spawn),
+            ("", "pool_submit", UserEffect::Spawn),
             ("com.acme.Actor", "post", UserEffect::SpawnSerial),
             ("com.acme.Retry", "run", UserEffect::Inline),
             ("com.acme.Pool", "drain", UserEffect::Join),
@@ -41,7 +46,8 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("min-confidence = 'sure'", "rcc.toml:1: unknown confidence `sure`"),
         ("novelty = 1\nversion = 2", "rcc.toml:2: version 2 needs a newer rcc"),
         ("exclude = [\n'a',\n'[b']", "rcc.toml:3: error parsing glob '[b'"),
-        ("[threads]\njoins = ['drain']", "rcc.toml:2: `drain` is not a qualified method name"),
+        ("[threads]\njoins = ['drain()']", "rcc.toml:2: `drain()` is not a name such as"),
+        ("[c]\ndefine = ['-DX']", "rcc.toml:2: `-DX` is not the name of a macro"),
         ("[[locks]]\nclass = 'A'\nacquire = ['lock()']", "rcc.toml:3: `lock()` is not a plain method name"),
         ("[types]\nthread-safe = ['a.*']", "rcc.toml:2: `a.*` is not a class name"),
         ("\n\ntests = ", "rcc.toml:3: "),

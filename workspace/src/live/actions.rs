@@ -2,7 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use rcc_analysis::{Cancelled, FileId, FileRole, Progress, Span};
+use rcc_analysis::{Cancelled, FileId, Language, Progress, Span};
 use rcc_inference::{Declaration, Knowledge};
 
 use super::headline::simple_name;
@@ -69,12 +69,14 @@ impl View<'_> {
     /// A comment on one of several accesses would only move the finding to the next, so it goes on the declaration.
     fn suppression(&self, finding: &Diagnostic) -> Option<Action> {
         let workspace = &self.program.workspace;
-        let is_reported = workspace.roles[finding.declaration.file.0 as usize] != FileRole::Unreported;
+        let is_reported = workspace.is_reported(finding.declaration.file);
         let on_declaration = is_reported && !finding.unprotected().is_empty();
         let spans: Vec<_> = if on_declaration { vec![finding.declaration] } else { faults(finding).collect() };
         let mut changes: Vec<Change> = Vec::new();
         for span in spans {
-            let change = self.insert(span.file, &comment::covering(workspace.text(span.file), span, finding.rule)?)?;
+            let language = Language::of(workspace.db.path(span.file));
+            let comment = comment::covering(workspace.text(span.file), language, span, finding.rule)?;
+            let change = self.insert(span.file, &comment)?;
             if !changes.iter().any(|known| known.place == change.place) {
                 changes.push(change);
             }

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use super::project::Root;
 use crate::discovery::{self, Found};
-use crate::{Config, config};
+use crate::{COptions, Config, compilation, config};
 
 const IGNORE_FILES: [&str; 2] = [".gitignore", ".ignore"];
 
@@ -23,12 +23,14 @@ pub fn real_path(path: &Path) -> PathBuf {
 /// The files whose contents matter.
 pub fn watched_globs() -> Vec<String> {
     let sources = discovery::SOURCE_EXTENSIONS.iter().map(|extension| format!("**/*.{extension}"));
-    sources.chain(IGNORE_FILES.iter().chain([&config::FILE_NAME]).map(|name| format!("**/{name}"))).collect()
+    let names = IGNORE_FILES.iter().chain([&config::FILE_NAME, &compilation::FILE_NAME]);
+    sources.chain(names.map(|name| format!("**/{name}"))).collect()
 }
 
 /// Whether a change at `path` may alter what discovery finds.
 pub(super) fn affects_discovery(path: &Path) -> bool {
-    discovery::is_code(path) || IGNORE_FILES.iter().any(|name| path.ends_with(name)) || path.is_dir()
+    let mut names = IGNORE_FILES.iter().chain([&compilation::FILE_NAME]);
+    discovery::is_code(path) || names.any(|name| path.ends_with(name)) || path.is_dir()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +44,7 @@ pub(super) struct Stamp {
 }
 
 impl Stamp {
-    fn of(path: &Path) -> Option<Stamp> {
+    pub fn of(path: &Path) -> Option<Stamp> {
         let metadata = fs::metadata(path).ok()?;
         let modified = metadata.modified().ok();
         #[cfg(unix)]
@@ -109,12 +111,39 @@ impl SetupStamps {
     }
 }
 
+/// What C sources depend on besides the files that discovery finds. An editor may watch none of it.
+#[derive(Default)]
+pub(super) struct Dependencies {
+    options: COptions,
+    compile_commands: Option<(PathBuf, Option<Stamp>)>,
+    pub included: Vec<(PathBuf, Option<Stamp>)>,
+}
+
+impl Dependencies {
+    pub fn new(root: &Root, options: COptions) -> Dependencies {
+        Dependencies { compile_commands: compile_commands(root, &options), options, included: Vec::new() }
+    }
+
+    fn are_stale(&self, root: &Root, open: &[PathBuf]) -> bool {
+        compile_commands(root, &self.options) != self.compile_commands
+            || self.included.iter().any(|(path, stamp)| Stamp::of(path) != *stamp && !open.contains(path))
+    }
+}
+
+fn compile_commands(root: &Root, options: &COptions) -> Option<(PathBuf, Option<Stamp>)> {
+    let path = compilation::locate(root.directory(), &[root.directory().to_owned()], options)?;
+    let stamp = Stamp::of(&path);
+    Some((path, stamp))
+}
+
 /// A project as it was last read. Another thread can compare it with the disk.
 #[derive(Clone)]
 pub struct Watch {
     pub(super) root: Root,
     pub(super) setup: SetupStamps,
     pub(super) tree: Arc<Tree>,
+    /// None if there is no C.
+    pub(super) dependencies: Option<Arc<Dependencies>>,
     /// What these hold on disk does not matter.
     pub(super) open: Vec<PathBuf>,
 }
@@ -125,9 +154,10 @@ impl Watch {
         self.root.path()
     }
 
-    /// Looks only at the configuration and the classpath, which may lie outside what an editor watches.
+    /// Looks only at what may lie outside what an editor watches: configuration, libraries and included files.
     pub fn is_setup_stale(&self) -> bool {
         self.setup.is_stale(&self.root)
+            || self.dependencies.as_ref().is_some_and(|it| it.are_stale(&self.root, &self.open))
     }
 
     pub fn are_sources_stale(&self) -> bool {

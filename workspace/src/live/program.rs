@@ -30,7 +30,7 @@ pub(super) struct Program {
 pub(super) struct Member {
     pub path: Arc<Path>,
     pub candidate: Candidate,
-    /// None if its text came from a buffer.
+    /// None if its text came from a buffer, or is read again every time.
     pub stamp: Option<Stamp>,
 }
 

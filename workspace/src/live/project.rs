@@ -11,7 +11,7 @@ use std::sync::Arc;
 use rcc_analysis::{Cancelled, Progress};
 
 use super::buffer::Buffers;
-use super::disk::{self, Tree, Watch};
+use super::disk::{self, Dependencies, Tree, Watch};
 use super::notice::Notices;
 use super::program::Program;
 use super::setup::Setup;
@@ -29,6 +29,7 @@ pub(super) struct Project {
     root: Root,
     setup: Setup,
     tree: Arc<Tree>,
+    dependencies: Option<Arc<Dependencies>>,
     program: Program,
     /// The open files and their neighbours, while `program` is loading.
     preview: Option<Program>,
@@ -69,6 +70,7 @@ impl Project {
             root,
             setup: Setup::default(),
             tree: Arc::default(),
+            dependencies: None,
             program: Program::new(Config::default()),
             preview: None,
             pending: Pending { setup: true, disk: true, ..Pending::default() },
@@ -148,6 +150,7 @@ impl Project {
         // A folder that is deleted or renamed is reported alone, without the files in it.
         let held_something = || self.files().chain(self.notices().map(|it| it.0)).any(|it| it.starts_with(path));
         self.pending.disk |= self.root.path().starts_with(path)
+            || self.program.file(path).is_some()
             || (self.holds(path) && (disk::affects_discovery(path) || (!path.exists() && held_something())));
         if self.pending.setup || self.pending.disk {
             self.outdate();
@@ -156,7 +159,13 @@ impl Project {
 
     pub fn watch(&self, buffers: &Buffers) -> Watch {
         let open = buffers.open.keys().cloned().collect();
-        Watch { root: self.root.clone(), setup: self.setup.stamps.clone(), tree: self.tree.clone(), open }
+        Watch {
+            root: self.root.clone(),
+            setup: self.setup.stamps.clone(),
+            tree: self.tree.clone(),
+            dependencies: self.dependencies.clone(),
+            open,
+        }
     }
 
     pub fn view<'a>(&'a mut self, path: &Path, buffers: &'a Buffers) -> Option<View<'a>> {

@@ -1,6 +1,6 @@
 //! Writes a suppression comment.
 
-use rcc_analysis::Span;
+use rcc_analysis::{Language, Span};
 
 use crate::annotate::Insertion;
 use crate::tokens::Tokens;
@@ -9,16 +9,22 @@ use crate::tokens::Tokens;
 pub const REASON_PLACEHOLDER: &str = "TODO: say why";
 
 /// A comment that silences `rule` at `span`. None if the span lies deep in a comment, where no other can go.
-pub(crate) fn covering(text: &str, span: Span, rule: &str) -> Option<Insertion> {
+pub(crate) fn covering(text: &str, language: Language, span: Span, rule: &str) -> Option<Insertion> {
     let directive = format!("rcc: ignore[{rule}] {REASON_PLACEHOLDER}");
     let start = text.floor_char_boundary(span.start as usize);
     let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
     let next_token = |from: usize| Tokens::new(text, 0).map(|token| token.start).find(|&at| at >= from);
     // A line that opens inside a comment or a text block reads differently on its own.
-    if Tokens::new(text, line_start).peek().map(|token| token.start) == next_token(line_start) {
+    let is_continued = text[..line_start].ends_with("\\\n");
+    if !is_continued && Tokens::new(text, line_start).peek().map(|token| token.start) == next_token(line_start) {
         let line = &text[line_start..];
         let indent = &line[..line.len() - line.trim_start_matches([' ', '\t']).len()];
-        return Some(Insertion { at: line_start, text: format!("{indent}// {directive}\n") });
+        let text = match language {
+            Language::Java => format!("{indent}// {directive}\n"),
+            // C89 has no other kind.
+            Language::C => format!("{indent}/* {directive} */\n"),
+        };
+        return Some(Insertion { at: line_start, text });
     }
     (next_token(start) == Some(start)).then(|| Insertion { at: start, text: format!("/* {directive} */ ") })
 }
@@ -31,7 +37,7 @@ mod tests {
 
     fn suppress(text: &str) -> Option<String> {
         let start = text.find("hits").unwrap() as u32;
-        let comment = covering(text, Span { file: FileId(0), start, end: start + 4 }, "r")?;
+        let comment = covering(text, Language::Java, Span { file: FileId(0), start, end: start + 4 }, "r")?;
         Some([&text[..comment.at], &comment.text, &text[comment.at..]].concat())
     }
 

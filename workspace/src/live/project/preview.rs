@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rcc_analysis::{Cancelled, FileId, Progress, Source};
+use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source};
 
 use super::Project;
 use crate::Summary;
@@ -18,10 +18,18 @@ impl Project {
     }
 
     pub(super) fn check_preview(&mut self, buffers: &Buffers, progress: &dyn Progress) -> Result<(), Cancelled> {
-        let files: Vec<_> = self.previewed_files(buffers).into_iter().map(|file| self.copy(file)).collect();
-        if files.is_empty() {
+        let previewed = self.previewed_files(buffers);
+        if previewed.is_empty() {
             return Ok(());
         }
+        // Any C file may be included, and costs nothing if it is not.
+        let is_c = |file: FileId| Language::of(self.program.workspace.db.path(file)) == Language::C;
+        let has_c = previewed.iter().copied().any(is_c);
+        let copy = |file: FileId| match previewed.binary_search(&file) {
+            Ok(_) => Some(self.copy(file, self.program.workspace.roles[file.0 as usize])),
+            Err(_) => (has_c && is_c(file)).then(|| self.copy(file, FileRole::Included)),
+        };
+        let files: Vec<_> = self.all_files().filter_map(copy).collect();
         let config = &self.program.workspace.config;
         let preview = self.preview.get_or_insert_with(|| Program::new(config.clone()));
         preview.replace(files, Vec::new(), config.clone(), Summary::default());
@@ -55,9 +63,9 @@ impl Project {
         (0..self.program.members.len() as u32).map(FileId)
     }
 
-    fn copy(&self, file: FileId) -> (Member, Source) {
+    fn copy(&self, file: FileId, role: FileRole) -> (Member, Source) {
         let (member, workspace) = (&self.program.members[file.0 as usize], &self.program.workspace);
-        let (text, role) = (workspace.text(file).to_owned(), workspace.roles[file.0 as usize]);
+        let text = workspace.text(file).to_owned();
         (member.clone(), Source { path: member.candidate.shown.clone(), text, role })
     }
 }

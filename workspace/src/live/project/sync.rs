@@ -4,16 +4,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rcc_analysis::Progress;
+use rcc_analysis::{Language, Progress, Source};
 
 use super::Project;
+use crate::compilation::Compilation;
 use crate::discovery::Candidate;
+use crate::includes::{self, includes};
 use crate::live::Overrides;
-use crate::live::buffer::Buffers;
-use crate::live::disk::{Stamp, Tree};
+use crate::live::buffer::{Buffer, Buffers};
+use crate::live::disk::{Dependencies, Stamp, Tree};
 use crate::live::program::Member;
 use crate::workspace::source;
-use crate::{Config, Summary, decode, paths};
+use crate::{Config, NotAnalyzed, Summary, decode, paths};
+
+type Loaded = (Member, Result<Source, NotAnalyzed>);
 
 impl Project {
     pub(super) fn sync(&mut self, buffers: &Buffers, overrides: Overrides, progress: &dyn Progress) {
@@ -41,7 +45,10 @@ impl Project {
         let (member, workspace) = (&mut self.program.members[file.0 as usize], &mut self.program.workspace);
         let source = source(&member.candidate, buffers.open.get(path)?.analysed(), &workspace.config).ok()?;
         if workspace.config.analysed_role(source.role) != workspace.roles[file.0 as usize]
-            || self.setup.classpath.is_outdated_by(workspace.text(file), &source.text)
+            || match Language::of(&source.path) {
+                Language::Java => self.setup.classpath.is_outdated_by(workspace.text(file), &source.text),
+                Language::C => includes(workspace.text(file)) != includes(&source.text),
+            }
         {
             return None;
         }
@@ -50,7 +57,7 @@ impl Project {
         Some(())
     }
 
-    fn rebuild(&mut self, buffers: &Buffers, config: Config, progress: &dyn Progress) {
+    fn rebuild(&mut self, buffers: &Buffers, mut config: Config, progress: &dyn Progress) {
         let members = self.members(buffers);
         let kept: Vec<_> = members.iter().map(|member| self.unchanged_text(member)).collect();
         progress.phase("read", members.len());
@@ -65,13 +72,40 @@ impl Project {
         let results: Vec<_> = members.par_iter().zip(kept).map(read).collect();
 
         let mut summary = Summary { not_analyzed: self.tree.found.skipped.clone(), ..Summary::default() };
-        let readable = members.into_iter().zip(results).filter_map(|(member, result)| {
+        let mut files: Vec<_> = members.into_iter().zip(results).collect();
+        self.dependencies = None;
+        if files.iter().any(|(member, _)| Language::of(&member.candidate.shown) == Language::C) {
+            summary.not_analyzed.extend(self.complete_c(&mut files, buffers, &mut config));
+        }
+        let readable = files.into_iter().filter_map(|(member, result)| {
             result.map(|source| (member, source)).map_err(|skipped| summary.not_analyzed.push(skipped)).ok()
         });
         let (members, sources): (Vec<_>, Vec<_>) = readable.unzip();
         let libraries = self.setup.classpath.libraries(&sources, &mut summary.not_analyzed);
         self.is_loading |= self.failure.is_some() || config.reading != self.program.workspace.config.reading;
         self.program.replace(members.into_iter().zip(sources).collect(), libraries, config, summary);
+    }
+
+    /// Adds the flags of the C files and what they include. Returns why the compile commands cannot be used.
+    fn complete_c(&mut self, files: &mut Vec<Loaded>, buffers: &Buffers, config: &mut Config) -> Option<NotAnalyzed> {
+        let mut dependencies = Dependencies::new(&self.root, config.c.clone());
+        // A loose file need not have been saved, but its directory exists.
+        let (cwd, roots) = (self.root.directory(), [self.root.directory().to_owned()]);
+        let compilation = Compilation::new(cwd, &roots, &config.c, files.iter().map(|(member, _)| &member.candidate));
+        config.settings.c = compilation.settings;
+
+        let named = files.iter().map(|(member, it)| (&member.candidate, it.as_ref().ok().map(|it| &*it.text)));
+        let read = |file: &Candidate| {
+            let text = buffers.open.get(&file.real).map_or_else(|| decode::read(&file.path), Buffer::analysed);
+            source(file, text, config)
+        };
+        for (candidate, result) in includes::follow(cwd, &roots, &config.settings.c, named, read) {
+            dependencies.included.push((candidate.real.clone(), Stamp::of(&candidate.real)));
+            files.push((Member { path: candidate.real.as_path().into(), candidate, stamp: None }, result));
+        }
+        files.sort_by(|(a, _), (b, _)| a.candidate.shown.cmp(&b.candidate.shown));
+        self.dependencies = Some(Arc::new(dependencies));
+        compilation.fault
     }
 
     /// The files on disk and the open ones that are not there, in the order of discovery.
