@@ -35,6 +35,8 @@ pub enum Command {
         /// The rule to describe
         name: Option<String>,
     },
+    /// Print a directory that holds rcc.h and rcc_clang.h, for a compiler's -I
+    IncludeDir,
     /// Run the language server, on stdin and stdout
     Lsp {
         /// Has no effect; some editors pass it to every server

@@ -63,6 +63,10 @@ fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -
             Err(error) => results.errors += &format!("error: cannot annotate `{}`: {error}\n", printable(&file.path)),
         }
     }
+    if let Some(header) = plan.header {
+        results.notes +=
+            &format!("note: the build must find <{header}>: add -I\"$(rcc include-dir)\", or copy it from there\n");
+    }
     if args.write {
         let annotations = counted(done.iter().map(|file| file.annotations).sum(), "annotation");
         results.output = format!("Wrote {annotations} in {}.\n", counted(done.len(), "file")).into_bytes();

@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod explain;
 mod format;
+mod include_dir;
 mod infer;
 mod output;
 mod progress;
@@ -31,6 +32,7 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
+        Command::IncludeDir => include_dir::run(),
         Command::Lsp { stdio: _ } => rcc_lsp::serve(),
     };
     result.unwrap_or_else(|error| {

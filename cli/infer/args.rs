@@ -43,6 +43,8 @@ enum StyleName {
     Comments,
     /// @GuardedBy where the module already has one, and comments elsewhere
     Annotations,
+    /// In C, Clang's thread-safety attributes; every other style uses the macros of rcc.h
+    Clang,
 }
 
 impl InferArgs {
@@ -51,6 +53,7 @@ impl InferArgs {
             StyleName::Auto => Style::Auto,
             StyleName::Comments => Style::Comments,
             StyleName::Annotations => Style::Annotations,
+            StyleName::Clang => Style::Clang,
         };
         AnnotateOptions { style, likely: self.likely, all: self.all }
     }

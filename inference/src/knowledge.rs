@@ -1,6 +1,6 @@
 //! What inference knows of each declaration, as plain data. `infer`, `explain` and `report` only render this.
 
-use rcc_analysis::Span;
+use rcc_analysis::{Gap, Span};
 
 use crate::{Label, Outcome};
 
@@ -11,6 +11,33 @@ pub struct Knowledge {
     pub declarations: Vec<Declaration>,
     /// The findings of the strict reading. Empty unless explanations were asked for.
     pub outcome: Outcome,
+    /// The code that could not be read, and so had no say in the verdicts.
+    pub unread: Vec<Gap>,
+    /// Of each C function. Empty if explanations were asked for.
+    pub local_locking: Vec<LocalLocking>,
+}
+
+/// What can be seen of a function's locking without looking at any other. A lock is given by its declared name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LocalLocking {
+    pub function: String,
+    pub name: Span,
+    pub extent: Span,
+    /// Whether all paths to a place hold the same locks, and it returns with those that it was given.
+    pub is_regular: bool,
+    pub taken: Vec<Span>,
+    /// Released without having been taken.
+    pub borrowed: Vec<Span>,
+    pub uses: Vec<LockedUse>,
+}
+
+/// An access or a call, with the locks that its function has taken or given up by then.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LockedUse {
+    /// The name of the field or function.
+    pub declaration: Span,
+    pub held: Vec<Span>,
+    pub given_up: Vec<Span>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,6 +73,8 @@ pub struct Annotation {
     pub lock_declaration: Option<Span>,
     /// In C: `lock` names a pointer to the lock, and so needs no `&`.
     pub is_lock_a_pointer: bool,
+    /// In C: `lock` starts with a variable, and not with a member or a parameter.
+    pub is_lock_global: bool,
     /// The shortest spelling that Error Prone accepts in `@GuardedBy`, if there is one.
     pub guarded_by_text: Option<String>,
     pub status: Status,

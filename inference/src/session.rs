@@ -122,14 +122,16 @@ impl Session {
         wanted: Wanted,
         progress: &dyn Progress,
     ) -> Result<Knowledge, Cancelled> {
-        let (mut declarations, mut outcomes) = (Vec::new(), Vec::new());
+        let (mut all, mut outcomes) = (Knowledge::default(), Vec::new());
         for part in self.parts(db) {
             let knowledge = part.knowledge(db, detail, wanted, progress)?;
-            declarations.extend(knowledge.declarations);
+            all.declarations.extend(knowledge.declarations);
+            all.unread.extend(knowledge.unread);
+            all.local_locking.extend(knowledge.local_locking);
             outcomes.push(knowledge.outcome);
         }
-        declarations.sort_by_key(|declaration| declaration.name.file);
-        Ok(Knowledge { declarations, outcome: joined(outcomes) })
+        all.declarations.sort_by_key(|declaration| declaration.name.file);
+        Ok(Knowledge { outcome: joined(outcomes), ..all })
     }
 }
 
@@ -205,6 +207,8 @@ impl Part {
                     let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
                     Ok(Knowledge {
                         declarations: annotator.declarations(wanted),
+                        unread: code.positions.gaps(),
+                        local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },
                         outcome: if has_findings { outcome_with_fixes(proved, threads) } else { Outcome::default() },
                     })
                 })

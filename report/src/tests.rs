@@ -47,6 +47,7 @@ fn guarded_field(status: Status) -> Knowledge {
         kind: AnnotationKind::GuardedBy,
         lock: Some("this.lock".to_owned()),
         is_lock_a_pointer: false,
+        is_lock_global: false,
         lock_declaration: None,
         guarded_by_text: None,
         status,

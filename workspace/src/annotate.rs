@@ -1,5 +1,6 @@
 //! Plans the insertions that put inferred annotations into the sources.
 
+mod c;
 mod header;
 mod imports;
 mod packages;
@@ -9,7 +10,7 @@ mod target;
 use std::cell::{LazyCell, OnceCell};
 use std::path::Path;
 
-use rcc_analysis::FileId;
+use rcc_analysis::{FileId, Language};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 
 use self::packages::{Packages, Spelling};
@@ -35,6 +36,8 @@ pub enum Style {
     Comments,
     /// `@GuardedBy` wherever it would compile, and comments elsewhere.
     Annotations,
+    /// In C, Clang's attributes. Every other style gives the macros of `<rcc.h>`. In Java it is `Auto`.
+    Clang,
 }
 
 #[derive(Debug, Default)]
@@ -42,6 +45,8 @@ pub struct Plan {
     pub files: Vec<FilePlan>,
     /// What holds but cannot be written, and why.
     pub skipped: Vec<Remark>,
+    /// The header that C files are made to include.
+    pub header: Option<&'static str>,
 }
 
 #[derive(Debug)]
@@ -60,6 +65,14 @@ pub(crate) struct Insertion {
     pub text: String,
 }
 
+impl Insertion {
+    /// Before the code at `at`: on a line of its own, unless that code does not start its line.
+    fn leading(text: &str, at: usize, line: &str) -> Insertion {
+        let indent = &text[text[..at].rfind('\n').map_or(0, |end| end + 1)..at];
+        Insertion { at, text: if indent.trim().is_empty() { format!("{line}\n{indent}") } else { format!("{line} ") } }
+    }
+}
+
 impl Workspace {
     /// `cwd` is where the sources were loaded from. It is needed to find the build files that mark modules.
     pub fn annotate(&self, cwd: &Path, knowledge: &Knowledge, options: AnnotateOptions) -> Plan {
@@ -67,10 +80,11 @@ impl Workspace {
             Planner { workspace: self, options, cwd, packages: OnceCell::new(), positions: Positions::new(&self.db) };
         let mut plan = Plan::default();
         let by_file = knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file);
-        for declarations in by_file.filter(|it| self.is_reported(it[0].name.file)) {
+        for declarations in by_file.filter(|it| Language::of(self.db.path(it[0].name.file)) == Language::Java) {
             let file = planner.file(declarations, &mut plan.skipped);
             plan.files.extend((file.annotations > 0).then_some(file));
         }
+        c::plan(self, knowledge, options, &mut plan);
         plan
     }
 }
@@ -125,7 +139,11 @@ impl Planner<'_> {
     }
 
     fn spelling(&self, file: FileId) -> Option<Spelling> {
-        let style = Some(self.options.style).filter(|&style| style != Style::Comments)?;
+        let style = match self.options.style {
+            Style::Comments => return None,
+            Style::Clang => Style::Auto,
+            style => style,
+        };
         self.packages.get_or_init(|| Packages::survey(self.workspace, self.cwd)).spelling(file, style)
     }
 }

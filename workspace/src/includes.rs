@@ -75,8 +75,7 @@ impl Search<'_> {
     fn scan(&mut self, includers: Vec<(&str, &str)>) {
         let lists: Vec<Vec<Include>> = includers.par_iter().map(|(_, text)| includes(text)).collect();
         for ((path, _), list) in includers.iter().zip(lists) {
-            let directory = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
-            list.into_iter().for_each(|include| self.look_for(include, directory));
+            list.into_iter().for_each(|include| self.look_for(include, paths::split(path).0));
         }
     }
 

@@ -30,6 +30,7 @@ pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
 pub use listing::{Claim, Listed, keyword};
+pub use rcc_analysis::c::preprocess::HEADERS;
 pub use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};
 pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};

@@ -68,7 +68,7 @@ impl Workspace {
 
     /// The C that was not analysed. What holds may not hold for it, and often a flag would bring it in.
     pub fn gaps_in_c(&self, knowledge: &Knowledge) -> Vec<NotAnalyzed> {
-        let mut gaps = diagnose::not_analyzed(self, &knowledge.outcome.gaps);
+        let mut gaps = diagnose::not_analyzed(self, &knowledge.unread);
         gaps.retain(|gap| Language::of(&gap.file) == Language::C && !discovery::is_other_language(&gap.file));
         gaps
     }

@@ -37,6 +37,11 @@ pub(crate) fn join(directory: &str, name: &str) -> String {
     root.to_owned() + &kept.join("/")
 }
 
+/// The directory of a shown path, with its last `/`, and the file name.
+pub(crate) fn split(path: &str) -> (&str, &str) {
+    path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
+}
+
 /// Removes `.` and `..` from an absolute path that need not exist.
 pub(crate) fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();

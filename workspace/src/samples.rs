@@ -46,6 +46,7 @@ pub(crate) fn proved(kind: AnnotationKind, lock: &str) -> Annotation {
         kind,
         lock: (!lock.is_empty()).then(|| lock.to_owned()),
         is_lock_a_pointer: false,
+        is_lock_global: false,
         lock_declaration: None,
         guarded_by_text: lock.starts_with("this").then(|| lock.trim_start_matches("this.").to_owned()),
         status: Status::Proved,

@@ -1,5 +1,6 @@
 //! Runs the `rcc` binary on small projects, as a user would.
 
+mod c_annotations;
 mod c_flags;
 mod c_projects;
 mod config;

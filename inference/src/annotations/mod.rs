@@ -1,6 +1,7 @@
 //! Turns the solved candidates into annotations, proofs and refutations for each declaration.
 
 mod fields;
+mod local_locking;
 mod proofs;
 mod spelling;
 
@@ -125,6 +126,7 @@ impl Annotator<'_> {
             lock: None,
             lock_declaration: None,
             is_lock_a_pointer: false,
+            is_lock_global: false,
             guarded_by_text: None,
             status,
             is_written: false,

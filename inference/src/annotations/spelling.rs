@@ -2,9 +2,9 @@
 
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, ClassId, FieldFlags, Root, Span, Step};
+use rcc_analysis::{ClassFlags, ClassId, Field, FieldFlags, Root, Span, Step};
 
-use crate::Annotation;
+use crate::{Annotation, AnnotationKind};
 
 use super::Annotator;
 
@@ -88,25 +88,35 @@ impl Annotator<'_> {
         Annotation { lock: lock_text, lock_declaration, guarded_by_text: short.flatten(), ..annotation }
     }
 
-    /// A sibling member, a global, or a path from a parameter.
+    /// A sibling member, a global, or for a function a path from a parameter.
     fn natively_locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
-        let within = match lock.path.root {
-            Root::Parameter(function, _) => Some(function),
-            Root::This(own) if own != class => None,
-            Root::This(_) | Root::Static => {
-                program.classes[program.classes[class].outermost].functions.first().copied()
-            }
-            _ => None,
+        let field = |step| if let Step::Field(field) = step { Some(&program.fields[field]) } else { None };
+        let spell = || {
+            let fields = lock.path.steps().map(field).collect::<Option<Vec<_>>>()?;
+            let is_own = |name| program.classes[class].fields.iter().any(|&it| program.fields[it].name == name);
+            let is_nameable = match (lock.path.root, fields.first()) {
+                (Root::Parameter(function, _), _) if annotation.kind == AnnotationKind::Requires => {
+                    return self.proved.spelling(lock.path, function);
+                }
+                (Root::This(owner), Some(_)) => owner == class,
+                // A static local is out of sight, and a member hides a global.
+                (Root::Static, Some(global)) => {
+                    let is_at_file_scope = program.classes[global.owner].name.as_str().is_empty();
+                    global.owner == class || (is_at_file_scope && !is_own(global.name))
+                }
+                _ => false,
+            };
+            let (last, outer) = fields.split_last().filter(|_| is_nameable)?;
+            let selector = |it: &&Field| format!("{}{}", it.name, if it.is(FieldFlags::EMBEDDED) { "." } else { "->" });
+            Some(outer.iter().map(selector).chain([last.name.to_string()]).collect())
         };
-        let is_plain = lock.kind == LockKind::Explicit && lock.path.steps().all(|step| matches!(step, Step::Field(_)));
-        let text = within.filter(|_| is_plain).and_then(|function| self.proved.spelling(lock.path, function));
+        let text = spell().filter(|_| lock.kind == LockKind::Explicit);
+        let holder = lock.path.holder().map(|(_, field)| &program.fields[field]);
         Annotation {
             lock_declaration: self.lock_declaration(lock),
-            is_lock_a_pointer: lock
-                .path
-                .holder()
-                .is_none_or(|(_, field)| !program.fields[field].is(FieldFlags::EMBEDDED)),
+            is_lock_a_pointer: holder.is_none_or(|field| !field.is(FieldFlags::EMBEDDED)),
+            is_lock_global: lock.path.root == Root::Static,
             guarded_by_text: text.clone(),
             lock: text,
             ..annotation

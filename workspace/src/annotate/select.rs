@@ -11,7 +11,7 @@ pub(super) fn choose<'a>(
     target: &Target<'a>,
     options: AnnotateOptions,
 ) -> (Vec<&'a Annotation>, Vec<(&'a Declaration, &'a Annotation)>) {
-    let holds = |it: &Annotation| it.status == Status::Proved || (options.likely && it.status == Status::Likely);
+    let holds = |it: &Annotation| holds(it, options);
     let mut chosen: Vec<&Annotation> = Vec::new();
     let mut disputed = Vec::new();
     for &declaration in &target.declarations {
@@ -32,6 +32,10 @@ pub(super) fn choose<'a>(
     (chosen, disputed)
 }
 
+pub(super) fn holds(annotation: &Annotation, options: AnnotateOptions) -> bool {
+    annotation.status == Status::Proved || (options.likely && annotation.status == Status::Likely)
+}
+
 /// Whether the source already says this, or something in its place. A written annotation that is broken may be missing
 /// from what inference lists, so the text is consulted too.
 fn is_settled(target: &Target, annotation: &Annotation) -> bool {
@@ -44,10 +48,10 @@ fn is_settled(target: &Target, annotation: &Annotation) -> bool {
 }
 
 /// A field has one guard, while a method may require several locks and a class may take several.
-fn displaces(a: &Annotation, b: &Annotation) -> bool {
+pub(super) fn displaces(a: &Annotation, b: &Annotation) -> bool {
     same(a, b) || (a.kind == b.kind && !matches!(a.kind, AnnotationKind::Requires | AnnotationKind::Ghost))
 }
 
-fn same(a: &Annotation, b: &Annotation) -> bool {
+pub(super) fn same(a: &Annotation, b: &Annotation) -> bool {
     a.kind == b.kind && a.lock == b.lock
 }

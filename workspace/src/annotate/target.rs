@@ -106,10 +106,7 @@ impl<'a> Target<'a> {
 
     /// On a line of its own, unless the declaration does not start its line.
     pub fn before(&self, line: &str) -> Insertion {
-        let at = self.first().extent.start as usize;
-        let indent = &self.text[self.text[..at].rfind('\n').map_or(0, |end| end + 1)..at];
-        let text = if indent.trim().is_empty() { format!("{line}\n{indent}") } else { format!("{line} ") };
-        Insertion { at, text }
+        Insertion::leading(self.text, self.first().extent.start as usize, line)
     }
 
     pub fn after_name(&self, text: &str) -> Insertion {

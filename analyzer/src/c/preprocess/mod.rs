@@ -34,7 +34,8 @@ use super::token::Token;
 use crate::{CFlags, FileId, Gap};
 
 /// The name and text of each header that rcc ships. They are found with no `-I`.
-pub const HEADERS: &[(&str, &str)] = &[("rcc.h", include_str!("../include/rcc.h"))];
+pub const HEADERS: &[(&str, &str)] =
+    &[("rcc.h", include_str!("../include/rcc.h")), ("rcc_clang.h", include_str!("../include/rcc_clang.h"))];
 
 /// The files that a unit may include.
 pub trait Files {

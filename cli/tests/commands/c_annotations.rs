@@ -1,0 +1,166 @@
+//! `infer --write` and quick fixes on C, checked by the compilers.
+
+use std::fs;
+use std::process::Command;
+
+use crate::c_projects::{ACCOUNT_C, ACCOUNT_H};
+use crate::{Project, assert_contains};
+
+const BANK: &str = "#define _GNU_SOURCE
+#include <pthread.h>
+#define COUNTER(name) static int name
+
+struct account {
+    pthread_mutex_t lock;
+    int balance;
+    unsigned is_open : 1;
+};
+
+static pthread_mutex_t books = PTHREAD_MUTEX_INITIALIZER;
+static int total = 0, count;
+static char *note;
+COUNTER(audits);
+
+static void record(void) {
+    total++;
+    count++;
+}
+
+static void enter(void) { pthread_mutex_lock(&books); }
+static void leave(void) { pthread_mutex_unlock(&books); }
+
+void audit(char *text) {
+    enter();
+    note = text;
+    audits++;
+    leave();
+}
+
+void deposit(struct account *a) {
+    pthread_mutex_lock(&a->lock);
+    a->balance++;
+    a->is_open = 1;
+    pthread_mutex_unlock(&a->lock);
+    pthread_mutex_lock(&books);
+    record();
+    pthread_mutex_unlock(&books);
+}
+";
+
+impl Project {
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// What the compiler says, which is nothing if all is well.
+    fn compile(&self, command: &str) -> String {
+        let mut include_dir = self.command("include-dir");
+        let directory =
+            include_dir.env("HOME", self.path(".home")).env_remove("XDG_CACHE_HOME").output().unwrap().stdout;
+        let (compiler, args) = command.split_once(' ').unwrap();
+        let output = Command::new(compiler)
+            .current_dir(&self.dir)
+            .args([
+                "-fsyntax-only",
+                "-Wall",
+                "-Wextra",
+                "-pedantic",
+                "-I",
+                str::from_utf8(&directory).unwrap().trim_end(),
+            ])
+            .args(args.split(' '))
+            .output()
+            .unwrap_or_else(|error| panic!("these tests need {compiler}: {error}"));
+        String::from_utf8(output.stderr).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_builds(&self, file: &str) {
+        for compiler in ["gcc -std=c89", "gcc -std=c17", "clang -std=gnu11 -Wthread-safety"] {
+            assert_eq!(self.compile(&format!("{compiler} {file}")), "", "{compiler}:\n{}", self.read(file));
+        }
+    }
+}
+
+fn annotated(style: &str) -> (Project, String) {
+    let project = Project::new(&[("bank.c", BANK)]);
+    let run = project.run(&format!("infer --write {style}"));
+    assert_contains(&run.stderr, "`guarded_by books` is not written for `audits`: its declaration comes from a macro");
+    assert_contains(&run.stderr, "$(rcc include-dir)");
+    project.assert_builds("bank.c");
+    assert_eq!(project.run("check").status, 0);
+    assert_eq!(project.run(&format!("infer --write {style}")).stdout, "Wrote 0 annotations in 0 files.\n");
+    let text = project.read("bank.c");
+    (project, text)
+}
+
+fn without_lock(text: &str, lock: &str) -> String {
+    text.replace(&format!("    pthread_mutex_lock({lock});\n"), "")
+        .replace(&format!("    pthread_mutex_unlock({lock});\n"), "")
+}
+
+#[test]
+fn modes_go_where_const_would() {
+    let (_, text) = annotated("");
+    let lines = [
+        "#include <pthread.h>\n#include <rcc.h>\n",
+        "    int RCC_LOCKED(lock) balance;\n",
+        "static int total RCC_LOCKED(books) = 0, count RCC_LOCKED(books);\n",
+        "static char *RCC_LOCKED(books) note;\n",
+        "RCC_REQUIRES(books)\nstatic void record(void) {\n",
+    ];
+    lines.iter().for_each(|line| assert_contains(&text, line));
+}
+
+#[test]
+fn clang_checks_its_own_spelling() {
+    let (project, text) = annotated("--style clang");
+    let lines = [
+        "    unsigned is_open : 1 RCC_GUARDED_BY_MEMBER(&lock);\n",
+        "static int total RCC_GUARDED_BY(&books) = 0, count RCC_GUARDED_BY(&books);\n",
+        "static void record(void) RCC_REQUIRES_CAPABILITY(&books) {\n",
+        "RCC_NO_THREAD_SAFETY_ANALYSIS\nstatic void enter(void)",
+        "}\n\nvoid deposit(",
+    ];
+    lines.iter().for_each(|line| assert_contains(&text, line));
+    project.write("bank.c", without_lock(&text, "&books"));
+    assert_contains(&project.compile("clang -Wthread-safety bank.c"), "calling function 'record' requires holding");
+}
+
+#[test]
+fn deleting_a_lock_is_then_an_error() {
+    for style in ["", "--style clang"] {
+        let (project, text) = annotated(style);
+        for (lock, rule) in [("&a->lock", "error[unguarded-access]"), ("&books", "error[unguarded-call]")] {
+            project.write("bank.c", without_lock(&text, lock));
+            assert_contains(&project.run("check").stdout, rule);
+        }
+    }
+}
+
+#[test]
+fn headers_are_plain_c_and_cpp() {
+    let source = "#include <rcc.h>
+#include <rcc_clang.h>
+extern int RCC_PRIVATE a, RCC_READONLY b, RCC_LOCKED(l) c, RCC_RACY d, RCC_DYNAMIC e, RCC_BARRIER f;
+RCC_REQUIRES(l) RCC_ACQUIRES(l) RCC_RELEASES(l) RCC_NO_THREAD_SAFETY_ANALYSIS void g(void);
+";
+    let project = Project::new(&[("a.c", source)]);
+    project.assert_builds("a.c");
+    for compiler in ["gcc -x c++", "clang -x c++ -Wthread-safety", "clang -std=c89"] {
+        assert_eq!(project.compile(&format!("{compiler} a.c")), "", "{compiler}");
+    }
+}
+
+#[test]
+fn quick_fix_compiles_and_removes_the_finding() {
+    let project = Project::new(&[("account.c", ACCOUNT_C), ("account.h", ACCOUNT_H)]);
+    let report = project.json("");
+    let edit = &report["diagnostics"][0]["fixes"][0]["edits"][0];
+    let line = ACCOUNT_C.lines().nth(4).unwrap();
+    let [start, end] = ["column", "end_column"].map(|key| edit[key].as_u64().unwrap() as usize - 1);
+    let fixed = [&line[..start], edit["text"].as_str().unwrap(), &line[end..]].concat();
+    project.write("account.c", ACCOUNT_C.replace(line, &fixed));
+    project.assert_builds("account.c");
+    assert_eq!(project.run("check").status, 0);
+}
