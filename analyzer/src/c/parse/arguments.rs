@@ -9,6 +9,7 @@ use super::types::Basic;
 use super::words::Keyword;
 use crate::c::ast::{ExprId, ExprKind, StatementKind};
 use crate::c::token::Punct::*;
+use crate::c::token::TokenKind;
 
 impl Parser<'_> {
     pub(super) fn arguments(&mut self, may_be_macro: bool) -> Parsed<Box<[ExprId]>> {
@@ -28,7 +29,9 @@ impl Parser<'_> {
 
     fn argument(&mut self) -> Parsed<ExprId> {
         // A macro that stands for a cast or for the arguments before this one: `AS_TEXT name`, `CONTEXT_ name`.
-        let is_prefixed = self.identifier_at(self.at + 1).is_some()
+        let is_before_operand =
+            self.identifier_at(self.at + 1).is_some() || matches!(self.kind_at(self.at + 1), TokenKind::Integer(_));
+        let is_prefixed = is_before_operand
             && self.undeclared_at(self.at).is_some_and(|name| is_macro_like(name) || name.as_str().ends_with('_'));
         self.at += usize::from(is_prefixed && !self.is_before_string());
         self.assignment()

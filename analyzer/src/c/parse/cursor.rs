@@ -8,6 +8,8 @@ use crate::c::token::{Token, TokenKind};
 use crate::{Name, Span};
 
 pub(super) const NESTING_LIMIT: usize = 1000;
+/// For records and initializers, where each level repeats all that is inside it. C promises 63.
+pub(super) const DATA_NESTING_LIMIT: usize = 64;
 const NO_PARTNER: u32 = u32::MAX;
 
 pub(super) type Parsed<T> = Result<T, Failure>;
@@ -23,7 +25,7 @@ pub(super) enum Cause {
     Expected(&'static str),
     Unclosed,
     Unopened,
-    TooDeep,
+    TooDeep { limit: usize },
 }
 
 impl fmt::Display for Cause {
@@ -32,7 +34,7 @@ impl fmt::Display for Cause {
             Cause::Expected(what) => write!(f, "expected {what}"),
             Cause::Unclosed => f.write_str("a bracket is never closed"),
             Cause::Unopened => f.write_str("a `}` closes nothing"),
-            Cause::TooDeep => write!(f, "it is nested more than {NESTING_LIMIT} levels deep"),
+            Cause::TooDeep { limit } => write!(f, "it is nested more than {limit} levels deep"),
         }
     }
 }
@@ -184,7 +186,7 @@ impl Parser<'_> {
     /// Every cycle of the grammar passes through here.
     pub(super) fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= NESTING_LIMIT {
-            return self.fail(Cause::TooDeep);
+            return self.fail(Cause::TooDeep { limit: NESTING_LIMIT });
         }
         self.depth += 1;
         let is_time_to_check_stack = self.depth.is_multiple_of(8);

@@ -124,7 +124,9 @@ impl Parser<'_> {
             return Ok(Some(Entity::Routine(self.declare_routine(specifiers, declared, false))));
         }
         let has_value = self.eat(Assign);
-        if has_value && specifiers.is_constexpr && !self.is(OpenBrace) {
+        // A value that is not known is read again, so it must hold no block with more such declarations.
+        let has_braces = || (self.at..self.item_end(self.at)).any(|at| self.is_at(at, OpenBrace));
+        if has_value && specifiers.is_constexpr && !has_braces() {
             let start = self.at;
             if let Some(value) = self.constant_expression()? {
                 self.scopes.bind(name.name, Meaning::Constant(Some(value)));

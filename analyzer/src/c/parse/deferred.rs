@@ -1,7 +1,10 @@
 //! Reads the bodies and initializers that the unit's own code reaches. Headers hold many more.
 
+use std::ops::Range;
+
 use super::Parser;
 use super::cursor::Parsed;
+use super::scope::Meaning;
 use crate::c::ast::{Code, ExprKind, GlobalId, RoutineId};
 use crate::c::token::Punct::*;
 use crate::name::name;
@@ -104,9 +107,19 @@ impl Parser<'_> {
         let Some(open) = self.symbols.routine_notes[routine].body.take() else { return Vec::new() };
         let first = self.symbols.globals.next_id().index();
         self.read_body(routine, open);
-        let Some(body) = &self.symbols.routines[routine].body else { return Vec::new() };
+        let Some(body) = &self.symbols.routines[routine].body else { return self.named_in(open..self.after(open)) };
         let declared_inside = Ids::new(first, self.symbols.globals.len() - first);
         mentioned(&body.code).chain(declared_inside.iter().map(Symbol::Global)).collect()
+    }
+
+    /// What a body that could not be read seems to use. That code still runs.
+    fn named_in(&self, tokens: Range<usize>) -> Vec<Symbol> {
+        let symbol = |at| match self.meaning_at(at)? {
+            Meaning::Global(global) => Some(Symbol::Global(global)),
+            Meaning::Routine(routine) => Some(Symbol::Routine(routine)),
+            _ => None,
+        };
+        tokens.filter_map(symbol).collect()
     }
 }
 

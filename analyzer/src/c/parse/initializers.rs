@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::Parser;
-use super::cursor::{Cause, NESTING_LIMIT, Parsed};
+use super::cursor::{Cause, DATA_NESTING_LIMIT, Parsed};
 use super::records::Anonymous;
 use super::types::Basic;
 use crate::c::ast::{Designator, ExprId, Initializer, MemberRef, RecordId, Type, TypeKind};
@@ -47,6 +47,7 @@ impl Parser<'_> {
     }
 
     fn braces(&mut self, object: Frame, values: &mut Values) -> Parsed<()> {
+        self.check_depth(values.path.len())?;
         self.at += 1;
         let mut frames: Frames = smallvec![object];
         while !self.eat(CloseBrace) {
@@ -99,11 +100,13 @@ impl Parser<'_> {
     }
 
     fn enter(&self, frames: &mut Frames) -> Parsed<()> {
-        if frames.len() >= NESTING_LIMIT {
-            return self.fail(Cause::TooDeep);
-        }
+        self.check_depth(frames.len())?;
         frames.push(self.innermost_part(frames));
         Ok(())
+    }
+
+    fn check_depth(&self, depth: usize) -> Parsed<()> {
+        if depth < DATA_NESTING_LIMIT { Ok(()) } else { self.fail(Cause::TooDeep { limit: DATA_NESTING_LIMIT }) }
     }
 
     fn innermost_part(&self, frames: &Frames) -> Frame {

@@ -101,7 +101,9 @@ impl Parser<'_> {
         let id = match self.symbols.routine_ids.get(&name.name) {
             // An undeclared macro that makes function heads, such as `TEST(name) {`, seems to define one name often.
             Some(&id) if is_definition && self.symbols.routines[id].is_defined => {
-                self.symbols.add_routine(Routine { is_static: true, ..blank })
+                let id = self.symbols.add_routine(Routine { is_static: true, ..blank });
+                self.symbols.routine_notes[id].is_wanted = specifiers.storage != Storage::Static;
+                id
             }
             Some(&id) => id,
             None => {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Parser;
-use super::cursor::{Cause, Parsed};
+use super::cursor::{Cause, DATA_NESTING_LIMIT, Parsed};
 use super::specifiers::{Context, Specifiers};
 use super::types::Basic;
 use super::words::Keyword;
@@ -156,6 +156,10 @@ impl Parser<'_> {
     }
 
     fn define_record(&mut self, record: RecordId, is_union: bool) -> Parsed<()> {
+        let around = std::iter::successors(self.records.open, |&record| self.records.details[record].parent);
+        if around.count() >= DATA_NESTING_LIMIT {
+            return self.fail(Cause::TooDeep { limit: DATA_NESTING_LIMIT });
+        }
         let parent = self.records.open.replace(record);
         let details = &mut self.records.details[record];
         (details.is_begun, details.parent) = (true, parent);

@@ -57,7 +57,7 @@ impl Parser<'_> {
 
     /// Gives up on the first of the members in `rest`. Giving up on their record would hide every access to the others.
     pub(super) fn recover_among_members(&mut self, rest: Range<usize>, failure: Failure) -> Parsed<()> {
-        if matches!(failure.cause, Cause::TooDeep) {
+        if matches!(failure.cause, Cause::TooDeep { .. }) {
             return Err(failure);
         }
         self.report_declaration(failure);

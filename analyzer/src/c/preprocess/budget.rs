@@ -4,7 +4,11 @@
 const TOKENS_PER_USE: usize = 1_000_000;
 /// What all the uses in a unit may handle, beyond [`TOKENS_FREE_PER_USE`] each.
 const TOKENS_PER_UNIT: usize = 10_000_000;
-const TOKENS_FREE_PER_USE: usize = 1_000;
+const TOKENS_FREE_PER_USE: usize = 100;
+/// A token that comes out takes memory as well as time, so it counts as several.
+const WEIGHT_OF_OUTPUT: usize = 4;
+/// How much a unit may search for switched-off threading. Nested branches are searched once for each level.
+const TOKENS_SEARCHED: usize = 20_000_000;
 /// How deep macro arguments, the operators of a condition and includes may each nest.
 pub(super) const NESTING: usize = 200;
 
@@ -31,11 +35,12 @@ impl Refusal {
 pub(super) struct Budget {
     left_for_use: usize,
     left_for_unit: usize,
+    searched: usize,
 }
 
 impl Budget {
     pub fn new() -> Budget {
-        Budget { left_for_use: TOKENS_PER_USE, left_for_unit: TOKENS_PER_UNIT }
+        Budget { left_for_use: TOKENS_PER_USE, left_for_unit: TOKENS_PER_UNIT, searched: 0 }
     }
 
     pub fn begin_use(&mut self) {
@@ -47,6 +52,16 @@ impl Budget {
         self.left_for_use = self.left_for_use.checked_sub(tokens).ok_or(Refusal::TooLarge)?;
         self.left_for_unit = self.left_for_unit.checked_sub(tokens).ok_or(Refusal::UnitTooLarge)?;
         Ok(())
+    }
+
+    pub fn spend_on_output(&mut self) -> Result<(), Refusal> {
+        self.left_for_unit = self.left_for_unit.checked_sub(WEIGHT_OF_OUTPUT).ok_or(Refusal::UnitTooLarge)?;
+        Ok(())
+    }
+
+    pub fn may_search_a_token(&mut self) -> bool {
+        self.searched += 1;
+        self.searched <= TOKENS_SEARCHED
     }
 
     /// Text that doubles at each step is as bad as tokens that do.

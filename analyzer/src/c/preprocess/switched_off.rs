@@ -113,7 +113,7 @@ impl Unit<'_> {
         let lexed = self.frame.lexed;
         let body = lexed.body(branch);
         let mut at = body.start;
-        while at < body.end {
+        while at < body.end && self.budget.may_search_a_token() {
             let raw = &lexed.tokens[at];
             at += 1;
             match raw.kind {

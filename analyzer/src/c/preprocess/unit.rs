@@ -12,6 +12,8 @@ use super::{Files, Preprocessed, literal, prelude};
 use crate::c::token::Token;
 use crate::{CFlags, FileId, Gap, Name, Span};
 
+const PROBLEMS_LISTED: usize = 500;
+
 pub(super) struct Unit<'a> {
     pub files: &'a dyn Files,
     pub flags: [&'a CFlags; 2],
@@ -118,9 +120,7 @@ impl<'a> Unit<'a> {
                 None => break,
             }
         }
-        self.problems.sort();
-        self.problems.dedup();
-        Preprocessed { tokens, included: self.inclusions.files(), problems: self.problems }
+        Preprocessed { tokens, included: self.inclusions.files(), problems: shortlist(self.problems) }
     }
 
     /// The fast path: tokens up to the next macro or directive.
@@ -160,6 +160,9 @@ impl<'a> Unit<'a> {
         let mut next = Some(first);
         while let Some(piece) = next {
             if !self.expand(piece)? {
+                if piece.is_expanded {
+                    self.budget.spend_on_output()?;
+                }
                 tokens.push(self.scratch.token(&piece));
             }
             next = if self.is_inside_expansion() { self.next_unexpanded() } else { None };
@@ -213,4 +216,16 @@ impl<'a> Unit<'a> {
     pub fn problem(&mut self, span: Span, reason: String) {
         self.problems.push(Gap { span, reason });
     }
+}
+
+/// Sorted, each once, and with a flood of them cut short.
+fn shortlist(mut problems: Vec<Gap>) -> Vec<Gap> {
+    problems.sort();
+    problems.dedup();
+    if problems.len() > PROBLEMS_LISTED {
+        let rest = problems.len() - PROBLEMS_LISTED + 1;
+        problems.truncate(PROBLEMS_LISTED);
+        problems[PROBLEMS_LISTED - 1].reason = format!("{rest} more problems, from here on, are not listed");
+    }
+    problems
 }

@@ -61,7 +61,9 @@ fn undeclared_macros_among_members_are_stepped_over() {
 
 #[test]
 fn an_undeclared_macro_may_make_the_head_of_a_function() {
-    assert_eq!(analysed(&read_cleanly("TEST(one) { g(); } TEST(two) { g(); }")), ["TEST", "TEST"]);
+    let tests = "TEST(one) { g(); } TEST(two) { g(); }";
+    assert_eq!(analysed(&read_cleanly(tests)), ["TEST", "TEST"]);
+    assert_eq!(analysed(&read_cleanly(&format!("//- m.c\n#include \"t.c\"\n//- t.c\n{tests}"))), ["TEST", "TEST"]);
 }
 
 #[test]
@@ -100,7 +102,7 @@ fn undeclared_macros_may_decorate_a_local_or_a_cast() {
 
 #[test]
 fn an_undeclared_macro_may_stand_before_an_argument() {
-    check_body("int *p; void g();", "g(AS_TEXT p, context_ p);", "@g(::p, ::p);");
+    check_body("int *p; void g();", "g(AS_TEXT p, context_ 0);", "@g(::p, 0);");
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn deep_nesting_is_refused_by_name() {
     for (before, open, inside, close, after) in statements {
         let nest = [before, &open.repeat(MANY), inside, &close.repeat(MANY), after].concat();
         let fixture = format!("void deep(int a) {{ {nest} }} void next(void) {{}}");
-        check_problems(&fixture, &["next"], &["`deep` was not analysed: it is nested more than 1000 levels deep"]);
+        check_problems(&fixture, &["next"], &["`deep` was not analysed: it is nested more than"]);
     }
 }
 
@@ -42,6 +42,21 @@ fn long_runs_are_not_nesting() {
         let unit = read_cleanly(&format!("void f(int a) {{ {first}{}{last} }}", repeated.repeat(MANY)));
         assert_eq!(analysed(&unit), ["f"]);
     }
+}
+
+#[test]
+fn records_and_initializers_nest_as_deep_as_c_promises() {
+    let record = |depth| format!("{} int a; {}", "struct {".repeat(depth), "} a;".repeat(depth));
+    let table = |depth| format!("int n, *a{} = {} &n {};", "[1]".repeat(depth), "{".repeat(depth), "}".repeat(depth));
+    check_problems(&(record(63) + &table(63)), &[], &[]);
+    check_problems(&record(65), &[], &["nested more than 64 levels"]);
+    check_problems(&table(65), &[], &["nested more than 64 levels"]);
+}
+
+#[test]
+fn nested_constants_are_read_once() {
+    let nest = format!("{} a; {}", "constexpr int b = ({".repeat(60), "}); a;".repeat(60));
+    assert_eq!(analysed(&read_cleanly(&format!("void f(int a) {{ {nest} }}"))), ["f"]);
 }
 
 #[test]

@@ -96,3 +96,9 @@ fn a_long_run_of_macros_is_not_taken_for_prose() {
         &[],
     );
 }
+
+#[test]
+fn what_a_broken_function_calls_is_still_read() {
+    let fixture = "//- m.c\n#include \"a.h\"\nvoid f(void) { + ; helper(); }\n//- a.h\nstatic void helper(void) {}";
+    check_problems(fixture, &["helper"], &["`f` was not analysed"]);
+}

@@ -1,4 +1,4 @@
-use super::{check_problems, run};
+use super::{check_problems, kinds, run};
 
 /// `M0` to `M40`, each made of the one before it.
 fn doubling(first: &str, step: impl Fn(&str) -> String) -> String {
@@ -17,6 +17,16 @@ fn a_macro_that_doubles_is_refused() {
         "M40 b",
         &["expands past"],
     );
+}
+
+#[test]
+fn a_large_macro_that_is_used_without_end_is_refused() {
+    let unit = run(&format!("#define WIDE {}\n#define SMALL a\n{} SMALL", "; ".repeat(2000), "WIDE ".repeat(20_000)));
+    assert!(unit.tokens.len() < 3_000_000);
+    assert_eq!(unit.tokens.last().map(|token| token.kind), Some(kinds(&run("a"))[0]));
+    assert!(unit.problems[0].reason.contains("for a whole unit"));
+    assert_eq!(unit.problems.len(), 500);
+    assert!(unit.problems[499].reason.contains("more problems"));
 }
 
 #[test]
