@@ -34,6 +34,8 @@ pub(super) struct Scanner<'a> {
     /// Spares most trips to the interner that all threads share.
     names: FxHashMap<&'a str, Name>,
     pub unterminated_comment: Option<usize>,
+    /// One `R"` had no end, so `R` is a macro here, and no search for an end need fail again.
+    lacks_raw_strings: bool,
 }
 
 pub(super) struct Blanks {
@@ -44,7 +46,7 @@ pub(super) struct Blanks {
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Scanner<'a> {
         let at = text.len() - text.trim_start_matches('\u{feff}').len();
-        Scanner { text, at, names: FxHashMap::default(), unterminated_comment: None }
+        Scanner { text, at, names: FxHashMap::default(), unterminated_comment: None, lacks_raw_strings: false }
     }
 
     pub fn offset(&self) -> usize {
@@ -103,6 +105,7 @@ impl<'a> Scanner<'a> {
             [b'"' | b'\'', ..] => self.quoted(0),
             [b'L' | b'u' | b'U', b'"' | b'\'', ..] => self.quoted(1),
             [b'u', b'8', b'"' | b'\'', ..] => self.quoted(2),
+            [b'R', b'"', ..] if self.raw_string() => Kind::String,
             [first, ..] if is_word_byte(*first) => self.word(),
             rest if universal_character(rest).is_some() => self.word(),
             rest => {
@@ -143,6 +146,21 @@ impl<'a> Scanner<'a> {
                 _ => return Kind::Number,
             };
         }
+    }
+
+    /// Takes GNU's `R"tag(…)tag"`, if it ends.
+    fn raw_string(&mut self) -> bool {
+        let rest = &self.text[self.at + 2..];
+        let (tag, body) = rest.split_at(rest.bytes().take_while(|&byte| is_word_byte(byte)).count());
+        if self.lacks_raw_strings || !body.starts_with('(') {
+            return false;
+        }
+        let closer = format!("){tag}\"");
+        match body.find(&closer) {
+            Some(length) => self.at += 2 + tag.len() + length + closer.len(),
+            None => self.lacks_raw_strings = true,
+        }
+        !self.lacks_raw_strings
     }
 
     /// A lone quote, as in the prose of a skipped branch, takes the rest of its line and no more.

@@ -49,3 +49,9 @@ fn a_body_points_at_the_outermost_use_and_an_argument_at_itself() {
     let source = "#define ONE 1\n#define G(x) x\n#define F(x, y) G(-x) y\nF(a, ONE);";
     assert_eq!(spans(source), [("F(a, ONE)", true), ("a", true), ("ONE", true), (";", false)]);
 }
+
+#[test]
+fn a_raw_string_may_hold_quotes_and_lines() {
+    assert_eq!(kinds(&run("R\"x(a\")\"\n#if 0 /*)x\" 1")), [String, Integer(1)]);
+    assert_eq!(kinds(&run("#define R 1\nR\"(a\" R\"b\"")), [Integer(1), String, Integer(1), String]);
+}
