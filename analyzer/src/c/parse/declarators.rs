@@ -86,6 +86,10 @@ impl Parser<'_> {
             // No function returns a function, so in `PREFIXED(name)(int)` a macro makes the name.
             if let Some(end) = self.after_parens(self.at).filter(|&end| self.is_at(end, OpenParen)) {
                 self.at = end;
+            } else if self.is_at_wrapped_parameters() {
+                self.at += 2;
+                self.suffixes(declared, context)?;
+                return self.expect(CloseParen);
             }
         }
         self.suffixes(declared, context)
@@ -101,6 +105,7 @@ impl Parser<'_> {
                     declared.ty.qualifiers |= qualifier(keyword);
                 }
                 Some(Meaning::Undeclared(_)) => self.at = self.after_decoration(context).unwrap_or(start),
+                Some(Meaning::Global(_)) if self.is_at_macro_taken_for_variable() => self.at += 1,
                 Some(Meaning::Keyword(_)) | None => {
                     self.read_attributes(&mut declared.attributes)?;
                     declared.ty =

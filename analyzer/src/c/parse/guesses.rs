@@ -11,6 +11,8 @@ use crate::models::native;
 
 pub(super) const STAR: Punct = Binary(Operator::Multiply);
 
+const TYPE_SUFFIX: &str = "_t";
+
 /// How many undeclared words in a row are looked at. The bound keeps a long run from taking quadratic time.
 pub(super) const WORDS_AHEAD: usize = 16;
 
@@ -18,14 +20,20 @@ pub(super) const WORDS_AHEAD: usize = 16;
 pub(super) fn is_macro_like(name: Name) -> bool {
     let text = name.as_str();
     let is_capitals = |part: &str| part.len() > 1 && !part.bytes().any(|byte| byte.is_ascii_lowercase());
-    !is_type_like(name)
+    !text.ends_with(TYPE_SUFFIX)
         && (text.starts_with("__")
             || is_capitals(text)
             || text.split_once('_').is_some_and(|(_, rest)| is_capitals(rest)))
 }
 
 fn is_type_like(name: Name) -> bool {
-    name.as_str().ends_with("_t")
+    name.as_str().ends_with(TYPE_SUFFIX)
+}
+
+/// What builds call their compiler's spelling of `_Thread_local`.
+fn is_thread_local_like(name: Name) -> bool {
+    let text = name.as_str().to_ascii_lowercase();
+    text == "tls" || ["_tls", "thread_local", "threadlocal"].iter().any(|ending| text.ends_with(ending))
 }
 
 impl Parser<'_> {
@@ -49,6 +57,31 @@ impl Parser<'_> {
                 if is_better && is_doubtful { guess } else { base }
             }
         }
+    }
+
+    /// Whether the undeclared word that is next stands before a type, and means that each thread has its own variable.
+    pub(super) fn is_at_thread_local_macro(&self) -> bool {
+        let next = self.at + 1;
+        self.word_at(next).is_some()
+            && (self.word_at(next + 1).is_some() || self.is_at(next + 1, STAR))
+            && self.word_at(self.at).is_some_and(|name| is_macro_like(name) && is_thread_local_like(name))
+    }
+
+    /// `struct s { … } PACKED;` seems to declare a variable, but with a name after it the word is a macro after all.
+    pub(super) fn is_at_macro_taken_for_variable(&self) -> bool {
+        self.identifier_at(self.at + 1).is_some_and(|name| !is_macro_like(name))
+            && !self.is_at(self.at + 2, OpenParen)
+            && self.word_at(self.at).is_some_and(is_macro_like)
+    }
+
+    /// `PARAMS((int n))`, which once hid parameters from compilers that had no prototypes.
+    pub(super) fn is_at_wrapped_parameters(&self) -> bool {
+        let is_type_at = |at| match self.meaning_at(at) {
+            Some(Meaning::Keyword(keyword)) => keyword.is_type() || self.word_at(at + 1).is_some(),
+            Some(Meaning::Undeclared(_)) => self.word_at(at + 1).is_some() || self.is_at(at + 1, STAR),
+            meaning => matches!(meaning, Some(Meaning::Type(_))),
+        };
+        self.is_attribute_macro_at(self.at) && is_type_at(self.at + 3)
     }
 
     fn is_seen_as_type(&self, name: Name) -> bool {

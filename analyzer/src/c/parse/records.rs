@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::cursor::{Cause, DATA_NESTING_LIMIT, Parsed};
+use super::scope::Meaning;
 use super::specifiers::{Context, Specifiers};
 use super::types::Basic;
 use super::words::Keyword;
@@ -117,10 +118,12 @@ impl Parser<'_> {
     }
 
     /// `struct PACKED tag {` or `struct ALIGNED(8) {`.
-    fn skip_macro_before_tag(&mut self) {
+    pub(super) fn skip_macro_before_tag(&mut self) {
         let end = self.after_macro(self.at);
         let is_before_tag = self.word_at(end).is_some() && self.is_at(end + 1, OpenBrace);
-        if (is_before_tag || end > self.at + 1 && self.is_at(end, OpenBrace)) && self.undeclared_at(self.at).is_some() {
+        // An earlier `struct s { … } PACKED;` passed for the declaration of a variable.
+        let is_macro = matches!(self.meaning_at(self.at), Some(Meaning::Undeclared(_) | Meaning::Global(_)));
+        if is_macro && (is_before_tag || end > self.at + 1 && self.is_at(end, OpenBrace)) {
             self.at = end;
         }
     }

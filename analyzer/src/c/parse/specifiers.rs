@@ -87,6 +87,10 @@ impl Parser<'_> {
                     self.at += 1;
                     base = Base::Known(ty);
                 }
+                Some(Meaning::Undeclared(_)) if context == Context::Declaration && self.is_at_thread_local_macro() => {
+                    self.at += 1;
+                    specifiers.attributes.is_thread_local = true;
+                }
                 Some(Meaning::Undeclared(_)) => base = self.undeclared_specifier(base, context),
                 Some(_) => {}
             }
@@ -191,6 +195,7 @@ impl Parser<'_> {
 
     fn enum_specifier(&mut self) -> Parsed<Type> {
         self.skip_attributes();
+        self.skip_macro_before_tag();
         self.at += usize::from(self.identifier_at(self.at).is_some());
         // Without a type after it, the colon is that of a bit-field or of `_Generic`.
         let mut end = self.at + 1;

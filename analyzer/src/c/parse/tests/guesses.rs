@@ -1,6 +1,6 @@
 //! Code that uses the types and macros of headers that were not read.
 
-use super::{analysed, check_body, check_type, read_cleanly, record};
+use super::{analysed, check_body, check_type, global, read_cleanly, record};
 
 #[test]
 fn an_undeclared_name_before_a_declarator_is_a_type() {
@@ -132,4 +132,24 @@ fn a_function_that_a_header_stubs_out_keeps_its_definition() {
     let stubs = "#define stop()\n#define trace(x) ((void)0)\n#define NOTE(x)\n";
     let unit = read_cleanly(&format!("{stubs}void stop(void) {{}} int *trace(int n) {{ if (n); else NOTE(n) {{}} }}"));
     assert_eq!(analysed(&unit), ["stop", "trace"]);
+}
+
+#[test]
+fn an_undeclared_macro_may_make_a_variable_thread_local() {
+    let unit = read_cleanly("static LIB_THREAD_LOCAL int a; TLS Widget *b; TLS *c; TLS d; static ALIGNED int e;");
+    assert_eq!(
+        ["a", "b", "c", "d", "e"].map(|name| global(&unit, name).is_thread_local),
+        [true, true, false, false, false]
+    );
+}
+
+#[test]
+fn an_undeclared_macro_may_wrap_the_parameters_of_a_prototype() {
+    check_type("char *x PARAMS((const char *name, int n));", "fn(*const int, int) *int");
+    check_type("int x ATTR((const, unused));", "int");
+}
+
+#[test]
+fn an_undeclared_macro_may_pack_several_types() {
+    check_type("struct a { int n; } PACKED; enum PACKED e { E }; typedef struct { int n; } PACKED b; b x;", "b");
 }
