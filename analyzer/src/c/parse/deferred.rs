@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::Parser;
 use super::cursor::Parsed;
 use super::scope::Meaning;
 use crate::c::ast::{Code, ExprKind, GlobalId, RoutineId};
 use crate::c::token::Punct::*;
 use crate::name::name;
-use crate::{Id, Ids};
+use crate::{FileId, Id, Ids};
 
 #[derive(Clone, Copy)]
 enum Symbol {
@@ -73,13 +75,14 @@ impl Parser<'_> {
     }
 
     fn roots(&mut self) -> Vec<Symbol> {
-        let mut roots = Vec::new();
+        let (mut roots, implementations) = (Vec::new(), self.implementation_files());
         for id in self.symbols.routines.ids() {
             let (routine, notes) = (&mut self.symbols.routines[id], &mut self.symbols.routine_notes[id]);
             routine.is_static |= routine.is_defined && !notes.has_symbol;
             let mut attributes = routine.attributes.iter().map(|&attribute| self.attributes[attribute].name);
             let runs_by_itself = attributes.any(|name| name == name!("constructor") || name == name!("destructor"));
-            notes.is_wanted |= routine.is_defined && (!routine.is_static || runs_by_itself);
+            let is_own = implementations.contains(&routine.name.span.file);
+            notes.is_wanted |= routine.is_defined && (!routine.is_static || runs_by_itself || is_own);
             roots.extend(notes.is_wanted.then_some(Symbol::Routine(id)));
         }
         for (id, global) in self.symbols.globals.iter() {
@@ -88,6 +91,14 @@ impl Parser<'_> {
             roots.extend(notes.is_wanted.then_some(Symbol::Global(id)));
         }
         roots
+    }
+
+    /// A private function that is not inline marks an included `.c` file or a library in one header. Read alone, such a
+    /// file may lack the macros that switch it on, so its uncalled functions are read here.
+    fn implementation_files(&self) -> FxHashSet<FileId> {
+        let routines = self.symbols.routines.values().zip(self.symbols.routine_notes.values());
+        let private = routines.filter(|(routine, notes)| routine.is_defined && routine.is_static && notes.has_symbol);
+        private.map(|(routine, _)| routine.name.span.file).collect()
     }
 
     fn read_global(&mut self, global: GlobalId) -> Vec<Symbol> {

@@ -39,14 +39,29 @@ fn only_what_is_reached_is_kept_of_a_header() {
         //- lib.h
         struct near { int n; struct far *far; }; struct far { int x; }; struct other { int y; };
         extern int unused; extern struct near used;
-        static int leaf(void) { return used.n; }
-        static int idle(void) { return unused; }
+        static inline int leaf(void) { return used.n; }
+        static inline int idle(void) { return unused; }
         static int (*table[])(void) = { leaf };
-        __attribute__((constructor)) static void start(void) {}
+        __attribute__((constructor)) static inline void start(void) {}
         void exported(void) {}",
     );
     assert_eq!(analysed(&unit), ["leaf", "start", "exported", "main"]);
     assert_eq!((unit.unused.len(), unit.globals.len(), unit.records.len()), (1, 2, 2));
     assert!(!global(&unit, "used").is_defined);
     assert!(record(&unit, "near").is_defined && !record(&unit, "far").is_defined);
+}
+
+#[test]
+fn all_functions_are_kept_of_an_included_implementation() {
+    let unit = read_cleanly(
+        "//- main.c
+        #define SUM_IMPLEMENTATION
+        #include \"sum.h\"
+        //- sum.h
+        #ifdef SUM_IMPLEMENTATION
+        static int step(int n) { return n + 1; }
+        static inline int sum(int n) { return step(n); }
+        #endif",
+    );
+    assert_eq!(analysed(&unit), ["step", "sum"]);
 }
