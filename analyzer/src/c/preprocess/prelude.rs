@@ -24,6 +24,10 @@ const ON_INCLUDE: &[(&[&str], &str)] = &[
     (&["glib.h", "glib-object.h", "gio/gio.h", "gtk/gtk.h", "gst/gst.h"], include_str!("prelude/glib.h")),
     (&["iso646.h"], include_str!("prelude/iso646.h")),
     (&["sys/mman.h"], include_str!("prelude/mman.h")),
+    (
+        &["openssl/opensslv.h", "openssl/crypto.h", "openssl/err.h", "openssl/evp.h", "openssl/ssl.h"],
+        include_str!("prelude/openssl.h"),
+    ),
     (&["sys/queue.h", "bsd/sys/queue.h"], include_str!("prelude/queue.h")),
     (&["signal.h", "sys/signal.h", "sys/wait.h"], include_str!("prelude/signal.h")),
     (&["sys/socket.h", "netinet/in.h", "arpa/inet.h", "netdb.h"], include_str!("prelude/socket.h")),

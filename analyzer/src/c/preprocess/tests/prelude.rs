@@ -34,3 +34,8 @@ fn annotations_become_attributes() {
     check("#include <rcc.h>\nRCC_LOCKED(m) RCC_RACY", "__attribute__((rcc_locked(m))) __attribute__((rcc_racy))");
     check("#undef __RCC__\n#include \"rcc.h\"\nRCC_LOCKED(m) RCC_RACY RCC_REQUIRES(m)", "");
 }
+
+#[test]
+fn openssl_is_a_current_one() {
+    check("#include <openssl/ssl.h>\n#if OPENSSL_VERSION_NUMBER < 0x10100000L\nold\n#else\nnew\n#endif", "new");
+}
