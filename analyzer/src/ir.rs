@@ -288,6 +288,15 @@ impl Body {
             .filter(move |&source| ![Value::Null, itself].contains(&self.value(self.unindexed(source))))
     }
 
+    /// The first value of a variable that starts at a literal, and then only has positive literals added to it.
+    pub fn counts_from(&self, variable: VariableId) -> Option<i32> {
+        let [first, step] = self.variables[variable][..] else { return None };
+        let (Value::Integer(first), Value::Offset(old, by)) = (self.value(first), self.value(step)) else {
+            return None;
+        };
+        (self.value(old) == Value::Merged(variable) && matches!(self.value(by), Value::Integer(1..))).then_some(first)
+    }
+
     /// Whether `value` is computed, in a few steps, from a value that passes the test.
     pub fn derives_from(&self, value: ValueId, test: &impl Fn(Value) -> bool) -> bool {
         let mut pending: SmallVec<[ValueId; 8]> = SmallVec::from_slice(&[value]);

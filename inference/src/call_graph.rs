@@ -38,6 +38,11 @@ impl Edge {
         }
     }
 
+    /// Whether the callee runs later, or on another thread.
+    pub fn is_deferred(&self, facts: &Facts) -> bool {
+        matches!(self.link(facts), Link::Handoff(handoff) if crate::conditions::is_deferred(handoff.timing))
+    }
+
     pub fn site(&self, facts: &Facts) -> Site {
         let op = match self.link(facts) {
             Link::Call(call) => call.op,

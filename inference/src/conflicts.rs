@@ -1,5 +1,7 @@
 //! Gathers the evidence of a race on one subject, from its locking and from the threads that were seen.
 
+use std::cell::LazyCell;
+
 use rcc_analysis::facts::{AccessKind, Lock, Part};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FieldFlags, FieldId, FunctionFlags, Site};
@@ -7,6 +9,7 @@ use rcc_analysis::{FieldFlags, FieldId, FunctionFlags, Site};
 use crate::analysis::Analysis;
 use crate::evidence::Evidence;
 use crate::guards::{SharedAccess, Usage};
+use crate::native_evidence::NativeEvidence;
 use crate::protection::Protection;
 use crate::threads::{Race, Subject};
 use crate::{Confidence, idioms};
@@ -91,7 +94,8 @@ impl Analysis<'_> {
     /// Everything against a field that is not volatile, or against the contents of any field.
     pub fn conflict(&self, field: FieldId) -> Option<Conflict> {
         let declaration = &self.program.fields[field];
-        let is_cache = idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
+        let is_cache =
+            !self.program.is_native() && idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
         let counts = |is_on_contents: bool| is_on_contents || !(is_cache || declaration.is(FieldFlags::VOLATILE));
         let is_confined = !declaration.is(FieldFlags::STATIC) && self.context.is_thread_local(declaration.owner);
         let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| {
@@ -144,16 +148,22 @@ impl Analysis<'_> {
         let rivals: Vec<_> = writes
             .chain(rivals.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Read).take(MAX_RIVALS))
             .collect();
-        let evidence = Evidence::new(self, field, survey, guard);
+        let native = self.program.is_native().then(|| NativeEvidence::new(self, survey, guard));
+        let evidence = LazyCell::new(|| Evidence::new(self, field, survey, guard));
+        let can_meet = |a, b| self.may_clash(a, b) && native.as_ref().is_none_or(|it| it.can_meet(a, b));
         let places: rustc_hash::FxHashSet<_> =
             survey.holders(guard).map(|shared| self.code.span(shared.site)).collect();
         let conflicts =
             rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).filter_map(|(shared, row)| {
                 let (rival, rival_row) = rivals
                     .iter()
-                    .find(|(rival, rival_row)| !exclude(row, rival_row, false) && self.may_clash(shared, rival))?;
+                    .find(|(rival, rival_row)| !exclude(row, rival_row, false) && can_meet(shared, rival))?;
                 let is_unsure = row[guard] == Protection::Unsure;
-                let confidence = if is_unsure { Confidence::Low } else { evidence.confidence(shared) };
+                let confidence = match &native {
+                    _ if is_unsure => Confidence::Low,
+                    Some(native) => native.confidence(shared),
+                    None => evidence.confidence(shared),
+                };
                 let (faulty, rivals) = (
                     vec![Witness { is_unsure, ..self.witness(usage, shared, row) }],
                     vec![self.witness(usage, rival, rival_row)],

@@ -23,7 +23,7 @@ pub struct Context<'a> {
     pub inherited: &'a Tracked<FunctionId, Inherited>,
     pub accesses: &'a Accesses,
     /// Filled for C only.
-    pub runners: &'a Tracked<FunctionId, Runner>,
+    pub runners: &'a Runners,
     pub why_shared: &'a Tracked<ClassId, Vec<Reason>>,
     pub written_ghosts: &'a Tracked<(), WrittenGhosts>,
     owners: &'a Tracked<ClassId, Option<ClassId>>,
@@ -39,7 +39,7 @@ impl Context<'_> {
     pub fn may_run_together(&self, a: FunctionId, b: FunctionId) -> bool {
         let program = self.facts.aliases.code.program;
         let is_main = |root: FunctionId| program.functions[root].is(rcc_analysis::FunctionFlags::MAIN);
-        match self.runners.get(a).zip(self.runners.get(b)) {
+        match self.runners.runners.get(a).zip(self.runners.runners.get(b)) {
             None => true,
             Some((&Runner::One(x), &Runner::One(y))) if x == y || (is_main(x) && is_main(y)) => false,
             _ => !program.are_alternatives(a, b),

@@ -16,6 +16,8 @@ mod guards;
 mod idioms;
 mod inherited;
 mod knowledge;
+mod native_evidence;
+mod occasions;
 mod owners;
 mod privacy;
 mod protection;

@@ -144,6 +144,7 @@ impl Analysis<'_> {
         match guard.lock.id {
             _ if matches!(guard.lock.kind, LockKind::Serial | LockKind::Flag) => guard.is_written,
             _ if guard.is_own || guard.is_written => true,
+            id if program.is_native() => id != LockId::Unknown,
             LockId::Instance(class) | LockId::Class(class) if is_near(class) => true,
             LockId::Field(lock) if is_near(program.fields[lock].owner) => true,
             LockId::Unknown => false,

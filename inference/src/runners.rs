@@ -1,4 +1,6 @@
-//! In C: the functions that only one thread ever runs. Two accesses in those of the same thread are no race.
+//! In C: which threads run each function, and which it starts. A callback that a library keeps counts as a thread.
+
+use std::collections::BTreeSet;
 
 use rcc_analysis::facts::{Facts, Timing};
 use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
@@ -6,6 +8,9 @@ use rcc_analysis::models::Effect;
 use rcc_analysis::{Cancelled, FunctionId, Id, Table};
 
 use crate::call_graph::{CallGraph, Entry, Link};
+
+/// Further threads and callbacks are treated like those that code outside the tree starts.
+const MAX_ROOTS: usize = 512;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Runner {
@@ -34,28 +39,28 @@ impl Runner {
 #[derive(Default, PartialEq, Eq)]
 struct Node {
     own: Runner,
-    /// Those that it calls after threads may have started.
+    /// Those that run on its own thread.
     callees: Vec<FunctionId>,
+    /// Those that it hands to another thread or to a library.
+    started: Vec<FunctionId>,
 }
 
 #[derive(Default)]
 pub struct Runners {
     nodes: Memos<FunctionId, Node>,
-    runners: Whole<FunctionId, Runner>,
+    pub runners: Whole<FunctionId, Runner>,
+    /// The threads that each function starts, directly or not. Sorted.
+    pub started: Whole<FunctionId, Vec<FunctionId>>,
 }
 
 impl Runners {
-    pub fn update(
-        &mut self,
-        facts: &Facts,
-        graph: &CallGraph,
-        pass: &mut Pass,
-    ) -> Result<&Tracked<FunctionId, Runner>, Cancelled> {
+    pub fn update(&mut self, facts: &Facts, graph: &CallGraph, pass: &mut Pass) -> Result<&Runners, Cancelled> {
         if facts.aliases.code.program.is_native() {
             self.nodes.update(pass, "starts", facts.functions.len(), |id| node(facts, graph, id))?;
             self.runners.update(pass, "runners", || propagate(&self.nodes))?;
+            self.started.update(pass, "runners", || gather_starts(&self.nodes))?;
         }
-        Ok(&self.runners)
+        Ok(self)
     }
 }
 
@@ -79,12 +84,11 @@ fn node(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Node {
             _ => Runner::None,
         });
     }
-    let is_later = |link| matches!(link, Link::Handoff(handoff) if crate::conditions::is_deferred(handoff.timing));
-    let mut callees: Vec<_> =
-        graph.callees(id).iter().filter(|(_, edge)| !is_later(edge.link(facts))).map(|it| it.0).collect();
-    callees.sort_unstable();
-    callees.dedup();
-    Node { own, callees }
+    let sorted = |later: bool| {
+        let callees = graph.callees(id).iter().filter(|(_, edge)| edge.is_deferred(facts) == later);
+        callees.map(|it| it.0).collect::<BTreeSet<_>>().into_iter().collect()
+    };
+    Node { own, callees: sorted(false), started: sorted(true) }
 }
 
 /// Whether a chain of single calls outside loops leads to it from `main`.
@@ -111,4 +115,23 @@ fn propagate(nodes: &Tracked<FunctionId, Node>) -> Table<FunctionId, Runner> {
         }
     }
     runners
+}
+
+fn gather_starts(nodes: &Tracked<FunctionId, Node>) -> Table<FunctionId, Vec<FunctionId>> {
+    let mut callers: Table<FunctionId, Vec<FunctionId>> = nodes.blank();
+    let mut starters: std::collections::BTreeMap<FunctionId, Vec<FunctionId>> = Default::default();
+    for (id, node) in nodes.iter() {
+        node.callees.iter().chain(&node.started).for_each(|&callee| callers[callee].push(id));
+        node.started.iter().for_each(|&root| starters.entry(root).or_default().push(id));
+    }
+    let mut started: Table<FunctionId, Vec<FunctionId>> = nodes.blank();
+    for (root, mut pending) in starters.into_iter().take(MAX_ROOTS) {
+        while let Some(function) = pending.pop() {
+            if started[function].last() != Some(&root) {
+                started[function].push(root);
+                pending.extend(&callers[function]);
+            }
+        }
+    }
+    started
 }

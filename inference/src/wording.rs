@@ -38,9 +38,10 @@ impl Analysis<'_> {
             let label = self.label(rival);
             conflicting.push(Label { message: format!("{}, by another thread", label.message), ..label });
         }
-        let mut explanation: Vec<Label> =
-            conflict.race.iter().flat_map(|race| &race.sides).map(|side| self.thread_label(side)).collect();
-        explanation.dedup();
+        let mut stories: Vec<Vec<Label>> =
+            conflict.race.iter().flat_map(|race| &race.sides).map(|side| self.thread_story(side)).collect();
+        stories.dedup();
+        let mut explanation = stories.concat();
         let missing = self.missing_lock_chain(conflict);
         let cluster = missing.last().map_or(subject.clone(), |&reason| self.cause(reason).unwrap_or(subject.clone()));
         if conflict.race.is_none() {
@@ -200,6 +201,15 @@ impl Analysis<'_> {
         }
     }
 
+    /// Where a thread begins, and the calls that take it to an access.
+    fn thread_story(&self, side: &Side) -> Vec<Label> {
+        let callees = side.calls.iter().skip(1).chain([&side.site]).map(|it| self.function_name(it.function));
+        let calls = side.calls.iter().zip(callees);
+        let calls =
+            calls.map(|(&site, name)| Label { span: self.code.span(site), message: format!("it calls {name}") });
+        [self.thread_label(side)].into_iter().chain(calls).collect()
+    }
+
     fn thread_label(&self, side: &Side) -> Label {
         let (name, class) = (self.function_name(side.root), self.program.class_of(side.root).name);
         let message = match side.thread {
@@ -214,6 +224,12 @@ impl Analysis<'_> {
             ThreadKind::Background => format!("{name} runs on a background thread"),
             ThreadKind::Loop(event_loop) => format!("this runs on {}", event_loop.description()),
             ThreadKind::Parallel => "this runs its callback on many threads at once".to_owned(),
+            ThreadKind::Spawned if self.program.is_native() => {
+                format!(
+                    "this runs {name} on {}",
+                    if side.repeats { "several threads at once" } else { "another thread" }
+                )
+            }
             ThreadKind::Spawned | ThreadKind::Task | ThreadKind::Job if side.repeats => {
                 "this starts a task on another thread, and can do so again before it ends".to_owned()
             }

@@ -274,7 +274,8 @@ impl Reader<'_> {
         let is_own_state = path.steps().all(|step| {
             !self.program.is_native() && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
         });
-        let Some(slot) = self.slot(path.root).filter(|_| is_own_state && state.locks.held.is_empty()) else { return };
+        let is_unlocked = state.locks.held.is_empty() && (state.locks.perhaps.is_empty() || !self.program.is_native());
+        let Some(slot) = self.slot(path.root).filter(|_| is_own_state && is_unlocked) else { return };
         match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
             Some((_, known)) => *known = mode.max(*known),
             None => self.summary.touches.push((slot, mode)),

@@ -38,7 +38,12 @@ impl Reader<'_> {
                     other.locking.acquires.len() == first.locking.acquires.len()
                         && (!self.aliases.is_proved() || other.locking == first.locking)
                 });
-                if agree { self.translate_locking(&first.locking, *callee, call) } else { Locking::default() }
+                // A platform's version of a lock function may be empty.
+                if agree || (self.program.is_native() && !self.aliases.is_proved() && call.is_virtual) {
+                    self.translate_locking(&first.locking, *callee, call)
+                } else {
+                    Locking::default()
+                }
             }
             _ => self
                 .homemade_lock_effect(call)

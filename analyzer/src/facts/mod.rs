@@ -65,6 +65,8 @@ pub struct FunctionFacts {
     pub asserts: Vec<Lock>,
     /// Whether it starts a thread, or hands a task to a method that does.
     pub starts_thread: bool,
+    /// In C: whether it, or something that it calls, waits for a thread.
+    pub joins: bool,
     pub writes_volatile: bool,
     /// Whether other threads may reach its receiver afterwards.
     pub publishes_receiver: bool,

@@ -9,7 +9,7 @@ use super::function::{Callees, Reader};
 use super::lockset::add;
 use super::summary::Slot;
 use crate::ir::{Body, Call, Exit, Value};
-use crate::models::{Effect, Mode};
+use crate::models::{Effect, Mode, unmodelled};
 use crate::{BlockId, Id, OpId, Path, Root, Step, Table, ValueId};
 
 /// The tracker's object that has "escaped" once the function has joined a thread.
@@ -51,9 +51,11 @@ impl Reader<'_> {
         if matches!(call.effect, Some(Effect::Join | Effect::JoinAll)) || summaries().any(|it| it.joins) {
             let joined = self.bit(JOINED);
             self.act(op, Action::Escape(joined));
-            self.summary.joins = true;
+            (self.summary.joins, self.facts.joins) = (true, true);
         }
         let lives = match (call.effect, call.receiver) {
+            // A block that is only resized lives on.
+            (Some(Effect::Destroy), _) if unmodelled::allocates(call.name) => Vec::new(),
             (Some(effect @ (Effect::Initialize | Effect::Destroy)), Some(object)) => vec![(object, effect)],
             _ => summaries().flat_map(|it| &it.lives).filter_map(|&(slot, it)| Some((slot.value(call)?, it))).collect(),
         };
@@ -68,8 +70,7 @@ impl Reader<'_> {
             add(&mut self.summary.lives, (slot, effect));
         }
         // A lock stands for the object that it is in. Freeing what a field points to says nothing of its holder.
-        let is_lock =
-            |field| self.program.fields[field].is(crate::FieldFlags::EMBEDDED) || !by.as_str().contains("free");
+        let is_lock = |field| self.program.fields[field].is(crate::FieldFlags::EMBEDDED) || !unmodelled::frees(by);
         let object = path.holder().filter(|&(_, field)| is_lock(field)).map_or(path, |(object, _)| object);
         if self.owned.len() < MAX_OWNED {
             self.owned.push(Owned { object, spared_in });

@@ -126,6 +126,21 @@ pub fn allocates(function: Name) -> bool {
         || name.ends_with("strdup")
 }
 
+/// Whether a C function that ends a life gives memory back, and does not just tear down a lock.
+pub fn frees(function: Name) -> bool {
+    function.as_str().contains("free") || function.as_str().contains("realloc")
+}
+
+/// Whether a C function with no arguments is likely to give every thread the same struct.
+pub fn gets_shared_object(function: Name) -> bool {
+    const OTHERWISE: [&str; 14] = [
+        "alloc", "new", "create", "make", "open", "init", "next", "pop", "take", "thread", "self", "cur", "local",
+        "tls",
+    ];
+    let name = function.as_str().to_ascii_lowercase();
+    !OTHERWISE.iter().any(|word| name.contains(word))
+}
+
 /// Whether a method is likely to return a new object.
 pub fn makes_object(method: Name) -> bool {
     starts_with_word(method, &["new", "create", "clone", "copy", "build", "allocate"])

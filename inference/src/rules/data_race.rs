@@ -39,7 +39,7 @@ class Till {
 
 pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Finding {
     let (subject_is, verb, worst) = (analysis.subject_is(conflict), common_verb(&conflict.faulty), &conflict.faulty[0]);
-    let name = analysis.subject(conflict.subject).1;
+    let (name, is_native) = (analysis.subject(conflict.subject).1, analysis.program.is_native());
     let only_read_or_set = conflict.faulty.iter().all(|it| !it.is_on_contents && it.kind != AccessKind::Update);
     let (message, help) = match (conflict.subject, conflict.guard) {
         (Subject::Field(field), Some((guard, holders))) => {
@@ -53,7 +53,9 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Finding {
                 true => format!("could not tell whether {subject_is} {verb} holding {lock}, {evidence}"),
                 false => format!("{subject_is} {verb} without {lock}, {evidence}"),
             };
-            let alternative = if only_read_or_set && verb == "read" {
+            let alternative = if is_native && !worst.is_on_contents && verb == "read" {
+                format!(", or make `{name}` atomic if a lone read is enough")
+            } else if only_read_or_set && verb == "read" {
                 format!(", or make `{name}` volatile if a lone read is enough")
             } else {
                 String::new()
@@ -62,6 +64,8 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Finding {
         }
         _ => {
             let help = match (worst.is_on_contents, only_read_or_set) {
+                (true, _) if is_native => "hold one lock at every access, or give each thread its own".to_owned(),
+                (false, _) if is_native => format!("hold one lock at every access, or make `{name}` atomic"),
                 (true, _) => {
                     "hold one lock at every access, use a thread-safe type, or give each thread its own".to_owned()
                 }

@@ -93,7 +93,11 @@ impl Walk<'_> {
         if !self.is_worth_entering(at, target) {
             return None;
         }
-        let known = |object: &ObjectId| Some(*object).filter(|&it| !self.trace.objects.is_opaque(it));
+        // A flag may decide which way a C function goes.
+        let is_flag = |it: ObjectId| {
+            self.trace.is_native() && matches!(self.trace.objects[it].identity, Identity::Integer(0 | 1))
+        };
+        let known = |object: &ObjectId| Some(*object).filter(|&it| is_flag(it) || !self.trace.objects.is_opaque(it));
         let operands: SmallVec<[Option<ObjectId>; 5]> = target.object.iter().chain(&arguments).map(known).collect();
         let epoch = (self.trace.threads[thread].syncs.len(), self.trace.threads.len());
         let key = fingerprint(&(target.function, thread, epoch, &operands, &locks));

@@ -20,9 +20,7 @@ impl Trace<'_> {
 
     /// The further an access is from the start of its thread, the likelier that some protocol keeps it from happening.
     fn native_confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
-        let depth = |record: &Record| {
-            self.stack(record.at).take_while(|it| self.frames[it.frame].thread == record.thread).count()
-        };
+        let depth = |record: &Record| self.calls_to(record).count() + 1;
         let is_exact = self
             .objects
             .owners(write.object)

@@ -1,7 +1,7 @@
 //! C's memory in a walk: structs inside structs, pointers into arrays and to fields, and pointers that may be one of several.
 
-use rcc_analysis::ir::Value;
-use rcc_analysis::models::Effect;
+use rcc_analysis::ir::{Call, Value};
+use rcc_analysis::models::{Effect, unmodelled};
 use rcc_analysis::{FieldFlags, FieldId, Name, Path, Root, Step, ValueId};
 use smallvec::SmallVec;
 
@@ -73,6 +73,19 @@ impl Walk<'_> {
                     [only] => only,
                     _ => self.choice(Identity::Made(frame, value), None, &sources)?,
                 }
+            }
+            Value::Merged(variable) if let Some(first) = body.counts_from(variable) => {
+                let counter = self.opaque(frame, rcc_analysis::Id::index(value) as u32);
+                self.trace.objects[counter].counts_from = Some(first);
+                counter
+            }
+            Value::Result(call)
+                if let (Call { target: None, effect: None, name, arguments, .. }, Some(class)) =
+                    (&body.calls[call], body.shape(value).class())
+                    && arguments.is_empty()
+                    && unmodelled::gets_shared_object(*name) =>
+            {
+                self.trace.objects.get(Identity::Any(class), |_| {})
             }
             _ => return self.evaluate(frame, value, depth),
         })
@@ -199,7 +212,7 @@ impl Walk<'_> {
         match leading {
             _ if indexes.iter().any(|&index| self.is_own_number(frame, index)) => Slice::Own,
             Some(number) => Slice::Constant(number),
-            None => Slice::Whole,
+            None => indexes.last().and_then(|&it| self.trace.objects[it].counts_from).map_or(Slice::Whole, Slice::From),
         }
     }
 
@@ -265,7 +278,10 @@ impl Walk<'_> {
                 self.trace.objects.heap.insert(slot, value).filter(|&it| is_indexed && exact.is_none() && it != value);
             // A loop that joins an array of handles joins whatever was started into it.
             let threads = earlier.map(|it| self.trace.objects[it].threads.clone()).unwrap_or_default();
-            self.trace.objects[value].threads.extend(threads);
+            let known = &mut self.trace.objects[value].threads;
+            known.extend(threads);
+            known.sort_unstable();
+            known.dedup();
         } else if self.trace.objects.is_made(value) && self.trace.objects[value].maker == Some(thread) {
             let known_as = self.read_one(at.frame, cell, false).filter(|&it| it != value);
             self.trace.objects[value].queued_as = self.trace.objects[value].queued_as.or(known_as);

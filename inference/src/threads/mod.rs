@@ -7,11 +7,14 @@
 
 mod calls;
 mod confidence;
+mod frees;
+mod handover;
 mod memory;
 mod native;
 mod objects;
 mod order;
 mod pairs;
+mod routes;
 mod scenario;
 mod spawns;
 mod trace;

@@ -2,7 +2,7 @@
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Call, Exit, OpKind, Ordering, Value};
-use rcc_analysis::models::{Effect, Mode, Nature};
+use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
 use rcc_analysis::{BlockId, FieldFlags, FieldId, FunctionKind, Path, ValueId};
 use smallvec::SmallVec;
 
@@ -91,7 +91,9 @@ impl Walk<'_> {
             let chosen = |held: &HeldLock| {
                 let lock = held.object.filter(|&it| choice.is_some() && objects[it].decided_by == choice);
                 let lock = lock.and_then(|it| objects[it].alternatives.get(number).copied()).or(held.object);
-                HeldLock { object: lock, is_askew: lock.is_some_and(|lock| self.is_askew(object, lock)), ..*held }
+                let is_askew = lock.is_some_and(|lock| self.is_askew(object, lock))
+                    || (choice.is_none() && lock.is_some_and(|lock| self.is_either_global(object, lock)));
+                HeldLock { object: lock, is_askew, ..*held }
             };
             let locks: HeldLocks = locks.iter().map(chosen).collect();
             let is_received = locks.is_empty() && objects.owners(whole).any(|it| it.is_handed_out);
@@ -143,17 +145,18 @@ impl Walk<'_> {
                 a == b && bins % stripes != 0
             }
             (None | Some(Identity::Integer(_)), Some(index)) => {
-                let is_global = |object| {
-                    self.trace
-                        .objects
-                        .owners(object)
-                        .all(|it| matches!(it.identity, Identity::Part(..) | Identity::Given(_)))
-                };
-                matches!(index, Identity::Opaque(..) | Identity::Remainder(..))
-                    && is_global(self.trace.objects.whole(data))
+                matches!(index, Identity::Opaque(..) | Identity::Remainder(..)) && self.trace.objects.is_global(data)
             }
             _ => false,
         }
+    }
+
+    /// Whether one global is guarded by a lock that is chosen from several.
+    fn is_either_global(&self, data: ObjectId, lock: ObjectId) -> bool {
+        let objects = &self.trace.objects;
+        matches!(objects[data].identity, Identity::Given(_))
+            && !objects[lock].alternatives.is_empty()
+            && objects[lock].alternatives.iter().all(|&it| objects.is_global(it))
     }
 
     /// Runs the initialisers of a global's file, when the walk first meets one of its globals.
@@ -181,7 +184,12 @@ impl Walk<'_> {
         let mut functions: SmallVec<[_; 2]> = seen.collect();
         if functions.is_empty() {
             let possible = aliases.functions(self.trace.frames[frame].function, pointer);
-            functions.extend(possible.iter().copied().filter(|_| possible.len() <= MAX_TARGETS));
+            // The tree may hold other programs, whose callbacks this one never names.
+            let file = |function| aliases.code.program.class_of(function).file;
+            let caller = self.trace.frames[frame].function;
+            let is_named = |&it: &_| objects.find(Identity::Function(it)).is_some() || file(it) == file(caller);
+            functions.extend(possible.iter().copied().filter(is_named).take(MAX_TARGETS + 1));
+            functions.truncate(if functions.len() > MAX_TARGETS { 0 } else { MAX_TARGETS });
         }
         functions
             .into_iter()
@@ -221,10 +229,12 @@ impl Walk<'_> {
             Effect::Once => self.once(at, call, whole?),
             Effect::Join => self.join_native(at, whole?),
             Effect::JoinAll => self.join(at, None),
-            Effect::Acquire(_) | Effect::TryAcquire(_) | Effect::CompareAndSet => {
+            Effect::Acquire(_) => {
                 self.acquisitions += 1;
                 self.note_handover(at, whole?);
             }
+            Effect::TryAcquire(_) | Effect::CompareAndSet => self.acquisitions += 1,
+            Effect::Destroy if unmodelled::frees(call.name) => self.note_free(at, receiver?),
             Effect::Release => self.release_to_children(at, whole?),
             Effect::TakePermit | Effect::TryPermit | Effect::GivePermit if is_lock().is_some() => {
                 self.acquisitions += 1
@@ -268,6 +278,7 @@ impl Walk<'_> {
             .chain([&handle])
             .flat_map(|&it| objects[objects.whole(it)].threads.clone())
             .collect();
+        self.trace.joins.insert(self.tick, at);
         // A handle that cannot be traced to its threads is taken to be for all of them.
         if threads.is_empty() {
             self.note_join(at, Sync::JoinAll);
@@ -288,25 +299,6 @@ impl Walk<'_> {
         }
         self.tick += 1;
         self.note(at, Sync::Barrier(control));
-    }
-
-    /// A thread that takes a lock which was held when it was started has waited for its starter to release it.
-    fn note_handover(&mut self, at: Position, lock: ObjectId) {
-        let thread = self.trace.frames[at.frame].thread;
-        if self.trace.lineage(thread).any(|it| self.trace.threads[it].held_at_start.contains(&lock)) {
-            self.note(at, Sync::Await(lock));
-        }
-    }
-
-    fn release_to_children(&mut self, at: Position, lock: ObjectId) {
-        let thread = self.trace.frames[at.frame].thread;
-        let children =
-            self.trace.threads.iter().filter(|it| it.parent == Some(thread) && it.held_at_start.contains(&lock));
-        let is_signalled =
-            |start| self.trace.threads[thread].syncs.iter().any(|&(tick, it)| tick > start && it == Sync::Signal(lock));
-        if children.map(|child| child.start).max().is_some_and(|start| !is_signalled(start)) {
-            self.note(at, Sync::Signal(lock));
-        }
     }
 
     /// The one way that a branch can go, if it tests a constant that the caller has passed.
@@ -333,6 +325,7 @@ pub fn are_disjoint(a: Slice, b: Slice, is_native: bool) -> bool {
     match (a, b) {
         (Slice::Constant(a), Slice::Constant(b)) => a != b,
         (Slice::Own, Slice::Own) => true,
+        (Slice::Constant(at), Slice::From(first)) | (Slice::From(first), Slice::Constant(at)) => at < first,
         // A starter often keeps the first slot for itself.
         (Slice::Own, Slice::Constant(_)) | (Slice::Constant(_), Slice::Own) => is_native,
         _ => false,

@@ -27,6 +27,8 @@ pub enum Identity {
     Loaded(ObjectId, Option<FieldId>),
     Remainder(ObjectId, i32),
     Function(FunctionId),
+    /// What a getter outside the tree gives. It may be any struct of its type that all threads can reach.
+    Any(ClassId),
 }
 
 #[derive(Clone, Debug)]
@@ -61,6 +63,8 @@ pub struct Object {
     pub decided_by: Option<ObjectId>,
     /// It is fetched from shared memory under a lock, so each thread that does so may get another.
     pub is_handed_out: bool,
+    /// For a loop's counter that only goes up, its first value.
+    pub counts_from: Option<i32>,
 }
 
 #[derive(Default)]
@@ -93,6 +97,7 @@ impl Objects {
                 alternatives: SmallVec::new(),
                 decided_by: None,
                 is_handed_out: false,
+                counts_from: None,
             };
             describe(&mut object);
             self.all.push(object);
@@ -107,6 +112,31 @@ impl Objects {
 
     pub fn whole(&self, object: ObjectId) -> ObjectId {
         self[object].whole.unwrap_or(object)
+    }
+
+    /// The variable or block of memory that something is inside.
+    pub fn outermost(&self, mut object: ObjectId) -> ObjectId {
+        while let Identity::View(outer, _) | Identity::Part(outer, _) = self[object].identity {
+            object = outer;
+        }
+        object
+    }
+
+    pub fn is_any(&self, object: ObjectId) -> bool {
+        matches!(self[self.outermost(object)].identity, Identity::Any(_))
+    }
+
+    pub fn is_global(&self, object: ObjectId) -> bool {
+        matches!(self[self.outermost(object)].identity, Identity::Given(_))
+    }
+
+    pub fn may_be_same(&self, a: ObjectId, b: ObjectId) -> bool {
+        let is_reachable = |it| self.is_any(it) || self.is_global(it);
+        a == b || (self.is_any(a) && is_reachable(b)) || (self.is_any(b) && is_reachable(a))
+    }
+
+    pub fn find(&self, identity: Identity) -> Option<ObjectId> {
+        self.by_identity.get(&identity).copied()
     }
 
     /// The indexes that lead to an object, from the innermost out.

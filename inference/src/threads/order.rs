@@ -1,9 +1,7 @@
 //! Whether two recorded accesses can happen at the same time.
 
-use rcc_analysis::ir::Body;
-use rcc_analysis::{BlockId, Id, OpId, Table};
-
-use super::trace::{Position, Record, Slice, Sync, Thread, ThreadId, ThreadKind, Trace};
+use super::objects::{Identity, ObjectId};
+use super::trace::{Record, Slice, Sync, Thread, ThreadId, ThreadKind, Tick, Trace};
 
 /// How two accesses come to overlap.
 #[derive(Clone, Copy)]
@@ -107,13 +105,14 @@ impl Trace<'_> {
             .syncs
             .iter()
             .any(|&(tick, sync)| tick > earlier.tick && matches!(sync, Sync::Signal(_) | Sync::Barrier(_)));
-        let may_order = |sync: &Sync| has_signalled || matches!(sync, Sync::Join(_) | Sync::JoinAll);
+        let may_order =
+            |sync: &Sync| has_signalled || self.is_native() || matches!(sync, Sync::Join(_) | Sync::JoinAll);
         waits.filter(|(tick, sync)| *tick < later.tick && may_order(sync)).any(|&(tick, sync)| match sync {
-            // In C, joining a thread says nothing of those that it started and left running.
             Sync::Join(thread) => {
-                own().any(|it| it == thread)
-                    && (!self.is_native() || own().take_while(|&it| it != thread).all(|it| self.is_waited_for(it)))
+                own().any(|it| it == thread) && self.ends_with(earlier.thread, thread) && self.is_on_way(tick, later)
             }
+            Sync::JoinAll if !self.is_on_way(tick, later) => false,
+            Sync::Await(object) if self.is_relayed(earlier, object) => true,
             Sync::JoinAll => {
                 own().any(|it| self.threads[it].parent.is_some() && (common.is_none() || self.threads[it].start < tick))
             }
@@ -126,11 +125,37 @@ impl Trace<'_> {
         })
     }
 
-    fn awaits_before(&self, record: &Record, object: super::objects::ObjectId) -> bool {
-        let is_flag = matches!(
-            self.objects[object].identity,
-            super::objects::Identity::Member(..) | super::objects::Identity::Part(..)
-        ) && self.objects[object].nature.is_none();
+    /// In C, joining a thread says nothing of those that it started and left running.
+    fn ends_with(&self, thread: ThreadId, joined: ThreadId) -> bool {
+        !self.is_native() || self.lineage(thread).take_while(|&it| it != joined).all(|it| self.is_waited_for(it))
+    }
+
+    /// False for a join in an error path that `later` is not on.
+    fn is_on_way(&self, join: Tick, later: &Record) -> bool {
+        self.joins.get(&join).is_none_or(|&at| self.can_follow(at, later.at))
+    }
+
+    /// Whether `waiter` has joined `thread` before a tick.
+    pub fn has_joined(&self, waiter: ThreadId, thread: ThreadId, before: Tick) -> bool {
+        let syncs = self.threads[waiter].syncs.iter().take_while(|(tick, _)| *tick < before);
+        syncs.into_iter().any(|&(tick, sync)| match sync {
+            Sync::Join(joined) => self.lineage(thread).any(|it| it == joined) && self.ends_with(thread, joined),
+            Sync::JoinAll => self.threads[thread].parent == Some(waiter) && self.threads[thread].start < tick,
+            _ => false,
+        })
+    }
+
+    /// In C: whether a thread that started `earlier`'s joins it, and then signals.
+    fn is_relayed(&self, earlier: &Record, object: ObjectId) -> bool {
+        self.lineage(earlier.thread).skip(1).filter(|_| self.is_native()).any(|starter| {
+            let signal = self.threads[starter].syncs.iter().find(|(_, sync)| *sync == Sync::Signal(object));
+            signal.is_some_and(|&(tick, _)| self.has_joined(starter, earlier.thread, tick))
+        })
+    }
+
+    fn awaits_before(&self, record: &Record, object: ObjectId) -> bool {
+        let is_flag = matches!(self.objects[object].identity, Identity::Member(..) | Identity::Part(..))
+            && self.objects[object].nature.is_none();
         is_flag
             && self.threads[record.thread]
                 .syncs
@@ -142,26 +167,4 @@ impl Trace<'_> {
         let mut syncs = self.threads[first.thread].syncs.iter();
         syncs.any(|&(tick, sync)| matches!(sync, Sync::Barrier(_)) && (first.tick..second.tick).contains(&tick))
     }
-
-    /// False when the two are in different arms of a branch, as in `if (async) pool.execute(task); else task.run();`.
-    fn can_follow(&self, first: Position, second: Position) -> bool {
-        let shared = self.stack(first).find_map(|a| Some((a, self.stack(second).find(|b| b.frame == a.frame)?)));
-        shared.is_none_or(|(a, b)| {
-            a.op == b.op || reaches(self.facts.aliases.code.body(self.frames[a.frame].function), a.op, b.op)
-        })
-    }
-}
-
-/// Whether control can pass from one operation to another, exceptions aside.
-pub fn reaches(body: &Body, from: OpId, to: OpId) -> bool {
-    let block_of = |op: OpId| body.blocks.ids().find(|&block| body.blocks[block].ops.contains(&(op.index() as u32)));
-    let (Some(start), Some(goal)) = (block_of(from), block_of(to)) else { return true };
-    let mut seen: Table<BlockId, bool> = body.blocks.blank();
-    let mut pending = body.blocks[start].exit.successors();
-    while let Some(block) = pending.pop() {
-        if !std::mem::replace(&mut seen[block], true) {
-            pending.extend(body.blocks[block].exit.successors());
-        }
-    }
-    seen[goal] || (start == goal && from < to)
 }

@@ -37,6 +37,8 @@ pub struct Side {
     /// Where the thread is started, if the code starts it.
     pub origin: Option<Site>,
     pub root: FunctionId,
+    /// In C, the calls that lead from the root to the access.
+    pub calls: Vec<Site>,
     pub repeats: bool,
 }
 
@@ -57,6 +59,9 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
     let stand_ins = trace.roots_run_by_own_threads();
     let mut groups: BTreeMap<(Option<FieldId>, Option<ObjectId>), Vec<&Record>> = BTreeMap::new();
     let mut seen = FxHashMap::default();
+    let objects = &trace.objects;
+    let on_any: FxHashSet<FieldId> =
+        trace.records.iter().filter(|it| objects.is_any(it.object)).filter_map(|it| it.field).collect();
     for record in
         trace.records.iter().filter(|record| !stand_ins.contains(&trace.lineage(record.thread).last().unwrap_or(0)))
     {
@@ -73,7 +78,8 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         if *count <= 1 + usize::from(is_plain_root) {
             let location = record.field.map(|field| trace.facts.aliases.code.program.fields[field].location);
             // A C walk sees many objects of one type, and tells them apart well.
-            let object = Some(record.object).filter(|_| location.is_none() || trace.is_native());
+            let is_apart = trace.is_native() && record.field.is_none_or(|field| !on_any.contains(&field));
+            let object = Some(record.object).filter(|_| location.is_none() || is_apart);
             groups.entry((location, object)).or_default().push(record);
         }
     }
@@ -87,6 +93,10 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
                 let sighting = Sighting { scenario, by_unknown_caller, is_closed };
                 judgement.sightings.entry(site).or_insert(sighting).by_unknown_caller |= by_unknown_caller;
             }
+        }
+        let is_alone = |it: &&Record| it.thread == group[0].thread && trace.threads[it.thread].repeats_from.is_none();
+        if trace.is_native() && is_program && group.iter().all(is_alone) {
+            continue;
         }
         group.sort_by_key(|record| record.kind == AccessKind::Read);
         group.truncate(MAX_ACCESSES);
@@ -149,17 +159,19 @@ impl Trace<'_> {
         }
         let sites = (self.site(write.at), self.site(other.at));
         let is_noted = judgement.overlaps.contains(&(sites.0.min(sites.1), sites.0.max(sites.1)));
-        if is_noted && first.object != second.object {
+        let is_same_object = self.objects.may_be_same(first.object, second.object);
+        if is_noted && !is_same_object {
             return;
         }
-        let overlap = self.overlap(first, second);
+        let is_kept_out = || self.is_native() && (self.is_kept_out(first, second) || self.is_kept_out(second, first));
+        let overlap = self.overlap(first, second).filter(|_| !is_kept_out());
         if overlap.is_some() || !self.is_surely_ordered(first, second) {
             judgement.overlaps.insert((sites.0.min(sites.1), sites.0.max(sites.1)));
         }
         let Some(overlap) = overlap else { return };
         let is_volatile =
             write.field.is_some_and(|field| self.facts.aliases.code.program.fields[field].is(FieldFlags::VOLATILE));
-        if first.object != second.object || (is_volatile && write.kind.max(other.kind) != AccessKind::Update) {
+        if !is_same_object || (is_volatile && write.kind.max(other.kind) != AccessKind::Update) {
             return;
         }
         let mut split_lock = None;
@@ -243,7 +255,11 @@ impl Trace<'_> {
 
     fn side(&self, record: &Record, overlap: Overlap) -> Side {
         let thread = &self.threads[record.thread];
+        let calls = self.calls_to(record).filter(|_| self.is_native());
+        let mut calls: Vec<Site> = calls.map(|it| self.site(it)).collect();
+        calls.reverse();
         Side {
+            calls,
             site: self.site(record.at),
             kind: record.kind,
             locks: record.locks.iter().map(|held| held.lock).collect(),

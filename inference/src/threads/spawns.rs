@@ -230,7 +230,7 @@ impl Walk<'_> {
         let body = self.body(at.frame);
         let is_in_own_loop = body.loops.iter().any(|range| range.contains(&(rcc_analysis::Id::index(at.op) as u32)));
         let in_loop =
-            self.loops.last().copied().filter(|_| !is_in_own_loop || super::order::reaches(body, at.op, at.op));
+            self.loops.last().copied().filter(|_| !is_in_own_loop || super::routes::reaches(body, at.op, at.op));
         in_loop.or((current.recurs && !is_single && !current.is_gated).then_some(current.start))
     }
 
@@ -271,11 +271,14 @@ impl Walk<'_> {
     pub fn note_join(&mut self, at: Position, join: Sync) {
         let current = self.trace.frames[at.frame].thread;
         let start = self.trace.threads[current].start;
-        for (id, thread) in self.trace.threads.iter_mut().enumerate().skip(current) {
+        for id in current..self.trace.threads.len() {
+            let thread = &self.trace.threads[id];
             let is_joined = thread.parent == Some(current) && (join == Sync::JoinAll || join == Sync::Join(id));
             let is_same_round = thread.repeats_from.is_some_and(|from| from == start || self.loops.contains(&from));
-            if is_joined && is_same_round && thread.kind != ThreadKind::Parallel {
-                thread.repeats_from = None;
+            let is_error_path =
+                || self.trace.is_native() && thread.origin.is_some_and(|origin| !self.trace.can_follow(origin, at));
+            if is_joined && is_same_round && thread.kind != ThreadKind::Parallel && !is_error_path() {
+                self.trace.threads[id].repeats_from = None;
             }
         }
         self.note(at, join);

@@ -1,8 +1,11 @@
 //! What a walk leaves behind. Ticks count the operations in the order of the walk.
 
+use std::cell::RefCell;
+
 use rcc_analysis::facts::{AccessKind, Facts, Lock};
 use rcc_analysis::models::EventLoop;
 use rcc_analysis::{ClassId, FieldId, FunctionId, OpId, Site, ValueId};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::objects::{ObjectId, Objects};
@@ -117,10 +120,13 @@ pub struct HeldLock {
 pub enum Slice {
     Whole,
     Constant(i32),
+    /// Chosen by a counter that goes up from this.
+    From(i32),
     /// Chosen by a number that each thread is given for itself.
     Own,
 }
 
+#[derive(Clone)]
 pub struct Record {
     pub at: Position,
     pub tick: Tick,
@@ -149,6 +155,11 @@ pub struct Trace<'a> {
     pub threads: Vec<Thread>,
     pub frames: Vec<Frame>,
     pub records: Vec<Record>,
+    pub frees: Vec<Record>,
+    /// Where each join of a C thread is.
+    pub joins: FxHashMap<Tick, Position>,
+    /// Whether one operation of a function can lead to another, for those that were asked about.
+    pub routes: RefCell<FxHashMap<(FunctionId, OpId, OpId), bool>>,
     /// The class orders its threads by compare-and-set on its own fields, which the walk does not follow.
     pub is_lock_free: bool,
     /// The walk ran out of steps in this root.
@@ -171,6 +182,11 @@ impl Trace<'_> {
 
     pub fn root(&self, thread: ThreadId) -> &Thread {
         &self.threads[self.lineage(thread).last().unwrap_or(thread)]
+    }
+
+    /// The calls on its own thread that lead to an access, from the innermost out.
+    pub fn calls_to(&self, record: &Record) -> impl Iterator<Item = Position> {
+        self.stack(record.at).skip(1).take_while(|it| self.frames[it.frame].thread == record.thread)
     }
 
     /// The position, then the call that led to it, and so on.

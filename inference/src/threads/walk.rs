@@ -46,6 +46,9 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         threads: Vec::new(),
         frames: Vec::new(),
         records: Vec::new(),
+        frees: Vec::new(),
+        joins: FxHashMap::default(),
+        routes: Default::default(),
         is_lock_free: false,
         cut_short: None,
     };
@@ -62,6 +65,8 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         is_muted: false,
     };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
+    walk.release_at_end();
+    walk.trace.spread_frees();
     walk.trace
 }
 

@@ -57,15 +57,17 @@ impl Symbols<'_> {
         if let [(_, only)] = candidates[..] {
             return Some(only);
         }
-        let has_main =
-            |file| self.routines.get(&name!("main")).is_some_and(|mains| mains.iter().any(|it| it.0 == file));
         let distance = |&&(file, _): &&(FileId, I)| {
             let SourceFile { path, role, .. } = self.files[file];
             let shared = path.split('/').zip(self.files[from].path.split('/')).take_while(|(a, b)| a == b).count();
             let is_foreign = path.split(['/', '.', '-', '_']).any(|word| OTHER_PLATFORMS.contains(&word));
-            (role != self.files[from].role, std::cmp::Reverse(shared), is_foreign, has_main(file))
+            (role != self.files[from].role, std::cmp::Reverse(shared), is_foreign, self.has_main(file))
         };
         candidates.iter().min_by_key(distance).map(|&(_, id)| id)
+    }
+
+    fn has_main(&self, file: FileId) -> bool {
+        self.routines.get(&name!("main")).is_some_and(|mains| mains.iter().any(|it| it.0 == file))
     }
 
     fn links(&self, linked: &Linked, numbers: &Numbers, root: FileId, unit: &Unit) -> Links {
@@ -121,8 +123,13 @@ impl Symbols<'_> {
                 let module = program.functions[id].owner;
                 program.classes[module].duplicated_symbols.push(name);
                 let folder = |file: FileId| self.files[file].path.rsplit_once('/').map(|(folder, _)| folder);
-                let is_alternative =
-                    |&&(other, it): &&(FileId, FunctionId)| !chosen.contains(&it) && folder(other) == folder(file);
+                // What stands beside a `main` or in a test is that program's own stub.
+                let is_alternative = |&&(other, it): &&(FileId, FunctionId)| {
+                    !chosen.contains(&it)
+                        && folder(other) == folder(file)
+                        && !self.has_main(other)
+                        && self.files[other].role == self.files[file].role
+                };
                 let alternatives = definitions.iter().filter(|_| chosen.contains(&id)).filter(is_alternative);
                 program.overriders[id] = alternatives.map(|it| it.1).take(FEW_OVERRIDERS).collect();
                 program.functions[id].first_overriders = program.overriders[id][..].into();

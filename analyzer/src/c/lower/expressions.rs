@@ -151,17 +151,19 @@ impl Lowering<'_> {
             (And, Value::Integer(mask @ 1..=0x00ff_ffff)) if (mask + 1).count_ones() == 1 => {
                 Value::Remainder(a, mask + 1)
             }
+            (Subtract, Value::Integer(number)) => Value::Offset(a, self.integer(number.wrapping_neg())),
+            (Divide | ShiftRight, Value::Integer(_)) => Value::Offset(b, a),
             (Add | Subtract | Multiply | Divide | ShiftLeft | ShiftRight, _) => Value::Offset(a, b),
             _ => Value::Computed(a, b),
         };
         self.value(value, Shape::Word)
     }
 
-    /// Whether a value is zero exactly if a lock was taken.
+    /// Whether a value is zero exactly if a lock was taken, or a thread started.
     fn is_status(&self, value: ValueId) -> bool {
         let body = &self.builder.body;
         let Value::Not(success) = body.value(value) else { return false };
-        matches!(body.value(success), Value::Result(call) if matches!(body.calls[call].effect, Some(Effect::TryAcquire(_) | Effect::TryPermit)))
+        matches!(body.value(success), Value::Result(call) if matches!(body.calls[call].effect, Some(Effect::TryAcquire(_) | Effect::TryPermit | Effect::Spawn)))
     }
 
     fn conditional(&mut self, condition: ExprId, then: Option<ExprId>, otherwise: ExprId) -> ValueId {

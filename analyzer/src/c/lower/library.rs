@@ -68,7 +68,7 @@ impl Lowering<'_> {
                 if let Some(place) = arguments.get(usize::from(handle)).and_then(|&it| self.cell(it)) {
                     self.emit(OpKind::Atomic { place, stored: Some(thread), ordering: Ordering::Unseen }, site.span);
                 }
-                self.unknown()
+                self.value(Value::Not(thread), Shape::Word)
             }
             Native::Pool { routine, argument: data } => {
                 sync(self, Effect::SpawnPool, None, &[argument(routine), argument(data)])
@@ -96,6 +96,10 @@ impl Lowering<'_> {
                 match returns {
                     Returns::Other => self.value(Value::Unknown, site.returns),
                     Returns::Argument => argument(0),
+                    Returns::Moved => {
+                        sync(self, Effect::Destroy, Some(argument(0)), &[]);
+                        sync(self, Effect::Makes(Nature::Unsafe), None, &[])
+                    }
                     Returns::NewObject => sync(self, Effect::Makes(Nature::Unsafe), None, &[]),
                     Returns::PerThread => sync(self, Effect::PerThread, None, &[]),
                     Returns::Never => {

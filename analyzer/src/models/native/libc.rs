@@ -1,14 +1,14 @@
 //! The C library and POSIX: what each call reads, writes or keeps, and which calls have hidden state.
 
 use super::Native::{Hidden, Memory, Sync};
-use super::Returns::{Argument, Never, NewObject, Other, PerThread};
+use super::Returns::{Argument, Moved, Never, NewObject, Other, PerThread};
 use super::Row;
 use crate::models::Effect::Destroy;
 use crate::models::Mode::{Read, Write};
 
 pub(super) const ROWS: &[Row] = &[
     ("malloc calloc aligned_alloc memalign valloc alloca mmap", Memory("", NewObject)),
-    ("realloc reallocarray", Memory("", NewObject)),
+    ("realloc reallocarray", Memory("", Moved)),
     ("strdup strndup wcsdup", Memory("r", NewObject)),
     ("posix_memalign", Memory("w", Other)),
     ("free", Sync(Destroy)),

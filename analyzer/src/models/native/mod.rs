@@ -54,6 +54,8 @@ pub enum Returns {
     /// A pointer into its first argument.
     Argument,
     NewObject,
+    /// A new object, in place of its first argument.
+    Moved,
     /// Something that belongs to the calling thread.
     PerThread,
     Never,
