@@ -1,6 +1,6 @@
 //! Who can start each function: its callers, whoever it is handed to, and code outside the tree.
 
-use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff};
+use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff, Timing};
 use rcc_analysis::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
 use rcc_analysis::models::unmodelled;
 use rcc_analysis::{
@@ -92,6 +92,8 @@ struct Node {
     entry: Option<Entry>,
     /// What it is if no entry reaches it. None if it has no body.
     fallback: Option<Entry>,
+    /// In C: a library keeps it, to call when it likes.
+    is_kept: bool,
     callees: Vec<FunctionId>,
 }
 
@@ -115,6 +117,10 @@ impl CallGraph {
             Node {
                 entry: entry(facts, id, &edges[id]).or(may_be_called.then_some(Entry::Callback)),
                 fallback: Some(if function.is(FunctionFlags::VISIBLE) { Entry::Api } else { Entry::Unused }),
+                is_kept: code.program.is_native()
+                    && edges[id]
+                        .iter()
+                        .any(|it| matches!(it.link(facts), Link::Handoff(to) if to.timing == Timing::Kept)),
                 callees,
             }
         })?;
@@ -130,7 +136,7 @@ impl CallGraph {
             entries
         })?;
         is_exposed.update(pass, "reachability", || {
-            reached_from(nodes, |id| matches!(entries[id], Some(Entry::Api | Entry::Callback)))
+            reached_from(nodes, |id| nodes[id].is_kept || matches!(entries[id], Some(Entry::Api | Entry::Callback)))
         })?;
         Ok(self)
     }

@@ -108,7 +108,7 @@ impl Analysis<'_> {
         let is_seen = conflict.race.as_ref().is_some_and(|race| {
             race.confidence >= Confidence::Medium && race.sides.iter().any(|side| side.origin.is_some())
         });
-        if is_seen && conflict.guard.is_some() {
+        if is_seen && conflict.guard.is_some() && !self.program.is_native() {
             conflict.confidence = Confidence::High;
         }
         Some(conflict)
@@ -134,7 +134,16 @@ impl Analysis<'_> {
         let sometimes = |shared: &SharedAccess, guard: usize| self.is_sometimes_held(shared, &usage.guards[guard].lock);
         let support = |guard: usize| {
             let held = rows.iter().filter(|(_, row)| matches!(row[guard], Protection::Held(_))).count();
-            (held, rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(), std::cmp::Reverse(guard))
+            // A C thread may hold some lock for all of its life.
+            let is_taken = |(shared, _): &&(&SharedAccess, _)| {
+                let mut locks = self.facts.functions[shared.site.function].lockset(shared.site.op).locks();
+                self.program.is_native() && locks.any(|lock| lock.id == usage.guards[guard].lock.id)
+            };
+            (
+                held + rows.iter().filter(is_taken).count(),
+                rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(),
+                std::cmp::Reverse(guard),
+            )
         };
         let guard = (0..usage.guards.len())
             .filter(|&guard| self.is_meant_for(&usage.guards[guard], field))

@@ -6,62 +6,94 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rcc_analysis::facts::{AccessFlags, AccessKind, Lock, LockId};
+use rcc_analysis::facts::{AccessKind, Lock, LockId};
 use rcc_analysis::models::unmodelled;
 use rcc_analysis::{FieldFlags, FieldId, FunctionId, Path, Program, Root, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Confidence;
 use crate::analysis::Analysis;
+use crate::call_graph::Entry;
 use crate::conflicts::{Survey, is_enough};
 use crate::guards::SharedAccess;
 use crate::occasions::Occasions;
 
+/// A field with more accesses than this is judged by the first of them.
+const MAX_PEERS: usize = 512;
+
 pub struct NativeEvidence<'a> {
     analysis: &'a Analysis<'a>,
+    survey: &'a Survey<'a>,
+    guard: usize,
     lock: Lock,
-    /// For an access that is no part of set-up.
-    confidence: Confidence,
     /// By access, and by whether it is the one that lacks the lock.
     occasions: RefCell<FxHashMap<(Site, bool), Rc<Occasions>>>,
 }
 
 impl<'a> NativeEvidence<'a> {
-    pub fn new(analysis: &'a Analysis, survey: &Survey, guard: usize) -> NativeEvidence<'a> {
-        let (program, lock) = (analysis.program, survey.usage.guards[guard].lock);
-        let holders = || survey.holders(guard);
-        let unlocked = survey.rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).map(|it| it.0);
-        let (locked, unlocked) = (functions(holders()), functions(unlocked));
-        let takes_it = |it: &SharedAccess| {
-            analysis.facts.functions[it.site.function].takes.iter().any(|taken| taken.id == lock.id)
-        };
-        let is_global_lock = matches!(lock.id, LockId::Field(it) if program.fields[it].is(FieldFlags::STATIC));
-        let is_global_data = holders().any(|it| is_global(program, it.access.object));
-        let is_tied =
-            survey.usage.guards[guard].is_own || (is_global_data && (is_global_lock || lock.path.is_global()));
-        let is_changed = holders().any(|it| it.access.kind != AccessKind::Read);
-        let is_consulted = holders().any(|it| it.access.kind == AccessKind::Read);
-        let confidence = match (is_changed, is_tied) {
-            (true, true) if locked >= unlocked && holders().any(takes_it) => Confidence::High,
-            (true, true) if locked * 2 >= unlocked => Confidence::Medium,
-            (true, false) if is_consulted && locked >= 2 * unlocked => Confidence::Medium,
-            _ => Confidence::Low,
-        };
-        NativeEvidence { analysis, lock, confidence, occasions: RefCell::default() }
+    pub fn new(analysis: &'a Analysis, survey: &'a Survey, guard: usize) -> NativeEvidence<'a> {
+        NativeEvidence { analysis, survey, guard, lock: survey.usage.guards[guard].lock, occasions: RefCell::default() }
     }
 
     pub fn confidence(&self, faulty: &SharedAccess) -> Confidence {
-        let program = self.analysis.program;
-        let is_set_up = unmodelled::begins_or_ends_life(program.functions[faulty.site.function].name);
-        let is_direct = self.analysis.code.body(faulty.site.function).call_at(faulty.site.op).is_none();
-        let is_sure = is_direct
-            && !faulty.access.flags.contains(AccessFlags::GUESSED)
-            && !self.analysis.is_sometimes_held(faulty, &self.lock)
-            && self.occasions(faulty.site, true).is_known();
-        match (is_set_up, is_global(program, faulty.access.object)) {
-            (true, false) => Confidence::Low,
-            (false, _) if is_sure => self.confidence,
-            _ => self.confidence.min(Confidence::Medium),
+        let (analysis, occasions) = (self.analysis, self.occasions(faulty.site, true));
+        let is_set_up = unmodelled::begins_or_ends_life(analysis.program.functions[faulty.site.function].name);
+        let is_on_main = || occasions.is_only_on(|root| analysis.graph.entries[root] == Some(Entry::Main));
+        let is_sure = analysis.code.body(faulty.site.function).call_at(faulty.site.op).is_none()
+            && !is_set_up
+            && !analysis.is_sometimes_held(faulty, &self.lock);
+        match self.confidence_in_guard(faulty) {
+            _ if occasions.is_near_lock || !occasions.is_known() => Confidence::Low,
+            _ if is_set_up && (faulty.access.object.root != Root::Static || is_on_main()) => Confidence::Low,
+            confidence if is_sure => confidence,
+            confidence => confidence.min(Confidence::Medium),
+        }
+    }
+
+    /// How sure it is that the lock is meant for the objects that are reached as this one is.
+    fn confidence_in_guard(&self, faulty: &SharedAccess) -> Confidence {
+        let rows = self.survey.rows.iter().filter(|(it, _)| are_alike(it.access.object, faulty.access.object));
+        let (locked, unlocked): (Vec<_>, Vec<_>) =
+            rows.take(MAX_PEERS).partition(|(shared, row)| is_enough(row[self.guard], shared));
+        let holders = || locked.iter().map(|it| it.0);
+        let (locked, unlocked) = (functions(holders()), functions(unlocked.iter().map(|it| it.0)));
+        let takes_it = |it: &SharedAccess| {
+            self.analysis.facts.functions[it.site.function].takes.iter().any(|taken| taken.id == self.lock.id)
+        };
+        // A thread's own routine may hold a lock for all of its life.
+        let takes_it_briefly =
+            |it: &SharedAccess| takes_it(it) && self.analysis.context.runners.starts.lists[it.site.function].is_empty();
+        let is_changed = holders().any(|it| it.access.kind != AccessKind::Read);
+        let is_consulted = holders().any(|it| it.access.kind == AccessKind::Read);
+        let object = faulty.access.object;
+        let is_like_faulty = |it: &SharedAccess| {
+            self.survey.usage.guards[self.guard].is_own
+                || is_global(self.analysis.program, object)
+                || object.holder().zip(it.access.object.holder()).is_some()
+        };
+        match (is_changed, holders().any(|it| self.is_tied(it) && is_like_faulty(it))) {
+            (true, true) if locked >= unlocked && holders().any(takes_it) => Confidence::High,
+            (true, true) if locked >= unlocked || (locked * 2 >= unlocked && holders().any(takes_it_briefly)) => {
+                Confidence::Medium
+            }
+            // A function that takes the lock, and uses such an object outside it, has mostly taken it from a queue.
+            (true, false) if is_consulted && locked > 2 * unlocked && !takes_it(faulty) => Confidence::Medium,
+            _ => Confidence::Low,
+        }
+    }
+
+    /// Whether the lock is in the object or in one that leads to it, or both are global.
+    fn is_tied(&self, holder: &SharedAccess) -> bool {
+        let (program, object) = (self.analysis.program, holder.access.object);
+        let is_global_lock = matches!(self.lock.id, LockId::Field(it) if program.fields[it].is(FieldFlags::STATIC));
+        let mut locks = self.analysis.facts.functions[holder.site.function].lockset(holder.site.op).locks();
+        let is_in_parent = |lock: &Lock| {
+            lock.id == self.lock.id && lock.path.holder().is_some_and(|(parent, _)| object.starts_with(&parent))
+        };
+        match object.root {
+            _ if self.survey.usage.guards[self.guard].is_own => true,
+            Root::Static => (is_global_lock || self.lock.path.is_global()) && is_global(program, object),
+            _ => locks.any(is_in_parent),
         }
     }
 
@@ -88,9 +120,14 @@ fn embedded(program: &Program, step: Step) -> Option<FieldId> {
     if let Step::Field(field) = step { program.fields[field].is(FieldFlags::EMBEDDED).then_some(field) } else { None }
 }
 
-/// Whether an object is the globals, or is inside one of them.
+/// Whether an object is the globals, or is inside one of them or what it points to.
 fn is_global(program: &Program, object: Path) -> bool {
-    object.root == Root::Static && object.steps().all(|step| embedded(program, step).is_some())
+    object.root == Root::Static && object.steps().skip(1).all(|step| embedded(program, step).is_some())
+}
+
+/// Whether two objects are held in the same field, or may be.
+fn are_alike(a: Path, b: Path) -> bool {
+    a.holder().zip(b.holder()).is_none_or(|(a, b)| a.1 == b.1)
 }
 
 /// Structs that are embedded in different fields are different.

@@ -2,7 +2,7 @@
 //!
 //! It works from the call graph alone, so it also serves programs that are too large to walk.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use rcc_analysis::facts::Lock;
 use rcc_analysis::{FunctionId, Id, Site};
@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::call_graph::Entry;
 use crate::context::Context;
-use crate::runners::Runner;
+use crate::runners::{Runner, begins_thread};
 
 /// An access that more functions than this lead to may be made at any time.
 const MAX_CALLERS: usize = 4096;
@@ -21,9 +21,15 @@ pub struct Occasions {
     roots: BTreeSet<FunctionId>,
     /// What those threads have started on their way to it.
     started: BTreeSet<FunctionId>,
+    /// A distant caller takes the lock somewhere, so it may well hold it here in a way that rcc did not follow.
+    pub is_near_lock: bool,
 }
 
 impl Occasions {
+    pub fn is_only_on(&self, test: impl Fn(FunctionId) -> bool) -> bool {
+        self.is_known() && self.roots.iter().copied().all(test)
+    }
+
     pub fn is_known(&self) -> bool {
         !self.roots.is_empty()
     }
@@ -32,24 +38,27 @@ impl Occasions {
 impl Context<'_> {
     /// With `without`, only the occasions on which no caller holds that lock.
     pub fn occasions(&self, site: Site, without: Option<&Lock>) -> Occasions {
-        let (mut found, mut seen, mut pending) = (Occasions::default(), FxHashSet::default(), vec![site]);
-        while let Some(site) = pending.pop() {
+        let (mut found, mut seen, mut pending) =
+            (Occasions::default(), FxHashSet::default(), VecDeque::from([(site, 0)]));
+        while let Some((site, depth)) = pending.pop_front() {
             self.add_started(site, &mut found.started);
             if !seen.insert(site.function) {
                 continue;
             } else if seen.len() > MAX_CALLERS {
                 return Occasions::default();
             }
+            let takes = |lock: &Lock| self.facts.functions[site.function].takes.iter().any(|it| it.id == lock.id);
+            found.is_near_lock |= depth > 1 && without.is_some_and(takes);
             let is_entry =
                 matches!(self.graph.entries[site.function], Some(Entry::Main | Entry::Api | Entry::Callback));
             found.roots.extend(is_entry.then_some(site.function));
             for edge in self.graph.callers(site.function) {
                 let call = edge.site(self.facts);
                 let locks = self.facts.functions[call.function].lockset(call.op);
-                if edge.is_deferred(self.facts) {
+                if begins_thread(self.facts, self.graph, edge) {
                     found.roots.insert(site.function);
                 } else if without.is_none_or(|lock| locks.locks().chain(&locks.perhaps).all(|it| it.id != lock.id)) {
-                    pending.push(call);
+                    pending.push_back((call, depth + 1));
                 }
             }
         }
@@ -65,11 +74,15 @@ impl Context<'_> {
         let around = loops.iter().find(|range| range.contains(&(site.op.index() as u32)));
         let end =
             around.filter(|_| !self.facts.functions[site.function].joins).map_or(site.op.index(), |it| it.end as usize);
+        let is_earlier = |site: Site| site.op.index() < end;
         for (callee, edge) in self.graph.callees(site.function) {
-            if edge.site(self.facts).op.index() < end {
-                started
-                    .extend(self.runners.started[*callee].iter().chain(edge.is_deferred(self.facts).then_some(callee)));
+            let has_ended = self.facts.functions[*callee].joins;
+            if is_earlier(edge.site(self.facts)) && !has_ended && !begins_thread(self.facts, self.graph, edge) {
+                started.extend(&self.runners.started[*callee]);
             }
+        }
+        for start in self.runners.starts[site.function].iter().filter(|start| is_earlier(start.site)) {
+            started.extend(self.runners.started[start.root].iter().chain([&start.root]));
         }
     }
 

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 
 use rcc_analysis::facts::{Facts, Timing};
-use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analysis::ir::Value;
+use rcc_analysis::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
 use rcc_analysis::models::Effect;
-use rcc_analysis::{Cancelled, FunctionId, Id, Table};
+use rcc_analysis::{Cancelled, FunctionId, Id, Site, Table};
 
-use crate::call_graph::{CallGraph, Entry, Link};
+use crate::call_graph::{CallGraph, Edge, Entry, Link};
 
 /// Further threads and callbacks are treated like those that code outside the tree starts.
 const MAX_ROOTS: usize = 512;
@@ -36,18 +37,46 @@ impl Runner {
     }
 }
 
+/// A call that names a function to a wrapper of `pthread_create`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Naming(Site);
+
+impl Member for Naming {
+    type Source = FunctionId;
+
+    fn source(&self) -> FunctionId {
+        self.0.function
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Start {
+    pub site: Site,
+    pub root: FunctionId,
+}
+
+impl Member for Start {
+    type Source = FunctionId;
+
+    fn source(&self) -> FunctionId {
+        self.root
+    }
+}
+
 #[derive(Default, PartialEq, Eq)]
 struct Node {
     own: Runner,
     /// Those that run on its own thread.
     callees: Vec<FunctionId>,
-    /// Those that it hands to another thread or to a library.
-    started: Vec<FunctionId>,
+    starters: Vec<FunctionId>,
 }
 
 #[derive(Default)]
 pub struct Runners {
+    namings: Grouping<FunctionId, Naming>,
     nodes: Memos<FunctionId, Node>,
+    /// By the function that they are in.
+    pub starts: Grouping<FunctionId, Start>,
     pub runners: Whole<FunctionId, Runner>,
     /// The threads that each function starts, directly or not. Sorted.
     pub started: Whole<FunctionId, Vec<FunctionId>>,
@@ -55,53 +84,109 @@ pub struct Runners {
 
 impl Runners {
     pub fn update(&mut self, facts: &Facts, graph: &CallGraph, pass: &mut Pass) -> Result<&Runners, Cancelled> {
+        let (Runners { namings, nodes, starts, runners, started }, count) = (&mut *self, facts.functions.len());
         if facts.aliases.code.program.is_native() {
-            self.nodes.update(pass, "starts", facts.functions.len(), |id| node(facts, graph, id))?;
-            self.runners.update(pass, "runners", || propagate(&self.nodes))?;
-            self.started.update(pass, "runners", || gather_starts(&self.nodes))?;
+            namings.update(pass, "starts", (count, count), |id| named_routines(facts, id))?;
+            starts.update(pass, "starts", (count, count), |root| {
+                let sites = start_sites(facts, graph, root, &namings[root]);
+                sites.into_iter().map(|site| (site.function, Start { site, root })).collect()
+            })?;
+            nodes.update(pass, "starts", count, |id| node(facts, graph, id, &starts.lists[id]))?;
+            runners.update(pass, "runners", || propagate(nodes))?;
+            started.update(pass, "runners", || gather_starts(nodes))?;
         }
         Ok(self)
     }
 }
 
-fn node(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Node {
-    let mut own = match graph.entries[id] {
+/// Whether the callee is the first function of a thread, perhaps behind a routine that only calls it through a pointer.
+pub fn begins_thread(facts: &Facts, graph: &CallGraph, edge: &Edge) -> bool {
+    let body = facts.aliases.code.body(edge.caller);
+    let is_trampoline = || {
+        body.loops.is_empty()
+            && body.call_at(edge.site(facts).op).is_some_and(|call| call.effect == Some(Effect::Invoke))
+            && matches!(graph.callers(edge.caller), [only] if timing(facts, only) == Some(Timing::Spawned))
+    };
+    edge.is_deferred(facts) || (!facts.aliases.is_proved() && is_trampoline())
+}
+
+fn timing(facts: &Facts, edge: &Edge) -> Option<Timing> {
+    if let Link::Handoff(handoff) = edge.link(facts) { Some(handoff.timing) } else { None }
+}
+
+fn named_routines(facts: &Facts, function: FunctionId) -> Vec<(FunctionId, Naming)> {
+    let Some(body) = facts.aliases.code.bodies[function].filter(|_| !facts.aliases.is_proved()) else {
+        return Vec::new();
+    };
+    let calls = facts.functions[function].calls.iter().filter_map(|it| Some((it.op, body.call_at(it.op)?)));
+    let named = calls.flat_map(|(op, call)| {
+        call.arguments.iter().filter_map(move |&argument| match (body.value(argument), call.target?) {
+            (Value::Function(routine), wrapper) if facts.functions[wrapper].first_start.is_some() => {
+                Some((routine, Naming(Site { function, op })))
+            }
+            _ => None,
+        })
+    });
+    named.collect()
+}
+
+/// A wrapper starts all sorts of threads, so its callers say better when each one begins.
+fn start_sites(facts: &Facts, graph: &CallGraph, root: FunctionId, namings: &[Naming]) -> Vec<Site> {
+    let edges = graph.callers(root).iter().filter(|edge| begins_thread(facts, graph, edge));
+    let names_it = |site: &Site| {
+        let body = facts.aliases.code.body(site.function);
+        body.call_at(site.op)
+            .is_some_and(|call| call.arguments.iter().any(|&it| body.value(it) == Value::Function(root)))
+    };
+    let (mut direct, indirect): (Vec<Site>, Vec<Site>) = edges.map(|edge| edge.site(facts)).partition(names_it);
+    match namings {
+        [_, ..] if !indirect.is_empty() => direct.extend(namings.iter().map(|it| it.0)),
+        _ => direct.extend(indirect),
+    }
+    direct
+}
+
+fn node(facts: &Facts, graph: &CallGraph, id: FunctionId, starts: &[(FunctionId, Start)]) -> Node {
+    let by_entry = match graph.entries[id] {
         Some(Entry::Main) => Runner::One(id),
         Some(Entry::Api | Entry::Callback) => Runner::Unknown,
         _ => Runner::None,
     };
-    let mut is_started = false;
-    for edge in graph.callers(id) {
-        let Link::Handoff(handoff) = edge.link(facts) else { continue };
-        let body = facts.aliases.code.body(edge.caller);
-        let is_repeated = body.loops.iter().any(|range| range.contains(&(handoff.op.index() as u32)))
-            || body.call_at(handoff.op).is_some_and(|call| call.effect == Some(Effect::SpawnPool))
-            || !runs_once(facts, graph, edge.caller, 4);
-        own = own.join(match handoff.timing {
-            Timing::Spawned if std::mem::replace(&mut is_started, true) || is_repeated => Runner::Many,
-            Timing::Spawned => Runner::One(id),
-            Timing::Kept => Runner::Unknown,
-            _ => Runner::None,
-        });
-    }
-    let sorted = |later: bool| {
-        let callees = graph.callees(id).iter().filter(|(_, edge)| edge.is_deferred(facts) == later);
-        callees.map(|it| it.0).collect::<BTreeSet<_>>().into_iter().collect()
+    let by_starts = match starts {
+        [] => Runner::None,
+        _ if graph.callers(id).iter().any(|edge| timing(facts, edge) == Some(Timing::Kept)) => Runner::Unknown,
+        [(_, only)] if !is_repeated(facts, graph, only.site) => Runner::One(id),
+        _ => Runner::Many,
     };
-    Node { own, callees: sorted(false), started: sorted(true) }
+    let callees = graph.callees(id).iter().filter(|(_, edge)| !begins_thread(facts, graph, edge));
+    Node {
+        own: by_entry.join(by_starts),
+        callees: callees.map(|it| it.0).collect::<BTreeSet<_>>().into_iter().collect(),
+        starters: starts.iter().map(|it| it.0).collect(),
+    }
 }
 
-/// Whether a chain of single calls outside loops leads to it from `main`.
+fn is_in_loop(facts: &Facts, site: Site) -> bool {
+    facts.aliases.code.body(site.function).loops.iter().any(|it| it.contains(&(site.op.index() as u32)))
+}
+
+/// Whether a thread may be started here while the last one from here still runs.
+fn is_repeated(facts: &Facts, graph: &CallGraph, start: Site) -> bool {
+    let call = facts.aliases.code.body(start.function).call_at(start.op);
+    call.is_some_and(|call| call.effect == Some(Effect::SpawnPool))
+        || is_in_loop(facts, start)
+        || !runs_once(facts, graph, start.function, 4)
+}
+
+/// Whether single calls outside loops lead to it from `main`, or from functions that wait for what they start.
 fn runs_once(facts: &Facts, graph: &CallGraph, id: FunctionId, depth: usize) -> bool {
+    let mut sites = graph.callers(id).iter().map(|edge| edge.site(facts));
+    let is_waited_for = |site: &Site| facts.functions[site.function].joins;
     match graph.callers(id) {
+        _ if facts.functions[id].joins => true,
         [] => graph.entries[id] == Some(Entry::Main),
-        [only] => {
-            let site = only.site(facts);
-            let is_in_loop =
-                facts.aliases.code.body(site.function).loops.iter().any(|it| it.contains(&(site.op.index() as u32)));
-            depth > 0 && !is_in_loop && runs_once(facts, graph, site.function, depth - 1)
-        }
-        _ => false,
+        [only] if depth > 0 => !is_in_loop(facts, only.site(facts)) && runs_once(facts, graph, only.caller, depth - 1),
+        _ => sites.all(|site| is_waited_for(&site) && !is_in_loop(facts, site)),
     }
 }
 
@@ -118,14 +203,13 @@ fn propagate(nodes: &Tracked<FunctionId, Node>) -> Table<FunctionId, Runner> {
 }
 
 fn gather_starts(nodes: &Tracked<FunctionId, Node>) -> Table<FunctionId, Vec<FunctionId>> {
-    let mut callers: Table<FunctionId, Vec<FunctionId>> = nodes.blank();
-    let mut starters: std::collections::BTreeMap<FunctionId, Vec<FunctionId>> = Default::default();
+    let mut callers: Table<FunctionId, Vec<FunctionId>> = nodes.values().map(|node| node.starters.clone()).collect();
     for (id, node) in nodes.iter() {
-        node.callees.iter().chain(&node.started).for_each(|&callee| callers[callee].push(id));
-        node.started.iter().for_each(|&root| starters.entry(root).or_default().push(id));
+        node.callees.iter().for_each(|&callee| callers[callee].push(id));
     }
     let mut started: Table<FunctionId, Vec<FunctionId>> = nodes.blank();
-    for (root, mut pending) in starters.into_iter().take(MAX_ROOTS) {
+    for (root, node) in nodes.iter().filter(|(_, node)| !node.starters.is_empty()).take(MAX_ROOTS) {
+        let mut pending = node.starters.clone();
         while let Some(function) = pending.pop() {
             if started[function].last() != Some(&root) {
                 started[function].push(root);

@@ -164,6 +164,7 @@ impl Analysis<'_> {
             Root::Class(class) => {
                 format!("{}{}", program.classes[class].name, if path.is_bare() { ".class" } else { "" })
             }
+            Root::UnknownClass(name) if program.is_native() => name.to_string(),
             Root::UnknownClass(name) => format!("{name}.class"),
             Root::Ghost(_, name) => name.to_string(),
             Root::Parameter(function, position) => local(function, Value::Parameter(position))?,

@@ -3,13 +3,13 @@
 
 use super::flow::Action;
 use super::function::{Callees, Reader};
-use super::lock::{Lock, LockKind};
+use super::lock::{Lock, LockId, LockKind};
 use super::lockset::{Held, Lockset};
 use super::summary::Locking;
 use crate::ir::{Call, OpKind, Value};
 use crate::models::{Effect, Mode, Nature, unmodelled};
 use crate::name::name;
-use crate::{FunctionId, OpId, Root, ValueId};
+use crate::{FunctionId, Name, OpId, Root, ValueId};
 
 impl Reader<'_> {
     pub fn plan_locks(&mut self, op: OpId, callees: &Callees) {
@@ -45,6 +45,7 @@ impl Reader<'_> {
                     Locking::default()
                 }
             }
+            _ if self.program.is_native() => self.locking_by_name(call).unwrap_or_default(),
             _ => self
                 .homemade_lock_effect(call)
                 .map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
@@ -91,10 +92,34 @@ impl Reader<'_> {
         if ![name!("lock"), name!("unlock"), name!("tryLock"), name!("lockInterruptibly")].contains(&call.name) {
             return None;
         }
-        let class = Some(self.program.class_of(call.target?)).filter(|_| !self.program.is_native())?;
+        let class = self.program.class_of(call.target?);
         let declares = |name| class.functions.iter().any(|&function| self.program.functions[function].name == name);
         unmodelled::lock_effect(call.name, call.arguments.len())
             .filter(|_| declares(name!("lock")) && declares(name!("unlock")))
+    }
+
+    /// The same for C functions, if they are outside the tree or come as a pair.
+    fn locking_by_name(&self, call: &Call) -> Option<Locking> {
+        let (stem, effect) = unmodelled::native_lock_effect(call.name).filter(|_| !self.aliases.is_proved())?;
+        let is_partner = |&it: &FunctionId| {
+            unmodelled::native_lock_effect(self.program.functions[it].name)
+                .is_some_and(|(other, its)| other == stem && (its == Effect::Release) != (effect == Effect::Release))
+        };
+        if call.target.is_some_and(|target| !self.program.class_of(target).functions.iter().any(is_partner)) {
+            return None;
+        }
+        let mode = if let Effect::Acquire(mode) = effect { mode } else { Mode::Write };
+        let lock = match call.arguments.first().filter(|&&it| !self.body.shape(it).is_primitive()) {
+            Some(&object) => self.aliases.lock(self.id, object, LockKind::Explicit, mode),
+            None => {
+                let name = Name::new(&format!("{stem}lock"));
+                Lock { path: Root::UnknownClass(name).into(), id: LockId::Named(name), kind: LockKind::Explicit, mode }
+            }
+        };
+        Some(match effect {
+            Effect::Release => Locking { releases: vec![lock], ..Locking::default() },
+            _ => Locking { acquires: vec![lock], ..Locking::default() },
+        })
     }
 
     fn translate_locking(&self, locking: &Locking, callee: FunctionId, call: &Call) -> Locking {

@@ -47,7 +47,9 @@ pub(super) struct Construction {
 
 impl Construction {
     pub fn argument(&self, code: &Code, position: u16) -> Option<(FunctionId, ValueId)> {
-        Some((self.caller, *code.body(self.caller).calls[self.call].arguments.get(usize::from(position))?))
+        let call = &code.body(self.caller).calls[self.call];
+        // What starts a thread is given the routine first.
+        Some((self.caller, *call.arguments.get(usize::from(position) + usize::from(call.target.is_none()))?))
     }
 }
 
@@ -106,8 +108,15 @@ fn is_made_here(code: &Code, body: &Body, object: ValueId) -> bool {
 }
 
 pub(super) fn constructions(code: &Code, caller: FunctionId) -> Vec<(FunctionId, Construction)> {
-    let calls = code.bodies[caller].into_iter().flat_map(|body| body.calls.iter());
-    let targets = calls.filter_map(|(call, it)| Some((it.target?, Construction { caller, call })));
+    let Some(body) = code.bodies[caller] else { return Vec::new() };
+    let routine = |call: &crate::ir::Call| match (call.effect, body.value(*call.arguments.first()?)) {
+        (Some(Effect::Spawn), Value::Function(routine)) => Some(routine),
+        _ => None,
+    };
+    let targets = body
+        .calls
+        .iter()
+        .filter_map(|(call, it)| Some((it.target.or_else(|| routine(it))?, Construction { caller, call })));
     let is_counted = |&(target, _): &(FunctionId, _)| {
         let function = &code.program.functions[target];
         (function.kind == FunctionKind::Constructor || code.program.is_native())

@@ -19,6 +19,32 @@ pub fn lock_effect(method: Name, arguments: usize) -> Option<Effect> {
     }
 }
 
+/// So are C functions. It also gives what the name has before its verb.
+pub fn native_lock_effect(function: Name) -> Option<(&'static str, Effect)> {
+    const VERBS: [(&str, Effect); 8] = [
+        ("read_unlock", Effect::Release),
+        ("write_unlock", Effect::Release),
+        ("unlock", Effect::Release),
+        ("read_lock", Effect::Acquire(Mode::Read)),
+        ("rdlock", Effect::Acquire(Mode::Read)),
+        ("write_lock", Effect::Acquire(Mode::Write)),
+        ("wrlock", Effect::Acquire(Mode::Write)),
+        ("lock", Effect::Acquire(Mode::Write)),
+    ];
+    let name = function.as_str();
+    VERBS.into_iter().find_map(|(verb, effect)| {
+        let (stem, end) = name.split_at_checked(name.len().checked_sub(verb.len())?)?;
+        let is_word = stem.is_empty()
+            || stem.ends_with('_')
+            || (end.starts_with(['L', 'U']) && stem.ends_with(char::is_lowercase));
+        let is_other_verb = || {
+            let stem = stem.to_ascii_lowercase();
+            begins_or_ends_life(function) || ["try", "get", "is_", "has_", "test"].iter().any(|it| stem.contains(it))
+        };
+        (end.eq_ignore_ascii_case(verb) && is_word && !is_other_verb()).then_some((stem, effect))
+    })
+}
+
 /// Whether a method is likely to keep a callback for later, and not to run it before it returns.
 pub fn defers_callback(method: Name) -> bool {
     const VERBS: [&str; 17] = [

@@ -17,8 +17,8 @@ const MAX_DEPTH: u16 = 24;
 const MAX_FOREIGN_DEPTH: usize = 2;
 const MAX_FOREIGN_DEPTH_FROM_MAIN: usize = 5;
 
-/// How many calls deep a walk goes in a C thread, unless they lead to the start of another.
-const MAX_NATIVE_DEPTH: usize = 8;
+/// How far a walk goes in a C thread, unless the calls lead to the start or the end of another.
+const MAX_DISTANCE: u8 = 10;
 
 pub(super) type Arguments = SmallVec<[ObjectId; 4]>;
 
@@ -91,6 +91,8 @@ impl Walk<'_> {
     pub fn enter(&mut self, at: Position, target: Target, arguments: Arguments) -> Option<ObjectId> {
         let (thread, locks) = (self.trace.frames[at.frame].thread, self.locks(at));
         if !self.is_worth_entering(at, target) {
+            let callee = &self.facts.functions[target.function];
+            self.trace.is_partial |= self.distance(at) > MAX_DISTANCE && callee.accesses.len() + callee.calls.len() > 0;
             return None;
         }
         // A flag may decide which way a C function goes.
@@ -116,6 +118,15 @@ impl Walk<'_> {
         result
     }
 
+    /// That of a callee.
+    fn distance(&self, call: Position) -> u8 {
+        if self.trace.is_native() {
+            self.trace.frames[call.frame].distance.saturating_add(self.trace.doubt_of(call))
+        } else {
+            0
+        }
+    }
+
     fn is_worth_entering(&self, at: Position, target: Target) -> bool {
         let program = self.facts.aliases.code.program;
         let frames = || self.trace.stack(at).map(|position| &self.trace.frames[position.frame]);
@@ -124,8 +135,8 @@ impl Walk<'_> {
             return false;
         }
         if self.trace.is_native() {
-            let depth = frames().take_while(|frame| frame.thread == thread).count();
-            return depth < MAX_NATIVE_DEPTH || self.facts.functions[target.function].first_start.is_some();
+            let callee = &self.facts.functions[target.function];
+            return self.distance(at) <= MAX_DISTANCE || callee.first_start.is_some() || callee.joins;
         }
         let home = program.classes[self.trace.class].file;
         let class = program.class_of(target.function);
@@ -165,6 +176,11 @@ impl Walk<'_> {
             lexical,
             thread,
             depth,
+            distance: if self.trace.frames[at.frame].thread == thread && !self.is_muted {
+                self.distance(at)
+            } else {
+                0
+            },
             receiver,
             arguments,
             locks,

@@ -20,7 +20,7 @@ impl Trace<'_> {
 
     /// The further an access is from the start of its thread, the likelier that some protocol keeps it from happening.
     fn native_confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
-        let depth = |record: &Record| self.calls_to(record).count() + 1;
+        let distance = |record: &Record| self.frames[record.at.frame].distance;
         let is_exact = self
             .objects
             .owners(write.object)
@@ -31,9 +31,10 @@ impl Trace<'_> {
             (false, true) if !is_program => Confidence::Low,
             _ => Confidence::Medium,
         };
-        let by_distance = match depth(write).max(depth(other)) {
-            0..=3 if is_program => Confidence::High,
-            0..=5 => Confidence::Medium,
+        let by_distance = match distance(write).max(distance(other)) {
+            0..=4 if is_program => Confidence::High,
+            0..=4 => Confidence::Medium,
+            5..=6 if is_exact => Confidence::Medium,
             _ => Confidence::Low,
         };
         by_object.min(by_distance)

@@ -40,6 +40,7 @@ impl Walk<'_> {
                 slice: Slice::Whole,
                 locks: self.locks(at),
                 is_received: false,
+                is_published: false,
                 is_unsure: false,
                 is_on_array: false,
                 is_atomic: false,

@@ -2,7 +2,7 @@
 
 use super::objects::ObjectId;
 use super::routes::is_unavoidable;
-use super::trace::{Position, Record, Sync, Tick, Trace};
+use super::trace::{Position, Record, Sync, ThreadId, Tick, Trace};
 use super::walk::Walk;
 
 impl Walk<'_> {
@@ -42,19 +42,31 @@ impl Walk<'_> {
 }
 
 impl Trace<'_> {
-    /// Whether `locked` holds a lock that the starter of `covered`'s thread keeps for all of that thread's life.
-    pub fn is_kept_out(&self, locked: &Record, covered: &Record) -> bool {
-        self.lineage(covered.thread).any(|child| {
-            let (child, Some(starter)) = (&self.threads[child], self.threads[child].parent) else { return false };
-            let held = locked.locks.iter().filter(|held| held.taken_by != starter).filter_map(|held| held.object);
-            held.map(|lock| self.objects.whole(lock)).filter(|lock| child.held_at_start.contains(lock)).any(|lock| {
+    /// Whether one access holds a lock, or has it held by a starter, that the other's starter holds.
+    pub fn is_kept_out(&self, a: &Record, b: &Record) -> bool {
+        let is_shut_out = |locked: &Record, covered: &Record| {
+            self.starters_locks(covered.thread).any(|(lock, starter)| {
+                let own =
+                    locked.locks.iter().filter_map(|held| Some((self.objects.whole(held.object?), held.taken_by)));
+                own.chain(self.starters_locks(locked.thread)).any(|(it, taker)| it == lock && taker != starter)
+            })
+        };
+        is_shut_out(a, b) || is_shut_out(b, a)
+    }
+
+    /// The locks that some starter keeps for all of a thread's life, each with that starter.
+    fn starters_locks(&self, thread: ThreadId) -> impl Iterator<Item = (ObjectId, ThreadId)> {
+        let children = self.lineage(thread).filter_map(|it| Some((&self.threads[it], self.threads[it].parent?)));
+        children.flat_map(move |(child, starter)| {
+            let is_kept = move |&lock: &ObjectId| {
                 // Waiting for a condition gives its mutex up.
                 let releases = |&&(tick, sync): &&(Tick, Sync)| {
                     tick > child.start && (sync == Sync::Signal(lock) || matches!(sync, Sync::Await(_)))
                 };
                 let release = self.threads[starter].syncs.iter().find(releases);
-                release.is_some_and(|&(tick, _)| tick == Tick::MAX || self.has_joined(starter, covered.thread, tick))
-            })
+                release.is_some_and(|&(tick, _)| tick == Tick::MAX || self.has_joined(starter, thread, tick))
+            };
+            child.held_at_start.iter().copied().filter(is_kept).map(move |lock| (lock, starter))
         })
     }
 }

@@ -13,7 +13,7 @@ use super::trace::{FrameId, HeldLock, HeldLocks, Position, Record, Slice, Subjec
 use super::walk::Walk;
 
 /// A pointer that may be more functions than this is not followed.
-const MAX_TARGETS: usize = 6;
+const MAX_TARGETS: usize = 12;
 
 impl Walk<'_> {
     pub fn step_native(&mut self, at: Position) {
@@ -97,7 +97,9 @@ impl Walk<'_> {
             };
             let locks: HeldLocks = locks.iter().map(chosen).collect();
             let is_received = locks.is_empty() && objects.owners(whole).any(|it| it.is_handed_out);
-            let (slice, born) = (self.slice_of(at.frame, object), objects.born(whole));
+            let is_first = field.is_none() && object == whole && objects.is_made(whole);
+            let (slice, born) =
+                (if is_first { Slice::Constant(0) } else { self.slice_of(at.frame, object) }, objects.born(whole));
             let published = objects[whole].queued_as.map(|it| objects.whole(it));
             let record = Record {
                 at,
@@ -111,6 +113,7 @@ impl Walk<'_> {
                 slice,
                 locks,
                 is_received,
+                is_published: published.is_some() && objects[whole].maker == Some(thread),
                 is_unsure: false,
                 is_on_array: objects[object].whole.is_some(),
                 is_atomic,
@@ -250,8 +253,10 @@ impl Walk<'_> {
     fn create_threads(&mut self, at: Position, call: &Call, arguments: &[ObjectId]) -> Option<ObjectId> {
         let handle = self.make(at.frame, call.result);
         let is_pool = call.effect == Some(Effect::SpawnPool);
+        let perhaps = &self.facts.functions[self.trace.frames[at.frame].function].lockset(at.op).perhaps;
+        let held = self.locks(at).into_iter().filter(|held| !perhaps.contains(&held.lock));
         let held_at_start: SmallVec<[ObjectId; 1]> =
-            self.locks(at).iter().filter_map(|held| Some(self.trace.objects.whole(held.object?))).collect();
+            held.filter_map(|held| Some(self.trace.objects.whole(held.object?))).collect();
         for target in self.routines(at.frame, *call.arguments.first()?) {
             let Some(thread) = self.begin(at, ThreadKind::Spawned, target) else { continue };
             let queued = is_pool.then(|| self.opaque(at.frame, u32::MAX / 16));

@@ -145,9 +145,10 @@ impl Trace<'_> {
         })
     }
 
-    /// In C: whether a thread that started `earlier`'s joins it, and then signals.
+    /// In C: whether a thread that started `earlier`'s joins it, and then releases a lock.
     fn is_relayed(&self, earlier: &Record, object: ObjectId) -> bool {
-        self.lineage(earlier.thread).skip(1).filter(|_| self.is_native()).any(|starter| {
+        let is_lock = || self.is_native() && self.threads.iter().any(|it| it.held_at_start.contains(&object));
+        self.lineage(earlier.thread).skip(1).filter(|_| is_lock()).any(|starter| {
             let signal = self.threads[starter].syncs.iter().find(|(_, sync)| *sync == Sync::Signal(object));
             signal.is_some_and(|&(tick, _)| self.has_joined(starter, earlier.thread, tick))
         })

@@ -73,7 +73,8 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
             thread.parent.is_none() && thread.kind != ThreadKind::Main && syncs == 0 && started == record.thread + 1;
         let context = (thread.kind, (!is_plain_root).then_some((record.thread, syncs, started)));
         let locks: Vec<_> = record.locks.iter().map(|held| (held.lock, held.object)).collect();
-        let count = seen.entry((trace.site(record.at), record.object, record.slice, locks, context)).or_insert(0);
+        let count =
+            seen.entry((trace.site(record.at), record.object, record.field, record.slice, locks, context)).or_insert(0);
         *count += 1;
         if *count <= 1 + usize::from(is_plain_root) {
             let location = record.field.map(|field| trace.facts.aliases.code.program.fields[field].location);
@@ -84,7 +85,7 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
         }
     }
     for mut group in groups.into_values() {
-        let is_complete = group.len() <= MAX_ACCESSES && trace.cut_short.is_none();
+        let is_complete = group.len() <= MAX_ACCESSES && trace.cut_short.is_none() && !trace.is_partial;
         for record in group.iter().filter(|_| is_complete) {
             let site = trace.site(record.at);
             let is_closed = is_program && !graph.is_exposed[site.function];
@@ -152,6 +153,7 @@ impl Trace<'_> {
         if are_apart
             || are_disjoint
             || is_handed_on
+            || (first.is_published && second.is_published)
             || (first.is_received && second.is_received)
             || (is_queued(first) && is_queued(second))
         {
@@ -163,8 +165,7 @@ impl Trace<'_> {
         if is_noted && !is_same_object {
             return;
         }
-        let is_kept_out = || self.is_native() && (self.is_kept_out(first, second) || self.is_kept_out(second, first));
-        let overlap = self.overlap(first, second).filter(|_| !is_kept_out());
+        let overlap = self.overlap(first, second).filter(|_| !self.is_native() || !self.is_kept_out(first, second));
         if overlap.is_some() || !self.is_surely_ordered(first, second) {
             judgement.overlaps.insert((sites.0.min(sites.1), sites.0.max(sites.1)));
         }

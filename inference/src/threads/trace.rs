@@ -94,6 +94,8 @@ pub struct Frame {
     pub lexical: Option<FrameId>,
     pub thread: ThreadId,
     pub depth: u16,
+    /// In C, the sum of the doubts of the calls that lead to it on its thread.
+    pub distance: u8,
     pub receiver: Option<ObjectId>,
     pub arguments: SmallVec<[ObjectId; 4]>,
     pub locks: HeldLocks,
@@ -142,6 +144,8 @@ pub struct Record {
     pub locks: HeldLocks,
     /// The object was taken from a queue.
     pub is_received: bool,
+    /// In C: its thread made the object, and put it where others know it by another name.
+    pub is_published: bool,
     /// The object may be of a thread-safe class.
     pub is_unsure: bool,
     pub is_on_array: bool,
@@ -164,6 +168,9 @@ pub struct Trace<'a> {
     pub is_lock_free: bool,
     /// The walk ran out of steps in this root.
     pub cut_short: Option<FunctionId>,
+    /// Some C calls were too far from the start of their thread to follow.
+    pub is_partial: bool,
+    pub doubts: RefCell<FxHashMap<(FunctionId, OpId), u8>>,
 }
 
 impl Trace<'_> {

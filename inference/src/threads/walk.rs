@@ -51,6 +51,8 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         routes: Default::default(),
         is_lock_free: false,
         cut_short: None,
+        is_partial: false,
+        doubts: Default::default(),
     };
     let mut walk = Walk {
         trace,
@@ -88,6 +90,7 @@ impl<'a> Walk<'a> {
             lexical: None,
             thread,
             depth: 0,
+            distance: 0,
             receiver,
             arguments: SmallVec::new(),
             locks,
@@ -324,6 +327,7 @@ impl<'a> Walk<'a> {
             slice,
             locks,
             is_received,
+            is_published: false,
             is_unsure: false,
             is_on_array: false,
             is_atomic: false,
