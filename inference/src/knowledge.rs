@@ -26,6 +26,8 @@ pub struct LocalLocking {
     /// Whether all paths to a place hold the same locks, and it returns with those that it was given.
     pub is_regular: bool,
     pub taken: Vec<Span>,
+    /// Those that it takes one of, from an array.
+    pub striped: Vec<Span>,
     /// Released without having been taken.
     pub borrowed: Vec<Span>,
     pub uses: Vec<LockedUse>,

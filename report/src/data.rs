@@ -3,8 +3,7 @@
 
 use std::cmp::Reverse;
 
-use rcc_inference::DeclarationKind;
-use rcc_workspace::{Diagnostic, Named, Remark};
+use rcc_workspace::{Diagnostic, Language, Named, Remark, kind_word};
 use serde_json::{Value, json};
 
 use crate::html::put;
@@ -29,11 +28,7 @@ pub fn findings(out: &mut String, index: &Index) {
 pub fn subjects(out: &mut String, index: &Index) {
     out.push_str("window.rccSubjects = [\n");
     for it in &index.survey.declarations {
-        let kind = match it.kind {
-            DeclarationKind::Class => "class",
-            DeclarationKind::Field => "field",
-            DeclarationKind::Method => "method",
-        };
+        let kind = kind_word(it, Language::of(index.file(it.name.file).source.path));
         put!(out, "{},\n", json!([it.subject, kind, it.is_safe, it.name.file.0, index.line(it.name)]));
     }
     out.push_str("];\n");

@@ -1,6 +1,6 @@
 //! The page of a source file: its lines, with notes under them.
 
-use rcc_workspace::FileRole;
+use rcc_workspace::{FileRole, Language};
 
 use crate::html::{Prose, Text, counted, put};
 use crate::index::{File, Index};
@@ -50,7 +50,7 @@ fn heading(out: &mut String, index: &Index, file: &File) {
 }
 
 fn listing(out: &mut String, index: &Index, file: &File) {
-    let lines = highlight::lines(file.source.text);
+    let lines = highlight::lines(file.source.text, Language::of(file.source.path));
     let mut notes = vec![String::new(); lines.len()];
     // A place at the very end of the text is past the last line.
     let under = |line: usize| line.clamp(1, lines.len()) - 1;

@@ -23,7 +23,8 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
         // Taken before any filter, so that hiding one finding does not rename another.
         let fingerprint = fingerprints.next(rule.name, &finding.subject, db.path(finding.declaration.file));
         let Some(severity) = config.severity(rule) else { continue };
-        let Some(finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
+        let Some(mut finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
+        finding.fixes.retain(|fix| fix.edits.iter().all(|edit| is_reported(edit.span.file)));
         let finding = retain_accesses(finding, |span| !suppressions.covers(rule, span))
             .filter(|finding| !suppressions.covers(rule, finding.declaration));
         match finding {

@@ -10,7 +10,7 @@ use rcc_inference::{Declaration, DeclarationKind, Finding, Knowledge, Label};
 use serde::Serialize;
 
 use crate::positions::Positions;
-use crate::{Claim, Location, Remark, Workspace};
+use crate::{Claim, Language, Location, Remark, Workspace, kind_word};
 
 /// How many of the declarations that match are explained.
 const LIMIT: usize = 10;
@@ -65,11 +65,7 @@ fn explanation(declaration: &Declaration, knowledge: &Knowledge, positions: &Pos
         });
     Explanation {
         subject: declaration.subject.clone(),
-        kind: match declaration.kind {
-            DeclarationKind::Class => "class",
-            DeclarationKind::Field => "field",
-            DeclarationKind::Method => "method",
-        },
+        kind: kind_word(declaration, Language::of(&location.file)),
         location,
         safe: declaration.is_safe,
         proof: steps(&declaration.proof),

@@ -29,7 +29,7 @@ pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
 pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
-pub use listing::{Claim, Listed, keyword};
+pub use listing::{Claim, Listed, keyword, kind_word};
 pub use rcc_analysis::c::preprocess::HEADERS;
 pub use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};

@@ -1,7 +1,7 @@
 //! The annotations that hold, as users see them. Serialized, these types are the public JSON format.
 
 use rcc_analysis::{Language, Progress};
-use rcc_inference::{Annotation, AnnotationKind, Detail, Knowledge, Status};
+use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Knowledge, Status};
 use serde::Serialize;
 
 use crate::positions::Positions;
@@ -57,6 +57,18 @@ pub fn keyword(kind: AnnotationKind) -> &'static str {
         AnnotationKind::ThreadLocal => "thread_local",
         AnnotationKind::Readonly => "readonly",
         AnnotationKind::Ghost => "ghost",
+    }
+}
+
+/// What the language calls such a declaration.
+pub fn kind_word(declaration: &Declaration, language: Language) -> &'static str {
+    match (declaration.kind, language) {
+        (DeclarationKind::Class, Language::Java) => "class",
+        (DeclarationKind::Class, Language::C) => "struct",
+        (DeclarationKind::Field, Language::C) if !declaration.subject.contains('.') => "variable",
+        (DeclarationKind::Field, _) => "field",
+        (DeclarationKind::Method, Language::Java) => "method",
+        (DeclarationKind::Method, Language::C) => "function",
     }
 }
 

@@ -1,10 +1,10 @@
 //! Sources, verdicts and findings in one piece, for the HTML report.
 
-use rcc_analysis::{FileId, FileRole, Progress};
+use rcc_analysis::{FileId, FileRole, Language, Progress};
 use rcc_inference::{Declaration, Detail, Knowledge};
 
 use crate::tokens::Tokens;
-use crate::{Report, Workspace, diagnose};
+use crate::{Report, Workspace, diagnose, paths};
 
 pub struct Survey<'a> {
     /// Indexed by [`FileId`]. Generated and excluded files are here too, since a chain may pass through them.
@@ -18,7 +18,7 @@ pub struct Survey<'a> {
 pub struct SurveyedFile<'a> {
     pub path: &'a str,
     pub text: &'a str,
-    /// Empty for the unnamed package.
+    /// Empty for the unnamed package. In C it is the directory.
     pub package: &'a str,
     pub role: FileRole,
 }
@@ -34,8 +34,13 @@ impl Workspace {
     /// Takes knowledge whose spans point into this workspace.
     pub fn survey_of(&self, knowledge: Knowledge) -> Survey<'_> {
         let file = |(id, &role)| {
-            let text = self.db.text(id);
-            SurveyedFile { path: self.db.path(id), text, package: package(text), role }
+            let (path, text) = (self.db.path(id), self.db.text(id));
+            let package = match (Language::of(path), paths::split(path).0) {
+                (Language::Java, _) => package(text),
+                (Language::C, "") => "./",
+                (Language::C, directory) => directory,
+            };
+            SurveyedFile { path, text, package, role }
         };
         Survey {
             files: (0..).map(FileId).zip(&self.roles).map(file).collect(),

@@ -135,6 +135,8 @@ fn deleting_a_lock_is_then_an_error() {
             project.write("bank.c", without_lock(&text, lock));
             assert_contains(&project.run("check").stdout, rule);
         }
+        project.write("bank.c", text.replace("    enter();\n", "").replace("    leave();\n", ""));
+        assert_contains(&project.run("check").stdout, "error[unguarded-access]: `note`");
     }
 }
 
@@ -149,6 +151,40 @@ RCC_REQUIRES(l) RCC_ACQUIRES(l) RCC_RELEASES(l) RCC_NO_THREAD_SAFETY_ANALYSIS vo
     project.assert_builds("a.c");
     for compiler in ["gcc -x c++", "clang -x c++ -Wthread-safety", "clang -std=c89"] {
         assert_eq!(project.compile(&format!("{compiler} a.c")), "", "{compiler}");
+    }
+}
+
+#[test]
+fn header_may_name_a_lock_that_its_first_includer_does_not_use() {
+    let header = "#include <pthread.h>\nextern pthread_mutex_t lock;\nstruct job { int id, runs; };\n";
+    let user = "void run(struct job *j) { pthread_mutex_lock(&lock); j->runs++; pthread_mutex_unlock(&lock); }";
+    let project = Project::new(&[
+        ("job.h", header),
+        ("a.c", "#include \"job.h\"\nint id(struct job *j) { return j->id; }\n"),
+        ("b.c", &format!("#include \"job.h\"\npthread_mutex_t lock;\n{user}\n")),
+    ]);
+    project.run("infer --write");
+    assert_contains(&project.read("job.h"), "int id, runs RCC_LOCKED(lock);");
+    assert!(project.run("check").stdout.starts_with("No findings"));
+    project.write("b.c", project.read("b.c").replace("pthread_mutex_lock(&lock);", ""));
+    assert_contains(&project.run("check").stdout, "error[unguarded-access]");
+}
+
+#[test]
+fn no_fix_is_offered_where_its_lock_would_be_wrong() {
+    let cases = [
+        // Which of the locks is a choice for the author.
+        ("pthread_mutex_t *locks; int hits;", "&locks[i]", "hits = 0;"),
+        // The statement changes what the name of the lock means.
+        ("struct node { pthread_mutex_t lock; struct node *next; };", "&n->lock", "n = n->next = 0;"),
+    ];
+    for (declarations, lock, fault) in cases {
+        let access = if lock == "&locks[i]" { "hits++" } else { "n->next = n" };
+        let locked = format!("pthread_mutex_lock({lock}); {access}; pthread_mutex_unlock({lock});");
+        let function = |name: &str, body: &str| format!("void {name}(struct node *n, int i) {{ {body} }}\n");
+        let functions = function("a", &locked) + &function("b", &locked) + &function("c", fault);
+        let report = Project::new(&[("a.c", &format!("#include <pthread.h>\n{declarations}\n{functions}"))]).json("");
+        assert_eq!(report["diagnostics"][0]["fixes"], serde_json::json!([]), "{fault}");
     }
 }
 

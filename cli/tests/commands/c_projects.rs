@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::Project;
+use crate::{Project, assert_contains};
 
 pub const ACCOUNT_H: &str = "#include <pthread.h>
 struct account {
@@ -55,4 +55,20 @@ fn both_kinds_of_comment_suppress() {
         let report = project.json("");
         assert_eq!((findings(&report).len(), &report["summary"]["suppressed"]), (0, &1.into()), "{comment}");
     }
+}
+
+#[test]
+fn explain_and_report_cover_c() {
+    let project = Project::new(&[("src/account.c", ACCOUNT_C), ("src/account.h", ACCOUNT_H)]);
+    for subject in ["account.balance", "account.c:5"] {
+        let explanation = project.run(&format!("explain {subject}")).stdout;
+        assert_contains(&explanation, "src/account.h:4:9: field `account.balance` is not proved safe");
+        assert_contains(&explanation, "src/account.c:5:");
+    }
+    assert_contains(&project.run("explain account").stdout, "struct `account`");
+    assert_eq!(project.run("report --output out").status, 0);
+    let pages = std::fs::read_dir(project.path("out/source")).unwrap();
+    let pages: String = pages.map(|page| std::fs::read_to_string(page.unwrap().path()).unwrap()).collect();
+    assert_contains(&pages, "<i class=k>#define</i>");
+    assert_contains(&pages, ">src/</a>");
 }

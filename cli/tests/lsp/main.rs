@@ -1,6 +1,7 @@
 //! Drives `rcc lsp` as an editor would.
 
 mod actions;
+mod c_projects;
 mod client;
 mod diagnostics;
 mod disk;

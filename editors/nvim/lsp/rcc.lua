@@ -1,7 +1,13 @@
 ---@type vim.lsp.Config
 return {
   cmd = { 'rcc', 'lsp' },
-  filetypes = { 'java', 'c' },
+  filetypes = { 'java', 'c', 'cpp' },
+  root_dir = function(buffer, attach)
+    -- Neovim takes a `.h` file for C++.
+    if vim.bo[buffer].filetype ~= 'cpp' or vim.endswith(vim.api.nvim_buf_get_name(buffer), '.h') then
+      attach()
+    end
+  end,
   -- Threads cross modules, so the markers of a whole project come before those of one module.
   root_markers = {
     'rcc.toml',

@@ -38,13 +38,15 @@ function M.wait_for(what, condition)
   return value
 end
 
---- Copies the fixture to a path that needs escaping in a URI, and goes there.
+--- Copies a fixture to a path that needs escaping in a URI, and goes there.
+---@param fixture? string
 ---@return string
-function M.enter_project()
+function M.enter_project(fixture)
+  local source = editors .. '/fixtures/' .. (fixture or 'shop')
   local project = vim.fn.tempname() .. '/café shop'
   vim.fn.mkdir(project, 'p')
-  for name in vim.fs.dir(editors .. '/fixtures/shop') do
-    assert(vim.uv.fs_copyfile(editors .. '/fixtures/shop/' .. name, project .. '/' .. name))
+  for name in vim.fs.dir(source) do
+    assert(vim.uv.fs_copyfile(source .. '/' .. name, project .. '/' .. name))
   end
   vim.cmd.cd(vim.fn.fnameescape(project))
   return vim.fn.getcwd()

@@ -5,7 +5,8 @@ local plugin = vim.fs.dirname(vim.fs.dirname(script))
 package.path = plugin .. '/?.lua;' .. package.path
 
 ---@type table<string, fun()>
-local tests = vim.tbl_extend('error', require('test.editing'), require('test.explaining'), require('test.setup'))
+local tests =
+  vim.tbl_extend('error', require('test.c'), require('test.editing'), require('test.explaining'), require('test.setup'))
 
 if arg[1] == '--only' then
   vim.opt.runtimepath:prepend(plugin)

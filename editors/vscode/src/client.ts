@@ -4,7 +4,12 @@ import { workingDirectory } from "./identify";
 import { experimentalCapabilities } from "./protocol";
 import { serverSettings } from "./settings";
 
-export const documentSelector = ["java", "c"].map((language) => ({ scheme: "file", language }));
+export const documentSelector = [
+  { scheme: "file", language: "java" },
+  { scheme: "file", language: "c" },
+  // VS Code takes a header for C++.
+  { scheme: "file", language: "cpp", pattern: "**/*.h" },
+];
 
 /**
  * One client serves every workspace folder. It watches the files and the settings that the server registers for,

@@ -21,7 +21,7 @@ export async function explain(server: Server, view: ExplanationView): Promise<vo
   const progress = { location: vscode.ProgressLocation.Window, title: "rcc: explaining" };
   const roots = await vscode.window.withProgress(progress, () => client.sendRequest(explainRequest, params));
   if (roots?.length) await view.show(roots);
-  else void vscode.window.showInformationMessage("Nothing to explain here. Try a field, a method or a class.");
+  else void vscode.window.showInformationMessage("Nothing to explain here. Try a field, a variable, a function or a class.");
 }
 
 export async function showGuarded(uri: string, position: lsp.Position, guarded: lsp.Location[]): Promise<void> {
@@ -47,7 +47,8 @@ export async function suppress({ uri, edit, placeholder }: Suppression): Promise
     void vscode.window.showWarningMessage("The file changed while rcc was asking, so nothing was suppressed.");
     return;
   }
-  const reason = answer.trim().replace(/\s+/g, " ");
+  // A `*/` would end a block comment.
+  const reason = answer.trim().replace(/\s+/g, " ").replaceAll("*/", "* /");
   // As a plain string, the reason would have its `$&` and `$$` expanded.
   const comment = edit.newText.replace(placeholder, () => reason);
   const change = new vscode.WorkspaceEdit();

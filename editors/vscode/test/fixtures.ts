@@ -17,10 +17,10 @@ export function emptyDirectory(): string {
   return mkdtempSync(join(scratch, "case-"));
 }
 
-/** A copy of the fixture, at a path that needs escaping in a URI. */
-export function project(): string {
+/** A copy of a fixture, at a path that needs escaping in a URI. */
+export function project(fixture = "shop"): string {
   const folder = join(emptyDirectory(), "café shop");
-  cpSync("../fixtures/shop", folder, { recursive: true });
+  cpSync(join("../fixtures", fixture), folder, { recursive: true });
   return folder;
 }
 

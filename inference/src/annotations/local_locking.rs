@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rcc_analysis::facts::LockKind;
 use rcc_analysis::ir::{Body, Exit};
 use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{BlockId, FunctionId, Id, OpId, Path, Span};
+use rcc_analysis::{BlockId, FunctionId, FunctionKind, Id, OpId, Path, Span};
 
 use super::Annotator;
 use crate::{LocalLocking, LockedUse};
@@ -38,7 +38,7 @@ impl Annotator<'_> {
 
     fn locking_of(&self, function: FunctionId, body: &Body) -> Option<LocalLocking> {
         let (program, positions) = (self.proved.program, &self.proved.code.positions);
-        if program.functions[function].kind != rcc_analysis::FunctionKind::Method {
+        if program.functions[function].kind != FunctionKind::Method {
             return None;
         }
         let name = positions.function(function);
@@ -48,6 +48,7 @@ impl Annotator<'_> {
             extent: positions.extent(name),
             is_regular: true,
             taken: Vec::new(),
+            striped: Vec::new(),
             borrowed: Vec::new(),
             uses: Vec::new(),
         };
@@ -85,6 +86,7 @@ impl Annotator<'_> {
                 locking.is_regular &= !state.taken.contains(&path);
                 state.taken.push(path);
                 locking.taken.extend(self.declaration_of(path));
+                locking.striped.extend(self.declaration_of(path).filter(|_| body.unindexed(receiver) != receiver));
             }
             Effect::Release if remove(&mut state.taken) => {}
             Effect::Release => {

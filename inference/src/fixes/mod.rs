@@ -4,6 +4,7 @@ mod annotate;
 mod hazards;
 mod lock_order;
 mod modifiers;
+mod native_spelling;
 mod spelling;
 mod take_lock;
 mod wrap;

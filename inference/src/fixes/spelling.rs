@@ -47,30 +47,6 @@ pub fn expression(analysis: &Analysis, site: Site, path: Path, region: Span) -> 
     Some(root.into_iter().chain(fields.iter().map(|field| field.name.to_string())).collect::<Vec<_>>().join("."))
 }
 
-/// The same in C: a global that the function's file declares before it, or a path from a variable that the region uses.
-pub fn native(analysis: &Analysis, site: Site, path: Path, region: Span) -> Option<String> {
-    let (program, positions) = (analysis.program, &analysis.code.positions);
-    let text =
-        analysis.spelling(path, site.function).filter(|_| path.steps().all(|step| matches!(step, Step::Field(_))))?;
-    let code = positions.text(region.file);
-    let has_word =
-        |code: &str, word: &str| code.split(|it: char| !it.is_alphanumeric() && it != '_').any(|it| it == word);
-    let is_in_scope = match (path.root, path.steps().next()) {
-        (Root::Static, Some(Step::Field(global))) => {
-            let (declaration, place) = (&program.fields[global], positions.field(global));
-            let is_local = !program.classes[declaration.owner].name.as_str().is_empty();
-            !is_local
-                && if place.file == region.file {
-                    place.end < region.start
-                } else {
-                    has_word(code, declaration.name.as_str())
-                }
-        }
-        _ => has_word(&code[region.start as usize..region.end as usize], text.split(['.', '-']).next()?),
-    };
-    is_in_scope.then_some(text)
-}
-
 /// `this` or `Outer.this`.
 fn instance(analysis: &Analysis, site: Site, class: ClassId) -> Option<String> {
     let (program, function) = (analysis.program, &analysis.program.functions[site.function]);

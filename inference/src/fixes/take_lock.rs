@@ -5,7 +5,7 @@ use rcc_analysis::models::Mode;
 use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
 use super::wrap::{self, Locking};
-use super::{Edit, Fix, Need, contains, hazards, modifiers, spelling};
+use super::{Edit, Fix, Need, contains, hazards, modifiers, native_spelling, spelling};
 use crate::analysis::Analysis;
 
 struct Region {
@@ -93,7 +93,7 @@ fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {
     if program.is_native() {
         let (_, field) = lock.path.holder()?;
         let ([take, release], name) =
-            (positions.lock_calls(field, lock.mode)?, spelling::native(analysis, site, lock.path, span)?);
+            (positions.lock_calls(field, lock.mode)?, native_spelling::expression(analysis, site, lock, span)?);
         let address = if program.fields[field].is(FieldFlags::EMBEDDED) { "&" } else { "" };
         let calls = Locking::Calls([take, release].map(|function| format!("{function}({address}{name});")));
         return Some(wrap::edit(positions.text(span.file), region.statements, &calls));

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 
 use rcc_analysis::{FileId, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Knowledge, Status};
+use rustc_hash::FxHashSet;
 
 use self::placement::Declarator;
 use self::scope::Scope;
@@ -29,6 +30,7 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
         options,
         scope: Scope::new(workspace),
         insertions: BTreeMap::new(),
+        striped: knowledge.local_locking.iter().flat_map(|it| it.striped.iter().copied()).collect(),
         in_force: Vec::new(),
         skipped: Vec::new(),
     };
@@ -57,6 +59,8 @@ struct Planner<'a> {
     options: AnnotateOptions,
     scope: Scope<'a>,
     insertions: BTreeMap<FileId, Vec<Insertion>>,
+    /// The names of arrays of locks.
+    striped: FxHashSet<Span>,
     /// Each name that will have an annotation, written now or before, with the name of its lock.
     in_force: Vec<(Span, Option<Span>)>,
     skipped: Vec<(Span, String)>,
@@ -135,6 +139,9 @@ impl Planner<'_> {
                 _ if is_for_target => Ok(declarator.qualify_target(&mode).ok_or("a typedef hides its `*`")?),
                 _ => Ok(declarator.qualify(&mode)),
             };
+        }
+        if annotation.lock_declaration.is_some_and(|it| self.striped.contains(&it)) {
+            return Err(format!("Clang needs one lock, and `{lock}` is an array of them"));
         }
         let pointer = if annotation.is_lock_a_pointer { lock.clone() } else { format!("&{lock}") };
         if annotation.kind == AnnotationKind::Requires {

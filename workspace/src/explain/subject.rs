@@ -28,7 +28,7 @@ pub(super) fn find<'a>(
     ensure!(!files.is_empty(), "`{file}` is not among the analysed files");
     let lines = files.into_iter().filter_map(|file| line_span(file, workspace.text(file), number));
     let found: Vec<_> = lines.flat_map(|line| on_line(knowledge, line)).collect();
-    ensure!(!found.is_empty(), "there is no class, field or method at `{subject}`");
+    ensure!(!found.is_empty(), "nothing is declared at `{subject}`");
     Ok(found)
 }
 
@@ -41,7 +41,7 @@ fn by_name<'a>(knowledge: &'a Knowledge, name: &str) -> Result<Vec<&'a Declarati
     if found.is_empty() {
         let near: String = near_names(knowledge, name).iter().map(|subject| format!("\n  {subject}")).collect();
         let advice = if near.is_empty() { String::new() } else { format!("\nDid you mean:{near}") };
-        bail!("`{name}` names no class, no field, and no method that may need a lock{advice}");
+        bail!("`{name}` names no class, struct, field or variable, and no function that may need a lock{advice}");
     }
     Ok(found)
 }

@@ -39,8 +39,8 @@ fn errors_say_what_is_wrong() {
         ("zebra", "no method that may need a lock"),
         ("Till.java:0", "`0` is not a line number; give a name or FILE:LINE"),
         ("ill.java:1", "`ill.java` is not among the analysed files"),
-        ("Till.java:7", "no class, field or method at `Till.java:7`"),
-        ("Till.java:99", "no class, field or method at `Till.java:99`"),
+        ("Till.java:7", "nothing is declared at `Till.java:7`"),
+        ("Till.java:99", "nothing is declared at `Till.java:99`"),
     ];
     for (subject, ending) in cases {
         let error = subjects(subject).unwrap_err();

@@ -34,7 +34,12 @@
 #define RCC_GUARDED_BY(l) RCC_CLANG_ATTRIBUTE(__guarded_by__(l))
 #define RCC_PT_GUARDED_BY(l) RCC_CLANG_ATTRIBUTE(__pt_guarded_by__(l))
 #define RCC_REQUIRES_CAPABILITY(l) RCC_CLANG_ATTRIBUTE(__requires_capability__(l))
+
+#ifdef __RCC__
+#define RCC_NO_THREAD_SAFETY_ANALYSIS
+#else
 #define RCC_NO_THREAD_SAFETY_ANALYSIS RCC_CLANG_ATTRIBUTE(__no_thread_safety_analysis__)
+#endif
 
 #if !defined(__RCC__) && defined(__clang__) && !defined(__cplusplus)
 

@@ -4,7 +4,7 @@ use super::Context;
 use crate::c::ast::{Attribute, AttributeId, RecordId, Type, TypeKind};
 use crate::c::link::{Contents, Kind, kind};
 use crate::ir::{Claim, LockExpression, LoweredFile, Selector, Value, WrittenGuard};
-use crate::{FieldId, Name, Shape};
+use crate::{Field, FieldFlags, FieldId, Name, Shape};
 
 /// What the first name of a lock may stand for, other than a global.
 #[derive(Clone, Copy)]
@@ -91,7 +91,7 @@ impl Context<'_> {
         WrittenGuard {
             text,
             node: out.places.spans.push(attribute.span),
-            lock: self.lock(names, scope),
+            lock: self.lock(names, scope).or_else(|| self.external_lock(names)),
             is_for_elements,
         }
     }
@@ -121,6 +121,20 @@ impl Context<'_> {
             ty = inner;
         }
         Some(LockExpression { root, selectors, shape: Shape::Unknown })
+    }
+
+    /// A unit keeps only the globals that its code uses, which need not include the lock that a header names.
+    fn external_lock(&self, names: &[Name]) -> Option<LockExpression> {
+        let (program, (&first, rest)) = (self.program, names.split_first()?);
+        let is_external = |it: &Field| it.is(FieldFlags::STATIC) && !it.is(FieldFlags::PRIVATE | FieldFlags::HIDDEN);
+        let (mut field, global) = program.fields.iter().find(|(_, it)| it.name == first && is_external(it))?;
+        let mut selectors = vec![Selector::Field(field)];
+        for &name in rest {
+            let members = &program.classes[program.fields[field].shape.class()?].fields;
+            field = members.iter().copied().find(|&it| program.fields[it].name == name)?;
+            selectors.push(Selector::Field(field));
+        }
+        Some(LockExpression { root: Value::ClassObject(global.owner), selectors, shape: Shape::Unknown })
     }
 
     fn member(&self, record: RecordId, name: Name) -> Option<(FieldId, Type)> {

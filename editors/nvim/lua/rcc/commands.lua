@@ -27,7 +27,8 @@ function M.suppress(command, context)
   vim.fn.bufload(buffer)
   local tick = vim.api.nvim_buf_get_changedtick(buffer)
   vim.ui.input({ prompt = 'Why is it safe? ' }, function(answer)
-    local reason = vim.trim(((answer or ''):gsub('%s+', ' ')))
+    -- A `*/` would end a block comment.
+    local reason = vim.trim(((answer or ''):gsub('%s+', ' '):gsub('%*/', '* /')))
     if reason == '' then
       return
     end
