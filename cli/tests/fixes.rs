@@ -137,7 +137,6 @@ fn only_a_method_that_outside_code_cannot_call_is_annotated() {
 fn fixes_that_could_hang_are_unsafe() {
     let nested = "public void g() { synchronized (lock) { h(); } } void h() { synchronized (other) { h(); } }";
     assert_unsafe("lock", &format!("{nested} public void f() {{ synchronized (other) {{ n++; }} }}"), "opposite order");
-    assert_unsafe("rw", "public void f() { rw.readLock().lock(); n++; rw.readLock().unlock(); }", "read lock");
     assert_unsafe("this", "public synchronized void f(A a) { a.n++; }", "another object");
     assert_unsafe("lock", "public void f(java.util.concurrent.Future<Integer> x) { n = x.get(); }", "`get`");
     assert_unsafe("lock", "public void f() { n = g(); } int g() { Thread.sleep(1); return 1; }", "`sleep`");
@@ -154,4 +153,53 @@ fn volatile_is_offered_for_plain_writes_alone() {
     };
     assert_eq!(titles("n = 1"), ["Make `g` synchronized", "Make `n` volatile"]);
     assert_eq!(titles("n++"), ["Make `g` synchronized"]);
+}
+
+#[test]
+fn a_read_lock_is_swapped_for_the_write_lock_and_never_nested() {
+    let section = |mode: &str, code: &str| {
+        format!("rw.{mode}Lock().lock(); try {{ {code} }} finally {{ rw.{mode}Lock().unlock(); }}")
+    };
+    let method = |mode| format!("public int f() {{ {} {} }}", section(mode, "n++;"), section("read", "return n;"));
+    assert_fixed("rw", &method("read"), &method("write"));
+    assert_eq!(fixes("rw", &method("read")).len(), 1);
+    assert!(fixes("rw", "final Lock r = rw.readLock(); public void f() { r.lock(); n++; r.unlock(); }").is_empty());
+    let helper = format!("public void f() {{ {} }} private void g() {{ n++; }}", section("read", "g();"));
+    assert!(fixes("rw", &helper).iter().all(|(_, fixed)| !fixed.contains("writeLock")));
+}
+
+/// What each fix of the first finding makes of the text.
+fn fixed_texts(text: &str) -> Vec<String> {
+    check(text).0.diagnostics[0].fixes.iter().map(|fix| apply(text, fix)).collect()
+}
+
+#[test]
+fn a_class_that_is_a_lock_is_locked_as_one() {
+    let locked = "this.lock(); try { n++; } finally { this.unlock(); }";
+    let class = |body: &str| {
+        format!(
+            "public class A extends java.util.concurrent.locks.ReentrantLock {{ private int n; public void f() {{ {locked} }} public void g() {{ {body} }} }}"
+        )
+    };
+    assert!(check(&class("n++;")).0.diagnostics[0].message.contains("without `this.lock()`"));
+    assert_eq!(fixed_texts(&class("n++;")), [class(locked)]);
+}
+
+#[test]
+fn double_checked_locking_gets_no_second_lock() {
+    let text = "public class A { static int[] t; public static int[] f() {
+        if (t == null) synchronized (A.class) { if (t == null) t = new int[1]; } return t; } }";
+    assert_eq!(fixed_texts(text), [text.replace("static int[] t;", "static volatile int[] t;")]);
+}
+
+#[test]
+fn a_field_with_no_lock_is_given_a_monitor() {
+    let text = "public class A { private volatile int n; public void f() { n++; } public void g() { n = 0; } public int h() { return n; } }";
+    assert_eq!(fixed_texts(text), [text.replace("public void", "public synchronized void")]);
+    for text in [
+        "public class A { static int n; public static void main(String[] a) { new Thread(() -> { n++; }).start(); n++; } }",
+        "public class A { private static int n; public synchronized void f() { n++; } }",
+    ] {
+        assert_eq!(fixed_texts(text), [text.replace("n++;", "synchronized (A.class) { n++; }")]);
+    }
 }

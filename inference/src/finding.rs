@@ -22,6 +22,8 @@ pub struct Finding {
     pub primary: Label,
     /// The other accesses at fault. If `primary` is suppressed, the first of these stands in for it.
     pub unprotected: Vec<Label>,
+    /// Calls that lead to those accesses without the lock. They may repeat.
+    pub unlocked_calls: Vec<UnlockedCall>,
     /// Accesses that those conflict with.
     pub conflicting: Vec<Label>,
     /// Where the threads come from, and the calls along which the lock is missing.
@@ -38,6 +40,13 @@ pub struct Finding {
 pub struct Label {
     pub span: Span,
     pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnlockedCall {
+    pub call: Label,
+    /// The access at fault that it leads to.
+    pub access: Span,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,6 +92,7 @@ impl Finding {
             message,
             primary,
             unprotected: Vec::new(),
+            unlocked_calls: Vec::new(),
             conflicting: Vec::new(),
             explanation: Vec::new(),
             help,

@@ -41,7 +41,9 @@ impl Analysis<'_> {
             }
             Some(_) if self.is_plainly_other(shared, guard) => Protection::OtherInstance,
             Some(_) => Protection::Unsure,
-            None if self.may_hold(shared.site, &guard.lock, holding.for_reading) => Protection::Unsure,
+            None if self.may_hold(shared.site, &guard.lock, holding.for_reading, guard.is_written) => {
+                Protection::Unsure
+            }
             None => Protection::Missing,
         }
     }
@@ -89,7 +91,9 @@ impl Analysis<'_> {
     }
 
     /// Whether a lock that is not known to be held might be all the same.
-    pub fn may_hold(&self, site: Site, lock: &Lock, verdict: Verdict) -> bool {
+    pub fn may_hold(&self, site: Site, lock: &Lock, verdict: Verdict, is_written: bool) -> bool {
+        // Most of a C program is also reached from some function that this build leaves unused.
+        let doubts_unused = !(is_written && self.program.is_native());
         let could_be = |other: &Lock| {
             let siblings = matches!((other.id, lock.id), (LockId::Field(a), LockId::Field(b)) if self.program.fields[a].owner == self.program.fields[b].owner);
             let is_own_monitor =
@@ -111,7 +115,7 @@ impl Analysis<'_> {
                     self.program.class_of(caller.function).file == self.program.class_of(site.function).file
                         && is_in_doubt(caller)
                 }
-                Reason::Entry(_, entry) => entry == Entry::Unused,
+                Reason::Entry(_, entry) => doubts_unused && entry == Entry::Unused,
                 _ => false,
             })
     }

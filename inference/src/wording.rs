@@ -55,6 +55,7 @@ impl Analysis<'_> {
             message,
             primary,
             unprotected,
+            unlocked_calls: self.unlocked_calls(conflict),
             conflicting,
             explanation,
             help,
@@ -139,7 +140,23 @@ impl Analysis<'_> {
             _ if lock.kind == LockKind::Serial => "a serial executor".to_owned(),
             _ => "a lock that has no name here".to_owned(),
         };
-        self.spelling(lock.path, within).map_or(described, |spelling| format!("`{spelling}`"))
+        // A bare `this` would be taken for the monitor, which does not exclude the holder of the `Lock`.
+        let call = if lock.path.is_bare() && self.implements(lock, "Lock") { ".lock()" } else { "" };
+        self.spelling(lock.path, within).map_or(described, |spelling| format!("`{spelling}{call}`"))
+    }
+
+    /// Whether a lock is taken through this interface of `java.util.concurrent.locks`.
+    pub fn implements(&self, lock: &Lock, interface: &str) -> bool {
+        let class = match (lock.path.holder(), lock.path.root, lock.id) {
+            (Some((_, field)), ..) => self.program.fields[field].shape.class(),
+            (None, Root::This(class), _) if lock.path.is_bare() => Some(class),
+            (None, _, LockId::Instance(family)) => Some(family),
+            _ => None,
+        };
+        let classes = &self.program.classes;
+        let mut names = class.into_iter().flat_map(|it| &classes[it].ancestors).map(|&it| classes[it].qualified);
+        lock.kind == LockKind::Explicit
+            && names.any(|name| name.as_str().strip_prefix("java.util.concurrent.locks.") == Some(interface))
     }
 
     pub fn spelling(&self, path: Path, within: FunctionId) -> Option<String> {
@@ -191,6 +208,11 @@ impl Analysis<'_> {
             }
         }
         Some(text)
+    }
+
+    /// The annotation which says that a function's callers hold a lock.
+    pub fn requirement_mark(&self) -> &'static str {
+        if self.program.is_native() { "`RCC_REQUIRES`" } else { "`@GuardedBy`" }
     }
 
     fn function_name(&self, function: FunctionId) -> String {

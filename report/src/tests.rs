@@ -35,6 +35,7 @@ fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> 
         message: format!("about {subject}"),
         primary: label(word),
         unprotected: Vec::new(),
+        unlocked_calls: Vec::new(),
         conflicting: Vec::new(),
         explanation: vec![label("run")],
         help: String::new(),

@@ -111,6 +111,7 @@ fn mistake(comment: Span, subject: &str, message: String) -> Finding {
         message,
         primary: Label { span: comment, message: "in this comment".to_owned() },
         unprotected: Vec::new(),
+        unlocked_calls: Vec::new(),
         conflicting: Vec::new(),
         fixes: Vec::new(),
         explanation: Vec::new(),

@@ -6,7 +6,7 @@ use super::{Edit, Fix, Need, spelling, wrap};
 use crate::analysis::Analysis;
 
 pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
-    let Need { site, lock } = needs[0];
+    let Need { site, lock } = *needs.first()?;
     let (function, positions) = (&analysis.program.functions[site.function], analysis.code.positions.as_java()?);
     let declaration = positions.method_declaration(site.function)?.span;
     let facts = &analysis.facts.functions[site.function];

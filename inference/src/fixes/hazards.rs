@@ -13,6 +13,31 @@ use crate::call_graph::Link;
 const MAX_CALLEES: usize = 200;
 
 pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
+    find_without(analysis, need, region, None)
+}
+
+/// For a lock that takes the place of the one that `take` acquires.
+pub fn of_swap(analysis: &Analysis, need: Need, region: Span, take: OpId) -> Option<String> {
+    find_without(analysis, need, region, Some(take))
+}
+
+/// Whether a write lock would be asked for while its read lock may be held, which never returns.
+pub fn is_under_read_lock(analysis: &Analysis, need: Need, region: Span) -> bool {
+    need.is_exclusive()
+        && need.lock.kind != LockKind::Monitor
+        && held_around(analysis, need.site, region).1.contains(&(need.lock.id, Mode::Read))
+}
+
+/// The first operation of the region, and the locks that its function or a caller may hold there.
+fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, Vec<(LockId, Mode)>) {
+    let is_inside = |&op: &OpId| contains(region, analysis.code.span(Site { op, ..site }));
+    let first = analysis.code.body(site.function).ops.ids().find(is_inside).unwrap_or(site.op);
+    let own = analysis.facts.functions[site.function].lockset(first).locks().map(|it| (it.id, it.mode));
+    let order = analysis.lock_order.map(|it| it.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph)));
+    (first, own.chain(order.into_iter().flat_map(|it| it.on_entry[site.function].iter().copied())).collect())
+}
+
+fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<OpId>) -> Option<String> {
     let (Need { site, lock }, facts) = (need, analysis.facts);
     let (id, body) = (site.function, analysis.code.body(site.function));
     let order = analysis.lock_order?.get_or_init(|| LockOrder::new(facts, analysis.graph));
@@ -20,16 +45,13 @@ pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
     let is_inside = |op: OpId| contains(region, analysis.code.span(Site { function: id, op }));
     let callees = callees(analysis, id, &is_inside);
 
-    let own: Vec<Lock> = acquisitions(facts, id).into_iter().filter(|it| is_inside(it.0)).map(|it| it.1).collect();
+    let stays = |op: OpId| is_inside(op) && Some(op) != replaced;
+    let own: Vec<Lock> = acquisitions(facts, id).into_iter().filter(|it| stays(it.0)).map(|it| it.1).collect();
     let inner: Vec<&Lock> = own.iter().chain(callees.iter().flat_map(|&it| &facts.functions[it].takes)).collect();
-    let first = body.ops.ids().find(|&op| is_inside(op)).unwrap_or(site.op);
+    let (first, outer) = held_around(analysis, site, region);
     let held = facts.functions[id].lockset(first);
-    let outer: Vec<_> = held.locks().map(|it| (it.id, it.mode)).chain(order.on_entry[id].iter().copied()).collect();
 
-    let upgrades = match need.is_exclusive() {
-        true => outer.contains(&(lock.id, Mode::Read)),
-        false => inner.iter().any(|it| it.id == lock.id && it.mode == Mode::Write),
-    };
+    let upgrades = !need.is_exclusive() && inner.iter().any(|it| it.id == lock.id && it.mode == Mode::Write);
     // A C mutex that is taken twice never returns.
     let is_taken_again = outer.iter().map(|it| it.0).chain(inner.iter().map(|it| it.id)).any(|other| other == lock.id);
     if analysis.program.is_native() && is_taken_again {

@@ -1,11 +1,14 @@
 //! Edits that remove a finding. Each compiles; one that could deadlock, or that leaves work to do, says why it is unsafe.
 
 mod annotate;
+mod callers;
 mod hazards;
 mod lock_order;
 mod modifiers;
 mod native_spelling;
+mod new_lock;
 mod spelling;
+mod swap_lock;
 mod take_lock;
 mod wrap;
 
@@ -53,20 +56,33 @@ impl Analysis<'_> {
         if self.lock_order.is_none() || conflict.confidence < Confidence::Medium || is_guess {
             return Vec::new();
         }
-        let usage = &self.usages[field];
-        let need = |witness: &Witness| {
-            let guard = &usage.guards[conflict.guard?.0];
-            let object = usage.accesses.iter().find(|shared| shared.site == witness.site)?.access.object;
-            let path = if guard.is_own { self.facts.aliases.follow(object, &guard.lock.path) } else { guard.lock.path };
-            Some(Need { site: witness.site, lock: Lock { path, mode: witness.kind.mode(), ..guard.lock } })
-        };
-        let mut fixes = self.lock_fixes(conflict.faulty.iter().map(need));
         let is_double_checked = *rule == double_checked_locking::RULE;
-        if let Some(volatile) = modifiers::make_volatile(self, field, conflict, is_double_checked) {
-            fixes.insert(if is_double_checked { 0 } else { fixes.len() }, volatile);
+        let volatile = modifiers::make_volatile(self, field, conflict, is_double_checked);
+        // A lock around the first check would only nest the one that is there.
+        if is_double_checked && volatile.is_some() {
+            return volatile.into_iter().collect();
+        }
+        let needs = self.editable(conflict.faulty.iter().map(|witness| self.need(conflict, witness)));
+        let mut fixes: Vec<_> = self.callers_fix(&needs).into_iter().chain(self.lock_fixes(&needs)).collect();
+        fixes.extend(volatile);
+        if conflict.guard.is_none() && needs.is_empty() {
+            let needs = self.editable(new_lock::needs(self, field, conflict).into_iter().map(Some));
+            fixes.extend(take_lock::fix(self, &needs));
         }
         fixes.sort_by_key(|fix| fix.hazard.is_some());
         fixes
+    }
+
+    /// The field's guard, or else the lock that a write holds only for reading.
+    fn need(&self, conflict: &Conflict, witness: &Witness) -> Option<Need> {
+        let (Subject::Field(field), Some((guard, _))) = (conflict.subject, conflict.guard) else {
+            let lock = witness.locks.iter().find(|lock| lock.mode < witness.kind.mode())?;
+            return Some(Need { site: witness.site, lock: Lock { mode: Mode::Write, ..*lock } });
+        };
+        let (usage, guard) = (&self.usages[field], &self.usages[field].guards[guard]);
+        let object = usage.accesses.iter().find(|shared| shared.site == witness.site)?.access.object;
+        let path = if guard.is_own { self.facts.aliases.follow(object, &guard.lock.path) } else { guard.lock.path };
+        Some(Need { site: witness.site, lock: Lock { path, mode: witness.kind.mode(), ..guard.lock } })
     }
 
     /// For calls of `callee` that do not hold the lock that it requires.
@@ -76,23 +92,39 @@ impl Analysis<'_> {
         }
         let need = |site: Site| {
             let call = self.facts.functions[site.function].calls.iter().find(|call| call.op == site.op)?;
-            let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
-            let path = self.facts.aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument);
-            Some(Need { site, lock: self.facts.aliases.moved_lock(lock, path) })
+            Some(Need { site, lock: callers::at_call(self, callee, call, lock) })
         };
-        let mut fixes = self.lock_fixes(sites.map(need));
+        let mut fixes = self.lock_fixes(&self.editable(sites.map(need)));
         fixes.sort_by_key(|fix| fix.hazard.is_some());
         fixes
     }
 
-    fn lock_fixes(&self, needs: impl Iterator<Item = Option<Need>>) -> Vec<Fix> {
+    /// Those in code that may be edited. Empty if any is unknown.
+    fn editable(&self, needs: impl Iterator<Item = Option<Need>>) -> Vec<Need> {
         // Nobody reviews a fix of more places than this.
         const MAX_NEEDS: usize = 64;
         let is_editable = |need: &Need| self.program.class_of(need.site.function).role != FileRole::Unreported;
         let needs: Option<Vec<Need>> =
             needs.filter(|need| need.as_ref().is_none_or(is_editable)).take(MAX_NEEDS + 1).collect();
-        let Some(needs) = needs.filter(|needs| (1..=MAX_NEEDS).contains(&needs.len())) else { return Vec::new() };
-        [take_lock::fix(self, &needs), annotate::fix(self, &needs)].into_iter().flatten().collect()
+        needs.filter(|needs| needs.len() <= MAX_NEEDS).unwrap_or_default()
+    }
+
+    fn lock_fixes(&self, needs: &[Need]) -> Vec<Fix> {
+        [swap_lock::fix, take_lock::fix, annotate::fix].into_iter().filter_map(|fix| fix(self, needs)).collect()
+    }
+
+    /// Where other callers of a helper take the lock for it, so do those that did not.
+    fn callers_fix(&self, needs: &[Need]) -> Option<Fix> {
+        let (in_helpers, mut moved): (Vec<Need>, Vec<Need>) =
+            needs.iter().partition(|&&it| callers::is_locked_for(self, it));
+        let helper = self.program.functions[in_helpers.first()?.site.function].name;
+        for need in in_helpers {
+            let found = Some(callers::find(self, need)).filter(|it| it.is_complete && !it.unlocked.is_empty())?;
+            moved.extend(found.unlocked.into_iter().map(|(call, _)| call));
+        }
+        let fix = take_lock::fix(self, &self.editable(moved.into_iter().map(Some)))?;
+        let title = format!("{}, before `{helper}` is called", fix.title.replace(" here", ""));
+        Some(Fix { title, ..fix })
     }
 }
 

@@ -7,6 +7,7 @@ use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements
 use super::wrap::{self, Locking};
 use super::{Edit, Fix, Need, contains, hazards, modifiers, native_spelling, spelling};
 use crate::analysis::Analysis;
+use crate::call_graph::Entry;
 
 struct Region {
     need: Need,
@@ -34,8 +35,11 @@ pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
             None => merged.push(region),
         }
     }
+    if merged.iter().any(|it| hazards::is_under_read_lock(analysis, it.need, it.statements.span)) {
+        return None;
+    }
     let mut edits: Vec<Edit> = merged.iter().map(|region| edit(analysis, region)).collect::<Option<_>>()?;
-    let Need { site, lock } = needs[0];
+    let Need { site, lock } = *needs.first()?;
     let name = analysis.lock_name(&lock, site.function);
     let mut title = match &merged[..] {
         [only] if only.is_method => format!("Make `{}` synchronized", analysis.program.functions[site.function].name),
@@ -56,6 +60,7 @@ fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
     let (function, path) = (&analysis.program.functions[id], need.lock.path);
     let is_own_monitor = need.lock.kind == LockKind::Monitor
         && path.is_bare()
+        && analysis.graph.entries[id] != Some(Entry::Main)
         && !analysis.program.class_of(id).is(ClassFlags::INTERFACE)
         && path.root
             == if function.is(FunctionFlags::STATIC) {
@@ -99,12 +104,7 @@ fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {
         return Some(wrap::edit(positions.text(span.file), region.statements, &calls));
     }
     let object = spelling::expression(analysis, site, lock.path, span)?;
-    let is_a = |name: &str| {
-        let class = lock.path.holder().and_then(|(_, field)| program.fields[field].shape.class());
-        let mut ancestors = class.into_iter().flat_map(|class| &program.classes[class].ancestors);
-        ancestors
-            .any(|&it| program.classes[it].qualified.as_str().strip_prefix("java.util.concurrent.locks.") == Some(name))
-    };
+    let is_a = |interface| analysis.implements(&lock, interface);
     let locking = match lock.kind {
         LockKind::Monitor => Locking::Monitor(object),
         LockKind::Explicit if is_a("Lock") => Locking::Explicit(object),

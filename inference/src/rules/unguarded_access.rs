@@ -87,6 +87,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         let holds_read_lock = worst.locks.iter().any(|held| held.id == guard.lock.id && held.mode < worst.kind.mode());
         let changes = |step| matches!(step, Step::Field(it) if !analysis.facts.aliases.origins[it].is_stable);
         let is_reassigned = analysis.context.reading.is_strict && guard.lock.path.steps().any(changes);
+        let routine = if analysis.program.is_native() { "function" } else { "method" };
         let (message, help) = match (worst.is_unsure, holds_read_lock) {
             _ if is_reassigned => (
                 format!("`{name}` is guarded by {lock}, which is reassigned, and so proves nothing"),
@@ -102,7 +103,10 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
             ),
             (false, false) => (
                 format!("`{name}` is guarded by {lock}, but is {verb} without it"),
-                format!("hold {lock} here, or mark the method `@GuardedBy` so that its callers must"),
+                format!(
+                    "hold {lock} here, or mark the {routine} {} so that its callers must",
+                    analysis.requirement_mark()
+                ),
             ),
         };
         Some(analysis.finding(&RULE, &conflict, message, help))

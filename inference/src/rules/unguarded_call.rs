@@ -81,7 +81,7 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
     let is_unsure = |call: &RequiredCall| match analysis.conditions.is_true(call.loosely) {
         _ if analysis.context.reading.is_strict => false,
         true => !(call.is_on_itself && call.loosely == Verdict::Yes && !analysis.is_vague(&call.lock)),
-        false => analysis.may_hold(call.site, &call.lock, call.loosely),
+        false => analysis.may_hold(call.site, &call.lock, call.loosely, true),
     };
     let mut broken: Vec<&RequiredCall> =
         calls.iter().filter(|call| !analysis.conditions.is_true(call.exactly)).collect();
@@ -110,9 +110,10 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         message,
         primary: labels.remove(0),
         unprotected: labels,
+        unlocked_calls: Vec::new(),
         conflicting: vec![Label { span: declaration, message: format!("declared here to require {lock}") }],
         fixes: analysis.call_fixes(first.callee, first.lock, broken.iter().filter(|_| is_sure).map(|call| call.site)),
         explanation: analysis.chain_labels(&chain),
-        help: format!("hold {lock} around the call, or mark the caller `@GuardedBy` too"),
+        help: format!("hold {lock} around the call, or mark the caller {} too", analysis.requirement_mark()),
     })
 }
