@@ -2,6 +2,7 @@
 
 use rcc_workspace::Severity;
 use rcc_workspace::live::{Notice, Point, Related};
+use serde_json::json;
 use tower_lsp::lsp_types::*;
 
 use crate::documents::Documents;
@@ -37,6 +38,7 @@ pub fn diagnostic(notice: &Notice, documents: &Documents) -> Diagnostic {
         source: Some(crate::NAME.to_owned()),
         message: notice.message.clone(),
         related_information: (!notice.related.is_empty()).then(|| notice.related.iter().filter_map(related).collect()),
+        data: notice.primary.as_ref().map(|place| json!({"primary": documents.location(place)})),
         ..Diagnostic::default()
     }
 }

@@ -33,6 +33,8 @@ pub struct Engine {
     live: Live,
     documents: Documents,
     settings: Settings,
+    /// What was wrong with the last settings that were sent.
+    complaints: Vec<String>,
     support: Support,
     queries: VecDeque<Query>,
     receiver: Receiver,
@@ -51,6 +53,7 @@ impl Engine {
             live: Live::new(support.units),
             documents: Documents::default(),
             settings: Settings::default(),
+            complaints: Vec::new(),
             support,
             queries: VecDeque::new(),
             receiver,

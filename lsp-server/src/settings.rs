@@ -4,6 +4,11 @@ use rcc_workspace::live::Overrides;
 use rcc_workspace::{Confidence, Named};
 use serde_json::Value;
 
+const KEYS: [&str; 4] = ["strict", "minConfidence", "inlayHints", "codeLens"];
+
+/// What VS Code keeps in the same section for itself.
+const CLIENT_KEYS: [&str; 2] = ["path", "trace"];
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Settings {
     pub overrides: Overrides,
@@ -12,7 +17,7 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// Returns a complaint for each bad value, which leaves its setting as it was. Other keys are the editor's own.
+    /// Returns a complaint for each unknown key, and for each bad value, which leaves its setting as it was.
     pub fn update(&mut self, json: &Value) -> Vec<String> {
         const FLAG: &str = "true, false or null";
         if !json.is_object() && !json.is_null() {
@@ -25,7 +30,10 @@ impl Settings {
             read(json, "inlayHints", &mut self.inlay_hints, Value::as_bool, FLAG),
             read(json, "codeLens", &mut self.code_lens, Value::as_bool, FLAG),
         ];
-        complaints.into_iter().flatten().collect()
+        let keys = json.as_object().into_iter().flat_map(|it| it.keys()).map(String::as_str);
+        let unknown = keys.filter(|key| !KEYS.contains(key) && !CLIENT_KEYS.contains(key));
+        let unknown = unknown.map(|key| format!("there is no setting `{key}`: expected one of {}", KEYS.join(", ")));
+        complaints.into_iter().flatten().chain(unknown).collect()
     }
 
     pub fn shows_hints(&self) -> bool {

@@ -25,10 +25,14 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
         let Some(severity) = config.severity(rule) else { continue };
         let Some(mut finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
         finding.fixes.retain(|fix| fix.edits.iter().all(|edit| is_reported(edit.span.file)));
+        let declaration = finding.declaration;
         let finding = retain_accesses(finding, |span| !suppressions.covers(rule, span))
             .filter(|finding| !suppressions.covers(rule, finding.declaration));
         match finding {
-            None => summary.suppressed += 1,
+            None => {
+                summary.suppressed += 1;
+                summary.suppressed_subjects.push(declaration);
+            }
             Some(finding) if finding.confidence < config.min_confidence => summary.hidden += 1,
             Some(finding) => diagnostics.push(diagnostic(finding, severity, fingerprint, &positions)),
         }
@@ -56,6 +60,7 @@ pub(crate) fn not_analyzed(workspace: &Workspace, gaps: &[Gap]) -> Vec<NotAnalyz
 /// Drops the accesses at fault that `keep` refuses. The finding lasts as long as one is left to be its primary.
 fn retain_accesses(mut finding: Finding, keep: impl Fn(Span) -> bool) -> Option<Finding> {
     finding.unprotected.retain(|access| keep(access.span));
+    finding.unlocked_calls.retain(|it| keep(it.call.span) && keep(it.access));
     if !keep(finding.primary.span) {
         if finding.unprotected.is_empty() {
             return None;
@@ -68,6 +73,9 @@ fn retain_accesses(mut finding: Finding, keep: impl Fn(Span) -> bool) -> Option<
 fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positions: &Positions) -> Diagnostic {
     let location = positions.locate(finding.primary.span);
     let remark = |label: Label| Remark { location: positions.locate(label.span), message: label.message };
+    let mut calls: Vec<_> = finding.unlocked_calls.into_iter().map(|it| it.call).collect();
+    calls.sort();
+    calls.dedup_by_key(|call| call.span);
     Diagnostic {
         rule: finding.rule.name,
         severity,
@@ -78,6 +86,7 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
         label: finding.primary.message,
         unprotected_count: finding.unprotected.len(),
         related: finding.unprotected.into_iter().chain(finding.conflicting).map(remark).collect(),
+        unlocked_calls: calls.into_iter().map(remark).collect(),
         declaration: finding.declaration,
         explanation: finding.explanation.into_iter().map(remark).collect(),
         help: finding.help,

@@ -15,6 +15,7 @@ mod program;
 mod project;
 mod rollback;
 mod setup;
+mod unfinished;
 mod view;
 
 use std::path::{Path, PathBuf};
@@ -99,9 +100,9 @@ impl Live {
         self.buffers.open.contains_key(path)
     }
 
-    /// From now on the buffer is analysed as it is, even if it does not parse.
+    /// A change that only looked unfinished is now analysed. One that is plainly broken is still held back.
     pub fn save(&mut self, path: &Path) {
-        if self.buffers.open.get_mut(path).is_some_and(Buffer::accept) {
+        if self.buffers.open.get_mut(path).is_some_and(Buffer::save) {
             self.projects.iter_mut().for_each(|project| project.buffer_changed(path));
         }
     }
@@ -163,7 +164,7 @@ impl Live {
             tally.errors.extend(project.errors());
         }
         for notice in self.notices().flat_map(|(_, notices)| notices) {
-            tally.findings += usize::from(notice.rule.is_some());
+            tally.findings += usize::from(notice.is_finding());
             tally.not_analyzed += usize::from(notice.is_gap());
         }
         tally.errors.sort();

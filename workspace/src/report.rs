@@ -37,6 +37,9 @@ pub struct Diagnostic {
     pub related: Vec<Remark>,
     #[serde(skip)]
     pub(crate) unprotected_count: usize,
+    /// The calls that lead to an unprotected access without the lock.
+    #[serde(skip)]
+    pub(crate) unlocked_calls: Vec<Remark>,
     /// Where the subject is declared.
     #[serde(skip)]
     pub(crate) declaration: Span,
@@ -110,6 +113,9 @@ pub struct Summary {
     pub unreported: usize,
     /// Findings that comments removed altogether.
     pub suppressed: usize,
+    /// Where the subjects of those are declared.
+    #[serde(skip)]
+    pub suppressed_subjects: Vec<Span>,
     /// Findings below the minimum confidence.
     pub hidden: usize,
     /// How many files each language that rcc does not read has.

@@ -32,7 +32,7 @@ fn suppression_removes_a_finding_with_all_its_accesses() {
     for (text, next_line) in [(RACY, "public void take"), (&twice, "private int cents")] {
         let project = Project::new(&[("Till.java", text)]);
         let mut client = project.serve(json!({}));
-        assert_eq!(client.opened("Till.java", text).len(), 1);
+        assert!(!client.opened("Till.java", text).is_empty());
         let suppressed = apply(text, titled(&client.actions("Till.java", 5), "Suppress"), &project.uri("Till.java"));
         assert_contains(&suppressed, &format!("    // rcc: ignore[data-race] TODO: say why\n    {next_line}"));
         assert!(client.replaced("Till.java", &suppressed).is_empty());

@@ -66,3 +66,23 @@ fn half_typed_code_keeps_its_findings() {
     let codes: Vec<_> = diagnostics.iter().map(|it| it["code"].as_str().unwrap()).collect();
     assert_eq!(codes, ["data-race", "not-analyzed"]);
 }
+
+#[test]
+fn saving_accepts_what_only_a_header_makes_sense_of() {
+    let header = format!("{HEADER}#define THEN\n#define WHEN if (\n#define DO )\n");
+    let project = Project::new(&[("till.c", SOURCE), ("till.h", &header)]);
+    let mut client = project.serve(json!({}));
+    client.opened("till.c", SOURCE);
+    client.replaced("till.c", &SOURCE.replace("t->cents--;", "WHEN t != 0 DO THEN return;"));
+    client.document_event("didSave", "till.c");
+    client.until_flagged(&[]);
+}
+
+#[test]
+fn a_read_lock_is_swapped_for_the_write_lock() {
+    let text = "#include <rcc.h>\nstatic pthread_rwlock_t lock;\nstatic int RCC_LOCKED(lock) hits;
+void hit(void) { pthread_rwlock_rdlock(&lock); hits++; pthread_rwlock_unlock(&lock); }\n";
+    let project = Project::new(&[("hits.c", text)]);
+    let action = &project.serve(json!({})).actions("hits.c", 3)[0];
+    assert_eq!(crate::text::apply(text, action, &project.uri("hits.c")), text.replace("rdlock", "wrlock"));
+}

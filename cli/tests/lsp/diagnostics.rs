@@ -39,6 +39,17 @@ fn a_buffer_stands_in_for_the_disk_until_it_is_closed() {
 }
 
 #[test]
+fn a_closed_file_is_published_again_though_nothing_changed() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({}));
+    client.opened("Till.java", RACY);
+    client.settle();
+    client.published.clear();
+    client.document_event("didClose", "Till.java");
+    client.until_flagged(&["Till.java"]);
+}
+
+#[test]
 fn an_edit_publishes_its_own_file_first_and_then_only_those_that_changed() {
     let project = Project::new(&[("Shop.java", LOCKED_CALLER), ("Stock.java", SHARED), ("Till.java", RACY)]);
     let mut client = project.serve(json!({}));
@@ -46,7 +57,7 @@ fn an_edit_publishes_its_own_file_first_and_then_only_those_that_changed() {
     client.until_flagged(&["Till.java"]);
     client.log.clear();
     client.replace("Shop.java", UNLOCKED_CALLER);
-    client.until_flagged(&["Stock.java", "Till.java"]);
+    client.until_flagged(&["Shop.java", "Stock.java", "Till.java"]);
     client.settle();
     let uris: Vec<_> = client.sent("textDocument/publishDiagnostics").iter().map(|it| it["uri"].clone()).collect();
     assert_eq!(uris, [project.uri("Shop.java"), project.uri("Stock.java")]);
@@ -65,7 +76,7 @@ fn a_client_that_pulls_is_sent_nothing_and_is_told_when_to_ask_again() {
     let again = client.about("Stock.java", "textDocument/diagnostic", json!({"previousResultId": report["resultId"]}));
     assert_eq!(again["kind"], "unchanged");
     let all = client.request("workspace/diagnostic", json!({"previousResultIds": []}));
-    assert_eq!(all["items"][0]["items"], report["items"]);
+    assert!(all["items"].as_array().unwrap().iter().any(|it| it["items"] == report["items"]));
 
     client.log.clear();
     client.replace("Shop.java", LOCKED_CALLER);

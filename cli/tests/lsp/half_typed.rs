@@ -59,7 +59,7 @@ fn no_edit_is_offered_on_a_line_that_was_rolled_back() {
 }
 
 #[test]
-fn a_file_that_is_opened_or_saved_broken_is_analysed_as_it_is() {
+fn a_broken_file_is_analysed_as_it_is_when_opened_but_not_when_saved() {
     let broken = RACY.replace("cents--;", "if (;");
     let project = Project::new(&[("Till.java", RACY)]);
     let as_opened = project.serve(json!({})).opened("Till.java", &broken);
@@ -69,5 +69,24 @@ fn a_file_that_is_opened_or_saved_broken_is_analysed_as_it_is() {
     client.opened("Till.java", RACY);
     assert_eq!(with_code(&client.replaced("Till.java", &broken), "data-race").len(), 1);
     client.document_event("didSave", "Till.java");
-    client.until(|client| client.published.get(&project.uri("Till.java")) == Some(&as_opened));
+    client.settle();
+    assert_eq!(with_code(&client.replaced("Till.java", &format!("{broken}\n")), "data-race").len(), 1);
+}
+
+#[test]
+fn a_line_that_parses_only_with_the_next_is_held_back_until_it_is_saved() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({}));
+    let before = client.opened("Till.java", RACY);
+    for (word, line) in [
+        ("static", "    private int cents"),
+        ("private", "    public void take"),
+        ("synchronized", "    public void take"),
+    ] {
+        let diagnostics = client.replaced("Till.java", &RACY.replace(line, &format!("    {word}\n{line}")));
+        let messages: Vec<_> = diagnostics.iter().map(|it| &it["message"]).collect();
+        assert_eq!((messages.len(), messages[0]), (2, &before[0]["message"]), "{word}");
+    }
+    client.document_event("didSave", "Till.java");
+    client.until_flagged(&[]);
 }

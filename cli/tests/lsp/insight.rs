@@ -100,3 +100,22 @@ fn explain_gives_the_finding_and_then_the_declaration() {
     assert_eq!(client.about("Till.java", "rcc/explain", nowhere.clone()), json!([]));
     assert_eq!(client.about("Missing.java", "rcc/explain", nowhere), json!([]));
 }
+
+#[test]
+fn a_guard_that_is_only_likely_is_called_so() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({}));
+    let text = hover(&mut client, "Till.java", position(RACY, "Till"));
+    assert!(text.starts_with("The lock of `Till` likely guards `cents`."), "{text}");
+    let lenses = client.about("Till.java", "textDocument/codeLens", json!({}));
+    assert_eq!(lenses[0]["command"]["title"], "likely guards cents");
+}
+
+#[test]
+fn hover_gives_the_help_or_says_that_the_finding_is_suppressed() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({}));
+    assert_contains(&hover(&mut client, "Till.java", position(RACY, "cents")), "**Help**\n- hold `this`");
+    client.open("Till.java", &RACY.replace("cents--; }", "cents--; } // rcc: ignore[data-race] rare"));
+    assert_contains(&hover(&mut client, "Till.java", position(RACY, "cents")), "A comment suppresses the finding.");
+}

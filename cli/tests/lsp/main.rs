@@ -8,6 +8,7 @@ mod disk;
 mod half_typed;
 mod insight;
 mod lifecycle;
+mod marks;
 mod positions;
 mod project;
 mod random_edits;

@@ -62,3 +62,12 @@ fn settings_are_pulled_and_a_bad_value_is_reported_and_ignored() {
     assert_contains(complaint["params"]["message"].as_str().unwrap(), "`strict` is ignored");
     assert_eq!(client.opened("Counter.java", UNPROVED).len(), 1);
 }
+
+#[test]
+fn a_misspelt_key_is_reported() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({}));
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"rcc": {"min_confidence": "low"}}}));
+    let complaint = client.seen(|it| it["method"] == "window/showMessage");
+    assert_contains(complaint["params"]["message"].as_str().unwrap(), "no setting `min_confidence`");
+}

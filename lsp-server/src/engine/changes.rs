@@ -49,7 +49,7 @@ impl Engine {
         if let Some(twin) = self.documents.at(&closed.path) {
             self.live.edit(&twin.path, &twin.text);
         }
-        self.publisher.note_general_change();
+        self.publisher.note_close(&closed.path);
         self.outdate_queries(uri);
     }
 
@@ -62,7 +62,11 @@ impl Engine {
 
     fn configure(&mut self, json: &Value) {
         let old = self.settings;
-        self.settings.update(json).iter().for_each(|complaint| self.outbox.show(MessageType::WARNING, complaint));
+        let complaints = self.settings.update(json);
+        // A client may send the same settings in three ways as it starts.
+        let new = complaints.iter().filter(|it| !self.complaints.contains(it));
+        new.for_each(|complaint| self.outbox.show(MessageType::WARNING, complaint));
+        self.complaints = complaints;
         if self.settings != old {
             self.live.set_overrides(self.settings.overrides);
             self.publisher.note_general_change();

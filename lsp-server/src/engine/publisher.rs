@@ -22,6 +22,8 @@ pub struct Publisher {
     board: watch::Sender<Board>,
     /// The files that were opened or edited since the last time, the latest first.
     edited: Vec<PathBuf>,
+    /// The files that were closed since then. Some clients forget their diagnostics, and need them again.
+    closed: Vec<PathBuf>,
     /// Whether the settings, the folders or the set of open files have changed since then.
     has_general_change: bool,
     results: u64,
@@ -31,13 +33,28 @@ pub struct Publisher {
 
 impl Publisher {
     pub fn new(support: Support, outbox: Outbox, board: watch::Sender<Board>) -> Publisher {
-        let (edited, errors) = (Vec::new(), Vec::new());
-        Publisher { support, outbox, board, edited, has_general_change: false, results: 0, status: None, errors }
+        let (edited, closed, errors) = Default::default();
+        Publisher {
+            support,
+            outbox,
+            board,
+            edited,
+            closed,
+            has_general_change: false,
+            results: 0,
+            status: None,
+            errors,
+        }
     }
 
     pub fn note_edit(&mut self, path: &Path) {
         self.edited.retain(|it| it != path);
         self.edited.insert(0, path.to_owned());
+    }
+
+    pub fn note_close(&mut self, path: &Path) {
+        self.closed.push(path.to_owned());
+        self.note_general_change();
     }
 
     pub fn note_general_change(&mut self) {
@@ -68,9 +85,13 @@ impl Publisher {
         for path in edited {
             self.update_file(path, notices(path), documents);
         }
+        let closed = std::mem::take(&mut self.closed);
         let mut changed: Vec<PathBuf> = {
             let before = &self.board.borrow().files;
-            let differs = |path: &&Path| before.get(*path).is_none_or(|entry| entry.notices != notices(path));
+            let differs = |path: &&Path| {
+                closed.iter().any(|it| it == path)
+                    || before.get(*path).is_none_or(|entry| entry.notices != notices(path))
+            };
             let cleared = before.keys().map(PathBuf::as_path).filter(|path| !now.contains_key(path));
             now.keys().copied().filter(differs).chain(cleared).map(Path::to_owned).collect()
         };

@@ -16,7 +16,7 @@ use crate::{AnnotateOptions, Diagnostic, Fix, rewrite};
 pub struct Action {
     pub title: String,
     pub kind: ActionKind,
-    /// The finding that it removes.
+    /// The mark, on the lines that were asked about, of the finding that it removes.
     pub finding: Option<Notice>,
     pub changes: Vec<Change>,
 }
@@ -46,7 +46,9 @@ impl View<'_> {
             let fixes = same.map_or(Vec::new(), |it| it.fixes.clone());
             let first_safe = fixes.iter().position(|fix| fix.safe);
             let fixes = fixes.into_iter().enumerate().map(|(at, fix)| self.fix(fix, Some(at) == first_safe));
-            let notice = self.program.finding_notice(&finding, self.buffers);
+            let is_here =
+                |it: &Notice| Some(&it.place.path) == self.program.path(self.file) && it.place.reaches(&lines);
+            let notice = self.program.finding_notices(&finding, self.buffers).into_iter().find(is_here);
             let remedies = fixes.chain([self.suppression(&finding)]).flatten();
             actions.extend(remedies.map(|action| Action { finding: notice.clone(), ..action }));
         }
@@ -70,7 +72,7 @@ impl View<'_> {
     fn suppression(&self, finding: &Diagnostic) -> Option<Action> {
         let workspace = &self.program.workspace;
         let is_reported = workspace.is_reported(finding.declaration.file);
-        let on_declaration = is_reported && !finding.unprotected().is_empty();
+        let on_declaration = is_reported && faults(finding).count() > 1;
         let spans: Vec<_> = if on_declaration { vec![finding.declaration] } else { faults(finding).collect() };
         let mut changes: Vec<Change> = Vec::new();
         for span in spans {

@@ -5,10 +5,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use line_index::LineIndex;
-use rcc_analysis::Database;
+use rcc_analysis::{Database, Language};
 
 use super::rollback::{self, Repair, Rollback};
-use super::{Point, Units};
+use super::{Point, Units, unfinished};
 use crate::{decode, rewrite};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -28,6 +28,8 @@ pub(super) struct Buffer {
     analysed: Option<Repair>,
     /// Whether `analysed` takes account of the latest `typed`.
     is_settled: bool,
+    /// Whether `typed` has been saved.
+    is_saved: bool,
 }
 
 impl Buffers {
@@ -52,6 +54,7 @@ impl Buffer {
             line_end: rewrite::line_end(text, 0),
             analysed: None,
             is_settled: false,
+            is_saved: false,
         }
     }
 
@@ -59,13 +62,11 @@ impl Buffer {
         *self = Buffer { analysed: self.analysed.take(), ..Buffer::new(text) };
     }
 
-    /// Gives up any rollback. Returns whether that may change what is analysed.
-    pub fn accept(&mut self) -> bool {
-        let is_changed = !self.is_settled || self.rollback().is_some();
-        if is_changed {
-            (self.analysed, self.is_settled) = (None, false);
-        }
-        is_changed
+    /// Returns whether that may change what is analysed.
+    pub fn save(&mut self) -> bool {
+        self.is_saved = true;
+        self.is_settled &= self.rollback().is_none();
+        !self.is_settled
     }
 
     fn settle(&mut self, path: &Path) {
@@ -75,12 +76,17 @@ impl Buffer {
         if decode::admit(&self.typed).is_err() {
             return;
         }
-        let count_errors = |text: &str| Database::syntax_errors(&path.to_string_lossy(), text);
-        let errors = count_errors(&self.typed);
-        self.analysed = Some(match last {
-            Some(last) if errors > last.errors => rollback::repair(&last.text, last.errors, &self.typed, count_errors),
-            _ => Repair { text: self.typed.clone(), errors, rollback: Rollback::default() },
+        let (path, typed) = (path.to_string_lossy(), &self.typed);
+        let (language, errors) = (Language::of(&path), Database::syntax_errors(&path, typed));
+        let repair = last.and_then(|Repair { text: last, errors: allowed, .. }| {
+            let run_ons = |text: &str| if self.is_saved { 0 } else { unfinished::run_ons(&last, text, language) };
+            // C is parsed here without its headers, whose macros may make sense of what seems broken.
+            let is_meant = || self.is_saved && language == Language::C && unfinished::is_whole(&last, typed, language);
+            let count_faults = |text: &str| Database::syntax_errors(&path, text) + run_ons(text);
+            (errors + run_ons(typed) > allowed && !is_meant())
+                .then(|| rollback::repair(&last, allowed, typed, count_faults))
         });
+        self.analysed = repair.or_else(|| Some(Repair { text: typed.clone(), errors, rollback: Rollback::default() }));
     }
 
     /// The text to analyse, or the reason that there is none.

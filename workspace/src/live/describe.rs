@@ -5,7 +5,7 @@ use std::ops::Range;
 use rcc_analysis::{Cancelled, FileRole, Progress, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Label, Status};
 
-use super::headline::{guard, headline, is_main_lock, needs_no_lock};
+use super::headline::{guard, headline, is_guard_proved, is_main_lock, needs_no_lock};
 use super::margin::guarded_by;
 use super::view::faults;
 use super::{Place, Point, View};
@@ -64,7 +64,15 @@ impl View<'_> {
     fn declaration(&self, declaration: &Declaration, guarded: &[&Declaration], depth: Depth) -> Node {
         let findings: Vec<_> = self.findings_about(declaration).collect();
         let has_findings = !findings.is_empty();
-        let label = headline(declaration, guarded, has_findings);
+        let mut suppressed = self.program.report.summary.suppressed_subjects.iter();
+        let is_suppressed =
+            declaration.kind == DeclarationKind::Field && suppressed.any(|&it| contains(it, declaration.name));
+        let mut label = headline(declaration, guarded, has_findings || is_suppressed);
+        if is_suppressed {
+            label += " A comment suppresses the finding.";
+        }
+        let (proved, likely): (Vec<&&Declaration>, Vec<_>) = guarded.iter().partition(|it| is_guard_proved(it));
+        let help = findings.iter().map(|it| Node { label: it.help.clone(), place: None, children: Vec::new() });
         let field = |it: &&Declaration| self.leaf(format!("`{}`", it.subject), it.name);
         let finding = |it: &Diagnostic| self.leaf(it.message.clone(), it.location.span);
         // A field's proof opens with the verdict, which the headline has given.
@@ -72,8 +80,10 @@ impl View<'_> {
         let proof = declaration.proof.iter().skip(usize::from(is_verdict_given && declaration.is_safe));
         let has_place = |it: &&Annotation| depth == Depth::Full || explains_headline(declaration, it, has_findings);
         let sections = [
-            section("Guards", guarded.iter().map(field)),
-            section("Findings", findings.into_iter().map(finding)),
+            section("Guards", proved.into_iter().map(field)),
+            section("Likely guards", likely.into_iter().map(field)),
+            section("Findings", findings.iter().copied().map(finding)),
+            section("Help", help.filter(|_| depth == Depth::Brief && declaration.kind == DeclarationKind::Field)),
             section(if declaration.is_safe { "Proof" } else { "Not proved" }, proof.map(|it| self.step(it))),
         ];
         let refuted = declaration.annotations.iter().filter(has_place).map(|it| self.refutation(it));
@@ -89,8 +99,9 @@ impl View<'_> {
     fn finding(&self, finding: &Diagnostic) -> Node {
         let remark = |it: &Remark| self.leaf(it.message.clone(), it.location.span);
         let primary = self.leaf(finding.label.clone(), finding.location.span);
+        let others = finding.unprotected().iter().chain(&finding.unlocked_calls);
         let sections = [
-            section("At fault", [primary].into_iter().chain(finding.unprotected().iter().map(remark))),
+            section("At fault", [primary].into_iter().chain(others.map(remark))),
             section("Conflicts with", finding.conflicting().iter().map(remark)),
             section("Why", finding.explanation.iter().map(remark)),
         ];

@@ -13,14 +13,28 @@ const MAIN_LOCK: &str = "MainLock";
 /// `guarded` are the fields that it guards as a lock.
 pub(super) fn headline(declaration: &Declaration, guarded: &[&Declaration], has_findings: bool) -> String {
     let name = simple_name(declaration);
-    let guards = listing(guarded.iter().map(|field| format!("`{}`", simple_name(field))));
+    let guards = guarding(guarded, |name| format!("`{name}`"));
     match declaration.kind {
-        DeclarationKind::Field if !guarded.is_empty() && !has_findings => format!("`{name}` guards {guards}."),
+        DeclarationKind::Field if !guarded.is_empty() && !has_findings => format!("`{name}` {guards}."),
         DeclarationKind::Field => field(declaration, name, has_findings),
         DeclarationKind::Method => method(declaration, name),
-        DeclarationKind::Class if !guarded.is_empty() => format!("The monitor of `{name}` guards {guards}."),
+        DeclarationKind::Class if !guarded.is_empty() => format!("The lock of `{name}` {guards}."),
         DeclarationKind::Class => class(declaration, name, has_findings),
     }
+}
+
+/// As in `guards a and b, and likely guards c`.
+pub(super) fn guarding(guarded: &[&Declaration], quote: fn(&str) -> String) -> String {
+    let clause = |(verb, is_proved): (&str, bool)| {
+        let fields = guarded.iter().filter(|it| is_guard_proved(it) == is_proved);
+        let names = listing(fields.map(|field| quote(simple_name(field))));
+        (!names.is_empty()).then(|| format!("{verb} {names}"))
+    };
+    [("guards", true), ("likely guards", false)].into_iter().filter_map(clause).collect::<Vec<_>>().join(", and ")
+}
+
+pub(super) fn is_guard_proved(field: &Declaration) -> bool {
+    guard(field).is_some_and(|guard| guard.status == Status::Proved)
 }
 
 fn field(field: &Declaration, name: &str, has_findings: bool) -> String {
@@ -92,7 +106,7 @@ pub(super) fn simple_name(declaration: &Declaration) -> &str {
 }
 
 /// As in `a, b, c and 2 more`.
-pub(super) fn listing(names: impl Iterator<Item = String>) -> String {
+fn listing(names: impl Iterator<Item = String>) -> String {
     let mut names: Vec<_> = names.collect();
     if names.len() > LISTED + 1 {
         let more = names.split_off(LISTED).len();

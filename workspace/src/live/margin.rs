@@ -3,7 +3,7 @@
 use rcc_analysis::{Cancelled, Progress, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
 
-use super::headline::{guard, headline, is_main_lock, listing, simple_name};
+use super::headline::{guard, guarding, headline, is_main_lock};
 use super::{Place, Point, View};
 use crate::Claim;
 
@@ -52,7 +52,7 @@ impl View<'_> {
             let fields = guarded_by(lock, &declarations);
             Some(Lens {
                 lock: self.place(lock)?,
-                title: format!("guards {}", listing(fields.iter().map(|field| simple_name(field).to_owned()))),
+                title: guarding(&fields, str::to_owned),
                 guarded: fields.iter().filter_map(|field| self.place(field.name)).collect(),
             })
         };

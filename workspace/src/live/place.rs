@@ -1,6 +1,6 @@
 //! Positions as an editor counts them.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -31,6 +31,10 @@ impl Place {
     pub(super) fn start_of_line(path: &Path, line: u32) -> Place {
         let start = Point { line: line.saturating_sub(1), column: 0 };
         Place { path: path.into(), range: start..start }
+    }
+
+    pub(super) fn reaches(&self, lines: &RangeInclusive<u32>) -> bool {
+        self.range.start.line <= *lines.end() && *lines.start() <= self.range.end.line
     }
 }
 

@@ -24,9 +24,9 @@ struct Hunk {
 }
 
 #[derive(Clone)]
-struct Difference {
-    analysed: Range<usize>,
-    typed: Range<usize>,
+pub(super) struct Difference {
+    pub analysed: Range<usize>,
+    pub typed: Range<usize>,
 }
 
 pub(super) struct Repair {
@@ -59,7 +59,7 @@ pub(super) fn repair(last: &str, allowed: usize, typed: &str, count_errors: impl
     best
 }
 
-fn changes(last: &str, typed: &str) -> Vec<Difference> {
+pub(super) fn changes(last: &str, typed: &str) -> Vec<Difference> {
     let [old, new] = [last, typed].map(|text| text.split_inclusive('\n').collect::<Vec<_>>());
     let bytes = |lines: &[&str]| lines.iter().map(|line| line.len()).sum::<usize>();
     let mut changes: Vec<Difference> = Vec::new();

@@ -34,11 +34,10 @@ impl View<'_> {
     }
 
     pub(super) fn is_on(&self, lines: &RangeInclusive<u32>, span: Span) -> bool {
-        let reaches = |Place { range, .. }| range.start.line <= *lines.end() && *lines.start() <= range.end.line;
-        span.file == self.file && self.place(span).is_some_and(reaches)
+        span.file == self.file && self.place(span).is_some_and(|place| place.reaches(lines))
     }
 
-    /// The findings that have an access at fault on these lines.
+    /// The findings that have an access or a call at fault on these lines.
     pub(super) fn findings_on(&self, lines: &RangeInclusive<u32>) -> impl Iterator<Item = &Diagnostic> {
         self.program.report.diagnostics.iter().filter(move |it| faults(it).any(|span| self.is_on(lines, span)))
     }
@@ -49,5 +48,6 @@ impl View<'_> {
 }
 
 pub(super) fn faults(finding: &Diagnostic) -> impl Iterator<Item = Span> {
-    [&finding.location].into_iter().chain(finding.unprotected().iter().map(|it| &it.location)).map(|it| it.span)
+    let others = finding.unprotected().iter().chain(&finding.unlocked_calls);
+    [finding.location.span].into_iter().chain(others.map(|it| it.location.span))
 }
