@@ -42,7 +42,7 @@ end
 tests['an unsaved edit brings a race'] = function()
   h.open('Stock.java')
   vim.cmd([[%substitute/void sell() {/& adjust(0);/]])
-  h.contains(h.wait_for_diagnostics(1)[1].message, 'items')
+  h.contains(h.wait_for_diagnostics(2)[2].message, '`adjust` uses `items`')
 end
 
 tests['a race in a file that is not open is listed'] = function()
@@ -58,6 +58,20 @@ tests['suppressing writes the reason as it was given, on one line'] = function()
   start_suppressing()(' 100% of callers\n  only log it ')
   h.contains(h.text(), '// rcc: ignore[data-race] 100% of callers only log it\n')
   h.wait_for_diagnostics(0)
+end
+
+tests['a reason cannot hold a Unicode escape'] = function()
+  go_to_race()
+  start_suppressing()([[see C:\users]])
+  h.contains(h.text(), [[see C:\\users]])
+end
+
+tests['a deleted buffer keeps its findings'] = function()
+  go_to_race()
+  vim.cmd.bdelete()
+  h.wait_for('the diagnostic', function()
+    return vim.diagnostic.get()[1]
+  end)
 end
 
 tests['suppressing without a reason changes nothing'] = function()

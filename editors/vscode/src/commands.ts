@@ -47,8 +47,8 @@ export async function suppress({ uri, edit, placeholder }: Suppression): Promise
     void vscode.window.showWarningMessage("The file changed while rcc was asking, so nothing was suppressed.");
     return;
   }
-  // A `*/` would end a block comment.
-  const reason = answer.trim().replace(/\s+/g, " ").replaceAll("*/", "* /");
+  // A `*/` would end a block comment, and javac reads `\u` as an escape even in one.
+  const reason = answer.trim().replace(/\s+/g, " ").replaceAll("*/", "* /").replace(/(\\+)u/g, "$1$1u");
   // As a plain string, the reason would have its `$&` and `$$` expanded.
   const comment = edit.newText.replace(placeholder, () => reason);
   const change = new vscode.WorkspaceEdit();

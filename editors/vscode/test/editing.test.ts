@@ -43,10 +43,10 @@ test("suppressing insists on a reason, and writes it as it was given", async (t)
   await editor.page.getByText("Why is it safe?").first().waitFor();
   await editor.input.press("Enter");
   await editor.page.getByText("Give a reason").first().waitFor();
-  await editor.input.fill("costs $$ to lock");
+  await editor.input.fill("costs $$ in C:\\users");
   await editor.page.getByText("Why is it safe?").first().waitFor();
   await editor.input.press("Enter");
-  await editor.code("// rcc: ignore[data-race] costs $$ to lock").waitFor();
+  await editor.code("// rcc: ignore[data-race] costs $$ in C:\\\\users").waitFor();
   await editor.squiggles.waitFor({ state: "detached" });
 });
 

@@ -27,8 +27,8 @@ function M.suppress(command, context)
   vim.fn.bufload(buffer)
   local tick = vim.api.nvim_buf_get_changedtick(buffer)
   vim.ui.input({ prompt = 'Why is it safe? ' }, function(answer)
-    -- A `*/` would end a block comment.
-    local reason = vim.trim(((answer or ''):gsub('%s+', ' '):gsub('%*/', '* /')))
+    -- A `*/` would end a block comment, and javac reads `\u` as an escape even in one.
+    local reason = vim.trim(((answer or ''):gsub('%s+', ' '):gsub('%*/', '* /'):gsub('(\\+)u', '%1%1u')))
     if reason == '' then
       return
     end
