@@ -54,7 +54,7 @@ export class Workbench {
   }
 
   get squiggles(): Locator {
-    return this.page.locator(".editor-instance .squiggly-warning");
+    return this.page.locator(".editor-instance .squiggly-warning").first();
   }
 
   code(text: string): Locator {
