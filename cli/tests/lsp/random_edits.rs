@@ -47,7 +47,6 @@ fn c_findings_equal_a_fresh_check() {
 }
 
 fn edit_at_random(sources: &Sources) {
-    let mut findings = 0;
     for seed in 0..SEEDS {
         let project = Project::new(&[]);
         let client = project.serve(json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}}));
@@ -57,6 +56,7 @@ fn edit_at_random(sources: &Sources) {
             let text = (sources.text)(file, &mut editor.random);
             editor.store(&(sources.name)(file), Some(text));
         }
+        let mut findings = 0;
         for step in 0..STEPS {
             // Changes that come together cancel one another's analysis.
             (0..editor.random.usize(1..4)).for_each(|_| editor.change_something());
@@ -65,8 +65,8 @@ fn edit_at_random(sources: &Sources) {
             assert_eq!(editor.published_findings(), expected, "seed {seed}, step {step}");
             findings += expected.len();
         }
+        assert!(findings > STEPS / 2, "seed {seed} gives too few findings to show anything");
     }
-    assert!(findings > SEEDS as usize * STEPS / 2, "{findings} findings are too few to show anything");
 }
 
 impl Editor<'_> {

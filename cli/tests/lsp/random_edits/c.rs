@@ -42,13 +42,15 @@ fn header(random: &mut Rng) -> String {
 
 fn unit(file: usize, random: &mut Rng) -> String {
     let other = random.usize(1..FILES).to_string();
-    let lines: [&[&str]; 12] = [
+    let lines: [&[&str]; 14] = [
         &["#include \"shared.h\""],
         &["", "", "#include \"extra.def\"", "#define CARELESS"],
         &["", "int total;", "static int own;"],
         &["void dropSELF(struct box *b) { b->n--; }", "void dropSELF(struct box *b) { LOCK(b); b->n--; UNLOCK(b); }"],
         &["void addSELF(struct box *b) { LOCK(b); b->n++; UNLOCK(b); }"],
         &["int getSELF(struct box *b) { LOCK(b); int n = b->n; UNLOCK(b); return n; }", ""],
+        &["static pthread_mutex_t gate; static int RCC_LOCKED(gate) kept;"],
+        &["void keepSELF(void) { kept++; }", "void keepSELF(void) { pthread_mutex_lock(&gate); kept++; }"],
         &["#ifdef CARELESS"],
         &["void resetSELF(struct box *b) { /* é */ b->n = 0; }", "void resetSELF(struct box *b) { total = 0; }"],
         &["#endif"],
