@@ -39,17 +39,20 @@ impl Poller {
     pub fn leave_sources_to_client(&self) {
         self.is_client_watching.store(true, Ordering::Relaxed);
     }
-
-    fn is_stale(&self, watch: &Watch) -> bool {
-        watch.is_setup_stale() || (!self.is_client_watching.load(Ordering::Relaxed) && watch.are_sources_stale())
-    }
 }
 
 fn run(handle: &Weak<Poller>, inbox: &Inbox) {
+    let mut last_full_look = Instant::now();
     while let Some(poller) = handle.upgrade() {
         let start = Instant::now();
         let watches = poller.watches.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        let stale: Vec<_> = watches.iter().filter(|it| poller.is_stale(it)).map(|it| it.path().to_owned()).collect();
+        // A client may agree to watch well before its watcher runs, and never report what changed meanwhile.
+        let is_full = !poller.is_client_watching.load(Ordering::Relaxed) || last_full_look.elapsed() >= LONGEST_PAUSE;
+        if is_full {
+            last_full_look = start;
+        }
+        let is_stale = |it: &&Watch| it.is_setup_stale() || (is_full && it.are_sources_stale());
+        let stale: Vec<_> = watches.iter().filter(is_stale).map(|it| it.path().to_owned()).collect();
         if !stale.is_empty() {
             inbox.send(Message::DiskChanged(stale));
         }

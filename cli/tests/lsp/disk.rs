@@ -32,7 +32,7 @@ fn the_clients_watcher_is_used_where_it_has_one() {
         "**/*.java"
     );
     client.until_flagged(&["a/Till.java"]);
-    let (created, changed, deleted) = (1, 2, 3);
+    let (start, (created, changed, deleted)) = (std::time::Instant::now(), (1, 2, 3));
     let mut report = |name: &str, kind: i32, flagged: &[&str]| {
         client
             .notify("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": project.uri(name), "type": kind}]}));
@@ -46,6 +46,18 @@ fn the_clients_watcher_is_used_where_it_has_one() {
     report(".ignore", deleted, &["b/Till.java"]);
     project.write("b/Till.java", &safe());
     report("b/Till.java", changed, &[]);
+    assert!(start.elapsed().as_secs() < 25, "the changes were left to the slow poll");
+}
+
+#[test]
+fn a_change_that_the_clients_watcher_misses_is_found_in_the_end() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let mut client = project.serve(json!({"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": true}}}));
+    client.seen(|it| it["method"] == "client/registerCapability");
+    client.until_flagged(&["Till.java"]);
+    client.settle();
+    project.remove("Till.java");
+    client.until_flagged(&[]);
 }
 
 #[test]
