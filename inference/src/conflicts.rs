@@ -141,6 +141,7 @@ impl Analysis<'_> {
             };
             (
                 held + rows.iter().filter(is_taken).count(),
+                self.program.is_native() && usage.guards[guard].is_own,
                 rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(),
                 std::cmp::Reverse(guard),
             )

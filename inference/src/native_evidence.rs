@@ -6,9 +6,10 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rcc_analysis::facts::{AccessKind, Lock, LockId};
+use rcc_analysis::facts::{AccessKind, Lock, LockId, Part};
+use rcc_analysis::ir::{Body, Value};
 use rcc_analysis::models::unmodelled;
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Path, Program, Root, Site, Step};
+use rcc_analysis::{FieldFlags, FieldId, FunctionId, Id, OpId, Path, Program, Root, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Confidence;
@@ -43,11 +44,33 @@ impl<'a> NativeEvidence<'a> {
             && !is_set_up
             && !analysis.is_sometimes_held(faulty, &self.lock);
         match self.confidence_in_guard(faulty) {
-            _ if occasions.is_near_lock || !occasions.is_known() => Confidence::Low,
+            _ if !occasions.is_known() || (occasions.is_near_lock && !self.is_too_fine(faulty)) => Confidence::Low,
+            _ if self.is_reset(faulty.site) && !self.survey.usage.guards[self.guard].is_own => Confidence::Low,
             _ if is_set_up && (faulty.access.object.root != Root::Static || is_on_main()) => Confidence::Low,
             confidence if is_sure => confidence,
             confidence => confidence.min(Confidence::Medium),
         }
+    }
+
+    /// Whether the lock is one of an array, which cannot guard the count in a single variable even if it is held.
+    fn is_too_fine(&self, faulty: &SharedAccess) -> bool {
+        let LockId::Field(lock) = self.lock.id else { return false };
+        let (access, aliases) = (faulty.access, &self.analysis.facts.aliases);
+        let indexes_it = |body: &Body| {
+            let is_it = |value| body.value(value) == Value::Field(None, lock);
+            body.values.values().any(|it| matches!(it.0, Value::Indexed { base, .. } if is_it(base)))
+        };
+        (access.kind, access.part, access.object) == (AccessKind::Update, Part::Field, Root::Static.into())
+            && aliases.stores[lock].iter().any(|store| indexes_it(aliases.code.body(store.site.function)))
+    }
+
+    /// Whether an access is part of a write of a whole struct, which mostly begins a new use of the memory.
+    fn is_reset(&self, site: Site) -> bool {
+        let (code, at) = (self.analysis.code, site.op.index());
+        let ops = &code.body(site.function).ops;
+        let is_write = |op: &OpId| op.index() < ops.len() && ops[*op].kind.stored().is_some();
+        let mut neighbours = [at.saturating_sub(1), at + 1].into_iter().filter(|&it| it != at).map(OpId::new);
+        is_write(&site.op) && neighbours.any(|op| is_write(&op) && code.span(Site { op, ..site }) == code.span(site))
     }
 
     /// How sure it is that the lock is meant for the objects that are reached as this one is.

@@ -187,10 +187,12 @@ impl Walk<'_> {
         let mut functions: SmallVec<[_; 2]> = seen.collect();
         if functions.is_empty() {
             let possible = aliases.functions(self.trace.frames[frame].function, pointer);
-            // The tree may hold other programs, whose callbacks this one never names.
+            // The tree may hold other programs, whose callbacks this one never names. A library has other callers.
+            let is_program = self.trace.threads.first().is_some_and(|it| it.kind == ThreadKind::Main);
             let file = |function| aliases.code.program.class_of(function).file;
             let caller = self.trace.frames[frame].function;
-            let is_named = |&it: &_| objects.find(Identity::Function(it)).is_some() || file(it) == file(caller);
+            let is_named =
+                |&it: &_| !is_program || objects.find(Identity::Function(it)).is_some() || file(it) == file(caller);
             functions.extend(possible.iter().copied().filter(is_named).take(MAX_TARGETS + 1));
             functions.truncate(if functions.len() > MAX_TARGETS { 0 } else { MAX_TARGETS });
         }
