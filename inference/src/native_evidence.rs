@@ -29,14 +29,19 @@ pub struct NativeEvidence<'a> {
     lock: Lock,
     /// By access, and by whether it is the one that lacks the lock.
     occasions: RefCell<FxHashMap<(Site, bool), Rc<Occasions>>>,
+    confidences: RefCell<FxHashMap<Site, Confidence>>,
 }
 
 impl<'a> NativeEvidence<'a> {
     pub fn new(analysis: &'a Analysis, survey: &'a Survey, guard: usize) -> NativeEvidence<'a> {
-        NativeEvidence { analysis, survey, guard, lock: survey.usage.guards[guard].lock, occasions: RefCell::default() }
+        let (lock, (occasions, confidences)) = (survey.usage.guards[guard].lock, Default::default());
+        NativeEvidence { analysis, survey, guard, lock, occasions, confidences }
     }
 
     pub fn confidence(&self, faulty: &SharedAccess) -> Confidence {
+        if self.confidence_in_guard(faulty) == Confidence::Low {
+            return Confidence::Low;
+        }
         let (analysis, occasions) = (self.analysis, self.occasions(faulty.site, true));
         let is_set_up = unmodelled::begins_or_ends_life(analysis.program.functions[faulty.site.function].name);
         let is_on_main = || occasions.is_only_on(|root| analysis.graph.entries[root] == Some(Entry::Main));
@@ -75,6 +80,10 @@ impl<'a> NativeEvidence<'a> {
 
     /// How sure it is that the lock is meant for the objects that are reached as this one is.
     fn confidence_in_guard(&self, faulty: &SharedAccess) -> Confidence {
+        *self.confidences.borrow_mut().entry(faulty.site).or_insert_with(|| self.weigh_peers(faulty))
+    }
+
+    fn weigh_peers(&self, faulty: &SharedAccess) -> Confidence {
         let rows = self.survey.rows.iter().filter(|(it, _)| are_alike(it.access.object, faulty.access.object));
         let (locked, unlocked): (Vec<_>, Vec<_>) =
             rows.take(MAX_PEERS).partition(|(shared, row)| is_enough(row[self.guard], shared));
@@ -120,18 +129,19 @@ impl<'a> NativeEvidence<'a> {
         }
     }
 
-    /// Whether the two can be to one place at one time.
+    /// Whether the two can be to one place at one time. Their threads are traced only if the answer would be shown.
     pub fn can_meet(&self, faulty: &SharedAccess, rival: &SharedAccess) -> bool {
+        let occasions = || (self.occasions(faulty.site, true), self.occasions(rival.site, false));
+        let may_coincide = |(a, b): (Rc<_>, Rc<_>)| self.analysis.context.may_coincide(&a, &b);
         may_alias(self.analysis.program, faulty.access.object, rival.access.object)
-            && self
-                .analysis
-                .context
-                .may_coincide(&self.occasions(faulty.site, true), &self.occasions(rival.site, false))
+            && (self.confidence_in_guard(faulty) == Confidence::Low || may_coincide(occasions()))
     }
 
     fn occasions(&self, site: Site, is_faulty: bool) -> Rc<Occasions> {
         let find = || Rc::new(self.analysis.context.occasions(site, is_faulty.then_some(&self.lock)));
-        self.occasions.borrow_mut().entry((site, is_faulty)).or_insert_with(find).clone()
+        // Where in a function an access is matters only if the function starts a thread.
+        let op = if self.analysis.context.runners.started[site.function].is_empty() { OpId::new(0) } else { site.op };
+        self.occasions.borrow_mut().entry((Site { op, ..site }, is_faulty)).or_insert_with(find).clone()
     }
 }
 

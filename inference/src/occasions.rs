@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::runners::{Runner, begins_thread};
 
 /// An access that more functions than this lead to may be made at any time.
-const MAX_CALLERS: usize = 4096;
+const MAX_CALLERS: usize = 512;
 
 #[derive(Default)]
 pub struct Occasions {

@@ -163,7 +163,7 @@ impl Aliases<'_> {
     /// The id of a lock that every constructor call passes in for a field.
     fn passed_lock(&self, field: FieldId, kind: LockKind, depth: u32) -> Option<(LockId, Option<Mode>)> {
         let origin = &self.origins[field];
-        self.agreed(self.sources(field), kind, depth).filter(|_| origin.is_stable && !origin.is_fresh)
+        (origin.is_stable && !origin.is_fresh).then(|| self.agreed(self.sources(field), kind, depth))?
     }
 
     fn agreed(

@@ -137,7 +137,8 @@ impl Readings {
     fn note_whether_settled(&mut self, aliases: &Aliases, id: FunctionId) {
         let net =
             |it: &Summarized| it.as_ref().map_or((0, 0), |it| (it.locking.acquires.len(), it.locking.releases.len()));
-        if self.has_draft(aliases, id) && net(&self.drafts[id]) != net(&self.summaries[id]) {
+        let is_awaited = self.has_draft(aliases, id) && self.schedule.cycles[id].is_awaited;
+        if is_awaited && net(&self.drafts[id]) != net(&self.summaries[id]) {
             self.unsettled.insert(id);
         } else {
             self.unsettled.remove(&id);

@@ -28,19 +28,23 @@ pub(super) struct Schedule {
 
 /// The callees of a function that lead back to it, sorted, each with whether it is read before the function is.
 #[derive(Default, PartialEq, Eq)]
-pub(super) struct Cycle(Box<[(FunctionId, bool)]>);
+pub(super) struct Cycle {
+    callees: Box<[(FunctionId, bool)]>,
+    /// Some caller is read before the function is, and so sees only its draft.
+    pub is_awaited: bool,
+}
 
 impl Cycle {
     pub fn exists(&self) -> bool {
-        !self.0.is_empty()
+        !self.callees.is_empty()
     }
 
     pub fn is_earlier(&self, callee: FunctionId) -> bool {
-        self.0.binary_search(&(callee, true)).is_ok()
+        self.callees.binary_search(&(callee, true)).is_ok()
     }
 
     pub fn is_later(&self, callee: FunctionId) -> bool {
-        self.0.binary_search(&(callee, false)).is_ok()
+        self.callees.binary_search(&(callee, false)).is_ok()
     }
 }
 
@@ -89,10 +93,16 @@ impl Schedule {
             for (rank, &id) in component.iter().enumerate() {
                 (heights[id], places[id]) = (level, Some((number, rank)));
             }
+            let later = component.iter().enumerate().flat_map(|(rank, &id)| {
+                let places = &places;
+                callees[id].iter().filter(move |&&it| places[it].is_some_and(|it| it.0 == number && it.1 >= rank))
+            });
+            let awaited: FxHashSet<FunctionId> = later.copied().collect();
             for (rank, &id) in component.iter().enumerate() {
                 let within =
                     |&it: &FunctionId| places[it].filter(|place| place.0 == number).map(|place| (it, place.1 < rank));
-                cycles.set(pass.ledger, id, Cycle(callees[id].iter().filter_map(within).collect()));
+                let callees = callees[id].iter().filter_map(within).collect();
+                cycles.set(pass.ledger, id, Cycle { callees, is_awaited: awaited.contains(&id) });
             }
             levels.resize_with(levels.len().max(level + 1), Vec::new);
             levels[level].push(component);

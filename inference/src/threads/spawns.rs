@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::calls::{Arguments, Target};
 use super::objects::ObjectId;
 use super::trace::{HeldLock, HeldLocks, Position, Slice, Subject, Sync, Thread, ThreadId, ThreadKind, Tick};
-use super::walk::{STEPS_PER_NATIVE_SCENARIO, STEPS_PER_NATIVE_THREAD, Walk};
+use super::walk::{STEPS_PER_NATIVE_THREAD, Walk};
 use crate::call_graph::callback_methods;
 
 /// Methods that are called once in an object's life, so that what they start does not overlap itself.
@@ -213,12 +213,12 @@ impl Walk<'_> {
         // In C, each thread has a budget of its own, so that a busy one does not hide the others.
         let (start, limit) = (self.tick, self.limit);
         if self.trace.is_native() {
-            self.limit = STEPS_PER_NATIVE_SCENARIO.min(start + STEPS_PER_NATIVE_THREAD);
+            self.limit = self.native_limit.min(start + STEPS_PER_NATIVE_THREAD);
         }
         self.run_in(at, thread, target, arguments, locks);
         if self.trace.is_native() {
             self.trace.cut_short = self.trace.cut_short.or((self.tick >= self.limit).then_some(target.function));
-            self.limit = STEPS_PER_NATIVE_SCENARIO.min(limit + (self.tick - start));
+            self.limit = self.native_limit.min(limit + (self.tick - start));
         }
         self.loops = loops;
         self.tick += 1;

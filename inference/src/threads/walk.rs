@@ -15,7 +15,9 @@ use super::trace::*;
 const STEPS_PER_ROOT: Tick = 40_000;
 const STEPS_PER_MAIN: Tick = 200_000;
 pub(super) const STEPS_PER_NATIVE_THREAD: Tick = 20_000;
-pub(super) const STEPS_PER_NATIVE_SCENARIO: Tick = 200_000;
+const STEPS_PER_NATIVE_PROGRAM: Tick = 200_000;
+/// A library has a scenario for each file that starts threads.
+const STEPS_PER_NATIVE_FILE: Tick = 40_000;
 const MAX_SYNCS: usize = 256;
 const STEPS_PER_SCENARIO: Tick = 400_000;
 
@@ -24,6 +26,8 @@ pub(super) struct Walk<'a> {
     pub facts: &'a Facts<'a>,
     pub tick: Tick,
     pub limit: Tick,
+    /// The most that all the threads of a C scenario may take.
+    pub native_limit: Tick,
     /// When each loop around the current operation began.
     pub loops: Vec<Tick>,
     /// Calls already walked since the last event that orders threads, their results, and whether they take locks.
@@ -59,6 +63,7 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         facts,
         tick: 0,
         limit: 0,
+        native_limit: 0,
         loops: Vec::new(),
         walked: FxHashMap::default(),
         acquisitions: 0,
@@ -78,7 +83,8 @@ impl<'a> Walk<'a> {
         self.limit =
             STEPS_PER_SCENARIO.min(self.tick + if kind == ThreadKind::Main { STEPS_PER_MAIN } else { STEPS_PER_ROOT });
         if self.trace.is_native() {
-            self.limit = STEPS_PER_NATIVE_SCENARIO.min(self.tick + STEPS_PER_NATIVE_THREAD);
+            self.native_limit = if kind == ThreadKind::Main { STEPS_PER_NATIVE_PROGRAM } else { STEPS_PER_NATIVE_FILE };
+            self.limit = self.native_limit.min(self.tick + STEPS_PER_NATIVE_THREAD);
         }
         let thread = self.new_thread(kind, None, function);
         let declaration = &code.program.functions[function];
@@ -111,7 +117,7 @@ impl<'a> Walk<'a> {
         let (facts, is_native) = (self.facts, self.trace.is_native());
         // The way to the start of a thread is walked even when the budget for everything else is spent.
         let is_urgent = is_native && facts.functions[frame.function].first_start.is_some();
-        let is_due = |walk: &Self| walk.tick < if is_urgent { STEPS_PER_SCENARIO } else { walk.limit };
+        let is_due = |walk: &Self| walk.tick < if is_urgent { 2 * walk.native_limit } else { walk.limit };
         let body = facts.aliases.code.bodies[frame.function].filter(|_| is_due(self))?;
         frame.values = vec![None; body.values.len()];
         let (id, outer_loops) = (self.trace.frames.len(), self.loops.len());

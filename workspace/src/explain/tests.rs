@@ -36,7 +36,7 @@ fn errors_say_what_is_wrong() {
     let cases = [
         ("ents", "Did you mean:\n  old.shop.Till.cents\n  shop.Till.cents"),
         ("Register.add", "Did you mean:\n  shop.Till.add"),
-        ("zebra", "no method that may need a lock"),
+        ("zebra", "no function that may need a lock"),
         ("Till.java:0", "`0` is not a line number; give a name or FILE:LINE"),
         ("ill.java:1", "`ill.java` is not among the analysed files"),
         ("Till.java:7", "nothing is declared at `Till.java:7`"),
