@@ -112,6 +112,8 @@ pub enum UserEffect {
     Inline,
     /// Waits for the work that was started before it.
     Join,
+    /// In C: a letter for each argument. It `r`eads or `w`rites what that points to, or does neither (`-`).
+    Uses(crate::Name),
 }
 
 /// Hears how far an analysis has come. It is called from worker threads.

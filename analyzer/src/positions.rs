@@ -33,6 +33,10 @@ pub trait Positions: Sync {
         None
     }
 
+    fn as_c(&self) -> Option<&crate::c::CPositions<'_>> {
+        None
+    }
+
     fn as_java(&self) -> Option<&crate::java::JavaPositions<'_>> {
         None
     }

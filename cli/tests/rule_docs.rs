@@ -30,7 +30,7 @@ fn first_example_of_each_rule_is_reported_and_the_second_is_not() {
     let pool = rcc_workspace::thread_pool(None).unwrap();
     let mut failures = Vec::new();
     for rule in rules() {
-        let blocks = rule.description.split("```java\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+        let blocks = rule.description.split("```").skip(1).step_by(2);
         let results: Vec<_> =
             blocks.map(|block| pool.install(|| reported(block, rule.summary.contains("--strict")))).collect();
         if !matches!(&results[..], [bad, good, ..] if bad.contains(&rule.name) && good.is_empty()) {
@@ -40,8 +40,9 @@ fn first_example_of_each_rule_is_reported_and_the_second_is_not() {
     assert!(failures.is_empty(), "{}", failures.join("\n"));
 }
 
-fn reported(text: &str, is_strict: bool) -> Vec<&'static str> {
-    let source = Source { path: "Example.java".to_owned(), text: text.to_owned(), role: FileRole::Production };
+fn reported(block: &str, is_strict: bool) -> Vec<&'static str> {
+    let (language, text) = block.split_once('\n').unwrap();
+    let source = Source { path: format!("Example.{language}"), text: text.to_owned(), role: FileRole::Production };
     let mut config = Config::default();
     if is_strict {
         config.make_strict();

@@ -112,7 +112,7 @@ impl<'a> Context<'a> {
             && !code.is_unchecked(|| code.span(site))
     }
 
-    fn is_private(&self, function: FunctionId, access: &Access) -> bool {
+    pub fn is_private(&self, function: FunctionId, access: &Access) -> bool {
         let is_alone = self.graph.entries[function] == Some(Entry::Main)
             && self.accesses.starts_alone.get(()) == Some(&true)
             && self.graph.callers(function).is_empty()

@@ -7,6 +7,8 @@ use rcc_analysis::{Gap, Span};
 pub struct Outcome {
     pub findings: Vec<Finding>,
     pub gaps: Vec<Gap>,
+    /// For C, in the strict reading.
+    pub plan: crate::Plan,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,7 +71,7 @@ pub struct Rule {
     pub severity: Severity,
     /// One line, for lists.
     pub summary: &'static str,
-    /// Markdown: what it finds, why that hurts, then a `java` block that is reported and one that is not.
+    /// Markdown: what it finds, why that hurts, then a `java` or `c` block that is reported and one that is not.
     pub description: &'static str,
 }
 

@@ -9,10 +9,12 @@ pub struct Knowledge {
     /// Sorted by place. Every class and field is here, and each method that has a candidate. Tests are included, and
     /// generated or excluded sources are not.
     pub declarations: Vec<Declaration>,
-    /// The findings of the strict reading. Empty unless explanations were asked for.
+    /// The plan, and the findings of the strict reading. Those are empty unless explanations were asked for.
     pub outcome: Outcome,
     /// The code that could not be read, and so had no say in the verdicts.
     pub unread: Vec<Gap>,
+    /// The sharing casts that would mend a mismatch of modes. One whose source is still needed has a hazard.
+    pub casts: Vec<crate::Fix>,
     /// Of each C function. Empty if explanations were asked for.
     pub local_locking: Vec<LocalLocking>,
 }
@@ -63,6 +65,8 @@ pub enum DeclarationKind {
     Class,
     Field,
     Method,
+    /// In C: a local or a parameter that is shared, or points to what is.
+    Variable,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -79,12 +83,34 @@ pub struct Annotation {
     pub is_lock_global: bool,
     /// The shortest spelling that Error Prone accepts in `@GuardedBy`, if there is one.
     pub guarded_by_text: Option<String>,
+    /// In C: it is the mode of what the pointer points to.
+    pub is_of_target: bool,
     pub status: Status,
     pub is_written: bool,
     /// Whether a reviewer would want to read it in the source.
     pub is_notable: bool,
-    /// Why it fell, from the site that refutes it down to the root cause. Empty unless explanations were asked for.
+    /// Why it fell, from the site that refutes it down to the root cause. For an inferred `Dynamic`, the way from
+    /// the start of a thread to it. Empty unless explanations were asked for.
     pub refutation: Vec<Label>,
+}
+
+impl Annotation {
+    /// With no lock, not written, and not notable.
+    pub fn new(kind: AnnotationKind, status: Status) -> Annotation {
+        Annotation {
+            kind,
+            lock: None,
+            lock_declaration: None,
+            is_lock_a_pointer: false,
+            is_lock_global: false,
+            guarded_by_text: None,
+            is_of_target: false,
+            status,
+            is_written: false,
+            is_notable: false,
+            refutation: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,6 +121,10 @@ pub enum AnnotationKind {
     ThreadLocal,
     Readonly,
     Ghost,
+    Private,
+    Dynamic,
+    Racy,
+    Barrier,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -24,6 +24,7 @@ mod protection;
 mod rules;
 mod runners;
 mod session;
+mod sharing;
 mod solver;
 mod thread_local;
 mod threads;
@@ -41,6 +42,7 @@ pub use self::knowledge::*;
 pub use self::rules::RULES;
 use self::session::Fixes;
 pub use self::session::Session;
+pub use self::sharing::{Obligation, Plan, PlannedAccess, Treatment};
 
 /// Finds broken annotations, and the races for which there is evidence.
 pub fn check(db: &Database, progress: &dyn Progress) -> Outcome {

@@ -20,7 +20,7 @@ pub struct Occasions {
     /// Where each of its threads begins. Empty if rcc cannot tell.
     roots: BTreeSet<FunctionId>,
     /// What those threads have started on their way to it.
-    started: BTreeSet<FunctionId>,
+    started: FxHashSet<FunctionId>,
     /// A distant caller takes the lock somewhere, so it may well hold it here in a way that rcc did not follow.
     pub is_near_lock: bool,
 }
@@ -40,8 +40,9 @@ impl Context<'_> {
     pub fn occasions(&self, site: Site, without: Option<&Lock>) -> Occasions {
         let (mut found, mut seen, mut pending) =
             (Occasions::default(), FxHashSet::default(), VecDeque::from([(site, 0)]));
+        let mut starters = FxHashSet::default();
         while let Some((site, depth)) = pending.pop_front() {
-            self.add_started(site, &mut found.started);
+            self.add_started(site, &mut starters, &mut found.started);
             if !seen.insert(site.function) {
                 continue;
             } else if seen.len() > MAX_CALLERS {
@@ -65,7 +66,8 @@ impl Context<'_> {
         found
     }
 
-    fn add_started(&self, site: Site, started: &mut BTreeSet<FunctionId>) {
+    /// `starters` are the functions whose threads have been added already.
+    fn add_started(&self, site: Site, starters: &mut FxHashSet<FunctionId>, started: &mut FxHashSet<FunctionId>) {
         if self.runners.started[site.function].is_empty() {
             return;
         }
@@ -76,13 +78,19 @@ impl Context<'_> {
             around.filter(|_| !self.facts.functions[site.function].joins).map_or(site.op.index(), |it| it.end as usize);
         let is_earlier = |site: Site| site.op.index() < end;
         for (callee, edge) in self.graph.callees(site.function) {
+            if self.runners.started[*callee].is_empty() || starters.contains(callee) {
+                continue;
+            }
             let has_ended = self.facts.functions[*callee].joins;
             if is_earlier(edge.site(self.facts)) && !has_ended && !begins_thread(self.facts, self.graph, edge) {
+                starters.insert(*callee);
                 started.extend(&self.runners.started[*callee]);
             }
         }
         for start in self.runners.starts[site.function].iter().filter(|start| is_earlier(start.site)) {
-            started.extend(self.runners.started[start.root].iter().chain([&start.root]));
+            started.insert(start.root);
+            started.extend(self.runners.started[start.root].iter().filter(|_| !starters.contains(&start.root)));
+            starters.insert(start.root);
         }
     }
 

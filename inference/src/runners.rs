@@ -27,7 +27,7 @@ pub enum Runner {
 }
 
 impl Runner {
-    fn join(self, other: Runner) -> Runner {
+    pub fn join(self, other: Runner) -> Runner {
         match (self, other) {
             (Runner::None, any) | (any, Runner::None) => any,
             _ if self == other => self,

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use rcc_analysis::c::modes;
 use rcc_analysis::memo::{Ledger, Memos, Pass};
 use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
@@ -9,6 +10,8 @@ use crate::analysis::Analysis;
 use crate::annotations::{Annotator, Wanted};
 use crate::context::{Context, ContextStore};
 use crate::fixes::LockOrder;
+use crate::rules::mode_mismatch;
+use crate::sharing::Sharing;
 use crate::threads::Threads;
 use crate::{Detail, Finding, Knowledge, Outcome, Reading, rules, unmodelled};
 
@@ -127,6 +130,7 @@ impl Session {
             let knowledge = part.knowledge(db, detail, wanted, progress)?;
             all.declarations.extend(knowledge.declarations);
             all.unread.extend(knowledge.unread);
+            all.casts.extend(knowledge.casts);
             all.local_locking.extend(knowledge.local_locking);
             outcomes.push(knowledge.outcome);
         }
@@ -137,7 +141,9 @@ impl Session {
 
 fn joined(outcomes: Vec<Outcome>) -> Outcome {
     let mut all = Outcome::default();
-    for Outcome { findings, gaps } in outcomes {
+    for Outcome { findings, gaps, plan } in outcomes {
+        all.plan.accesses.extend(plan.accesses);
+        all.plan.obligations.extend(plan.obligations);
         all.findings.extend(findings);
         all.gaps.extend(gaps);
     }
@@ -165,9 +171,8 @@ impl Part {
     fn outcome(&mut self, db: &Database, fixes: Fixes, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
         let reading = self.reading;
         self.with_code(db, progress, |code, Results { assumed, proved, threads, findings }, pass| {
-            let store = if reading.is_strict { proved } else { assumed };
-            store.with(code, reading, pass, |context, pass| {
-                if !reading.is_strict {
+            let mut by_rules = |context: Context, pass: &mut Pass| {
+                if !context.reading.is_strict {
                     pass.progress.phase("threads", 0);
                     threads.update(context.facts, context.graph, pass)?;
                 }
@@ -183,6 +188,26 @@ impl Part {
                     return Ok(outcome(context, threads, code.files.ids().flat_map(of).collect()));
                 };
                 Ok(outcome_with_fixes(context, threads))
+            };
+            if !code.program.is_native() {
+                return if reading.is_strict { proved } else { assumed }.with(code, reading, pass, by_rules);
+            }
+            // C's strict reading is the sharing modes, on top of the races that the default one has evidence of.
+            assumed.with(code, Reading::default(), pass, |lenient, pass| {
+                let mut outcome = by_rules(lenient, pass)?;
+                let mut amend = |context: Context, pass: &mut Pass| {
+                    pass.progress.phase("modes", 0);
+                    if let Some(sharing) = Sharing::new(context) {
+                        sharing.amend(&mut outcome, lenient, reading.is_strict.then(|| sharing.locations()).as_ref());
+                    }
+                    Ok(())
+                };
+                if reading.is_strict {
+                    proved.with(code, reading, pass, amend)?;
+                } else if modes::are_written(code) {
+                    amend(lenient, pass)?;
+                }
+                Ok(outcome)
             })
         })
     }
@@ -205,12 +230,26 @@ impl Part {
                     let (by_proof, by_assumption) = rayon::join(|| solve(proved), || solve(assumed));
                     let annotator = Annotator { proved: &by_proof?, assumed: &by_assumption?, detail };
                     let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
-                    Ok(Knowledge {
+                    let reading = if code.program.is_native() { assumed } else { proved };
+                    let mut knowledge = Knowledge {
                         declarations: annotator.declarations(wanted),
                         unread: code.positions.gaps(),
+                        casts: Vec::new(),
                         local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },
-                        outcome: if has_findings { outcome_with_fixes(proved, threads) } else { Outcome::default() },
-                    })
+                        outcome: if has_findings { outcome_with_fixes(reading, threads) } else { Outcome::default() },
+                    };
+                    if let Some(sharing) = code.program.is_native().then(|| Sharing::new(proved)).flatten() {
+                        progress.phase("modes", 0);
+                        let locations = sharing.locations();
+                        sharing.annotate(&locations, &mut knowledge.declarations, detail, &|it| wanted.has(Some(it)));
+                        knowledge.casts = sharing.modes.problems.iter().filter_map(mode_mismatch::fix).collect();
+                        match wanted {
+                            _ if has_findings => sharing.amend(&mut knowledge.outcome, assumed, Some(&locations)),
+                            Wanted::All => knowledge.outcome.plan = sharing.plan(&locations),
+                            Wanted::In(_) => {}
+                        }
+                    }
+                    Ok(knowledge)
                 })
             })
         })
@@ -234,5 +273,5 @@ fn outcome(context: Context, threads: &Threads, findings: Vec<Finding>) -> Outco
     if context.reading.is_strict {
         gaps.extend(code.files.par_map(|file| unmodelled::gaps(code, file)).into_iter().flatten());
     }
-    Outcome { findings, gaps }
+    Outcome { findings, gaps, ..Outcome::default() }
 }

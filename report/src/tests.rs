@@ -49,6 +49,7 @@ fn guarded_field(status: Status) -> Knowledge {
         lock: Some("this.lock".to_owned()),
         is_lock_a_pointer: false,
         is_lock_global: false,
+        is_of_target: false,
         lock_declaration: None,
         guarded_by_text: None,
         status,
@@ -106,7 +107,10 @@ fn clusters_lead_with_the_likeliest_bug_and_omit_what_is_filtered() {
         finding("s.doubtful", "run", Confidence::Low, "three"),
         finding("s.suppressed", "quiet", Confidence::High, "four"),
     ];
-    let data = page("assets/findings", Knowledge { outcome: Outcome { findings, gaps: vec![] }, ..Default::default() });
+    let data = page(
+        "assets/findings",
+        Knowledge { outcome: Outcome { findings, ..Outcome::default() }, ..Default::default() },
+    );
     let subjects: Vec<_> = data.split('"').filter(|it| it.starts_with("s.")).collect();
     assert_eq!(subjects, ["s.likeliest", "s.follower", "s.alone"]);
 }

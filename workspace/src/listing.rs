@@ -22,6 +22,9 @@ pub struct Listed {
 pub struct Claim {
     pub kind: &'static str,
     pub lock: Option<String>,
+    /// In C: it is the mode of what the pointer points to.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub pointee: bool,
     pub status: &'static str,
     pub written: bool,
     #[serde(skip)]
@@ -33,6 +36,7 @@ impl Claim {
         Claim {
             kind: keyword(annotation.kind),
             lock: annotation.lock.clone(),
+            pointee: annotation.is_of_target,
             status: match annotation.status {
                 Status::Proved => "proved",
                 Status::Likely => "likely",
@@ -45,7 +49,8 @@ impl Claim {
 
     /// As in `guarded_by this.lock`.
     pub fn phrase(&self) -> String {
-        self.lock.as_ref().map_or_else(|| self.kind.to_owned(), |lock| format!("{} {lock}", self.kind))
+        let phrase = self.lock.as_ref().map_or_else(|| self.kind.to_owned(), |lock| format!("{} {lock}", self.kind));
+        if self.pointee { format!("points to {phrase}") } else { phrase }
     }
 }
 
@@ -57,6 +62,10 @@ pub fn keyword(kind: AnnotationKind) -> &'static str {
         AnnotationKind::ThreadLocal => "thread_local",
         AnnotationKind::Readonly => "readonly",
         AnnotationKind::Ghost => "ghost",
+        AnnotationKind::Private => "private",
+        AnnotationKind::Dynamic => "dynamic",
+        AnnotationKind::Racy => "racy",
+        AnnotationKind::Barrier => "barrier",
     }
 }
 
@@ -66,6 +75,7 @@ pub fn kind_word(declaration: &Declaration, language: Language) -> &'static str 
         (DeclarationKind::Class, Language::Java) => "class",
         (DeclarationKind::Class, Language::C) => "struct",
         (DeclarationKind::Field, Language::C) if !declaration.subject.contains('.') => "variable",
+        (DeclarationKind::Variable, _) => "variable",
         (DeclarationKind::Field, _) => "field",
         (DeclarationKind::Method, Language::Java) => "method",
         (DeclarationKind::Method, Language::C) => "function",

@@ -47,6 +47,7 @@ pub(crate) fn proved(kind: AnnotationKind, lock: &str) -> Annotation {
         lock: (!lock.is_empty()).then(|| lock.to_owned()),
         is_lock_a_pointer: false,
         is_lock_global: false,
+        is_of_target: false,
         lock_declaration: None,
         guarded_by_text: lock.starts_with("this").then(|| lock.trim_start_matches("this.").to_owned()),
         status: Status::Proved,

@@ -1,6 +1,7 @@
 //! One translation unit, with its names resolved and its expressions typed. Ids are the unit's own.
 
 use bitflags::bitflags;
+use smallvec::{SmallVec, smallvec};
 
 use super::token::Operator;
 use crate::ids::ids;
@@ -28,6 +29,8 @@ pub struct Unit {
     pub attributes: Table<AttributeId, Attribute>,
     /// The names of the static functions in included files that nothing here uses. Their bodies were not read.
     pub unused: Vec<Span>,
+    /// Whether it has a sharing mode, a group or a sharing cast.
+    pub has_modes: bool,
     pub problems: Vec<Gap>,
 }
 
@@ -36,8 +39,9 @@ pub struct Unit {
 pub struct Type {
     pub id: TypeId,
     pub qualifiers: Qualifiers,
-    /// An attribute whose name starts with `rcc_`, which qualifies a type as `const` does.
+    /// Its sharing mode and its group, which qualify it as `const` does.
     pub mode: Option<AttributeId>,
+    pub group: Option<AttributeId>,
 }
 
 bitflags! {
@@ -170,6 +174,10 @@ pub struct Local {
     pub ty: Type,
     /// The function that its `cleanup` attribute names.
     pub cleanup: Option<RoutineId>,
+    /// It is a struct, an array or a lock.
+    pub is_aggregate: bool,
+    /// Its address is taken, or a member of it is used.
+    pub is_addressed: bool,
 }
 
 /// The scalars and whole aggregates that it gives a value, with designators and missing braces worked out. Inside
@@ -246,12 +254,25 @@ pub enum ExprKind {
         arguments: Box<[ExprId]>,
     },
     Cast(ExprId),
+    /// It gives the pointer in `source` another mode, and sets `source` to null.
+    SharingCast {
+        source: ExprId,
+        sort: CastSort,
+    },
     Comma(ExprId, ExprId),
     CompoundLiteral(Initializer),
     /// `({ … })`, whose value is that of its last statement.
     Block(StatementId),
     /// `offsetof`, built in or spelt as `&((T *)0)->a.b`, with the members from the outermost in.
     OffsetOf(Box<[MemberRef]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CastSort {
+    Single,
+    Group,
+    /// A group cast that keeps the type, and takes whichever mode its destination has.
+    Move,
 }
 
 #[derive(Debug)]
@@ -305,4 +326,54 @@ pub enum StatementKind {
         outputs: Box<[ExprId]>,
         inputs: Box<[ExprId]>,
     },
+}
+
+impl ExprKind {
+    pub fn is_lvalue(&self) -> bool {
+        use ExprKind::*;
+        matches!(self, Local(_) | Global(_) | Member { .. } | Deref(_) | Index { .. })
+    }
+
+    /// In the order of the source. The statements of a block are not among them.
+    pub fn operands(&self) -> SmallVec<[ExprId; 4]> {
+        use ExprKind::*;
+        match *self {
+            Member { object: only, .. } | Step { place: only, .. } | SharingCast { source: only, .. } => {
+                smallvec![only]
+            }
+            Deref(only) | AddressOf(only) | Not(only) | Arithmetic(only) | Cast(only) => smallvec![only],
+            Index { array: a, index: b } | Assign { place: a, value: b, .. } => smallvec![a, b],
+            Binary(_, a, b) | AndAnd(a, b) | OrOr(a, b) | Comma(a, b) => smallvec![a, b],
+            Conditional { condition, then, otherwise } => {
+                [condition].into_iter().chain(then).chain([otherwise]).collect()
+            }
+            Call { callee, ref arguments } => [callee].into_iter().chain(arguments.iter().copied()).collect(),
+            Unknown(ref operands) => operands[..].into(),
+            CompoundLiteral(ref initializer) => initializer.iter().map(|it| it.1).collect(),
+            Integer(_) | Constant | Local(_) | Global(_) | Routine(_) | Undeclared(_) | Block(_) | OffsetOf(_) => {
+                smallvec![]
+            }
+        }
+    }
+}
+
+impl StatementKind {
+    /// The expressions and the statements that are directly in it.
+    pub fn parts(&self) -> (SmallVec<[ExprId; 2]>, SmallVec<[StatementId; 2]>) {
+        use StatementKind::*;
+        match *self {
+            Expr(only) | ComputedGoto(only) | Return(Some(only)) => (smallvec![only], smallvec![]),
+            Declare(ref locals) => (locals.iter().flat_map(|it| &it.1).map(|it| it.1).collect(), smallvec![]),
+            Block(ref statements) => (smallvec![], statements[..].into()),
+            If { condition, then, otherwise } => (smallvec![condition], [then].into_iter().chain(otherwise).collect()),
+            Loop { start, condition, step, body } => {
+                (condition.into_iter().chain(step).collect(), start.into_iter().chain([body]).collect())
+            }
+            DoWhile { body, condition: value } | Switch { value, body } => (smallvec![value], smallvec![body]),
+            Asm { ref outputs, ref inputs } => (inputs.iter().chain(outputs).copied().collect(), smallvec![]),
+            Empty | Case(_) | Default | Label(_) | Goto(_) | Break | Continue | Return(None) => {
+                (smallvec![], smallvec![])
+            }
+        }
+    }
 }

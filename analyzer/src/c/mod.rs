@@ -4,15 +4,17 @@ pub mod ast;
 mod comments;
 mod link;
 mod lower;
+pub mod modes;
 pub mod parse;
 mod positions;
 pub mod preprocess;
 mod sources;
 pub mod token;
 mod units;
+mod view;
 
 pub(crate) use self::comments::directives;
 pub(crate) use self::lower::lower;
-pub(crate) use self::positions::CPositions;
+pub use self::positions::CPositions;
 pub(crate) use self::sources::Sources;
 pub(crate) use self::units::{Translation, syntax_errors, translate};

@@ -8,7 +8,7 @@ use crate::models::Mode;
 use crate::{ClassId, FieldId, FileId, FunctionId, Gap, Name, NodeId, Positions, Span, Statements};
 
 pub struct CPositions<'db> {
-    pub linked: &'db Linked,
+    pub(crate) linked: &'db Linked,
     pub texts: Tracked<FileId, &'db str>,
     /// With the same keys as the texts.
     pub places: Tracked<FileId, &'db Places>,
@@ -101,6 +101,10 @@ impl Positions for CPositions<'_> {
         let around = statements
             .filter(|it| it.span.file == place.file && it.span.start <= place.start && place.end <= it.span.end);
         around.min_by_key(|it| it.span.end - it.span.start).copied()
+    }
+
+    fn as_c(&self) -> Option<&CPositions<'_>> {
+        Some(self)
     }
 
     fn lock_calls(&self, lock: FieldId, mode: Mode) -> Option<[&'static str; 2]> {

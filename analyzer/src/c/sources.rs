@@ -8,11 +8,11 @@ use super::link::{self, Linked, SourceFile};
 use super::units::{self, Translation};
 use crate::lowered::FileKeys;
 use crate::memo::{Ledger, Pass};
-use crate::{Cancelled, Database, FileId, FileRole, Progress, Settings, Table};
+use crate::{Cancelled, Database, FileId, FileRole, Name, Progress, Settings, Table};
 
 #[derive(Default)]
 pub struct Sources {
-    pub(super) settings: Settings,
+    settings: Settings,
     /// The path, role and revision of each file.
     files: Table<FileId, (String, FileRole, u64)>,
     edited: FxHashSet<String>,
@@ -45,7 +45,9 @@ impl Sources {
             is_edited: self.edited.contains(db.path(file)),
         };
         let rooms = pass.ledger.is_kept().then(|| if is_same_program { &self.linked.rooms[..] } else { &[] });
-        let linked = link::link(&db.files().map(source).collect(), units, rooms);
+        let mut linked = link::link(&db.files().map(source).collect(), units, rooms);
+        let own_rows = db.settings.methods.iter().filter(|row| row.class.is_empty());
+        linked.own_rows = own_rows.map(|row| (Name::new(&row.method), row.effect)).collect();
         pass.progress.redid("index", 1);
         let old = std::mem::replace(&mut self.linked, linked);
         let is_renumbered = !is_same_program || old.rooms != self.linked.rooms;

@@ -106,7 +106,13 @@ impl Reader<'_> {
                     flags,
                 });
             }
-            Value::Element { array, .. } if self.program.is_native() => self.record_pointee(op, array, kind, state),
+            Value::Element { array, .. } if self.program.is_native() => {
+                let path = self.path(array);
+                self.facts
+                    .fresh
+                    .extend((path.is_bare() && self.sharing(path, state) == Sharing::Private).then_some(op));
+                self.record_pointee(op, array, kind, state)
+            }
             Value::Element { array, .. } => self.record_contents(op, array, kind, flags, state),
             _ => {}
         }

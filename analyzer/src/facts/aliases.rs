@@ -277,6 +277,11 @@ impl Aliases<'_> {
         }
     }
 
+    /// The path of a member, or of a member of one, as code that read it would have it.
+    pub fn member_path(&self, object: Path, fields: impl Iterator<Item = crate::FieldId>) -> Path {
+        fields.fold(object, |object, field| self.field_within(object, field, DEPTH))
+    }
+
     /// The path of a lock that an annotation on `function`, or on a field, names.
     pub fn written_path(&self, function: Option<FunctionId>, lock: &LockExpression) -> Path {
         let root = match (lock.root, function) {

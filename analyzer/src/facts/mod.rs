@@ -76,6 +76,8 @@ pub struct FunctionFacts {
     pub leaks: Vec<(crate::FieldId, OpId)>,
     /// With proved facts: uses of arrays and collections that no field accounts for.
     pub loose: Vec<LooseAccess>,
+    /// In C: the accesses to arrays and scalars that it has made, and not yet passed on.
+    pub fresh: Vec<OpId>,
     /// The blocks that can be reached, in the order of the source.
     pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.

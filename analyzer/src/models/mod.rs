@@ -137,7 +137,7 @@ impl Models {
                 UserEffect::Release => Effect::Release,
                 UserEffect::Spawn => Effect::Async,
                 UserEffect::SpawnSerial => Effect::SubmitSerial,
-                UserEffect::Inline => Effect::Plain,
+                UserEffect::Inline | UserEffect::Uses(_) => Effect::Plain,
                 UserEffect::Join => Effect::JoinAll,
             };
             let model = self.entry(&method.class);

@@ -34,7 +34,7 @@ pub enum Wanted<'a> {
 }
 
 impl Wanted<'_> {
-    fn has(self, file: Option<FileId>) -> bool {
+    pub fn has(self, file: Option<FileId>) -> bool {
         match self {
             Wanted::All => true,
             Wanted::In(files) => file.is_some_and(|file| files.contains(&file)),
@@ -121,18 +121,7 @@ impl Annotator<'_> {
         let refutation =
             if !holds && self.detail == Detail::Explanations { self.proved.chain_labels(&chain()) } else { Vec::new() };
         let status = if holds { Status::Proved } else { Status::Refuted };
-        Annotation {
-            kind,
-            lock: None,
-            lock_declaration: None,
-            is_lock_a_pointer: false,
-            is_lock_global: false,
-            guarded_by_text: None,
-            status,
-            is_written: false,
-            is_notable: false,
-            refutation,
-        }
+        Annotation { refutation, ..Annotation::new(kind, status) }
     }
 
     fn class(&self, class: ClassId, safety: impl Fn(FieldId) -> Safety) -> Declaration {

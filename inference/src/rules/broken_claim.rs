@@ -35,6 +35,7 @@ class Cursor {
 
 pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| match *claim {
+        Claim::Readonly(_) if analysis.program.is_native() => None,
         Claim::Readonly(field) => written(analysis, field, span),
         Claim::ThreadLocal(class) => shared(analysis, class, span),
         _ => None,

@@ -3,13 +3,18 @@
 mod broken_claim;
 mod data_race;
 pub mod double_checked_locking;
+mod ill_formed_mode;
+pub mod inferred_dynamic;
 mod lock_argument;
 mod malformed_annotation;
+pub mod mode_mismatch;
+pub mod mode_violation;
 mod unguarded_access;
 pub mod unguarded_call;
 mod unknown_guard;
 pub mod unproved;
 mod unstable_lock;
+mod use_after_cast;
 mod volatile_update;
 mod write_under_read_lock;
 
@@ -27,6 +32,10 @@ pub const RULES: &[&Rule] = &[
     &broken_claim::RULE,
     &lock_argument::RULE,
     &malformed_annotation::RULE,
+    &mode_mismatch::RULE,
+    &mode_violation::RULE,
+    &ill_formed_mode::RULE,
+    &use_after_cast::RULE,
     &unproved::RULE,
     &data_race::RULE,
     &write_under_read_lock::RULE,
@@ -34,6 +43,7 @@ pub const RULES: &[&Rule] = &[
     &volatile_update::RULE,
     &double_checked_locking::RULE,
     &unknown_guard::RULE,
+    &inferred_dynamic::RULE,
 ];
 
 /// The findings about what a file declares. `analysis` must be of that file.

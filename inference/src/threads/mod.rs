@@ -27,6 +27,7 @@ use rcc_analysis::{Cancelled, Code, FieldId, FileId, FunctionId, Gap, Id, OpId, 
 
 use self::pairs::Judgement;
 pub use self::pairs::{Race, Side};
+pub use self::routes::reaches;
 use self::scenario::Scenario;
 pub use self::trace::{Subject, ThreadKind};
 use crate::call_graph::CallGraph;

@@ -99,7 +99,7 @@ impl Planner<'_> {
         let is_spelt = |it: &Annotation| match it.kind {
             AnnotationKind::GuardedBy | AnnotationKind::ElemsGuardedBy | AnnotationKind::Requires => it.lock.is_some(),
             AnnotationKind::Readonly => !self.is_for_clang(),
-            AnnotationKind::ThreadLocal | AnnotationKind::Ghost => false,
+            _ => false,
         };
         let is_wanted = |it: &&Annotation| {
             let agrees =

@@ -54,7 +54,7 @@ impl<'a> Target<'a> {
             DeclarationKind::Method => {
                 follows(name.end, "(") && !matches!(self.words.last(), Some(&("record" | "new")))
             }
-            DeclarationKind::Field => {
+            DeclarationKind::Field | DeclarationKind::Variable => {
                 !self.words.is_empty() && (self.text[..extent.end as usize].ends_with(';') || follows(extent.end, ";"))
             }
         }
@@ -74,7 +74,7 @@ impl<'a> Target<'a> {
             AnnotationKind::GuardedBy => true,
             AnnotationKind::ElemsGuardedBy => self.words.contains(&"final"),
             AnnotationKind::Requires => !self.is_constructor(),
-            AnnotationKind::ThreadLocal | AnnotationKind::Readonly | AnnotationKind::Ghost => false,
+            _ => false,
         }
     }
 

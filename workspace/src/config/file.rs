@@ -45,6 +45,7 @@ struct C {
     define: Vec<Text>,
     undefine: Vec<Text>,
     compile_commands: Option<String>,
+    summaries: std::collections::BTreeMap<String, Text>,
 }
 
 #[derive(Deserialize)]
@@ -185,6 +186,14 @@ fn settings(file: &File) -> Result<Settings, Error> {
             let (class, method) = name.get_ref().rsplit_once('.').unwrap_or(("", name.get_ref()));
             methods.push(UserMethod { class: class.to_owned(), method: method.to_owned(), effect });
         }
+    }
+    for (function, uses) in &file.c.summaries {
+        if !is_identifier(function) || !uses.get_ref().trim_end_matches('*').chars().all(|it| "rw-".contains(it)) {
+            let cause = format!("the summary of `{function}` needs a letter for each argument: `r`, `w` or `-`");
+            return Err(Error::at(uses, cause));
+        }
+        let effect = UserEffect::Uses(rcc_analysis::Name::new(uses.get_ref()));
+        methods.push(UserMethod { class: String::new(), method: function.clone(), effect });
     }
     Ok(Settings {
         c: Default::default(),

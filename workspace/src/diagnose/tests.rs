@@ -32,7 +32,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         cluster: String::new(),
     };
     let gaps = spans("broken").map(|span| Gap { span, reason: "syntax error".to_owned() }).collect();
-    report(&workspace, Outcome { findings: vec![finding], gaps })
+    report(&workspace, Outcome { findings: vec![finding], gaps, ..Outcome::default() })
 }
 
 fn check(body: &str) -> Report {

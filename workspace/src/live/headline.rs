@@ -16,7 +16,7 @@ pub(super) fn headline(declaration: &Declaration, guarded: &[&Declaration], has_
     let guards = guarding(guarded, |name| format!("`{name}`"));
     match declaration.kind {
         DeclarationKind::Field if !guarded.is_empty() && !has_findings => format!("`{name}` {guards}."),
-        DeclarationKind::Field => field(declaration, name, has_findings),
+        DeclarationKind::Field | DeclarationKind::Variable => field(declaration, name, has_findings),
         DeclarationKind::Method => method(declaration, name),
         DeclarationKind::Class if !guarded.is_empty() => format!("The lock of `{name}` {guards}."),
         DeclarationKind::Class => class(declaration, name, has_findings),

@@ -9,10 +9,12 @@ mod symbols;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::ast::{Declarator, GlobalId, RecordId, RoutineId};
 use super::units::Translation;
 use crate::models::native::LockCalls;
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Ids, Program, Table};
+use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Ids, Name, Program, Table, UserEffect};
 
 pub use self::numbering::Room;
 pub use self::shapes::{Kind, kind};
@@ -37,6 +39,8 @@ pub struct Linked {
     pub field_places: Table<FieldId, Option<(Declarator, Option<LockCalls>)>>,
     pub function_places: Table<FunctionId, Option<Declarator>>,
     pub rooms: Vec<Room>,
+    /// What `rcc.toml` says of functions.
+    pub own_rows: FxHashMap<Name, UserEffect>,
 }
 
 /// What the ids of one unit stand for in the program.

@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::c::ast::{ExprId, ExprKind, RoutineId};
 use crate::ir::{Call, Exit, OpKind, Value};
-use crate::models::native::{self, Native};
+use crate::models::native::Native;
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;
 use crate::{FunctionId, Name, Shape, Span, UserEffect, ValueId};
@@ -25,24 +25,17 @@ impl Lowering<'_> {
             return self.emit_call(site, None, Some(Effect::Invoke), Some(pointer), &arguments);
         };
         let site = Site { name: self.unit.routines[routine].name.name, ..site };
-        if let Some(&effect) = self.own_rows.get(&site.name) {
+        if let Some(effect) = self.view.configured(routine).filter(|it| !matches!(it, UserEffect::Uses(_))) {
             let arguments = self.arguments(arguments);
             return self.configured_call(site, effect, &arguments);
         }
-        match self.model(routine) {
+        match self.view.model(routine) {
             Some(model) => self.library_call(site, routine, model, arguments),
             None => {
                 let arguments = self.arguments(arguments);
                 self.direct_call(site, routine, &arguments)
             }
         }
-    }
-
-    fn model(&self, routine: RoutineId) -> Option<Native> {
-        let declared = &self.unit.routines[routine];
-        let is_own = declared.is_defined && declared.is_static;
-        native::function(declared.name.name)
-            .filter(|model| self.links.routines[routine].is_none() || (model.outranks_source() && !is_own))
     }
 
     fn arguments(&mut self, arguments: &[ExprId]) -> Vec<ValueId> {
@@ -52,7 +45,7 @@ impl Lowering<'_> {
     /// Calls a function that is named as a cleanup handler.
     pub(super) fn call_with(&mut self, routine: RoutineId, argument: ValueId, span: Span) -> ValueId {
         let site = Site { name: self.unit.routines[routine].name.name, returns: Shape::Word, span };
-        match self.model(routine) {
+        match self.view.model(routine) {
             Some(Native::Sync(effect)) => self.emit_call(site, None, Some(effect), Some(argument), &[]),
             _ => self.direct_call(site, routine, &[argument]),
         }
@@ -85,7 +78,7 @@ impl Lowering<'_> {
             UserEffect::TryAcquire => (Effect::TryAcquire(Mode::Write), Some(lock), &[][..]),
             UserEffect::Release => (Effect::Release, Some(lock), &[][..]),
             UserEffect::Spawn | UserEffect::SpawnSerial => (Effect::Spawn, None, task),
-            UserEffect::Inline => (Effect::Plain, None, arguments),
+            UserEffect::Inline | UserEffect::Uses(_) => (Effect::Plain, None, arguments),
             UserEffect::Join => (Effect::JoinAll, None, &[][..]),
         };
         self.emit_call(site, None, Some(effect), receiver, arguments)

@@ -65,6 +65,13 @@ impl Lowering<'_> {
             }
             ExprKind::Call { callee, ref arguments } => return self.call(id, callee, arguments),
             ExprKind::Cast(operand) => return self.cast(operand, expr.ty),
+            ExprKind::SharingCast { source, .. } => {
+                let (place, operand) = (self.place(source), self.expr(source));
+                let (value, null) =
+                    (self.load(place, operand.ty, operand.span), self.value(Value::Null, Shape::Unknown));
+                self.store(place, null, operand.ty, operand.span);
+                return value;
+            }
             ExprKind::Comma(first, second) => {
                 self.rvalue(first);
                 return self.rvalue(second);

@@ -154,13 +154,10 @@ impl Lowering<'_> {
     }
 
     fn use_memory(&mut self, site: Site, uses: &str, arguments: &[Lent]) {
-        let letters = uses.trim_end_matches('*').as_bytes();
-        let letter =
-            |position: usize| letters.get(position).or(letters.last().filter(|_| uses.ends_with('*'))).copied();
         let mut copied = (None, Vec::new());
         for wanted in [b'r', b'w', b'c', b'k'] {
             for (_, &Lent { value, target, is_single, span }) in
-                arguments.iter().enumerate().filter(|(at, _)| letter(*at) == Some(wanted))
+                arguments.iter().enumerate().filter(|(at, _)| native::use_of(uses, *at) == Some(wanted))
             {
                 // Of what follows a format, only a string is read. Any other pointer is printed.
                 let is_text = |ty: &Type| !uses.ends_with("r*") || self.unit.types[ty.id] == TypeKind::Integer;

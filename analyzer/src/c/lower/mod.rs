@@ -12,30 +12,22 @@ mod places;
 mod statements;
 mod variables;
 
-use rustc_hash::FxHashMap;
-
 use self::statements::Jumps;
 use self::variables::Variables;
 use super::Sources;
 use super::ast::{self, Code, Definition, ExprId, Type, Unit};
 use super::link::{Kind, Links, kind};
+use super::view::View;
 use crate::builder::Builder;
 use crate::ir::{Body, LoweredFile, OpKind, Places, Value};
-use crate::{FileId, Name, NodeId, Program, Shape, Span, UserEffect, ValueId};
+use crate::{FileId, NodeId, Program, Shape, Span, ValueId};
 
 pub fn lower(sources: &Sources, file: FileId) -> LoweredFile {
     let (linked, contents) = (&sources.linked, &sources.linked.files[file]);
-    let own_rows = sources.settings.methods.iter().filter(|row| row.class.is_empty());
-    let own_rows = &own_rows.map(|row| (Name::new(&row.method), row.effect)).collect();
     let mut out = LoweredFile::default();
     (out.declared.classes, out.declared.fields, out.declared.functions) =
         (contents.classes, contents.fields, contents.functions);
-    let context = |at: usize| Context {
-        program: &linked.program,
-        unit: &linked.units[at].unit,
-        links: &linked.links[at],
-        own_rows,
-    };
+    let context = |at: usize| linked.view(at);
 
     let mut builder = Builder::new();
     for &(at, id) in &contents.globals {
@@ -63,21 +55,11 @@ pub fn lower(sources: &Sources, file: FileId) -> LoweredFile {
     out
 }
 
-/// A unit, and what its names stand for.
-#[derive(Clone, Copy)]
-struct Context<'a> {
-    program: &'a Program,
-    unit: &'a Unit,
-    links: &'a Links,
-    /// What `rcc.toml` says of functions.
-    own_rows: &'a FxHashMap<Name, UserEffect>,
-}
-
 struct Lowering<'a> {
     program: &'a Program,
     unit: &'a Unit,
     links: &'a Links,
-    own_rows: &'a FxHashMap<Name, UserEffect>,
+    view: View<'a>,
     code: &'a Code,
     builder: Builder,
     places: &'a mut Places,
@@ -90,13 +72,13 @@ struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    fn new(context: Context<'a>, code: &'a Code, builder: Builder, places: &'a mut Places) -> Lowering<'a> {
-        let Context { program, unit, links, own_rows } = context;
+    fn new(view: View<'a>, code: &'a Code, builder: Builder, places: &'a mut Places) -> Lowering<'a> {
+        let View { program, unit, links, .. } = view;
         Lowering {
             program,
             unit,
             links,
-            own_rows,
+            view,
             code,
             builder,
             places,

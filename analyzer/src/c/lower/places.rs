@@ -47,6 +47,10 @@ impl Lowering<'_> {
                 }
             }
             ExprKind::Cast(inner) if this.kind(expr.ty) != Kind::Scalar => this.place(inner),
+            ExprKind::Comma(first, second) if this.kind(expr.ty) != Kind::Scalar => {
+                this.rvalue(first);
+                this.place(second)
+            }
             ExprKind::CompoundLiteral(ref initializer) => {
                 let object = this.new_object(this.links.shape(this.unit, expr.ty), expr.span);
                 let place = this.pointee(object, expr.ty);
@@ -71,7 +75,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn field(&self, member: MemberRef) -> Option<FieldId> {
-        self.links.records[member.record].as_ref()?.1.get(member.position as usize).copied()
+        self.view.field(member)
     }
 
     pub(super) fn global(&mut self, id: GlobalId) -> Place {

@@ -37,18 +37,14 @@ pub struct Variables {
 impl Variables {
     pub fn new(unit: &Unit, code: &Code) -> Variables {
         let first = |local: &crate::c::ast::Local| match kind(unit, local.ty) {
-            Kind::Scalar => Storage::Fixed(None),
+            Kind::Scalar if !local.is_addressed => Storage::Fixed(None),
             _ => Storage::Memory(None),
         };
         let mut storage: Table<LocalId, Storage> = code.locals.values().map(first).collect();
         let local = |id| if let ExprKind::Local(local) = code.exprs[id].kind { Some(local) } else { None };
-        for expr in code.exprs.values() {
-            if let ExprKind::AddressOf(object) | ExprKind::Member { object, .. } = expr.kind {
-                local(object).into_iter().for_each(|local| storage[local] = Storage::Memory(None));
-            }
-        }
         let by_expressions = code.exprs.values().filter_map(|expr| match expr.kind {
             ExprKind::Assign { place, .. } | ExprKind::Step { place, .. } => Some((expr.span, place)),
+            ExprKind::SharingCast { source, .. } => Some((expr.span, source)),
             _ => None,
         });
         let by_assembly = code.statements.values().flat_map(|statement| {

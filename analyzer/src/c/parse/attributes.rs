@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::Parser;
 use super::cursor::Parsed;
+use super::types::Marks;
 use super::words::Keyword;
 use crate::Name;
 use crate::c::ast::{Attribute, AttributeId};
@@ -11,6 +12,7 @@ use crate::c::token::Punct::*;
 use crate::c::token::{Operator, TokenKind};
 
 const MODES: &[&str] = &["rcc_private", "rcc_readonly", "rcc_locked", "rcc_racy", "rcc_dynamic", "rcc_barrier"];
+const GROUPS: &[&str] = &["rcc_group", "rcc_same", "rcc_nogroup"];
 
 const KEPT: &[&str] = &[
     "cleanup",
@@ -39,7 +41,7 @@ const KEPT: &[&str] = &[
 #[derive(Clone, Default)]
 pub(super) struct Attributes {
     pub kept: SmallVec<[AttributeId; 4]>,
-    pub mode: Option<AttributeId>,
+    pub marks: Marks,
     pub is_thread_local: bool,
     pub is_gnu_inline: bool,
 }
@@ -88,11 +90,17 @@ impl Parser<'_> {
             "thread" => into.is_thread_local = true,
             "gnu_inline" => into.is_gnu_inline = true,
             "Noreturn" => into.kept.push(self.add_attribute("noreturn", start)),
-            name if MODES.contains(&name) => into.mode = Some(self.add_attribute(name, start)),
+            name if MODES.contains(&name) => into.marks.mode = Some(self.add_mark(name, start)),
+            name if GROUPS.contains(&name) => into.marks.group = Some(self.add_mark(name, start)),
             name if name.starts_with("rcc_") || KEPT.contains(&name) => into.kept.push(self.add_attribute(name, start)),
             _ => {}
         }
         Ok(())
+    }
+
+    fn add_mark(&mut self, name: &str, start: usize) -> AttributeId {
+        self.has_modes = true;
+        self.add_attribute(name, start)
     }
 
     /// Its name is at `start`, and its arguments have been stepped over.

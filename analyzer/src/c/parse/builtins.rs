@@ -4,7 +4,7 @@ use super::Parser;
 use super::cursor::Parsed;
 use super::types::Basic;
 use super::words::Keyword;
-use crate::c::ast::{ExprId, ExprKind, Type, TypeKind};
+use crate::c::ast::{CastSort, ExprId, ExprKind, Type, TypeKind};
 use crate::c::token::Punct::*;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,9 @@ pub(super) enum Builtin {
     Expect,
     FunctionName,
     Null,
+    SharingCast,
+    GroupCast,
+    Move,
 }
 
 impl Parser<'_> {
@@ -31,6 +34,9 @@ impl Parser<'_> {
             }
             Builtin::Generic => |parser, _| parser.generic(),
             Builtin::Expect => |parser, _| parser.expectation(),
+            Builtin::SharingCast => |parser, start| parser.sharing_cast(start, CastSort::Single),
+            Builtin::GroupCast => |parser, start| parser.sharing_cast(start, CastSort::Group),
+            Builtin::Move => |parser, start| parser.sharing_cast(start, CastSort::Move),
             Builtin::VaArg => Self::next_argument,
             Builtin::OffsetOf => Self::offset_of,
             Builtin::ChooseExpr => Self::choose,
@@ -60,6 +66,18 @@ impl Parser<'_> {
         let ty = self.type_name()?;
         self.expect(CloseParen)?;
         Ok(self.add_expr(ExprKind::Unknown([list].into()), ty, start))
+    }
+
+    fn sharing_cast(&mut self, start: usize, sort: CastSort) -> Parsed<ExprId> {
+        let written = if sort == CastSort::Move { None } else { Some((self.type_name()?, self.expect(Comma)?).0) };
+        let source = self.assignment()?;
+        self.expect(CloseParen)?;
+        let ty = written.unwrap_or_else(|| match self.types.target(self.code[source].ty) {
+            Some(target) => self.types.pointer(Type { mode: None, group: None, ..target }),
+            None => self.code[source].ty,
+        });
+        self.has_modes = true;
+        Ok(self.add_expr(ExprKind::SharingCast { source, sort }, ty, start))
     }
 
     fn offset_of(&mut self, start: usize) -> Parsed<ExprId> {

@@ -9,7 +9,7 @@ use super::scope::Meaning;
 use super::specifiers::{Context, Specifiers, Storage};
 use super::words::Keyword;
 use crate::Id;
-use crate::c::ast::{GlobalId, Initializer, Local, LocalId, RoutineId, Type};
+use crate::c::ast::{GlobalId, Initializer, LocalId, RoutineId, Type};
 use crate::c::token::Punct::*;
 use crate::c::token::TokenKind;
 use crate::name::name;
@@ -161,7 +161,7 @@ impl Parser<'_> {
     fn declare_local(&mut self, specifiers: &Specifiers, declared: &Declared, has_value: bool) -> Parsed<Entity> {
         let name = self.name_at(declared.name, specifiers.start);
         let cleanup = self.cleanup_routine(declared);
-        let local = self.code.add_local(Local { name, ty: declared.ty, cleanup });
+        let local = self.code.add_local(self.types.local(name, declared.ty, cleanup));
         // A name is in scope in its own initializer, unless it takes its type from it.
         if !specifiers.is_inferred {
             self.scopes.bind(name.name, Meaning::Local(local));

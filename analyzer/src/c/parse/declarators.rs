@@ -55,7 +55,8 @@ impl Parser<'_> {
                 break;
             }
         }
-        declared.ty = self.types.qualified(declared.ty, Qualifiers::empty(), declared.attributes.mode.take());
+        declared.ty =
+            self.types.qualified(declared.ty, Qualifiers::empty(), std::mem::take(&mut declared.attributes.marks));
         Ok(())
     }
 
@@ -108,8 +109,11 @@ impl Parser<'_> {
                 Some(Meaning::Global(_)) if self.is_at_macro_taken_for_variable() => self.at += 1,
                 Some(Meaning::Keyword(_)) | None => {
                     self.read_attributes(&mut declared.attributes)?;
-                    declared.ty =
-                        self.types.qualified(declared.ty, Qualifiers::empty(), declared.attributes.mode.take());
+                    declared.ty = self.types.qualified(
+                        declared.ty,
+                        Qualifiers::empty(),
+                        std::mem::take(&mut declared.attributes.marks),
+                    );
                 }
                 Some(_) => {}
             }

@@ -10,7 +10,7 @@ use super::declarators::{Declared, Parameter};
 use super::scope::Meaning;
 use super::specifiers::{Context, Specifiers};
 use crate::Gap;
-use crate::c::ast::{Definition, Local, Routine, RoutineId};
+use crate::c::ast::{Definition, ExprId, ExprKind, Routine, RoutineId};
 use crate::c::token::Punct::*;
 
 impl Parser<'_> {
@@ -25,6 +25,7 @@ impl Parser<'_> {
         if self.function.is_some() {
             return self.nested_function(specifiers, &declared);
         }
+        self.inherit_modes(&mut declared);
         let open = self.at;
         let skipped = self.skip_group();
         if skipped.is_err() {
@@ -79,13 +80,21 @@ impl Parser<'_> {
         let block = self.scoped(|parser| {
             for position in parameters {
                 let Parameter { name, ty } = parser.parameters[position];
-                let local = parser.code.add_local(Local { name, ty, cleanup: None });
+                let local = parser.code.add_local(parser.types.local(name, ty, None));
                 parser.scopes.bind(name.name, Meaning::Local(local));
             }
             parser.block()
         });
         self.function = None;
-        let code = self.code.finish();
+        let mut code = self.code.finish();
+        for id in code.exprs.ids() {
+            let local = |id: ExprId| if let ExprKind::Local(local) = code.exprs[id].kind { Some(local) } else { None };
+            if let ExprKind::AddressOf(object) | ExprKind::Member { object, .. } = code.exprs[id].kind
+                && let Some(local) = local(object)
+            {
+                code.locals[local].is_addressed = true;
+            }
+        }
         let too_many = Failure { at: open, cause: Cause::Expected("at most 65535 parameters") };
         match block.and_then(|block| Ok(Definition { code, arity: arity.or(Err(too_many))?, block })) {
             Ok(definition) => self.symbols.routines[routine].body = Some(Box::new(definition)),

@@ -9,7 +9,7 @@ use super::declarators::Declared;
 use super::scope::{Meaning, Usage};
 use super::specifiers::{Specifiers, Storage};
 use super::types::Basic;
-use crate::c::ast::{AttributeId, Declarator, Global, GlobalId, Routine, RoutineId, Type};
+use crate::c::ast::{AttributeId, Declarator, Global, GlobalId, Routine, RoutineId, TypeKind};
 use crate::{Name, Table};
 
 #[derive(Default)]
@@ -78,9 +78,9 @@ impl Parser<'_> {
         let global = &mut self.symbols.globals[id];
         if has_value || is_definition && !global.is_defined {
             (global.name, global.is_defined) = (name, true);
-            global.ty = Type { mode: declared.ty.mode.or(global.ty.mode), ..declared.ty };
+            global.ty = self.types.with_marks_of(declared.ty, global.ty);
         }
-        global.ty.mode = global.ty.mode.or(declared.ty.mode);
+        global.ty = self.types.with_marks_of(global.ty, declared.ty);
         global.is_static |= specifiers.storage == Storage::Static || specifiers.is_constexpr;
         global.is_thread_local |= declared.attributes.is_thread_local;
         global.attributes.extend_from_slice(&declared.attributes.kept);
@@ -127,6 +127,18 @@ impl Parser<'_> {
         }
         self.scopes.bind(name.name, Meaning::Routine(id));
         id
+    }
+
+    /// Gives a definition the modes that its prototype is written with.
+    pub(super) fn inherit_modes(&mut self, declared: &mut Declared) {
+        let name = declared.name.and_then(|at| self.word_at(at)).filter(|_| self.has_modes);
+        let Some(&known) = name.and_then(|name| self.symbols.routine_ids.get(&name)) else { return };
+        declared.ty = self.types.with_marks_of(declared.ty, self.symbols.routines[known].ty);
+        if let (TypeKind::Function { parameters, .. }, Some(list)) =
+            (self.types.kind(declared.ty), &declared.parameters)
+        {
+            self.parameters[list.clone()].iter_mut().zip(parameters).for_each(|(parameter, &ty)| parameter.ty = ty);
+        }
     }
 
     /// The routine that calling the undeclared name at `at` declares.

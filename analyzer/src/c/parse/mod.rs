@@ -51,6 +51,7 @@ pub fn parse(tokens: &[Token], root: FileId) -> Unit {
         function: None,
         is_in_argument: false,
         recovery: recovery::Recovery::default(),
+        has_modes: false,
         problems: Vec::new(),
     };
     parser.file_scope();
@@ -78,5 +79,6 @@ struct Parser<'a> {
     /// The statements being read were passed to an undeclared macro, so the last needs no semicolon.
     is_in_argument: bool,
     recovery: recovery::Recovery,
+    has_modes: bool,
     problems: Vec<Gap>,
 }

@@ -30,7 +30,7 @@ impl Parser<'_> {
             old_attributes: self.attributes,
             to_fill: Vec::new(),
             types: Types::new(),
-            unit: Unit { unused, problems: self.problems, ..Unit::default() },
+            unit: Unit { unused, has_modes: self.has_modes, problems: self.problems, ..Unit::default() },
         };
         for record in copy.old_records.ids() {
             if copy.old_records[record].name.span.file == self.root {
@@ -144,7 +144,8 @@ impl Copier<'_> {
             Some(id) => id,
             None => stacker::maybe_grow(64 << 10, 1 << 20, || self.copy_type(old.id)),
         };
-        Type { id, qualifiers: old.qualifiers, mode: old.mode.map(|mode| self.attribute(mode)) }
+        let [mode, group] = [old.mode, old.group].map(|it| it.map(|it| self.attribute(it)));
+        Type { id, qualifiers: old.qualifiers, mode, group }
     }
 
     fn copy_type(&mut self, old: TypeId) -> TypeId {

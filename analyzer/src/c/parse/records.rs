@@ -265,7 +265,11 @@ impl Parser<'_> {
             if Some(member.location) == shared_inside {
                 location = *details[layout.record].shared_location.get_or_insert(location);
             }
-            let ty = self.types.qualified(member.ty, ty.qualifiers, member.ty.mode.or(ty.mode));
+            let ty = self.types.qualified(
+                member.ty,
+                ty.qualifiers,
+                super::types::Marks { mode: member.ty.mode.or(ty.mode), group: None },
+            );
             layout.members.push(Member { ty, location, attributes: member.attributes.clone(), ..*member });
         }
     }

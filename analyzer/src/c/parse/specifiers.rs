@@ -100,7 +100,7 @@ impl Parser<'_> {
         }
         specifiers.is_inferred &= base == Base::Missing;
         let ty = self.settle(base, context);
-        specifiers.ty = self.types.qualified(ty, qualifiers, specifiers.attributes.mode.take());
+        specifiers.ty = self.types.qualified(ty, qualifiers, std::mem::take(&mut specifiers.attributes.marks));
         Ok(specifiers)
     }
 
@@ -173,7 +173,8 @@ impl Parser<'_> {
         self.expect(OpenParen)?;
         let ty = self.unevaluated(|parser| parser.expression().map(|expr| parser.code[expr].ty))?;
         self.expect(CloseParen)?;
-        Ok(ty)
+        // A macro's temporary is a copy, which is not shared as the original is.
+        Ok(Type { mode: None, ..ty })
     }
 
     pub(super) fn parenthesized_type(&mut self) -> Parsed<Type> {

@@ -5,7 +5,7 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::cursor::NESTING_LIMIT;
-use crate::c::ast::{AttributeId, Qualifiers, RecordId, Type, TypeId, TypeKind};
+use crate::c::ast::{AttributeId, Declarator, Local, Qualifiers, RecordId, RoutineId, Type, TypeId, TypeKind};
 use crate::{Id, Table};
 
 /// The types that every unit starts with, in the order of their ids.
@@ -26,7 +26,14 @@ impl Basic {
 }
 
 pub(super) fn plain(id: TypeId) -> Type {
-    Type { id, qualifiers: Qualifiers::empty(), mode: None }
+    Type { id, qualifiers: Qualifiers::empty(), mode: None, group: None }
+}
+
+/// The annotations that qualify a type.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Marks {
+    pub mode: Option<AttributeId>,
+    pub group: Option<AttributeId>,
 }
 
 /// A type's parts have smaller ids than it has.
@@ -89,6 +96,14 @@ impl Types {
         self.intern_with_length(TypeKind::Array(element), length)
     }
 
+    pub fn local(&self, name: Declarator, ty: Type, cleanup: Option<RoutineId>) -> Local {
+        let is_aggregate = match *self.kind(ty) {
+            TypeKind::Foreign(name) => crate::models::native::sync_type(name).is_some(),
+            ref kind => matches!(kind, TypeKind::Record(_) | TypeKind::Array(_)),
+        };
+        Local { name, ty, cleanup, is_aggregate, is_addressed: false }
+    }
+
     pub fn is_function(&self, ty: Type) -> bool {
         matches!(self.kind(ty), TypeKind::Function { .. })
     }
@@ -135,8 +150,8 @@ impl Types {
     }
 
     /// As in C, qualifying an array qualifies its elements.
-    pub fn qualified(&mut self, mut ty: Type, qualifiers: Qualifiers, mode: Option<AttributeId>) -> Type {
-        if qualifiers.is_empty() && mode.is_none() {
+    pub fn qualified(&mut self, mut ty: Type, qualifiers: Qualifiers, marks: Marks) -> Type {
+        if qualifiers.is_empty() && marks == Marks::default() {
             return ty;
         }
         let mut lengths = Vec::new();
@@ -144,8 +159,34 @@ impl Types {
             lengths.push(self.length(ty));
             ty = element;
         }
-        let element = Type { id: ty.id, qualifiers: ty.qualifiers | qualifiers, mode: mode.or(ty.mode) };
+        let (mode, group) = (marks.mode.or(ty.mode), marks.group.or(ty.group));
+        let element = Type { id: ty.id, qualifiers: ty.qualifiers | qualifiers, mode, group };
         lengths.into_iter().rfold(element, |element, length| self.array(element, length))
+    }
+
+    /// A definition has the annotations of an earlier declaration wherever it has none of its own.
+    pub fn with_marks_of(&mut self, ty: Type, earlier: Type) -> Type {
+        let id = match (self.kind(ty).clone(), self.kind(earlier).clone()) {
+            _ if ty.id == earlier.id => ty.id,
+            (TypeKind::Pointer(own), TypeKind::Pointer(other)) => {
+                let target = self.with_marks_of(own, other);
+                self.pointer(target).id
+            }
+            (TypeKind::Array(own), TypeKind::Array(other)) => {
+                let element = self.with_marks_of(own, other);
+                self.array(element, self.length(ty)).id
+            }
+            (
+                TypeKind::Function { returns, mut parameters },
+                TypeKind::Function { returns: result, parameters: others },
+            ) => {
+                parameters.iter_mut().zip(others).for_each(|(own, other)| *own = self.with_marks_of(*own, other));
+                let returns = self.with_marks_of(returns, result);
+                self.intern(TypeKind::Function { returns, parameters }).id
+            }
+            _ => ty.id,
+        };
+        Type { id, qualifiers: ty.qualifiers, mode: ty.mode.or(earlier.mode), group: ty.group.or(earlier.group) }
     }
 }
 

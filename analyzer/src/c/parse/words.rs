@@ -147,6 +147,9 @@ const BUILTINS: &[(Builtin, &str)] = &[
     (Builtin::IsConstant, "__builtin_constant_p"),
     (Builtin::Expect, "__builtin_expect __builtin_expect_with_probability"),
     (Builtin::FunctionName, "__func__ __FUNCTION__ __PRETTY_FUNCTION__"),
+    (Builtin::SharingCast, "__builtin_rcc_scast"),
+    (Builtin::GroupCast, "__builtin_rcc_gcast"),
+    (Builtin::Move, "__builtin_rcc_move"),
     (Builtin::Null, "nullptr"),
 ];
 

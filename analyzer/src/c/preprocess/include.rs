@@ -116,7 +116,9 @@ impl<'a> Unit<'a> {
     fn find(&self, header: &Header, is_next: bool) -> Option<Found> {
         let (paths, name, includer) = (self.files.paths(), header.name.as_str(), self.frame.file);
         let beside = match self.frame.origin {
-            Origin::Prelude => return prelude::system_header(name).map(Found::Prelude),
+            Origin::Prelude => {
+                return prelude::bundled_header(name).or_else(|| prelude::system_header(name)).map(Found::Prelude);
+            }
             Origin::CommandLine => "",
             Origin::Project => paths.directory(includer),
         };

@@ -34,8 +34,11 @@ use super::token::Token;
 use crate::{CFlags, FileId, Gap};
 
 /// The name and text of each header that rcc ships. They are found with no `-I`.
-pub const HEADERS: &[(&str, &str)] =
-    &[("rcc.h", include_str!("../include/rcc.h")), ("rcc_clang.h", include_str!("../include/rcc_clang.h"))];
+pub const HEADERS: &[(&str, &str)] = &[
+    ("rcc.h", include_str!("../include/rcc.h")),
+    ("rcc_clang.h", include_str!("../include/rcc_clang.h")),
+    ("sharc.h", include_str!("../include/sharc.h")),
+];
 
 /// The files that a unit may include.
 pub trait Files {

@@ -99,6 +99,12 @@ pub fn function(name: Name) -> Option<Native> {
     ROWS.get(&name).or_else(|| ROWS.get(&plain()?)).copied()
 }
 
+/// The letter for an argument, in the uses of [`Native::Memory`].
+pub fn use_of(uses: &str, position: usize) -> Option<u8> {
+    let letters = uses.trim_end_matches('*').as_bytes();
+    letters.get(position).or(letters.last().filter(|_| uses.ends_with('*'))).copied()
+}
+
 impl Native {
     /// Whether the row holds even where the tree defines the function. A program may well have a `remove` of its own.
     pub fn outranks_source(self) -> bool {

@@ -117,6 +117,7 @@ impl Renderer<'_> {
                 if is_prefix { format!("{sign}{}", expr(place)) } else { format!("{}{sign}", expr(place)) }
             }
             ExprKind::Call { callee, ref arguments } => format!("{}({})", expr(callee), self.exprs(arguments)),
+            ExprKind::SharingCast { source, .. } => format!("scast<{own_type}>({})", expr(source)),
             ExprKind::Cast(operand) => format!("as<{own_type}>({})", expr(operand)),
             ExprKind::Comma(left, right) => format!("({})", self.exprs(&[left, right])),
             ExprKind::CompoundLiteral(ref values) => format!("new<{own_type}>{}", self.initializer(values)),

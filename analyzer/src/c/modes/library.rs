@@ -1,0 +1,297 @@
+//! Calls of code that is not in the tree. A library borrows its arguments, unless a model says that it keeps them.
+
+use super::places::Place;
+use super::regions::LevelId;
+use super::spread::Seed;
+use super::walk::{Pointer, Walk};
+use super::{Manner, Timing};
+use crate::c::ast::{ExprId, ExprKind, Qualifiers, RoutineId, Type, TypeKind};
+use crate::models::Effect;
+use crate::models::native::{self, Atomic, Native, Returns};
+use crate::name::name;
+use crate::{Span, UserEffect};
+
+impl Walk<'_, '_> {
+    pub fn library_call(&mut self, id: ExprId, routine: RoutineId, operands: &[ExprId]) -> Option<Pointer> {
+        let (name, span) = (self.view.unit.routines[routine].name.name, self.home.code.exprs[id].span);
+        let operand = |position: u8| operands.get(usize::from(position)).copied();
+        let (used, result): (&[Option<ExprId>], _) = match (self.view.model(routine), self.view.configured(routine)) {
+            (Some(Native::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
+            (Some(Native::Hidden(uses, _, mode)), _) => {
+                self.use_hidden_state(routine, mode == crate::models::Mode::Write, span);
+                return self.summarized(id, name, uses, Returns::Other, operands);
+            }
+            (Some(Native::Atomic(operation)), _) => return self.atomic(operation, operands),
+            (Some(Native::Spawn { routine, argument, .. }), _) => {
+                self.start_thread(id, operand(routine), operand(argument), Timing::Thread);
+                (&[operand(routine), operand(argument)], None)
+            }
+            (Some(Native::Pool { routine, argument }), _) => {
+                if let Some(level) = self.start_thread(id, operand(routine), operand(argument), Timing::Kept) {
+                    let (item, queue) = (self.system.part_of_signature(level, 1), self.queue(span));
+                    self.flow(queue.into(), item.into(), id);
+                }
+                (&[operand(routine), operand(argument)], None)
+            }
+            (Some(Native::Once), _) => {
+                self.give_callback(id, operand(1)?, &[], false);
+                (&[operand(1)], None)
+            }
+            (Some(Native::CleanupPush), _) => {
+                let (handler, argument) = (self.value(operand(0)?), operand(1).map(|it| (it, self.value(it))));
+                self.transfer(id, operand(0)?, handler?.level, Timing::Inline);
+                return self.bind(id, (handler?.level, None), argument.as_slice(), None);
+            }
+            (Some(Native::Sync(Effect::Join)), _) if let Some(out) = operand(1) => {
+                if let Some(place) = self.pointee(self.uncast(out)) {
+                    let (result, to) = (self.channel("results"), self.contents(place));
+                    self.flow(result.into(), to, id);
+                }
+                (&[operand(1)], None)
+            }
+            (Some(Native::Sync(Effect::Signal)), _) if let Some(item) = operand(1) => {
+                let queue = self.queue(span);
+                self.value(item).into_iter().for_each(|from| self.flow(from, queue.into(), item));
+                (&[operand(1)], None)
+            }
+            (Some(Native::Sync(Effect::Await)), _) if name.as_str().contains("pop") => (&[], Some(self.queue(span))),
+            (None, Some(UserEffect::Spawn | UserEffect::SpawnSerial)) => {
+                let at = operands.iter().position(|&it| self.is_function(it)).unwrap_or(0);
+                let used = [operands.get(at).copied(), operands.get(at + 1).copied()];
+                self.start_thread(id, used[0], used[1], Timing::Thread);
+                (&{ used }, None)
+            }
+            (None, None | Some(UserEffect::Inline)) => return self.unsummarized(id, routine, operands),
+            _ => (&[], None),
+        };
+        operands.iter().filter(|&&it| !used.contains(&Some(it))).for_each(|&it| _ = self.lent(it));
+        result.map(Pointer::from)
+    }
+
+    fn channel(&mut self, name: &'static str) -> LevelId {
+        let level = self.system.channels.get(name).copied().unwrap_or_else(|| self.system.fresh());
+        self.system.regions.anchor(self.system.levels.region(level));
+        self.system.channels.insert(name, level);
+        level
+    }
+
+    fn queue(&mut self, span: Span) -> LevelId {
+        let level = self.channel("queue");
+        self.system.seeds.push((self.system.levels.region(level), Seed::Thread(span)));
+        level
+    }
+
+    /// Gives the level of the routine. That of a pool gets its item first, and then the argument.
+    fn start_thread(
+        &mut self,
+        id: ExprId,
+        routine: Option<ExprId>,
+        data: Option<ExprId>,
+        timing: Timing,
+    ) -> Option<LevelId> {
+        let position = if timing == Timing::Kept { 2 } else { 1 };
+        let (level, value) = (self.value(routine?).map(|it| it.level), data.and_then(|it| self.value(it)));
+        let (formal, result) =
+            (self.system.part_of_signature(level?, position), self.system.part_of_signature(level?, 0));
+        self.transfer(id, routine?, level?, timing);
+        let results = self.channel("results");
+        self.flow(result.into(), results.into(), id);
+        let Some((data, from)) = data.zip(value) else { return level };
+        // What a sharing cast gives has no other reference, so the new thread may have it to itself.
+        let is_handed_over = matches!(self.home.code.exprs[self.uncast(data)].kind, ExprKind::SharingCast { .. });
+        if is_handed_over {
+            self.flow(from, formal.into(), data);
+            return level;
+        }
+        let shared = self.system.fresh();
+        let region = self.system.levels.region(shared);
+        self.system.regions.anchor(region);
+        self.system.seeds.push((region, Seed::Thread(self.home.code.exprs[id].span)));
+        self.flow(from, shared.into(), data);
+        self.flow(shared.into(), formal.into(), data);
+        level
+    }
+
+    fn is_function(&self, id: ExprId) -> bool {
+        let ty = self.home.code.exprs[self.uncast(id)].ty;
+        matches!(self.view.unit.types[self.view.target(ty).unwrap_or(ty).id], TypeKind::Function { .. })
+    }
+
+    /// What an argument points to, with the type that it has before any cast. Its address goes no further.
+    fn lent(&mut self, id: ExprId) -> Option<(Place, Type, Span)> {
+        let id = self.uncast(id);
+        let expr = &self.home.code.exprs[id];
+        let Some(target) = self.view.target(expr.ty).filter(|_| !self.is_function(id)) else {
+            self.value(id);
+            return None;
+        };
+        let span =
+            if let ExprKind::AddressOf(place) = expr.kind { self.home.code.exprs[place].span } else { expr.span };
+        Some((self.pointee(id)?, target, span))
+    }
+
+    /// Of what follows a format, only a string is read.
+    pub fn lend_text(&mut self, id: ExprId, manner: Manner, call: Span) {
+        if let Some((place, ty, span)) = self.lent(id).filter(|it| self.view.unit.types[it.1.id] == TypeKind::Integer) {
+            self.access_as(manner, place, ty, [span, call], false);
+        }
+    }
+
+    fn summarized(
+        &mut self,
+        id: ExprId,
+        name: crate::Name,
+        uses: &str,
+        returns: Returns,
+        operands: &[ExprId],
+    ) -> Option<Pointer> {
+        let (manner, call) = (Manner::Summarized(name), self.home.code.exprs[id].span);
+        if name == name!("pthread_exit") || name.as_str().ends_with("setspecific") || name.as_str().ends_with("_set") {
+            let channel = self.channel(if returns == Returns::Never { "results" } else { "keys" });
+            let (&last, from) = (operands.last()?, self.value(*operands.last()?)?);
+            self.flow(from, channel.into(), last);
+            return None;
+        }
+        let mut places = Vec::new();
+        for (position, &operand) in operands.iter().enumerate() {
+            let letter = native::use_of(uses, position);
+            places.push(match letter {
+                Some(b'r') if uses.ends_with("r*") => {
+                    self.lend_text(operand, manner, call);
+                    None
+                }
+                Some(b'k' | b'c') if self.is_function(operand) => {
+                    self.give_callback(id, operand, &operands[..position], letter == Some(b'k'));
+                    None
+                }
+                _ => self.lent(operand),
+            });
+            if let (Some((place, ty, span)), Some(letter @ (b'r' | b'w'))) = (places[position], letter) {
+                self.access_as(manner, place, ty, [span; 2], letter == b'w');
+            }
+        }
+        if let ("wr", [Some((to, ty, _)), Some((from, ..)), ..]) = (uses, &places[..]) {
+            self.copy(*from, *to, *ty, id);
+        }
+        match returns {
+            Returns::Argument | Returns::Moved if let Some(&Some((place, ty, _))) = places.first() => {
+                Some(Pointer { name: None, ..self.address(place, ty) })
+            }
+            Returns::PerThread if name != name!("__errno_location") => Some(self.channel("keys").into()),
+            _ => self.new_object(id, returns == Returns::NewObject),
+        }
+    }
+
+    fn new_object(&mut self, call: ExprId, is_certain: bool) -> Option<Pointer> {
+        (is_certain || self.holds_pointer(self.home.code.exprs[call].ty)).then(|| self.system.fresh().into())
+    }
+
+    /// `memcpy` moves the pointers in what it copies.
+    fn copy(&mut self, from: Place, to: Place, ty: Type, call: ExprId) {
+        let is_untyped = self.view.unit.types[ty.id] == TypeKind::Void;
+        let (from, to) = match self.has_group(ty) {
+            true => (self.address(from, ty), self.address(to, ty)),
+            false if is_untyped || self.holds_pointer(ty) => (self.contents(from), self.contents(to)),
+            false => return,
+        };
+        self.flow(from, to, call);
+    }
+
+    fn use_hidden_state(&mut self, routine: RoutineId, is_write: bool, span: Span) {
+        let Some((field, (function, _))) = self.view.links.hidden[routine].zip(self.home.function) else { return };
+        let region = self.system.regions.add(None, true);
+        self.system.seeds.push((region, Seed::Global(function, field, span)));
+        let (manner, through) = (Manner::Direct, None);
+        let (field, instance, lock) = (Some(field), None, None);
+        let operation = span;
+        self.system.accesses.push(super::Access {
+            function,
+            span,
+            operation,
+            is_write,
+            manner,
+            region,
+            instance,
+            field,
+            through,
+            is_variable: true,
+            lock,
+        });
+    }
+
+    /// A library passes its callback what it was given: at once, or later and on any thread.
+    fn give_callback(&mut self, call: ExprId, callback: ExprId, others: &[ExprId], is_kept: bool) {
+        let Some(level) = self.value(callback).map(|it| it.level) else { return };
+        self.transfer(call, callback, level, if is_kept { Timing::Kept } else { Timing::Inline });
+        let (parameters, span) = (self.system.levels.signature(level).len(), self.home.code.exprs[call].span);
+        let is_data = |&&it: &&ExprId| self.view.target(self.home.code.exprs[self.uncast(it)].ty).is_some();
+        let data: Vec<ExprId> = others.iter().filter(is_data).copied().filter(|&it| !self.is_function(it)).collect();
+        for position in 1..parameters {
+            let formal = self.system.levels.region(self.system.levels.signature(level)[position]);
+            self.system.seeds.extend(is_kept.then_some((formal, Seed::Callback(span))));
+            for &operand in data.iter().filter(|_| !is_kept) {
+                let step = super::Step::Argument(self.home.code.exprs[operand].span);
+                let from = self.lent(operand).map(|it| it.0.region);
+                self.system.links.extend(from.map(|from| super::spread::Link { from, to: formal, step }));
+            }
+        }
+    }
+
+    fn unsummarized(&mut self, id: ExprId, routine: RoutineId, operands: &[ExprId]) -> Option<Pointer> {
+        let is_kept = self.view.configured(routine).is_none();
+        let (routine, call) = (&self.view.unit.routines[routine], self.home.code.exprs[id].span);
+        let parameters = match &self.view.unit.types[routine.ty.id] {
+            TypeKind::Function { parameters, .. } => &parameters[..],
+            _ => &[],
+        };
+        let has_callback = is_kept && operands.iter().any(|&it| self.is_function(it));
+        for (position, &operand) in operands.iter().enumerate() {
+            if self.is_function(operand) {
+                self.give_callback(id, operand, operands, is_kept);
+            } else if let Some((place, ty, span)) = self.lent(operand) {
+                self.system.seeds.extend(has_callback.then_some((place.region, Seed::Callback(call))));
+                let declared = parameters.get(position).and_then(|&it| self.view.target(it));
+                let is_constant = declared.into_iter().chain([ty]).any(|it| it.qualifiers.contains(Qualifiers::CONST));
+                if !self.is_handle(place, ty) {
+                    self.access_as(Manner::Unsummarized(routine.name.name), place, ty, [span, call], !is_constant);
+                }
+            }
+        }
+        self.new_object(id, false)
+    }
+
+    /// A `FILE` locks itself, and nothing is known of what a pointer in a library's struct points to.
+    fn is_handle(&self, place: Place, ty: Type) -> bool {
+        let is_stream = matches!(self.view.unit.types[ty.id], TypeKind::Foreign(name) if name == name!("FILE"));
+        is_stream || (place.field.is_none() && self.view.unit.types[ty.id] == TypeKind::Unknown)
+    }
+
+    /// The library will use what a pointer in its struct points to. That counts as a use now.
+    pub fn store_in_library(&mut self, from: Pointer, source: ExprId) {
+        let expr = &self.home.code.exprs[self.uncast(source)];
+        if self.is_function(source) {
+            self.give_callback(source, source, &[], true);
+        } else if let Some(ty) = self.view.target(expr.ty) {
+            let (manner, is_write) = (Manner::Entrusted, !ty.qualifiers.contains(Qualifiers::CONST));
+            self.access_as(manner, self.deref(from), ty, [expr.span; 2], is_write);
+        }
+    }
+
+    fn atomic(&mut self, operation: Atomic, operands: &[ExprId]) -> Option<Pointer> {
+        let (&first, rest) = operands.split_first()?;
+        let (target, values) = (self.lent(first), rest.iter().map(|&it| (it, self.value(it))).collect::<Vec<_>>());
+        let (place, ty, span) = target?;
+        self.access_as(Manner::Atomic, place, ty, [span; 2], operation != Atomic::Load);
+        let contents = self.holds_pointer(ty).then(|| self.contents(place))?;
+        let depth = |this: &Self, ty| std::iter::successors(Some(ty), |&it| this.view.target(it)).count();
+        for (source, value) in values {
+            let Some(mut from) = value else { continue };
+            // An expected value is passed by its address.
+            if depth(self, self.home.code.exprs[source].ty) > depth(self, ty) {
+                from = self.system.inner(from.level).into();
+            }
+            self.flow(from, contents, source);
+        }
+        Some(contents)
+    }
+}

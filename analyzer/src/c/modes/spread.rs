@@ -1,0 +1,167 @@
+//! Which regions a second thread can reach, and a shortest chain that says why.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::walk::System;
+use super::{Loan, Mode, RegionId};
+use crate::{FieldId, FunctionFlags, FunctionId, Span, Table};
+
+/// Which threads run the functions.
+pub trait Threads {
+    /// Whether two threads may be in these functions.
+    fn may_meet(&self, functions: &[FunctionId]) -> bool;
+    /// Whether a thread other than `main`'s may be in it.
+    fn is_started(&self, function: FunctionId) -> bool;
+}
+
+/// Why some memory is shared to begin with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Seed {
+    /// This call gives it to another thread.
+    Thread(Span),
+    /// It is a global, which this function uses here.
+    Global(FunctionId, FieldId, Span),
+    /// This call gives it, or a function that takes it, to a library that may call back on any thread.
+    Callback(Span),
+    /// Code outside the tree passes it to this function.
+    Parameter(FunctionId),
+    /// The pointer is made from an integer, or is a variable argument.
+    Untraced(FunctionId, Span),
+    Written(Span),
+    /// With no inference: this member points to it.
+    Default(Span),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// An assignment, an argument that is kept, or a result.
+    Flow(Span),
+    /// An argument that is only lent.
+    Argument(Span),
+    /// A member of a shared struct points to it.
+    Member(FieldId, Span),
+    /// A shared pointer points to it.
+    Inner,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Link {
+    pub from: RegionId,
+    pub to: RegionId,
+    pub step: Step,
+}
+
+#[derive(Clone, Copy)]
+enum Cause {
+    Seed(Seed),
+    Link(Link),
+}
+
+pub struct Spread {
+    causes: Table<RegionId, Option<Cause>>,
+    /// The regions that are shared other than by being lent something that is.
+    is_shared_itself: Table<RegionId, bool>,
+    /// Regions that are written `private`, each with how a second thread reaches it.
+    breaches: Vec<(RegionId, Cause)>,
+}
+
+impl Spread {
+    pub(super) fn new(system: &mut System, loans: &[Loan], threads: &dyn Threads) -> Spread {
+        let mut links = std::mem::take(&mut system.links);
+        let System { regions, levels, linked, functions, .. } = &*system;
+        for (id, level) in levels.all.iter() {
+            let inner = level.inner.or_else(|| levels.inner(id));
+            links.extend(inner.map(|it| Link { from: level.region, to: levels.region(it), step: Step::Inner }));
+        }
+        links.extend(loans.iter().map(|it| Link { from: it.actual, to: it.formal, step: Step::Argument(it.argument) }));
+        links.sort_by_key(|link| link.from);
+
+        let mut exported: Vec<_> =
+            functions.iter().filter(|it| linked.program.functions[*it.0].is(FunctionFlags::PUBLIC)).collect();
+        exported.sort_by_key(|it| it.0);
+        let parameters = exported.into_iter().flat_map(|(&function, (level, _))| {
+            levels.signature(*level).iter().skip(1).map(move |&it| (levels.region(it), Seed::Parameter(function)))
+        });
+        let has_threads = threads.may_meet(&Vec::from_iter(functions.keys().copied()));
+        let mut users: FxHashMap<FieldId, Vec<FunctionId>> = FxHashMap::default();
+        for &(_, seed) in &system.seeds {
+            if let Seed::Global(function, global, _) = seed {
+                users.entry(global).or_default().push(function);
+            }
+        }
+        users.retain(|_, functions| threads.may_meet(functions));
+        let mut seeds: Vec<(RegionId, Seed)> = system.seeds.iter().copied().chain(parameters).collect();
+        seeds.retain(|&(region, seed)| match seed {
+            Seed::Global(function, global, _) => users.contains_key(&global) && threads.is_started(function),
+            // Whoever writes `private` on what a library passes has read its manual.
+            Seed::Callback(_) | Seed::Parameter(_) | Seed::Untraced(..) => {
+                has_threads && regions.written(region).is_none()
+            }
+            _ => true,
+        });
+        seeds.sort_by_key(|it| rank(it.1));
+
+        let mut spread = Spread { causes: regions.blank(), is_shared_itself: regions.blank(), breaches: Vec::new() };
+        for stage in seeds.chunk_by(|a, b| rank(a.1) == rank(b.1)) {
+            let mut pending: VecDeque<_> = stage.iter().map(|&(region, seed)| (region, Cause::Seed(seed))).collect();
+            while let Some((region, cause)) = pending.pop_front() {
+                if regions.mode(region) == Some(Mode::Private) {
+                    spread.breaches.push((regions.find(region), cause));
+                    continue;
+                }
+                let is_lent = matches!(cause, Cause::Link(Link { step: Step::Argument(_) | Step::Flow(_), .. }));
+                spread.is_shared_itself[regions.find(region)] |= !is_lent;
+                if spread.causes[region].is_none() {
+                    spread.causes[region] = Some(cause);
+                    let own = links[links.partition_point(|it| it.from < region)..].iter();
+                    pending.extend(own.take_while(|it| it.from == region).map(|&it| (it.to, Cause::Link(it))));
+                }
+            }
+        }
+        spread.breaches.sort_by_key(|it| it.0);
+        spread.breaches.dedup_by_key(|it| it.0);
+        spread
+    }
+
+    pub fn is_shared(&self, region: RegionId) -> bool {
+        self.causes[region].is_some()
+    }
+
+    /// `root` stands for all that it is joined with.
+    pub fn is_only_lent(&self, root: RegionId) -> bool {
+        !self.is_shared_itself[root]
+    }
+
+    /// None if it is private.
+    pub fn chain(&self, region: RegionId) -> Option<(Seed, Vec<Step>)> {
+        Some(self.chain_to(self.causes[region]?))
+    }
+
+    pub fn breaches(&self) -> impl Iterator<Item = (RegionId, (Seed, Vec<Step>))> {
+        self.breaches.iter().map(|&(region, cause)| (region, self.chain_to(cause)))
+    }
+
+    fn chain_to(&self, mut cause: Cause) -> (Seed, Vec<Step>) {
+        let mut steps = Vec::new();
+        loop {
+            match cause {
+                Cause::Seed(seed) => return (seed, steps.into_iter().rev().collect()),
+                Cause::Link(link) => {
+                    steps.push(link.step);
+                    cause = self.causes[link.from].expect("it was reached first");
+                }
+            }
+        }
+    }
+}
+
+/// A thread explains more than an annotation does.
+fn rank(seed: Seed) -> u8 {
+    match seed {
+        Seed::Thread(_) | Seed::Global(..) => 0,
+        Seed::Callback(_) | Seed::Parameter(_) | Seed::Untraced(..) => 1,
+        Seed::Written(_) | Seed::Default(_) => 2,
+    }
+}

@@ -1,0 +1,182 @@
+//! Which threads run each function, and which functions run before there is a second thread.
+//!
+//! These are proofs, so calls through pointers go wherever the types allow, and not only where pointers were traced.
+
+use rcc_analysis::c::modes::{Threads, Timing, Transfer};
+use rcc_analysis::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, Site, Span, Table};
+
+use super::sites::Sites;
+use crate::runners::Runner;
+use crate::threads::reaches;
+
+/// A start that more functions than this lead to is taken to be made many times.
+const MAX_CALLERS: usize = 64;
+
+pub struct Schedule {
+    /// By callee.
+    pub callers: Table<FunctionId, Vec<Transfer>>,
+    pub runners: Table<FunctionId, Runner>,
+    is_main: Table<FunctionId, bool>,
+    has_threads: bool,
+    /// The operations of each function that may start a thread. None if one of them cannot be found.
+    starts: Table<FunctionId, Option<Vec<OpId>>>,
+    starts_alone: Table<FunctionId, bool>,
+}
+
+impl Schedule {
+    pub fn new(mut transfers: Vec<Transfer>, sites: &Sites) -> Schedule {
+        let program = sites.context.facts.aliases.code.program;
+        transfers.retain(|it| it.caller.is_none_or(|caller| program.class_of(caller).role != FileRole::Test));
+        let mut callers: Table<FunctionId, Vec<Transfer>> = program.functions.blank();
+        transfers.iter().for_each(|&it| callers[it.callee].push(it));
+        let is_main: Table<FunctionId, bool> =
+            program.functions.values().map(|it| it.is(FunctionFlags::MAIN)).collect();
+        let is_open = |id: FunctionId| {
+            let function = &program.functions[id];
+            (function.is(FunctionFlags::PUBLIC) && !is_main[id])
+                || (function.is(FunctionFlags::ADDRESS_TAKEN) && callers[id].is_empty())
+        };
+        let has_threads = !is_main.values().any(|&it| it)
+            || program.functions.ids().any(|it| {
+                sites.context.facts.functions[it].starts_thread || program.functions[it].is(FunctionFlags::PUBLIC)
+            });
+        let open: Table<FunctionId, bool> = program.functions.ids().map(is_open).collect();
+        let (runners, starts, starts_alone) = Default::default();
+        let mut schedule = Schedule { callers, runners, is_main, has_threads, starts, starts_alone };
+        schedule.find_runners(&transfers, &open, sites);
+        schedule.find_starts(&transfers, sites);
+        schedule.find_alone(&transfers, &open, sites);
+        schedule
+    }
+
+    fn find_runners(&mut self, transfers: &[Transfer], open: &Table<FunctionId, bool>, sites: &Sites) {
+        let program = sites.context.facts.aliases.code.program;
+        let first_main = self.is_main.iter().find(|it| *it.1).map(|it| Runner::One(it.0));
+        let own = |id: FunctionId| {
+            let by_start = |it: &Transfer| match it.timing {
+                Timing::Thread if self.happens_once(it, sites) => Runner::One(id),
+                Timing::Thread => Runner::Many,
+                _ => Runner::Unknown,
+            };
+            let mut starts = self.callers[id].iter().filter(|it| it.timing >= Timing::Thread).map(by_start);
+            let started =
+                starts.next().map_or(Runner::None, |first| if starts.next().is_some() { Runner::Many } else { first });
+            // Each `main` is a program of its own, so they count as one thread.
+            let is_first = self.is_main[id] || program.functions[id].kind == FunctionKind::StaticInitializer;
+            let entered =
+                if open[id] { Some(Runner::Unknown) } else { is_first.then(|| first_main.unwrap_or(Runner::Unknown)) };
+            entered.unwrap_or_default().join(started)
+        };
+        let mut runners: Table<FunctionId, Runner> = program.functions.ids().map(own).collect();
+        let mut pending: Vec<FunctionId> = runners.ids().filter(|&it| runners[it] != Runner::None).collect();
+        while let Some(caller) = pending.pop() {
+            for &Transfer { callee, .. } in made_by(transfers, caller).filter(|it| it.timing < Timing::Thread) {
+                let joined = runners[callee].join(runners[caller]);
+                pending.extend((std::mem::replace(&mut runners[callee], joined) != joined).then_some(callee));
+            }
+        }
+        self.runners = runners;
+    }
+
+    /// Whether every way from `main` to a start passes it at most once.
+    fn happens_once(&self, start: &Transfer, sites: &Sites) -> bool {
+        let (mut way, mut next) = (vec![*start], 0);
+        while let Some(transfer) = way.get(next).copied() {
+            next += 1;
+            let Some(caller) = transfer.caller.filter(|_| way.len() <= MAX_CALLERS) else { return false };
+            let function = &sites.context.facts.aliases.code.program.functions[caller];
+            let is_open = function.is(FunctionFlags::ADDRESS_TAKEN)
+                || (function.is(FunctionFlags::PUBLIC) && !self.is_main[caller]);
+            if is_open || caller == transfer.callee {
+                return false;
+            } else if way[1..].iter().all(|it| it.callee != caller) {
+                way.extend(&self.callers[caller]);
+            }
+        }
+        let calls = |it: &Transfer| it.caller.map(|caller| calls_at(sites, caller, it)).unwrap_or_default();
+        let follows = |a: Site, b: Site| {
+            a.function == b.function && reaches(sites.context.facts.aliases.code.body(a.function), a.op, b.op)
+        };
+        let all: Vec<Site> = way.iter().flat_map(calls).collect();
+        way.iter().all(|it| !calls(it).is_empty()) && !all.iter().any(|&a| all.iter().any(|&b| follows(a, b)))
+    }
+
+    fn find_starts(&mut self, transfers: &[Transfer], sites: &Sites) {
+        self.starts = self.callers.ids().map(|_| Some(Vec::new())).collect();
+        let mut pending: Vec<&Transfer> = transfers.iter().filter(|it| it.timing >= Timing::Thread).collect();
+        while let Some(transfer) = pending.pop() {
+            let Some(caller) = transfer.caller else { continue };
+            let is_first = self.starts[caller].as_ref().is_some_and(Vec::is_empty);
+            pending.extend(self.callers[caller].iter().filter(|it| is_first && it.timing < Timing::Thread));
+            match (&mut self.starts[caller], &calls_at(sites, caller, transfer)[..]) {
+                (Some(known), calls @ [_, ..]) => known.extend(calls.iter().map(|it| it.op)),
+                (known, _) => *known = None,
+            }
+        }
+    }
+
+    fn find_alone(&mut self, transfers: &[Transfer], open: &Table<FunctionId, bool>, sites: &Sites) {
+        let program = sites.context.facts.aliases.code.program;
+        let is_early = |id: FunctionId| program.functions[id].kind == FunctionKind::StaticInitializer;
+        let starts_early =
+            self.starts.iter().any(|(id, it)| is_early(id) && it.as_ref().is_none_or(|it| !it.is_empty()));
+        self.starts_alone =
+            (program.functions.ids()).map(|id| !open[id] && !starts_early && !self.is_started(id)).collect();
+        // What threads run may be called before them too, but one verdict covers all its calls.
+        let mut pending: Vec<FunctionId> = program.functions.ids().collect();
+        while let Some(caller) = pending.pop().filter(|_| self.has_threads) {
+            for transfer in made_by(transfers, caller).filter(|_| self.runners[caller] != Runner::None) {
+                if self.starts_alone[transfer.callee] && !self.is_alone_at(caller, transfer.span, sites) {
+                    self.starts_alone[transfer.callee] = false;
+                    pending.push(transfer.callee);
+                }
+            }
+        }
+    }
+
+    pub fn is_alone_at(&self, function: FunctionId, span: Span, sites: &Sites) -> bool {
+        let are_alone = |all: &[Site]| !all.is_empty() && all.iter().all(|&site| self.is_alone(site, sites));
+        self.is_alone_throughout(function) || (self.starts_alone[function] && are_alone(&sites.at(function, span)))
+    }
+
+    pub fn is_alone_throughout(&self, function: FunctionId) -> bool {
+        !self.has_threads || (self.starts_alone[function] && self.starts[function].as_ref().is_some_and(Vec::is_empty))
+    }
+
+    /// Whether no second thread has been started when an operation begins.
+    pub fn is_alone(&self, site: Site, sites: &Sites) -> bool {
+        let body = sites.context.facts.aliases.code.body(site.function);
+        // `reaches` takes a start to succeed, but one in a loop can fail after another has.
+        let is_later_round = |start: OpId| {
+            body.loops.iter().any(|it| it.contains(&(start.index() as u32)) && it.start as usize <= site.op.index())
+        };
+        let is_before = |&start: &OpId| !is_later_round(start) && !reaches(body, start, site.op);
+        self.is_alone_throughout(site.function)
+            || (self.starts_alone[site.function]
+                && self.starts[site.function].as_ref().is_some_and(|all| all.iter().all(is_before)))
+    }
+}
+
+impl Threads for Schedule {
+    fn may_meet(&self, functions: &[FunctionId]) -> bool {
+        let joined = functions.iter().fold(Runner::None, |all, &it| all.join(self.runners[it]));
+        self.has_threads && matches!(joined, Runner::Many | Runner::Unknown)
+    }
+
+    fn is_started(&self, function: FunctionId) -> bool {
+        match self.runners[function] {
+            Runner::One(root) => !self.is_main[root],
+            runner => runner != Runner::None,
+        }
+    }
+}
+
+fn made_by(sorted: &[Transfer], caller: FunctionId) -> impl Iterator<Item = &Transfer> {
+    let from = sorted[sorted.partition_point(|it| it.caller < Some(caller))..].iter();
+    from.take_while(move |it| it.caller == Some(caller))
+}
+
+fn calls_at(sites: &Sites, caller: FunctionId, transfer: &Transfer) -> Vec<Site> {
+    let body = sites.context.facts.aliases.code.body(caller);
+    sites.at(caller, transfer.span).into_iter().filter(|it| body.call_at(it.op).is_some()).collect()
+}

@@ -1,0 +1,78 @@
+//! Finds the operations of the IR that an access of the typed tree became. They have its span.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rcc_analysis::c::modes::Access;
+use rcc_analysis::facts::{self, Part};
+use rcc_analysis::{FunctionId, OpId, Site, Span};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::schedule::Schedule;
+use crate::context::Context;
+
+pub struct Sites<'a> {
+    pub context: Context<'a>,
+    /// Sorted.
+    spans: RefCell<FxHashMap<FunctionId, Rc<[(Span, OpId)]>>>,
+}
+
+impl<'a> Sites<'a> {
+    pub fn new(context: Context<'a>) -> Sites<'a> {
+        Sites { context, spans: RefCell::default() }
+    }
+
+    /// All that one use of a macro does has the same span.
+    pub fn at(&self, function: FunctionId, span: Span) -> SmallVec<[Site; 2]> {
+        let code = self.context.facts.aliases.code;
+        let index = || {
+            let ops = code.bodies[function].into_iter().flat_map(|body| body.ops.ids());
+            let mut spans: Vec<_> = ops.map(|op| (code.span(Site { function, op }), op)).collect();
+            spans.sort_unstable();
+            spans.into()
+        };
+        let spans = self.spans.borrow_mut().entry(function).or_insert_with(index).clone();
+        let from = spans[spans.partition_point(|it| it.0 < span)..].iter();
+        from.take_while(|it| it.0 == span).map(|&(_, op)| Site { function, op }).collect()
+    }
+
+    /// Those at its span that are about its own field, if any are.
+    pub fn of(&self, access: &Access) -> SmallVec<[Site; 2]> {
+        let mut sites = self.at(access.function, access.operation);
+        let is_own = |site: &Site| self.recorded(*site, access).next().is_some();
+        if sites.len() > 1 && access.field.is_some() && sites.iter().any(is_own) {
+            sites.retain(|it| is_own(it));
+        }
+        sites
+    }
+
+    pub fn recorded(&self, site: Site, access: &Access) -> impl Iterator<Item = &'a facts::Access> + use<'a> {
+        let (all, program) =
+            (&self.context.facts.functions[site.function].accesses, self.context.facts.aliases.code.program);
+        let (own, field) = (all[all.partition_point(|it| it.op < site.op)..].iter(), access.field);
+        own.take_while(move |it| it.op == site.op).filter(move |it| match field {
+            Some(field) => program.fields[it.field].location == field,
+            None => it.part != Part::Field,
+        })
+    }
+
+    /// Whether no thread has been started yet, or the object is new and has not been passed on.
+    pub fn is_unshared(&self, access: &Access, schedule: &Schedule) -> bool {
+        if schedule.is_alone_throughout(access.function) {
+            return true;
+        }
+        let (context, function, sites) = (self.context, access.function, self.of(access));
+        let facts = &context.facts.functions[function];
+        let is_private = |site: Site| {
+            let mut recorded = self.recorded(site, access).peekable();
+            // That a struct is new says nothing of what its members point to.
+            let is_own =
+                |it: &facts::Access| access.field.is_some() || !context.reading.is_strict || it.part == Part::Field;
+            recorded.peek().is_some() && recorded.all(|it| is_own(it) && context.is_private(function, it))
+        };
+        let is_new = |site: Site| facts.fresh.binary_search(&site.op).is_ok();
+        !sites.is_empty()
+            && sites.into_iter().all(|site| is_new(site) || is_private(site) || schedule.is_alone(site, self))
+    }
+}
