@@ -35,7 +35,7 @@ pub enum Command {
         /// The rule to describe
         name: Option<String>,
     },
-    /// Print a directory that holds rcc.h and rcc_clang.h, for a compiler's -I
+    /// Print a directory that holds rcc.h, sharc.h and rcc_clang.h, for a compiler's -I
     IncludeDir,
     /// Run the language server, on stdin and stdout
     Lsp {
@@ -88,7 +88,7 @@ pub struct SourceArgs {
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
 
-    /// Print the time of each phase on stderr
+    /// Print the time of each phase on stderr, and for C the share of accesses that stay dynamic
     #[arg(long)]
     pub stats: bool,
 }

@@ -10,13 +10,14 @@ use crate::output;
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let color = output::wants_color(args.color, args.sources.output.is_some());
-    let (results, fails) = args.sources.analyse(
+    let (results, fails, checks) = args.sources.analyse(
         |config| apply_flags(args, config),
         |workspace, progress| {
             let report = workspace.check(progress);
-            Ok((args.format.render(&report, workspace, color)?, report.fails()))
+            Ok((args.format.render(&report, workspace, color)?, report.fails(), report.summary.checks))
         },
     )?;
+    args.sources.show_checks(checks)?;
     args.sources.deliver(&results)?;
     Ok(ExitCode::from(u8::from(fails)))
 }

@@ -9,7 +9,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use rcc_workspace::{Detail, FilePlan, Plan, Workspace};
+use rcc_workspace::{CheckCounts, Detail, FilePlan, Plan, Workspace};
 
 pub use self::args::InferArgs;
 use crate::format::{counted, place, printable, summary};
@@ -26,20 +26,26 @@ struct Results {
 
 pub fn run(args: &InferArgs) -> Result<ExitCode> {
     let cwd = std::env::current_dir().context("cannot find the working directory")?;
-    let results = args.sources.analyse(
+    let (results, checks) = args.sources.analyse(
         |_| Ok(()),
         |workspace, progress| {
             let knowledge = workspace.infer(Detail::Verdicts, progress);
             progress.phase("report", 0);
             let gaps = summary::gaps(&workspace.gaps_in_c(&knowledge));
+            let checks = CheckCounts::of(&knowledge.outcome.plan);
+            if let Some(path) = &args.plan {
+                output::to_file(path, serde_json::to_string(&workspace.check_plan(&knowledge))? + "\n")?;
+            }
             if args.diff || args.write {
-                let results = carry_out(&workspace.annotate(&cwd, &knowledge, args.options()), workspace, &cwd, args);
-                return Ok(Results { notes: gaps + &results.notes, ..results });
+                let plan = workspace.cast_and_annotate(&cwd, &knowledge, args.options(), progress);
+                let results = carry_out(&plan, workspace, &cwd, args);
+                return Ok((Results { notes: gaps + &results.notes, ..results }, checks));
             }
             let output = list::render(&workspace.list(&knowledge), args.format, args.all)?.into_bytes();
-            Ok(Results { output, notes: gaps, ..Results::default() })
+            Ok((Results { output, notes: gaps, ..Results::default() }, checks))
         },
     )?;
+    args.sources.show_checks(checks)?;
     output::to_stderr(&(results.notes + &results.errors))?;
     args.sources.deliver(&results.output)?;
     Ok(if results.errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(COULD_NOT_RUN) })
@@ -69,7 +75,11 @@ fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -
     }
     if args.write {
         let annotations = counted(done.iter().map(|file| file.annotations).sum(), "annotation");
-        results.output = format!("Wrote {annotations} in {}.\n", counted(done.len(), "file")).into_bytes();
+        let casts = match done.iter().map(|file| file.casts).sum() {
+            0 => String::new(),
+            count => format!(" and {}", counted(count, "cast")),
+        };
+        results.output = format!("Wrote {annotations}{casts} in {}.\n", counted(done.len(), "file")).into_bytes();
     }
     results
 }

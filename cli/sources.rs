@@ -3,7 +3,7 @@
 use std::mem::ManuallyDrop;
 
 use anyhow::{Context, Result};
-use rcc_workspace::{Config, Progress, Workspace};
+use rcc_workspace::{CheckCounts, Config, Progress, Workspace};
 
 use crate::args::SourceArgs;
 use crate::format::printable;
@@ -45,6 +45,11 @@ impl SourceArgs {
             output::to_stderr(&timings)?;
         }
         Ok(result)
+    }
+
+    /// Ends the table of `--stats`.
+    pub fn show_checks(&self, counts: Option<CheckCounts>) -> Result<()> {
+        counts.filter(|_| self.stats).map_or(Ok(()), |counts| output::to_stderr(&counts.to_string()))
     }
 
     /// Writes `results` to the `--output` file, or else to stdout.

@@ -16,11 +16,16 @@ pub fn render(explanations: &Explanations, workspace: &Workspace) -> String {
 }
 
 fn subject(explanation: &Explanation, workspace: &Workspace) -> String {
-    let Explanation { subject, kind, location, safe, proof, candidates, findings } = explanation;
+    let Explanation { subject, kind, location, safe, modes, proof, candidates, findings } = explanation;
     let verdict = if *safe { "is safe" } else { "is not proved safe" };
     let mut text = format!("{}: {kind} `{}` {verdict}\n", place(location), printable(subject));
+    text.extend(modes.iter().map(|modes| format!("\n  {}\n", printable(modes))));
+    for (heading, chain) in candidates.iter().filter_map(|it| Some((it.heading?, &it.why_shared))) {
+        text.extend((!chain.is_empty()).then(|| format!("\n  {heading}:\n")));
+        text.extend(chain.iter().map(|it| step(it, "", workspace)));
+    }
     // The guesses that fell say nothing about a subject that is safe for another reason.
-    for it in candidates.iter().filter(|it| !safe || it.refutation.is_empty()) {
+    for it in candidates.iter().filter(|it| !it.claim.is_only_a_mode() && (!safe || it.refutation.is_empty())) {
         text += &candidate(it, workspace);
     }
     if !proof.is_empty() {
@@ -35,7 +40,7 @@ fn subject(explanation: &Explanation, workspace: &Workspace) -> String {
     text
 }
 
-fn candidate(Candidate { claim, refutation }: &Candidate, workspace: &Workspace) -> String {
+fn candidate(Candidate { claim, refutation, .. }: &Candidate, workspace: &Workspace) -> String {
     let written = if claim.written { " (written)" } else { "" };
     let heading = format!("\n  `{}`{written} is {}", printable(&claim.phrase()), claim.status);
     let Some((root, chain)) = refutation.split_last() else { return heading + ".\n" };

@@ -1,5 +1,7 @@
 //! The flags of `rcc infer`. The doc comments here are the text of `--help`.
 
+use std::path::PathBuf;
+
 use rcc_workspace::{AnnotateOptions, Style};
 
 use crate::args::SourceArgs;
@@ -14,13 +16,17 @@ pub struct InferArgs {
     #[arg(long, value_enum, default_value_t = PlainFormat::Text, conflicts_with_all = ["diff", "write"])]
     pub format: PlainFormat,
 
-    /// Print a patch that adds the annotations
+    /// Print a patch that adds the annotations and the safe sharing casts
     #[arg(long, conflicts_with = "write")]
     pub diff: bool,
 
-    /// Add the annotations to the sources
+    /// Add the annotations and the safe sharing casts to the sources
     #[arg(long)]
     pub write: bool,
+
+    /// For C: write as JSON which accesses need which check at run time
+    #[arg(long, value_name = "FILE", conflicts_with = "write")]
+    pub plan: Option<PathBuf>,
 
     /// Also add annotations that are clearly intended but not proved
     #[arg(long)]

@@ -1,9 +1,10 @@
 //! The note under a declaration: its verdict, its annotations, and why.
 
 use rcc_inference::{Annotation, Declaration, DeclarationKind, Status};
+use rcc_workspace::{Claim, Language, mode_sentence, sharing_heading};
 
 use crate::chain::{self, Step};
-use crate::html::{Text, put};
+use crate::html::{Prose, Text, put};
 use crate::index::Index;
 
 /// `number` tells the declarations of a page apart.
@@ -22,6 +23,9 @@ pub fn note(out: &mut String, index: &Index, declaration: &Declaration, number: 
     for (position, annotation) in annotations.iter().enumerate() {
         chip(out, index, annotation, &chain_id(position));
     }
+    if let Some(modes) = mode_sentence(declaration, Language::of(index.file(declaration.name.file).source.path)) {
+        put!(out, "<span class=quiet>{}</span>", Prose(&modes));
+    }
     if !proof.is_empty() || annotations.iter().any(|it| !it.refutation.is_empty()) {
         out.push_str("<details><summary>Why</summary>");
         if !proof.is_empty() {
@@ -30,7 +34,10 @@ pub fn note(out: &mut String, index: &Index, declaration: &Declaration, number: 
         }
         for (position, annotation) in annotations.iter().enumerate().filter(|(_, it)| !it.refutation.is_empty()) {
             let spelling = spelling(annotation);
-            put!(out, "<p>What refutes <code>{}</code></p>", Text(&spelling));
+            match sharing_heading(annotation) {
+                Some(heading) => put!(out, "<p>{heading}</p>"),
+                None => put!(out, "<p>What refutes <code>{}</code></p>", Text(&spelling)),
+            }
             let steps = annotation.refutation.iter().map(Step::from);
             chain::chain(out, index, &chain_id(position), &format!("{name}: {spelling}"), steps);
         }
@@ -46,7 +53,10 @@ fn chip(out: &mut String, index: &Index, annotation: &Annotation, chain_id: &str
         Status::Refuted => "refuted",
     };
     let written = if annotation.is_written { ", written" } else { "" };
-    let content = format!("{} <small>{status}{written}</small>", Text(&spelling(annotation)));
+    // Nothing is proved of a `dynamic` place, so it must not look safe.
+    let (status, word) =
+        if sharing_heading(annotation).is_some() { ("likely", "checked at run time") } else { (status, status) };
+    let content = format!("{} <small>{word}{written}</small>", Text(&spelling(annotation)));
     match annotation.refutation.first() {
         Some(site) => {
             let link = chain::link(index, site.span);
@@ -57,6 +67,5 @@ fn chip(out: &mut String, index: &Index, annotation: &Annotation, chain_id: &str
 }
 
 fn spelling(annotation: &Annotation) -> String {
-    let keyword = rcc_workspace::keyword(annotation.kind);
-    annotation.lock.as_ref().map_or_else(|| keyword.to_owned(), |lock| format!("{keyword} {lock}"))
+    Claim::new(annotation).phrase()
 }

@@ -1,6 +1,7 @@
 //! Plans the insertions that put inferred annotations into the sources.
 
 mod c;
+mod casts;
 mod header;
 mod imports;
 mod packages;
@@ -11,7 +12,7 @@ use std::cell::{LazyCell, OnceCell};
 use std::path::Path;
 
 use rcc_analysis::{FileId, Language};
-use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
+use rcc_inference::{Annotation, AnnotationKind, Declaration, Edit, Knowledge};
 
 use self::packages::{Packages, Spelling};
 use self::target::Target;
@@ -53,9 +54,19 @@ pub struct Plan {
 pub struct FilePlan {
     pub path: String,
     pub annotations: usize,
+    pub casts: usize,
     pub(crate) file: FileId,
-    /// Sorted by offset.
+    /// Each applies to the text that the one before it leaves.
+    pub(crate) cast_rounds: Vec<Vec<Edit>>,
+    /// Sorted by offset. They apply after the casts.
     pub(crate) insertions: Vec<Insertion>,
+}
+
+impl FilePlan {
+    fn new(workspace: &Workspace, file: FileId) -> FilePlan {
+        let path = workspace.db.path(file).to_owned();
+        FilePlan { path, annotations: 0, casts: 0, file, cast_rounds: Vec::new(), insertions: Vec::new() }
+    }
 }
 
 /// Text with `\n` line ends, to go at an offset in [`Workspace::text`].
@@ -103,8 +114,7 @@ impl Planner<'_> {
         let file = declarations[0].name.file;
         let text = self.workspace.text(file);
         let spelling = LazyCell::new(|| self.spelling(file));
-        let mut plan =
-            FilePlan { path: self.workspace.db.path(file).to_owned(), annotations: 0, file, insertions: Vec::new() };
+        let mut plan = FilePlan::new(self.workspace, file);
         let mut uses_guarded_by = false;
         for target in Target::all(text, declarations) {
             let (chosen, disputed) = select::choose(&target, self.options);

@@ -6,7 +6,7 @@ use rcc_inference::{Finding, Label, Outcome};
 use crate::fingerprint::Fingerprints;
 use crate::positions::Positions;
 use crate::suppression::Suppressions;
-use crate::{Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace};
+use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace};
 
 pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     let Workspace { db, config, roles, .. } = workspace;
@@ -40,6 +40,7 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
     summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
+    summary.checks = CheckCounts::of(&outcome.plan);
     Report { diagnostics, summary }
 }
 

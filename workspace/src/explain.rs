@@ -6,11 +6,11 @@ use std::path::Path;
 
 use anyhow::Result;
 use rcc_analysis::Span;
-use rcc_inference::{Declaration, DeclarationKind, Finding, Knowledge, Label};
+use rcc_inference::{Annotation, Declaration, DeclarationKind, Finding, Knowledge, Label};
 use serde::Serialize;
 
 use crate::positions::Positions;
-use crate::{Claim, Language, Location, Remark, Workspace, kind_word};
+use crate::{Claim, Language, Location, Remark, Workspace, kind_word, mode_sentence, sharing_heading};
 
 /// How many of the declarations that match are explained.
 const LIMIT: usize = 10;
@@ -29,6 +29,9 @@ pub struct Explanation {
     #[serde(flatten)]
     pub location: Location,
     pub safe: bool,
+    /// In C: its sharing modes, in a sentence or two. The candidates have them as data.
+    #[serde(skip)]
+    pub modes: Option<String>,
     pub proof: Vec<Remark>,
     /// The best first.
     pub candidates: Vec<Candidate>,
@@ -42,6 +45,12 @@ pub struct Candidate {
     pub claim: Claim,
     /// From the site that refutes it down to the root cause.
     pub refutation: Vec<Remark>,
+    /// For an inferred `dynamic`: from the start of a thread to an access.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub why_shared: Vec<Remark>,
+    /// The heading of `why_shared`.
+    #[serde(skip)]
+    pub heading: Option<&'static str>,
 }
 
 impl Workspace {
@@ -63,16 +72,20 @@ fn explanation(declaration: &Declaration, knowledge: &Knowledge, positions: &Pos
         knowledge.outcome.findings.iter().filter_map(|finding| {
             Some(Label { span: concern(declaration, finding)?, message: finding.message.clone() })
         });
+    let candidate = |annotation: &Annotation| {
+        let (heading, chain) = (sharing_heading(annotation), steps(&annotation.refutation));
+        let (why_shared, refutation) = if heading.is_some() { (chain, Vec::new()) } else { (Vec::new(), chain) };
+        Candidate { claim: Claim::new(annotation), refutation, why_shared, heading }
+    };
     Explanation {
+        modes: mode_sentence(declaration, Language::of(&location.file)),
         subject: declaration.subject.clone(),
         kind: kind_word(declaration, Language::of(&location.file)),
         location,
         safe: declaration.is_safe,
         proof: steps(&declaration.proof),
         findings: steps(&findings.collect::<Vec<_>>()),
-        candidates: (declaration.annotations.iter())
-            .map(|it| Candidate { claim: Claim::new(it), refutation: steps(&it.refutation) })
-            .collect(),
+        candidates: declaration.annotations.iter().map(candidate).collect(),
     }
 }
 

@@ -2,6 +2,7 @@
 //! comments, and turns findings into a [`Report`] with paths, lines and columns.
 
 mod annotate;
+mod check_plan;
 mod classpath;
 mod compilation;
 mod config;
@@ -13,6 +14,7 @@ mod fingerprint;
 mod includes;
 mod listing;
 pub mod live;
+mod modes;
 mod paths;
 mod positions;
 mod project_root;
@@ -26,10 +28,12 @@ mod tokens;
 mod workspace;
 
 pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
+pub use check_plan::{CheckCounts, CheckPlan};
 pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
 pub use listing::{Claim, Listed, keyword, kind_word};
+pub use modes::{mode_sentence, sharing_heading};
 pub use rcc_analysis::c::preprocess::HEADERS;
 pub use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source, Span};
 pub use rcc_inference::{Confidence, Detail, Rule, Severity};

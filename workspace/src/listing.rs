@@ -32,7 +32,7 @@ pub struct Claim {
 }
 
 impl Claim {
-    pub(crate) fn new(annotation: &Annotation) -> Claim {
+    pub fn new(annotation: &Annotation) -> Claim {
         Claim {
             kind: keyword(annotation.kind),
             lock: annotation.lock.clone(),
@@ -45,6 +45,11 @@ impl Claim {
             written: annotation.is_written,
             is_notable: annotation.is_notable,
         }
+    }
+
+    /// Whether it is a sharing mode and nothing more, so that there is no guess to prove or refute.
+    pub fn is_only_a_mode(&self) -> bool {
+        self.pointee || matches!(self.kind, "private" | "dynamic" | "racy" | "barrier")
     }
 
     /// As in `guarded_by this.lock`.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use crate::{Confidence, Severity, Span};
+use crate::{CheckCounts, Confidence, Severity, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Report {
@@ -124,6 +124,9 @@ pub struct Summary {
     /// Where the flags for C may not be those of the build.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// For C, in the strict reading.
+    #[serde(skip)]
+    pub checks: Option<CheckCounts>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

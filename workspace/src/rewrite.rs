@@ -1,10 +1,13 @@
-//! Applies insertions to a file's own bytes, so that its encoding and each line's ending stay as they are.
+//! Applies edits to a file's own bytes, so that its encoding and each line's ending stay as they are.
 
 use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+
+use rcc_analysis::Span;
+use rcc_inference::Edit;
 
 use crate::annotate::Insertion;
 use crate::{FilePlan, Workspace, decode};
@@ -18,32 +21,40 @@ impl Workspace {
     /// Reads the file again and writes nothing. It is an error if the text is no longer what was analysed.
     pub fn rewrite(&self, cwd: &Path, plan: &FilePlan) -> Result<Rewrite> {
         let old = fs::read(cwd.join(&plan.path))?;
-        let new = apply(&old, self.text(plan.file), &plan.insertions)?;
+        let as_edit = |Insertion { at, text }: &Insertion| Edit {
+            span: Span { file: plan.file, start: *at as u32, end: *at as u32 },
+            text: text.clone(),
+        };
+        let mut rounds = plan.cast_rounds.clone();
+        rounds.push(plan.insertions.iter().map(as_edit).collect());
+        let new = apply(&old, self.text(plan.file), &rounds)?;
         Ok(Rewrite { old, new })
     }
 }
 
-fn apply(bytes: &[u8], analysed: &str, insertions: &[Insertion]) -> Result<Vec<u8>> {
+fn apply(bytes: &[u8], analysed: &str, rounds: &[Vec<Edit>]) -> Result<Vec<u8>> {
     let (encoding, bom) = decode::encoding(bytes);
     let (text, is_lossy) = encoding.decode_without_bom_handling(&bytes[bom..]);
     ensure!(decode::normalize_line_ends(text.to_string()) == analysed, "it has changed since it was read");
     ensure!(!is_lossy, "it is not valid {}", encoding.name());
-    let body = encode(&insert(&text, insertions), encoding)
+    let text = rounds.iter().fold(text.into_owned(), |text, edits| edit(&text, edits));
+    let body = encode(&text, encoding)
         .with_context(|| format!("the name of a lock cannot be spelt in {}", encoding.name()))?;
     Ok([&bytes[..bom], &body].concat())
 }
 
-fn insert(text: &str, insertions: &[Insertion]) -> String {
+/// The edits are sorted, and their offsets count each line end as one byte.
+pub(crate) fn edit(text: &str, edits: &[Edit]) -> String {
+    let advance = |at: usize, steps: u32| {
+        (0..steps).fold(at, |at, _| at + if text.as_bytes()[at..].starts_with(b"\r\n") { 2 } else { 1 })
+    };
     let mut result = String::with_capacity(text.len());
     let (mut copied, mut normal_offset) = (0, 0);
-    for insertion in insertions {
-        let mut at = copied;
-        for _ in normal_offset..insertion.at {
-            at += if text.as_bytes()[at..].starts_with(b"\r\n") { 2 } else { 1 };
-        }
+    for Edit { span, text: new } in edits {
+        let at = advance(copied, span.start - normal_offset);
         result += &text[copied..at];
-        result += &insertion.text.replace('\n', line_end(text, at));
-        (copied, normal_offset) = (at, insertion.at);
+        result += &new.replace('\n', line_end(text, at));
+        (copied, normal_offset) = (advance(at, span.end - span.start), span.end);
     }
     result + &text[copied..]
 }
@@ -87,9 +98,9 @@ mod tests {
     const ANALYSED: &str = "// é €\nint a;\nint b;\nint c;";
 
     fn annotate(bytes: &[u8], line: &str) -> Result<Vec<u8>> {
-        let insertions: Vec<_> =
-            ANALYSED.match_indices("int").map(|(at, _)| Insertion { at, text: format!("{line}\n") }).collect();
-        apply(bytes, ANALYSED, &insertions)
+        let span = |at: usize| Span { file: crate::FileId(0), start: at as u32, end: at as u32 };
+        let edits = ANALYSED.match_indices("int").map(|(at, _)| Edit { span: span(at), text: format!("{line}\n") });
+        apply(bytes, ANALYSED, &[edits.collect()])
     }
 
     #[test]

@@ -116,6 +116,10 @@ impl Workspace {
         diagnose::report(self, outcome)
     }
 
+    pub(crate) fn language(&self, file: FileId) -> Language {
+        Language::of(self.db.path(file))
+    }
+
     pub(crate) fn is_reported(&self, file: FileId) -> bool {
         self.roles[file.0 as usize].is_reported()
     }

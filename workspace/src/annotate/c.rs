@@ -24,7 +24,8 @@ const WRITTEN: &[&str] = &["RCC_LOCKED", "RCC_READONLY", "RCC_RACY", "RCC_PRIVAT
 
 pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: AnnotateOptions, plan: &mut Plan) {
     let is_c = |it: &&Declaration| Language::of(workspace.db.path(it.name.file)) == Language::C;
-    let declarations: Vec<_> = knowledge.declarations.iter().filter(is_c).collect();
+    let declarations: Vec<_> =
+        knowledge.declarations.iter().filter(is_c).filter(|it| it.kind != DeclarationKind::Variable).collect();
     let mut planner = Planner {
         workspace,
         options,
@@ -47,7 +48,7 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
         let include = planner.scope.layout(file).include(header, insertions[0].at..insertions[annotations - 1].at);
         plan.header = plan.header.or(include.as_ref().map(|_| header));
         insertions.splice(..0, include);
-        plan.files.push(FilePlan { path: workspace.db.path(file).to_owned(), annotations, file, insertions });
+        plan.files.push(FilePlan { annotations, insertions, ..FilePlan::new(workspace, file) });
     }
     let positions = Positions::new(&workspace.db);
     let remark = |(span, message)| Remark { location: positions.locate(span), message };
@@ -97,6 +98,9 @@ impl Planner<'_> {
         let (declaration, options) = (twins[0], self.options);
         let text = &self.workspace.text(declaration.name.file);
         let is_spelt = |it: &Annotation| match it.kind {
+            // Only the sharing analysis knows these, and it does not say whether their locks are in scope.
+            _ if it.is_of_target => false,
+            AnnotationKind::GuardedBy if it.lock_declaration.is_none() => false,
             AnnotationKind::GuardedBy | AnnotationKind::ElemsGuardedBy | AnnotationKind::Requires => it.lock.is_some(),
             AnnotationKind::Readonly => !self.is_for_clang(),
             _ => false,

@@ -10,7 +10,7 @@ use super::margin::guarded_by;
 use super::view::faults;
 use super::{Place, Point, View};
 use crate::explain::contains;
-use crate::{Claim, Diagnostic, Remark};
+use crate::{Claim, Diagnostic, Language, Remark, mode_sentence, sharing_heading};
 
 /// A label marks code with backticks. The rest of it is plain text.
 #[derive(Debug)]
@@ -49,6 +49,15 @@ impl View<'_> {
     /// The name at a point, and what is known of the declaration that it stands for.
     fn account(&mut self, at: Point, depth: Depth, progress: &dyn Progress) -> Result<Option<(Span, Node)>, Cancelled> {
         let Some(offset) = self.offset(at) else { return Ok(None) };
+        // The session resolves no locals, so they are known only where they are declared.
+        if self.program.workspace.language(self.file) == Language::C {
+            let (declarations, cursor) =
+                (self.program.declarations(self.file, progress)?, Span { file: self.file, start: offset, end: offset });
+            let mut variables = declarations.iter().filter(|it| it.kind == DeclarationKind::Variable);
+            if let Some(variable) = variables.find(|it| contains(it.name, cursor)) {
+                return Ok(Some((variable.name, self.declaration(variable, &[], depth))));
+            }
+        }
         let found = self.program.session.declaration_at(&self.program.workspace.db, self.file, offset, progress)?;
         let is_reported = |name: Span| self.program.workspace.roles[name.file.0 as usize] != FileRole::Unreported;
         let Some((usage, name)) = found.filter(|&(_, name)| is_reported(name)) else { return Ok(None) };
@@ -68,6 +77,9 @@ impl View<'_> {
         let is_suppressed =
             declaration.kind == DeclarationKind::Field && suppressed.any(|&it| contains(it, declaration.name));
         let mut label = headline(declaration, guarded, has_findings || is_suppressed);
+        if let Some(modes) = mode_sentence(declaration, self.program.workspace.language(declaration.name.file)) {
+            label = format!("{label} {modes}");
+        }
         if is_suppressed {
             label += " A comment suppresses the finding.";
         }
@@ -92,7 +104,8 @@ impl View<'_> {
 
     fn refutation(&self, annotation: &Annotation) -> Option<Node> {
         let verdict = if annotation.status == Status::Likely { "is likely, but not proved" } else { "is refuted" };
-        let heading = format!("`{}` {verdict}", Claim::new(annotation).phrase());
+        let refuted = || format!("`{}` {verdict}", Claim::new(annotation).phrase());
+        let heading = sharing_heading(annotation).map_or_else(refuted, str::to_owned);
         section(&heading, annotation.refutation.iter().map(|it| self.step(it)))
     }
 
@@ -129,7 +142,7 @@ impl View<'_> {
 /// Inference guesses widely. In brief, a refutation is worth reading only for a lock that was meant, or for a finding.
 fn explains_headline(declaration: &Declaration, annotation: &Annotation, has_findings: bool) -> bool {
     match guard(declaration) {
-        _ if annotation.is_written => true,
+        _ if annotation.is_written || annotation.kind == AnnotationKind::Dynamic => true,
         Some(guard) => guard == annotation,
         None => {
             let is_lock = annotation.lock.is_some() && annotation.kind != AnnotationKind::Ghost;

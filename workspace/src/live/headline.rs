@@ -4,11 +4,10 @@
 
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
 
+use crate::modes::MAIN_LOCK;
+
 /// How many names a sentence lists.
 const LISTED: usize = 3;
-
-/// What a guard is called when only the main thread uses the field.
-const MAIN_LOCK: &str = "MainLock";
 
 /// `guarded` are the fields that it guards as a lock.
 pub(super) fn headline(declaration: &Declaration, guarded: &[&Declaration], has_findings: bool) -> String {
@@ -16,6 +15,10 @@ pub(super) fn headline(declaration: &Declaration, guarded: &[&Declaration], has_
     let guards = guarding(guarded, |name| format!("`{name}`"));
     match declaration.kind {
         DeclarationKind::Field if !guarded.is_empty() && !has_findings => format!("`{name}` {guards}."),
+        DeclarationKind::Variable if !has_findings && guard(declaration).is_none() => {
+            format!("rcc reports no race on `{name}`.")
+        }
+        DeclarationKind::Variable if guard(declaration).is_none() => format!("rcc has findings on `{name}`."),
         DeclarationKind::Field | DeclarationKind::Variable => field(declaration, name, has_findings),
         DeclarationKind::Method => method(declaration, name),
         DeclarationKind::Class if !guarded.is_empty() => format!("The lock of `{name}` {guards}."),
@@ -93,7 +96,7 @@ fn class(class: &Declaration, name: &str, has_findings: bool) -> String {
 /// The guard that a field is written with, or else the best that was not refuted.
 pub(super) fn guard(field: &Declaration) -> Option<&Annotation> {
     let is_guard = |it: &&Annotation| matches!(it.kind, AnnotationKind::GuardedBy | AnnotationKind::ElemsGuardedBy);
-    let mut guards = field.annotations.iter().filter(is_guard).filter(|it| !is_main_lock(it));
+    let mut guards = field.annotations.iter().filter(is_guard).filter(|it| !is_main_lock(it) && !it.is_of_target);
     guards.clone().find(|it| it.is_written).or_else(|| guards.find(|it| it.status != Status::Refuted))
 }
 

@@ -5,7 +5,7 @@ use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, St
 
 use super::headline::{guard, guarding, headline, is_main_lock};
 use super::{Place, Point, View};
-use crate::Claim;
+use crate::{Claim, Language, mode_sentence, modes};
 
 #[derive(Debug)]
 pub struct Hint {
@@ -25,11 +25,40 @@ pub struct Lens {
 }
 
 impl View<'_> {
-    /// The guards and requirements that are inferred but not written.
+    /// The guards, requirements and sharing modes that are inferred but not written.
     pub fn hints(&mut self, progress: &dyn Progress) -> Result<Vec<Hint>, Cancelled> {
         let declarations = self.program.declarations(self.file, progress)?;
         let own = declarations.iter().filter(|it| it.name.file == self.file);
-        Ok(own.flat_map(|it| hinted(it).into_iter().filter_map(|annotation| self.hint(it, annotation))).collect())
+        let (language, mut hints) = (self.program.workspace.language(self.file), Vec::new());
+        for declaration in own {
+            let modes: Vec<_> = modes::of(declaration, language).collect();
+            let shown = modes.iter().rev().filter(|it| is_worth_seeing(it));
+            hints.extend(shown.filter_map(|mode| self.mode_hint(declaration, mode)));
+            let others = hinted(declaration).into_iter().filter(|it| !modes.contains(it));
+            hints.extend(others.filter_map(|annotation| self.hint(declaration, annotation)));
+        }
+        // A header that is included in several ways declares several things with one name.
+        hints.dedup_by(|a, b| a.at == b.at && a.label == b.label);
+        Ok(hints)
+    }
+
+    /// Where the qualifier would go: before the name, or for what it points to, before the `*`.
+    fn mode_hint(&self, declaration: &Declaration, mode: &Annotation) -> Option<Hint> {
+        let Declaration { name, extent, subject, .. } = declaration;
+        if subject.rsplit('.').next() != Some(self.text(*name)) {
+            return None;
+        }
+        let before = self.text(Span { end: name.start, ..*extent });
+        let star =
+            before.rfind(['*', ',']).filter(|&at| before[at..].starts_with('*') && !before[at..].starts_with("*/"));
+        let (start, leads, prefix) = match star {
+            _ if !mode.is_of_target => (name.start, true, ""),
+            Some(star) => (extent.start + star as u32, true, ""),
+            None => (name.end, false, "points to "),
+        };
+        let at = self.place(Span { start, end: start, ..*name })?.range.start;
+        let label = format!("{prefix}{}", modes::spelling(mode));
+        Some(Hint { at, leads, label, tooltip: mode_sentence(declaration, Language::C)? })
     }
 
     fn hint(&self, declaration: &Declaration, annotation: &Annotation) -> Option<Hint> {
@@ -62,6 +91,13 @@ impl View<'_> {
 
 pub(super) fn guarded_by(lock: Span, declarations: &[Declaration]) -> Vec<&Declaration> {
     declarations.iter().filter(|it| guard(it).is_some_and(|guard| guard.lock_declaration == Some(lock))).collect()
+}
+
+/// Most data is private, and most of the rest is set once.
+fn is_worth_seeing(mode: &Annotation) -> bool {
+    let is_usual =
+        mode.kind == AnnotationKind::Private || (mode.kind == AnnotationKind::Readonly && !mode.is_of_target);
+    !mode.is_written && !is_usual
 }
 
 fn hinted(declaration: &Declaration) -> Vec<&Annotation> {
