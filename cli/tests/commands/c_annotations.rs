@@ -1,8 +1,5 @@
 //! `infer --write` and quick fixes on C, checked by the compilers.
 
-use std::fs;
-use std::process::Command;
-
 use crate::c_projects::{ACCOUNT_C, ACCOUNT_H};
 use crate::{Project, assert_contains};
 
@@ -48,30 +45,8 @@ void deposit(struct account *a) {
 ";
 
 impl Project {
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.path(name)).unwrap()
-    }
-
-    /// What the compiler says, which is nothing if all is well.
     fn compile(&self, command: &str) -> String {
-        let mut include_dir = self.command("include-dir");
-        let directory =
-            include_dir.env("HOME", self.path(".home")).env_remove("XDG_CACHE_HOME").output().unwrap().stdout;
-        let (compiler, args) = command.split_once(' ').unwrap();
-        let output = Command::new(compiler)
-            .current_dir(&self.dir)
-            .args([
-                "-fsyntax-only",
-                "-Wall",
-                "-Wextra",
-                "-pedantic",
-                "-I",
-                str::from_utf8(&directory).unwrap().trim_end(),
-            ])
-            .args(args.split(' '))
-            .output()
-            .unwrap_or_else(|error| panic!("these tests need {compiler}: {error}"));
-        String::from_utf8(output.stderr).unwrap()
+        self.compiler_output(&format!("{command} -fsyntax-only"))
     }
 
     #[track_caller]

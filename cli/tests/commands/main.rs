@@ -2,12 +2,17 @@
 
 mod c_annotations;
 mod c_flags;
+mod c_headers;
 mod c_projects;
+mod compilers;
 mod config;
 mod explain;
 mod formats;
 mod infer;
 mod input;
+mod manual;
+mod modes;
+mod papers;
 mod report;
 mod strict;
 mod usage;
@@ -60,6 +65,10 @@ impl Project {
 
     fn path(&self, name: &str) -> PathBuf {
         self.dir.path().join(name)
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
     }
 
     fn write(&self, name: &str, contents: impl AsRef<[u8]>) {

@@ -9,6 +9,7 @@ mod half_typed;
 mod insight;
 mod lifecycle;
 mod marks;
+mod modes;
 mod positions;
 mod project;
 mod random_edits;

@@ -22,6 +22,17 @@ tests['a race in C is shown, and cleared by its fix'] = function()
   h.contains(h.text(), '    pthread_mutex_lock(&s->lock);\n    s->items = 0;\n    pthread_mutex_unlock(&s->lock);\n')
 end
 
+tests['a mismatch of modes is cleared by its cast'] = function()
+  h.enter_project('press')
+  h.edit('press.c')
+  local mismatch = h.wait_for_diagnostics(1)[1]
+  h.equal(mismatch.code, 'mode-mismatch')
+  vim.api.nvim_win_set_cursor(0, { mismatch.lnum + 1, mismatch.col })
+  h.choose_action('^Write `RCC_SCAST')
+  h.wait_for_diagnostics(0)
+  h.contains(h.text(), 'edition = RCC_SCAST(char RCC_READONLY *, draft);')
+end
+
 tests['an unsaved edit of a header changes the findings'] = function()
   open('stock.h')
   vim.cmd([[%substitute/int items/_Atomic &/]])

@@ -12,6 +12,17 @@ test("a race in C is shown, and cleared by its fix", async (t) => {
   await editor.statusBar("rcc: 0 findings").waitFor();
 });
 
+test("a mismatch of modes is cleared by its cast", async (t) => {
+  const editor = await openEditor(t, { open: project("press") });
+  await editor.openFile("press.c");
+  await editor.squiggles.waitFor();
+  await editor.goTo(6, 16);
+  await editor.chooseAction(/RCC_SCAST/);
+  await editor.code("RCC_SCAST").waitFor();
+  await editor.squiggles.waitFor({ state: "detached" });
+  await editor.statusBar("rcc: 0 findings").waitFor();
+});
+
 test("a header is followed as it is typed, though VS Code takes it for C++", async (t) => {
   const editor = await openEditor(t, { open: project("depot") });
   await editor.openFile("stock.h");
