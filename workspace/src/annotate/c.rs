@@ -55,6 +55,12 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
     plan.skipped.extend(planner.skipped.into_iter().map(remark));
 }
 
+/// The lock analysis calls a field `readonly` if it is never assigned. The mode says more, and covers the elements of an
+/// array and what a pointer points to. So it is written only where the sharing analysis has no other verdict.
+fn is_only_readonly(declaration: &Declaration) -> bool {
+    declaration.annotations.iter().all(|it| it.kind == AnnotationKind::Readonly)
+}
+
 struct Planner<'a> {
     workspace: &'a Workspace,
     options: AnnotateOptions,
@@ -102,7 +108,7 @@ impl Planner<'_> {
             _ if it.is_of_target => false,
             AnnotationKind::GuardedBy if it.lock_declaration.is_none() => false,
             AnnotationKind::GuardedBy | AnnotationKind::ElemsGuardedBy | AnnotationKind::Requires => it.lock.is_some(),
-            AnnotationKind::Readonly => !self.is_for_clang(),
+            AnnotationKind::Readonly => !self.is_for_clang() && twins.iter().all(|twin| is_only_readonly(twin)),
             _ => false,
         };
         let is_wanted = |it: &&Annotation| {
