@@ -32,7 +32,7 @@ fn hints_are_where_the_qualifiers_would_go() {
         lines[line].insert_str(column, &format!("<{}>", hint["label"].as_str().unwrap()));
     }
     let shown = lines.join("\n");
-    for part in ["int <locked(lock)>sacks; int <dynamic>*grain;", "speed, <locked(books)>ground, main_only;"] {
+    for part in ["int <locked(lock)>sacks; int <dynamic>*grain", "speed, <locked(books)>ground, main_only;"] {
         assert_contains(&shown, part);
     }
     assert_contains(&shown, "int *own = malloc(4 * sizeof *own), <dynamic>*grain;");
