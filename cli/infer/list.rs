@@ -31,5 +31,7 @@ fn text(annotations: &[Listed], all: bool) -> String {
 
 fn line(Listed { subject, claim, file, line }: &Listed) -> String {
     let written = if claim.written { ", written" } else { "" };
-    printable(&format!("{file}:{line}: {subject}: {} ({}{written})", claim.phrase(), claim.status)) + "\n"
+    // Nothing is proved of a `dynamic` place.
+    let status = if claim.kind == "dynamic" { "left to the run time" } else { claim.status };
+    printable(&format!("{file}:{line}: {subject}: {} ({status}{written})", claim.phrase())) + "\n"
 }

@@ -83,3 +83,15 @@ fn only_safe_casts_are_written_and_line_ends_are_kept() {
         assert_eq!(project.read("casts.c"), expected.replace('\n', "\r\n"));
     }
 }
+
+#[test]
+fn readonly_is_not_written_where_it_would_cover_what_changes() {
+    let text = "struct point { int x; };
+struct shape { struct point corner; char *name; int sides[2]; };
+static struct shape shape;
+void change(void) { shape.corner.x++; shape.name[0]++; shape.sides[0]++; }
+void stretch(struct shape *s) { int *side = s->sides; s->corner.x++; s->name[0]++; side[1]++; }\n";
+    let project = Project::new(&[("shape.c", text)]);
+    project.run("infer --write --all");
+    assert!(!project.run("check").stdout.contains("error["), "{}", project.read("shape.c"));
+}

@@ -55,10 +55,20 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
     plan.skipped.extend(planner.skipped.into_iter().map(remark));
 }
 
-/// The lock analysis calls a field `readonly` if it is never assigned. The mode says more, and covers the elements of an
-/// array and what a pointer points to. So it is written only where the sharing analysis has no other verdict.
-fn is_only_readonly(declaration: &Declaration) -> bool {
-    declaration.annotations.iter().all(|it| it.kind == AnnotationKind::Readonly)
+/// The lock analysis calls a field `readonly` if it is never assigned. The mode says more: it covers the elements of an
+/// array, the members of a struct and what a pointer points to. So it is written only on numbers, and only where the
+/// sharing analysis has no other verdict.
+fn is_only_readonly(declaration: &Declaration, text: &str) -> bool {
+    const NUMBERS: &str =
+        "_Bool bool char double enum float int long off_t short signed size_t ssize_t time_t unsigned";
+    let is_number = |word: &str| {
+        let width = word.trim_start_matches('u').strip_prefix("int").and_then(|it| it.strip_suffix("_t"));
+        matches!(width, Some("8" | "16" | "32" | "64")) || NUMBERS.split(' ').any(|it| it == word)
+    };
+    let specifiers = text.get(declaration.extent.start as usize..declaration.name.start as usize).unwrap_or_default();
+    !specifiers.contains(['*', '{'])
+        && specifiers.split_whitespace().any(is_number)
+        && declaration.annotations.iter().all(|it| it.kind == AnnotationKind::Readonly)
 }
 
 struct Planner<'a> {
@@ -108,7 +118,7 @@ impl Planner<'_> {
             _ if it.is_of_target => false,
             AnnotationKind::GuardedBy if it.lock_declaration.is_none() => false,
             AnnotationKind::GuardedBy | AnnotationKind::ElemsGuardedBy | AnnotationKind::Requires => it.lock.is_some(),
-            AnnotationKind::Readonly => !self.is_for_clang() && twins.iter().all(|twin| is_only_readonly(twin)),
+            AnnotationKind::Readonly => !self.is_for_clang() && twins.iter().all(|twin| is_only_readonly(twin, text)),
             _ => false,
         };
         let is_wanted = |it: &&Annotation| {
