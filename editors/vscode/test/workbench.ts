@@ -54,7 +54,7 @@ export class Workbench {
   }
 
   get squiggles(): Locator {
-    return this.page.locator(".editor-instance .squiggly-warning").first();
+    return this.page.locator(".editor-instance :is(.squiggly-warning, .squiggly-error)").first();
   }
 
   code(text: string): Locator {

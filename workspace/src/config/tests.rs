@@ -33,6 +33,7 @@ fn documented_example_sets_everything() {
             ("com.acme.Actor", "post", UserEffect::SpawnSerial),
             ("com.acme.Retry", "run", UserEffect::Inline),
             ("com.acme.Pool", "drain", UserEffect::Join),
+            ("", "checksum", UserEffect::Uses(rcc_analysis::Name::new("r-"))),
         ]
     );
 }
