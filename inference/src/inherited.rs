@@ -9,7 +9,7 @@ use rcc_analysis::facts::{Facts, Lock, Lockset};
 use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
 use rcc_analysis::{Cancelled, FunctionId, Table};
 
-use crate::call_graph::{CallGraph, Edge, Entry, Link};
+use crate::call_graph::{CallGraph, Edge, Link};
 use crate::conditions::is_deferred;
 use crate::privacy::Privacy;
 
@@ -34,8 +34,6 @@ impl Inherited {
 struct Bequests {
     declared: Vec<Lock>,
     is_entry: bool,
-    /// In C: nothing calls it.
-    is_dead: bool,
     calls: Vec<Bequest>,
 }
 
@@ -99,12 +97,7 @@ fn bequests(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: Functio
             change: change.map(Box::new),
         }
     });
-    Bequests {
-        declared: found.declared.clone(),
-        is_entry: graph.entries[caller].is_some(),
-        is_dead: facts.aliases.code.program.is_native() && graph.entries[caller] == Some(Entry::Unused),
-        calls: calls.collect(),
-    }
+    Bequests { declared: found.declared.clone(), is_entry: graph.entries[caller].is_some(), calls: calls.collect() }
 }
 
 fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inherited> {
@@ -112,10 +105,8 @@ fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inhe
         bequests.values().map(|it| Inherited { locks: it.declared.clone(), first_call: None }).collect();
     let mut is_queued: Table<FunctionId, bool> = bequests.values().map(|it| it.is_entry).collect();
     let mut is_reached = is_queued.clone();
-    // Dead code comes last, so that a chain starts there only if nothing else leads to the function.
-    let (mut dead, mut pending): (VecDeque<FunctionId>, VecDeque<FunctionId>) =
-        all.ids().filter(|&function| is_queued[function]).partition(|&function| bequests[function].is_dead);
-    while let Some(caller) = pending.pop_front().or_else(|| dead.pop_front()) {
+    let mut pending: VecDeque<FunctionId> = all.ids().filter(|&function| is_queued[function]).collect();
+    while let Some(caller) = pending.pop_front() {
         is_queued[caller] = false;
         for bequest @ &Bequest { callee, edge, .. } in &bequests[caller].calls {
             let mut has_changed = !std::mem::replace(&mut is_reached[callee], true);

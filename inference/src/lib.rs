@@ -19,6 +19,7 @@ mod knowledge;
 mod native_evidence;
 mod occasions;
 mod owners;
+mod ownership;
 mod privacy;
 mod protection;
 mod rules;

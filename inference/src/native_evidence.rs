@@ -134,6 +134,7 @@ impl<'a> NativeEvidence<'a> {
         let occasions = || (self.occasions(faulty.site, true), self.occasions(rival.site, false));
         let may_coincide = |(a, b): (Rc<_>, Rc<_>)| self.analysis.context.may_coincide(&a, &b);
         may_alias(self.analysis.program, faulty.access.object, rival.access.object)
+            && ![faulty, rival].iter().any(|it| crate::ownership::ownership(self.analysis.facts, it.site).is_some())
             && (self.confidence_in_guard(faulty) == Confidence::Low || may_coincide(occasions()))
     }
 

@@ -71,7 +71,11 @@ impl Positions for CPositions<'_> {
             let is_out_of_context = included.contains(&it.root) && !it.included.contains(&it.root);
             it.unit.problems.iter().filter(move |gap| !is_out_of_context || is_unread(gap))
         });
-        problems.cloned().collect()
+        // That a project is unconfigured needs saying once.
+        let (mut said, mut gaps) = (rustc_hash::FxHashSet::default(), Vec::from_iter(problems.cloned()));
+        gaps.sort();
+        gaps.retain(|gap| !gap.reason.contains("project is unconfigured") || said.insert(gap.reason.clone()));
+        gaps
     }
 
     fn word_at(&self, file: FileId, offset: u32) -> Option<(Span, Name)> {

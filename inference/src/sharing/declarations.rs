@@ -138,6 +138,9 @@ impl Sharing<'_> {
 
 /// The lock analysis has already listed a member's guards and whether it is read-only, with more to say of each.
 fn with_modes(mut declaration: Declaration, modes: Vec<Annotation>, detail: Detail) -> Declaration {
+    if declaration.annotations.iter().any(|it| it.is_written && it.lock.is_some() && it.status != Status::Proved) {
+        return declaration;
+    }
     let is_safe = modes.iter().all(|it| it.kind != AnnotationKind::Dynamic || it.is_written);
     if is_safe != declaration.is_safe {
         let reasons = modes.iter().filter(|_| is_safe && detail == Detail::Explanations).map(reason);

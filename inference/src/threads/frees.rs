@@ -10,7 +10,35 @@ use super::routes::is_unavoidable;
 use super::trace::{Position, Record, Slice, Sync, Trace};
 use super::walk::Walk;
 
+/// How many accesses before a free are looked at.
+const MAX_TAKE_DOWN: usize = 48;
+
 impl Walk<'_> {
+    /// What a thread does to a block once it is bound to free it, having not always been, it does as the last owner.
+    pub fn forget_take_down(&mut self, at: Position, block: ObjectId) {
+        let (trace, thread) = (&self.trace, self.trace.frames[at.frame].thread);
+        let calls = || trace.stack(at).take_while(|it| trace.frames[it.frame].thread == thread);
+        let is_certain = |it: Position| is_unavoidable(self.body(it.frame), None, it.op);
+        if calls().all(is_certain) {
+            return;
+        }
+        let is_bound = |record: &Record| {
+            trace.parting(record.at, at).is_some_and(|(from, to)| {
+                is_unavoidable(self.body(to.frame), Some(from.op), to.op)
+                    && calls().take_while(|it| it.frame > to.frame).all(is_certain)
+                    && trace
+                        .stack(record.at)
+                        .take_while(|it| trace.frames[it.frame].thread == thread)
+                        .any(|it| !is_certain(it))
+            })
+        };
+        let (first, whole) = (trace.records.len().saturating_sub(MAX_TAKE_DOWN), trace.objects.outermost(block));
+        let is_kept =
+            |it: &&Record| it.thread != thread || trace.objects.outermost(it.object) != whole || !is_bound(it);
+        let kept: Vec<Record> = trace.records[first..].iter().filter(is_kept).cloned().collect();
+        self.trace.records.splice(first.., kept);
+    }
+
     pub fn note_free(&mut self, at: Position, block: ObjectId) {
         let (trace, thread) = (&self.trace, self.trace.frames[at.frame].thread);
         let (freer, object) = (&trace.threads[thread], &trace.objects[block]);
@@ -44,6 +72,8 @@ impl Walk<'_> {
                 is_unsure: false,
                 is_on_array: false,
                 is_atomic: false,
+                is_elected: false,
+                is_taken: false,
             };
             self.trace.frees.push(record);
         }

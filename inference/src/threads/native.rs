@@ -11,6 +11,7 @@ use super::memory::Cell;
 use super::objects::{Identity, ObjectId};
 use super::trace::{FrameId, HeldLock, HeldLocks, Position, Record, Slice, Subject, Sync, ThreadKind};
 use super::walk::Walk;
+use crate::ownership::{Ownership, ownership};
 
 /// A pointer that may be more functions than this is not followed.
 const MAX_TARGETS: usize = 12;
@@ -75,6 +76,10 @@ impl Walk<'_> {
     }
 
     fn record_cell(&mut self, at: Position, cell: Cell, place: ValueId, kind: AccessKind, is_atomic: bool) {
+        let ownership = ownership(self.facts, self.trace.site(at));
+        if ownership == Some(Ownership::Made) {
+            return;
+        }
         let (choice, alternatives) =
             (self.trace.objects[cell.object].decided_by, self.trace.objects[cell.object].alternatives.clone());
         let (locks, thread) = (self.locks(at), self.trace.frames[at.frame].thread);
@@ -117,6 +122,8 @@ impl Walk<'_> {
                 is_unsure: false,
                 is_on_array: objects[object].whole.is_some(),
                 is_atomic,
+                is_elected: self.is_elected,
+                is_taken: ownership.is_some(),
             };
             self.trace.records.push(record);
         }
@@ -148,7 +155,10 @@ impl Walk<'_> {
                 a == b && bins % stripes != 0
             }
             (None | Some(Identity::Integer(_)), Some(index)) => {
-                matches!(index, Identity::Opaque(..) | Identity::Remainder(..)) && self.trace.objects.is_global(data)
+                let objects = &self.trace.objects;
+                let is_beside_locks = objects.is_made(data) && objects.outermost(lock) == data;
+                matches!(index, Identity::Opaque(..) | Identity::Remainder(..))
+                    && (objects.is_global(data) || is_beside_locks)
             }
             _ => false,
         }
@@ -239,7 +249,10 @@ impl Walk<'_> {
                 self.note_handover(at, whole?);
             }
             Effect::TryAcquire(_) | Effect::CompareAndSet => self.acquisitions += 1,
-            Effect::Destroy if unmodelled::frees(call.name) => self.note_free(at, receiver?),
+            Effect::Destroy if unmodelled::frees(call.name) => {
+                self.forget_take_down(at, receiver?);
+                self.note_free(at, receiver?)
+            }
             Effect::Release => self.release_to_children(at, whole?),
             Effect::TakePermit | Effect::TryPermit | Effect::GivePermit if is_lock().is_some() => {
                 self.acquisitions += 1
@@ -306,6 +319,29 @@ impl Walk<'_> {
         }
         self.tick += 1;
         self.note(at, Sync::Barrier(control));
+    }
+
+    /// The operations that a branch leaves to one of many threads: that with a certain number, or a barrier's choice.
+    pub fn elected(&mut self, frame: FrameId, exit: &Exit) -> Option<std::ops::Range<u32>> {
+        let (body, &Exit::Branch { condition, then, otherwise }) = (self.body(frame), exit) else { return None };
+        let (tested, is_positive) = body.tested(condition);
+        let is_barrier =
+            |it| matches!(body.value(it), Value::Result(call) if body.calls[call].effect == Some(Effect::Rendezvous));
+        let compared = match body.value(tested) {
+            Value::Offset(number, by) if matches!(body.value(by), Value::Integer(_)) => number,
+            _ => tested,
+        };
+        let number = self.trace.frames[frame].values[rcc_analysis::Id::index(compared)];
+        let number = number
+            .or_else(|| matches!(body.value(compared), Value::Parameter(_)).then(|| self.object(frame, compared)));
+        let is_counter =
+            |it: ObjectId| self.trace.objects.owners(it).any(|it| it.is_unique || it.counts_from.is_some());
+        let is_own = number.is_some_and(|it| self.is_own_number(frame, it) && is_counter(it));
+        let (chosen, rest) = if is_positive == is_barrier(tested) { (then, otherwise) } else { (otherwise, then) };
+        let (start, end) = (body.blocks[chosen].ops.start, body.blocks[rest].ops.start);
+        let others_return = matches!(body.blocks[rest].exit, Exit::Return(_));
+        (is_own || is_barrier(compared))
+            .then_some(start..if chosen == otherwise && others_return { u32::MAX } else { end })
     }
 
     /// The one way that a branch can go, if it tests a constant that the caller has passed.

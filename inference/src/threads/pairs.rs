@@ -153,6 +153,8 @@ impl Trace<'_> {
         if are_apart
             || are_disjoint
             || is_handed_on
+            || [(first, second), (second, first)].iter().any(|(a, b)| a.is_taken && (b.is_taken || !b.locks.is_empty()))
+            || (first.is_elected && second.is_elected && first.thread == second.thread)
             || (first.is_published && second.is_published)
             || (first.is_received && second.is_received)
             || (is_queued(first) && is_queued(second))

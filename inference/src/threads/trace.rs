@@ -150,6 +150,10 @@ pub struct Record {
     pub is_unsure: bool,
     pub is_on_array: bool,
     pub is_atomic: bool,
+    /// In C: of all the threads that one loop starts, only one makes it.
+    pub is_elected: bool,
+    /// In C: its function has taken the object out of shared memory.
+    pub is_taken: bool,
 }
 
 pub struct Trace<'a> {

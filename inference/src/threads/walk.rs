@@ -40,6 +40,7 @@ pub(super) struct Walk<'a> {
     pub done_once: FxHashSet<ObjectId>,
     /// Accesses are not recorded.
     pub is_muted: bool,
+    pub is_elected: bool,
 }
 
 pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
@@ -70,6 +71,7 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         initialized: FxHashSet::default(),
         done_once: FxHashSet::default(),
         is_muted: false,
+        is_elected: false,
     };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
     walk.release_at_end();
@@ -121,6 +123,10 @@ impl<'a> Walk<'a> {
         let body = facts.aliases.code.bodies[frame.function].filter(|_| is_due(self))?;
         frame.values = vec![None; body.values.len()];
         let (id, outer_loops) = (self.trace.frames.len(), self.loops.len());
+        let was_elected = self.is_elected;
+        let is_inherited =
+            was_elected && frame.caller.is_some_and(|it| self.trace.frames[it.frame].thread == frame.thread);
+        let mut elected = if is_inherited { 0..u32::MAX } else { 0..0 };
         self.trace.frames.push(frame);
         let blocks = &facts.functions[self.trace.frames[id].function].blocks;
         let skipped = self.skipped_blocks(id);
@@ -136,7 +142,7 @@ impl<'a> Walk<'a> {
                     open_loops.pop();
                     self.loops.pop();
                 }
-                self.tick += 1;
+                (self.tick, self.is_elected) = (self.tick + 1, elected.contains(&at));
                 for range in body.loops.iter().filter(|range| range.start == at && range.end > at) {
                     open_loops.push(range.end);
                     self.loops.push(self.tick);
@@ -146,6 +152,9 @@ impl<'a> Walk<'a> {
                     at if is_native => self.step_native(at),
                     at => self.step(at),
                 }
+            }
+            if is_native && elected.end <= block.ops.end {
+                elected = self.elected(id, &block.exit).unwrap_or(elected);
             }
             if let Exit::Branch { condition, .. } = block.exit {
                 let is_shared_state = |value| match value {
@@ -160,6 +169,7 @@ impl<'a> Walk<'a> {
             }
         }
         self.loops.truncate(outer_loops);
+        self.is_elected = was_elected;
         let mut returned = body
             .returned
             .iter()
@@ -337,6 +347,8 @@ impl<'a> Walk<'a> {
             is_unsure: false,
             is_on_array: false,
             is_atomic: false,
+            is_elected: false,
+            is_taken: false,
         };
         self.trace.records.push(record);
         self.trace.records.last_mut()

@@ -154,6 +154,11 @@ impl Lowering<'_> {
             (Equal, _) if is_zero(b) => Value::Not(a),
             (Equal | Less, _) if is_failure_test => return a,
             (NotEqual | GreaterOrEqual, _) if is_failure_test => Value::Not(a),
+            // Only one of many threads has a given number.
+            (Equal | NotEqual, Value::Integer(number)) => {
+                let difference = Value::Offset(a, self.integer(number.wrapping_neg()));
+                if operator == NotEqual { difference } else { Value::Not(self.value(difference, Shape::Word)) }
+            }
             (Remainder, Value::Integer(divisor @ 1..)) => Value::Remainder(a, divisor),
             (And, Value::Integer(mask @ 1..=0x00ff_ffff)) if (mask + 1).count_ones() == 1 => {
                 Value::Remainder(a, mask + 1)

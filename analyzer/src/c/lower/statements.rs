@@ -105,7 +105,12 @@ impl Lowering<'_> {
             StatementKind::Loop { start, condition, step, body } => self.scoped(span, |this| {
                 // The first clause of a `for` is no statement that text could be put around.
                 start.map(|start| this.statement_kind(&this.code.statements[start].kind, span));
-                this.test_first_loop(condition, step, body, span);
+                match start.zip(condition).zip(step) {
+                    Some(((start, condition), step)) if this.runs_once(start, condition, step) => {
+                        this.single_round(body, step)
+                    }
+                    _ => this.test_first_loop(condition, step, body, span),
+                }
             }),
             StatementKind::DoWhile { body, condition } => self.test_last_loop(body, condition, span),
             StatementKind::Switch { value, body } => self.switch(value, body),
@@ -210,6 +215,47 @@ impl Lowering<'_> {
         self.jumps.breaks.pop();
         self.jumps.continues.pop();
         self.fall_into(again);
+    }
+
+    /// A macro such as `with_lock(m) { … }` is a `for` whose flag lets it through once.
+    fn runs_once(&self, start: StatementId, condition: ExprId, step: ExprId) -> bool {
+        use crate::c::ast::ExprKind::*;
+        let (flag, goes_on_if) = match self.expr(condition).kind {
+            Not(operand) => (operand, false),
+            _ => (condition, true),
+        };
+        let Local(flag) = self.expr(flag).kind else { return false };
+        let truth = |mut id: ExprId| loop {
+            match self.expr(id).kind {
+                Comma(_, last) | Cast(last) => id = last,
+                Integer(number) => break Some(number != 0),
+                _ => break None,
+            }
+        };
+        let assigned = |id: ExprId| {
+            let parts = if let Comma(first, second) = self.expr(id).kind { [first, second] } else { [id; 2] };
+            parts.into_iter().find_map(|it| match self.expr(it).kind {
+                Assign { operator: None, place, value } if matches!(self.expr(place).kind, Local(it) if it == flag) => {
+                    truth(value)
+                }
+                _ => None,
+            })
+        };
+        let first = match &self.code.statements[start].kind {
+            StatementKind::Declare(locals) => {
+                locals.iter().find(|it| it.0 == flag).and_then(|it| truth(it.1.first()?.1))
+            }
+            StatementKind::Expr(expr) => assigned(*expr),
+            _ => None,
+        };
+        first == Some(goes_on_if) && assigned(step) == Some(!goes_on_if)
+    }
+
+    fn single_round(&mut self, body: StatementId, step: ExprId) {
+        let [again, after] = [(); 2].map(|()| self.builder.block());
+        self.loop_body(body, after, again);
+        self.rvalue(step);
+        self.fall_into(after);
     }
 
     fn test_first_loop(&mut self, condition: Option<ExprId>, step: Option<ExprId>, body: StatementId, span: Span) {

@@ -29,6 +29,13 @@ pub(super) const ROWS: &[Row] = &[
          g_bit_unlock",
         Sync(Release),
     ),
+    ("g_mutex_locker_new g_rec_mutex_locker_new g_rw_lock_writer_locker_new", Sync(Acquire(Write))),
+    ("g_rw_lock_reader_locker_new", Sync(Acquire(Read))),
+    (
+        "g_mutex_locker_free g_rec_mutex_locker_free glib_autoptr_cleanup_GMutexLocker glib_autoptr_cleanup_GRecMutexLocker
+         glib_autoptr_cleanup_GRWLockWriterLocker glib_autoptr_cleanup_GRWLockReaderLocker",
+        Sync(Release),
+    ),
     ("g_once_init_leave", Sync(Effect::Rendezvous)),
     ("g_mutex_init g_rec_mutex_init g_rw_lock_init", Sync(Initialize)),
     ("g_mutex_clear g_rec_mutex_clear g_rw_lock_clear g_free", Sync(Destroy)),
@@ -41,6 +48,24 @@ pub(super) const ROWS: &[Row] = &[
     ("g_private_get", Memory("", Returns::PerThread)),
     ("g_private_set g_cond_init g_cond_clear", Memory("", Returns::Other)),
     ("g_malloc g_malloc0 g_try_malloc g_new g_new0 g_slice_new g_slice_new0", Memory("", Returns::NewObject)),
+    (
+        "g_hash_table_new g_hash_table_new_full g_queue_new g_string_new g_string_sized_new g_ptr_array_new
+         g_ptr_array_new_with_free_func g_array_new g_byte_array_new g_tree_new",
+        Memory("", Returns::NewObject),
+    ),
+    (
+        "g_hash_table_insert g_hash_table_replace g_hash_table_add g_hash_table_remove g_hash_table_remove_all
+         g_hash_table_steal g_queue_push_head g_queue_push_tail g_queue_pop_head g_queue_pop_tail g_queue_remove
+         g_queue_clear g_string_append g_string_append_c g_string_append_len g_string_append_printf g_string_assign
+         g_string_truncate g_ptr_array_add g_ptr_array_remove g_ptr_array_remove_index g_array_append_vals
+         g_array_remove_index g_byte_array_append g_tree_insert g_tree_remove",
+        Memory("w", Returns::Other),
+    ),
+    (
+        "g_hash_table_lookup g_hash_table_contains g_hash_table_size g_queue_is_empty g_queue_get_length
+         g_queue_peek_head g_queue_peek_tail g_tree_lookup",
+        Memory("r", Returns::Other),
+    ),
     ("g_strdup g_strndup", Memory("r", Returns::NewObject)),
     ("g_atomic_int_get g_atomic_pointer_get", Atomic(Load)),
     ("g_atomic_int_set g_atomic_pointer_set", Atomic(Store)),

@@ -74,5 +74,6 @@ pub(super) const ROWS: &[Row] = &[
     ("ptsname", Hidden("", "pseudoterminal name", Write)),
     ("getlogin", Hidden("", "login name", Write)),
     ("ecvt fcvt", Hidden("--ww", "converted number", Write)),
-    ("rand srand", Hidden("", "rand", Write)),
+    // glibc locks their state.
+    ("rand srand random srandom", Memory("", Other)),
 ];

@@ -56,7 +56,7 @@
 #define g_slice_free(type, block) g_free(block)
 #define g_array_index(array, type, index) (((type *)(array)->data)[index])
 #define g_autofree
-#define g_autoptr(type) type *
+#define g_autoptr(type) __attribute__((cleanup(glib_autoptr_cleanup_ ## type))) type *
 #define g_auto(type) type
 
 #define g_assert(condition) ((void)(condition))
