@@ -52,8 +52,8 @@ fn a_tree_is_read_by_all_between_barriers() {
     }
     project.write("tree.c", text);
     project.assert_runs(&["gcc", "clang"], "tree.c");
-    // A known gap. This should be clean, since the same test of `id` guards the cast and the one that restores `stars`.
-    let findings = project.run("check --strict --format concise").stdout;
-    assert_contains(&findings, "[use-after-cast]: `stars` is used after");
-    assert_contains(&findings, "Found 1 ");
+    assert_eq!(
+        project.run("check --strict --format concise").stdout.lines().filter(|it| it.contains("tree.c:")).count(),
+        0
+    );
 }

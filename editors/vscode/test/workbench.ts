@@ -28,8 +28,13 @@ export class Workbench {
 
   async chooseAction(title: string | RegExp): Promise<void> {
     await this.page.locator(".lightBulbWidget:visible, [class*=codicon-gutter-lightbulb]").first().waitFor();
-    await this.page.keyboard.press("Control+.");
     const action = this.page.locator(".action-widget .monaco-list-row.action", { hasText: title }).first();
+    // The bulb may be lit for other actions, before the one that is wanted has arrived.
+    for (const deadline = Date.now() + patienceMs; !(await action.isVisible()) && Date.now() < deadline; ) {
+      await this.page.keyboard.press("Escape");
+      await this.page.keyboard.press("Control+.");
+      await action.waitFor({ timeout: 5000 }).catch(() => undefined);
+    }
     // The menu ignores the pointer until it has moved.
     await action.hover({ force: true });
     await action.click();

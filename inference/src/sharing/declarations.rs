@@ -147,6 +147,11 @@ fn with_modes(mut declaration: Declaration, modes: Vec<Annotation>, detail: Deta
         declaration.proof = reasons.map(|message| Label { span: declaration.name, message }).collect();
     }
     declaration.is_safe = is_safe;
+    // To the lock analysis, a member is read-only if it is never assigned. The mode says more than that.
+    let is_readonly = modes.iter().any(|it| it.kind == AnnotationKind::Readonly && !it.is_of_target);
+    let is_overstated =
+        |it: &Annotation| (it.kind, it.status, it.is_written) == (AnnotationKind::Readonly, Status::Proved, false);
+    declaration.annotations.retain(|it| is_readonly || !is_overstated(it));
     for mode in modes {
         let is_known = |it: &Annotation| match (it.kind, mode.is_of_target) {
             _ if it.status != Status::Proved => false,

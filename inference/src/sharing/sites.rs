@@ -12,10 +12,11 @@ use smallvec::SmallVec;
 use super::schedule::Schedule;
 use crate::context::Context;
 
+type SortedSpans = Rc<[(Span, OpId)]>;
+
 pub struct Sites<'a> {
     pub context: Context<'a>,
-    /// Sorted.
-    spans: RefCell<FxHashMap<FunctionId, Rc<[(Span, OpId)]>>>,
+    spans: RefCell<FxHashMap<FunctionId, SortedSpans>>,
 }
 
 impl<'a> Sites<'a> {

@@ -25,6 +25,8 @@ pub(super) struct StaleUse {
     pub name: String,
     /// It is the source itself, and so is null.
     pub is_source: bool,
+    /// It cannot have been assigned again in between.
+    pub is_certain: bool,
 }
 
 impl<'a> Walk<'a, '_> {
@@ -87,7 +89,10 @@ impl<'a> Walk<'a, '_> {
 impl<'a> System<'a> {
     pub fn check_casts(&mut self) {
         for Cast { home, source, slot, dependents } in std::mem::take(&mut self.casts) {
-            let Some(stale) = self.stale_uses(home, source, slot, &dependents).into_iter().next() else { continue };
+            let Some(stale) = self.stale_uses(home, source, slot, &dependents).into_iter().find(|it| it.is_certain)
+            else {
+                continue;
+            };
             let (name, cast) = (stale.name, home.code.exprs[source].span);
             self.problems.push(Problem {
                 kind: ProblemKind::UseAfterCast,
@@ -147,8 +152,10 @@ impl<'a> System<'a> {
     fn local_uses(&self, home: Home<'a>, source: ExprId, dependents: &[LocalId]) -> Vec<StaleUse> {
         let Some((_, definition)) = home.function else { return Vec::new() };
         let first_use = |target, name: String, is_source| {
-            let first = *liveness::fate(definition, source, target).uses.first()?;
-            Some(StaleUse { span: home.code.exprs[first].span, name, is_source })
+            let fate = liveness::fate(definition, source, target);
+            let (first, is_certain) =
+                (*fate.certain_uses.first().or(fate.uses.first())?, !fate.certain_uses.is_empty());
+            Some(StaleUse { span: home.code.exprs[first].span, name, is_source, is_certain })
         };
         let own = first_use(Target::of(home.code, source), self.text(home.code.exprs[source].span).to_owned(), true);
         let name = |local: LocalId| -> Name { home.code.locals[local].name.name };

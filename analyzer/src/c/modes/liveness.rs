@@ -17,6 +17,8 @@ pub(super) enum Target {
 pub(super) struct Fate {
     /// The nearest comes first.
     pub uses: Vec<ExprId>,
+    /// Those of them that no path reaches by way of an assignment.
+    pub certain_uses: Vec<ExprId>,
     /// It is compared with null, which is harmless once it is null, but not the same.
     pub is_tested: bool,
     /// Other code may get to see it before it is overwritten.
@@ -108,19 +110,28 @@ pub(super) fn fate(definition: &Definition, start: ExprId, target: Target) -> Fa
     graph.statement(definition.block);
     graph.leave();
     let (mut fate, mut seen) = (Fate::default(), vec![false; graph.nodes.len()]);
-    let mut pending = std::collections::VecDeque::from(graph.starts);
+    let mut pending = std::collections::VecDeque::from(graph.starts.clone());
+    let mut overwrites = Vec::new();
     while let Some(node) = pending.pop_front() {
         let (event, next) = &graph.nodes[node];
         match *event {
             _ if std::mem::replace(&mut seen[node], true) => {}
             Event::Test => fate.is_tested = true,
             Event::OutOfSight => fate.survives = true,
-            Event::Overwrite => {}
+            Event::Overwrite => overwrites.push(node),
             Event::Use(at) => {
                 fate.uses.push(at);
                 pending.extend(next);
             }
             Event::Nothing => pending.extend(next),
+        }
+    }
+    fate.certain_uses = fate.uses.clone();
+    seen.fill(false);
+    while let Some(node) = overwrites.pop() {
+        if !graph.starts.contains(&node) && !std::mem::replace(&mut seen[node], true) {
+            fate.certain_uses.retain(|&it| graph.nodes[node].0 != Event::Use(it));
+            overwrites.extend(&graph.nodes[node].1);
         }
     }
     fate

@@ -32,6 +32,9 @@ impl From<LevelId> for Pointer {
     }
 }
 
+/// A function, or else any of those of a level.
+type Callee = Result<FunctionId, LevelId>;
+
 /// Where some code is.
 #[derive(Clone, Copy)]
 pub(super) struct Home<'a> {
@@ -70,8 +73,7 @@ pub(super) struct System<'a> {
     pub flows: Vec<Flow<'a>>,
     pub calls: Vec<Call<'a>>,
     pub casts: Vec<Cast<'a>>,
-    /// To a function, or to any of those of a level.
-    pub transfers: Vec<(Option<FunctionId>, Span, Result<FunctionId, LevelId>, Timing)>,
+    pub transfers: Vec<(Option<FunctionId>, Span, Callee, Timing)>,
     pub links: Vec<Link>,
     pub seeds: Vec<(RegionId, Seed)>,
     pub accesses: Vec<Access>,
