@@ -3,7 +3,7 @@
 use rcc_analysis::c::modes::{Access, Mode, Named, Origin, RegionId};
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::models::Mode as LockMode;
-use rcc_analysis::{FunctionId, Path, Root, Site, Span, Step, Table};
+use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Site, Span, Step, Table};
 use rustc_hash::FxHashMap;
 
 use super::Sharing;
@@ -144,13 +144,15 @@ impl Sharing<'_> {
         let is_in_doubt = local.perhaps.iter().any(|it| it.id == lock.id) || held.any(is_vague);
         let is_of_array = lock.path.steps().any(|it| it == Step::Element);
         let is_plain = |path: Path| path.is_known() && !matches!(path.root, Root::Local(..)) && !is_of_array;
-        let is_plainly_other = is_plain(lock.path)
-            && local.locks().any(|it| it.id == lock.id && is_plain(it.path) && it.path != lock.path);
-        let any = if is_plainly_other && lock.path.root != Root::Static {
-            Verdict::No
-        } else {
-            conditions.holds(site, lock.unnamed())
-        };
+        // Two global pointers may well point to one lock, but two global structs are two.
+        let is_embedded =
+            |it| matches!(it, Step::Field(field) if aliases.code.program.fields[field].is(FieldFlags::EMBEDDED));
+        let is_fixed = |path: Path| path.root == Root::Static && path.steps().all(is_embedded);
+        let differs =
+            |it: Path| it != lock.path && (lock.path.root != Root::Static || is_fixed(it) && is_fixed(lock.path));
+        let is_plainly_other =
+            is_plain(lock.path) && local.locks().any(|it| it.id == lock.id && is_plain(it.path) && differs(it.path));
+        let any = if is_plainly_other { Verdict::No } else { conditions.holds(site, lock.unnamed()) };
         (exactly, any, is_in_doubt)
     }
 

@@ -11,6 +11,8 @@ use super::{Holder, Obligation, Origin, Problem, ProblemKind};
 use crate::c::ast::{CastSort, ExprId, ExprKind, LocalId, Qualifiers, TypeKind};
 use crate::{FunctionId, Name, Span};
 
+const OTHER_TYPE: (&str, &str) = ("a sharing cast cannot change the type as well", "use an ordinary cast for that");
+
 pub(super) struct Cast<'a> {
     home: Home<'a>,
     source: ExprId,
@@ -56,9 +58,8 @@ impl<'a> Walk<'a, '_> {
                 "a sharing cast cannot tell what a `void *` points to",
                 "cast to the type that the object has, or write `RCC_MOVE`",
             )),
-            (TypeKind::Record(a), TypeKind::Record(b)) if a != b => {
-                Some(("a sharing cast cannot change the type as well", "use an ordinary cast for that"))
-            }
+            (TypeKind::Record(a), TypeKind::Record(b)) if a != b => Some(OTHER_TYPE),
+            (TypeKind::Integer, TypeKind::Floating) | (TypeKind::Floating, TypeKind::Integer) => Some(OTHER_TYPE),
             _ if is_of_group && !is_leader => Some((
                 "only the leader of a group can be the source of a group cast",
                 "declare it with `group` of itself",

@@ -173,6 +173,14 @@ impl<'a> System<'a> {
             Target::Local(local) if code.locals[local].cleanup.is_some() => {
                 Some(format!("`{name}` has a cleanup function"))
             }
+            Target::Local(local) if code.locals[local].is_addressed => {
+                Some(format!("`{name}` would be null, and may be read through its address"))
+            }
+            Target::Local(local)
+                if self.text(code.locals[local].name.extent).split_whitespace().any(|it| it == "register") =>
+            {
+                Some(format!("`{name}` is `register`, and a cast takes its address"))
+            }
             _ if !is_of_group && pointee.is_some_and(|it| has_members(self.linked.view(flow.home.unit), it)) => {
                 Some("it takes one object out of its group, whose `same` members must be null".to_owned())
             }
