@@ -35,7 +35,13 @@ pub enum Command {
         /// The rule to describe
         name: Option<String>,
     },
-    /// Print a directory that holds rcc.h, sharc.h and rcc_clang.h, for a compiler's -I
+    /// Stand in for the C compiler, and add run-time checks
+    #[command(disable_help_flag = true)]
+    Cc(CompilerArgs),
+    /// Stand in for the C++ compiler, and with --rcc-ownership check ownership at run time
+    #[command(name = "c++", disable_help_flag = true)]
+    Cxx(CompilerArgs),
+    /// Print a directory that holds rcc's C headers, for a compiler's -I
     IncludeDir,
     /// Run the language server, on stdin and stdout
     Lsp {
@@ -43,6 +49,13 @@ pub enum Command {
         #[arg(long)]
         stdio: bool,
     },
+}
+
+#[derive(clap::Args)]
+pub struct CompilerArgs {
+    /// The compiler's own, and --rcc-ownership, --rcc-plan=FILE, --rcc-check-all or --rcc-stats
+    #[arg(value_name = "ARG", trailing_var_arg = true, allow_hyphen_values = true)]
+    pub arguments: Vec<OsString>,
 }
 
 /// What every command that analyses sources takes.
@@ -117,6 +130,10 @@ pub struct CheckArgs {
     /// With --strict: assume that no other thread sees an object until its constructor ends
     #[arg(long)]
     pub constructor_holds_lock: bool,
+
+    /// Confirm findings, and add more, from the log of a program that `rcc cc` built; may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub run_log: Vec<PathBuf>,
 
     /// Switch a rule off; may be repeated
     #[arg(long, value_name = "RULE")]

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rcc_workspace::{Config, rule_named};
 
 use crate::args::CheckArgs;
@@ -32,6 +32,10 @@ fn apply_flags(args: &CheckArgs, config: &mut Config) -> Result<()> {
     }
     config.reading.no_inference = args.no_infer;
     config.reading.constructor_holds_lock = args.constructor_holds_lock;
+    for path in &args.run_log {
+        std::fs::read(path).with_context(|| format!("cannot read the run log `{}`", path.display()))?;
+        config.run_logs.push(path.clone());
+    }
     for name in &args.no_warn {
         config.turn_off(rule_named(name)?);
     }

@@ -1,7 +1,7 @@
 //! `rcc include-dir`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -9,13 +9,17 @@ use rcc_workspace::HEADERS;
 
 use crate::output;
 
-/// The headers are inside the program, so they are written out first. The path stays the same, for build files to keep.
 pub fn run() -> Result<ExitCode> {
+    output::to_stdout(format!("{}\n", unpacked()?.display()))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The headers are inside the program, so they are written out first. The path stays the same, for build files to keep.
+pub fn unpacked() -> Result<PathBuf> {
     let cache = dirs::cache_dir().context("there is no cache directory to write the headers to; set `HOME`")?;
     let directory = cache.join("rcc").join(env!("CARGO_PKG_VERSION")).join("include");
     unpack(&directory)?;
-    output::to_stdout(format!("{}\n", directory.display()))?;
-    Ok(ExitCode::SUCCESS)
+    Ok(directory)
 }
 
 fn unpack(directory: &Path) -> Result<()> {

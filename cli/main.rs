@@ -17,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::args::{Args, Command};
+use crate::args::{Args, Command, CompilerArgs};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -32,6 +32,8 @@ fn main() -> ExitCode {
         Command::Explain(args) => explain::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
+        Command::Cc(args) => compile(rcc_cc::Dialect::C, args),
+        Command::Cxx(args) => compile(rcc_cc::Dialect::Cxx, args),
         Command::IncludeDir => include_dir::run(),
         Command::Lsp { stdio: _ } => rcc_lsp::serve(),
     };
@@ -42,4 +44,8 @@ fn main() -> ExitCode {
         let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
         ExitCode::from(COULD_NOT_RUN)
     })
+}
+
+fn compile(dialect: rcc_cc::Dialect, args: CompilerArgs) -> anyhow::Result<ExitCode> {
+    rcc_cc::run(dialect, args.arguments, &include_dir::unpacked()?)
 }

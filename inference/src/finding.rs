@@ -77,7 +77,7 @@ pub struct Rule {
 
 impl Finding {
     /// A finding of high confidence at one place, in a cluster of its own.
-    pub(crate) fn at(
+    pub fn at(
         rule: &'static Rule,
         subject: String,
         declaration: Span,

@@ -40,7 +40,7 @@ use self::annotations::Wanted;
 pub use self::finding::*;
 pub use self::fixes::{Edit, Fix};
 pub use self::knowledge::*;
-pub use self::rules::RULES;
+pub use self::rules::{RULES, seen_at_run_time};
 use self::session::Fixes;
 pub use self::session::Session;
 pub use self::sharing::{Obligation, Plan, PlannedAccess, Treatment};

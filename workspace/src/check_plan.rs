@@ -71,7 +71,7 @@ impl Workspace {
         };
         let file = |file: FileId| File {
             path: self.db.path(file),
-            hash: format!("xxh3-128:{:032x}", xxh3_128(self.text(file).as_bytes())),
+            hash: hash(self.text(file)),
             flags: settings.flags_by_file.get(self.db.path(file)).map(flags),
         };
         let access = |it: &'a PlannedAccess| Access {
@@ -88,6 +88,15 @@ impl Workspace {
             obligations: plan.obligations.iter().map(|&(span, it)| Duty { site: site(span), kind: name(it) }).collect(),
         }
     }
+}
+
+fn hash(text: &str) -> String {
+    format!("xxh3-128:{:032x}", xxh3_128(text.as_bytes()))
+}
+
+/// The text that a plan's offsets count in. None if the file has changed since the plan hashed it.
+pub fn planned_text(path: &std::path::Path, planned_hash: &str) -> Option<String> {
+    crate::decode::read(path).ok().filter(|text| hash(text) == planned_hash)
 }
 
 fn flags(CFlags { include_dirs, defines, forced_includes }: &CFlags) -> Flags<'_> {

@@ -24,6 +24,8 @@ pub struct Config {
     /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
     pub classpath: Vec<PathBuf>,
     pub c: COptions,
+    /// What checked programs have reported.
+    pub run_logs: Vec<PathBuf>,
     pub reading: Reading,
     /// Whether `rcc.toml` gave `min_confidence`.
     is_confidence_chosen: bool,
@@ -41,6 +43,7 @@ impl Default for Config {
             include_tests: false,
             classpath: Vec::new(),
             c: COptions::default(),
+            run_logs: Vec::new(),
             reading: Reading::default(),
             is_confidence_chosen: false,
             exclude: Globs::default(),

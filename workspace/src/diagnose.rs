@@ -6,9 +6,10 @@ use rcc_inference::{Finding, Label, Outcome};
 use crate::fingerprint::Fingerprints;
 use crate::positions::Positions;
 use crate::suppression::Suppressions;
-use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace};
+use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace, run_log};
 
-pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
+pub(crate) fn report(workspace: &Workspace, mut outcome: Outcome) -> Report {
+    let unused_reports = run_log::apply(workspace, &mut outcome.findings);
     let Workspace { db, config, roles, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
     let files = (0..roles.len() as u32).map(FileId).filter(|&file| roles[file.0 as usize] != FileRole::Unreported);
@@ -40,6 +41,7 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
     summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
+    summary.not_analyzed.extend(unused_reports);
     summary.checks = CheckCounts::of(&outcome.plan);
     Report { diagnostics, summary }
 }

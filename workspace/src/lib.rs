@@ -22,13 +22,14 @@ mod report;
 mod rewrite;
 mod role;
 mod rules;
+mod run_log;
 mod suppression;
 mod survey;
 mod tokens;
 mod workspace;
 
 pub use annotate::{AnnotateOptions, FilePlan, Plan, Style};
-pub use check_plan::{CheckCounts, CheckPlan};
+pub use check_plan::{CheckCounts, CheckPlan, planned_text};
 pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};

@@ -116,6 +116,13 @@ impl Workspace {
         diagnose::report(self, outcome)
     }
 
+    /// As [`Workspace::check`], with the verdict on each access that the strict reading gives to C.
+    pub fn check_and_plan(&self, progress: &dyn Progress) -> (Report, rcc_inference::Plan) {
+        let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
+        let plan = outcome.plan.clone();
+        (diagnose::report(self, outcome), plan)
+    }
+
     pub(crate) fn language(&self, file: FileId) -> Language {
         Language::of(self.db.path(file))
     }

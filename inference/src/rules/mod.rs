@@ -9,6 +9,7 @@ mod lock_argument;
 mod malformed_annotation;
 pub mod mode_mismatch;
 pub mod mode_violation;
+pub mod seen_at_run_time;
 mod unguarded_access;
 pub mod unguarded_call;
 mod unknown_guard;
@@ -44,6 +45,7 @@ pub const RULES: &[&Rule] = &[
     &double_checked_locking::RULE,
     &unknown_guard::RULE,
     &inferred_dynamic::RULE,
+    &seen_at_run_time::RULE,
 ];
 
 /// The findings about what a file declares. `analysis` must be of that file.

@@ -23,6 +23,8 @@ pub struct PlannedAccess {
     pub span: Span,
     pub is_write: bool,
     pub treatment: Treatment,
+    /// It has a written mode, so the treatment holds whatever else is in the program.
+    pub is_declared: bool,
 }
 
 /// The first seven need no check.
@@ -140,8 +142,12 @@ impl Sharing<'_> {
 
     pub fn plan(&self, locations: &Locations) -> Plan {
         let all = self.modes.accesses.iter().zip(self.treatments(locations));
-        let mut accesses: Vec<_> =
-            all.map(|(it, treatment)| PlannedAccess { span: it.span, is_write: it.is_write, treatment }).collect();
+        let planned = all.map(|(it, treatment)| {
+            let is_declared = self.modes.regions.written(it.region).is_some()
+                || it.instance.is_some_and(|it| self.modes.regions.mode(it) == Some(Mode::Private));
+            PlannedAccess { span: it.span, is_write: it.is_write, treatment, is_declared }
+        });
+        let mut accesses: Vec<_> = planned.collect();
         // Of several at one place, the one that asks the most stands.
         accesses.sort_unstable_by(|a, b| (a.span, a.is_write, &b.treatment).cmp(&(b.span, b.is_write, &a.treatment)));
         accesses.dedup_by_key(|it| (it.span, it.is_write));

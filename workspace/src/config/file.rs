@@ -45,6 +45,7 @@ struct C {
     define: Vec<Text>,
     undefine: Vec<Text>,
     compile_commands: Option<String>,
+    run_logs: Vec<String>,
     summaries: std::collections::BTreeMap<String, Text>,
 }
 
@@ -109,6 +110,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
         include_tests: file.include_tests,
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
         c: c_options(&file.c, directory)?,
+        run_logs: file.c.run_logs.iter().map(|entry| directory.join(entry)).collect(),
         is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,

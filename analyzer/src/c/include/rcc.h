@@ -28,6 +28,12 @@
  *   RCC_ACQUIRES(l)  It returns holding l.
  *   RCC_RELEASES(l)  Callers hold l, and it returns without it.
  *
+ * A custom allocator says when a block begins and ends a life, so that `rcc cc` forgets its earlier uses:
+ *
+ *   RCC_ALLOCATED(p, n)  RCC_FREED(p, n)
+ *
+ * The assertions of ownership policies, such as rcc_own_ex(p, n), are described in <ownership.h>.
+ *
  * For example:
  *
  *   struct account {
@@ -108,5 +114,56 @@ static inline void *rcc_take_(void *source)
 #endif
 
 #endif
+
+typedef unsigned long rcc_cluster;
+
+/* `rcc cc` defines this as 1 with --rcc-ownership, and as 0 without. */
+#ifdef __RCC_CHECKS_OWNERSHIP__
+#ifdef __cplusplus
+extern "C" {
+#endif
+struct rcc_place_ {
+    const char *expression, *file, *directory;
+    unsigned line, flags, id;
+};
+void rcc_assert(int, const volatile void *, unsigned long, rcc_cluster, struct rcc_place_ *);
+void rcc_block(const volatile void *, unsigned long, int, int);
+rcc_cluster rcc_new_cluster(void);
+void rcc_pool_acquire_(void *) __asm__("rcc_acquire"), rcc_pool_release_(void *) __asm__("rcc_release");
+#ifdef __cplusplus
+}
+#endif
+#define RCC_ALLOCATED(p, n) rcc_block(p, n, 1, __RCC_CHECKS_OWNERSHIP__)
+#define RCC_FREED(p, n) rcc_block(p, n, 0, __RCC_CHECKS_OWNERSHIP__)
+#else
+#define RCC_ALLOCATED(p, n) ((void)(p), (void)(n))
+#define RCC_FREED(p, n) ((void)(p), (void)(n))
+#endif
+
+#if defined __RCC_CHECKS_OWNERSHIP__ && __RCC_CHECKS_OWNERSHIP__
+#define rcc_assert_(assertion, p, n, c, text) \
+    (__extension__({ \
+        static struct rcc_place_ rcc_here_ = {text, __FILE__, "", __LINE__, 32, 0}; \
+        rcc_assert(assertion, p, n, c, &rcc_here_); \
+    }))
+#define rcc_alloc_cluster() rcc_new_cluster()
+#else
+#define rcc_assert_(assertion, p, n, c, text) ((void)(p), (void)(n), (void)(c))
+#define rcc_alloc_cluster() ((rcc_cluster)0)
+#endif
+
+#define rcc_own_ex(p, n) rcc_assert_(0, p, n, 0, #p)
+#define rcc_rel_ex(p, n) rcc_assert_(1, p, n, 0, #p)
+#define rcc_own_rd(p, n) rcc_assert_(2, p, n, 0, #p)
+#define rcc_rel_rd(p, n) rcc_assert_(3, p, n, 0, #p)
+#define rcc_make_ro(p, n) rcc_assert_(4, p, n, 0, #p)
+#define rcc_make_unchecked(p, n) rcc_assert_(5, p, n, 0, #p)
+#define rcc_assert_owned_ex(p, n) rcc_assert_(6, p, n, 0, #p)
+#define rcc_assert_owned_rd(p, n) rcc_assert_(7, p, n, 0, #p)
+#define rcc_give_to_cluster(p, n, c) rcc_assert_(8, p, n, c, #p)
+#define rcc_own_cluster_ex(p) rcc_assert_(9, p, 0, 0, #p)
+#define rcc_rel_cluster_ex(p) rcc_assert_(10, p, 0, 0, #p)
+#define rcc_own_cluster_rd(p) rcc_assert_(11, p, 0, 0, #p)
+#define rcc_rel_cluster_rd(p) rcc_assert_(12, p, 0, 0, #p)
 
 #endif

@@ -35,6 +35,7 @@ use crate::{CFlags, FileId, Gap};
 
 /// The name and text of each header that rcc ships. They are found with no `-I`.
 pub const HEADERS: &[(&str, &str)] = &[
+    ("ownership.h", include_str!("../include/ownership.h")),
     ("rcc.h", include_str!("../include/rcc.h")),
     ("rcc_clang.h", include_str!("../include/rcc_clang.h")),
     ("sharc.h", include_str!("../include/sharc.h")),
@@ -59,6 +60,13 @@ pub struct Preprocessed {
 pub fn preprocess(files: &dyn Files, root: FileId, lexed: &Lexed, flags: [&CFlags; 2]) -> Preprocessed {
     let command_line = lex(&as_directives(flags));
     unit::Unit::new(files, flags, root, lexed).run(&command_line)
+}
+
+/// The tokens of a text that a compiler has preprocessed, and that has no directives left.
+pub fn expanded_tokens(text: &str, file: FileId) -> Vec<Token> {
+    let (lexed, scratch) = (lex(text), piece::Scratch::default());
+    let piece = |raw| piece::Piece::written(&lexed, raw, crate::Span { file, start: raw.start, end: raw.end });
+    lexed.tokens.iter().map(|raw| scratch.token(&piece(raw))).collect()
 }
 
 fn as_directives(flags: [&CFlags; 2]) -> String {

@@ -1,0 +1,222 @@
+//! The lives of blocks of memory: `free`, custom allocators, and with ownership policies also `malloc` and variables.
+
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use crate::interpose::interpose;
+use crate::ownership::{self, DEAD, GUARD, HEAP_GUARD, READ_ONLY, UNCHECKED, UNTRACKED, set, state};
+use crate::report::Site;
+use crate::system::{Global, malloc_usable_size};
+use crate::threads::{self, Thread};
+use crate::{races, references};
+
+const GUARD_SIZE: usize = 16;
+/// How much freed memory is held back, so that a use of it is still caught.
+const QUARANTINE_BYTES: usize = 4 << 20;
+
+struct Quarantine {
+    blocks: [usize; 1024],
+    first: usize,
+    count: usize,
+    bytes: usize,
+}
+
+static QUARANTINE: Global<Quarantine> = Global::new(Quarantine { blocks: [0; 1024], first: 0, count: 0, bytes: 0 });
+pub static HAS_DELAYED_FREE: AtomicBool = AtomicBool::new(false);
+static IS_LOOKING_FOR_FREE: AtomicBool = AtomicBool::new(true);
+
+unsafe fn size_of_block(block: usize) -> usize {
+    malloc_usable_size(block as _)
+}
+
+fn is_tracked(block: usize) -> bool {
+    state(block.wrapping_sub(1)) == HEAP_GUARD
+}
+
+/// False if the block must not be given back yet.
+unsafe fn end_life(block: usize, release: impl Fn(usize)) -> bool {
+    let is_held_back = threads::with(|thread| {
+        let site = core::mem::take(&mut thread.freeing).as_ref();
+        if is_tracked(block) {
+            quarantine(thread, block, site, release);
+            return true;
+        } else if state(block) != UNTRACKED {
+            let cause = if state(block) == DEAD {
+                "a block is freed twice"
+            } else {
+                "this is not the start of a block from `malloc`"
+            };
+            ownership::halt(
+                thread,
+                format_args!("{cause}"),
+                site,
+                "free each block once, by the pointer that `malloc` gave",
+            );
+        }
+        references::forget_pointer(block);
+        races::forget(thread, block, size_of_block(block), site);
+        false
+    });
+    is_held_back != Some(true)
+}
+
+unsafe fn quarantine(thread: &mut Thread, block: usize, site: Option<&Site>, release: impl Fn(usize)) {
+    let (_guard, waiting, size) = (ownership::LOCK.hold(), QUARANTINE.get(), size_of_block(block));
+    let mut is_sticky = false;
+    for at in block..block + size {
+        match state(at) {
+            READ_ONLY | UNCHECKED => is_sticky = true,
+            it if it == GUARD || ownership::is_exclusive(thread, it) => {}
+            _ => ownership::refuse(thread, "freed", at, site),
+        }
+    }
+    // Any thread may still read it, so it is never reused.
+    if is_sticky {
+        return HAS_DELAYED_FREE.store(true, Relaxed);
+    }
+    set(block - 1, size + 1, DEAD);
+    waiting.blocks[(waiting.first + waiting.count) % 1024] = block;
+    (waiting.count, waiting.bytes) = (waiting.count + 1, waiting.bytes + size);
+    while waiting.count == 1024 || waiting.bytes > QUARANTINE_BYTES {
+        let (oldest, size) = (waiting.blocks[waiting.first], size_of_block(waiting.blocks[waiting.first]));
+        (waiting.first, waiting.count, waiting.bytes) =
+            ((waiting.first + 1) % 1024, waiting.count - 1, waiting.bytes - size);
+        set(oldest - 1, size + 1, UNTRACKED);
+        release(oldest);
+    }
+}
+
+interpose! {
+    [free](block) -> (), |next| {
+        // Looking for libc's `free` may itself free something. Until the first look has ended, that is leaked.
+        static HAS_BEGUN: AtomicBool = AtomicBool::new(false);
+        if IS_LOOKING_FOR_FREE.load(Relaxed) {
+            if HAS_BEGUN.swap(true, Relaxed) {
+                return;
+            }
+            next(0);
+            IS_LOOKING_FOR_FREE.store(false, Relaxed);
+        }
+        if block != 0 && end_life(block, next) {
+            next(block)
+        }
+    }
+    [realloc](block, size) -> usize, |next| {
+        if block != 0 && is_tracked(block) {
+            return __wrap_realloc(block, size);
+        } else if block != 0 {
+            end_life(block, |_| {});
+        }
+        next(block, size)
+    }
+    [munmap](start, size) -> i32, |next| {
+        threads::with(|thread| races::forget(thread, start, size, None));
+        next(start, size)
+    }
+}
+
+/// Names the site of the `free` that is about to be called.
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_freeing(block: usize, site: *mut Site) -> usize {
+    if block != 0 {
+        threads::with(|thread| thread.freeing = site);
+    }
+    block
+}
+
+/// A custom allocator hands a block out, or takes it back.
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_block(block: usize, size: usize, is_allocated: bool, has_ownership: bool) {
+    threads::with(|thread| {
+        references::forget_pointer(block);
+        races::forget(thread, block, size, None);
+        if has_ownership {
+            let _guard = ownership::LOCK.hold();
+            set(block, size, if is_allocated { thread.owner } else { UNTRACKED });
+        }
+    });
+}
+
+/// The linker sends the program's own allocations here when ownership is checked. Those of libraries stay untracked.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __wrap_malloc(size: usize) -> usize {
+    // `malloc` itself would be sent here too.
+    static NEXT: crate::system::Next = crate::system::Next::new();
+    let allocate = core::mem::transmute::<usize, unsafe extern "C" fn(usize) -> usize>(NEXT.address("malloc\0"));
+    let block = allocate(size.saturating_add(GUARD_SIZE));
+    if block != 0 {
+        threads::with(|thread| {
+            set(block - 1, 1, HEAP_GUARD);
+            set(block, size, thread.owner);
+            set(block + size, size_of_block(block) - size, GUARD);
+        });
+    }
+    block
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __wrap_calloc(count: usize, size: usize) -> usize {
+    let block = __wrap_malloc(count.saturating_mul(size));
+    if block != 0 {
+        (block as *mut u8).write_bytes(0, count * size);
+    }
+    block
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __wrap_realloc(block: usize, size: usize) -> usize {
+    let moved = __wrap_malloc(size);
+    if moved != 0 && block != 0 {
+        (moved as *mut u8).copy_from_nonoverlapping(block as *const u8, size.min(size_of_block(block)));
+        free(block);
+    }
+    moved
+}
+
+/// C++'s `new` and `new[]`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __wrap__Znwm(size: usize) -> usize {
+    match __wrap_malloc(size) {
+        0 => crate::system::die("`new` is out of memory"),
+        block => block,
+    }
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn __wrap__Znam(size: usize) -> usize {
+    __wrap__Znwm(size)
+}
+
+/// As in `prelude.h`: a local between two guards.
+#[repr(C)]
+pub struct Variable {
+    frame: usize,
+    frame_size: usize,
+    start: usize,
+    size: usize,
+    site: *const Site,
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_enter(variable: &Variable) {
+    threads::with(|thread| {
+        set(variable.frame, variable.frame_size, GUARD);
+        set(variable.start, variable.size, thread.owner);
+    });
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rcc_leave(variable: &Variable) {
+    threads::with(|thread| {
+        let mut bytes = variable.start..variable.start + variable.size;
+        if let Some(at) = bytes.find(|&at| !ownership::is_exclusive(thread, state(at))) {
+            ownership::refuse(thread, "left behind by its function", at, variable.site.as_ref());
+        }
+        set(variable.frame, variable.frame_size, UNTRACKED);
+    });
+}
+
+/// Before `main`: a global, a guard beside one, or a function whose address is taken.
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_declare(start: usize, size: usize, sort: usize) {
+    threads::with(|thread| set(start, size, [thread.owner, READ_ONLY, UNCHECKED, GUARD, ownership::FUNCTION][sort]));
+}

@@ -1,0 +1,152 @@
+//! Wraps reads and writes in their checks.
+//!
+//! A place `x` becomes `(*(typeof(x) *)check(&(x)))`, which is still an lvalue and evaluates `x` once.
+
+use rcc_analysis::c::ast::{ExprId, ExprKind, Qualifiers};
+use rcc_inference::Treatment;
+
+use super::sites::literal;
+use super::walk::Walk;
+
+/// How many earlier checks are remembered, which keeps a long run of statements linear.
+const REMEMBERED: usize = 32;
+
+/// The address that a check takes, and how to put something around it.
+struct Handle {
+    /// The place, or for a bit-field its struct.
+    wrapped: ExprId,
+    is_pointer: bool,
+    /// The type of the pointer.
+    pointer: String,
+    offset_and_size: String,
+}
+
+impl Walk<'_, '_> {
+    pub fn is_atomic(&self, place: ExprId) -> bool {
+        self.expr(place).ty.qualifiers.contains(Qualifiers::ATOMIC) && !self.is_array(place)
+    }
+
+    pub fn access(&mut self, place: ExprId, is_write: bool) {
+        if self.is_atomic(place) {
+            return self.atomic_place(place, place, None, is_write);
+        }
+        if let Some(treatment) = self.fresh_check(place, is_write) {
+            let handle = self.handle(place);
+            let (before, after) = self.check_around(place, &handle, &treatment, is_write);
+            self.wrap_address(&handle, &before, &after);
+        }
+    }
+
+    /// An assignment or a step, which is `whole`.
+    pub fn update(&mut self, whole: ExprId, place: ExprId, value: Option<ExprId>) {
+        if self.is_atomic(place) {
+            return self.atomic_place(whole, place, value, true);
+        }
+        let is_counted = self.is_counted_pointer(place);
+        // The value may come from the call that takes the lock, so the check must follow it.
+        let is_late = value.is_some_and(|it| self.effects_of(it).may_synchronise);
+        if !is_counted && !is_late {
+            return self.access(place, true);
+        }
+        let treatment = self.fresh_check(place, true);
+        if treatment.is_none() && !is_counted {
+            return;
+        }
+        let (handle, address) = (self.handle(place), self.temporary());
+        self.wrap_address(&handle, &format!("({address}="), ")");
+        let mut checks = String::new();
+        if let Some(treatment) = treatment {
+            let (before, after) = self.check_around(place, &handle, &treatment, true);
+            checks = format!("{before}{address}{after},");
+        }
+        if is_counted {
+            checks += &self.count_pointer(place, &address);
+        }
+        let (span, is_step) = (self.expr(whole).span, value.is_none());
+        let ty = if self.bit_field(place).is_some() {
+            format!("0+{}", self.copy(place))
+        } else {
+            format!("(void)0,{}", self.copy(place))
+        };
+        if is_step || self.expr(place).ty.qualifiers.contains(Qualifiers::VOLATILE) {
+            self.edits.wrap(
+                span,
+                format!("({{__typeof__({ty}) rcc_value=("),
+                format!(");{checks}(void)0;rcc_value;}})"),
+            );
+        } else {
+            let member =
+                if let (Some(_), ExprKind::Member { name, .. }) = (self.bit_field(place), &self.expr(place).kind) {
+                    format!(".{name}")
+                } else {
+                    String::new()
+                };
+            self.edits.wrap(span, "(", format!(",{checks}(*({}){address}){member})", handle.pointer));
+        }
+    }
+
+    /// None if no check is needed, or if an earlier one serves.
+    fn fresh_check(&mut self, place: ExprId, is_write: bool) -> Option<Treatment> {
+        let treatment = self.needed_check(place, is_write).filter(|_| !self.hoisted.contains(&place))?;
+        if self.file.options.checks_all {
+            return Some(treatment);
+        } else if self.checked.iter().any(|&(earlier, was_write)| was_write >= is_write && self.is_same(earlier, place))
+        {
+            return None;
+        } else if self.checked.len() < REMEMBERED && self.has_stable_address(place, &Default::default()) {
+            self.checked.push((place, is_write));
+        }
+        Some(treatment)
+    }
+
+    fn handle(&self, place: ExprId) -> Handle {
+        let Some((object, member)) = self.bit_field(place) else {
+            let copy = self.copy(place);
+            return Handle {
+                wrapped: place,
+                is_pointer: false,
+                pointer: format!("__typeof__{copy}*"),
+                offset_and_size: format!("0,sizeof{copy}"),
+            };
+        };
+        // In `p->x`, the struct has no text of its own.
+        let (wrapped, is_pointer) =
+            if let ExprKind::Deref(pointer) = self.expr(object).kind { (pointer, true) } else { (object, false) };
+        let record = format!("__typeof__({}{})", if is_pointer { "*" } else { "" }, self.copy(wrapped));
+        Handle {
+            wrapped,
+            is_pointer,
+            pointer: format!("{record}*"),
+            offset_and_size: format!("{},1", self.bit_field_offset(&record, member)),
+        }
+    }
+
+    fn wrap_address(&mut self, handle: &Handle, before: &str, after: &str) {
+        let (star, ampersand) = if handle.is_pointer { ("", "") } else { ("*", "&") };
+        let span = self.expr(handle.wrapped).span;
+        self.edits.wrap(span, format!("({star}({}){before}{ampersand}(", handle.pointer), format!("){after})"));
+    }
+
+    /// The text to put around the address. Together they give the address again.
+    fn check_around(
+        &mut self,
+        place: ExprId,
+        handle: &Handle,
+        treatment: &Treatment,
+        is_write: bool,
+    ) -> (String, String) {
+        let site = self.site(place, treatment, is_write.into());
+        match treatment {
+            Treatment::CheckLock(lock) => {
+                ("rcc_locked(".to_owned(), format!(",{},{},{site})", lock_address(lock), literal(lock)))
+            }
+            _ => ("rcc_access(".to_owned(), format!(",{},{},{site})", handle.offset_and_size, u8::from(is_write))),
+        }
+    }
+}
+
+/// `lock` is a lock, or a pointer to one.
+pub fn lock_address(lock: &str) -> String {
+    const POINTER_CLASS: u8 = 5;
+    format!("__builtin_choose_expr(__builtin_classify_type({lock})=={POINTER_CLASS},{lock},&{lock})")
+}

@@ -1,0 +1,119 @@
+//! Writes checks into preprocessed C. It adds no lines, so errors and debug information keep the user's.
+
+mod accesses;
+mod atomics;
+mod calls;
+mod casts;
+mod edits;
+mod effects;
+mod loops;
+mod places;
+mod sites;
+mod variables;
+mod walk;
+
+use std::collections::BTreeMap;
+
+use rcc_analysis::FileId;
+use rcc_analysis::c::ast::{Routine, RoutineId, Unit};
+use rcc_analysis::c::parse::parse;
+
+use self::edits::Edits;
+use self::sites::Sites;
+use self::walk::Walk;
+use crate::arguments::Options;
+use crate::preprocessed::Preprocessed;
+use crate::verdicts::Verdicts;
+
+pub struct Instrumenter<'a> {
+    source: &'a Preprocessed,
+    verdicts: &'a Verdicts<'a>,
+    options: &'a Options,
+    unit: Unit,
+    /// The functions that are compiled as they are, each with the reason.
+    skipped: BTreeMap<RoutineId, String>,
+}
+
+pub struct Rewrite {
+    pub bytes: Vec<u8>,
+    pub functions: usize,
+    pub sites: usize,
+}
+
+impl<'a> Instrumenter<'a> {
+    pub fn new(source: &'a Preprocessed, verdicts: &'a Verdicts, options: &'a Options, has_openmp: bool) -> Self {
+        let unit = parse(&source.tokens, FileId(0));
+        let mut it = Instrumenter { source, verdicts, options, unit, skipped: BTreeMap::new() };
+        let reason = |routine: &Routine| {
+            let extent = routine.name.extent.start as usize..routine.name.extent.end as usize;
+            let mut pragmas = source.pragmas.iter().filter(|it| has_openmp && extent.contains(&it.start));
+            let problem = it.unit.problems.iter().find(|it| extent.contains(&(it.span.start as usize)));
+            if pragmas.any(|it| source.bytes[it.clone()].windows(5).any(|it| it == b" omp ")) {
+                return Some("it uses OpenMP".to_owned());
+            }
+            routine.body.is_none().then(|| problem.map_or("it could not be read".to_owned(), |it| it.reason.clone()))
+        };
+        it.skipped = it.functions().filter_map(|(id, routine)| Some((id, reason(routine)?))).collect();
+        it
+    }
+
+    fn functions(&self) -> impl Iterator<Item = (RoutineId, &Routine)> {
+        let is_used = |it: &Routine| !self.unit.unused.contains(&it.name.span);
+        self.unit
+            .routines
+            .iter()
+            .filter(move |(_, it)| it.is_defined && !self.source.is_system(it.name.span) && is_used(it))
+    }
+
+    /// Gives up on the function at a line that the compiler has rejected. False if there is none left there.
+    pub fn leave_out(&mut self, file: &str, line: u32, error: &str) -> bool {
+        let holds_line = |routine: &Routine| {
+            let [first, last] =
+                [routine.name.extent.start, routine.name.extent.end - 1].map(|it| self.source.place(it));
+            first.0 == file && (first.1..=last.1).contains(&line)
+        };
+        let found: Vec<_> = self
+            .functions()
+            .filter(|(id, it)| !self.skipped.contains_key(id) && holds_line(it))
+            .map(|it| it.0)
+            .collect();
+        self.skipped.extend(found.iter().map(|&id| (id, format!("the compiler rejects its checks ({error})"))));
+        !found.is_empty()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        let warning = |(&id, reason): (&RoutineId, &String)| {
+            let name = self.unit.routines[id].name;
+            let (file, line) = self.source.place(name.span.start);
+            format!("{file}:{line}: warning: rcc does not check `{}`: {reason}", name.name)
+        };
+        self.skipped.iter().map(warning).collect()
+    }
+
+    pub fn rewrite(&self) -> Rewrite {
+        let (mut edits, mut sites, mut functions) = (Edits::default(), Sites::new(self.source), 0);
+        let cast_types = self.cast_types();
+        self.translate_casts(&mut edits, &mut sites);
+        for (_, routine) in self.functions().filter(|(id, _)| !self.skipped.contains_key(id)) {
+            let definition = routine.body.as_deref().expect("one with no body is skipped");
+            Walk::new(self, definition, &cast_types, &mut edits, &mut sites).function(definition);
+            functions += 1;
+        }
+        let constructor = if self.options.has_ownership { self.declare_globals(&mut edits) } else { String::new() };
+        edits.insert(
+            self.source.start() as u32,
+            format!("{}\n{}\n", prelude(self.options.has_ownership), sites.table()),
+        );
+        let mut bytes = edits.apply(&self.source.bytes);
+        bytes.extend(constructor.into_bytes());
+        Rewrite { bytes, functions, sites: sites.len() }
+    }
+}
+
+fn prelude(has_ownership: bool) -> String {
+    let mut pieces = include_str!("../prelude.h").split("/*");
+    let code: String = pieces.next().into_iter().chain(pieces.filter_map(|it| Some(it.split_once("*/")?.1))).collect();
+    // `artificial` gives inlined code the line of its caller.
+    let code = code.replace("INLINE", "static __inline__ __attribute__((always_inline, artificial, unused))");
+    format!("enum {{ rcc_has_ownership = {} }}; {}", u8::from(has_ownership), code.replace('\n', " "))
+}
