@@ -108,6 +108,15 @@ interpose! {
         }
         next(block, size)
     }
+    // `std::thread` hands its own block to the new thread, where no assertion can be written.
+    [_ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE](thread, holder, hook) -> (), |next| {
+        let block = *(holder as *const usize);
+        if is_tracked(block) {
+            let size = (0..size_of_block(block)).take_while(|at| state(block + at) != GUARD).count();
+            set(block, size, UNTRACKED);
+        }
+        next(thread, holder, hook)
+    }
     [munmap](start, size) -> i32, |next| {
         threads::with(|thread| races::forget(thread, start, size, None));
         next(start, size)

@@ -16,7 +16,9 @@ const BUCKET_BITS: u32 = 14;
 const INTERNAL: usize = 1;
 
 struct Store {
+    /// The object that a cast would be given: what was stored, or the leader of its group.
     pointer: AtomicUsize,
+    stored: AtomicUsize,
     holder: AtomicUsize,
     site: AtomicUsize,
 }
@@ -32,16 +34,17 @@ impl Store {
     fn still_holds(&self) -> bool {
         let holder = self.holder.load(Relaxed) & !INTERNAL;
         let is_alive = shadow::existing(holder).is_some_and(|leaf| leaf.holds_pointer[shadow::offset(holder) / 8]);
-        is_alive && unsafe { (holder as *const usize).read_volatile() } == self.pointer.load(Relaxed)
+        is_alive && unsafe { (holder as *const usize).read_volatile() } == self.stored.load(Relaxed)
     }
 }
 
+/// `leader` is the address of the pointer to the group's leader, or else is `holder`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn rcc_stored(holder: usize, is_internal: bool, site: &Site) {
-    let pointer = (holder as *const usize).read_unaligned();
+pub unsafe extern "C" fn rcc_stored(holder: usize, leader: usize, is_internal: bool, site: &Site) {
+    let [stored, pointer] = [holder, leader].map(|it| (it as *const usize).read_unaligned());
     threads::with(|thread| {
         // The static check answers for locals, and a frame's end is not seen here.
-        if pointer == 0 || !holder.is_multiple_of(8) || holder.wrapping_sub(thread.stack.0) < thread.stack.1 {
+        if stored == 0 || pointer == 0 || !holder.is_multiple_of(8) || holder.wrapping_sub(thread.stack.0) < thread.stack.1 {
             return;
         }
         let (leaf, stores) = (shadow::leaf(holder), bucket(pointer));
@@ -55,6 +58,7 @@ pub unsafe extern "C" fn rcc_stored(holder: usize, is_internal: bool, site: &Sit
             .unwrap_or(&stores[hash(holder, 2)]);
         store.holder.store(holder | usize::from(is_internal), Relaxed);
         store.site.store(&raw const *site as usize, Relaxed);
+        store.stored.store(stored, Relaxed);
         store.pointer.store(pointer, Relaxed);
     });
 }

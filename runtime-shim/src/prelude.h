@@ -27,7 +27,7 @@ __attribute__((leaf, nothrow)) void rcc_check(rcc_pointer, rcc_size, struct rcc_
     rcc_own_check_run(rcc_pointer, rcc_size, rcc_size, rcc_size, struct rcc_site *),
     rcc_check_lock(rcc_pointer, const char *, struct rcc_site *), rcc_own_call(rcc_pointer, struct rcc_site *),
     rcc_acquire(rcc_pointer), rcc_release(rcc_pointer), *rcc_freeing(rcc_pointer, struct rcc_site *),
-    rcc_stored(rcc_pointer, int, struct rcc_site *), rcc_cast(rcc_pointer, rcc_size, int, struct rcc_site *),
+    rcc_stored(rcc_pointer, rcc_pointer, int, struct rcc_site *), rcc_cast(rcc_pointer, rcc_size, int, struct rcc_site *),
     rcc_broken_group(const char *, struct rcc_site *), rcc_enter(struct rcc_variable *),
     rcc_leave(struct rcc_variable *), rcc_declare(rcc_pointer, rcc_size, rcc_size);
 

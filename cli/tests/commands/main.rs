@@ -4,6 +4,7 @@ mod c_annotations;
 mod c_flags;
 mod c_headers;
 mod c_projects;
+mod checked;
 mod compilers;
 mod config;
 mod explain;

@@ -99,6 +99,14 @@ impl Walk<'_, '_> {
         Some(treatment)
     }
 
+    /// In `p->x`, the struct has no text of its own.
+    pub fn record_type(&self, object: ExprId) -> String {
+        match self.expr(object).kind {
+            ExprKind::Deref(pointer) => format!("__typeof__(*{})", self.copy(pointer)),
+            _ => format!("__typeof__{}", self.copy(object)),
+        }
+    }
+
     fn handle(&self, place: ExprId) -> Handle {
         let Some((object, member)) = self.bit_field(place) else {
             let copy = self.copy(place);
@@ -109,10 +117,9 @@ impl Walk<'_, '_> {
                 offset_and_size: format!("0,sizeof{copy}"),
             };
         };
-        // In `p->x`, the struct has no text of its own.
         let (wrapped, is_pointer) =
             if let ExprKind::Deref(pointer) = self.expr(object).kind { (pointer, true) } else { (object, false) };
-        let record = format!("__typeof__({}{})", if is_pointer { "*" } else { "" }, self.copy(wrapped));
+        let record = self.record_type(object);
         Handle {
             wrapped,
             is_pointer,

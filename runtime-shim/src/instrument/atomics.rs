@@ -26,6 +26,8 @@ impl Walk<'_, '_> {
             let (operation, copy) = (Operation { is_write, acquires: true, releases: is_write }, self.copy(place));
             let tail = self.atomic_tail(place, self.storage(place), &copy, operation);
             self.edits.wrap(self.expr(place).span, format!("(*(__typeof__{copy}*)rcc_atomic(&rcc_object,&("), tail);
+            // Clang would give a block the atomic type of its last expression.
+            self.edits.wrap(self.expr(whole).span, "((void)0,", ")");
             self.enclose(whole, value.as_slice(), operation);
         }
     }
@@ -49,7 +51,7 @@ impl Walk<'_, '_> {
             let is_weak =
                 |&it: &ExprId| matches!(self.expr(it).kind, ExprKind::Integer(order) if weak.contains(&order));
             // A fence anywhere may strengthen it.
-            !orders.is_empty() && orders.iter().all(is_weak) && !self.has_fence()
+            !orders.is_empty() && orders.iter().all(is_weak) && !self.file.has_fence
         };
         let is_write = !verb.starts_with("load");
         let acquires = !verb.starts_with("store") && !are_all(&[RELAXED, RELEASE]);
@@ -58,14 +60,6 @@ impl Walk<'_, '_> {
         let tail = self.atomic_tail(pointer, self.target(pointer), &object, operation);
         self.edits.wrap(self.expr(pointer).span, format!("((__typeof__{object}*)rcc_atomic(&rcc_object,("), tail);
         self.enclose(call, values, operation);
-    }
-
-    fn has_fence(&self) -> bool {
-        self.unit
-            .routines
-            .values()
-            .map(|it| it.name.name.as_str())
-            .any(|it| it.ends_with("thread_fence") || it == "__sync_synchronize")
     }
 
     /// It is compared with plain accesses to the same bytes.

@@ -1,8 +1,8 @@
 //! Sharing casts, and the stores of the pointers that they may be given.
 
-use rcc_analysis::Span;
 use rcc_analysis::c::ast::{CastSort, Code, Expr, ExprId, ExprKind, Record, Type, TypeId, TypeKind};
 use rcc_analysis::c::token::Punct;
+use rcc_analysis::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Instrumenter;
@@ -100,6 +100,48 @@ impl Walk<'_, '_> {
     /// An expression with its comma.
     pub fn count_pointer(&mut self, place: ExprId, address: &str) -> String {
         let (expr, site) = (self.expr(place), self.sites.add(self.expr(place).span, sites::WRITE));
-        format!("rcc_stored({address},{},{site}),", u8::from(self.file.is_same_member(expr.ty)))
+        let leader = match (&expr.kind, self.leader(expr.ty)) {
+            (&ExprKind::Member { object, name, .. }, Some(leader)) => {
+                let (record, offset) = (self.record_type(object), "__builtin_offsetof");
+                format!("(char*){address}-{offset}({record},{name})+{offset}({record},{leader})")
+            }
+            (ExprKind::Global(_), Some(leader)) => format!("&{leader}"),
+            _ => address.to_owned(),
+        };
+        format!("rcc_stored({address},{leader},{},{site}),", u8::from(self.file.is_same_member(expr.ty)))
+    }
+
+    /// The name in the `group` of what a pointer points to.
+    fn leader(&self, pointer: Type) -> Option<Name> {
+        match self.unit.attributes[self.file.pointee(pointer)?.group?].arguments.first()?[..] {
+            [name] if name.as_str() != "NULL" && name.as_str() != "__null" => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The leader that a local names, if the pointer is that local or is reached from it by `same` members.
+    fn local_leader(&self, pointer: ExprId) -> Option<Name> {
+        let expr = self.expr(pointer);
+        match expr.kind {
+            ExprKind::Local(_) => self.leader(expr.ty),
+            ExprKind::Member { object, .. } if self.file.is_same_member(expr.ty) => match self.expr(object).kind {
+                ExprKind::Deref(outer) => self.local_leader(outer),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// A pointer may move between groups that are named differently only while the two names agree.
+    pub fn check_same_leader(&mut self, place: ExprId, value: ExprId) {
+        let Some((to, from)) = self.local_leader(place).zip(self.local_leader(value)) else { return };
+        let is_leader =
+            matches!(self.expr(place).kind, ExprKind::Local(local) if self.code.locals[local].name.name == to);
+        if to != from && !is_leader && !self.has_ownership() {
+            let (span, rule) = (self.expr(value).span, literal(&format!("`{from}` and `{to}` lead different groups")));
+            let site = self.sites.add(span, sites::EVENT);
+            let check = format!(");if(rcc_member&&{from}!={to})rcc_broken_group({rule},{site});rcc_member;}})");
+            self.edits.wrap(span, "({__auto_type rcc_member=(", check);
+        }
     }
 }

@@ -15,7 +15,7 @@ mod walk;
 use std::collections::BTreeMap;
 
 use rcc_analysis::FileId;
-use rcc_analysis::c::ast::{Routine, RoutineId, Unit};
+use rcc_analysis::c::ast::{ExprKind, Routine, RoutineId, Unit};
 use rcc_analysis::c::parse::parse;
 
 use self::edits::Edits;
@@ -30,6 +30,8 @@ pub struct Instrumenter<'a> {
     verdicts: &'a Verdicts<'a>,
     options: &'a Options,
     unit: Unit,
+    has_fence: bool,
+    has_long_jump: bool,
     /// The functions that are compiled as they are, each with the reason.
     skipped: BTreeMap<RoutineId, String>,
 }
@@ -43,7 +45,15 @@ pub struct Rewrite {
 impl<'a> Instrumenter<'a> {
     pub fn new(source: &'a Preprocessed, verdicts: &'a Verdicts, options: &'a Options, has_openmp: bool) -> Self {
         let unit = parse(&source.tokens, FileId(0));
-        let mut it = Instrumenter { source, verdicts, options, unit, skipped: BTreeMap::new() };
+        let bodies = unit.routines.values().filter_map(|it| Some(&it.body.as_ref()?.code));
+        let named = bodies.flat_map(|it| it.exprs.values()).filter_map(|it| match it.kind {
+            ExprKind::Routine(routine) => Some(unit.routines[routine].name.name.as_str()),
+            _ => None,
+        });
+        let has_fence = named.clone().any(|it| it.ends_with("thread_fence") || it == "__sync_synchronize");
+        let has_long_jump = named.clone().any(|it| it.contains("longjmp") || it.contains("setjmp"));
+        let mut it =
+            Instrumenter { source, verdicts, options, unit, has_fence, has_long_jump, skipped: BTreeMap::new() };
         let reason = |routine: &Routine| {
             let extent = routine.name.extent.start as usize..routine.name.extent.end as usize;
             let mut pragmas = source.pragmas.iter().filter(|it| has_openmp && extent.contains(&it.start));

@@ -103,12 +103,7 @@ impl Walk<'_, '_> {
             .values()
             .filter(|it| matches!(it.kind, StatementKind::Goto(_) | StatementKind::ComputedGoto(_)));
         let first_jump = gotos.map(|it| it.span.start).min().unwrap_or(u32::MAX);
-        if self
-            .unit
-            .routines
-            .values()
-            .any(|it| it.name.name.as_str().contains("longjmp") || it.name.name.as_str().contains("setjmp"))
-        {
+        if self.file.has_long_jump {
             return String::new();
         }
         for block in self.code.statements.values() {

@@ -153,6 +153,7 @@ impl<'a, 's> Walk<'a, 's> {
             ExprKind::Assign { place, value, .. } => {
                 self.address(place);
                 self.value(value);
+                self.check_same_leader(place, value);
                 self.update(id, place, Some(value));
                 self.overwritten(place);
             }
