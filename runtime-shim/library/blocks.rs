@@ -3,24 +3,28 @@
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::interpose::interpose;
-use crate::ownership::{self, DEAD, GUARD, HEAP_GUARD, READ_ONLY, UNCHECKED, UNTRACKED, set, state};
+use crate::ownership::{self, DEAD, GUARD, HEAP_GUARD, READ_ONLY, UNCHECKED, UNTRACKED, fill, set, state};
 use crate::report::Site;
-use crate::system::{Global, malloc_usable_size};
+use crate::system::{Global, Lock, malloc_usable_size};
 use crate::threads::{self, Thread};
 use crate::{races, references};
 
 const GUARD_SIZE: usize = 16;
 /// How much freed memory is held back, so that a use of it is still caught.
-const QUARANTINE_BYTES: usize = 4 << 20;
+const QUARANTINE_BYTES: usize = 1 << 20;
+const QUARANTINE_BLOCKS: usize = 256;
+/// Threads seldom share one.
+const QUARANTINES: usize = 8;
 
 struct Quarantine {
-    blocks: [usize; 1024],
+    lock: Lock,
+    blocks: [(usize, usize); QUARANTINE_BLOCKS],
     first: usize,
     count: usize,
     bytes: usize,
 }
 
-static QUARANTINE: Global<Quarantine> = Global::new(Quarantine { blocks: [0; 1024], first: 0, count: 0, bytes: 0 });
+static WAITING: Global<[Quarantine; QUARANTINES]> = Global::new(unsafe { core::mem::zeroed() });
 pub static HAS_DELAYED_FREE: AtomicBool = AtomicBool::new(false);
 static IS_LOOKING_FOR_FREE: AtomicBool = AtomicBool::new(true);
 
@@ -60,29 +64,34 @@ unsafe fn end_life(block: usize, release: impl Fn(usize)) -> bool {
 }
 
 unsafe fn quarantine(thread: &mut Thread, block: usize, site: Option<&Site>, release: impl Fn(usize)) {
-    let (_guard, waiting, size) = (ownership::LOCK.hold(), QUARANTINE.get(), size_of_block(block));
-    let mut is_sticky = false;
-    for at in block..block + size {
-        match state(at) {
-            READ_ONLY | UNCHECKED => is_sticky = true,
-            it if it == GUARD || ownership::is_exclusive(thread, it) => {}
-            _ => ownership::refuse(thread, "freed", at, site),
-        }
+    let (waiting, size, mut is_sticky) = (&mut WAITING.get()[thread.slot % QUARANTINES], size_of_block(block), false);
+    let wrong = ownership::first_other(block, size, |state, _| {
+        is_sticky |= state == READ_ONLY || state == UNCHECKED;
+        [READ_ONLY, UNCHECKED, GUARD].contains(&state) || ownership::is_exclusive(thread, state)
+    });
+    if let Some(at) = wrong {
+        ownership::refuse(thread, "freed", at, site);
     }
     // Any thread may still read it, so it is never reused.
     if is_sticky {
         return HAS_DELAYED_FREE.store(true, Relaxed);
     }
+    thread.releases += 1;
     set(block - 1, size + 1, DEAD);
-    waiting.blocks[(waiting.first + waiting.count) % 1024] = block;
+    let _guard = waiting.lock.hold();
+    waiting.blocks[(waiting.first + waiting.count) % QUARANTINE_BLOCKS] = (block, size);
     (waiting.count, waiting.bytes) = (waiting.count + 1, waiting.bytes + size);
-    while waiting.count == 1024 || waiting.bytes > QUARANTINE_BYTES {
-        let (oldest, size) = (waiting.blocks[waiting.first], size_of_block(waiting.blocks[waiting.first]));
+    while waiting.count == QUARANTINE_BLOCKS || waiting.bytes > QUARANTINE_BYTES {
+        let (oldest, size) = waiting.blocks[waiting.first];
         (waiting.first, waiting.count, waiting.bytes) =
-            ((waiting.first + 1) % 1024, waiting.count - 1, waiting.bytes - size);
-        set(oldest - 1, size + 1, UNTRACKED);
+            ((waiting.first + 1) % QUARANTINE_BLOCKS, waiting.count - 1, waiting.bytes - size);
+        fill(oldest - 1, size + 1, UNTRACKED);
         release(oldest);
     }
+}
+
+pub unsafe fn reset_locks() {
+    WAITING.get().iter().for_each(|it| it.lock.reset());
 }
 
 interpose! {
@@ -139,7 +148,7 @@ pub extern "C" fn rcc_block(block: usize, size: usize, is_allocated: bool, has_o
         references::forget_pointer(block);
         races::forget(thread, block, size, None);
         if has_ownership {
-            let _guard = ownership::LOCK.hold();
+            thread.releases += 1;
             set(block, size, if is_allocated { thread.owner } else { UNTRACKED });
         }
     });
@@ -154,9 +163,9 @@ pub unsafe extern "C" fn __wrap_malloc(size: usize) -> usize {
     let block = allocate(size.saturating_add(GUARD_SIZE));
     if block != 0 {
         threads::with(|thread| {
-            set(block - 1, 1, HEAP_GUARD);
-            set(block, size, thread.owner);
-            set(block + size, size_of_block(block) - size, GUARD);
+            fill(block - 1, 1, HEAP_GUARD);
+            fill(block, size, thread.owner);
+            fill(block + size, size_of_block(block) - size, GUARD);
         });
     }
     block
@@ -216,8 +225,9 @@ pub extern "C" fn rcc_enter(variable: &Variable) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn rcc_leave(variable: &Variable) {
     threads::with(|thread| {
-        let mut bytes = variable.start..variable.start + variable.size;
-        if let Some(at) = bytes.find(|&at| !ownership::is_exclusive(thread, state(at))) {
+        if let Some(at) =
+            ownership::first_other(variable.start, variable.size, |it, _| ownership::is_exclusive(thread, it))
+        {
             ownership::refuse(thread, "left behind by its function", at, variable.site.as_ref());
         }
         set(variable.frame, variable.frame_size, UNTRACKED);

@@ -204,6 +204,9 @@ interpose! {
     [write writev sendmsg](descriptor, data, size) -> isize, |next| { sending(descriptor); next(descriptor, data, size) }
     [send epoll_ctl](descriptor, a, b, c) -> isize, |next| { sending(descriptor); next(descriptor, a, b, c) }
     [sendto](descriptor, a, b, c, d, e) -> isize, |next| { sending(descriptor); next(descriptor, a, b, c, d, e) }
+    // The next to be given this number may reuse what was kept under it.
+    [close](descriptor) -> isize, |next| { sending(descriptor); next(descriptor) }
+    [accept accept4](descriptor, a, b, c) -> isize, |next| { received(descriptor, next(descriptor, a, b, c)) }
     [eventfd_write](descriptor, value) -> isize, |next| { sending(descriptor); next(descriptor, value) }
     [read readv recvmsg](descriptor, data, size) -> isize, |next| { received(descriptor, next(descriptor, data, size)) }
     [recv epoll_wait](descriptor, a, b, c) -> isize, |next| { received(descriptor, next(descriptor, a, b, c)) }

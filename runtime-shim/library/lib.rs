@@ -8,6 +8,7 @@
 
 mod blocks;
 mod clocks;
+mod clusters;
 mod heap;
 mod hooks;
 mod interpose;

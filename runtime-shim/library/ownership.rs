@@ -4,10 +4,11 @@ use core::ffi::c_int;
 use core::fmt;
 use core::sync::atomic::Ordering::Relaxed;
 
+use crate::clusters::{self, cluster};
 use crate::report::{self, Side, Site};
-use crate::shadow;
-use crate::system::{Global, Lock};
-use crate::threads::{self, FIRST_OWNER, SLOTS, Thread};
+use crate::shadow::{self, OWNERS};
+use crate::system::Lock;
+use crate::threads::{self, FIRST_OWNER, Thread};
 
 /// Memory that checked code did not allocate. Any access is accepted, and an assertion begins to track it.
 pub const UNTRACKED: u16 = 0;
@@ -19,19 +20,9 @@ pub const DEAD: u16 = 5;
 pub const GUARD: u16 = 6;
 pub const HEAP_GUARD: u16 = 7;
 pub const FUNCTION: u16 = 8;
-const FIRST_CLUSTER: u16 = FIRST_OWNER + SLOTS as u16;
-const CLUSTERS: usize = (u16::MAX - FIRST_CLUSTER) as usize;
 
-#[derive(Clone, Copy)]
-struct Cluster {
-    owner: u16,
-    readers: u16,
-    bytes: usize,
-    is_taken: bool,
-}
-
+/// Orders claims, which two threads may make at once. Only its owner changes any other state.
 pub static LOCK: Lock = Lock::new();
-static TABLE: Global<([Cluster; CLUSTERS], usize)> = Global::new(unsafe { core::mem::zeroed() });
 
 /// The values of `rcc.h`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,55 +46,82 @@ pub enum Assertion {
 
 #[inline]
 pub fn state(address: usize) -> u16 {
-    shadow::existing(address).map_or(UNTRACKED, |leaf| leaf.owners[shadow::offset(address)])
+    OWNERS.existing(address).map_or(UNTRACKED, |leaf| leaf.states[shadow::offset(address)])
 }
 
 fn states(address: usize, size: usize) -> impl Iterator<Item = (usize, &'static mut [u16])> {
     shadow::by_leaf(address, size)
-        .map(|(start, size)| (start, &mut shadow::leaf(start).owners[shadow::offset(start)..][..size]))
+        .map(|(start, size)| (start, &mut OWNERS.leaf(start).states[shadow::offset(start)..][..size]))
 }
 
-/// The lock must be held if some of it is in a cluster.
 pub fn set(address: usize, size: usize, new: u16) {
     for (_, states) in states(address, size) {
-        if states.iter().fold(0, |highest, &it| it.max(highest)) >= FIRST_CLUSTER {
-            for cluster in states.iter().filter_map(|&it| cluster(it)) {
-                cluster.bytes -= 1;
-            }
+        if states.iter().fold(0, |highest, &it| it.max(highest)) >= clusters::FIRST {
+            states
+                .chunk_by(|a, b| a == b)
+                .for_each(|run| cluster(run[0]).into_iter().for_each(|it| it.shrink(run.len())));
         }
         states.fill(new);
     }
 }
 
-fn cluster(state: u16) -> Option<&'static mut Cluster> {
-    unsafe { TABLE.get().0.get_mut(usize::from(state.checked_sub(FIRST_CLUSTER)?)) }
+/// For memory that is in no cluster.
+pub fn fill(address: usize, size: usize, new: u16) {
+    states(address, size).for_each(|(_, states)| states.fill(new));
 }
 
 pub fn is_exclusive(thread: &Thread, state: u16) -> bool {
-    state == thread.owner || state == UNTRACKED || cluster(state).is_some_and(|it| it.owner == thread.owner)
+    state == thread.owner || state == UNTRACKED || cluster(state).is_some_and(|it| it.holders().0 == thread.owner)
 }
 
 /// A cluster that a thread reads is listed by its state, which is lower than any address.
-fn reads(thread: &mut Thread, address: usize) -> bool {
+pub fn reads(thread: &mut Thread, address: usize) -> bool {
     thread.read_owned.items().iter().any(|&(start, size)| address.wrapping_sub(start) < size)
 }
 
 /// The first byte whose state fails a test.
-fn first_other(address: usize, size: usize, mut is_fine: impl FnMut(u16, usize) -> bool) -> Option<usize> {
+#[inline]
+pub fn first_other(address: usize, size: usize, mut is_fine: impl FnMut(u16, usize) -> bool) -> Option<usize> {
     states(address, size).find_map(|(start, states)| {
         let is_uniform = states[0] != READ_OWNED && states.iter().fold(0, |sum, &it| sum | (it ^ states[0])) == 0;
-        let distinct = if is_uniform { &states[..1] } else { states };
-        (start..).zip(distinct).find(|&(at, &state)| !is_fine(state, at)).map(|it| it.0)
+        let (distinct, mut last) = (if is_uniform { &states[..1] } else { states }, READ_OWNED);
+        let mut is_new = |state| core::mem::replace(&mut last, state) != state || state == READ_OWNED;
+        (start..).zip(distinct).find(|&(at, &state)| is_new(state) && !is_fine(state, at)).map(|it| it.0)
     })
 }
 
 pub fn first_forbidden(thread: &mut Thread, address: usize, size: usize, is_write: bool) -> Option<usize> {
+    let covers = |&(start, length): &(usize, usize)| start <= address && address + size <= start + length;
+    if !is_write && thread.read_owned.items().iter().any(covers) {
+        return None;
+    }
     first_other(address, size, |state, at| match state {
         _ if state == UNCHECKED || is_exclusive(thread, state) => true,
         _ if is_write => false,
         READ_OWNED => reads(thread, at),
-        _ => state == READ_ONLY || (state >= FIRST_CLUSTER && reads(thread, state.into())),
+        _ => state == READ_ONLY || (state >= clusters::FIRST && reads(thread, state.into())),
     })
+}
+
+/// It changes nothing, so the compiler may keep what it has loaded across the call.
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_own_forbids(address: usize, size: usize, is_write: bool) -> bool {
+    threads::with(|thread| first_forbidden(thread, address, size, is_write)).flatten().is_some()
+}
+
+#[unsafe(no_mangle)]
+pub extern "C" fn rcc_own_refuse(address: usize, size: usize, site: &Site) -> ! {
+    rcc_own_check(address, size, site);
+    // Another thread has changed the state since.
+    threads::with(|thread| {
+        halt(
+            thread,
+            format_args!("memory at {address:#x} is used while it changes hands"),
+            Some(site),
+            "claim it first",
+        )
+    });
+    crate::system::die("internal error")
 }
 
 #[unsafe(no_mangle)]
@@ -119,7 +137,8 @@ pub extern "C" fn rcc_own_check(address: usize, size: usize, site: &Site) {
 pub extern "C" fn rcc_own_check_run(address: usize, size: usize, stride: usize, count: usize, site: &Site) {
     let whole = (count - 1).saturating_mul(stride) + size;
     // The gaps mostly have the same owner, and one range is far quicker to check.
-    if threads::with(|thread| first_forbidden(thread, address, whole, site.is_write())).flatten().is_some() {
+    let is_new = threads::with(|thread| thread.is_new_run(address, count, thread.releases, site));
+    if is_new == Some(true) && rcc_own_forbids(address, whole, site.is_write()) {
         (0..count).for_each(|index| rcc_own_check(address + index * stride, size, site));
     }
 }
@@ -146,23 +165,12 @@ pub unsafe extern "C" fn rcc_own_call(target: usize, site: &Site) {
 }
 
 #[unsafe(no_mangle)]
-pub extern "C" fn rcc_new_cluster() -> usize {
-    let (_guard, (clusters, next)) = (LOCK.hold(), unsafe { TABLE.get() });
-    // One that has had memory and has none now is free again.
-    let is_free = |it: &Cluster| !it.is_taken && it.bytes == 0 && it.readers == 0;
-    let Some(found) = (0..CLUSTERS).map(|step| (*next + step) % CLUSTERS).find(|&it| is_free(&clusters[it])) else {
-        crate::system::die("more than 57,000 clusters are in use")
-    };
-    (clusters[found], *next) = (Cluster { owner: 0, readers: 0, bytes: 0, is_taken: true }, found + 1);
-    found + usize::from(FIRST_CLUSTER)
-}
-
-#[unsafe(no_mangle)]
 pub extern "C" fn rcc_assert(assertion: Assertion, address: usize, size: usize, to: usize, site: &Site) {
     threads::with(|thread| {
-        let _guard = LOCK.hold();
+        let _guard = matches!(assertion, Assertion::OwnEx | Assertion::OwnRd | Assertion::RelRd).then(|| LOCK.hold());
+        thread.releases += 1;
         match assertion as u32 >= Assertion::OwnClusterEx as u32 {
-            true => assert_of_cluster(thread, assertion, address, site),
+            true => clusters::assert(thread, assertion, address, site),
             false => assert_of_bytes(thread, assertion, (address, size), to as u16, site),
         }
     });
@@ -179,6 +187,7 @@ fn assert_of_bytes(thread: &mut Thread, assertion: Assertion, (address, size): (
                 [UNOWNED, UNTRACKED].contains(&it) || (it == READ_OWNED && !reads(thread, at))
             }),
         ),
+        RelRd if thread.read_owned.items().contains(&(address, size)) => ("", None),
         RelRd => ("released from reading", first_other(address, size, |it, at| it == READ_OWNED && reads(thread, at))),
         OwnedEx => ("asserted to be owned", first_forbidden(thread, address, size, true)),
         OwnedRd => ("asserted to be readable", first_forbidden(thread, address, size, false)),
@@ -201,24 +210,23 @@ fn assert_of_bytes(thread: &mut Thread, assertion: Assertion, (address, size): (
             "keep such objects in an `rcc_pool`",
         ),
         GiveToCluster => {
-            let Some(cluster) = cluster(to).filter(|it| it.is_taken || it.bytes > 0) else {
+            if !cluster(to).is_some_and(|it| it.grow(size)) {
                 fail(thread, "this is no cluster", "get one from `rcc_alloc_cluster`")
-            };
-            (cluster.bytes, cluster.is_taken) = (cluster.bytes + size, cluster.is_taken && size == 0);
-            set(address, size, to)
+            }
+            fill(address, size, to)
         }
         OwnRd | RelRd => change_readers(thread, address, size, assertion == OwnRd),
-        OwnEx => set(address, size, owner),
-        RelEx => set(address, size, UNOWNED),
-        MakeRo => set(address, size, READ_ONLY),
-        MakeUnchecked => set(address, size, UNCHECKED),
+        OwnEx => fill(address, size, owner),
+        RelEx => fill(address, size, UNOWNED),
+        MakeRo => fill(address, size, READ_ONLY),
+        MakeUnchecked => fill(address, size, UNCHECKED),
         _ => {}
     }
 }
 
 fn change_readers(thread: &mut Thread, address: usize, size: usize, is_claim: bool) {
     for (start, states) in states(address, size) {
-        for (state, readers) in states.iter_mut().zip(&mut shadow::leaf(start).readers[shadow::offset(start)..]) {
+        for (state, readers) in states.iter_mut().zip(&mut OWNERS.leaf(start).readers[shadow::offset(start)..]) {
             *readers = if is_claim { *readers + 1 } else { *readers - 1 };
             *state = if *readers == 0 { UNOWNED } else { READ_OWNED };
         }
@@ -233,20 +241,6 @@ fn change_readers(thread: &mut Thread, address: usize, size: usize, is_claim: bo
     }
     if !has_room {
         crate::system::die("a thread holds more than 1024 ranges for reading; give them to a cluster");
-    }
-}
-
-fn assert_of_cluster(thread: &mut Thread, assertion: Assertion, address: usize, site: &Site) {
-    use Assertion::*;
-    let (id, owner) = (usize::from(state(address)), thread.owner);
-    let Some(cluster) = cluster(id as u16) else { refuse(thread, "taken for part of a cluster", address, Some(site)) };
-    match (assertion, reads(thread, id)) {
-        (OwnClusterEx, _) if (cluster.owner, cluster.readers) == (0, 0) => cluster.owner = owner,
-        (RelClusterEx, _) if cluster.owner == owner => cluster.owner = 0,
-        (OwnClusterRd, false) if cluster.owner == 0 && thread.read_owned.push((id, 1)) => cluster.readers += 1,
-        (RelClusterRd, true) if thread.read_owned.take(|it| it.0 == id).is_some() => cluster.readers -= 1,
-        (OwnClusterEx | OwnClusterRd, _) => refuse(thread, "claimed", address, Some(site)),
-        _ => refuse(thread, "given up", address, Some(site)),
     }
 }
 
@@ -265,11 +259,9 @@ pub fn refuse(thread: &Thread, verb: &str, address: usize, site: Option<&Site>) 
     let fail = |what: fmt::Arguments, help| -> ! {
         halt(thread, format_args!("memory at {address:#x} is {verb}, but {what}"), site, help)
     };
-    let (what, help) = match (state, cluster(state)) {
-        (_, Some(&mut Cluster { owner: owner @ 1.., .. })) => {
-            fail(format_args!("{} owns its cluster", Owner(owner)), claim)
-        }
-        (_, Some(Cluster { readers: 1.., .. })) => ("its cluster is owned for reading", claim),
+    let (what, help) = match (state, cluster(state).map(|it| it.holders())) {
+        (_, Some((owner @ 1.., _))) => fail(format_args!("{} owns its cluster", Owner(owner)), claim),
+        (_, Some((_, 1..))) => ("its cluster is owned for reading", claim),
         (_, Some(_)) => ("no thread owns its cluster", "claim it with `rcc_own_cluster_ex` or `rcc_own_cluster_rd`"),
         (FIRST_OWNER.., _) => fail(format_args!("{} owns it", Owner(state)), claim),
         (READ_ONLY, _) => ("it is read-only for ever", "use `rcc_own_rd` for memory that will change again"),

@@ -6,7 +6,7 @@
 use core::sync::atomic::Ordering::Relaxed;
 
 use crate::report::{self, Side, Site};
-use crate::shadow::{self, Leaf};
+use crate::shadow::{self, Leaf, RECORDS};
 use crate::threads::{self, CLOCK_BITS, Order, SLOTS, Thread};
 
 const BYTES: u64 = 15;
@@ -18,6 +18,15 @@ const EPOCH_SHIFT: u32 = SITE_SHIFT + report::SITE_BITS;
 /// The last run of elements that a site has checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Run([usize; 4]);
+
+impl Thread {
+    /// Remembers a run. False if it is the site's last, and `era` is unchanged.
+    #[inline]
+    pub fn is_new_run(&mut self, address: usize, count: usize, era: usize, site: &Site) -> bool {
+        let run = Run([address, count, era, &raw const *site as usize]);
+        core::mem::replace(&mut self.runs[site.id() as usize % 16], run) != run
+    }
+}
 
 struct Access<'a> {
     thread: &'a Thread,
@@ -61,7 +70,7 @@ impl<'a> Access<'a> {
     }
 
     /// `address` is aligned to four bytes.
-    #[inline]
+    #[inline(always)]
     fn check(&self, leaf: &Leaf, address: usize, bytes: u64) {
         let (index, is_write) = (shadow::offset(address) / 4, self.site.is_write());
         let (write, read) = (leaf.cells[index][0].load(Relaxed), leaf.cells[index][1].load(Relaxed));
@@ -69,17 +78,17 @@ impl<'a> Access<'a> {
         if is_write {
             self.compare(read, false, bytes, address);
         }
-        for spill in leaf.spills[index].iter().filter(|_| write & FLAG != 0).map(|it| it.load(Relaxed)) {
+        for spill in spills_of(address, write).iter().map(|it| it.load(Relaxed)) {
             if is_write || spill & FLAG != 0 {
                 self.compare(spill, spill & FLAG != 0, bytes, address);
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn record(&self, leaf: &Leaf, address: usize, bytes: u64) {
         let (index, is_write) = (shadow::offset(address) / 4, self.site.is_write());
-        let (cell, spills) = (&leaf.cells[index], &leaf.spills[index]);
+        let cell = &leaf.cells[index];
         let (write, read) = (cell[0].load(Relaxed), cell[1].load(Relaxed));
         let (old, mut flag) = (if is_write { write } else { read }, write & FLAG);
         let is_same_epoch = (old ^ self.record) >> EPOCH_SHIFT == 0;
@@ -91,14 +100,18 @@ impl<'a> Access<'a> {
             let left = if is_write || is_ordered { old & BYTES & !bytes } else { old & BYTES };
             // A loop over bytes would spill every record, only to supersede it a moment later.
             if left != 0 && (!is_ordered || self.site.is_named()) {
-                self.spill(spills, (old & !(BYTES | FLAG)) | left | if is_write { FLAG } else { 0 }, flag != 0);
+                self.spill(
+                    shadow::spills(address),
+                    (old & !(BYTES | FLAG)) | left | if is_write { FLAG } else { 0 },
+                    flag != 0,
+                );
                 flag = FLAG;
             }
         }
         if is_write {
             cell[0].store(new | flag, Relaxed);
             cell[1].store(read & !bytes, Relaxed);
-            spills.iter().filter(|_| flag != 0).for_each(|it| it.store(it.load(Relaxed) & !bytes, Relaxed));
+            spills_of(address, flag).iter().for_each(|it| it.store(it.load(Relaxed) & !bytes, Relaxed));
         } else {
             cell[1].store(new, Relaxed);
             if flag != write & FLAG {
@@ -107,6 +120,7 @@ impl<'a> Access<'a> {
         }
     }
 
+    #[cold]
     fn spill(&self, spills: &shadow::Cell, record: u64, are_valid: bool) {
         let known = spills.each_ref().map(|it| if are_valid { it.load(Relaxed) } else { 0 });
         let is_superseded = |it: u64| {
@@ -121,11 +135,11 @@ impl<'a> Access<'a> {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn range(&self, address: usize, size: usize) {
         let is_recorded = !self.site.is_atomic();
         for (start, size) in shadow::by_patch(address, size) {
-            let (leaf, end) = (shadow::leaf(start), start + size);
+            let (leaf, end) = (RECORDS.leaf(start), start + size);
             leaf.note_use(start);
             // Neighbouring cells mostly have the same past, and so the same future.
             let mut last = ([u64::MAX; 2], [0; 2]);
@@ -153,6 +167,12 @@ impl<'a> Access<'a> {
     }
 }
 
+/// `write` is that of the cell.
+#[inline]
+fn spills_of(address: usize, write: u64) -> &'static [core::sync::atomic::AtomicU64] {
+    if write & FLAG == 0 { &[] } else { shadow::spills(address) }
+}
+
 #[inline]
 fn bytes_within(granule: usize, start: usize, end: usize) -> u64 {
     (BYTES << start.saturating_sub(granule)) & (BYTES >> (granule + 4).saturating_sub(end))
@@ -160,15 +180,26 @@ fn bytes_within(granule: usize, start: usize, end: usize) -> u64 {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn rcc_check(address: usize, size: usize, site: &Site) {
-    threads::with(|thread| Access::new(thread, site).range(address, size));
+    threads::with(|thread| {
+        let access = Access::new(thread, site);
+        if size.wrapping_sub(1) > 7 || address % 8 + size > 8 || site.is_atomic() {
+            return access.range(address, size);
+        }
+        let leaf = RECORDS.leaf(address);
+        leaf.note_use(address);
+        for at in (address & !3..address + size).step_by(4) {
+            let bytes = bytes_within(at, address, address + size);
+            access.check(leaf, at, bytes);
+            access.record(leaf, at, bytes);
+        }
+    });
 }
 
 /// The same part of `count` elements.
 #[unsafe(no_mangle)]
 pub extern "C" fn rcc_check_run(address: usize, size: usize, stride: usize, count: usize, site: &Site) {
     threads::with(|thread| {
-        let run = Run([address, count, threads::local().epoch as usize, &raw const *site as usize]);
-        if core::mem::replace(&mut thread.runs[site.id() as usize % 16], run) != run {
+        if thread.is_new_run(address, count, threads::local().epoch as usize, site) {
             let access = Access::new(thread, site);
             match size == stride {
                 true => access.range(address, size.saturating_mul(count)),
@@ -181,7 +212,7 @@ pub extern "C" fn rcc_check_run(address: usize, size: usize, stride: usize, coun
 /// Memory begins a new life. With a site, that counts as a write.
 pub fn forget(thread: &mut Thread, address: usize, size: usize, site: Option<&Site>) {
     for (start, size) in shadow::by_leaf(address, size) {
-        let Some(leaf) = shadow::existing(start) else { continue };
+        let Some(leaf) = RECORDS.existing(start) else { continue };
         let mut used: Option<(usize, usize)> = None;
         for (start, size) in shadow::by_patch(start, size).filter(|it| leaf.is_used(it.0)) {
             used = Some((used.map_or(start, |it| it.0), start + size));
@@ -201,7 +232,8 @@ pub fn forget(thread: &mut Thread, address: usize, size: usize, site: Option<&Si
         // A custom allocator's block may share its first and last cells with its neighbours.
         for at in [start, end].into_iter().filter(|it| it % 4 != 0).map(|it| it & !3) {
             let (index, bytes) = (shadow::offset(at) / 4, bytes_within(at, start, end));
-            leaf.cells[index].iter().chain(&leaf.spills[index]).for_each(|it| _ = it.fetch_and(!bytes, Relaxed));
+            let spills = spills_of(at, leaf.cells[index][0].load(Relaxed));
+            leaf.cells[index].iter().chain(spills).for_each(|it| _ = it.fetch_and(!bytes, Relaxed));
         }
         let first = start.next_multiple_of(4);
         if first < end & !3 {
@@ -227,7 +259,7 @@ static HIDDEN: [u32; 64] = [0; 64];
 /// For the whole cells of an object that lives on.
 pub fn clear_records(address: usize, size: usize) {
     for at in (address.next_multiple_of(4)..(address + size) & !3).step_by(4) {
-        if let Some(leaf) = shadow::existing(at).filter(|leaf| leaf.is_used(at)) {
+        if let Some(leaf) = RECORDS.existing(at).filter(|leaf| leaf.is_used(at)) {
             leaf.cells[shadow::offset(at) / 4].iter().for_each(|it| it.store(0, Relaxed));
         }
     }

@@ -6,7 +6,7 @@
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use crate::report::{self, Site};
-use crate::shadow::{self, Leaf};
+use crate::shadow::{self, Leaf, RECORDS};
 use crate::system::hash;
 use crate::threads::{self, Order};
 use crate::{clocks, races};
@@ -18,7 +18,8 @@ const INTERNAL: usize = 1;
 struct Store {
     /// The object that a cast would be given: what was stored, or the leader of its group.
     pointer: AtomicUsize,
-    stored: AtomicUsize,
+    /// What was stored, mixed with `pointer`, so that fields that two threads wrote at once match nothing.
+    seal: AtomicUsize,
     holder: AtomicUsize,
     site: AtomicUsize,
 }
@@ -33,8 +34,10 @@ fn bucket(pointer: usize) -> &'static [Store; 4] {
 impl Store {
     fn still_holds(&self) -> bool {
         let holder = self.holder.load(Relaxed) & !INTERNAL;
-        let is_alive = shadow::existing(holder).is_some_and(|leaf| leaf.holds_pointer[shadow::offset(holder) / 8]);
-        is_alive && unsafe { (holder as *const usize).read_volatile() } == self.stored.load(Relaxed)
+        let is_alive = RECORDS.existing(holder).is_some_and(|leaf| leaf.holds_pointer[shadow::offset(holder) / 8]);
+        is_alive
+            && unsafe { (holder as *const usize).read_volatile() }
+                == self.seal.load(Relaxed) ^ self.pointer.load(Relaxed)
     }
 }
 
@@ -44,10 +47,14 @@ pub unsafe extern "C" fn rcc_stored(holder: usize, leader: usize, is_internal: b
     let [stored, pointer] = [holder, leader].map(|it| (it as *const usize).read_unaligned());
     threads::with(|thread| {
         // The static check answers for locals, and a frame's end is not seen here.
-        if stored == 0 || pointer == 0 || !holder.is_multiple_of(8) || holder.wrapping_sub(thread.stack.0) < thread.stack.1 {
+        if stored == 0
+            || pointer == 0
+            || !holder.is_multiple_of(8)
+            || holder.wrapping_sub(thread.stack.0) < thread.stack.1
+        {
             return;
         }
-        let (leaf, stores) = (shadow::leaf(holder), bucket(pointer));
+        let (leaf, stores) = (RECORDS.leaf(holder), bucket(pointer));
         leaf.note_use(holder);
         leaf.holds_pointer[shadow::offset(holder) / 8] = true;
         if !IS_IN_USE.load(Relaxed) {
@@ -58,7 +65,7 @@ pub unsafe extern "C" fn rcc_stored(holder: usize, leader: usize, is_internal: b
             .unwrap_or(&stores[hash(holder, 2)]);
         store.holder.store(holder | usize::from(is_internal), Relaxed);
         store.site.store(&raw const *site as usize, Relaxed);
-        store.stored.store(stored, Relaxed);
+        store.seal.store(stored ^ pointer, Relaxed);
         store.pointer.store(pointer, Relaxed);
     });
 }

@@ -1,54 +1,95 @@
-//! What is kept about each address. A leaf covers 16 MiB, and is mapped when first needed. `prelude.h` reads it too.
+//! What is kept about each address. A leaf covers 1 MiB, and is mapped when first needed. `prelude.h` reads it too.
+//!
+//! Little is reserved ahead, since some programs' tests run under `ulimit -v`.
 
+use core::ptr::null_mut;
 use core::sync::atomic::{AtomicPtr, AtomicU64, Ordering::*};
 
 use crate::system;
 
-const LEAF_BITS: usize = 24;
+const LEAF_BITS: usize = 20;
 const SPAN: usize = 1 << LEAF_BITS;
-const LEAVES: usize = 1 << 23;
+const CHAINS: usize = 1 << 18;
 /// One page of cells covers this many bytes.
 const PATCH: usize = 1024;
 
 /// The records of four aligned bytes.
 pub type Cell = [AtomicU64; 2];
 
-#[repr(C)]
+#[repr(C, align(64))]
 pub struct Leaf {
     /// The last write, and a read.
     pub cells: [Cell; SPAN / 4],
-    pub owners: [u16; SPAN],
-    /// Records that another has displaced, but not superseded.
-    pub spills: [Cell; SPAN / 4],
-    pub readers: [u16; SPAN],
     /// Whether a pointer whose object may be cast has been stored here.
     pub holds_pointer: [bool; SPAN / 8],
     /// Whether there is anything to clear.
     is_used: [bool; SPAN / PATCH],
 }
 
-#[unsafe(export_name = "rcc_leaves")]
-static TABLE: [AtomicPtr<Leaf>; LEAVES] = [const { AtomicPtr::new(core::ptr::null_mut()) }; LEAVES];
-
-#[inline]
-pub fn existing(address: usize) -> Option<&'static mut Leaf> {
-    unsafe { TABLE[(address >> LEAF_BITS) % LEAVES].load(Acquire).as_mut() }
+#[repr(C, align(64))]
+pub struct Owners {
+    pub states: [u16; SPAN],
+    pub readers: [u16; SPAN],
 }
 
-#[inline]
-pub fn leaf(address: usize) -> &'static mut Leaf {
-    existing(address).unwrap_or_else(|| add_leaf(address))
+#[unsafe(export_name = "rcc_records")]
+pub static RECORDS: Table<Leaf> = Table::new();
+/// Records that another has displaced, but not superseded.
+static SPILLS: Table<[Cell; SPAN / 4]> = Table::new();
+#[unsafe(export_name = "rcc_owners")]
+pub static OWNERS: Table<Owners> = Table::new();
+
+#[repr(transparent)]
+pub struct Table<T>([AtomicPtr<Node<T>>; CHAINS]);
+
+#[repr(C)]
+struct Node<T> {
+    number: usize,
+    next: AtomicPtr<Node<T>>,
+    leaf: T,
 }
 
-#[cold]
-fn add_leaf(address: usize) -> &'static mut Leaf {
-    let made = system::map(size_of::<Leaf>());
-    let raced =
-        TABLE[(address >> LEAF_BITS) % LEAVES].compare_exchange(core::ptr::null_mut(), made.cast(), AcqRel, Acquire);
-    if raced.is_err() {
-        unsafe { system::unmap(made, size_of::<Leaf>()) };
+impl<T> Table<T> {
+    const fn new() -> Table<T> {
+        Table([const { AtomicPtr::new(null_mut()) }; CHAINS])
     }
-    unsafe { &mut *raced.err().unwrap_or(made.cast()) }
+
+    /// The leaf, or else the end of the chain that it would be in.
+    #[inline]
+    fn find(&'static self, address: usize) -> Result<&'static mut T, &'static AtomicPtr<Node<T>>> {
+        let mut link = &self.0[(address >> LEAF_BITS) % CHAINS];
+        while let Some(node) = unsafe { link.load(Acquire).as_mut() } {
+            if node.number == address >> LEAF_BITS {
+                return Ok(&mut node.leaf);
+            }
+            link = &node.next;
+        }
+        Err(link)
+    }
+
+    #[inline]
+    pub fn existing(&'static self, address: usize) -> Option<&'static mut T> {
+        self.find(address).ok()
+    }
+
+    #[inline]
+    pub fn leaf(&'static self, address: usize) -> &'static mut T {
+        self.find(address).unwrap_or_else(|end| self.add(end, address))
+    }
+
+    #[cold]
+    fn add(&'static self, end: &AtomicPtr<Node<T>>, address: usize) -> &'static mut T {
+        let made = system::map(size_of::<Node<T>>()).cast::<Node<T>>();
+        unsafe { (*made).number = address >> LEAF_BITS };
+        if end.compare_exchange(null_mut(), made, AcqRel, Acquire).is_err() {
+            unsafe { system::unmap(made.cast(), size_of::<Node<T>>()) };
+        }
+        self.leaf(address)
+    }
+}
+
+pub fn spills(address: usize) -> &'static Cell {
+    &SPILLS.leaf(address)[offset(address) / 4]
 }
 
 #[inline]

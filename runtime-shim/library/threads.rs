@@ -61,6 +61,8 @@ pub struct Thread {
     pub held: List<(usize, bool), 64>,
     pub stack: (usize, usize),
     pub runs: [races::Run; 16],
+    /// How often it may have given up something that it owned.
+    pub releases: usize,
     /// The site of the `free` that is about to be called.
     pub freeing: *mut report::Site,
     pub once: (usize, usize),
@@ -322,6 +324,7 @@ unsafe extern "C" fn finish(thread: *mut c_void) {
 unsafe extern "C" fn after_fork() {
     [&LOCK, &heap::LOCK, &report::LOCK, &crate::ownership::LOCK].into_iter().for_each(Lock::reset);
     clocks::reset_locks();
+    crate::blocks::reset_locks();
     report::forget_reports();
     LIVE.store(1, Relaxed);
     with(Thread::catch_up);

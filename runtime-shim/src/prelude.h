@@ -18,7 +18,15 @@ struct rcc_variable {
 };
 
 extern __thread struct { rcc_size epoch, owner; } rcc_local __attribute__((tls_model("initial-exec"), visibility("default")));
-extern char *rcc_leaves[];
+struct rcc_leaf {
+    rcc_size number, unused[7];
+    union {
+        volatile rcc_size cells[1 << 19];
+        unsigned short states[1 << 20];
+    } of;
+};
+
+extern struct rcc_leaf *rcc_records[], *rcc_owners[];
 extern unsigned rcc_hidden[];
 
 __attribute__((leaf, nothrow)) void rcc_check(rcc_pointer, rcc_size, struct rcc_site *),
@@ -42,31 +50,44 @@ INLINE int rcc_covers(const volatile rcc_size *cell, rcc_size bytes, int is_writ
     return (!is_write && rcc_is_own(cell[1], bytes)) || rcc_is_own(cell[0], bytes);
 }
 
+__attribute__((leaf, nothrow, pure)) _Bool rcc_own_forbids(rcc_pointer, rcc_size, _Bool);
+__attribute__((leaf, nothrow, noreturn)) void rcc_own_refuse(rcc_pointer, rcc_size, struct rcc_site *);
+
+/* `found` is the states of up to four bytes. Untracked, read-only and unchecked are 0, 1 and 2. */
+INLINE int rcc_is_allowed(rcc_size found, rcc_size mask, int is_write)
+{
+    if (!is_write && found == (0x0001000100010001 & mask))
+        return 1;
+    return found == (rcc_local.owner & mask) || !found || found == (0x0002000200020002 & mask);
+}
+
 INLINE int rcc_is_known(rcc_size address, rcc_size size, int is_write)
 {
-    char *leaf = rcc_leaves[address >> 24 & 0x7fffff];
-    rcc_size offset = address & 0xffffff;
-    const volatile rcc_size *cell = (const volatile rcc_size *)leaf + offset / 4 * 2;
-    if (!leaf || size - 1 > 7 || size & (size - 1) || offset & (size - 1))
+    struct rcc_leaf *leaf = (rcc_has_ownership ? rcc_owners : rcc_records)[address >> 20 & 0x3ffff];
+    rcc_size offset = address & 0xfffff, cell = offset / 4 * 2;
+    if (size - 1 > 7 || size & (size - 1) || offset & (size - 1) || !leaf || leaf->number != address >> 20)
         return 0;
     if (rcc_has_ownership) {
-        const volatile unsigned short *states = (const volatile unsigned short *)(leaf + (64 << 20)) + offset;
-        rcc_size mask = size < 4 ? (1ul << 16 * (size & 3)) - 1 : -1ul;
-        rcc_size found = size == 1 ? *states : size == 2 ? *(const volatile unsigned *)states : *(const volatile rcc_size *)states;
-        if (size == 8 && ((const volatile rcc_size *)states)[1] != found)
-            return 0;
-        return found == (rcc_local.owner & mask) || (!is_write && found == (0x0001000100010001 & mask)) || !found ||
-               found == (0x0002000200020002 & mask);
+        const unsigned short *states = leaf->of.states + offset;
+        if (size < 4)
+            return size == 1 ? rcc_is_allowed(*states, 0xffff, is_write) : rcc_is_allowed(*(const unsigned *)states, -1u, is_write);
+        return rcc_is_allowed(*(const rcc_size *)states, -1ul, is_write) &&
+               (size == 4 || ((const rcc_size *)states)[1] == *(const rcc_size *)states);
     }
     if (size == 8)
-        return rcc_covers(cell, 15, is_write) && rcc_covers(cell + 2, 15, is_write);
-    return rcc_covers(cell, ((1ul << size) - 1) << (offset & 3), is_write);
+        return rcc_covers(leaf->of.cells + cell, 15, is_write) && rcc_covers(leaf->of.cells + cell + 2, 15, is_write);
+    return rcc_covers(leaf->of.cells + cell, ((1ul << size) - 1) << (offset & 3), is_write);
 }
 
 INLINE void *rcc_access(rcc_pointer base, rcc_size offset, rcc_size size, int is_write, struct rcc_site *site)
 {
-    if (__builtin_expect(!rcc_is_known((rcc_size)base + offset, size, is_write), 0))
-        (rcc_has_ownership ? rcc_own_check : rcc_check)((const volatile char *)base + offset, size, site);
+    rcc_pointer start = (const volatile char *)base + offset;
+    if (__builtin_expect(!rcc_is_known((rcc_size)start, size, is_write), 0)) {
+        if (!rcc_has_ownership)
+            rcc_check(start, size, site);
+        else if (rcc_own_forbids(start, size, is_write))
+            rcc_own_refuse(start, size, site);
+    }
     return (void *)base;
 }
 
