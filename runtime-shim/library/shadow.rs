@@ -49,6 +49,7 @@ struct Node<T> {
     leaf: T,
 }
 
+#[expect(clippy::mut_from_ref, reason = "threads share leaves, and their users agree on who writes what")]
 impl<T> Table<T> {
     const fn new() -> Table<T> {
         Table([const { AtomicPtr::new(null_mut()) }; CHAINS])

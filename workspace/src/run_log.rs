@@ -139,7 +139,7 @@ fn add(workspace: &Workspace, entry: Entry, mut labels: Vec<Label>, findings: &m
     // An address differs from run to run.
     let words: Vec<_> = entry.message.split(' ').collect();
     let is_address = |at: usize| words.get(at).is_some_and(|it| it.starts_with("0x"));
-    let kept = (0..words.len()).filter(|&at| !is_address(at) && !(words[at] == "at" && is_address(at + 1)));
+    let kept = (0..words.len()).filter(|&at| !(is_address(at) || words[at] == "at" && is_address(at + 1)));
     let message = format!("`{subject}`: {} ({SEEN})", kept.map(|at| words[at]).collect::<Vec<_>>().join(" "));
     let finding = Finding::at(&seen_at_run_time::RULE, subject, primary.span, message, primary, entry.help);
     findings.push(Finding { conflicting: labels, ..finding });

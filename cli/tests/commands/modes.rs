@@ -95,3 +95,17 @@ void stretch(struct shape *s) { int *side = s->sides; s->corner.x++; s->name[0]+
     project.run("infer --write --all");
     assert!(!project.run("check").stdout.contains("error["), "{}", project.read("shape.c"));
 }
+
+#[test]
+fn a_cast_is_held_back_from_a_local_that_has_an_alias_or_no_address() {
+    let text = "#include <rcc.h>
+void publish(int RCC_READONLY *);
+int aliased(int RCC_PRIVATE *first) { int RCC_PRIVATE **alias = &first; publish(first); return !*alias; }
+void fast(register int RCC_PRIVATE *second) { publish(second); }
+";
+    let project = Project::new(&[("a.c", text)]);
+    let notes = project.run("infer --write").stderr;
+    assert_contains(&notes, "`first` would be null, and may be read through its address");
+    assert_contains(&notes, "`second` is `register`");
+    assert_eq!(project.read("a.c"), text);
+}

@@ -50,7 +50,8 @@ impl<'a> Sharing<'a> {
         // Mere suspicion gives way to a broken mode, and in the strict reading to a note or a run-time check.
         findings.retain(|it| match it.confidence {
             Confidence::Low if locations.is_some() => false,
-            _ => it.rule.severity == Severity::Error || violations.iter().all(|broken| broken.subject != it.subject),
+            _ if it.rule.severity == Severity::Error && it.confidence > Confidence::Low => true,
+            _ => violations.iter().all(|broken| broken.subject != it.subject),
         });
         findings.extend(violations);
         if let Some(locations) = locations {
