@@ -2,7 +2,7 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::interpose::interpose;
+use crate::interpose::{interpose, weak};
 use crate::ownership::{self, DEAD, GUARD, HEAP_GUARD, READ_ONLY, UNCHECKED, UNTRACKED, fill, set, state};
 use crate::report::Site;
 use crate::system::{Global, Lock, malloc_usable_size};
@@ -121,8 +121,7 @@ interpose! {
     [_ZNSt6thread15_M_start_threadESt10unique_ptrINS_6_StateESt14default_deleteIS1_EEPFvvE](thread, holder, hook) -> (), |next| {
         let block = *(holder as *const usize);
         if is_tracked(block) {
-            let size = (0..size_of_block(block)).take_while(|at| state(block + at) != GUARD).count();
-            set(block, size, UNTRACKED);
+            set(block, rcc_usable_size(block), UNTRACKED);
         }
         next(thread, holder, hook)
     }
@@ -155,8 +154,7 @@ pub extern "C" fn rcc_block(block: usize, size: usize, is_allocated: bool, has_o
 }
 
 /// The linker sends the program's own allocations here when ownership is checked. Those of libraries stay untracked.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn __wrap_malloc(size: usize) -> usize {
+unsafe extern "C" fn __wrap_malloc(size: usize) -> usize {
     // `malloc` itself would be sent here too.
     static NEXT: crate::system::Next = crate::system::Next::new();
     let allocate = core::mem::transmute::<usize, unsafe extern "C" fn(usize) -> usize>(NEXT.address("malloc\0"));
@@ -171,8 +169,7 @@ pub unsafe extern "C" fn __wrap_malloc(size: usize) -> usize {
     block
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn __wrap_calloc(count: usize, size: usize) -> usize {
+unsafe extern "C" fn __wrap_calloc(count: usize, size: usize) -> usize {
     let block = __wrap_malloc(count.saturating_mul(size));
     if block != 0 {
         (block as *mut u8).write_bytes(0, count * size);
@@ -180,8 +177,7 @@ pub unsafe extern "C" fn __wrap_calloc(count: usize, size: usize) -> usize {
     block
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn __wrap_realloc(block: usize, size: usize) -> usize {
+unsafe extern "C" fn __wrap_realloc(block: usize, size: usize) -> usize {
     let moved = __wrap_malloc(size);
     if moved != 0 && block != 0 {
         (moved as *mut u8).copy_from_nonoverlapping(block as *const u8, size.min(size_of_block(block)));
@@ -191,17 +187,24 @@ pub unsafe extern "C" fn __wrap_realloc(block: usize, size: usize) -> usize {
 }
 
 /// C++'s `new` and `new[]`.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn __wrap__Znwm(size: usize) -> usize {
+unsafe extern "C" fn __wrap__Znwm(size: usize) -> usize {
     match __wrap_malloc(size) {
         0 => crate::system::die("`new` is out of memory"),
         block => block,
     }
 }
 
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn __wrap__Znam(size: usize) -> usize {
+unsafe extern "C" fn __wrap__Znam(size: usize) -> usize {
     __wrap__Znwm(size)
+}
+
+// A program may wrap these for its own ends.
+weak!(__wrap_malloc __wrap_calloc __wrap_realloc __wrap__Znwm __wrap__Znam);
+
+/// `malloc_usable_size`, less the guard.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn rcc_usable_size(block: usize) -> usize {
+    (0..size_of_block(block)).take_while(|at| state(block + at) != GUARD).count()
 }
 
 /// As in `prelude.h`: a local between two guards.

@@ -20,14 +20,21 @@ macro_rules! interpose {
             };
             $body
         }
+        $crate::interpose::weak!($name);
+    };
+}
+
+/// Exports functions as weak symbols.
+macro_rules! weak {
+    ($($name:ident)*) => {$(
         core::arch::global_asm!(
             concat!(".weak ", stringify!($name), "\n.type ", stringify!($name), ",@function\n", stringify!($name), ": jmp {}"),
             sym $name
         );
-    };
+    )*};
 }
 
-pub(crate) use interpose;
+pub(crate) use {interpose, weak};
 
 /// No object has this address.
 const DESCRIPTORS: usize = 8;
@@ -177,6 +184,9 @@ interpose! {
         unlocking(lock);
         next(lock)
     }
+    [flockfile](stream) -> (), |next| { next(stream); locked(stream, 0, false); }
+    [ftrylockfile](stream) -> c_int, |next| { locked(stream, next(stream), false) }
+    [funlockfile](stream) -> (), |next| { unlocking(stream); next(stream) }
     [pthread_mutex_destroy pthread_spin_destroy pthread_rwlock_destroy mtx_destroy sem_destroy](lock) -> c_int, |next| {
         destroying(lock, READERS + 1);
         next(lock)

@@ -74,14 +74,20 @@ impl<'a> Access<'a> {
     fn check(&self, leaf: &Leaf, address: usize, bytes: u64) {
         let (index, is_write) = (shadow::offset(address) / 4, self.site.is_write());
         let (write, read) = (leaf.cells[index][0].load(Relaxed), leaf.cells[index][1].load(Relaxed));
-        self.compare(write, true, bytes, address);
-        if is_write {
-            self.compare(read, false, bytes, address);
-        }
+        // A spill of the same epoch knows the site of its bytes better than the cell does.
+        let mut left = [read, write];
         for spill in spills_of(address, write).iter().map(|it| it.load(Relaxed)) {
-            if is_write || spill & FLAG != 0 {
-                self.compare(spill, spill & FLAG != 0, bytes, address);
+            let was_write = spill & FLAG != 0;
+            if is_write || was_write {
+                self.compare(spill, was_write, bytes, address);
             }
+            if (spill ^ left[usize::from(was_write)]) >> EPOCH_SHIFT == 0 {
+                left[usize::from(was_write)] &= !(spill & BYTES);
+            }
+        }
+        self.compare(left[1], true, bytes, address);
+        if is_write {
+            self.compare(left[0], false, bytes, address);
         }
     }
 
@@ -95,7 +101,7 @@ impl<'a> Access<'a> {
         let new = self.record | bytes | if is_same_epoch { old & BYTES } else { 0 };
         if is_write && bytes == BYTES {
             flag = 0;
-        } else if !is_same_epoch && old & BYTES != 0 {
+        } else if old & BYTES != 0 && (old ^ self.record) >> SITE_SHIFT != 0 {
             let is_ordered = self.follows(old);
             let left = if is_write || is_ordered { old & BYTES & !bytes } else { old & BYTES };
             // A loop over bytes would spill every record, only to supersede it a moment later.

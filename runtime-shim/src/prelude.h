@@ -2,7 +2,8 @@
  * `rcc_has_ownership` is defined before it. The layouts are those of `library/`. */
 
 typedef unsigned long rcc_size;
-typedef const volatile void *rcc_pointer;
+/* Not `const`, which would tell GCC that checks read what may be uninitialised. */
+typedef volatile void *rcc_pointer;
 
 struct rcc_site {
     const char *expression, *file, *directory;
@@ -28,6 +29,7 @@ struct rcc_leaf {
 
 extern struct rcc_leaf *rcc_records[], *rcc_owners[];
 extern unsigned rcc_hidden[];
+rcc_size rcc_usable_size(void *);
 
 __attribute__((leaf, nothrow)) void rcc_check(rcc_pointer, rcc_size, struct rcc_site *),
     rcc_own_check(rcc_pointer, rcc_size, struct rcc_site *),

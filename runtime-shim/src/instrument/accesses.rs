@@ -81,7 +81,8 @@ impl Walk<'_, '_> {
                 } else {
                     String::new()
                 };
-            self.edits.wrap(span, "(", format!(",{checks}(*({}){address}){member})", handle.pointer));
+            let (open, close) = self.dereference(&handle);
+            self.edits.wrap(span, "(", format!(",{checks}{open}{address}{close}{member})"));
         }
     }
 
@@ -129,9 +130,33 @@ impl Walk<'_, '_> {
     }
 
     fn wrap_address(&mut self, handle: &Handle, before: &str, after: &str) {
-        let (star, ampersand) = if handle.is_pointer { ("", "") } else { ("*", "&") };
-        let span = self.expr(handle.wrapped).span;
-        self.edits.wrap(span, format!("({star}({}){before}{ampersand}(", handle.pointer), format!("){after})"));
+        let (open, close) =
+            if handle.is_pointer { (format!("(({})", handle.pointer), ")") } else { self.dereference(handle) };
+        let ampersand = if handle.is_pointer { "" } else { "&" };
+        self.edits.wrap(
+            self.expr(handle.wrapped).span,
+            format!("{open}{before}{ampersand}("),
+            format!("){after}{close}"),
+        );
+    }
+
+    /// The text to put around an address to get the place. A member of a packed struct may be out of alignment.
+    fn dereference(&self, handle: &Handle) -> (String, &'static str) {
+        match handle.pointer.strip_suffix('*').filter(|_| self.file.has_packing) {
+            Some(ty) => (format!("(((struct __attribute__((packed)){{{ty} it;}}*)"), ")->it)"),
+            None => (format!("(*({})", handle.pointer), ")"),
+        }
+    }
+
+    /// GCC reads `n` last in `n + f()`, but only if it sees the variable itself.
+    pub fn operand(&mut self, id: ExprId) {
+        if !matches!(self.expr(id).kind, ExprKind::Global(_) | ExprKind::Local(_)) || self.is_atomic(id) {
+            return self.value(id);
+        }
+        if let Some(treatment) = self.fresh_check(id, false) {
+            let (before, after) = self.check_around(id, &self.handle(id), &treatment, false);
+            self.edits.wrap(self.expr(id).span, format!("({before}&{}{after},", self.copy(id)), ")");
+        }
     }
 
     /// The text to put around the address. Together they give the address again.

@@ -85,6 +85,9 @@ impl Walk<'_, '_> {
                 let site = self.sites.add(span, sites::WRITE);
                 self.edits.wrap(self.expr(block).span, "rcc_freeing((", format!("),{site})"));
             }
+            ("malloc_usable_size", _) if self.has_ownership() => {
+                self.edits.replace(self.expr(callee).span, "rcc_usable_size")
+            }
             ("sprintf", &[to, _, ..]) => self.wrap_printing(span, to, None),
             ("snprintf", &[to, most, _, ..]) => self.wrap_printing(span, to, Some(most)),
             ("", _) => self.check_callee(callee),

@@ -22,7 +22,7 @@ use self::edits::Edits;
 use self::sites::Sites;
 use self::walk::Walk;
 use crate::arguments::Options;
-use crate::preprocessed::Preprocessed;
+use crate::preprocessed::{Preprocessed, word};
 use crate::verdicts::Verdicts;
 
 pub struct Instrumenter<'a> {
@@ -31,6 +31,7 @@ pub struct Instrumenter<'a> {
     options: &'a Options,
     unit: Unit,
     has_fence: bool,
+    has_packing: bool,
     has_long_jump: bool,
     /// The functions that are compiled as they are, each with the reason.
     skipped: BTreeMap<RoutineId, String>,
@@ -52,8 +53,19 @@ impl<'a> Instrumenter<'a> {
         });
         let has_fence = named.clone().any(|it| it.ends_with("thread_fence") || it == "__sync_synchronize");
         let has_long_jump = named.clone().any(|it| it.contains("longjmp") || it.contains("setjmp"));
-        let mut it =
-            Instrumenter { source, verdicts, options, unit, has_fence, has_long_jump, skipped: BTreeMap::new() };
+        let has_packing =
+            source.tokens.iter().any(|it| word(it).trim_matches('_') == "packed" && !source.is_system(it.span))
+                || source.pragmas.iter().any(|it| source.bytes[it.clone()].windows(5).any(|it| it == b" pack"));
+        let mut it = Instrumenter {
+            source,
+            verdicts,
+            options,
+            unit,
+            has_fence,
+            has_packing,
+            has_long_jump,
+            skipped: BTreeMap::new(),
+        };
         let reason = |routine: &Routine| {
             let extent = routine.name.extent.start as usize..routine.name.extent.end as usize;
             let mut pragmas = source.pragmas.iter().filter(|it| has_openmp && extent.contains(&it.start));

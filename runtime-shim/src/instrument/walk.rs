@@ -179,6 +179,7 @@ impl<'a, 's> Walk<'a, 's> {
                 self.value(condition);
                 then.into_iter().chain([otherwise]).for_each(|it| self.perhaps(|walk| walk.value(it)));
             }
+            ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|it| self.operand(it)),
             ExprKind::Block(block) => self.statement(block),
             ExprKind::Unknown(ref operands) => operands.iter().for_each(|&it| self.address(it)),
             ref kind => {

@@ -26,6 +26,10 @@ SCENARIO(members_keep_their_meaning) {
     assert(pun.bits == 0x3f800000 && tight.value == 1 && bits.low == -1 && (bits.high = next() + 32) == 2);
 }
 
+struct __attribute__((packed)) wide { char tag; __int128 value; } wides[2] __attribute__((aligned(16)));
+__attribute__((noinline)) void copy_wide(struct wide *to, struct wide *from) { to->value = from->value; }
+SCENARIO(packed_members_stay_out_of_alignment) { wides[1].value = 5; copy_wide(wides, wides + 1); assert(wides[0].value == 5); }
+
 int *kept;
 static int *same(int *pointer) { return pointer; }
 static struct bits made(void) { return bits; }

@@ -127,3 +127,21 @@ fn a_plan_removes_checks_only_while_it_matches() {
     assert_contains(&stale, "`main.c` has changed");
     assert_contains(&stale, "with 1 checks");
 }
+
+#[test]
+fn gccs_own_order_of_operands_and_a_programs_own_wrappers_are_kept() {
+    let text = "#include <stdlib.h>
+#include <string.h>
+int n;
+void *__real_malloc(size_t);
+void *__wrap_malloc(size_t size) { n += 10; return __real_malloc(size); }
+static int grow(void) { void *volatile block = malloc(1); return block != 0; }
+int main(void) { int v, *volatile p = &v; memset(&v, 0, sizeof v); return n + grow() + *p; }
+";
+    let project = Project::new(&[("a.c", text)]);
+    let flags = "-O2 -Wall -Wextra -Werror -flto -fno-builtin-malloc -Wl,--wrap=malloc a.c -o program";
+    assert_eq!(project.compiler_output(&format!("gcc {flags}")), "");
+    let native = project.program("", "").status;
+    project.build("gcc", &format!("cc --rcc-check-all {flags}"));
+    assert_eq!(project.program("", "").status, native);
+}

@@ -29,6 +29,9 @@ THREAD(write_as_writer) { pthread_rwlock_wrlock(&rwlock); data++; pthread_rwlock
 SCENARIO(reader_and_writer) { TOGETHER(write_as_reader, write_as_writer, 0); }
 VIOLATION(two_readers_write, "data-race") { TOGETHER(write_as_reader, write_as_reader, 0); }
 
+THREAD(hold_stream) { flockfile(stdout); data++; funlockfile(stdout); return argument; }
+SCENARIO(stream_locks) { TOGETHER(hold_stream, hold_stream, 0); }
+
 static sem_t posted;
 THREAD(post) { data++; sem_post(&posted); return argument; }
 THREAD(await) { sem_wait(&posted); data++; return argument; }
@@ -67,6 +70,10 @@ THREAD(write_b) { small.b = 1; small.e = 1; return argument; }
 THREAD(write_d) { (&small)->d = 1; return argument; }
 SCENARIO(neighbouring_bytes) { TOGETHER(write_a, write_b, 0); }
 VIOLATION(neighbouring_bits, "small.c") { TOGETHER(write_a, write_d, 0); }
+
+THREAD(write_both) { small.a = 1; small.b = 1; return argument; }
+THREAD(read_a) { return small.a ? argument : 0; }
+VIOLATION(the_right_neighbour_is_named, "wrote `small.a`") { TOGETHER(write_both, read_a, 0); }
 
 static char bytes[100];
 THREAD(fill_front) { for (int i = 0; i < 51; i++) bytes[i] = 1; return argument; }

@@ -1,4 +1,5 @@
 #include "scenario.h"
+#include <malloc.h>
 #include <ownership.h>
 
 enum { N = sizeof(int) };
@@ -67,6 +68,7 @@ VIOLATION(used_after_free, "has been freed") { fresh(); free(cell); sink = *cell
 VIOLATION(past_a_block, "outside any block") { fresh(); cell[1] = 1; }
 VIOLATION(before_a_block, "outside any block") { fresh(); ((char *)cell)[-1] = 1; }
 VIOLATION(copied_past_a_block, "outside any block") { fresh(); memset(cell, 0, N + 1 + sink); }
+SCENARIO(usable_bytes_are_usable) { fresh(); memset(cell, 0, malloc_usable_size(cell)); }
 SCENARIO(a_block_grows) { fresh(); *cell = 7; cell = realloc(cell, 9 * N); cell[8] = *cell; free(cell); }
 
 static int table[4];
