@@ -43,6 +43,18 @@ pub enum Command {
     Cxx(CompilerArgs),
     /// Print a directory that holds rcc's C headers, for a compiler's -I
     IncludeDir,
+    /// Write a commented rcc.toml for the tree in the working directory
+    Init,
+    /// Print the script that completes rcc's commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages into a directory
+    Man {
+        /// For example, ~/.local/share/man/man1
+        directory: PathBuf,
+    },
     /// Run the language server, on stdin and stdout
     Lsp {
         /// Has no effect; some editors pass it to every server
@@ -130,6 +142,26 @@ pub struct CheckArgs {
     /// With --strict: assume that no other thread sees an object until its constructor ends
     #[arg(long)]
     pub constructor_holds_lock: bool,
+
+    /// Report only the unprotected accesses that this git revision does not have
+    #[arg(long, value_name = "REV")]
+    pub since: Option<String>,
+
+    /// Report only the unprotected accesses that are not in this file [default: `baseline` in rcc.toml]
+    #[arg(long, value_name = "FILE")]
+    pub baseline: Option<PathBuf>,
+
+    /// Record the present findings as known; entries for files that this run does not cover are kept
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["since", "baseline", "fix"])]
+    pub write_baseline: Option<PathBuf>,
+
+    /// Exit with 1 if any code was not analysed
+    #[arg(long)]
+    pub fail_on_not_analysed: bool,
+
+    /// Apply the fixes that are safe, then report what is left
+    #[arg(long)]
+    pub fix: bool,
 
     /// Confirm findings, and add more, from the log of a program that `rcc cc` built; may be repeated
     #[arg(long, value_name = "FILE")]

@@ -3,12 +3,17 @@
 mod clusters;
 mod concise;
 mod excerpt;
+mod github;
+mod gitlab;
 mod json;
+mod markdown;
+mod rdjson;
+mod sarif;
 pub mod summary;
 mod text;
 
 use anyhow::Result;
-use rcc_workspace::{Location, Report, Workspace};
+use rcc_workspace::{Diagnostic, Location, Report, Workspace};
 
 pub use self::excerpt::Excerpt;
 
@@ -20,6 +25,16 @@ pub enum Format {
     Concise,
     /// Everything, for scripts
     Json,
+    /// SARIF 2.1.0, for code scanning
+    Sarif,
+    /// Annotations for GitHub Actions
+    Github,
+    /// GitLab's Code Quality report
+    Gitlab,
+    /// Comments and suggestions for reviewdog
+    Rdjson,
+    /// One summary comment
+    Markdown,
 }
 
 impl Format {
@@ -28,6 +43,11 @@ impl Format {
             Format::Text => text::render(report, workspace, color) + &summary::render(report, workspace.is_strict()),
             Format::Concise => concise::render(report, color) + &summary::render(report, workspace.is_strict()),
             Format::Json => json::render(report)?,
+            Format::Sarif => sarif::render(report),
+            Format::Github => github::render(report, workspace.is_strict()),
+            Format::Gitlab => gitlab::render(report),
+            Format::Rdjson => rdjson::render(report, workspace),
+            Format::Markdown => markdown::render(report, workspace.is_strict()),
         })
     }
 }
@@ -47,6 +67,23 @@ pub fn printable(text: &str) -> String {
     let is_unsafe =
         |c: char| (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.replace(is_unsafe, "\u{fffd}")
+}
+
+/// The order in which to keep findings where not all fit.
+fn by_importance(report: &Report) -> Vec<&Diagnostic> {
+    let mut all: Vec<_> = report.diagnostics.iter().collect();
+    all.sort_by_key(|it| std::cmp::Reverse((it.severity, it.confidence)));
+    all
+}
+
+/// The message, the other places and the advice, on several lines.
+fn details(finding: &Diagnostic) -> String {
+    const MOST_PLACES: usize = 6;
+    let remarks = || finding.conflicting().iter().take(1).chain(finding.unprotected()).chain(&finding.explanation);
+    let places: String =
+        remarks().take(MOST_PLACES).map(|it| format!("\n{}: {}", place(&it.location), it.message)).collect();
+    let more = remarks().count().checked_sub(MOST_PLACES + 1).map(|it| format!("\nand {} more", it + 1));
+    format!("{}{places}{}\n{}", finding.message, more.unwrap_or_default(), finding.help)
 }
 
 pub fn counted(count: usize, noun: &str) -> String {

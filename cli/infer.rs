@@ -4,11 +4,10 @@ mod args;
 mod diff;
 mod list;
 
-use std::fs;
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use rcc_workspace::{CheckCounts, Detail, FilePlan, Plan, Workspace};
 
 pub use self::args::InferArgs;
@@ -62,7 +61,7 @@ fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -
                 results.output.extend(diff::unified(&file.path, &rewrite.old, &rewrite.new));
                 return Ok(());
             }
-            write(&cwd.join(&file.path), &rewrite.new)
+            output::replace_source(&cwd.join(&file.path), &rewrite.new)
         });
         match outcome {
             Ok(()) => done.push(file),
@@ -82,10 +81,4 @@ fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -
         results.output = format!("Wrote {annotations}{casts} in {}.\n", counted(done.len(), "file")).into_bytes();
     }
     results
-}
-
-fn write(path: &Path, bytes: &[u8]) -> Result<()> {
-    // Replacing a file needs no permission on the file itself.
-    ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only");
-    Ok(output::replace(path, bytes)?)
 }

@@ -3,13 +3,16 @@
 mod args;
 mod check;
 mod explain;
+mod fix;
 mod format;
 mod include_dir;
 mod infer;
+mod init;
 mod output;
 mod progress;
 mod report;
 mod rule;
+mod shell_help;
 mod sources;
 
 use std::io::Write;
@@ -35,6 +38,9 @@ fn main() -> ExitCode {
         Command::Cc(args) => compile(rcc_cc::Dialect::C, args),
         Command::Cxx(args) => compile(rcc_cc::Dialect::Cxx, args),
         Command::IncludeDir => include_dir::run(),
+        Command::Init => init::run(),
+        Command::Completions { shell } => shell_help::completions(shell),
+        Command::Man { directory } => shell_help::man_pages(&directory),
         Command::Lsp { stdio: _ } => rcc_lsp::serve(),
     };
     result.unwrap_or_else(|error| {

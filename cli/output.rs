@@ -38,6 +38,12 @@ pub fn to_file(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
     replace(path, text.as_ref()).with_context(|| format!("cannot write `{}`", path.display()))
 }
 
+pub fn replace_source(path: &Path, bytes: &[u8]) -> Result<()> {
+    // Replacing a file needs no permission on the file itself.
+    anyhow::ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only");
+    Ok(replace(path, bytes)?)
+}
+
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.

@@ -1,13 +1,24 @@
 //! The end of the text and concise formats: what was not analysed, then the closing line.
 
-use rcc_workspace::{Named, NotAnalyzed, Report, Severity, Summary};
+use rcc_workspace::{KnownAccess, Named, NotAnalyzed, Report, Severity, Summary};
 
 use super::{clusters, counted, printable};
 
 pub fn render(report: &Report, is_strict: bool) -> String {
-    let Report { diagnostics, summary } = report;
-    let places = gaps(&summary.not_analyzed);
+    let summary = &report.summary;
+    let stale = |it: &KnownAccess| format!("{}: {}\n", printable(&it.file), printable(&stale_words(it)));
+    gaps(&summary.not_analyzed)
+        + &summary.stale.iter().map(stale).collect::<String>()
+        + &closing_line(report, is_strict)
+}
 
+pub fn stale_words(KnownAccess { subject, function, access, .. }: &KnownAccess) -> String {
+    let place = if function.is_empty() { String::new() } else { format!(" in `{function}`") };
+    format!("no longer found: `{access}`{place}, of `{subject}`")
+}
+
+pub fn closing_line(report: &Report, is_strict: bool) -> String {
+    let Report { diagnostics, summary } = report;
     let of_severity = |severity| diagnostics.iter().filter(|it| it.severity == severity).count();
     let findings = listed(Severity::ALL.map(|it| (of_severity(it), counted(of_severity(it), it.name()))));
     let clusters =
@@ -15,7 +26,7 @@ pub fn render(report: &Report, is_strict: bool) -> String {
     let findings = findings.map_or_else(|| "No findings".to_owned(), |findings| format!("Found {findings}{clusters}"));
     let sentences =
         [Some(format!("{findings} in {}", input(summary))), not_shown(summary), Some(not_analysed(summary))];
-    places + &sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
+    sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
 }
 
 /// One line for each place.
@@ -37,6 +48,7 @@ fn input(summary: &Summary) -> String {
 fn not_shown(summary: &Summary) -> Option<String> {
     let parts = listed([
         (summary.suppressed, format!("{} suppressed", summary.suppressed)),
+        (summary.known, format!("{} already known", summary.known)),
         (summary.hidden, format!("{} of lower confidence", summary.hidden)),
     ]);
     parts.map(|parts| format!("Not shown: {parts}"))

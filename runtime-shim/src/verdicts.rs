@@ -30,6 +30,7 @@ impl<'a> Verdicts<'a> {
         config.make_strict();
         config.min_confidence = least;
         config.run_logs.clear();
+        config.baseline = None;
         let text = Source { path: "source.c".to_owned(), text: source.users_text(), role: FileRole::Production };
         let (report, plan) = Workspace::from_sources(vec![text], config).check_and_plan(&());
         show_findings(source, &report);

@@ -12,7 +12,7 @@ use rcc_analysis::{FileRole, Settings};
 use rcc_inference::Reading;
 
 use self::globs::Globs;
-use crate::{COptions, Confidence, Rule, Severity, paths};
+use crate::{Baseline, COptions, Confidence, Rule, Severity, paths};
 
 pub(crate) const FILE_NAME: &str = "rcc.toml";
 
@@ -26,6 +26,9 @@ pub struct Config {
     pub c: COptions,
     /// What checked programs have reported.
     pub run_logs: Vec<PathBuf>,
+    pub baseline: Option<Baseline>,
+    /// Whether reports list every unprotected access, for a baseline to be written.
+    pub records_accesses: bool,
     pub reading: Reading,
     /// Whether `rcc.toml` gave `min_confidence`.
     is_confidence_chosen: bool,
@@ -44,6 +47,8 @@ impl Default for Config {
             classpath: Vec::new(),
             c: COptions::default(),
             run_logs: Vec::new(),
+            baseline: None,
+            records_accesses: false,
             reading: Reading::default(),
             is_confidence_chosen: false,
             exclude: Globs::default(),
@@ -66,8 +71,10 @@ impl Config {
         let unreadable = || format!("cannot read `{}`", path.display());
         let path = paths::resolve(cwd, path).with_context(unreadable)?;
         let bytes = fs::read(&path).with_context(unreadable)?;
-        let text = String::from_utf8(bytes).with_context(unreadable)?;
-        Config::parse(&text, &paths::relative(cwd, &path), path.parent().unwrap_or(cwd))
+        let text = crate::decode::decode(bytes).map_err(anyhow::Error::msg).with_context(unreadable)?;
+        let mut config = Config::parse(&text, &paths::relative(cwd, &path), path.parent().unwrap_or(cwd))?;
+        config.baseline.iter_mut().for_each(|it| it.cwd = cwd.to_owned());
+        Ok(config)
     }
 
     /// Errors call the file `name`. Its globs are relative to `directory`.

@@ -1,14 +1,29 @@
 //! Decides which findings the user sees, and gives them their public form.
 
+use std::path::Path;
+
 use rcc_analysis::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome};
 
 use crate::fingerprint::Fingerprints;
+use crate::known::{self, Coverage, KnownAccess};
 use crate::positions::Positions;
 use crate::suppression::Suppressions;
-use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Workspace, run_log};
+use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Summary, Workspace, run_log};
 
-pub(crate) fn report(workspace: &Workspace, mut outcome: Outcome) -> Report {
+/// A finding that is to be shown, with its level and its fingerprint.
+type Shown = (Finding, Severity, String);
+
+pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
+    report_against(workspace, outcome, None)
+}
+
+/// `earlier` is the working directory, and the accesses of another revision.
+pub(crate) fn report_against(
+    workspace: &Workspace,
+    mut outcome: Outcome,
+    earlier: Option<(&Path, &[KnownAccess])>,
+) -> Report {
     let unused_reports = run_log::apply(workspace, &mut outcome.findings);
     let Workspace { db, config, roles, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
@@ -18,8 +33,10 @@ pub(crate) fn report(workspace: &Workspace, mut outcome: Outcome) -> Report {
     let mut summary = workspace.summary.clone();
     let positions = Positions::new(db);
     let mut fingerprints = Fingerprints::default();
-    let mut diagnostics = Vec::new();
-    for finding in outcome.findings.into_iter().chain(mistakes) {
+    let mut shown: Vec<Shown> = Vec::new();
+    summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
+    let unused = suppressions.unused(workspace, &outcome.findings, &summary.not_analyzed);
+    for finding in outcome.findings.into_iter().chain(mistakes).chain(unused) {
         let rule = finding.rule;
         // Taken before any filter, so that hiding one finding does not rename another.
         let fingerprint = fingerprints.next(rule.name, &finding.subject, db.path(finding.declaration.file));
@@ -35,15 +52,51 @@ pub(crate) fn report(workspace: &Workspace, mut outcome: Outcome) -> Report {
                 summary.suppressed_subjects.push(declaration);
             }
             Some(finding) if finding.confidence < config.min_confidence => summary.hidden += 1,
-            Some(finding) => diagnostics.push(diagnostic(finding, severity, fingerprint, &positions)),
+            Some(finding) => shown.push((finding, severity, fingerprint)),
         }
     }
+    if config.records_accesses || config.baseline.is_some() || earlier.is_some() {
+        summary.accesses = known::accesses(workspace, shown.iter().map(|it| &it.0));
+    }
+    if let Some((cwd, earlier)) = earlier {
+        drop_known(workspace, cwd, earlier, &mut shown, &mut summary);
+    }
+    if let Some(baseline) = &config.baseline {
+        match baseline.read() {
+            Ok(entries) => drop_known(workspace, &baseline.cwd, &entries, &mut shown, &mut summary),
+            Err(error) => summary.not_analyzed.push(NotAnalyzed::whole_file(baseline.shown(), format!("{error:#}"))),
+        }
+    }
+    let mut diagnostics: Vec<_> = shown
+        .into_iter()
+        .map(|(finding, severity, fingerprint)| diagnostic(finding, severity, fingerprint, &positions))
+        .collect();
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
-    summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
     summary.not_analyzed.extend(unused_reports);
     summary.checks = CheckCounts::of(&outcome.plan);
     Report { diagnostics, summary }
+}
+
+fn drop_known(
+    workspace: &Workspace,
+    cwd: &Path,
+    entries: &[KnownAccess],
+    shown: &mut Vec<Shown>,
+    summary: &mut Summary,
+) {
+    let coverage = Coverage::new(workspace, cwd, &summary.not_analyzed);
+    let comparison = known::compare(entries, &summary.accesses, |it| coverage.may_have_moved(it));
+    summary.stale.extend(comparison.unmatched.into_iter().filter(|it| coverage.vouches_for(&it.file)).cloned());
+    summary.stale.sort();
+    summary.stale.dedup();
+    for (finding, severity, fingerprint) in std::mem::take(shown) {
+        let subject = finding.subject.clone();
+        match retain_accesses(finding, |span| !comparison.known.contains(&(span, subject.clone()))) {
+            Some(finding) => shown.push((finding, severity, fingerprint)),
+            None => summary.known += 1,
+        }
+    }
 }
 
 /// What could not be loaded, and the gaps of the analysis. Sorted.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use crate::{CheckCounts, Confidence, Severity, Span};
+use crate::{CheckCounts, Confidence, KnownAccess, Severity, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Report {
@@ -118,6 +118,14 @@ pub struct Summary {
     pub suppressed_subjects: Vec<Span>,
     /// Findings below the minimum confidence.
     pub hidden: usize,
+    /// Findings that the baseline or the earlier revision has too.
+    pub known: usize,
+    /// Accesses that the baseline or the earlier revision has, and that are gone.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stale: Vec<KnownAccess>,
+    /// Every unprotected access, known or not. Empty unless the config asks for them.
+    #[serde(skip)]
+    pub accesses: Vec<(Span, KnownAccess)>,
     /// How many files each language that rcc does not read has.
     pub other_languages: BTreeMap<&'static str, usize>,
     pub not_analyzed: Vec<NotAnalyzed>,
@@ -137,6 +145,11 @@ pub struct NotAnalyzed {
 }
 
 impl NotAnalyzed {
+    pub fn fingerprint(&self) -> String {
+        let key = format!("{}\0{}\0{}", self.file, self.line, self.reason);
+        format!("{:016x}", xxhash_rust::xxh3::xxh3_64(key.as_bytes()))
+    }
+
     pub(crate) fn whole_file(file: String, reason: String) -> Self {
         NotAnalyzed { file, line: 1, reason }
     }

@@ -30,6 +30,15 @@ impl Workspace {
         let new = apply(&old, self.text(plan.file), &rounds)?;
         Ok(Rewrite { old, new })
     }
+
+    /// As [`Workspace::rewrite`], for the edits of fixes. They are sorted, do not overlap, and are all in one file.
+    pub fn rewrite_with(&self, cwd: &Path, edits: &[&crate::Edit]) -> Result<Rewrite> {
+        let place = &edits.first().context("there is nothing to change")?.location;
+        let old = fs::read(cwd.join(&place.file))?;
+        let round = edits.iter().map(|it| Edit { span: it.location.span, text: it.text.clone() }).collect();
+        let new = apply(&old, self.text(place.span.file), &[round])?;
+        Ok(Rewrite { old, new })
+    }
 }
 
 fn apply(bytes: &[u8], analysed: &str, rounds: &[Vec<Edit>]) -> Result<Vec<u8>> {

@@ -3,7 +3,7 @@
 use crate::{Named, Rule, suppression};
 
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
-    rcc_inference::RULES.iter().copied().chain([&suppression::INVALID])
+    rcc_inference::RULES.iter().copied().chain([&suppression::INVALID, &suppression::UNUSED])
 }
 
 /// The error lists the rules that do exist.

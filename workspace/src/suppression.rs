@@ -4,12 +4,12 @@ pub(crate) mod comment;
 
 use std::ops::RangeInclusive;
 
-use rcc_analysis::{Database, FileId, Span};
+use rcc_analysis::{Database, FileId, FileRole, Span};
 use rcc_inference::{Finding, Label};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::tokens::Tokens;
-use crate::{Confidence, Rule, Severity, rule_named};
+use crate::{Confidence, NotAnalyzed, Rule, Severity, Workspace, rule_named};
 
 pub(crate) static INVALID: Rule = Rule {
     name: "invalid-suppression",
@@ -21,7 +21,7 @@ A comment starts with `rcc:`, but it is not of the form `rcc: ignore[RULE] reaso
 Such a comment does not suppress what its author meant it to.
 
 ```java
-class Stats {
+public class Stats {
     int hits; // rcc: ignore[race] an estimate is enough
 }
 ```
@@ -29,8 +29,36 @@ class Stats {
 Name the rule as `rcc rule` lists it:
 
 ```java
-class Stats {
-    int hits; // rcc: ignore[data-race] an estimate is enough
+public class Stats {
+    private int hits; // rcc: ignore[data-race] an estimate is enough
+    public synchronized void count() { hits++; }
+    public synchronized void reset() { hits = 0; }
+    public int estimate() { return hits; }
+}
+```
+",
+};
+
+pub(crate) static UNUSED: Rule = Rule {
+    name: "unused-suppression",
+    severity: Severity::Note,
+    summary: "An `rcc: ignore` comment suppresses nothing",
+    description: "\
+The finding that the comment was written for is gone, or has moved. Left in place, it would hide the next one.
+
+```java
+public class Stats {
+    private int hits; // rcc: ignore[data-race] an estimate is enough
+    synchronized void count() { hits++; }
+}
+```
+
+Remove the comment:
+
+```java
+public class Stats {
+    private int hits;
+    synchronized void count() { hits++; }
 }
 ```
 ",
@@ -38,8 +66,8 @@ class Stats {
 
 pub(crate) struct Suppressions<'a> {
     db: &'a Database,
-    /// For each file and rule, the bytes of the lines that are covered.
-    covered: FxHashMap<(FileId, &'static str), Vec<RangeInclusive<usize>>>,
+    /// For each file and rule, each comment with the bytes of the lines that it covers.
+    covered: FxHashMap<(FileId, &'static str), Vec<(Span, RangeInclusive<usize>)>>,
 }
 
 impl<'a> Suppressions<'a> {
@@ -57,7 +85,9 @@ impl<'a> Suppressions<'a> {
                 };
                 for name in names {
                     match rule_named(name) {
-                        Ok(rule) => covered.entry((comment.file, rule.name)).or_default().push(lines(text, comment)),
+                        Ok(rule) => {
+                            covered.entry((comment.file, rule.name)).or_default().push((comment, lines(text, comment)))
+                        }
                         Err(_) => mistakes.push(mistake(comment, name, format!("there is no rule named `{name}`"))),
                     }
                 }
@@ -67,12 +97,55 @@ impl<'a> Suppressions<'a> {
     }
 
     pub fn covers(&self, rule: &'static Rule, span: Span) -> bool {
-        let Some(ranges) = self.covered.get(&(span.file, rule.name)) else { return false };
-        // A declaration's span may open with annotations, on lines above the one that people would mark.
-        let text = self.db.text(span.file);
-        let start = text.floor_char_boundary(span.start as usize);
-        let code = after_annotations(text, start).min(span.end as usize);
-        ranges.iter().any(|range| range.contains(&start) || range.contains(&code))
+        self.comments_over(rule, span).next().is_some()
+    }
+
+    fn comments_over(&self, rule: &'static Rule, span: Span) -> impl Iterator<Item = Span> {
+        let is_over = move |(_, range): &&(Span, RangeInclusive<usize>)| {
+            // A declaration's span may open with annotations, on lines above the one that people would mark.
+            let text = self.db.text(span.file);
+            let start = text.floor_char_boundary(span.start as usize);
+            range.contains(&start) || range.contains(&after_annotations(text, start).min(span.end as usize))
+        };
+        self.covered.get(&(span.file, rule.name)).into_iter().flatten().filter(is_over).map(|it| it.0)
+    }
+
+    /// A comment may be for the other reading, or for code that was not analysed, so those are left alone.
+    pub fn unused(&self, workspace: &Workspace, findings: &[Finding], gaps: &[NotAnalyzed]) -> Vec<Finding> {
+        let comments = |it: &'_ Finding| {
+            let spans = it.unprotected.iter().chain([&it.primary]).map(|it| it.span).chain([it.declaration]);
+            let calls = it.unlocked_calls.iter().map(|it| it.call.span);
+            spans
+                .chain(calls)
+                .flat_map(|span| self.comments_over(it.rule, span))
+                .map(|comment| (comment, it.rule.name))
+                .collect::<Vec<_>>()
+        };
+        let used: FxHashSet<_> = findings.iter().filter(|_| !self.covered.is_empty()).flat_map(comments).collect();
+        let is_judged = |file: FileId, rule: &Rule| {
+            let is_complete = workspace.roles[file.0 as usize] == FileRole::Production
+                && gaps.iter().all(|it| it.file != self.db.path(file));
+            let is_of_comments = [INVALID.name, UNUSED.name].contains(&rule.name);
+            is_complete
+                && !is_of_comments
+                && !rule.summary.contains("--run-log")
+                && rule.summary.contains("--strict") == workspace.is_strict()
+        };
+        let judged =
+            self.covered.iter().filter(|((file, name), _)| rule_named(name).is_ok_and(|rule| is_judged(*file, rule)));
+        let mut unused: Vec<_> = judged
+            .flat_map(|((_, name), all)| all.iter().map(|it| (it.0, *name)))
+            .filter(|it| !used.contains(it))
+            .collect();
+        unused.sort();
+        let finding = |(comment, name): (Span, &str)| {
+            let (message, primary) = (
+                format!("this comment suppresses no `{name}`"),
+                Label { span: comment, message: "in this comment".to_owned() },
+            );
+            Finding::at(&UNUSED, name.to_owned(), comment, message, primary, "Remove it.".to_owned())
+        };
+        unused.into_iter().map(finding).collect()
     }
 }
 

@@ -116,6 +116,15 @@ impl Workspace {
         diagnose::report(self, outcome)
     }
 
+    /// As [`Workspace::check`], less what is among the accesses of [`Workspace::accesses_at`].
+    pub fn check_against(&self, cwd: &Path, earlier: &[crate::KnownAccess], progress: &dyn Progress) -> Report {
+        diagnose::report_against(
+            self,
+            rcc_inference::check_with(&self.db, self.config.reading, progress),
+            Some((cwd, earlier)),
+        )
+    }
+
     /// As [`Workspace::check`], with the verdict on each access that the strict reading gives to C.
     pub fn check_and_plan(&self, progress: &dyn Progress) -> (Report, rcc_inference::Plan) {
         let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
@@ -134,6 +143,11 @@ impl Workspace {
     /// Where the flags for C may not be those of the build.
     pub fn notes(&self) -> &[String] {
         &self.summary.notes
+    }
+
+    /// Of all the files that were read.
+    pub fn paths(&self) -> impl Iterator<Item = &str> {
+        self.db.files().map(|file| self.db.path(file))
     }
 
     pub fn is_strict(&self) -> bool {

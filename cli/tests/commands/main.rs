@@ -1,9 +1,11 @@
 //! Runs the `rcc` binary on small projects, as a user would.
 
+mod bot_formats;
 mod c_annotations;
 mod c_flags;
 mod c_headers;
 mod c_projects;
+mod changes;
 mod checked;
 mod compilers;
 mod config;
@@ -15,6 +17,7 @@ mod manual;
 mod modes;
 mod papers;
 mod report;
+mod set_up;
 mod strict;
 mod usage;
 

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use toml::Spanned;
 
 use super::globs::{Globs, glob};
-use crate::{COptions, Confidence, Config, Macro, Named, Severity, rule_named};
+use crate::{Baseline, COptions, Confidence, Config, Macro, Named, Severity, rule_named};
 
 const VERSION: i64 = 1;
 
@@ -28,6 +28,7 @@ struct File {
     exclude: Vec<Text>,
     tests: Vec<Text>,
     classpath: Vec<String>,
+    baseline: Option<String>,
     include_tests: bool,
     strict: bool,
     min_confidence: Option<Text>,
@@ -93,7 +94,18 @@ impl Error {
 
 impl From<toml::de::Error> for Error {
     fn from(error: toml::de::Error) -> Error {
-        Error { offset: error.span().map_or(0, |span| span.start), cause: error.message().to_owned() }
+        Error { offset: error.span().map_or(0, |span| span.start), cause: with_suggestion(error.message()) }
+    }
+}
+
+/// serde says "unknown field `a`, expected one of `b`, `c`".
+fn with_suggestion(message: &str) -> String {
+    let mut names = message.split('`').skip(1).step_by(2);
+    let written = names.next().filter(|_| message.starts_with("unknown field"));
+    let nearest = written.and_then(|written| names.map(|it| (strsim::damerau_levenshtein(written, it), it)).min());
+    match nearest.filter(|it| it.0 <= 2) {
+        Some((_, name)) => format!("{message}; did you mean `{name}`?"),
+        None => message.to_owned(),
     }
 }
 
@@ -111,6 +123,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
         c: c_options(&file.c, directory)?,
         run_logs: file.c.run_logs.iter().map(|entry| directory.join(entry)).collect(),
+        baseline: file.baseline.as_ref().map(|it| Baseline::new(directory, &directory.join(it))),
         is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,
         tests: globs(&file.tests, directory)?,

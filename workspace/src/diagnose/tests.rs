@@ -83,9 +83,9 @@ fn comment_on_the_declaration_covers_the_whole_finding() {
 
 #[test]
 fn other_rules_and_prose_suppress_nothing() {
-    for comment in ["// rcc: ignore[unguarded-access] why", "// as for rcc: ignore[data-race]"] {
+    for (comment, unused) in [("// rcc: ignore[unguarded-access] why", 1), ("// as for rcc: ignore[data-race]", 0)] {
         let report = check(&format!("hits++; {comment}\n"));
-        assert_eq!((blamed(&report), report.diagnostics.len()), (vec![2], 1));
+        assert_eq!((blamed(&report), report.diagnostics.len()), (vec![2], 1 + unused));
     }
 }
 

@@ -31,8 +31,10 @@ fn glib_lock_macros_become_calls() {
 
 #[test]
 fn annotations_become_attributes() {
-    check("#include <rcc.h>\nRCC_LOCKED(m) RCC_RACY", "__attribute__((rcc_locked(m))) __attribute__((rcc_racy))");
-    check("#undef __RCC__\n#include \"rcc.h\"\nRCC_LOCKED(m) RCC_RACY RCC_REQUIRES(m)", "");
+    let declarations = "typedef unsigned long rcc_cluster;";
+    let attributes = format!("{declarations} __attribute__((rcc_locked(m))) __attribute__((rcc_racy))");
+    check("#include <rcc.h>\nRCC_LOCKED(m) RCC_RACY", &attributes);
+    check("#undef __RCC__\n#include \"rcc.h\"\nRCC_LOCKED(m) RCC_RACY RCC_REQUIRES(m)", declarations);
 }
 
 #[test]

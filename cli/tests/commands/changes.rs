@@ -1,0 +1,155 @@
+//! `--since`, baselines, and the action that uses them.
+
+use std::process::Command;
+
+use crate::{LOCKED, Project, assert_contains};
+
+const OLD_RACE: &str = "package shop;
+public class Stock {
+    private int count;
+    public synchronized void add() { count++; }
+    public synchronized void remove() { count--; }
+    public int peek() { return count; }
+}
+";
+
+impl Project {
+    fn git(&self, args: &str) {
+        let mut git = Command::new("git");
+        git.current_dir(&self.dir)
+            .args(["-c", "user.name=rcc", "-c", "user.email=rcc@example.invalid"])
+            .args(args.split(' '));
+        let output = git.output().unwrap();
+        assert!(output.status.success(), "git {args}: {}", String::from_utf8_lossy(&output.stderr));
+    }
+
+    fn subjects(&self, args: &str) -> Vec<String> {
+        let findings = self.json(args)["diagnostics"].as_array().unwrap().clone();
+        findings.iter().map(|it| format!("{}:{}", it["subject"].as_str().unwrap(), it["line"])).collect()
+    }
+}
+
+fn repository() -> Project {
+    let project = Project::new(&[("a/Stock.java", OLD_RACE), ("b/Till.java", LOCKED)]);
+    assert_eq!(project.run("check --write-baseline rcc.baseline").status, 0);
+    ["init -q -b main", "add .", "commit -q -m first"].into_iter().for_each(|it| project.git(it));
+    project
+}
+
+const WAYS: [&str; 2] = ["--since HEAD", "--baseline rcc.baseline"];
+
+#[test]
+fn only_a_new_access_is_reported_even_on_a_known_field() {
+    let project = repository();
+    project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
+    project.write("a/Stock.java", OLD_RACE.replace("}\n}", "}\n    public int look() { return count; }\n}"));
+    for way in WAYS {
+        assert_eq!(project.subjects(way), ["shop.Stock.count:7", "shop.Till.cents:6"], "{way}");
+    }
+}
+
+#[test]
+fn reformatting_moving_and_renaming_change_nothing() {
+    let project = repository();
+    project.git("mv a/Stock.java b/Store.java");
+    project.write("b/Store.java", OLD_RACE.replace("shop", "depot").replace("Stock", "Store").replace("{ ", "{\r\n\t"));
+    for way in WAYS {
+        let run = project.run(&format!("check {way}"));
+        assert_eq!(run.status, 0, "{}", run.stdout);
+        assert!(run.stdout.starts_with("No findings") && run.stdout.contains("1 already known"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn a_file_that_git_does_not_track_is_new() {
+    let project = repository();
+    project.write("c/Shelf.java", OLD_RACE.replace("Stock", "Shelf"));
+    assert_eq!(project.subjects("--since HEAD"), ["shop.Shelf.count:6"]);
+}
+
+#[test]
+fn a_mended_access_is_stale_but_one_that_was_not_analysed_is_not() {
+    let project = repository();
+    for way in WAYS {
+        project.write("a/Stock.java", OLD_RACE.replace("public int", "public synchronized int"));
+        assert_contains(
+            &project.run(&format!("check {way}")).stdout,
+            "a/Stock.java: no longer found: `count` in `peek`",
+        );
+        project.write("a/Stock.java", "\0");
+        assert!(project.json(way)["summary"]["stale"].is_null());
+        assert_eq!(project.run(&format!("check {way} --fail-on-not-analysed")).status, 1);
+    }
+}
+
+#[test]
+fn the_configs_baseline_serves_any_directory_and_one_module_leaves_the_rest_alone() {
+    let project = repository();
+    project.write("rcc.toml", "baseline = \"rcc.baseline\"\n");
+    assert!(project.command("check").current_dir(project.path("a")).output().unwrap().status.success());
+    let before = project.read("rcc.baseline");
+    assert!(
+        project
+            .command("check --write-baseline ../rcc.baseline")
+            .current_dir(project.path("b"))
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+    assert_eq!(project.read("rcc.baseline"), before);
+    assert!(project.json("b")["summary"]["stale"].is_null());
+}
+
+#[test]
+fn a_baseline_of_version_1_opens_and_a_broken_one_is_named() {
+    let project = Project::new(&[("Stock.java", OLD_RACE)]);
+    let entry =
+        r#"{"subject":"shop.Stock.count","function":"peek","access":"count","rule":"data-race","file":"Stock.java"}"#;
+    project.write("old", format!("\u{feff}# rcc baseline, version 1\r\n\r\n{entry}\r\n"));
+    assert_eq!(project.run("check --baseline old").status, 0);
+    for (text, words) in [
+        ("# rcc baseline, version 1\n<<<<<<< HEAD\n", "old:2: a merge conflict"),
+        ("# rcc baseline, version 2\n", "newer rcc"),
+        ("notes", "no baseline"),
+    ] {
+        project.write("old", text);
+        assert_contains(&project.run("check --baseline old").stderr, words);
+        assert_eq!(project.run("check --write-baseline old").status, 2);
+        assert_eq!(project.read("old"), text);
+    }
+}
+
+#[test]
+fn a_missing_revision_says_what_to_do() {
+    let project = repository();
+    assert_contains(&project.run("check --since nowhere").stderr, "git knows no revision `nowhere`");
+    project.git("commit -q --allow-empty -m second");
+    project.git(&format!("clone -q --depth 1 file://{} shallow", project.dir.path().display()));
+    assert_contains(&project.run("check --since HEAD~1 shallow").stderr, "git fetch --unshallow");
+}
+
+#[test]
+fn the_actions_script_compares_with_the_merge_base() {
+    let project = repository();
+    project.git("checkout -q -b change");
+    project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
+    project.git("commit -q -a -m change");
+    let binaries = std::path::Path::new(env!("CARGO_BIN_EXE_rcc")).parent().unwrap();
+    let mut script = Command::new(concat!(env!("CARGO_MANIFEST_DIR"), "/integrations/github-action"));
+    script.current_dir(&project.dir).env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap()));
+    let output = script
+        .envs([
+            ("RCC_BASE", "main"),
+            ("RCC_PATHS", "a\nb\n"),
+            ("RCC_SARIF", "out.sarif"),
+            ("GITHUB_STEP_SUMMARY", "summary"),
+        ])
+        .output()
+        .unwrap();
+    let annotations = String::from_utf8(output.stdout).unwrap();
+    assert_eq!((output.status.code(), annotations.matches("::warning").count()), (Some(1), 1), "{annotations}");
+    assert_contains(&annotations, "::warning file=b/Till.java,line=6");
+    assert_contains(&project.read("summary"), "1 already known");
+    assert_contains(&project.read("out.sarif"), "shop.Till.cents");
+}

@@ -1,0 +1,14 @@
+# Include this in .gitlab-ci.yml, and give the job an image or a before_script that puts rcc on the PATH.
+rcc:
+  stage: test
+  rules:
+    - if: $CI_PIPELINE_SOURCE == "merge_request_event"
+  variables:
+    GIT_DEPTH: "0"
+  script:
+    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA" --format gitlab --output rcc.json || test $? -eq 1
+    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
+  artifacts:
+    when: always
+    reports:
+      codequality: rcc.json
