@@ -36,8 +36,6 @@ macro_rules! weak {
 
 pub(crate) use {interpose, weak};
 
-/// No object has this address.
-const DESCRIPTORS: usize = 8;
 const OWNER_DIED: c_int = 130;
 /// The variant of a read-write lock's key that its readers release.
 const READERS: usize = 1;
@@ -87,20 +85,6 @@ fn acquired(address: usize, status: c_int) -> c_int {
         clocks::rcc_acquire(address);
     }
     status
-}
-
-/// Which descriptors are the two ends of one pipe is not known, so all but the standard three share a clock.
-fn sending(descriptor: usize) {
-    if descriptor as c_int > 2 {
-        clocks::rcc_release(DESCRIPTORS);
-    }
-}
-
-fn received(descriptor: usize, result: isize) -> isize {
-    if descriptor as c_int > 2 && result as c_int >= 0 {
-        clocks::rcc_acquire(DESCRIPTORS);
-    }
-    result
 }
 
 fn destroying(address: usize, variants: usize) {
@@ -210,18 +194,6 @@ interpose! {
     }
     [pthread_barrier_wait](barrier) -> c_int, |next| { meet(barrier, || next(barrier)) }
     [pthread_once call_once](control, routine) -> c_int, |next| { once(control, routine, |routine| next(control, routine)) }
-
-    [write writev sendmsg](descriptor, data, size) -> isize, |next| { sending(descriptor); next(descriptor, data, size) }
-    [send epoll_ctl](descriptor, a, b, c) -> isize, |next| { sending(descriptor); next(descriptor, a, b, c) }
-    [sendto](descriptor, a, b, c, d, e) -> isize, |next| { sending(descriptor); next(descriptor, a, b, c, d, e) }
-    // The next to be given this number may reuse what was kept under it.
-    [close](descriptor) -> isize, |next| { sending(descriptor); next(descriptor) }
-    [accept accept4](descriptor, a, b, c) -> isize, |next| { received(descriptor, next(descriptor, a, b, c)) }
-    [eventfd_write](descriptor, value) -> isize, |next| { sending(descriptor); next(descriptor, value) }
-    [read readv recvmsg](descriptor, data, size) -> isize, |next| { received(descriptor, next(descriptor, data, size)) }
-    [recv epoll_wait](descriptor, a, b, c) -> isize, |next| { received(descriptor, next(descriptor, a, b, c)) }
-    [recvfrom](descriptor, a, b, c, d, e) -> isize, |next| { received(descriptor, next(descriptor, a, b, c, d, e)) }
-    [eventfd_read](descriptor, value) -> isize, |next| { received(descriptor, next(descriptor, value)) }
 
     [_exit _Exit](status) -> c_int, |next| { next(crate::report::exit_status(status as c_int) as usize) }
 }

@@ -9,6 +9,7 @@
 mod blocks;
 mod clocks;
 mod clusters;
+mod descriptors;
 mod heap;
 mod hooks;
 mod interpose;

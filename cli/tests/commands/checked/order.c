@@ -62,6 +62,9 @@ VIOLATION(relaxed, "`data`") { TOGETHER(consume, publish_relaxed, 0); }
 static int ends[2];
 THREAD(tell) { data++; assert(write(ends[1], "", 1) == 1); return argument; }
 THREAD(hear) { char byte; assert(read(ends[0], &byte, 1) == 1); data++; return argument; }
+static int other_ends[2];
+THREAD(hear_another) { char byte; assert(write(other_ends[1], "", 1) == 1 && read(other_ends[0], &byte, 1) == 1); data++; return argument; }
+VIOLATION(another_pipe, "`data`") { assert(pipe(ends) == 0 && pipe(other_ends) == 0); TOGETHER(tell, hear_another, 0); }
 SCENARIO(pipes) { assert(pipe(ends) == 0); TOGETHER(hear, tell, 0); }
 
 static struct { char a, b; unsigned c : 1, d : 1, : 0, e : 1; } small;
