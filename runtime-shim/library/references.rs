@@ -32,12 +32,13 @@ fn bucket(pointer: usize) -> &'static [Store; 4] {
 }
 
 impl Store {
-    fn still_holds(&self) -> bool {
+    /// Another thread may be reusing the entry, so the pointer is the caller's and is not read again.
+    fn still_holds(&self, pointer: usize) -> bool {
         let holder = self.holder.load(Relaxed) & !INTERNAL;
         let is_alive = RECORDS.existing(holder).is_some_and(|leaf| leaf.holds_pointer[shadow::offset(holder) / 8]);
         is_alive
             && unsafe { (holder as *const usize).read_volatile() }
-                == self.seal.load(Relaxed) ^ self.pointer.load(Relaxed)
+                == self.seal.load(Relaxed) ^ pointer
     }
 }
 
@@ -75,7 +76,7 @@ pub unsafe extern "C" fn rcc_stored(holder: usize, leader: usize, is_internal: b
 pub unsafe extern "C" fn rcc_cast(pointer: usize, size: usize, is_of_group: bool, site: &Site) {
     threads::with(|thread| {
         for store in bucket(pointer).iter().filter(|it| pointer != 0 && it.pointer.load(Relaxed) == pointer) {
-            if !store.still_holds() {
+            if !store.still_holds(pointer) {
                 store.pointer.store(0, Relaxed);
             } else if !is_of_group || store.holder.load(Relaxed) & INTERNAL == 0 {
                 report::second_reference(thread, site, &*(store.site.load(Relaxed) as *const Site));
