@@ -64,10 +64,13 @@ public class Stats {
 ",
 };
 
+/// A comment, and the bytes of the lines that it covers.
+type Cover = (Span, RangeInclusive<usize>);
+
 pub(crate) struct Suppressions<'a> {
     db: &'a Database,
-    /// For each file and rule, each comment with the bytes of the lines that it covers.
-    covered: FxHashMap<(FileId, &'static str), Vec<(Span, RangeInclusive<usize>)>>,
+    /// By file and rule.
+    covered: FxHashMap<(FileId, &'static str), Vec<Cover>>,
 }
 
 impl<'a> Suppressions<'a> {
@@ -101,7 +104,7 @@ impl<'a> Suppressions<'a> {
     }
 
     fn comments_over(&self, rule: &'static Rule, span: Span) -> impl Iterator<Item = Span> {
-        let is_over = move |(_, range): &&(Span, RangeInclusive<usize>)| {
+        let is_over = move |(_, range): &&Cover| {
             // A declaration's span may open with annotations, on lines above the one that people would mark.
             let text = self.db.text(span.file);
             let start = text.floor_char_boundary(span.start as usize);
