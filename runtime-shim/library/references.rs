@@ -36,9 +36,7 @@ impl Store {
     fn still_holds(&self, pointer: usize) -> bool {
         let holder = self.holder.load(Relaxed) & !INTERNAL;
         let is_alive = RECORDS.existing(holder).is_some_and(|leaf| leaf.holds_pointer[shadow::offset(holder) / 8]);
-        is_alive
-            && unsafe { (holder as *const usize).read_volatile() }
-                == self.seal.load(Relaxed) ^ pointer
+        is_alive && unsafe { (holder as *const usize).read_volatile() } == self.seal.load(Relaxed) ^ pointer
     }
 }
 
