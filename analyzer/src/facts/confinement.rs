@@ -37,10 +37,18 @@ impl Reader<'_> {
         }
     }
 
+    /// In C, a pointer to a variable or a member is made too, but what it points into is no newer for that.
+    fn renew(&mut self, op: OpId, value: ValueId) {
+        let path = self.path(value);
+        if !self.program.is_native() || path.root == crate::Root::Local(self.id, value) {
+            let position = self.tracker.position(path.root);
+            self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+        }
+    }
+
     fn plan_creation(&mut self, op: OpId, value: ValueId, captures: &[ValueId]) {
         self.tracker.created.push((value, op));
-        let position = self.tracker.position(self.path(value).root);
-        self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+        self.renew(op, value);
         let is_harmless = match self.body.value(value) {
             Value::Closure(lambda) => {
                 self.aliases.code.bodies[lambda].is_some_and(keeps_captures_to_itself) && !self.flows_unseen(value)
@@ -48,7 +56,7 @@ impl Reader<'_> {
             _ => false,
         };
         for &captured in captures {
-            match position.filter(|_| is_harmless) {
+            match self.tracker.position(self.path(value).root).filter(|_| is_harmless) {
                 Some(position) => self.tracker.objects[position].1 |= self.reached_by(captured),
                 None if matches!(self.body.value(value), Value::Closure(_)) && !self.flows_unseen(value) => {
                     self.lose(op, captured)
@@ -73,8 +81,7 @@ impl Reader<'_> {
 
     fn plan_call(&mut self, op: OpId, call: &Call, callees: &Callees) {
         if self.aliases.is_fresh(self.id, call.result) {
-            let position = self.tracker.position(self.path(call.result).root);
-            self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+            self.renew(op, call.result);
         }
         if !self.program.is_native() {
             self.note_start(op, call, callees);

@@ -145,3 +145,13 @@ int main(void) { int v, *volatile p = &v; memset(&v, 0, sizeof v); return n + gr
     project.build("gcc", &format!("cc --rcc-check-all {flags}"));
     assert_eq!(project.program("", "").status, native);
 }
+
+#[test]
+fn taking_a_globals_address_does_not_prove_the_other_globals_private() {
+    let after_start = "usleep(20000); bump(&other); hits++;";
+    let text = COUNTER.replace("usleep(20000);", after_start).replace("pthread_create(&b, 0, count, 0);", "");
+    let text = text.replace("int hits;", "int hits, other; static void bump(int *it) { ++*it; }");
+    let project = Project::new(&[("a.c", &text.replace(" + pthread_join(b, 0)", ""))]);
+    project.build("gcc", "cc -pthread a.c -o program");
+    assert_contains(&project.program("", "").stderr, "thread 1 writes `hits`");
+}

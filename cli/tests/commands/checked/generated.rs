@@ -104,7 +104,9 @@ fn output_is_unchanged_and_proofs_hide_no_race() {
         });
         let context = format!("seed {seed}:\n{}\n{}\n{}", program(seed), all.stderr, unproved.stderr);
         assert!(!plain.stdout.is_empty() && all.stdout == plain.stdout && unproved.stdout == plain.stdout, "{context}");
-        assert_eq!(racing_lines(&all.stderr), racing_lines(&unproved.stderr), "{context}");
+        // Fewer checks displace fewer records, so they may find more, but only in a program that races.
+        assert!(racing_lines(&all.stderr).is_subset(&racing_lines(&unproved.stderr)), "{context}");
+        assert_eq!(all.status, unproved.status, "{context}");
         racy += u64::from(all.status == 66);
     }
     println!("{racy} of {count} programs race");
