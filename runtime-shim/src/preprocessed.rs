@@ -17,7 +17,7 @@ pub struct Preprocessed {
     /// The name of each, and whether it is a system header.
     files: Vec<(String, bool)>,
     lines: Vec<Line>,
-    pub pragmas: Vec<Range<usize>>,
+    pragmas: Vec<Range<usize>>,
 }
 
 struct Line {
@@ -83,6 +83,12 @@ impl Preprocessed {
 
     pub fn is_system(&self, span: Span) -> bool {
         self.files[self.line(span.start).file].1
+    }
+
+    /// Whether one that starts in a range has some text in it.
+    pub fn has_pragma(&self, within: Range<usize>, text: &str) -> bool {
+        let mut pragmas = self.pragmas.iter().filter(|it| within.contains(&it.start));
+        pragmas.any(|it| self.bytes[it.clone()].windows(text.len()).any(|it| it == text.as_bytes()))
     }
 
     pub fn users_files(&self) -> impl Iterator<Item = &str> {

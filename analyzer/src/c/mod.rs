@@ -17,4 +17,5 @@ pub(crate) use self::comments::directives;
 pub(crate) use self::lower::lower;
 pub use self::positions::CPositions;
 pub(crate) use self::sources::Sources;
+pub use self::units::addressed_in;
 pub(crate) use self::units::{Translation, syntax_errors, translate};

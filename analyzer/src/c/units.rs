@@ -28,7 +28,8 @@ pub fn translate(files: &dyn Files, root: FileId, text: &str, flags: [&CFlags; 2
     Translation { root, unit, included: preprocessed.included, addressed }
 }
 
-fn addressed_in(code: &Code) -> Vec<RoutineId> {
+/// The functions that are used other than by calling them.
+pub fn addressed_in(code: &Code) -> Vec<RoutineId> {
     let mut is_callee = code.exprs.blank::<bool>();
     for expr in code.exprs.values() {
         if let ExprKind::Call { callee, .. } = expr.kind {

@@ -31,7 +31,7 @@ impl Walk<'_, '_> {
         let (at, tokens) = (self.source.token_at(statement.span.start), self.source.tokens_in(statement.span));
         // A pragma must be followed by its loop.
         let gap = self.source.tokens[at - 1].span.end as usize..statement.span.start as usize;
-        if self.file.options.checks_all || self.source.pragmas.iter().any(|it| gap.contains(&it.start)) {
+        if self.file.options.checks_all || self.source.has_pragma(gap, "#") {
             return;
         }
         let (Some(counted), Some(end)) =

@@ -55,7 +55,7 @@ impl<'a> Instrumenter<'a> {
         let has_long_jump = named.clone().any(|it| it.contains("longjmp") || it.contains("setjmp"));
         let has_packing =
             source.tokens.iter().any(|it| word(it).trim_matches('_') == "packed" && !source.is_system(it.span))
-                || source.pragmas.iter().any(|it| source.bytes[it.clone()].windows(5).any(|it| it == b" pack"));
+                || source.has_pragma(0..source.bytes.len(), " pack");
         let mut it = Instrumenter {
             source,
             verdicts,
@@ -68,9 +68,8 @@ impl<'a> Instrumenter<'a> {
         };
         let reason = |routine: &Routine| {
             let extent = routine.name.extent.start as usize..routine.name.extent.end as usize;
-            let mut pragmas = source.pragmas.iter().filter(|it| has_openmp && extent.contains(&it.start));
             let problem = it.unit.problems.iter().find(|it| extent.contains(&(it.span.start as usize)));
-            if pragmas.any(|it| source.bytes[it.clone()].windows(5).any(|it| it == b" omp ")) {
+            if has_openmp && source.has_pragma(extent, " omp ") {
                 return Some("it uses OpenMP".to_owned());
             }
             routine.body.is_none().then(|| problem.map_or("it could not be read".to_owned(), |it| it.reason.clone()))

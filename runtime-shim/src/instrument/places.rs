@@ -1,6 +1,6 @@
 //! What memory an lvalue is in, and which check it needs.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, Qualifiers, TypeKind};
+use rcc_analysis::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, TypeKind};
 use rcc_inference::Treatment;
 use rustc_hash::FxHashSet;
 
@@ -82,12 +82,7 @@ impl Walk<'_, '_> {
             Storage::Local(local) => self.exposed.contains(&local),
             Storage::Global(global) => {
                 let global = &self.unit.globals[global];
-                let element = |it: &rcc_analysis::c::ast::Type| {
-                    if let TypeKind::Array(element) = self.unit.types[it.id] { Some(element) } else { None }
-                };
-                let is_constant =
-                    std::iter::successors(Some(global.ty), element).any(|it| it.qualifiers.contains(Qualifiers::CONST));
-                !self.source.is_system(global.name.span) && (self.has_ownership() || !is_constant)
+                !self.source.is_system(global.name.span) && (self.has_ownership() || !self.file.is_constant(global.ty))
             }
             Storage::Pointee => true,
             Storage::Unshared => false,

@@ -1,9 +1,9 @@
 //! For ownership policies: gives variables their first owner, and puts guards around them.
 
+use rcc_analysis::c::addressed_in;
 use rcc_analysis::c::ast::{Definition, ExprKind, Global, LocalId, Qualifiers, StatementKind, Type, TypeKind};
 use rcc_analysis::c::token::{Punct, TokenKind};
 use rcc_analysis::{Id, Span};
-use rustc_hash::FxHashSet;
 
 use super::Instrumenter;
 use super::edits::Edits;
@@ -23,7 +23,7 @@ enum Sort {
 }
 
 impl Instrumenter<'_> {
-    fn is_constant(&self, ty: Type) -> bool {
+    pub(super) fn is_constant(&self, ty: Type) -> bool {
         ty.qualifiers.contains(Qualifiers::CONST)
             || matches!(self.unit.types[ty.id], TypeKind::Array(element) if self.is_constant(element))
     }
@@ -35,19 +35,14 @@ impl Instrumenter<'_> {
         let is_own = |it: &&Global| {
             it.is_defined && it.within.is_none() && !it.is_thread_local && !self.source.is_system(it.name.span)
         };
-        let (mut guards, mut calls, mut declarations) = (String::new(), String::new(), FxHashSet::default());
+        let (mut guards, mut calls) = (String::new(), String::new());
         for global in self.unit.globals.values().filter(is_own) {
             let (name, is_constant, extent) =
                 (global.name.name.as_str(), self.is_constant(global.ty), global.name.extent);
             calls += &declare(name, &format!("sizeof {name}"), if is_constant { Sort::Readonly } else { Sort::Owned });
             let is_alone = self.unit.globals.values().filter(|it| it.name.extent.start == extent.start).count() == 1;
             let is_placed = self.source.spelling(extent).contains("section");
-            if matches!(self.unit.types[global.ty.id], TypeKind::Array(_))
-                && !is_constant
-                && is_alone
-                && !is_placed
-                && declarations.insert(extent)
-            {
+            if matches!(self.unit.types[global.ty.id], TypeKind::Array(_)) && !is_constant && is_alone && !is_placed {
                 // In a section of its own, between what the assembler is given first and a later subsection.
                 let (section, kind) =
                     if global.initializer.is_some() { (".data", "@progbits") } else { (".bss", "@nobits") };
@@ -77,35 +72,24 @@ impl Instrumenter<'_> {
             .filter(|it| !self.source.is_system(it.name.span))
             .filter_map(|it| Some(&it.body.as_ref()?.code));
         let initializers = self.unit.globals.values().filter_map(|it| Some(&it.initializer.as_ref()?.0));
-        let named = bodies.chain(initializers).flat_map(|code| {
-            let callees: FxHashSet<_> = code
-                .exprs
-                .values()
-                .filter_map(|it| if let ExprKind::Call { callee, .. } = it.kind { Some(callee) } else { None })
-                .collect();
-            code.exprs.iter().filter_map(move |(id, it)| match it.kind {
-                ExprKind::Routine(routine) if !callees.contains(&id) => Some(routine),
-                _ => None,
-            })
-        });
-        named.map(|it| self.unit.routines[it].name.name.as_str()).collect()
+        bodies.chain(initializers).flat_map(addressed_in).map(|it| self.unit.routines[it].name.name.as_str()).collect()
     }
 }
 
 impl Walk<'_, '_> {
     /// Moves each exposed local between guards once it is initialised. Gives the text that does so for the parameters.
     pub fn guard_locals(&mut self, definition: &Definition) -> String {
+        // `longjmp` would skip a local's cleanup, and a jump past its declaration would run that on garbage.
+        if self.file.has_long_jump {
+            return String::new();
+        }
         let body = self.code.statements[definition.block].span;
-        // A jump past a declaration would run its cleanup on garbage, and `longjmp` would skip it.
         let gotos = self
             .code
             .statements
             .values()
             .filter(|it| matches!(it.kind, StatementKind::Goto(_) | StatementKind::ComputedGoto(_)));
         let first_jump = gotos.map(|it| it.span.start).min().unwrap_or(u32::MAX);
-        if self.file.has_long_jump {
-            return String::new();
-        }
         for block in self.code.statements.values() {
             let StatementKind::Block(statements) = &block.kind else { continue };
             let statements = || statements.iter().map(|&it| &self.code.statements[it]);
@@ -125,6 +109,9 @@ impl Walk<'_, '_> {
 
     /// `scope` is where the new name applies.
     fn guard(&mut self, id: LocalId, declaration: Option<Span>, scope: Span) -> Option<String> {
+        if !self.exposed.contains(&id) {
+            return None;
+        }
         let (local, name) = (&self.code.locals[id], self.code.locals[id].name.name);
         let within = |outer: Span, inner: Span| (outer.start..outer.end).contains(&inner.start);
         let is_hidden = self.code.locals.values().any(|it| it.name.name == name && within(scope, it.name.span));
@@ -133,13 +120,7 @@ impl Walk<'_, '_> {
                 && declaration.is_some_and(|span| within(span, it.span))
         });
         let is_known = !matches!(self.unit.types[local.ty.id], TypeKind::Foreign(_) | TypeKind::Unknown);
-        if !self.exposed.contains(&id)
-            || local.cleanup.is_some()
-            || is_hidden
-            || is_used_early
-            || !is_known
-            || self.may_vary_in_size(id)
-        {
+        if local.cleanup.is_some() || is_hidden || is_used_early || !is_known || self.may_vary_in_size(id) {
             return None;
         }
         let frame = format!("rcc_frame{}", id.index());
