@@ -68,3 +68,14 @@ fn an_open_file_need_not_be_on_disk() {
     client.document_event("didClose", "new/Till.java");
     client.until_flagged(&[]);
 }
+
+#[test]
+fn the_configs_baseline_is_honoured_as_it_changes() {
+    let project = Project::new(&[("Till.java", RACY), ("rcc.toml", "baseline = 'known'")]);
+    let mut client = project.serve(json!({}));
+    client.until_flagged(&["Till.java"]);
+    assert!(project.command("check --write-baseline known").output().unwrap().status.success());
+    client.until_flagged(&[]);
+    project.remove("known");
+    client.until_flagged(&["Till.java"]);
+}

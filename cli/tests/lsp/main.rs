@@ -8,6 +8,7 @@ mod disk;
 mod half_typed;
 mod insight;
 mod lifecycle;
+mod mangled;
 mod marks;
 mod modes;
 mod positions;

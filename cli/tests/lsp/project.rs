@@ -44,8 +44,9 @@ impl Project {
         fs::remove_file(self.path(name)).unwrap();
     }
 
+    /// `$RCC` names another build, such as a release one for the long runs.
     pub fn command(&self, args: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rcc"));
+        let mut command = Command::new(std::env::var_os("RCC").unwrap_or_else(|| env!("CARGO_BIN_EXE_rcc").into()));
         command.current_dir(self.path("")).env("XDG_CACHE_HOME", self.dir.path().join("cache")).args(args.split(' '));
         command
     }
