@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{ColorChoice, Parser, Subcommand};
+use clap::{ColorChoice, Parser, Subcommand, ValueEnum};
 use rcc_workspace::{Confidence, Macro, Named};
 
 use crate::explain::ExplainArgs;
@@ -45,6 +45,8 @@ pub enum Command {
     IncludeDir,
     /// Write a commented rcc.toml for the tree in the working directory
     Init,
+    /// Print the JSON Schema of rcc.toml
+    Schema,
     /// Print the script that completes rcc's commands in a shell
     Completions {
         /// The shell
@@ -77,7 +79,7 @@ pub struct SourceArgs {
     #[arg(value_name = "PATH", default_value = ".")]
     pub paths: Vec<PathBuf>,
 
-    /// Write the results here instead of stdout
+    /// Write the results here instead of stdout; the file is replaced in one step when the run ends
     #[arg(long, short, value_name = "FILE")]
     pub output: Option<PathBuf>,
 
@@ -85,7 +87,7 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
 
-    /// Libraries to read: jars, jmods, class directories, DIR/* or a JDK home, joined as for `java`
+    /// Libraries to read: jars, jmods, class directories, DIR/* or a JDK home, joined as for `java`; may be repeated, and replaces `classpath` in rcc.toml
     #[arg(long, value_name = "PATHS")]
     pub classpath: Vec<OsString>,
 
@@ -127,6 +129,10 @@ pub struct CheckArgs {
     #[arg(long, value_enum, default_value_t = Format::Text)]
     pub format: Format,
 
+    /// Also write the results to a file, in another format; may be repeated
+    #[arg(long, value_name = "FORMAT=FILE", value_parser = format_and_file)]
+    pub also: Vec<(Format, PathBuf)>,
+
     /// Hide findings below this confidence [default: medium, or low with --strict]
     #[arg(long, value_name = "LEVEL", value_parser = confidence())]
     pub min_confidence: Option<Confidence>,
@@ -143,7 +149,7 @@ pub struct CheckArgs {
     #[arg(long)]
     pub constructor_holds_lock: bool,
 
-    /// Report only the unprotected accesses that this git revision does not have
+    /// Report only the unprotected accesses that this git revision does not have; `REV...` is its merge base with HEAD
     #[arg(long, value_name = "REV")]
     pub since: Option<String>,
 
@@ -151,7 +157,7 @@ pub struct CheckArgs {
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
 
-    /// Record the present findings as known; entries for files that this run does not cover are kept
+    /// Record the present findings as known, and do not fail on them; entries for files that this run does not cover are kept
     #[arg(long, value_name = "FILE", conflicts_with_all = ["since", "baseline", "fix"])]
     pub write_baseline: Option<PathBuf>,
 
@@ -159,7 +165,7 @@ pub struct CheckArgs {
     #[arg(long)]
     pub fail_on_not_analysed: bool,
 
-    /// Apply the fixes that are safe, then report what is left
+    /// Apply each finding's best fix if that is safe, then report what is left
     #[arg(long)]
     pub fix: bool,
 
@@ -171,7 +177,7 @@ pub struct CheckArgs {
     #[arg(long, value_name = "RULE")]
     pub no_warn: Vec<String>,
 
-    /// When to colour the results
+    /// When to colour the results; `auto` honours NO_COLOR and CLICOLOR_FORCE
     #[arg(long, value_name = "WHEN", default_value_t = ColorChoice::Auto)]
     pub color: ColorChoice,
 }
@@ -179,4 +185,10 @@ pub struct CheckArgs {
 pub fn confidence() -> impl TypedValueParser<Value = Confidence> {
     PossibleValuesParser::new(Confidence::ALL.map(Named::name))
         .try_map(|name| Confidence::from_name(&name).ok_or("unknown confidence"))
+}
+
+fn format_and_file(text: &str) -> Result<(Format, PathBuf), String> {
+    let (name, file) = text.split_once('=').filter(|it| !it.1.is_empty()).ok_or("write it as in `sarif=rcc.sarif`")?;
+    let format = Format::from_str(name, false).map_err(|_| format!("`{name}` is none of the values of `--format`"))?;
+    Ok((format, file.into()))
 }

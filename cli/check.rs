@@ -4,56 +4,49 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use rcc_workspace::{Baseline, Config, Progress, Report, Workspace, rule_named};
+use rcc_workspace::{Baseline, Config, Report, Workspace, rule_named};
 
 use crate::args::CheckArgs;
+use crate::fix::Fixer;
 use crate::format::counted;
-use crate::{COULD_NOT_RUN, fix, output};
-
-/// A fix can uncover another finding, or wait for one beside it.
-const FIX_ROUNDS: usize = 10;
+use crate::{COULD_NOT_RUN, output};
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let cwd = &std::env::current_dir().context("cannot find the working directory")?;
-    let is_fixed = !args.fix || apply_fixes(args, cwd)?;
-    let color = output::wants_color(args.color, args.sources.output.is_some());
-    let (results, fails, checks) = args.sources.analyse(
+    let (mut earlier, mut fixer) = (None, Fixer::default());
+    let (results, fails, checks) = args.sources.analyse_until_done(
         |config| apply_flags(args, cwd, config),
         |workspace, progress| {
-            let report = report(args, cwd, workspace, progress)?;
-            if let Some(path) = &args.write_baseline {
-                output::to_file(path, Baseline::new(cwd, path).updated(workspace, &report)?)?;
+            if let (Some(revision), None) = (&args.since, &earlier) {
+                earlier = Some(workspace.accesses_at(cwd, &args.sources.paths, revision, progress)?);
             }
+            let report = match &earlier {
+                Some(earlier) => workspace.check_against(cwd, earlier, progress),
+                None => workspace.check(progress),
+            };
+            if args.fix && fixer.changes_sources(workspace, &report, cwd) {
+                return Ok(None);
+            }
+            write_files(args, cwd, workspace, &report)?;
             let fails = (report.fails() && args.write_baseline.is_none())
                 || (args.fail_on_not_analysed && !report.summary.not_analyzed.is_empty());
-            Ok((args.format.render(&report, workspace, color)?, fails, report.summary.checks))
+            let color = output::wants_color(args.color, args.sources.output.is_some());
+            Ok(Some((args.format.render(&report, workspace, color)?, fails, report.summary.checks)))
         },
     )?;
+    if args.fix {
+        output::to_stderr(&format!("{}Fixed {}.\n", fixer.errors, counted(fixer.fixes, "finding")))?;
+    }
     args.sources.show_checks(checks)?;
     args.sources.deliver(&results)?;
-    Ok(ExitCode::from(if is_fixed { u8::from(fails) } else { COULD_NOT_RUN }))
+    Ok(ExitCode::from(if fixer.errors.is_empty() { u8::from(fails) } else { COULD_NOT_RUN }))
 }
 
-fn report(args: &CheckArgs, cwd: &Path, workspace: &Workspace, progress: &dyn Progress) -> Result<Report> {
-    let Some(revision) = &args.since else { return Ok(workspace.check(progress)) };
-    Ok(workspace.check_against(cwd, &workspace.accesses_at(cwd, &args.sources.paths, revision, progress)?, progress))
-}
-
-/// False if some file could not be written.
-fn apply_fixes(args: &CheckArgs, cwd: &Path) -> Result<bool> {
-    let (mut count, mut errors) = (0, String::new());
-    for _ in 0..FIX_ROUNDS {
-        let round = |workspace: &Workspace, progress: &dyn Progress| {
-            Ok(fix::apply(workspace, &report(args, cwd, workspace, progress)?, cwd))
-        };
-        let applied = args.sources.analyse(|config| apply_flags(args, cwd, config), round)?;
-        (count, errors) = (count + applied.fixes, applied.errors);
-        if applied.fixes == 0 {
-            break;
-        }
+fn write_files(args: &CheckArgs, cwd: &Path, workspace: &Workspace, report: &Report) -> Result<()> {
+    if let Some(path) = &args.write_baseline {
+        output::to_file(path, Baseline::new(cwd, path).updated(workspace, report)?)?;
     }
-    output::to_stderr(&format!("{errors}Fixed {}.\n", counted(count, "finding")))?;
-    Ok(errors.is_empty())
+    args.also.iter().try_for_each(|(format, path)| output::to_file(path, format.render(report, workspace, false)?))
 }
 
 fn apply_flags(args: &CheckArgs, cwd: &Path, config: &mut Config) -> Result<()> {

@@ -8,14 +8,38 @@ use rcc_workspace::{Edit, Report, Workspace};
 use crate::format::printable;
 use crate::output;
 
+/// A fix can uncover another finding, or wait for one beside it.
+const MOST_ROUNDS: usize = 10;
+
 #[derive(Default)]
-pub struct Applied {
+pub struct Fixer {
+    rounds: usize,
     pub fixes: usize,
+    /// Those of the last round.
     pub errors: String,
 }
 
-/// Applies each finding's best fix if that is safe. One that touches an earlier fix waits for the next round.
-pub fn apply(workspace: &Workspace, report: &Report, cwd: &Path) -> Applied {
+impl Fixer {
+    /// Makes one round of fixes. If there were any, the report is out of date.
+    pub fn changes_sources(&mut self, workspace: &Workspace, report: &Report, cwd: &Path) -> bool {
+        if self.rounds == MOST_ROUNDS {
+            return false;
+        }
+        let before = self.fixes;
+        (self.rounds, self.errors) = (self.rounds + 1, String::new());
+        for (file, (count, mut edits)) in chosen(report) {
+            edits.sort_by_key(|it| it.location.span);
+            match workspace.rewrite_with(cwd, &edits).and_then(|it| output::replace_source(&cwd.join(file), &it.new)) {
+                Ok(()) => self.fixes += count,
+                Err(error) => self.errors += &format!("error: cannot fix `{}`: {error}\n", printable(file)),
+            }
+        }
+        self.fixes > before
+    }
+}
+
+/// By file, the number of findings whose best fix is safe, and the edits. One that touches another waits a round.
+fn chosen(report: &Report) -> BTreeMap<&str, (usize, Vec<&Edit>)> {
     let mut files: BTreeMap<&str, (usize, Vec<&Edit>)> = BTreeMap::new();
     for fix in report.diagnostics.iter().filter_map(|it| it.fixes.first()).filter(|it| it.safe) {
         // Each file is written alone, and half a fix would be worse than none.
@@ -35,13 +59,5 @@ pub fn apply(workspace: &Workspace, report: &Report, cwd: &Path) -> Applied {
             edits.extend(&fix.edits);
         }
     }
-    let mut applied = Applied::default();
-    for (file, (count, mut edits)) in files {
-        edits.sort_by_key(|it| it.location.span);
-        match workspace.rewrite_with(cwd, &edits).and_then(|it| output::replace_source(&cwd.join(file), &it.new)) {
-            Ok(()) => applied.fixes += count,
-            Err(error) => applied.errors += &format!("error: cannot fix `{}`: {error}\n", printable(file)),
-        }
-    }
-    applied
+    files
 }

@@ -1,4 +1,4 @@
-//! `rcc init`.
+//! `rcc init` and `rcc schema`.
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -53,6 +53,11 @@ pub fn run() -> Result<ExitCode> {
     );
     output::to_file(Path::new(FILE_NAME), text)?;
     output::to_stdout(format!("Wrote {FILE_NAME}. Run `rcc check` next.\n"))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn schema() -> Result<ExitCode> {
+    output::to_stdout(format!("{:#}\n", Config::schema()))?;
     Ok(ExitCode::SUCCESS)
 }
 

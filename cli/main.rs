@@ -16,6 +16,7 @@ mod shell_help;
 mod sources;
 
 use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -27,9 +28,25 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// The status that clap gives to a bad flag, too.
 const COULD_NOT_RUN: u8 = 2;
+const INTERNAL_ERROR: &str =
+    "rcc failed, which is a bug in rcc. To go on, find the file that causes it and list it in `.ignore`";
 
 fn main() -> ExitCode {
-    let result = match Args::parse().command {
+    let command = Args::parse().command;
+    // The panic's own message has been printed by then.
+    let result =
+        catch_unwind(AssertUnwindSafe(|| run(command))).unwrap_or_else(|_| Err(anyhow::anyhow!(INTERNAL_ERROR)));
+    result.unwrap_or_else(|error| {
+        let message = format!("{error:#}");
+        let lines: Vec<_> = message.lines().map(format::printable).collect();
+        // If stderr is closed as well, the status is all that can be said.
+        let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
+        ExitCode::from(COULD_NOT_RUN)
+    })
+}
+
+fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
         Command::Check(args) => check::run(&args),
         Command::Infer(args) => infer::run(&args),
         Command::Explain(args) => explain::run(&args),
@@ -39,17 +56,11 @@ fn main() -> ExitCode {
         Command::Cxx(args) => compile(rcc_cc::Dialect::Cxx, args),
         Command::IncludeDir => include_dir::run(),
         Command::Init => init::run(),
+        Command::Schema => init::schema(),
         Command::Completions { shell } => shell_help::completions(shell),
         Command::Man { directory } => shell_help::man_pages(&directory),
         Command::Lsp { stdio: _ } => rcc_lsp::serve(),
-    };
-    result.unwrap_or_else(|error| {
-        let message = format!("{error:#}");
-        let lines: Vec<_> = message.lines().map(format::printable).collect();
-        // If stderr is closed as well, the status is all that can be said.
-        let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
-        ExitCode::from(COULD_NOT_RUN)
-    })
+    }
 }
 
 fn compile(dialect: rcc_cc::Dialect, args: CompilerArgs) -> anyhow::Result<ExitCode> {

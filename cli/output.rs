@@ -41,10 +41,15 @@ pub fn to_file(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
 pub fn replace_source(path: &Path, bytes: &[u8]) -> Result<()> {
     // Replacing a file needs no permission on the file itself.
     anyhow::ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only");
-    Ok(replace(path, bytes)?)
+    // A source cannot be made again, so it must outlast a power cut too.
+    Ok(replace_with(path, bytes, fs::File::sync_all)?)
 }
 
 pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    replace_with(path, bytes, |_| Ok(()))
+}
+
+fn replace_with(path: &Path, bytes: &[u8], finish: fn(&fs::File) -> io::Result<()>) -> io::Result<()> {
     let existing = fs::metadata(path).ok();
     // A device or a pipe must be written to, not replaced.
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
@@ -53,11 +58,20 @@ pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Renaming over a symbolic link would replace the link.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     // Unlike tempfile's own way of opening, this gives the file the usual permissions.
-    let mut file = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), |it| fs::File::create_new(it))?;
+    let mut file = tempfile::Builder::new()
+        .prefix(".rcc-")
+        .make_in(path.parent().unwrap_or(&path), |it| fs::File::create_new(it))?;
     if let Some(metadata) = existing {
+        // It matters when root runs rcc in a container, and nobody else may do it.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            _ = fchown(&file, Some(metadata.uid()), Some(metadata.gid()));
+        }
         file.as_file().set_permissions(metadata.permissions())?;
     }
-    file.write_all(bytes)?;
+    file.as_file_mut().write_all(bytes)?;
+    finish(file.as_file())?;
     file.persist(&path)?;
     Ok(())
 }

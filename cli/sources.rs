@@ -1,7 +1,5 @@
 //! The steps that every analysis command shares: read the config, load the sources, deliver the results.
 
-use std::mem::ManuallyDrop;
-
 use anyhow::{Context, Result};
 use rcc_workspace::{CheckCounts, Config, Progress, Workspace};
 
@@ -16,6 +14,16 @@ impl SourceArgs {
         &self,
         adjust: impl FnOnce(&mut Config) -> Result<()>,
         job: impl FnOnce(&Workspace, &dyn Progress) -> Result<T> + Send,
+    ) -> Result<T> {
+        let mut job = Some(job);
+        self.analyse_until_done(adjust, |workspace, progress| job.take().map(|it| it(workspace, progress)).transpose())
+    }
+
+    /// As [`SourceArgs::analyse`], but the sources are read again for as long as `job` gives nothing.
+    pub fn analyse_until_done<T: Send>(
+        &self,
+        adjust: impl FnOnce(&mut Config) -> Result<()>,
+        mut job: impl FnMut(&Workspace, &dyn Progress) -> Result<Option<T>> + Send,
     ) -> Result<T> {
         let cwd = std::env::current_dir().context("cannot find the working directory")?;
         let mut config = match &self.config {
@@ -34,10 +42,15 @@ impl SourceArgs {
 
         let phases = Phases::new();
         let (result, notes) = rcc_workspace::thread_pool(self.jobs)?.install(|| {
-            // The process is about to end, which frees the database far faster than dropping it would.
-            let workspace = ManuallyDrop::new(Workspace::load(&cwd, &self.paths, config, &phases)?);
-            let notes: String = workspace.notes().iter().map(|note| format!("note: {}\n", printable(note))).collect();
-            anyhow::Ok((job(&workspace, &phases)?, notes))
+            loop {
+                let workspace = Workspace::load(&cwd, &self.paths, config.clone(), &phases)?;
+                let Some(result) = job(&workspace, &phases)? else { continue };
+                let notes: String =
+                    workspace.notes().iter().map(|note| format!("note: {}\n", printable(note))).collect();
+                // The process is about to end, which frees the database far faster than dropping it would.
+                std::mem::forget(workspace);
+                return anyhow::Ok((result, notes));
+            }
         })?;
         let timings = phases.finish();
         output::to_stderr(&notes)?;

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use rcc_analysis::Span;
 use rcc_inference::{Plan, Treatment};
-use rcc_workspace::{Config, FileRole, Report, Severity, Source, Workspace};
+use rcc_workspace::{Config, FileRole, Report, Severity, Source, Workspace, is_suppressed_in_c};
 use rustc_hash::FxHashMap;
 
 use crate::arguments::Arguments;
@@ -61,12 +61,16 @@ fn holding(plan: Plan, trusts_proofs: bool) -> FxHashMap<(Span, bool), Treatment
 
 fn show_findings(source: &Preprocessed, report: &Report) {
     for finding in report.diagnostics.iter().filter(|it| it.severity > Severity::Note) {
-        let (file, line) = source.place(finding.location.span.start);
-        // The preprocessor has dropped the comments.
-        let text = std::fs::read(file).unwrap_or_default();
-        let text = String::from_utf8_lossy(&text);
-        let mut nearby = text.lines().take(line as usize).skip((line as usize).saturating_sub(2));
-        if !nearby.any(|it| it.contains("rcc: ignore") && it.contains(finding.rule)) {
+        let is_suppressed = |span: Span| {
+            let (file, line) = source.place(span.start);
+            is_suppressed_in_c(Path::new(file), line, finding.rule)
+        };
+        if is_suppressed(finding.declaration) {
+            continue;
+        }
+        let mut places = [&finding.location].into_iter().chain(finding.unprotected().iter().map(|it| &it.location));
+        if let Some(place) = places.find(|it| !is_suppressed(it.span)) {
+            let (file, line) = source.place(place.span.start);
             say(format_args!("{file}:{line}: warning: {} [rcc {}]", finding.message, finding.rule));
         }
     }

@@ -110,7 +110,7 @@ impl Compilation {
 fn list(commands: &[Command], speller: &mut Speller, notes: &mut Vec<String>) -> BTreeMap<PathBuf, CFlags> {
     let (mut listed, mut stale, mut repeated) = (BTreeMap::new(), Vec::new(), Vec::new());
     for command in commands {
-        let Ok(real) = command.file.canonicalize() else {
+        let Ok(real) = dunce::canonicalize(&command.file) else {
             stale.push(speller.path(&command.file));
             continue;
         };

@@ -2,6 +2,7 @@
 
 mod file;
 mod globs;
+mod syntax;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -83,6 +84,11 @@ impl Config {
             let line = 1 + text.bytes().take(error.offset).filter(|&byte| byte == b'\n').count();
             Mistake { file: name.to_owned(), line, cause: error.cause }.into()
         })
+    }
+
+    /// The JSON Schema of `rcc.toml`.
+    pub fn schema() -> serde_json::Value {
+        syntax::schema()
     }
 
     /// Silence from a strict check is a proof, so by default it hides nothing.

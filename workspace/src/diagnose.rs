@@ -86,7 +86,7 @@ fn drop_known(
     summary: &mut Summary,
 ) {
     let coverage = Coverage::new(workspace, cwd, &summary.not_analyzed);
-    let comparison = known::compare(entries, &summary.accesses, |it| coverage.may_have_moved(it));
+    let comparison = known::compare(entries, &summary.accesses, &coverage);
     summary.stale.extend(comparison.unmatched.into_iter().filter(|it| coverage.vouches_for(&it.file)).cloned());
     summary.stale.sort();
     summary.stale.dedup();

@@ -38,7 +38,7 @@ pub(crate) fn discover(cwd: &Path, paths: &[PathBuf]) -> Result<Found> {
     let mut roots = Vec::new();
     for path in paths {
         let root = paths::resolve(cwd, path).and_then(|path| {
-            let real = path.canonicalize()?;
+            let real = dunce::canonicalize(&path)?;
             Ok(Entry { path, real, below_root: PathBuf::new() })
         });
         roots.push(root.with_context(|| format!("cannot open `{}`", path.display()))?);
@@ -125,7 +125,7 @@ impl<'a> Walk<'a> {
     }
 
     fn follow(&mut self, link: Entry) {
-        match link.real.canonicalize() {
+        match dunce::canonicalize(&link.real) {
             Ok(target) if link.real.starts_with(&target) => {
                 self.skip(&link.path, "symbolic link loop: it leads to a directory that contains it".to_owned());
             }

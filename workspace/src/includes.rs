@@ -104,14 +104,14 @@ impl Search<'_> {
             return;
         }
         let path = self.cwd.join(&shown);
-        let Some(real) = path.canonicalize().ok().filter(|real| !real.is_dir()) else { return };
+        let Some(real) = dunce::canonicalize(&path).ok().filter(|real| !real.is_dir()) else { return };
         // A link to a known file is only needed if the preprocessor could not find that file by this name.
         if self.shown_by_real.entry(real.clone()).or_insert_with(|| shown.clone()) != &shown
             && Path::new(&self.shown_by_real[&real]).ends_with(name)
         {
             return;
         }
-        let below = self.roots.iter().filter_map(|root| real.strip_prefix(root.canonicalize().ok()?).ok());
+        let below = self.roots.iter().filter_map(|root| real.strip_prefix(dunce::canonicalize(root).ok()?).ok());
         // Discovery has judged the `.c` and `.h` files there. Any other is a part of the code that includes it.
         let below_root = below.min_by_key(|it| it.as_os_str().len()).filter(|_| !crate::discovery::is_source(&path));
         let (is_named, below_root) = (below_root.is_some(), below_root.map(Path::to_owned).unwrap_or_default());

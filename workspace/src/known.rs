@@ -4,6 +4,7 @@
 
 mod baseline;
 mod functions;
+mod git;
 mod revision;
 
 use std::path::Path;
@@ -60,11 +61,10 @@ pub(crate) struct Comparison<'a> {
     pub unmatched: Vec<&'a KnownAccess>,
 }
 
-/// `may_have_moved` says whether what was known of a file may be matched in another.
 pub(crate) fn compare<'a>(
     known: &'a [KnownAccess],
     present: &[(Span, KnownAccess)],
-    may_have_moved: impl Fn(&str) -> bool,
+    coverage: &Coverage,
 ) -> Comparison<'a> {
     let mut comparison = Comparison { known: FxHashSet::default(), unmatched: known.iter().collect() };
     // Moving a class changes its package, and renaming a file its class. The closest matches are made first.
@@ -78,8 +78,14 @@ pub(crate) fn compare<'a>(
             waiting.entry(key(&access.1)).or_default().push(access);
         }
         comparison.unmatched.retain(|old| {
-            let candidates = waiting.get_mut(&key(old)).filter(|_| closeness == 0 || may_have_moved(&old.file));
-            let found = candidates.and_then(Vec::pop);
+            let is_near = |new: &KnownAccess| match closeness {
+                0 => true,
+                1 => coverage.may_have_moved(&old.file),
+                // A field's name alone says little: another class may well have one like it.
+                _ => new.file == old.file || coverage.is_gone(&old.file),
+            };
+            let found =
+                waiting.get_mut(&key(old)).and_then(|all| Some(all.remove(all.iter().rposition(|it| is_near(&it.1))?)));
             comparison.known.extend(found.map(|it| (it.0, it.1.subject.clone())));
             found.is_none()
         });
@@ -107,8 +113,13 @@ impl<'a> Coverage<'a> {
         Coverage { cwd, reported, root, incomplete: gaps.iter().map(|it| &*it.file).collect() }
     }
 
-    pub fn may_have_moved(&self, file: &str) -> bool {
-        self.reported.contains(file) || !self.cwd.join(file).exists()
+    fn is_gone(&self, file: &str) -> bool {
+        !self.reported.contains(file) && !self.cwd.join(file).exists()
+    }
+
+    /// Whether what was known of a file may be matched in another.
+    fn may_have_moved(&self, file: &str) -> bool {
+        self.reported.contains(file) || self.is_gone(file)
     }
 
     /// Whether silence about a file means that its accesses are gone.

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 /// Makes an existing path absolute. One under `cwd` keeps the user's spelling, even through symbolic links.
 pub(crate) fn resolve(cwd: &Path, path: &Path) -> io::Result<PathBuf> {
     let joined: PathBuf = cwd.join(path).components().collect();
-    let real = joined.canonicalize()?;
+    let real = dunce::canonicalize(&joined)?;
     // After a link, `..` cannot be removed by looking at the text.
     let is_plain = joined.starts_with(cwd) && !joined.components().any(|part| part == Component::ParentDir);
     Ok(if is_plain { joined } else { real })

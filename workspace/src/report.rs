@@ -42,7 +42,7 @@ pub struct Diagnostic {
     pub(crate) unlocked_calls: Vec<Remark>,
     /// Where the subject is declared.
     #[serde(skip)]
-    pub(crate) declaration: Span,
+    pub declaration: Span,
     pub explanation: Vec<Remark>,
     pub help: String,
     pub cluster: String,

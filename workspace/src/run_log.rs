@@ -127,7 +127,7 @@ fn add(workspace: &Workspace, entry: Entry, mut labels: Vec<Label>, findings: &m
         it.rule.severity > crate::Severity::Note && it.unprotected.iter().chain([&it.primary]).any(overlaps)
     };
     if let Some(finding) = findings.iter_mut().find(is_about) {
-        if !finding.message.ends_with(&format!("({SEEN})")) && *finding.rule != seen_at_run_time::RULE {
+        if !finding.message.ends_with(&format!("({SEEN})")) && !finding.rule.needs_run_log() {
             finding.message += &format!(" ({SEEN})");
         }
         finding.confidence = Confidence::High;

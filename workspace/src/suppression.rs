@@ -3,13 +3,14 @@
 pub(crate) mod comment;
 
 use std::ops::RangeInclusive;
+use std::path::Path;
 
-use rcc_analysis::{Database, FileId, FileRole, Span};
+use rcc_analysis::{Database, FileId, FileRole, Settings, Source, Span};
 use rcc_inference::{Finding, Label};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::tokens::Tokens;
-use crate::{Confidence, NotAnalyzed, Rule, Severity, Workspace, rule_named};
+use crate::{NotAnalyzed, Rule, Severity, Workspace, decode, rule_named};
 
 pub(crate) static INVALID: Rule = Rule {
     name: "invalid-suppression",
@@ -129,10 +130,7 @@ impl<'a> Suppressions<'a> {
             let is_complete = workspace.roles[file.0 as usize] == FileRole::Production
                 && gaps.iter().all(|it| it.file != self.db.path(file));
             let is_of_comments = [INVALID.name, UNUSED.name].contains(&rule.name);
-            is_complete
-                && !is_of_comments
-                && !rule.summary.contains("--run-log")
-                && rule.summary.contains("--strict") == workspace.is_strict()
+            is_complete && !is_of_comments && !rule.needs_run_log() && rule.needs_strict() == workspace.is_strict()
         };
         let judged =
             self.covered.iter().filter(|((file, name), _)| rule_named(name).is_ok_and(|rule| is_judged(*file, rule)));
@@ -142,11 +140,7 @@ impl<'a> Suppressions<'a> {
             .collect();
         unused.sort();
         let finding = |(comment, name): (Span, &str)| {
-            let (message, primary) = (
-                format!("this comment suppresses no `{name}`"),
-                Label { span: comment, message: "in this comment".to_owned() },
-            );
-            Finding::at(&UNUSED, name.to_owned(), comment, message, primary, "Remove it.".to_owned())
+            about(comment, &UNUSED, name, format!("this comment suppresses no `{name}`"), "Remove it.")
         };
         unused.into_iter().map(finding).collect()
     }
@@ -179,19 +173,20 @@ fn after_annotations(text: &str, offset: usize) -> usize {
 }
 
 fn mistake(comment: Span, subject: &str, message: String) -> Finding {
-    Finding {
-        rule: &INVALID,
-        confidence: Confidence::High,
-        subject: subject.to_owned(),
-        declaration: comment,
-        message,
-        primary: Label { span: comment, message: "in this comment".to_owned() },
-        unprotected: Vec::new(),
-        unlocked_calls: Vec::new(),
-        conflicting: Vec::new(),
-        fixes: Vec::new(),
-        explanation: Vec::new(),
-        help: "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.".to_owned(),
-        cluster: format!("{}:{subject}", INVALID.name),
-    }
+    let help = "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.";
+    Finding { cluster: format!("{}:{subject}", INVALID.name), ..about(comment, &INVALID, subject, message, help) }
+}
+
+fn about(comment: Span, rule: &'static Rule, subject: &str, message: String, help: &str) -> Finding {
+    let primary = Label { span: comment, message: "in this comment".to_owned() };
+    Finding::at(rule, subject.to_owned(), comment, message, primary, help.to_owned())
+}
+
+/// Whether the comments of the C file at `path` suppress `rule` on a line. Preprocessed code has lost its own.
+pub fn is_suppressed_in_c(path: &Path, line: u32, rule: &str) -> bool {
+    let (Ok(text), Ok(rule)) = (decode::read(path), rule_named(rule)) else { return false };
+    let start = text.split_inclusive('\n').take((line as usize).saturating_sub(1)).map(str::len).sum::<usize>() as u32;
+    let source = Source { path: "source.c".to_owned(), text, role: FileRole::Production };
+    let db = Database::new(vec![source], Settings::default());
+    Suppressions::collect(&db, db.files()).0.covers(rule, Span { file: FileId(0), start, end: start })
 }

@@ -66,3 +66,13 @@ fn what_does_not_fit_is_counted() {
     assert!(markdown.len() < 65_536);
     assert_contains(&markdown, "more did not fit");
 }
+
+#[test]
+fn one_run_writes_several_formats() {
+    let project = Project::new(&[("Account.java", RACY)]);
+    let run = project.run("check --also sarif=a=b.sarif --also text=plain --color always");
+    assert_eq!(run.status, 1);
+    assert_eq!(project.read("a=b.sarif"), project.run("check --format sarif").stdout);
+    assert_eq!(project.read("plain"), project.run("check").stdout);
+    assert_contains(&project.run("check --also xml=out").stderr, "`xml` is none of");
+}

@@ -61,6 +61,56 @@ fn reformatting_moving_and_renaming_change_nothing() {
 }
 
 #[test]
+fn a_move_that_git_was_not_told_of_changes_nothing() {
+    let project = repository();
+    project.write("z/Stock.java", OLD_RACE);
+    project.write("0/Till.java", LOCKED.replace("synchronized int", "int"));
+    ["a", "b"].into_iter().for_each(|it| std::fs::remove_dir_all(project.path(it)).unwrap());
+    for way in WAYS {
+        assert_eq!(project.subjects(way), ["shop.Till.cents:6"], "{way}");
+    }
+}
+
+#[test]
+fn mending_one_class_does_not_excuse_a_like_race_in_another() {
+    let project = repository();
+    project.write("a/Stock.java", OLD_RACE.replace("public int", "public synchronized int"));
+    project.write("a/Shelf.java", OLD_RACE.replace("Stock", "Shelf"));
+    for way in WAYS {
+        assert_eq!(project.subjects(way), ["shop.Shelf.count:6"], "{way}");
+    }
+}
+
+#[test]
+fn three_dots_mean_the_merge_base() {
+    let project = repository();
+    project.git("branch change");
+    project.write("a/Stock.java", OLD_RACE.replace("public int", "public synchronized int"));
+    ["commit -q -a -m mend", "checkout -q change"].into_iter().for_each(|it| project.git(it));
+    assert_eq!(["--since main", "--since main..."].map(|it| project.subjects(it).len()), [1, 0]);
+}
+
+#[test]
+fn before_the_first_commit_everything_is_new() {
+    let project = Project::new(&[("Stock.java", OLD_RACE)]);
+    ["init -q", "add ."].into_iter().for_each(|it| project.git(it));
+    assert_eq!(project.subjects("--since HEAD"), ["shop.Stock.count:6"]);
+}
+
+#[test]
+fn git_merges_the_baselines_of_two_branches() {
+    let project = repository();
+    for (branch, class) in [("one", "Aisle"), ("two", "Vault")] {
+        project.git(&format!("checkout -q -b {branch} main"));
+        project.write(&format!("a/{class}.java"), OLD_RACE.replace("Stock", class));
+        project.run("check --write-baseline rcc.baseline");
+        ["add .", "commit -q -m more"].into_iter().for_each(|it| project.git(it));
+    }
+    project.git("merge -q --no-edit one");
+    assert_eq!(project.json("--baseline rcc.baseline")["summary"]["known"], 3);
+}
+
+#[test]
 fn a_file_that_git_does_not_track_is_new() {
     let project = repository();
     project.write("c/Shelf.java", OLD_RACE.replace("Stock", "Shelf"));
@@ -126,7 +176,9 @@ fn a_missing_revision_says_what_to_do() {
     assert_contains(&project.run("check --since nowhere").stderr, "git knows no revision `nowhere`");
     project.git("commit -q --allow-empty -m second");
     project.git(&format!("clone -q --depth 1 file://{} shallow", project.dir.path().display()));
-    assert_contains(&project.run("check --since HEAD~1 shallow").stderr, "git fetch --unshallow");
+    for revision in ["HEAD~1", "HEAD~1..."] {
+        assert_contains(&project.run(&format!("check --since {revision} shallow")).stderr, "git fetch --unshallow");
+    }
 }
 
 #[test]

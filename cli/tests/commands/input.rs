@@ -47,3 +47,19 @@ fn tests_supply_threads_only_on_request() {
     let status = |args| project.run(args).status;
     assert_eq!(["check", "check --include-tests", "check src/test"].map(status), [0, 1, 1]);
 }
+
+#[test]
+fn encodings_and_line_ends_do_not_change_the_config() {
+    let config = "exclude\t=\t['café']\n[rules]\n\tunguarded-access = 'note'";
+    let project = Project::new(&[("café/Account.java", RACY), ("Bank.java", &RACY.replace("Account", "Bank"))]);
+    let variants: [Vec<u8>; 4] = [
+        config.into(),
+        format!("\u{feff}{}", config.replace('\n', "\r\n")).into(),
+        config.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+        format!("\u{feff}{config}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for bytes in variants {
+        project.write("rcc.toml", bytes);
+        assert_contains(&project.run("check").stdout, "Found 1 note in 2 files");
+    }
+}

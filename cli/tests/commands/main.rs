@@ -14,6 +14,8 @@ mod formats;
 mod infer;
 mod input;
 mod manual;
+#[cfg(target_os = "linux")]
+mod mishaps;
 mod modes;
 mod papers;
 mod report;

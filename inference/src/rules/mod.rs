@@ -48,6 +48,16 @@ pub const RULES: &[&Rule] = &[
     &seen_at_run_time::RULE,
 ];
 
+impl Rule {
+    pub fn needs_strict(&self) -> bool {
+        [&unproved::RULE, &inferred_dynamic::RULE].contains(&self)
+    }
+
+    pub fn needs_run_log(&self) -> bool {
+        *self == seen_at_run_time::RULE
+    }
+}
+
 /// The findings about what a file declares. `analysis` must be of that file.
 pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let fields = analysis.code.files[file].fields.iter();

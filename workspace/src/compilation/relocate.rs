@@ -14,7 +14,8 @@ use crate::{paths, project_root};
 pub(super) fn relocate(commands: &mut [Command], sources: &[&Candidate], cwd: &Path) -> Option<String> {
     let homes: BTreeSet<_> = sources.iter().filter_map(|source| source.real.parent()).collect();
     let tops: BTreeSet<_> = homes.into_iter().map(project_root::of).collect();
-    let is_here = |file: &Path| file.canonicalize().is_ok_and(|real| tops.iter().any(|top| real.starts_with(top)));
+    let is_here =
+        |file: &Path| dunce::canonicalize(file).is_ok_and(|real| tops.iter().any(|top| real.starts_with(top)));
     if commands.iter().any(|command| is_here(&command.file)) {
         return None;
     }

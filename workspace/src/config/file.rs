@@ -1,85 +1,14 @@
-//! The syntax of `rcc.toml`.
+//! Checks the values of `rcc.toml`, and turns them into a [`Config`].
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use globset::GlobSet;
 use rcc_analysis::{Settings, UserEffect, UserMethod};
-use serde::Deserialize;
 use toml::Spanned;
 
 use super::globs::{Globs, glob};
+use super::syntax::{C, File, Text, VERSION, Versioned};
 use crate::{Baseline, COptions, Confidence, Config, Macro, Named, Severity, rule_named};
-
-const VERSION: i64 = 1;
-
-type Text = Spanned<String>;
-
-#[derive(Deserialize)]
-struct Versioned {
-    version: Option<Spanned<i64>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct File {
-    #[serde(rename = "version")]
-    _version: i64,
-    exclude: Vec<Text>,
-    tests: Vec<Text>,
-    classpath: Vec<String>,
-    baseline: Option<String>,
-    include_tests: bool,
-    strict: bool,
-    min_confidence: Option<Text>,
-    rules: BTreeMap<Text, Text>,
-    locks: Vec<Lock>,
-    threads: Threads,
-    types: Types,
-    c: C,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct C {
-    include: Vec<String>,
-    define: Vec<Text>,
-    undefine: Vec<Text>,
-    compile_commands: Option<String>,
-    run_logs: Vec<String>,
-    summaries: std::collections::BTreeMap<String, Text>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields, rename_all = "kebab-case")]
-struct Lock {
-    /// None for the functions of C.
-    class: Option<Text>,
-    #[serde(default)]
-    acquire: Vec<Text>,
-    #[serde(default)]
-    acquire_read: Vec<Text>,
-    #[serde(default)]
-    try_acquire: Vec<Text>,
-    #[serde(default)]
-    release: Vec<Text>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct Threads {
-    spawners: Vec<Text>,
-    serial_executors: Vec<Text>,
-    inline_callbacks: Vec<Text>,
-    joins: Vec<Text>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-struct Types {
-    thread_safe: Vec<Text>,
-    thread_unsafe: Vec<Text>,
-}
 
 pub(super) struct Error {
     pub offset: usize,

@@ -1,16 +1,15 @@
 //! The sources as an earlier revision had them, read from git's objects. The working tree is not touched.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::Result;
 use rcc_analysis::{Database, FileRole, Progress, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::KnownAccess;
+use super::git::Git;
 use crate::discovery::Candidate;
-use crate::{Summary, Workspace, decode, diagnose, paths, workspace};
+use crate::{Summary, Workspace, diagnose, paths, workspace};
 
 impl Workspace {
     /// The unprotected accesses of `revision`. Files that git does not track are taken as they are now.
@@ -37,6 +36,11 @@ impl Workspace {
         // What still exists is not in this run because it is ignored, or is elsewhere.
         let mut deleted: Vec<_> = changed.into_iter().filter(|(shown, _)| !cwd.join(shown).exists()).collect();
         deleted.sort();
+        // A file that was moved without `git mv` would be there twice.
+        let untracked: FxHashSet<String> = git.untracked()?.iter().map(|it| shown(it)).collect();
+        let old_words: Vec<_> =
+            deleted.iter().filter(|_| !untracked.is_empty()).filter_map(|it| it.1.1.as_deref()).map(words).collect();
+        sources.retain(|it| !(untracked.contains(&it.path) && is_like_any(&words(&it.text), &old_words)));
         for (shown, (name, text)) in deleted {
             let path = git.top.join(name);
             let below_root = roots.iter().find_map(|it| path.strip_prefix(it).ok()).map(Path::to_owned);
@@ -62,84 +66,18 @@ impl Workspace {
             summary: Summary::default(),
         };
         let report = diagnose::report(&old, rcc_inference::check_with(&old.db, old.config.reading, progress));
-        let untracked: FxHashSet<String> =
-            git.names(&["ls-files", "-z", "--others", "--exclude-standard"])?.iter().map(|it| shown(it)).collect();
         Ok(report.summary.accesses.into_iter().map(|it| it.1).filter(|it| !untracked.contains(&it.file)).collect())
     }
 }
 
-struct Git {
-    top: PathBuf,
+fn words(text: &str) -> FxHashSet<&str> {
+    text.split(|it: char| !it.is_alphanumeric() && it != '_').collect()
 }
 
-impl Git {
-    fn find(start: &Path) -> Result<Git> {
-        let above = Git { top: start.to_owned() }.run(&["rev-parse", "--show-cdup"], "");
-        let above =
-            above.with_context(|| format!("`--since` needs git, and a repository that holds `{}`", start.display()))?;
-        Ok(Git { top: paths::normalize(&start.join(String::from_utf8_lossy(&above).trim_end())) })
-    }
-
-    fn run(&self, arguments: &[&str], input: &str) -> Result<Vec<u8>> {
-        let mut command = Command::new("git");
-        command
-            .current_dir(&self.top)
-            .args(arguments)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        let mut child = command.spawn().context("cannot run `git`")?;
-        let mut stdin = child.stdin.take().expect("it is piped");
-        let output = std::thread::scope(|scope| {
-            scope.spawn(move || stdin.write_all(input.as_bytes()));
-            child.wait_with_output()
-        })?;
-        ensure!(output.status.success(), "git says: {}", String::from_utf8_lossy(&output.stderr).trim());
-        Ok(output.stdout)
-    }
-
-    fn names(&self, arguments: &[&str]) -> Result<Vec<String>> {
-        Ok(String::from_utf8_lossy(&self.run(arguments, "")?).split_terminator('\0').map(str::to_owned).collect())
-    }
-
-    fn commit(&self, revision: &str) -> Result<String> {
-        match self.run(&["rev-parse", "--verify", "--quiet", "--end-of-options", &format!("{revision}^{{commit}}")], "")
-        {
-            Ok(id) => Ok(String::from_utf8_lossy(&id).trim().to_owned()),
-            Err(_) if self.run(&["rev-parse", "--is-shallow-repository"], "")?.starts_with(b"true") => {
-                bail!(
-                    "`{revision}` is not in this shallow clone; run `git fetch --unshallow`, or check out with `fetch-depth: 0`"
-                )
-            }
-            Err(_) => bail!("git knows no revision `{revision}`; check its spelling, or run `git fetch`"),
-        }
-    }
-
-    /// The sources that may differ from `commit`, each with its text there if it had one.
-    fn changes(&self, commit: &str) -> Result<Vec<(String, Option<String>)>> {
-        let fields = self.names(&["diff-index", "-z", "--no-renames", "--no-abbrev", commit, "--"])?;
-        let is_source = |name: &str| [".java", ".c", ".h", ".inc", ".def"].iter().any(|it| name.ends_with(it));
-        let rows = fields.chunks_exact(2).filter(|row| is_source(&row[1]) && !row[0].starts_with(":120000"));
-        let rows: Vec<(&String, Option<&str>)> =
-            rows.map(|row| (&row[1], row[0].split(' ').nth(2).filter(|_| row[0].starts_with(":100")))).collect();
-        let output = self.run(
-            &["cat-file", "--batch"],
-            &rows.iter().filter_map(|it| Some(format!("{}\n", it.1?))).collect::<String>(),
-        )?;
-        let mut rest = &output[..];
-        let mut next_blob = || {
-            let (header, body) = rest.split_at(memchr::memchr(b'\n', rest)? + 1);
-            let (blob, after) =
-                body.split_at_checked(str::from_utf8(header).ok()?.trim_end().rsplit(' ').next()?.parse().ok()?)?;
-            rest = after.get(1..)?;
-            Some(blob.to_vec())
-        };
-        let change = |(name, blob): (&String, Option<&str>)| {
-            let bytes = blob.map(|_| {
-                next_blob().ok_or_else(|| anyhow!("git does not have the old `{name}`; run `git fetch --refetch`"))
-            });
-            Ok((name.clone(), bytes.transpose()?.and_then(|it| decode::decode(it).ok())))
-        };
-        rows.into_iter().map(change).collect()
-    }
+/// Two files are alike if each shares three quarters of its words with the other.
+fn is_like_any(words: &FxHashSet<&str>, others: &[FxHashSet<&str>]) -> bool {
+    others.iter().any(|other| {
+        let needed = words.len().max(other.len()) * 3 / 4;
+        words.len().min(other.len()) >= needed && words.intersection(other).count() >= needed
+    })
 }

@@ -16,7 +16,7 @@ const CLOCK_TICK: Duration = Duration::from_secs(2);
 
 /// The one name of a file that may have several, or that may not exist.
 pub fn real_path(path: &Path) -> PathBuf {
-    let resolve = |known: &Path| Some(known.canonicalize().ok()?.join(path.strip_prefix(known).ok()?));
+    let resolve = |known: &Path| Some(dunce::canonicalize(known).ok()?.join(path.strip_prefix(known).ok()?));
     path.ancestors().find_map(resolve).unwrap_or_else(|| path.to_owned()).components().collect()
 }
 
@@ -85,29 +85,30 @@ impl Tree {
     }
 }
 
-/// The files that a project's configuration and libraries come from.
+/// A project's configuration, and the files that it names.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(super) struct SetupStamps {
     pub config: Option<PathBuf>,
     config_stamp: Option<Stamp>,
-    classpath: Vec<(PathBuf, Option<Stamp>)>,
+    named: Vec<(PathBuf, Option<Stamp>)>,
 }
 
 impl SetupStamps {
     pub fn of_config(root: &Root) -> SetupStamps {
         let config = config::nearest(root.directory());
-        SetupStamps { config_stamp: config.as_deref().and_then(Stamp::of), config, classpath: Vec::new() }
+        SetupStamps { config_stamp: config.as_deref().and_then(Stamp::of), config, named: Vec::new() }
     }
 
-    pub fn add_classpath(&mut self, config: &Config) {
+    pub fn add_named(&mut self, config: &Config) {
         let entries = config.classpath.iter().map(|it| it.parent().filter(|_| it.ends_with("*")).unwrap_or(it));
-        self.classpath = entries.map(|entry| (entry.to_owned(), Stamp::of(entry))).collect();
+        let stored = config.baseline.iter().map(|it| &it.path).chain(&config.run_logs).map(PathBuf::as_path);
+        self.named = entries.chain(stored).map(|entry| (entry.to_owned(), Stamp::of(entry))).collect();
     }
 
     pub fn is_stale(&self, root: &Root) -> bool {
         let now = SetupStamps::of_config(root);
         (&now.config, now.config_stamp) != (&self.config, self.config_stamp)
-            || self.classpath.iter().any(|(entry, stamp)| Stamp::of(entry) != *stamp)
+            || self.named.iter().any(|(entry, stamp)| Stamp::of(entry) != *stamp)
     }
 }
 
@@ -154,7 +155,7 @@ impl Watch {
         self.root.path()
     }
 
-    /// Looks only at what may lie outside what an editor watches: configuration, libraries and included files.
+    /// Looks only at what may lie outside what an editor watches: the config, what it names, and included files.
     pub fn is_setup_stale(&self) -> bool {
         self.setup.is_stale(&self.root)
             || self.dependencies.as_ref().is_some_and(|it| it.are_stale(&self.root, &self.open))

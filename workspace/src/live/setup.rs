@@ -37,7 +37,7 @@ impl Setup {
             return;
         };
         let loaded = Config::load(root.directory(), &path).map(|config| self.config = config);
-        self.stamps.add_classpath(&self.config);
+        self.stamps.add_named(&self.config);
         self.classpath = Classpath::default();
         let opened = Classpath::open(root.directory(), &self.config.classpath).map(|it| self.classpath = it);
         self.error = loaded.and(opened).err().map(|error| {

@@ -155,3 +155,17 @@ fn taking_a_globals_address_does_not_prove_the_other_globals_private() {
     project.build("gcc", "cc -pthread a.c -o program");
     assert_contains(&project.program("", "").stderr, "thread 1 writes `hits`");
 }
+
+#[test]
+fn static_warnings_honour_comments_as_check_does() {
+    let source = "#include <rcc.h>\n#include <pthread.h>\npthread_mutex_t m;\nint RCC_LOCKED(m) hits; DECLARATION\n\
+                  void one(void) { hits++; } FIRST\nvoid two(void) { hits--; }\n";
+    let warnings = |place: &str| {
+        let text = source.replace(place, "// rcc:ignore[unguarded-access] by design");
+        let project = Project::new(&[("a.c", &text.replace("DECLARATION", "").replace("FIRST", ""))]);
+        project.build("gcc", "cc -c a.c")
+    };
+    assert_contains(&warnings("nowhere"), "a.c:5: warning");
+    assert_contains(&warnings("FIRST"), "a.c:6: warning");
+    assert_eq!(warnings("DECLARATION"), "");
+}
