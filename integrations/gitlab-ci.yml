@@ -6,8 +6,7 @@ rcc:
   variables:
     GIT_DEPTH: "0"
   script:
-    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA" --format gitlab --output rcc.json || test $? -eq 1
-    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA"
+    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA" --also gitlab=rcc.json
   artifacts:
     when: always
     reports:
