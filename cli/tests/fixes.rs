@@ -144,6 +144,26 @@ fn fixes_that_could_hang_are_unsafe() {
 }
 
 #[test]
+fn a_lock_is_not_safe_to_take_before_its_object_is_tested() {
+    assert_unsafe("this", "public static int f(A a) { return a == null ? 0 : a.n; }", "`a` may be null");
+    assert_unsafe(
+        "this",
+        "public static boolean f(Object x) { return x instanceof A && ((A) x).n == 1; }",
+        "`x` may be null",
+    );
+    assert_unsafe("lock", "public static int f(A a, boolean has) { return has ? a.n : 0; }", "`a` may be null");
+    assert!(fixes("lock", "public static void f(A a) { if (a != null) a.n++; }")[0].0.safe);
+}
+
+#[test]
+fn a_lock_is_not_named_through_a_variable_of_another_type() {
+    for body in ["((A) x).n++;", "if (x instanceof A a && a.n++ > 0) return;", "A a = (A) x; a.n += x.hashCode();"] {
+        let offered = fixes("lock", &format!("public static void f(Object x) {{ {body} }}"));
+        assert!(offered.iter().all(|(_, fixed)| !fixed.contains("x.lock")), "{body}");
+    }
+}
+
+#[test]
 fn volatile_is_offered_for_plain_writes_alone() {
     let titles = |write: &str| {
         let class = format!(

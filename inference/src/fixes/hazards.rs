@@ -6,14 +6,34 @@ use rcc_analysis::models::{Effect, Mode, Nature};
 use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
 
 use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
-use super::{LockOrder, Need, contains};
+use super::{LockOrder, Need, contains, spelling};
 use crate::analysis::Analysis;
 use crate::call_graph::Link;
 
 const MAX_CALLEES: usize = 200;
 
 pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
-    find_without(analysis, need, region, None)
+    find_without(analysis, need, region, None).or_else(|| may_be_null(analysis, need, region))
+}
+
+/// The lock is taken before the region, and so before any test there of the pointers that lead to it.
+fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
+    let text = &analysis.code.positions.text(region.file)[region.start as usize..region.end as usize];
+    let is_followed_at_once = |(before, after): (&str, &str)| {
+        (after.starts_with('.') || after.starts_with("->"))
+            && !["?", "&&", "||", "{", ";"].iter().any(|it| before.contains(it))
+    };
+    let lock = analysis
+        .spelling(need.lock.path, need.site.function)
+        .filter(|_| !matches!(need.lock.path.root, Root::Class(_)))?;
+    let pointers: Vec<&str> = match analysis.program.is_native() {
+        true => lock.rsplit("->").skip(1).filter_map(|it| it.rsplit('.').next()).collect(),
+        false => lock.split('.').filter(|_| !lock.ends_with("this")).collect(),
+    };
+    let tested = pointers
+        .into_iter()
+        .find(|name| spelling::uses(text, name).next().is_some_and(|it| !is_followed_at_once(it)))?;
+    Some(format!("`{tested}` may be null where the lock is taken"))
 }
 
 /// For a lock that takes the place of the one that `take` acquires.

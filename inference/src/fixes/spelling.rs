@@ -29,22 +29,36 @@ pub fn expression(analysis: &Analysis, site: Site, path: Path, region: Span) -> 
         Root::Class(class) if fields.is_empty() => Some(class_name(analysis, class, owner)? + ".class"),
         Root::Parameter(function, _) | Root::Local(function, _) => {
             let declarer = analysis.code.bodies[function]?;
-            let local = declarer.locals.iter().find(|local| match path.root {
+            let text = &positions.text(region.file)[region.start as usize..region.end as usize];
+            let names = declarer.locals.iter().filter(|local| match path.root {
                 Root::Parameter(_, position) => declarer.value(local.value) == Value::Parameter(position),
                 root => root == Root::Local(function, local.value),
-            })?;
+            });
+            // A variable that the region itself uses is in scope there. Two for one object may differ in type.
+            let mut used = names.filter(|local| uses(text, local.name.as_str()).next().is_some());
+            let local = used.next().filter(|first| used.all(|it| it.name == first.name))?;
             let (declared, name) = (positions.within(function, local.node), local.name.as_str());
-            let text = &positions.text(region.file)[region.start as usize..region.end as usize];
-            // A variable that the region itself uses is in scope there.
-            let is_used = text.split(|it: char| !it.is_alphanumeric() && !"_$".contains(it)).any(|word| word == name);
             let is_fixed = program.member_of(function) == program.member_of(site.function)
                 && declared.end <= region.start
                 && !positions.assigns(site.function, node, local.name);
-            Some((is_used && is_fixed).then(|| name.to_owned())?)
+            // A cast or a pattern gives the object a type that the variable does not have.
+            let is_converted = uses(text, name).any(|(before, after)| {
+                after.starts_with("instanceof") || (before.ends_with(')') && !after.starts_with('.'))
+            });
+            Some((is_fixed && (fields.is_empty() || !is_converted)).then(|| name.to_owned())?)
         }
         _ => return None,
     };
     Some(root.into_iter().chain(fields.iter().map(|field| field.name.to_string())).collect::<Vec<_>>().join("."))
+}
+
+/// The text before and after each place where `name` is a whole word, less the white space next to it.
+pub fn uses<'a>(text: &'a str, name: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let is_word = |it: char| it.is_alphanumeric() || "_$".contains(it);
+    let sides = text.match_indices(name).map(move |(at, _)| (&text[..at], &text[at + name.len()..]));
+    sides
+        .filter(move |it| !it.0.ends_with(is_word) && !it.1.starts_with(is_word))
+        .map(|it| (it.0.trim_end(), it.1.trim_start()))
 }
 
 /// `this` or `Outer.this`.
