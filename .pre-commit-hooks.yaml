@@ -1,14 +1,14 @@
 - id: rcc
   name: rcc
   description: Reports the data races that a commit introduces in Java and C
-  entry: rcc check --since HEAD
+  entry: rcc check --pre-commit
   language: rust
   files: \.(java|c|h)$
   pass_filenames: false
 - id: rcc-system
   name: rcc
   description: The same, with the rcc that is on the PATH
-  entry: rcc check --since HEAD
+  entry: rcc check --pre-commit
   language: system
   files: \.(java|c|h)$
   pass_filenames: false

@@ -153,12 +153,16 @@ pub struct CheckArgs {
     #[arg(long, value_name = "REV")]
     pub since: Option<String>,
 
+    /// As `--since HEAD`, but nothing is new that is in an untracked file, or in a branch that is being merged
+    #[arg(long, conflicts_with = "since")]
+    pub pre_commit: bool,
+
     /// Report only the unprotected accesses that are not in this file [default: `baseline` in rcc.toml]
     #[arg(long, value_name = "FILE")]
     pub baseline: Option<PathBuf>,
 
     /// Record the present findings as known, and do not fail on them; entries for files that this run does not cover are kept
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["since", "baseline", "fix"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["since", "pre_commit", "baseline", "fix"])]
     pub write_baseline: Option<PathBuf>,
 
     /// Exit with 1 if any code was not analysed

@@ -13,17 +13,18 @@ use crate::{COULD_NOT_RUN, output};
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let cwd = &std::env::current_dir().context("cannot find the working directory")?;
-    let (mut earlier, mut fixer) = (None, Fixer::default());
+    let (mut earlier, mut fixer) = (Vec::new(), Fixer::default());
     let (results, fails, checks) = args.sources.analyse_until_done(
         |config| apply_flags(args, cwd, config),
         |workspace, progress| {
-            if let (Some(revision), None) = (&args.since, &earlier) {
-                earlier = Some(workspace.accesses_at(cwd, &args.sources.paths, revision, progress)?);
+            if earlier.is_empty() {
+                earlier = match &args.since {
+                    Some(name) => vec![workspace.revision(cwd, &args.sources.paths, name, progress)?],
+                    None if args.pre_commit => workspace.parents(cwd, &args.sources.paths, progress)?,
+                    None => Vec::new(),
+                };
             }
-            let report = match &earlier {
-                Some(earlier) => workspace.check_against(cwd, earlier, progress),
-                None => workspace.check(progress),
-            };
+            let report = workspace.check_against(&earlier, progress);
             if args.fix && fixer.changes_sources(workspace, &report, cwd) {
                 return Ok(None);
             }

@@ -23,7 +23,7 @@ impl SourceArgs {
     pub fn analyse_until_done<T: Send>(
         &self,
         adjust: impl FnOnce(&mut Config) -> Result<()>,
-        mut job: impl FnMut(&Workspace, &dyn Progress) -> Result<Option<T>> + Send,
+        mut job: impl FnMut(&mut Workspace, &dyn Progress) -> Result<Option<T>> + Send,
     ) -> Result<T> {
         let cwd = std::env::current_dir().context("cannot find the working directory")?;
         let mut config = match &self.config {
@@ -43,8 +43,8 @@ impl SourceArgs {
         let phases = Phases::new();
         let (result, notes) = rcc_workspace::thread_pool(self.jobs)?.install(|| {
             loop {
-                let workspace = Workspace::load(&cwd, &self.paths, config.clone(), &phases)?;
-                let Some(result) = job(&workspace, &phases)? else { continue };
+                let mut workspace = Workspace::load(&cwd, &self.paths, config.clone(), &phases)?;
+                let Some(result) = job(&mut workspace, &phases)? else { continue };
                 let notes: String =
                     workspace.notes().iter().map(|note| format!("note: {}\n", printable(note))).collect();
                 // The process is about to end, which frees the database far faster than dropping it would.

@@ -1,5 +1,6 @@
 #include <pthread.h>
 #include <stdio.h>
+#include <unistd.h>
 
 static int hits;
 
@@ -11,6 +12,7 @@ static void *count(void *unused) {
 int main(void) {
     pthread_t thread;
     pthread_create(&thread, NULL, count, NULL);
+    usleep(10000);
     hits++;
     pthread_join(thread, NULL);
     printf("%d hits\n", hits);

@@ -28,7 +28,7 @@ pub fn render(report: &Report, is_strict: bool) -> String {
     let sections = [
         section("Findings", findings, ROOM[0]),
         section("Not analysed", gaps, ROOM[1]),
-        section("Gone", stale, ROOM[2]),
+        section("No longer found", stale, ROOM[2]),
     ];
     format!("## rcc\n\n{}{}", summary::closing_line(report, is_strict), sections.concat())
 }

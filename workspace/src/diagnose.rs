@@ -1,7 +1,5 @@
 //! Decides which findings the user sees, and gives them their public form.
 
-use std::path::Path;
-
 use rcc_analysis::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome};
 
@@ -9,21 +7,18 @@ use crate::fingerprint::Fingerprints;
 use crate::known::{self, Coverage, KnownAccess};
 use crate::positions::Positions;
 use crate::suppression::Suppressions;
-use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Severity, Summary, Workspace, run_log};
+use crate::{
+    CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Revision, Severity, Summary, Workspace, run_log,
+};
 
 /// A finding that is to be shown, with its level and its fingerprint.
 type Shown = (Finding, Severity, String);
 
 pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
-    report_against(workspace, outcome, None)
+    report_against(workspace, outcome, &[])
 }
 
-/// `earlier` is the working directory, and the accesses of another revision.
-pub(crate) fn report_against(
-    workspace: &Workspace,
-    mut outcome: Outcome,
-    earlier: Option<(&Path, &[KnownAccess])>,
-) -> Report {
+pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlier: &[Revision]) -> Report {
     let unused_reports = run_log::apply(workspace, &mut outcome.findings);
     let Workspace { db, config, roles, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
@@ -33,14 +28,17 @@ pub(crate) fn report_against(
     let mut summary = workspace.summary.clone();
     let positions = Positions::new(db);
     let mut fingerprints = Fingerprints::default();
-    let mut shown: Vec<Shown> = Vec::new();
+    let (mut shown, mut hidden): (Vec<Shown>, Vec<Finding>) = (Vec::new(), Vec::new());
     summary.not_analyzed = not_analyzed(workspace, &outcome.gaps);
     let unused = suppressions.unused(workspace, &outcome.findings, &summary.not_analyzed);
     for finding in outcome.findings.into_iter().chain(mistakes).chain(unused) {
         let rule = finding.rule;
         // Taken before any filter, so that hiding one finding does not rename another.
         let fingerprint = fingerprints.next(rule.name, &finding.subject, db.path(finding.declaration.file));
-        let Some(severity) = config.severity(rule) else { continue };
+        let Some(severity) = config.severity(rule) else {
+            hidden.push(finding);
+            continue;
+        };
         let Some(mut finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
         finding.fixes.retain(|fix| fix.edits.iter().all(|edit| is_reported(edit.span.file)));
         let declaration = finding.declaration;
@@ -51,19 +49,26 @@ pub(crate) fn report_against(
                 summary.suppressed += 1;
                 summary.suppressed_subjects.push(declaration);
             }
-            Some(finding) if finding.confidence < config.min_confidence => summary.hidden += 1,
+            Some(finding) if finding.confidence < config.min_confidence => {
+                summary.hidden += 1;
+                hidden.push(finding);
+            }
             Some(finding) => shown.push((finding, severity, fingerprint)),
         }
     }
-    if config.records_accesses || config.baseline.is_some() || earlier.is_some() {
+    if config.records_accesses || config.baseline.is_some() || !earlier.is_empty() {
         summary.accesses = known::accesses(workspace, shown.iter().map(|it| &it.0));
+        summary.hidden_accesses = known::accesses(workspace, hidden.iter());
     }
-    if let Some((cwd, earlier)) = earlier {
-        drop_known(workspace, cwd, earlier, &mut shown, &mut summary);
+    let gaps = summary.not_analyzed.clone();
+    for Revision { cwd, accesses, files } in earlier {
+        drop_known(accesses, &Coverage::new(workspace, cwd, &gaps, Some(files)), &mut shown, &mut summary);
     }
     if let Some(baseline) = &config.baseline {
         match baseline.read() {
-            Ok(entries) => drop_known(workspace, &baseline.cwd, &entries, &mut shown, &mut summary),
+            Ok(entries) => {
+                drop_known(&entries, &Coverage::new(workspace, &baseline.cwd, &gaps, None), &mut shown, &mut summary)
+            }
             Err(error) => summary.not_analyzed.push(NotAnalyzed::whole_file(baseline.shown(), format!("{error:#}"))),
         }
     }
@@ -78,16 +83,9 @@ pub(crate) fn report_against(
     Report { diagnostics, summary }
 }
 
-fn drop_known(
-    workspace: &Workspace,
-    cwd: &Path,
-    entries: &[KnownAccess],
-    shown: &mut Vec<Shown>,
-    summary: &mut Summary,
-) {
-    let coverage = Coverage::new(workspace, cwd, &summary.not_analyzed);
-    let comparison = known::compare(entries, &summary.accesses, &coverage);
-    summary.stale.extend(comparison.unmatched.into_iter().filter(|it| coverage.vouches_for(&it.file)).cloned());
+fn drop_known(entries: &[KnownAccess], coverage: &Coverage, shown: &mut Vec<Shown>, summary: &mut Summary) {
+    let comparison = known::compare(entries, summary, coverage);
+    summary.stale.extend(comparison.stale.into_iter().cloned());
     summary.stale.sort();
     summary.stale.dedup();
     for (finding, severity, fingerprint) in std::mem::take(shown) {

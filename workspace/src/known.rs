@@ -3,20 +3,25 @@
 //! An access is named by what it is to, the function that it is in and its own text. None of those has a position.
 
 mod baseline;
+mod coverage;
 mod functions;
 mod git;
+mod matching;
 mod revision;
-
-use std::path::Path;
+mod successors;
 
 use rcc_analysis::{FileId, Span};
 use rcc_inference::Finding;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub use self::baseline::Baseline;
+pub(crate) use self::coverage::Coverage;
 use self::functions::Functions;
-use crate::{NotAnalyzed, Workspace};
+pub(crate) use self::matching::compare;
+pub use self::revision::Revision;
+use crate::tokens::Tokens;
+use crate::{Workspace, paths};
 
 const LONGEST_ACCESS: usize = 80;
 
@@ -24,11 +29,18 @@ const LONGEST_ACCESS: usize = 80;
 pub struct KnownAccess {
     pub subject: String,
     pub function: String,
-    /// Without white space.
+    /// Without white space, and with `=` after it if it is assigned to.
     pub access: String,
     /// For readers. One access may come under another rule as others are added.
     pub rule: String,
     pub file: String,
+    /// How many directories above its own a run must reach to see all of the finding's evidence.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub reach: usize,
+}
+
+fn is_zero(number: &usize) -> bool {
+    *number == 0
 }
 
 /// Each with where it is now.
@@ -39,94 +51,43 @@ pub(crate) fn accesses<'a>(
     let mut functions: FxHashMap<FileId, Functions> = FxHashMap::default();
     let mut all = Vec::new();
     for finding in findings {
+        let evidence = || {
+            let places =
+                finding.conflicting.iter().chain(&finding.explanation).map(|it| it.span).chain([finding.declaration]);
+            places.filter(|it| workspace.is_reported(it.file)).map(|it| workspace.db.path(it.file))
+        };
         for span in finding.unprotected.iter().chain([&finding.primary]).map(|it| it.span) {
             let text = workspace.text(span.file);
             let function =
                 functions.entry(span.file).or_insert_with(|| Functions::new(text)).at(span.start as usize).to_owned();
             let spelling = text.get(span.start as usize..span.end as usize).unwrap_or_default().chars();
-            let access = spelling.filter(|it| !it.is_whitespace()).take(LONGEST_ACCESS).collect();
+            let mark = is_assigned(text, span).then_some('=');
+            let access = spelling.filter(|it| !it.is_whitespace()).take(LONGEST_ACCESS).chain(mark).collect();
             let (subject, rule, file) =
                 (finding.subject.clone(), finding.rule.name.to_owned(), workspace.db.path(span.file).to_owned());
-            all.push((span, KnownAccess { subject, function, access, rule, file }));
+            let reach = evidence().map(|other| levels_up(&file, other)).max().unwrap_or(0);
+            all.push((span, KnownAccess { subject, function, access, rule, file, reach }));
         }
     }
     all.sort();
     all
 }
 
-pub(crate) struct Comparison<'a> {
-    /// The present accesses that were known, each with its subject.
-    pub known: FxHashSet<(Span, String)>,
-    /// The known ones that nothing matches.
-    pub unmatched: Vec<&'a KnownAccess>,
+/// A read that was tolerated is a new problem once it writes. The text decides, as it does for the function.
+fn is_assigned(text: &str, span: Span) -> bool {
+    let after: String = Tokens::new(text, span.end as usize).take(4).map(|it| it.text).collect();
+    let before = text.get(..span.start as usize).unwrap_or_default().trim_end();
+    let operators = ["++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>=", "="];
+    (operators.iter().any(|it| after.starts_with(it)) && !after.starts_with("=="))
+        || before.ends_with("++")
+        || before.ends_with("--")
 }
 
-pub(crate) fn compare<'a>(
-    known: &'a [KnownAccess],
-    present: &[(Span, KnownAccess)],
-    coverage: &Coverage,
-) -> Comparison<'a> {
-    let mut comparison = Comparison { known: FxHashSet::default(), unmatched: known.iter().collect() };
-    // Moving a class changes its package, and renaming a file its class. The closest matches are made first.
-    for closeness in 0..3 {
-        let key = |it: &KnownAccess| {
-            let names: Vec<_> = it.subject.rsplit('.').take([usize::MAX, 2, 1][closeness]).collect();
-            [&*names.join("."), &it.function, &it.access, if closeness == 0 { &it.file } else { "" }].join("\0")
-        };
-        let mut waiting: FxHashMap<String, Vec<&(Span, KnownAccess)>> = FxHashMap::default();
-        for access in present.iter().rev().filter(|it| !comparison.known.contains(&(it.0, it.1.subject.clone()))) {
-            waiting.entry(key(&access.1)).or_default().push(access);
-        }
-        comparison.unmatched.retain(|old| {
-            let is_near = |new: &KnownAccess| match closeness {
-                0 => true,
-                1 => coverage.may_have_moved(&old.file),
-                // A field's name alone says little: another class may well have one like it.
-                _ => new.file == old.file || coverage.is_gone(&old.file),
-            };
-            let found =
-                waiting.get_mut(&key(old)).and_then(|all| Some(all.remove(all.iter().rposition(|it| is_near(&it.1))?)));
-            comparison.known.extend(found.map(|it| (it.0, it.1.subject.clone())));
-            found.is_none()
-        });
-    }
-    comparison
-}
-
-/// The files that a run answers for.
-pub(crate) struct Coverage<'a> {
-    cwd: &'a Path,
-    reported: FxHashSet<&'a str>,
-    /// The directory that holds them all, with its last `/`.
-    root: &'a str,
-    incomplete: FxHashSet<&'a str>,
-}
-
-impl<'a> Coverage<'a> {
-    pub fn new(workspace: &'a Workspace, cwd: &'a Path, gaps: &'a [NotAnalyzed]) -> Coverage<'a> {
-        let reported: FxHashSet<&str> =
-            workspace.db.files().filter(|&it| workspace.is_reported(it)).map(|it| workspace.db.path(it)).collect();
-        let mut root = reported.iter().min().map_or("", |it| crate::paths::split(it).0);
-        while !reported.iter().all(|it| it.starts_with(root)) {
-            root = crate::paths::split(root.trim_end_matches('/')).0;
-        }
-        Coverage { cwd, reported, root, incomplete: gaps.iter().map(|it| &*it.file).collect() }
-    }
-
-    fn is_gone(&self, file: &str) -> bool {
-        !self.reported.contains(file) && !self.cwd.join(file).exists()
-    }
-
-    /// Whether what was known of a file may be matched in another.
-    fn may_have_moved(&self, file: &str) -> bool {
-        self.reported.contains(file) || self.is_gone(file)
-    }
-
-    /// Whether silence about a file means that its accesses are gone.
-    pub fn vouches_for(&self, file: &str) -> bool {
-        self.may_have_moved(file)
-            && file.starts_with(self.root)
-            && !file[self.root.len()..].starts_with("../")
-            && !self.incomplete.contains(file)
-    }
+/// From the directory of `file` to the one that holds `other` too.
+fn levels_up(file: &str, other: &str) -> usize {
+    let own = paths::split(file).0;
+    let shared =
+        own.split_terminator('/').zip(paths::split(other).0.split_terminator('/')).take_while(|(a, b)| a == b).count();
+    let climbs = other.split('/').skip(shared).take_while(|&it| it == "..").count();
+    own.matches('/').count() - shared + climbs
 }

@@ -34,7 +34,7 @@ pub use check_plan::{CheckCounts, CheckPlan, planned_text};
 pub use compilation::{COptions, Macro};
 pub use config::Config;
 pub use explain::{Candidate, Explanation, Explanations};
-pub use known::{Baseline, KnownAccess};
+pub use known::{Baseline, KnownAccess, Revision};
 pub use listing::{Claim, Listed, keyword, kind_word};
 pub use modes::{mode_sentence, sharing_heading};
 pub use rcc_analysis::c::preprocess::HEADERS;

@@ -126,6 +126,12 @@ pub struct Summary {
     /// Every unprotected access, known or not. Empty unless the config asks for them.
     #[serde(skip)]
     pub accesses: Vec<(Span, KnownAccess)>,
+    /// Those of the findings that are below the minimum confidence, or whose rule is off.
+    #[serde(skip)]
+    pub hidden_accesses: Vec<(Span, KnownAccess)>,
+    /// The directories that were asked for.
+    #[serde(skip)]
+    pub directories: Vec<std::path::PathBuf>,
     /// How many files each language that rcc does not read has.
     pub other_languages: BTreeMap<&'static str, usize>,
     pub not_analyzed: Vec<NotAnalyzed>,

@@ -11,7 +11,7 @@ use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
 use crate::classpath::Classpath;
 use crate::compilation::Compilation;
 use crate::discovery::{self, Candidate};
-use crate::{Config, NotAnalyzed, Report, Summary, decode, diagnose, includes, role};
+use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, includes, role};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -51,6 +51,7 @@ impl Workspace {
             not_analyzed: found.skipped,
             other_languages: found.other_languages,
             notes,
+            directories: paths.iter().filter(|it| cwd.join(it).is_dir()).cloned().collect(),
             ..Summary::default()
         };
         summary.not_analyzed.extend(fault);
@@ -111,18 +112,14 @@ impl Workspace {
 
     /// Analyses the sources on the current rayon pool, which should come from [`thread_pool`].
     pub fn check(&self, progress: &dyn Progress) -> Report {
-        let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
-        progress.phase("report", 0);
-        diagnose::report(self, outcome)
+        self.check_against(&[], progress)
     }
 
-    /// As [`Workspace::check`], less what is among the accesses of [`Workspace::accesses_at`].
-    pub fn check_against(&self, cwd: &Path, earlier: &[crate::KnownAccess], progress: &dyn Progress) -> Report {
-        diagnose::report_against(
-            self,
-            rcc_inference::check_with(&self.db, self.config.reading, progress),
-            Some((cwd, earlier)),
-        )
+    /// As [`Workspace::check`], less the accesses that any of the `earlier` revisions has.
+    pub fn check_against(&self, earlier: &[Revision], progress: &dyn Progress) -> Report {
+        let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
+        progress.phase("report", 0);
+        diagnose::report_against(self, outcome, earlier)
     }
 
     /// As [`Workspace::check`], with the verdict on each access that the strict reading gives to C.

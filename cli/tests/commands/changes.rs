@@ -9,7 +9,7 @@ public class Stock {
     private int count;
     public synchronized void add() { count++; }
     public synchronized void remove() { count--; }
-    public int peek() { return count; }
+    public int peek() { return Stock.this.count; }
 }
 ";
 
@@ -124,7 +124,7 @@ fn a_mended_access_is_stale_but_one_that_was_not_analysed_is_not() {
         project.write("a/Stock.java", OLD_RACE.replace("public int", "public synchronized int"));
         assert_contains(
             &project.run(&format!("check {way}")).stdout,
-            "a/Stock.java: no longer found: `count` in `peek`",
+            "a/Stock.java: no longer found: `Stock.this.count` in `peek`",
         );
         project.write("a/Stock.java", "\0");
         assert!(project.json(way)["summary"]["stale"].is_null());
@@ -154,8 +154,7 @@ fn the_configs_baseline_serves_any_directory_and_one_module_leaves_the_rest_alon
 #[test]
 fn a_baseline_of_version_1_opens_and_a_broken_one_is_named() {
     let project = Project::new(&[("Stock.java", OLD_RACE)]);
-    let entry =
-        r#"{"subject":"shop.Stock.count","function":"peek","access":"count","rule":"data-race","file":"Stock.java"}"#;
+    let entry = r#"{"subject":"shop.Stock.count","function":"peek","access":"Stock.this.count","rule":"data-race","file":"Stock.java"}"#;
     project.write("old", format!("\u{feff}# rcc baseline, version 1\r\n\r\n{entry}\r\n"));
     assert_eq!(project.run("check --baseline old").status, 0);
     for (text, words) in [
@@ -204,4 +203,118 @@ fn the_actions_script_compares_with_the_merge_base() {
     assert_contains(&annotations, "::warning file=b/Till.java,line=6");
     assert_contains(&project.read("summary"), "1 already known");
     assert_contains(&project.read("out.sarif"), "shop.Till.cents");
+}
+
+#[test]
+fn a_known_read_that_becomes_a_write_is_new() {
+    let project = repository();
+    project.write("a/Stock.java", OLD_RACE.replace("this.count;", "this.count += 2;"));
+    for way in WAYS {
+        assert_eq!(project.subjects(way), ["shop.Stock.count:6"], "{way}");
+    }
+}
+
+#[test]
+fn a_hidden_finding_is_not_called_gone_and_keeps_its_entry() {
+    let project = repository();
+    let before = project.read("rcc.baseline");
+    project.write("a/Stock.java", OLD_RACE.replace("synchronized void remove", "void remove"));
+    for flags in ["--no-warn data-race", "--min-confidence high"] {
+        assert!(project.json(&format!("--baseline rcc.baseline {flags}"))["summary"]["stale"].is_null(), "{flags}");
+        project.run(&format!("check --write-baseline rcc.baseline {flags}"));
+        assert_eq!(project.read("rcc.baseline"), before, "{flags}");
+    }
+}
+
+#[test]
+fn a_run_without_an_entrys_evidence_keeps_it() {
+    let guarded = "public class Box { @GuardedBy(\"this\") public int size; }";
+    let project =
+        Project::new(&[("core/Box.java", guarded), ("app/Use.java", "class Use { int f(Box b) { return b.size; } }")]);
+    project.run("check --write-baseline known");
+    project.run("check app --write-baseline known");
+    assert_eq!(project.json("--baseline known")["summary"]["known"], 1);
+    std::fs::remove_dir_all(project.path("core")).unwrap();
+    project.run("check --write-baseline known");
+    assert!(!project.read("known").contains("size"));
+}
+
+#[test]
+fn a_deleted_file_does_not_excuse_one_that_was_there_already() {
+    let project = repository();
+    let shelf = OLD_RACE.replace("Stock", "Shelf");
+    project.write("a/Shelf.java", shelf.replace("public int", "public synchronized int"));
+    ["add .", "commit -q -m shelf", "rm -q a/Stock.java"].into_iter().for_each(|it| project.git(it));
+    project.write("a/Shelf.java", shelf);
+    assert_eq!(project.subjects("--since HEAD"), ["shop.Shelf.count:6"]);
+}
+
+const RACY_IF_ON: &str = "#include <pthread.h>
+static int hits;
+static void *work(void *unused) { hits += ON; return unused; }
+int main(void) { pthread_t t; pthread_create(&t, 0, work, 0);
+#if ON
+    hits++;
+#endif
+    return pthread_join(t, 0); }
+";
+
+#[test]
+fn c_files_with_the_same_static_names_are_told_apart() {
+    let (racy, safe) = (RACY_IF_ON.replace("ON", "1"), RACY_IF_ON.replace("ON", "0"));
+    let project = Project::new(&[("a.c", &racy), ("b.c", &safe)]);
+    project.run("check --write-baseline rcc.baseline");
+    ["init -q", "add .", "commit -q -m first"].into_iter().for_each(|it| project.git(it));
+    project.write("a.c", safe);
+    project.write("b.c", racy);
+    for way in WAYS {
+        assert_eq!(project.json(way)["diagnostics"][0]["file"], "b.c", "{way}");
+    }
+}
+
+#[test]
+fn a_renamed_c_file_has_its_flags_on_both_sides() {
+    let project = Project::new(&[("old.c", RACY_IF_ON)]);
+    ["init -q", "add .", "commit -q -m first", "mv old.c new.c"].into_iter().for_each(|it| project.git(it));
+    let command =
+        serde_json::json!([{"directory": project.path(""), "file": "new.c", "command": "cc -DON=1 -c new.c"}]);
+    project.write("compile_commands.json", command.to_string());
+    assert_eq!(project.json("--since HEAD")["summary"]["known"], 1);
+}
+
+#[test]
+fn a_file_that_moves_into_the_checked_path_is_not_new() {
+    let project = repository();
+    project.git("mv a/Stock.java b");
+    assert_eq!(project.json("--since HEAD b")["summary"]["known"], 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn changes_behind_a_link_and_in_a_submodule_are_seen() {
+    let (library, project) = (repository(), repository());
+    std::os::unix::fs::symlink("../b", project.path("a/link")).unwrap();
+    project.git(&format!("-c protocol.file.allow=always submodule -q add {} lib", library.path("").display()));
+    ["add .", "commit -q -m more"].into_iter().for_each(|it| project.git(it));
+    project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
+    assert_eq!(project.subjects("--since HEAD a"), ["shop.Till.cents:6"]);
+
+    ["rm -q -f -r a b", "commit -q -m less"].into_iter().for_each(|it| project.git(it));
+    project.write("lib/b/Till.java", LOCKED.replace("synchronized int", "int"));
+    assert_eq!(project.subjects("--since HEAD"), ["shop.Till.cents:6"]);
+    ["-C lib commit -q -a -m unlock", "commit -q -a -m bump"].into_iter().for_each(|it| project.git(it));
+    assert_eq!(project.subjects("--since HEAD~"), ["shop.Till.cents:6"]);
+}
+
+#[test]
+fn a_commit_answers_for_neither_untracked_files_nor_the_branch_that_it_merges() {
+    let project = repository();
+    project.git("checkout -q -b other");
+    project.write("a/Shelf.java", OLD_RACE.replace("Stock", "Shelf"));
+    ["add .", "commit -q -m shelf", "checkout -q main", "merge -q --no-ff --no-commit other"]
+        .into_iter()
+        .for_each(|it| project.git(it));
+    project.write("a/Draft.java", OLD_RACE.replace("Stock", "Draft"));
+    project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
+    assert_eq!(project.subjects("--pre-commit"), ["shop.Till.cents:6"]);
 }

@@ -48,9 +48,8 @@ impl Baseline {
 
     /// The new text of the file: the report's accesses, and the old ones that this run knows nothing about.
     pub fn updated(&self, workspace: &Workspace, report: &Report) -> Result<String> {
-        let (old, coverage) = (self.read()?, Coverage::new(workspace, &self.cwd, &report.summary.not_analyzed));
-        let unmatched = compare(&old, &report.summary.accesses, &coverage).unmatched;
-        let kept = unmatched.into_iter().filter(|it| !coverage.vouches_for(&it.file));
+        let (old, coverage) = (self.read()?, Coverage::new(workspace, &self.cwd, &report.summary.not_analyzed, None));
+        let kept = compare(&old, &report.summary, &coverage).unjudged;
         let stored = |it: &KnownAccess| KnownAccess {
             file: paths::relative(&self.directory(), &paths::normalize(&self.cwd.join(&it.file))),
             ..it.clone()

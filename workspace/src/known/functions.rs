@@ -41,6 +41,10 @@ impl<'a> Functions<'a> {
         }
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.0.iter().any(|it| it.2 == name)
+    }
+
     /// Empty outside any.
     pub fn at(&self, offset: usize) -> &'a str {
         let before = &self.0[..self.0.partition_point(|it| it.0 <= offset)];

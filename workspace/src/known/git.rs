@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{decode, paths};
 
@@ -12,15 +13,25 @@ const NOT_FETCHED: &str =
     "is not in this shallow clone; run `git fetch --unshallow`, or check out with `fetch-depth: 0`";
 
 pub(super) struct Git {
-    pub top: PathBuf,
+    top: PathBuf,
+    is_submodule: bool,
+}
+
+/// How the working tree differs from a commit.
+#[derive(Default)]
+pub(super) struct Changes {
+    /// The sources that may differ, each with its text in the commit if it had one.
+    pub old_texts: FxHashMap<PathBuf, Option<String>>,
+    /// The files that are neither tracked nor ignored.
+    pub untracked: FxHashSet<PathBuf>,
 }
 
 impl Git {
     pub fn find(start: &Path) -> Result<Git> {
-        let above = Git { top: start.to_owned() }.run(&["rev-parse", "--show-cdup"], "");
+        let above = Git { top: start.to_owned(), is_submodule: false }.run(&["rev-parse", "--show-cdup"], "");
         let above =
             above.with_context(|| format!("`--since` needs git, and a repository that holds `{}`", start.display()))?;
-        Ok(Git { top: paths::normalize(&start.join(String::from_utf8_lossy(&above).trim_end())) })
+        Ok(Git { top: paths::normalize(&start.join(String::from_utf8_lossy(&above).trim_end())), is_submodule: false })
     }
 
     fn run(&self, arguments: &[&str], input: &str) -> Result<Vec<u8>> {
@@ -31,6 +42,11 @@ impl Git {
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
+        // A hook is told where its own repository is. That would mislead git in a submodule, or below the top.
+        command.env_remove("GIT_DIR").env_remove("GIT_WORK_TREE");
+        if self.is_submodule {
+            command.env_remove("GIT_INDEX_FILE");
+        }
         let mut child = command.spawn().context("cannot run `git`")?;
         let mut stdin = child.stdin.take().expect("it is piped");
         let output = std::thread::scope(|scope| {
@@ -43,11 +59,6 @@ impl Git {
 
     fn names(&self, arguments: &[&str]) -> Result<Vec<String>> {
         Ok(String::from_utf8_lossy(&self.run(arguments, "")?).split_terminator('\0').map(str::to_owned).collect())
-    }
-
-    /// The files that are neither tracked nor ignored.
-    pub fn untracked(&self) -> Result<Vec<String>> {
-        self.names(&["ls-files", "-z", "--others", "--exclude-standard"])
     }
 
     /// As in `git checkout`, `A...B` is the merge base of the two, and a side that is left out is `HEAD`.
@@ -71,16 +82,38 @@ impl Git {
             Ok(id) => Ok(String::from_utf8_lossy(&id).trim().to_owned()),
             Err(_) if self.is_shallow()? => bail!("`{revision}` {NOT_FETCHED}"),
             // Before the first commit, everything is new.
-            Err(_) if revision == "HEAD" => {
-                Ok(String::from_utf8_lossy(&self.run(&["hash-object", "-t", "tree", "--stdin"], "")?).trim().to_owned())
-            }
+            Err(_) if revision == "HEAD" => self.empty_tree(),
             Err(_) => bail!("git knows no revision `{revision}`; check its spelling, or run `git fetch`"),
         }
     }
 
-    /// The sources that may differ from `commit`, each with its text there if it had one.
-    pub fn changes(&self, commit: &str) -> Result<Vec<(String, Option<String>)>> {
-        let fields = self.names(&["diff-index", "-z", "--no-renames", "--no-abbrev", commit, "--"])?;
+    fn empty_tree(&self) -> Result<String> {
+        Ok(String::from_utf8_lossy(&self.run(&["hash-object", "-t", "tree", "--stdin"], "")?).trim().to_owned())
+    }
+
+    pub fn changes(&self, commit: &str) -> Result<Changes> {
+        let fields =
+            self.names(&["diff-index", "-z", "--no-renames", "--no-abbrev", "--ignore-submodules=none", commit, "--"])?;
+        let untracked = self.names(&["ls-files", "-z", "--others", "--exclude-standard"])?;
+        let mut changes = Changes {
+            old_texts: self.old_texts(&fields)?,
+            untracked: untracked.iter().map(|it| self.top.join(it)).collect(),
+        };
+        for row in fields.chunks_exact(2).filter(|row| self.top.join(&row[1]).join(".git").exists()) {
+            let module = Git { top: self.top.join(&row[1]), is_submodule: true };
+            let old = match row[0].split(' ').nth(2).filter(|_| row[0].starts_with(":160000")) {
+                Some(id) => module.find_commit(id).with_context(|| format!("in the submodule `{}`", row[1]))?,
+                None => module.empty_tree()?,
+            };
+            let inner = module.changes(&old)?;
+            changes.old_texts.extend(inner.old_texts);
+            changes.untracked.extend(inner.untracked);
+        }
+        Ok(changes)
+    }
+
+    /// `fields` has each file's modes and ids, then its name.
+    fn old_texts(&self, fields: &[String]) -> Result<FxHashMap<PathBuf, Option<String>>> {
         let is_source = |name: &str| [".java", ".c", ".h", ".inc", ".def"].iter().any(|it| name.ends_with(it));
         let rows = fields.chunks_exact(2).filter(|row| is_source(&row[1]) && !row[0].starts_with(":120000"));
         let rows: Vec<(&String, Option<&str>)> =
@@ -101,7 +134,7 @@ impl Git {
             let bytes = blob.map(|_| {
                 next_blob().ok_or_else(|| anyhow!("git does not have the old `{name}`; run `git fetch --refetch`"))
             });
-            Ok((name.clone(), bytes.transpose()?.and_then(|it| decode::decode(it).ok())))
+            Ok((self.top.join(name), bytes.transpose()?.and_then(|it| decode::decode(it).ok())))
         };
         rows.into_iter().map(change).collect()
     }
