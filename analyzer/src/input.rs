@@ -54,6 +54,19 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.file == inner.file && self.start <= inner.start && inner.end <= self.end
+    }
+}
+
+/// How an annotation names the lock that only the thread which runs `main` holds.
+pub const MAIN_LOCK: &str = "MainLock";
+
 /// Code that was not analysed, or about which rcc could not tell.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Gap {

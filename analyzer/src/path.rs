@@ -75,6 +75,12 @@ impl From<Root> for Path {
     }
 }
 
+impl Step {
+    pub fn field(self) -> Option<FieldId> {
+        if let Step::Field(field) = self { Some(field) } else { None }
+    }
+}
+
 impl Path {
     pub const UNKNOWN: Path = Path { root: Root::Unknown, steps: [NO_STEP; MAX_STEPS] };
 

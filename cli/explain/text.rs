@@ -51,6 +51,6 @@ fn candidate(Candidate { claim, refutation, .. }: &Candidate, workspace: &Worksp
 
 fn step(Remark { location, message }: &Remark, prefix: &str, workspace: &Workspace) -> String {
     let span = location.span;
-    let excerpt = Excerpt::new(workspace.text(span.file), span.start as usize..span.end as usize);
+    let excerpt = Excerpt::new(workspace.text(span.file), span.range());
     format!("    {}: {prefix}{}\n      | {}\n", place(location), printable(message), excerpt.line.trim())
 }

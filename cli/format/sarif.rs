@@ -1,5 +1,6 @@
 //! SARIF 2.1.0, within what GitHub's code scanning takes.
 
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use rcc_workspace::{Diagnostic, Fix, Location, Named, Remark, Report, Rule, rule_page, rules};
 use serde_json::{Value, json};
 
@@ -105,8 +106,6 @@ fn region(place: &Location) -> Value {
 }
 
 fn artifact(path: &str) -> Value {
-    let is_plain = |it: u8| it.is_ascii_alphanumeric() || b"/-._~".contains(&it);
-    let uri: String =
-        path.bytes().map(|it| if is_plain(it) { char::from(it).to_string() } else { format!("%{it:02X}") }).collect();
-    json!({"uri": uri, "uriBaseId": "%SRCROOT%"})
+    const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+    json!({"uri": utf8_percent_encode(path, ESCAPED).to_string(), "uriBaseId": "%SRCROOT%"})
 }

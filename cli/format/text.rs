@@ -61,7 +61,7 @@ fn fix(fix: &Fix) -> String {
 
 fn excerpt(workspace: &Workspace, location: &Location, label: &str, kind: AnnotationKind) -> Vec<Element<'static>> {
     let Location { file, line, column, span, .. } = location;
-    let excerpt = Excerpt::new(workspace.text(span.file), span.start as usize..span.end as usize);
+    let excerpt = Excerpt::new(workspace.text(span.file), span.range());
     let annotation = kind.span(excerpt.highlight).label(printable(label));
     let snippet = Snippet::source(excerpt.line).line_start(*line as usize).annotation(annotation);
     if excerpt.starts_line {

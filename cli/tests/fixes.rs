@@ -15,7 +15,7 @@ fn check(text: &str) -> (Report, String) {
 fn apply(text: &str, fix: &Fix) -> String {
     let mut text = text.to_owned();
     for edit in fix.edits.iter().rev() {
-        text.replace_range(edit.location.span.start as usize..edit.location.span.end as usize, &edit.text);
+        text.replace_range(edit.location.span.range(), &edit.text);
     }
     text
 }

@@ -96,9 +96,7 @@ impl<'a> Evidence<'a> {
     fn is_open_to_any_thread(&self, faulty: &SharedAccess) -> bool {
         let (analysis, site) = (self.analysis, faulty.site);
         let (found, body) = (&analysis.facts.functions[site.function], analysis.code.body(site.function));
-        let takes_it = |function: FunctionId| {
-            analysis.facts.functions[function].takes.iter().any(|taken| taken.id == self.lock.id)
-        };
+        let takes_it = |function: FunctionId| analysis.facts.functions[function].takes_lock(self.lock.id);
         // A value that is set once can be read safely by a thread that has had the lock since.
         let mut earlier_calls = found
             .calls
@@ -166,7 +164,7 @@ fn locks_as_a_rule(analysis: &Analysis, class: &Class, lock: &Lock) -> bool {
         let found = &facts.functions[function];
         let changes =
             |field: FieldId| !facts.aliases.origins[field].is_stable && !program.fields[field].is(FieldFlags::VOLATILE);
-        if found.takes.iter().any(|taken| taken.id == lock.id) {
+        if found.takes_lock(lock.id) {
             locking += 1;
         } else if found.takes.is_empty()
             && found.accesses.iter().any(|it| changes(it.field) || it.kind != AccessKind::Read)

@@ -106,3 +106,8 @@ impl Finding {
         Finding { confidence, ..self }
     }
 }
+
+/// `balance`, of `com.acme.Account.balance`.
+pub fn simple_name(subject: &str) -> &str {
+    subject.rsplit('.').next().unwrap_or(subject)
+}

@@ -89,9 +89,7 @@ impl<'a> NativeEvidence<'a> {
             rows.take(MAX_PEERS).partition(|(shared, row)| is_enough(row[self.guard], shared));
         let holders = || locked.iter().map(|it| it.0);
         let (locked, unlocked) = (functions(holders()), functions(unlocked.iter().map(|it| it.0)));
-        let takes_it = |it: &SharedAccess| {
-            self.analysis.facts.functions[it.site.function].takes.iter().any(|taken| taken.id == self.lock.id)
-        };
+        let takes_it = |it: &SharedAccess| self.analysis.facts.functions[it.site.function].takes_lock(self.lock.id);
         // A thread's own routine may hold a lock for all of its life.
         let takes_it_briefly =
             |it: &SharedAccess| takes_it(it) && self.analysis.context.runners.starts.lists[it.site.function].is_empty();

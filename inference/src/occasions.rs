@@ -48,7 +48,7 @@ impl Context<'_> {
             } else if seen.len() > MAX_CALLERS {
                 return Occasions::default();
             }
-            let takes = |lock: &Lock| self.facts.functions[site.function].takes.iter().any(|it| it.id == lock.id);
+            let takes = |lock: &Lock| self.facts.functions[site.function].takes_lock(lock.id);
             found.is_near_lock |= depth > 1 && without.is_some_and(takes);
             let is_entry =
                 matches!(self.graph.entries[site.function], Some(Entry::Main | Entry::Api | Entry::Callback));

@@ -191,10 +191,17 @@ fn runs_once(facts: &Facts, graph: &CallGraph, id: FunctionId, depth: usize) -> 
 }
 
 fn propagate(nodes: &Tracked<FunctionId, Node>) -> Table<FunctionId, Runner> {
-    let mut runners: Table<FunctionId, Runner> = nodes.values().map(|node| node.own).collect();
+    spread(nodes.values().map(|node| node.own).collect(), |caller| nodes[caller].callees.iter().copied())
+}
+
+/// Each function is also run by whatever runs its callers.
+pub fn spread<Callees: Iterator<Item = FunctionId>>(
+    mut runners: Table<FunctionId, Runner>,
+    callees: impl Fn(FunctionId) -> Callees,
+) -> Table<FunctionId, Runner> {
     let mut pending: Vec<FunctionId> = runners.ids().filter(|&id| runners[id] != Runner::None).collect();
     while let Some(caller) = pending.pop() {
-        for &callee in &nodes[caller].callees {
+        for callee in callees(caller) {
             let joined = runners[callee].join(runners[caller]);
             pending.extend((std::mem::replace(&mut runners[callee], joined) != joined).then_some(callee));
         }

@@ -14,7 +14,7 @@ pub fn note(out: &mut String, index: &Index, declaration: &Declaration, number: 
     if !is_field && annotations.is_empty() {
         return;
     }
-    let name = subject.rsplit('.').next().unwrap_or(subject);
+    let name = rcc_workspace::simple_name(subject);
     put!(out, "<div class='note verdict'><code>{}</code>", Text(name));
     if is_field {
         out.push_str(if declaration.is_safe { "<b class=safe>safe</b>" } else { "<b class=unsafe>not proved</b>" });

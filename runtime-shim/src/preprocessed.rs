@@ -103,7 +103,7 @@ impl Preprocessed {
 
     /// On one line.
     pub fn spelling(&self, span: Span) -> String {
-        self.plain[span.start as usize..span.end as usize].replace('\n', " ")
+        self.plain[span.range()].replace('\n', " ")
     }
 
     /// The position of the first token at or after an offset.

@@ -1,6 +1,6 @@
 //! Decides which findings the user sees, and gives them their public form.
 
-use rcc_analysis::{FileId, FileRole, Gap, Span};
+use rcc_analysis::{FileId, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome};
 
 use crate::fingerprint::Fingerprints;
@@ -20,9 +20,9 @@ pub(crate) fn report(workspace: &Workspace, outcome: Outcome) -> Report {
 
 pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlier: &[Revision]) -> Report {
     let unused_reports = run_log::apply(workspace, &mut outcome.findings);
-    let Workspace { db, config, roles, .. } = workspace;
+    let Workspace { db, config, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
-    let files = (0..roles.len() as u32).map(FileId).filter(|&file| roles[file.0 as usize] != FileRole::Unreported);
+    let files = db.files().filter(|&file| workspace.is_analysed(file));
     let (suppressions, mistakes) = Suppressions::collect(db, files);
 
     let mut summary = workspace.summary.clone();
@@ -102,7 +102,7 @@ pub(crate) fn not_analyzed(workspace: &Workspace, gaps: &[Gap]) -> Vec<NotAnalyz
     let positions = Positions::new(&workspace.db);
     let mut places = workspace.summary.not_analyzed.clone();
     // What is missing from an included file is missing from the code that was asked for.
-    for gap in gaps.iter().filter(|gap| workspace.roles[gap.span.file.0 as usize] != FileRole::Unreported) {
+    for gap in gaps.iter().filter(|gap| workspace.is_analysed(gap.span.file)) {
         let location = positions.locate(gap.span);
         places.push(NotAnalyzed { file: location.file, line: location.line, reason: gap.reason.clone() });
     }

@@ -92,18 +92,15 @@ fn explanation(declaration: &Declaration, knowledge: &Knowledge, positions: &Pos
 /// The access through which a finding concerns a declaration, if it does.
 fn concern(declaration: &Declaration, finding: &Finding) -> Option<Span> {
     let is_field = declaration.kind == DeclarationKind::Field;
-    if contains(if is_field { declaration.name } else { declaration.extent }, finding.declaration) {
+    let place = if is_field { declaration.name } else { declaration.extent };
+    if place.contains(finding.declaration) {
         return Some(finding.primary.span);
     }
-    faults(finding).find(|&span| !is_field && contains(declaration.extent, span))
+    faults(finding).find(|&span| !is_field && declaration.extent.contains(span))
 }
 
 fn faults(finding: &Finding) -> impl Iterator<Item = Span> {
     [&finding.primary].into_iter().chain(&finding.unprotected).map(|label| label.span)
-}
-
-pub(crate) fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }
 
 #[cfg(test)]

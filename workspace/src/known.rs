@@ -60,7 +60,7 @@ pub(crate) fn accesses<'a>(
             let text = workspace.text(span.file);
             let function =
                 functions.entry(span.file).or_insert_with(|| Functions::new(text)).at(span.start as usize).to_owned();
-            let spelling = text.get(span.start as usize..span.end as usize).unwrap_or_default().chars();
+            let spelling = text.get(span.range()).unwrap_or_default().chars();
             let mark = is_assigned(text, span).then_some('=');
             let access = spelling.filter(|it| !it.is_whitespace()).take(LONGEST_ACCESS).chain(mark).collect();
             let (subject, rule, file) =

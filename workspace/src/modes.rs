@@ -4,8 +4,7 @@ use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, St
 
 use crate::{Language, keyword};
 
-/// What a guard is called when only the main thread uses the field.
-pub(crate) const MAIN_LOCK: &str = "MainLock";
+pub(crate) use rcc_analysis::MAIN_LOCK;
 
 /// Its own mode, then that of what it points to. Either may be missing.
 pub(crate) fn of(declaration: &Declaration, language: Language) -> impl Iterator<Item = &Annotation> {

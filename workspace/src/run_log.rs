@@ -135,7 +135,7 @@ fn add(workspace: &Workspace, entry: Entry, mut labels: Vec<Label>, findings: &m
         return;
     }
     let primary = labels.remove(0);
-    let subject = workspace.text(primary.span.file)[primary.span.start as usize..primary.span.end as usize].to_owned();
+    let subject = workspace.text(primary.span.file)[primary.span.range()].to_owned();
     // An address differs from run to run.
     let words: Vec<_> = entry.message.split(' ').collect();
     let is_address = |at: usize| words.get(at).is_some_and(|it| it.starts_with("0x"));

@@ -81,7 +81,7 @@ impl<'a> Suppressions<'a> {
         let mut mistakes = Vec::new();
         for comment in files.flat_map(|file| db.directive_comments(file)) {
             let text = db.text(comment.file);
-            for directive in directives(&text[comment.start as usize..comment.end as usize]) {
+            for directive in directives(&text[comment.range()]) {
                 let Some(names) = rule_names(directive) else {
                     let message = "this `rcc:` comment is not of the form `rcc: ignore[RULE] reason`";
                     mistakes.push(mistake(comment, "rcc", message.to_owned()));

@@ -137,6 +137,11 @@ impl Workspace {
         self.roles[file.0 as usize].is_reported()
     }
 
+    /// Unlike [`Workspace::is_reported`], it is true of a file that is only included.
+    pub(crate) fn is_analysed(&self, file: FileId) -> bool {
+        self.roles[file.0 as usize] != FileRole::Unreported
+    }
+
     /// Where the flags for C may not be those of the build.
     pub fn notes(&self) -> &[String] {
         &self.summary.notes

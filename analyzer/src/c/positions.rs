@@ -74,7 +74,7 @@ impl Positions for CPositions<'_> {
         // That a project is unconfigured needs saying once.
         let (mut said, mut gaps) = (rustc_hash::FxHashSet::default(), Vec::from_iter(problems.cloned()));
         gaps.sort();
-        gaps.retain(|gap| !gap.reason.contains("project is unconfigured") || said.insert(gap.reason.clone()));
+        gaps.retain(|gap| !gap.reason.contains(super::preprocess::UNCONFIGURED) || said.insert(gap.reason.clone()));
         gaps
     }
 

@@ -99,6 +99,10 @@ pub struct Operand {
 }
 
 impl FunctionFacts {
+    pub fn takes_lock(&self, lock: LockId) -> bool {
+        self.takes.iter().any(|it| it.id == lock)
+    }
+
     /// The locks that the function itself has taken or given up, just before an operation.
     pub fn lockset(&self, op: OpId) -> &Lockset {
         static EMPTY: Lockset = Lockset::EMPTY;

@@ -124,8 +124,10 @@ fn run(project: &Project, args: &str) -> Result<(), String> {
     _ = (child.kill(), child.wait());
     let errors = String::from_utf8_lossy(&fs::read(log).unwrap()).into_owned();
     match (status.map(|it| it.code()), errors.find("panicked at")) {
-        (Some(Some(0..=2)), None) => Ok(()),
+        (Some(Some(0 | 1)), None) => Ok(()),
+        // A line may have nothing to explain, and a file of no valid encoding cannot be rewritten.
+        (Some(Some(2)), None) if args.starts_with("explain") || errors.contains("it is not valid") => Ok(()),
         (None, _) => Err(format!("`rcc {args}` hangs")),
-        (Some(code), at) => Err(format!("`rcc {args}` ends with {code:?}: {:.300}", &errors[at.unwrap_or(0)..])),
+        (Some(code), at) => Err(format!("`rcc {args}` ends with {code:?}: {:.300}", &errors[at.or(errors.find("error: ")).unwrap_or(0)..])),
     }
 }

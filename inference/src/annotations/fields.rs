@@ -22,7 +22,7 @@ impl Annotator<'_> {
         if !annotations.iter().any(|it| {
             it.status == Status::Proved
                 && it.kind == AnnotationKind::GuardedBy
-                && it.lock.as_deref() != Some("MainLock")
+                && it.lock.as_deref() != Some(rcc_analysis::MAIN_LOCK)
         }) && let Some(likely) = self.likely_guard(field)
         {
             let refuted = annotations

@@ -1,8 +1,9 @@
 //! Spells a lock as an annotation in some class would.
 
+use crate::wording::member_path;
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, ClassId, Field, FieldFlags, Root, Span, Step};
+use rcc_analysis::{ClassFlags, ClassId, FieldFlags, MAIN_LOCK, Root, Span, Step};
 
 use crate::{Annotation, AnnotationKind};
 
@@ -38,11 +39,7 @@ impl Annotator<'_> {
         let spell = || {
             let steps = steps.collect::<Option<Vec<_>>>()?.join(".");
             let join = |root: &str| if steps.is_empty() { root.to_owned() } else { format!("{root}.{steps}") };
-            let first = lock
-                .path
-                .steps()
-                .next()
-                .and_then(|step| if let Step::Field(field) = step { Some(&program.fields[field]) } else { None });
+            let first = lock.path.steps().next().and_then(Step::field).map(|it| &program.fields[it]);
             let is_hidden = first.is_some_and(|field| field.name.as_str().starts_with('$'));
             let is_shadowed = first.is_some_and(|first| {
                 first.owner != class
@@ -52,7 +49,7 @@ impl Annotator<'_> {
                 |long: &str| Some(if steps.is_empty() || is_shadowed { long.to_owned() } else { steps.clone() });
             Some(match lock.path.root {
                 _ if is_hidden => return None,
-                Root::EventLoop(EventLoop::Main) => ("MainLock".to_owned(), None),
+                Root::EventLoop(EventLoop::Main) => (MAIN_LOCK.to_owned(), None),
                 Root::This(root)
                     if program.is_subclass(class, root) && !self.is_inside(class, root) || root == class =>
                 {
@@ -91,11 +88,10 @@ impl Annotator<'_> {
     /// A sibling member, a global, or for a function a path from a parameter.
     fn natively_locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
-        let field = |step| if let Step::Field(field) = step { Some(&program.fields[field]) } else { None };
         let spell = || {
-            let fields = lock.path.steps().map(field).collect::<Option<Vec<_>>>()?;
+            let first = lock.path.steps().next().and_then(Step::field).map(|it| &program.fields[it]);
             let is_own = |name| program.classes[class].fields.iter().any(|&it| program.fields[it].name == name);
-            let is_nameable = match (lock.path.root, fields.first()) {
+            let is_nameable = match (lock.path.root, first) {
                 (Root::Parameter(function, _), _) if annotation.kind == AnnotationKind::Requires => {
                     return self.proved.spelling(lock.path, function);
                 }
@@ -107,9 +103,7 @@ impl Annotator<'_> {
                 }
                 _ => false,
             };
-            let (last, outer) = fields.split_last().filter(|_| is_nameable)?;
-            let selector = |it: &&Field| format!("{}{}", it.name, if it.is(FieldFlags::EMBEDDED) { "." } else { "->" });
-            Some(outer.iter().map(selector).chain([last.name.to_string()]).collect())
+            member_path(program, lock.path).filter(|_| is_nameable)
         };
         let text = spell().filter(|_| lock.kind == LockKind::Explicit);
         let holder = lock.path.holder().map(|(_, field)| &program.fields[field]);

@@ -6,7 +6,7 @@ use rcc_analysis::models::{Effect, Mode, Nature};
 use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
 
 use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
-use super::{LockOrder, Need, contains, spelling};
+use super::{LockOrder, Need, spelling};
 use crate::analysis::Analysis;
 use crate::call_graph::Link;
 
@@ -18,7 +18,7 @@ pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
 
 /// The lock is taken before the region, and so before any test there of the pointers that lead to it.
 fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
-    let text = &analysis.code.positions.text(region.file)[region.start as usize..region.end as usize];
+    let text = &analysis.code.positions.text(region.file)[region.range()];
     let is_followed_at_once = |(before, after): (&str, &str)| {
         (after.starts_with('.') || after.starts_with("->"))
             && !["?", "&&", "||", "{", ";"].iter().any(|it| before.contains(it))
@@ -50,7 +50,7 @@ pub fn is_under_read_lock(analysis: &Analysis, need: Need, region: Span) -> bool
 
 /// The first operation of the region, and the locks that its function or a caller may hold there.
 fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, Vec<(LockId, Mode)>) {
-    let is_inside = |&op: &OpId| contains(region, analysis.code.span(Site { op, ..site }));
+    let is_inside = |&op: &OpId| region.contains(analysis.code.span(Site { op, ..site }));
     let first = analysis.code.body(site.function).ops.ids().find(is_inside).unwrap_or(site.op);
     let own = analysis.facts.functions[site.function].lockset(first).locks().map(|it| (it.id, it.mode));
     let order = analysis.lock_order.map(|it| it.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph)));
@@ -62,7 +62,7 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
     let (id, body) = (site.function, analysis.code.body(site.function));
     let order = analysis.lock_order?.get_or_init(|| LockOrder::new(facts, analysis.graph));
     let name = analysis.lock_name(&lock, id);
-    let is_inside = |op: OpId| contains(region, analysis.code.span(Site { function: id, op }));
+    let is_inside = |op: OpId| region.contains(analysis.code.span(Site { function: id, op }));
     let callees = callees(analysis, id, &is_inside);
 
     let stays = |op: OpId| is_inside(op) && Some(op) != replaced;

@@ -133,7 +133,3 @@ impl Need {
         self.lock.mode == Mode::Write
     }
 }
-
-fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
-}

@@ -12,7 +12,7 @@ pub fn expression(analysis: &Analysis, site: Site, lock: Lock, region: Span) -> 
     let text =
         analysis.spelling(path, site.function).filter(|_| path.steps().all(|step| matches!(step, Step::Field(_))))?;
     let (code, root) = (positions.text(region.file), text.split(['.', '-']).next()?);
-    let (before, inside) = (&code[..region.start as usize], &code[region.start as usize..region.end as usize]);
+    let (before, inside) = (&code[..region.start as usize], &code[region.range()]);
     let is_in_scope = match (path.root, path.steps().next()) {
         (Root::Static, Some(Step::Field(global))) => {
             let (declaration, place) = (&program.fields[global], positions.field(global));
@@ -56,7 +56,7 @@ fn without_comments(code: &str) -> String {
 
 /// Whether the field holds an array of locks. A path does not say which of them is meant.
 fn is_striped(analysis: &Analysis, field: FieldId) -> bool {
-    let takes_it = |function| analysis.facts.functions[function].takes.iter().any(|it| it.id == LockId::Field(field));
+    let takes_it = |function| analysis.facts.functions[function].takes_lock(LockId::Field(field));
     analysis.code.functions().filter(|&(function, _)| takes_it(function)).any(|(function, body)| {
         let taken = body.calls.values().filter(|call| matches!(call.effect, Some(Effect::Acquire(_))));
         taken.filter_map(|call| call.receiver).any(|lock| {

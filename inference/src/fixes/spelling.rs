@@ -29,7 +29,7 @@ pub fn expression(analysis: &Analysis, site: Site, path: Path, region: Span) -> 
         Root::Class(class) if fields.is_empty() => Some(class_name(analysis, class, owner)? + ".class"),
         Root::Parameter(function, _) | Root::Local(function, _) => {
             let declarer = analysis.code.bodies[function]?;
-            let text = &positions.text(region.file)[region.start as usize..region.end as usize];
+            let text = &positions.text(region.file)[region.range()];
             let names = declarer.locals.iter().filter(|local| match path.root {
                 Root::Parameter(_, position) => declarer.value(local.value) == Value::Parameter(position),
                 root => root == Root::Local(function, local.value),

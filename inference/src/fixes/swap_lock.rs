@@ -50,7 +50,7 @@ fn swap(analysis: &Analysis, Need { site, lock }: Need) -> Option<(OpId, Vec<Edi
     };
     let replace = |op: OpId, which: usize| {
         let span = statement(analysis, Site { op, ..site })?;
-        let mut found = positions.text(span.file)[span.start as usize..span.end as usize].match_indices(read[which]);
+        let mut found = positions.text(span.file)[span.range()].match_indices(read[which]);
         let start = span.start + found.next().filter(|_| found.next().is_none())?.0 as u32;
         Some(Edit {
             span: Span { start, end: start + read[which].len() as u32, ..span },

@@ -5,7 +5,7 @@ use rcc_analysis::models::Mode;
 use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
 use super::wrap::{self, Locking};
-use super::{Edit, Fix, Need, contains, hazards, modifiers, native_spelling, spelling};
+use super::{Edit, Fix, Need, hazards, modifiers, native_spelling, spelling};
 use crate::analysis::Analysis;
 use crate::call_graph::Entry;
 
@@ -69,7 +69,7 @@ fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
                 Root::This(function.owner)
             };
     // A method that already locks in places has chosen not to lock throughout.
-    let takes_it = analysis.facts.functions[id].takes.iter().any(|taken| taken.id == need.lock.id);
+    let takes_it = analysis.facts.functions[id].takes_lock(need.lock.id);
     if let Some(method) =
         positions.as_java().and_then(|java| java.method_declaration(id)).filter(|_| is_own_monitor && !takes_it)
         && hazards::find(analysis, need, method.span).is_none()
@@ -82,7 +82,7 @@ fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
     }
     let statements = positions.statements_around(id, analysis.code.body(id).ops[op].node)?;
     let mut writes = analysis.facts.functions[id].accesses.iter().filter(|access| access.kind != AccessKind::Read);
-    if writes.any(|write| contains(statements.span, analysis.code.span(Site { function: id, op: write.op }))) {
+    if writes.any(|write| statements.span.contains(analysis.code.span(Site { function: id, op: write.op }))) {
         need.lock.mode = Mode::Write;
     }
     Some(Region { need, statements, is_method: false })

@@ -175,7 +175,7 @@ fn mismatch(analysis: &Analysis, typed: Typed, span: Span) -> Finding {
     };
     let message = format!(
         "`{}` is given an object that is not known to have the lock arguments of its type",
-        subject.rsplit('.').next().unwrap_or_default()
+        crate::simple_name(&subject)
     );
     let help = "give both types the same lock arguments, each a lock that is never reassigned".to_owned();
     Finding::at(&RULE, subject, declaration, message, Label { span, message: "here".to_owned() }, help)

@@ -28,8 +28,7 @@ class Till {
 pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| {
         let Claim::Malformed(subject, problem) = claim else { return None };
-        let message =
-            format!("an annotation of `{}` is malformed: {problem}", subject.rsplit('.').next().unwrap_or_default());
+        let message = format!("an annotation of `{}` is malformed: {problem}", crate::simple_name(subject));
         let primary = Label { span, message: "this is not checked".to_owned() };
         Some(Finding::at(&RULE, subject.clone(), span, message, primary, "correct it or remove it".to_owned()))
     });

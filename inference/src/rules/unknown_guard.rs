@@ -46,7 +46,7 @@ pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
 }
 
 fn note(analysis: &Analysis, subject: String, declaration: Span, guard: &WrittenGuard) -> Finding {
-    let name = subject.rsplit('.').next().unwrap_or_default();
+    let name = crate::simple_name(&subject);
     let message = format!("the guard {:?} of `{name}` names no lock, so it is not checked", guard.text.as_str());
     let primary = Label {
         span: analysis.code.positions.node(declaration.file, guard.node),

@@ -2,7 +2,7 @@
 
 use rcc_analysis::c::modes::{Declared, Holder, Mode, RegionId};
 use rcc_analysis::facts::Lock;
-use rcc_analysis::{FileId, FileRole, Span, Step};
+use rcc_analysis::{FileId, FileRole, Span};
 use rustc_hash::FxHashMap;
 
 use super::locations::{Inferred, Location, Locations};
@@ -125,14 +125,7 @@ impl Sharing<'_> {
     }
 
     fn lock_text(&self, lock: &Lock) -> Option<String> {
-        let program = self.context.facts.aliases.code.program;
-        let names = lock.path.steps().map(|it| if let Step::Field(it) = it { Some(&program.fields[it]) } else { None });
-        let fields = names.collect::<Option<Vec<_>>>()?;
-        let (last, outer) = fields.split_last()?;
-        let selectors = outer
-            .iter()
-            .map(|it| format!("{}{}", it.name, if it.is(rcc_analysis::FieldFlags::EMBEDDED) { "." } else { "->" }));
-        Some(selectors.chain([last.name.to_string()]).collect())
+        crate::wording::member_path(self.context.facts.aliases.code.program, lock.path)
     }
 }
 

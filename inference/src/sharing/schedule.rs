@@ -67,15 +67,8 @@ impl Schedule {
                 if open[id] { Some(Runner::Unknown) } else { is_first.then(|| first_main.unwrap_or(Runner::Unknown)) };
             entered.unwrap_or_default().join(started)
         };
-        let mut runners: Table<FunctionId, Runner> = program.functions.ids().map(own).collect();
-        let mut pending: Vec<FunctionId> = runners.ids().filter(|&it| runners[it] != Runner::None).collect();
-        while let Some(caller) = pending.pop() {
-            for &Transfer { callee, .. } in made_by(transfers, caller).filter(|it| it.timing < Timing::Thread) {
-                let joined = runners[callee].join(runners[caller]);
-                pending.extend((std::mem::replace(&mut runners[callee], joined) != joined).then_some(callee));
-            }
-        }
-        self.runners = runners;
+        let callees = |caller| made_by(transfers, caller).filter(|it| it.timing < Timing::Thread).map(|it| it.callee);
+        self.runners = crate::runners::spread(program.functions.ids().map(own).collect(), callees);
     }
 
     /// Whether every way from `main` to a start passes it at most once.

@@ -5,6 +5,7 @@
 //! race if they reach the same object, nothing orders them, and they have no lock in common. A loop is walked once,
 //! and a thread that it starts may overlap itself. Order found here is assumed, not proved.
 
+mod branches;
 mod calls;
 mod confidence;
 mod frees;

@@ -1,9 +1,9 @@
 //! C's accesses and calls in a walk.
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId, LockKind};
-use rcc_analysis::ir::{Call, Exit, OpKind, Ordering, Value};
+use rcc_analysis::ir::{Call, OpKind, Ordering, Value};
 use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
-use rcc_analysis::{BlockId, FieldFlags, FieldId, FunctionKind, Path, ValueId};
+use rcc_analysis::{FieldFlags, FieldId, FunctionKind, Path, ValueId};
 use smallvec::SmallVec;
 
 use super::calls::{Arguments, Target};
@@ -319,58 +319,5 @@ impl Walk<'_> {
         }
         self.tick += 1;
         self.note(at, Sync::Barrier(control));
-    }
-
-    /// The operations that a branch leaves to one of many threads: that with a certain number, or a barrier's choice.
-    pub fn elected(&mut self, frame: FrameId, exit: &Exit) -> Option<std::ops::Range<u32>> {
-        let (body, &Exit::Branch { condition, then, otherwise }) = (self.body(frame), exit) else { return None };
-        let (tested, is_positive) = body.tested(condition);
-        let is_barrier =
-            |it| matches!(body.value(it), Value::Result(call) if body.calls[call].effect == Some(Effect::Rendezvous));
-        let compared = match body.value(tested) {
-            Value::Offset(number, by) if matches!(body.value(by), Value::Integer(_)) => number,
-            _ => tested,
-        };
-        let number = self.trace.frames[frame].values[rcc_analysis::Id::index(compared)];
-        let number = number
-            .or_else(|| matches!(body.value(compared), Value::Parameter(_)).then(|| self.object(frame, compared)));
-        let is_counter =
-            |it: ObjectId| self.trace.objects.owners(it).any(|it| it.is_unique || it.counts_from.is_some());
-        let is_own = number.is_some_and(|it| self.is_own_number(frame, it) && is_counter(it));
-        let (chosen, rest) = if is_positive == is_barrier(tested) { (then, otherwise) } else { (otherwise, then) };
-        let (start, end) = (body.blocks[chosen].ops.start, body.blocks[rest].ops.start);
-        let others_return = matches!(body.blocks[rest].exit, Exit::Return(_));
-        (is_own || is_barrier(compared))
-            .then_some(start..if chosen == otherwise && others_return { u32::MAX } else { end })
-    }
-
-    /// The one way that a branch can go, if it tests a constant that the caller has passed.
-    pub fn decided(&mut self, frame: FrameId, exit: &Exit) -> Option<BlockId> {
-        let &Exit::Branch { condition, then, otherwise } = exit else { return None };
-        let (tested, is_positive) = self.body(frame).tested(condition);
-        let Value::Parameter(position) = self.body(frame).value(tested) else { return None };
-        let argument = *self.trace.frames[frame].arguments.get(usize::from(position))?;
-        let Identity::Integer(number) = self.trace.objects[argument].identity else { return None };
-        // A number that was read from memory, or worked out, may be stale or only stand for the real one.
-        let caller = self.trace.frames[frame].caller?;
-        let passed = self.body(caller.frame).call_at(caller.op)?.arguments.get(
-            usize::from(position)
-                + usize::from(self.trace.frames[caller.frame].thread != self.trace.frames[frame].thread),
-        )?;
-        let is_literal =
-            matches!(self.body(caller.frame).value(*passed), Value::Integer(_) | Value::Null | Value::Parameter(_));
-        is_literal.then_some(if (number != 0) == is_positive { then } else { otherwise })
-    }
-}
-
-/// Two places of one array that cannot be the same.
-pub fn are_disjoint(a: Slice, b: Slice, is_native: bool) -> bool {
-    match (a, b) {
-        (Slice::Constant(a), Slice::Constant(b)) => a != b,
-        (Slice::Own, Slice::Own) => true,
-        (Slice::Constant(at), Slice::From(first)) | (Slice::From(first), Slice::Constant(at)) => at < first,
-        // A starter often keeps the first slot for itself.
-        (Slice::Own, Slice::Constant(_)) | (Slice::Constant(_), Slice::Own) => is_native,
-        _ => false,
     }
 }

@@ -8,9 +8,9 @@ use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, Step};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Sighting;
-use super::native::are_disjoint;
 use super::objects::{Identity, ObjectId};
 use super::order::Overlap;
+use super::trace::are_disjoint;
 use super::trace::{HeldLock, Record, Subject, ThreadKind, Trace};
 use crate::call_graph::CallGraph;
 use crate::{Confidence, idioms};

@@ -205,3 +205,15 @@ impl Trace<'_> {
         std::iter::successors(Some(position), |position| self.frames[position.frame].caller)
     }
 }
+
+/// Two places of one array that cannot be the same.
+pub fn are_disjoint(a: Slice, b: Slice, is_native: bool) -> bool {
+    match (a, b) {
+        (Slice::Constant(a), Slice::Constant(b)) => a != b,
+        (Slice::Own, Slice::Own) => true,
+        (Slice::Constant(at), Slice::From(first)) | (Slice::From(first), Slice::Constant(at)) => at < first,
+        // A starter often keeps the first slot for itself.
+        (Slice::Own, Slice::Constant(_)) | (Slice::Constant(_), Slice::Own) => is_native,
+        _ => false,
+    }
+}

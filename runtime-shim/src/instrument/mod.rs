@@ -67,7 +67,7 @@ impl<'a> Instrumenter<'a> {
             skipped: BTreeMap::new(),
         };
         let reason = |routine: &Routine| {
-            let extent = routine.name.extent.start as usize..routine.name.extent.end as usize;
+            let extent = routine.name.extent.range();
             let problem = it.unit.problems.iter().find(|it| extent.contains(&(it.span.start as usize)));
             if has_openmp && source.has_pragma(extent, " omp ") {
                 return Some("it uses OpenMP".to_owned());

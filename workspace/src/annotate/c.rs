@@ -133,7 +133,7 @@ impl Planner<'_> {
             return wanted.collect();
         }
         // A variable has one mode, and a guard says more than `readonly`.
-        let own = text.get(declaration.extent.start as usize..declaration.extent.end as usize).unwrap_or_default();
+        let own = text.get(declaration.extent.range()).unwrap_or_default();
         let has_mode =
             written().next().is_some() || own.contains("GUARDED_BY") || WRITTEN.iter().any(|it| own.contains(it));
         let guard = wanted.clone().find(|it| it.lock.is_some() && it.status == Status::Proved);
@@ -142,7 +142,7 @@ impl Planner<'_> {
 
     /// The error is why there is no place for it.
     fn insertion(&self, declaration: &Declaration, annotation: &Annotation) -> Result<Insertion, String> {
-        let name = declaration.subject.rsplit('.').next().unwrap_or_default();
+        let name = rcc_inference::simple_name(&declaration.subject);
         let layout = self.scope.layout(declaration.name.file);
         let declarator = Declarator::find(layout, name, declaration.name, declaration.extent)
             .ok_or("its declaration comes from a macro")?;

@@ -80,7 +80,7 @@ impl<'a> Target<'a> {
 
     fn is_constructor(&self) -> bool {
         let Declaration { subject, name, .. } = self.first();
-        subject.rsplit('.').nth(1) == Some(&self.text[name.start as usize..name.end as usize])
+        subject.rsplit('.').nth(1) == Some(&self.text[name.range()])
     }
 
     /// The `/*# … */` comments just before it.

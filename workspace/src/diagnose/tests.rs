@@ -1,6 +1,6 @@
 //! The findings here are made up, so that these tests do not change when the rules do.
 
-use rcc_analysis::{Gap, Source};
+use rcc_analysis::{FileRole, Gap, Source};
 
 use super::*;
 use crate::{Confidence, Config, rule_named};

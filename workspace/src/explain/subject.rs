@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail, ensure};
 use rcc_analysis::{FileId, Span};
 use rcc_inference::{Declaration, Knowledge};
 
-use super::{contains, faults};
+use super::faults;
 use crate::{Workspace, paths};
 
 const SUGGESTIONS: usize = 5;
@@ -88,7 +88,7 @@ fn line_span(file: FileId, text: &str, number: usize) -> Option<Span> {
 
 /// What the line declares and what it uses unsafely, or else the innermost declaration around it.
 fn on_line(knowledge: &Knowledge, line: Span) -> Vec<&Declaration> {
-    let starts_here = |span: Span| contains(line, Span { end: span.start + 1, ..span });
+    let starts_here = |span: Span| line.contains(Span { end: span.start + 1, ..span });
     let at_fault: Vec<_> = knowledge.outcome.findings.iter().filter(|it| faults(it).any(starts_here)).collect();
     let is_meant =
         |it: &&Declaration| starts_here(it.name) || at_fault.iter().any(|finding| finding.declaration == it.name);

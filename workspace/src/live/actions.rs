@@ -83,7 +83,7 @@ impl View<'_> {
                 changes.push(change);
             }
         }
-        let name = finding.subject.rsplit('.').next().unwrap_or(&finding.subject);
+        let name = rcc_inference::simple_name(&finding.subject);
         let scope = if on_declaration { format!("for every use of `{name}`") } else { format!("on `{name}` here") };
         let title = format!("Suppress {} {scope}, with a reason", finding.rule);
         Some(Action { title, kind: ActionKind::Suppress, finding: None, changes })

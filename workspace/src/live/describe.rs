@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use rcc_analysis::{Cancelled, FileRole, Progress, Span};
+use rcc_analysis::{Cancelled, Progress, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Label, Status};
 
 use super::headline::{guard, headline, is_guard_proved, is_main_lock, needs_no_lock};
 use super::margin::guarded_by;
 use super::view::faults;
 use super::{Place, Point, View};
-use crate::explain::contains;
 use crate::{Claim, Diagnostic, Language, Remark, mode_sentence, sharing_heading};
 
 /// A label marks code with backticks. The rest of it is plain text.
@@ -54,13 +53,13 @@ impl View<'_> {
             let (declarations, cursor) =
                 (self.program.declarations(self.file, progress)?, Span { file: self.file, start: offset, end: offset });
             let mut variables = declarations.iter().filter(|it| it.kind == DeclarationKind::Variable);
-            if let Some(variable) = variables.find(|it| contains(it.name, cursor)) {
+            if let Some(variable) = variables.find(|it| it.name.contains(cursor)) {
                 return Ok(Some((variable.name, self.declaration(variable, &[], depth))));
             }
         }
         let found = self.program.session.declaration_at(&self.program.workspace.db, self.file, offset, progress)?;
-        let is_reported = |name: Span| self.program.workspace.roles[name.file.0 as usize] != FileRole::Unreported;
-        let Some((usage, name)) = found.filter(|&(_, name)| is_reported(name)) else { return Ok(None) };
+        let is_analysed = |name: Span| self.program.workspace.is_analysed(name.file);
+        let Some((usage, name)) = found.filter(|&(_, name)| is_analysed(name)) else { return Ok(None) };
         let declarations = self.program.declarations(name.file, progress)?;
         let account = match declarations.iter().find(|it| it.name == name) {
             Some(declaration) => self.declaration(declaration, &guarded_by(name, &declarations), depth),
@@ -75,7 +74,7 @@ impl View<'_> {
         let has_findings = !findings.is_empty();
         let mut suppressed = self.program.report.summary.suppressed_subjects.iter();
         let is_suppressed =
-            declaration.kind == DeclarationKind::Field && suppressed.any(|&it| contains(it, declaration.name));
+            declaration.kind == DeclarationKind::Field && suppressed.any(|&it| it.contains(declaration.name));
         let mut label = headline(declaration, guarded, has_findings || is_suppressed);
         if let Some(modes) = mode_sentence(declaration, self.program.workspace.language(declaration.name.file)) {
             label = format!("{label} {modes}");
@@ -125,8 +124,8 @@ impl View<'_> {
 
     pub(super) fn findings_about(&self, declaration: &Declaration) -> impl Iterator<Item = &Diagnostic> {
         self.program.report.diagnostics.iter().filter(|finding| match declaration.kind {
-            DeclarationKind::Field => contains(finding.declaration, declaration.name),
-            _ => faults(finding).chain([finding.declaration]).any(|span| contains(declaration.extent, span)),
+            DeclarationKind::Field => finding.declaration.contains(declaration.name),
+            _ => faults(finding).chain([finding.declaration]).any(|span| declaration.extent.contains(span)),
         })
     }
 

@@ -105,7 +105,7 @@ pub(super) fn is_main_lock(annotation: &Annotation) -> bool {
 }
 
 pub(super) fn simple_name(declaration: &Declaration) -> &str {
-    declaration.subject.rsplit('.').next().unwrap_or(&declaration.subject)
+    rcc_inference::simple_name(&declaration.subject)
 }
 
 /// As in `a, b, c and 2 more`.

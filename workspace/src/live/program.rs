@@ -105,7 +105,7 @@ impl Program {
     pub fn place(&self, span: Span, buffers: &Buffers) -> Option<Place> {
         let path = self.path(span.file)?.clone();
         let range = match buffers.open.get(&*path) {
-            Some(buffer) => buffer.range(span.start as usize..span.end as usize, buffers.units),
+            Some(buffer) => buffer.range(span.range(), buffers.units),
             None => {
                 let (text, index) = (self.workspace.text(span.file), self.workspace.db.line_index(span.file));
                 let point = |offset: u32| buffers.units.point(text, index, offset as usize);

@@ -43,7 +43,7 @@ impl View<'_> {
     }
 
     pub(super) fn text(&self, span: Span) -> &str {
-        self.program.workspace.text(span.file).get(span.start as usize..span.end as usize).unwrap_or_default()
+        self.program.workspace.text(span.file).get(span.range()).unwrap_or_default()
     }
 }
 

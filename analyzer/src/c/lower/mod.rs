@@ -142,6 +142,6 @@ impl<'a> Lowering<'a> {
 
     /// Long chains of operators or `else if` recurse once for each link.
     fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
-        stacker::maybe_grow(128 << 10, 4 << 20, || step(self))
+        crate::with_stack(|| step(self))
     }
 }

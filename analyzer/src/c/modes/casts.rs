@@ -114,7 +114,7 @@ impl<'a> System<'a> {
     }
 
     pub fn text(&self, span: Span) -> &'a str {
-        self.positions.text(span.file).get(span.start as usize..span.end as usize).unwrap_or_default()
+        self.positions.text(span.file).get(span.range()).unwrap_or_default()
     }
 
     /// Of the source, of its copies in the function, and of what callers passed for it.

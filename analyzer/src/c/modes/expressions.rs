@@ -10,7 +10,7 @@ use crate::c::link::{Kind, kind};
 impl<'a> Walk<'a, '_> {
     /// None for a value that is no pointer, or that may stand for one of any mode, as null and a string do.
     pub fn value(&mut self, id: ExprId) -> Option<Pointer> {
-        stacker::maybe_grow(128 << 10, 4 << 20, || self.evaluate(id))
+        crate::with_stack(|| self.evaluate(id))
     }
 
     fn evaluate(&mut self, id: ExprId) -> Option<Pointer> {

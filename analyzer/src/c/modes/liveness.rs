@@ -187,7 +187,7 @@ impl Graph<'_> {
     }
 
     fn statement(&mut self, id: StatementId) {
-        stacker::maybe_grow(128 << 10, 4 << 20, || self.run(&self.code.statements[id].kind));
+        crate::with_stack(|| self.run(&self.code.statements[id].kind));
     }
 
     fn run(&mut self, kind: &StatementKind) {
@@ -313,7 +313,7 @@ impl Graph<'_> {
     }
 
     fn expr(&mut self, id: ExprId, is_tested: bool) {
-        stacker::maybe_grow(128 << 10, 4 << 20, || self.evaluate(id, is_tested));
+        crate::with_stack(|| self.evaluate(id, is_tested));
         if id == self.start {
             self.add(Event::Nothing);
             self.starts.extend(self.current);

@@ -46,7 +46,7 @@ pub(super) enum Contents {
 impl Walk<'_, '_> {
     pub fn place(&mut self, id: ExprId) -> Option<Place> {
         let expr = &self.home.code.exprs[id];
-        stacker::maybe_grow(128 << 10, 4 << 20, || match expr.kind {
+        crate::with_stack(|| match expr.kind {
             ExprKind::Local(local) => Some(self.local(local)),
             ExprKind::Global(global) => Some(self.global(global, expr.span)),
             ExprKind::Deref(pointer) => self.pointee(pointer),

@@ -279,6 +279,6 @@ impl<'a, 's> Walk<'a, 's> {
     }
 
     fn nested(&mut self, id: StatementId) -> Option<Pointer> {
-        stacker::maybe_grow(128 << 10, 4 << 20, || self.statement(id))
+        crate::with_stack(|| self.statement(id))
     }
 }

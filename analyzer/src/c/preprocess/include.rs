@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
+use super::UNCONFIGURED;
 use super::budget::{NESTING, Refusal};
 use super::lex::{Action, Kind, Lexed};
 use super::piece::Piece;
@@ -192,7 +193,7 @@ fn reason_missing(header: &Header) -> Option<String> {
         None
     } else if name == "config.h" || header.is_quoted && name.to_ascii_lowercase().ends_with("config.h") {
         Some(format!(
-            "`{name}` was not found, so the project is unconfigured; configure it, or pass `-D`, `-I` or a compile_commands.json"
+            "`{name}` was not found, so {UNCONFIGURED}; configure it, or pass `-D`, `-I` or a compile_commands.json"
         ))
     } else if header.is_quoted {
         Some(format!("`{name}` was not found; generate it, or pass its directory with `-I`"))

@@ -27,7 +27,7 @@ mod threading;
 mod unit;
 
 pub use lex::{Lexed, lex};
-pub use paths::Paths;
+pub use paths::{Paths, join as join_paths, split as split_path};
 pub use system_headers::is_standard as is_standard_header;
 
 use super::token::Token;
@@ -78,3 +78,6 @@ fn as_directives(flags: [&CFlags; 2]) -> String {
     let includes = flags.iter().flat_map(|flags| &flags.forced_includes).map(|path| format!("#include \"{path}\"\n"));
     defines.chain(includes).collect()
 }
+
+/// In the reason of each gap that a missing `config.h` causes.
+pub(crate) const UNCONFIGURED: &str = "the project is unconfigured";

@@ -72,12 +72,12 @@ fn components(path: &str) -> impl Iterator<Item = &str> {
 }
 
 /// The directory, with its last `/`, and the file name.
-fn split(path: &str) -> (&str, &str) {
+pub fn split(path: &str) -> (&str, &str) {
     path.split_at(path.rfind('/').map_or(0, |slash| slash + 1))
 }
 
-/// With no `.`, and `..` only at the start.
-fn join(directory: &str, name: &str) -> String {
+/// `name` as seen from `directory`, by their text alone. The result has no `.`, and `..` only at its start.
+pub fn join(directory: &str, name: &str) -> String {
     let directory = if name.starts_with('/') { "" } else { directory };
     let mut kept: Vec<&str> = Vec::new();
     for component in components(directory).chain(components(name)) {

@@ -68,7 +68,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn lock_expression(&self, context: &Context, text: &str) -> Option<LockExpression> {
-        if text == "MainLock" {
+        if text == crate::MAIN_LOCK {
             return Some(LockExpression { root: Value::MainLock, selectors: Vec::new(), shape: Default::default() });
         }
         let parts: Vec<&str> = text.split('.').map(str::trim).collect();

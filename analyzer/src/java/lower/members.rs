@@ -29,7 +29,7 @@ impl<'a> Lowering<'a> {
         }
         for member in collect::members(node).filter(|&member| collect::class_kind(member).is_some()) {
             if let Some(&inner) = self.classes_at.get(&member.id()) {
-                captures.extend(stacker::maybe_grow(128 << 10, 4 << 20, || self.class(inner)));
+                captures.extend(crate::with_stack(|| self.class(inner)));
             }
         }
         captures

@@ -137,6 +137,6 @@ impl<'a> Lowering<'a> {
     /// Long chains of operators, calls or `else if` recurse once for each link.
     fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> T) -> T {
         self.frame().steps += 1;
-        stacker::maybe_grow(128 << 10, 4 << 20, || step(self))
+        crate::with_stack(|| step(self))
     }
 }
