@@ -87,8 +87,8 @@ fn own_monitor_goes_on_the_method_unless_that_would_block() {
 fn block_reaches_the_last_use_of_what_it_declares() {
     assert_fixed(
         "lock",
-        "public void f() {\n\tint a = n;\n\tint b = 1;\n\tg(a);\n\tg(b); // last\n\tg(0);\n}",
-        "public void f() {\n\tsynchronized (lock) {\n\t\tint a = n;\n\t\tint b = 1;\n\t\tg(a);\n\t\tg(b); // last\n\t}\n\tg(0);\n}",
+        "void g(int i) {} public void f() {\n\tint a = n;\n\tint b = 1;\n\tg(a);\n\tg(b); // last\n\tg(0);\n}",
+        "void g(int i) {} public void f() {\n\tsynchronized (lock) {\n\t\tint a = n;\n\t\tint b = 1;\n\t\tg(a);\n\t\tg(b); // last\n\t}\n\tg(0);\n}",
     );
 }
 
@@ -141,6 +141,30 @@ fn fixes_that_could_hang_are_unsafe() {
     assert_unsafe("lock", "public void f(java.util.concurrent.Future<Integer> x) { n = x.get(); }", "`get`");
     assert_unsafe("lock", "public void f() { n = g(); } int g() { Thread.sleep(1); return 1; }", "`sleep`");
     assert_unsafe("this", "public void f() { while (n == 0) {} }", "loop");
+}
+
+#[test]
+fn a_lock_is_not_safe_over_code_that_is_out_of_sight() {
+    assert_unsafe("lock", "public void f(java.util.function.IntConsumer task) { task.accept(n); }", "`accept`");
+    assert_unsafe("lock", "public void f(java.sql.Statement s) { n = s.executeUpdate(null); }", "`executeUpdate`");
+    assert_fixed(
+        "this",
+        "public void f(java.io.InputStream in, byte[] b) { in.read(b); n++; }",
+        "public void f(java.io.InputStream in, byte[] b) { in.read(b); synchronized (this) { n++; } }",
+    );
+    let computing = "public void f(java.util.List<String> all) { n = Math.max(n, all.get(0).length()); }";
+    assert_fixed("this", computing, &computing.replace("public", "public synchronized"));
+}
+
+#[test]
+fn a_lock_is_not_safe_to_take_if_its_holder_may_be_waiting() {
+    let waiter = "public synchronized void go(java.util.concurrent.ExecutorService e) { finish(e.submit(new T())); }
+                  private void finish(java.util.concurrent.Future<?> work) { work.get(); }";
+    assert_unsafe(
+        "this",
+        &format!("{waiter} class T implements Runnable {{ public void run() {{ n++; }} }}"),
+        "while waiting",
+    );
 }
 
 #[test]

@@ -24,6 +24,11 @@ pub(crate) fn relative(base: &Path, path: &Path) -> String {
     }
 }
 
+/// False if rcc may not look, as in a directory that it cannot read.
+pub(crate) fn is_missing(path: &Path) -> bool {
+    path.metadata().is_err_and(|it| matches!(it.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory))
+}
+
 /// Removes `.` and `..` from an absolute path that need not exist.
 pub(crate) fn normalize(path: &Path) -> PathBuf {
     let mut normal = PathBuf::new();

@@ -98,6 +98,12 @@ impl Aliases<'_> {
             (Some(Nature::Concurrent), other) | (other, Some(Nature::Concurrent)) if other != Some(Nature::Unsafe) => {
                 Some(Nature::Concurrent)
             }
+            // A queue that discards everything may stand in too, where a feature is off.
+            (Some(Nature::HandOff), other) | (other, Some(Nature::HandOff))
+                if !self.is_proved() && other != Some(Nature::Unsafe) =>
+            {
+                Some(Nature::Concurrent)
+            }
             _ => declared,
         });
         common.flatten().or(declared)

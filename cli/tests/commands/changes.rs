@@ -304,6 +304,8 @@ fn changes_behind_a_link_and_in_a_submodule_are_seen() {
     assert_eq!(project.subjects("--since HEAD"), ["shop.Till.cents:6"]);
     ["-C lib commit -q -a -m unlock", "commit -q -a -m bump"].into_iter().for_each(|it| project.git(it));
     assert_eq!(project.subjects("--since HEAD~"), ["shop.Till.cents:6"]);
+    project.git("mv lib elsewhere");
+    assert_eq!(project.json("--since HEAD")["summary"]["known"], 2);
 }
 
 #[test]
@@ -317,4 +319,16 @@ fn a_commit_answers_for_neither_untracked_files_nor_the_branch_that_it_merges() 
     project.write("a/Draft.java", OLD_RACE.replace("Stock", "Draft"));
     project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
     assert_eq!(project.subjects("--pre-commit"), ["shop.Till.cents:6"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_directory_that_cannot_be_entered_keeps_its_entries() {
+    let project = repository();
+    let before = project.read("rcc.baseline");
+    // Permissions would not stop root.
+    std::fs::remove_dir_all(project.path("a")).unwrap();
+    std::os::unix::fs::symlink("a", project.path("a")).unwrap();
+    project.run("check --write-baseline rcc.baseline");
+    assert_eq!(project.read("rcc.baseline"), before);
 }

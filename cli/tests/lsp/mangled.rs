@@ -128,6 +128,9 @@ fn run(project: &Project, args: &str) -> Result<(), String> {
         // A line may have nothing to explain, and a file of no valid encoding cannot be rewritten.
         (Some(Some(2)), None) if args.starts_with("explain") || errors.contains("it is not valid") => Ok(()),
         (None, _) => Err(format!("`rcc {args}` hangs")),
-        (Some(code), at) => Err(format!("`rcc {args}` ends with {code:?}: {:.300}", &errors[at.or(errors.find("error: ")).unwrap_or(0)..])),
+        (Some(code), at) => Err(format!(
+            "`rcc {args}` ends with {code:?}: {:.300}",
+            &errors[at.or(errors.find("error: ")).unwrap_or(0)..]
+        )),
     }
 }

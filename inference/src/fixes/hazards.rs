@@ -1,12 +1,11 @@
 //! Why holding a lock over a range of code could stop the program.
 
 use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::ir::Call;
-use rcc_analysis::models::{Effect, Mode, Nature};
-use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FunctionId, FunctionKind, OpId, Root, Site, Span};
 
 use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
-use super::{LockOrder, Need, spelling};
+use super::{LockOrder, Need, spelling, waits};
 use crate::analysis::Analysis;
 use crate::call_graph::Link;
 
@@ -14,6 +13,18 @@ const MAX_CALLEES: usize = 200;
 
 pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
     find_without(analysis, need, region, None).or_else(|| may_be_null(analysis, need, region))
+}
+
+/// Why the lock should not be taken in this function at all, however briefly.
+pub fn of_place(analysis: &Analysis, Need { site, lock }: Need) -> Option<String> {
+    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph));
+    let name = analysis.lock_name(&lock, site.function);
+    if order.held_while_waiting.contains(&lock.id) {
+        return Some(format!("{name} is held elsewhere while waiting for another thread, which may be this one"));
+    }
+    let is_constructor =
+        matches!(analysis.program.functions[site.function].kind, FunctionKind::Constructor | FunctionKind::Initializer);
+    is_constructor.then(|| "this is in a constructor, where it is better to share the object later".to_owned())
 }
 
 /// The lock is taken before the region, and so before any test there of the pointers that lead to it.
@@ -101,9 +112,13 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
 
     let own_calls = body.ops.ids().filter_map(|op| Some((id, body.call_at(op).filter(|_| is_inside(op))?)));
     let bodies = callees.iter().filter_map(|&it| Some((it, analysis.code.bodies[it]?)));
-    let mut all_calls = own_calls.chain(bodies.flat_map(|(it, body)| body.calls.values().map(move |call| (it, call))));
-    if let Some((_, call)) = all_calls.find(|(function, call)| blocks(analysis, *function, call)) {
+    let all_calls: Vec<_> =
+        own_calls.chain(bodies.flat_map(|(it, body)| body.calls.values().map(move |call| (it, call)))).collect();
+    if let Some((_, call)) = all_calls.iter().find(|(function, call)| waits::blocks(facts, *function, call)) {
         return Some(format!("it would hold {name} over `{}`, which can block", call.name));
+    }
+    if let Some((_, call)) = all_calls.iter().find(|(function, call)| waits::is_foreign(facts, *function, call)) {
+        return Some(format!("it would hold {name} over `{}`, whose code rcc cannot see", call.name));
     }
     let loops = match analysis.code.positions.as_java() {
         Some(java) => java.has_open_loop(id, body.ops[site.op].node, region),
@@ -128,27 +143,4 @@ fn callees(analysis: &Analysis, caller: FunctionId, is_chosen: &dyn Fn(OpId) -> 
         }
     }
     found
-}
-
-fn blocks(analysis: &Analysis, function: FunctionId, call: &Call) -> bool {
-    let name = call.name.as_str();
-    let is_on_queue =
-        || call.receiver.and_then(|it| analysis.facts.aliases.nature(function, it)) == Some(Nature::HandOff);
-    // With a known effect, `get` may be a map's and `join` a string's.
-    let is_unknown_wait = call.effect.is_none() && call.target.is_none() && call.arguments.is_empty();
-    matches!(
-        call.effect,
-        Some(
-            Effect::Join
-                | Effect::JoinAll
-                | Effect::RunAll
-                | Effect::PostAndWait(_)
-                | Effect::TakePermit
-                | Effect::Await
-                | Effect::Rendezvous
-        )
-    ) || ["await", "sleep", "park"].iter().any(|prefix| name.starts_with(prefix))
-        || matches!(name, "wait" | "take" | "takeFirst" | "takeLast" | "exchange" | "arriveAndAwaitAdvance")
-        || (matches!(name, "get" | "join") && is_unknown_wait)
-        || (matches!((name, call.arguments.len()), ("put", 1) | ("poll", 2) | ("offer", 3)) && is_on_queue())
 }

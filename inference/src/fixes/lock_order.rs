@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use rcc_analysis::facts::{Facts, Lock, LockId, LockKind};
 use rcc_analysis::ir::OpKind;
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, OpId, Table};
+use rcc_analysis::{FunctionId, OpId, Site, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::waits;
 use crate::call_graph::{CallGraph, Edge, Link};
 use crate::conditions::is_deferred;
 
@@ -18,6 +19,8 @@ const MAX_HELD_ON_ENTRY: usize = 32;
 pub struct LockOrder {
     /// The locks that some caller holds.
     pub on_entry: Table<FunctionId, Vec<(LockId, Mode)>>,
+    /// The locks that may be held while a thread waits for the work of another.
+    pub held_while_waiting: FxHashSet<LockId>,
     taken_under: FxHashMap<LockId, FxHashSet<LockId>>,
 }
 
@@ -49,7 +52,7 @@ impl LockOrder {
                 }
             }
         }
-        LockOrder { on_entry, taken_under }
+        LockOrder { on_entry, held_while_waiting: held_while_waiting(facts, graph), taken_under }
     }
 
     /// Whether `inner` is taken while `outer` is held, directly or by way of other locks.
@@ -60,6 +63,30 @@ impl LockOrder {
         }
         seen.contains(&inner)
     }
+}
+
+fn held_while_waiting(facts: &Facts, graph: &CallGraph) -> FxHashSet<LockId> {
+    let mut pending = VecDeque::new();
+    for id in facts.functions.ids() {
+        let Some(body) = facts.aliases.code.bodies[id] else { continue };
+        let waiting =
+            body.ops.ids().filter(|&op| body.call_at(op).is_some_and(|call| waits::awaits_work(facts, id, call)));
+        pending.extend(waiting.map(|op| (Site { function: id, op }, 0)));
+    }
+    let (mut held, mut seen) = (FxHashSet::default(), FxHashSet::default());
+    while let Some((Site { function, op }, depth)) = pending.pop_front() {
+        held.extend(facts.functions[function].lockset(op).locks().filter(|it| is_ordered(it)).map(|it| it.id));
+        // Waits are few, so they are followed further than locks are.
+        if depth < 2 * MAX_CALL_DEPTH && seen.insert(function) {
+            let callers = graph.callers(function).iter().filter(|edge| runs_now(facts, edge));
+            pending.extend(callers.map(|edge| (edge.site(facts), depth + 1)));
+        }
+    }
+    held
+}
+
+fn runs_now(facts: &Facts, edge: &Edge) -> bool {
+    !matches!(edge.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
 }
 
 fn is_ordered(lock: &Lock) -> bool {
@@ -73,7 +100,7 @@ pub fn calls<'a>(
     caller: FunctionId,
 ) -> impl Iterator<Item = (FunctionId, Edge)> + 'a {
     let edges = graph.callees(caller).iter().copied();
-    edges.filter(|(_, edge)| !matches!(edge.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing)))
+    edges.filter(|(_, edge)| runs_now(facts, edge))
 }
 
 /// Each lock that a function takes, with the operation after which it is first held.

@@ -10,6 +10,7 @@ mod new_lock;
 mod spelling;
 mod swap_lock;
 mod take_lock;
+mod waits;
 mod wrap;
 
 use rcc_analysis::facts::Lock;

@@ -51,7 +51,10 @@ pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
         edits.push(edit);
     }
     edits.sort();
-    let hazard = merged.iter().find_map(|region| hazards::find(analysis, region.need, region.statements.span));
+    let hazard = merged.iter().find_map(|region| {
+        hazards::find(analysis, region.need, region.statements.span)
+            .or_else(|| hazards::of_place(analysis, region.need))
+    });
     Some(Fix { title, edits, hazard })
 }
 

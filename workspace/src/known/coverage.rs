@@ -40,7 +40,7 @@ impl<'a> Coverage<'a> {
     }
 
     pub(super) fn is_gone(&self, file: &str) -> bool {
-        !self.reported.contains_key(file) && !self.cwd.join(file).exists()
+        !self.reported.contains_key(file) && paths::is_missing(&self.cwd.join(file))
     }
 
     pub(super) fn may_be_new(&self, file: &str) -> bool {

@@ -101,9 +101,18 @@ impl Git {
         };
         for row in fields.chunks_exact(2).filter(|row| self.top.join(&row[1]).join(".git").exists()) {
             let module = Git { top: self.top.join(&row[1]), is_submodule: true };
-            let old = match row[0].split(' ').nth(2).filter(|_| row[0].starts_with(":160000")) {
+            let old = match old_submodule(&row[0]) {
                 Some(id) => module.find_commit(id).with_context(|| format!("in the submodule `{}`", row[1]))?,
-                None => module.empty_tree()?,
+                // One that was moved still has the commit that its old path named.
+                None => match fields
+                    .iter()
+                    .step_by(2)
+                    .filter_map(|it| old_submodule(it))
+                    .find_map(|id| module.find_commit(id).ok())
+                {
+                    Some(id) => id,
+                    None => module.empty_tree()?,
+                },
             };
             let inner = module.changes(&old)?;
             changes.old_texts.extend(inner.old_texts);
@@ -138,4 +147,9 @@ impl Git {
         };
         rows.into_iter().map(change).collect()
     }
+}
+
+/// The commit that a row of `diff-index` had, if it was a submodule.
+fn old_submodule(row: &str) -> Option<&str> {
+    row.strip_prefix(":160000 ")?.split(' ').nth(1)
 }

@@ -63,8 +63,12 @@ impl Workspace {
             }
         }
         // What still exists is not in this run because it is ignored, or is elsewhere.
-        let mut deleted: Vec<_> =
-            changes.old_texts.into_iter().filter(|it| !it.0.exists()).filter_map(|it| Some((it.0, it.1?))).collect();
+        let mut deleted: Vec<_> = changes
+            .old_texts
+            .into_iter()
+            .filter(|it| paths::is_missing(&it.0))
+            .filter_map(|it| Some((it.0, it.1?)))
+            .collect();
         deleted.sort();
         let mut successors = Successors::new(added.iter().map(|it| &it.0).filter(|_| !deleted.is_empty()));
         let real_cwd = dunce::canonicalize(cwd)?;
