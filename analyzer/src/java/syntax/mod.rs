@@ -31,7 +31,7 @@ const PROGRESS_REPORTS_PER_KIB: usize = 200;
 pub struct Syntax {
     pub tree: Tree,
     pub ranges: Table<NodeId, Range<u32>>,
-    /// The lines that `no_warn` covers.
+    /// The lines that `no_warn` covers, and the locals whose warnings are suppressed. They are sorted and apart.
     pub unchecked: Vec<Range<u32>>,
     pub problems: Vec<(Range<u32>, String)>,
 }
@@ -41,6 +41,7 @@ pub fn parse(source: &str) -> Syntax {
     let mut syntax =
         read(source, &compact).unwrap_or_else(|reason| Syntax { problems: vec![(0..0, reason)], ..Syntax::default() });
     compact.notes.iter().for_each(|comment| notes::attach(&mut syntax, source, comment.clone()));
+    notes::cover_suppressed_locals(&mut syntax, source);
     syntax
 }
 

@@ -9,6 +9,25 @@ use crate::Name;
 const KEYWORDS: [&str; 8] =
     ["guarded_by", "elems_guarded_by", "requires", "readonly", "thread_local", "thread_shared", "holds", "no_warn"];
 
+/// `@SuppressWarnings("GuardedBy")` on a local is how Error Prone's users excuse one read.
+pub fn cover_suppressed_locals(syntax: &mut Syntax, source: &str) {
+    let Some(root) = syntax.tree.root().filter(|_| source.contains("\"GuardedBy\"")) else { return };
+    let is_suppressed = |local: &Node| {
+        let mut annotations = local.children_of(Kind::Modifiers).flat_map(|it| it.children_of(Kind::Annotation));
+        annotations.any(|it| {
+            ["SuppressWarnings", "GuardedBy"].iter().all(|&word| it.descendants().any(|it| it.text() == word))
+        })
+    };
+    let locals = root.descendants().filter(|it| it.kind() == Kind::LocalVariableDeclaration).filter(is_suppressed);
+    syntax.unchecked.extend(locals.map(|it| syntax.ranges[it.id()].clone()));
+    syntax.unchecked.sort_by_key(|it| it.start);
+    syntax.unchecked.dedup_by(|next, kept| {
+        let overlaps = next.start < kept.end;
+        kept.end = if overlaps { kept.end.max(next.end) } else { kept.end };
+        overlaps
+    });
+}
+
 pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
     let written = &source[comment.start as usize..comment.end as usize];
     let text = written[3..].trim_end_matches("*/").trim();
