@@ -3,6 +3,7 @@
 mod arguments;
 mod compiler;
 mod driver;
+mod findings;
 mod instrument;
 mod preprocessed;
 mod unit;

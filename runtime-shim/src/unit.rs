@@ -4,13 +4,15 @@ use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::Result;
+use rcc_analysis::FileId;
+use rcc_analysis::c::parse::parse;
 
 use crate::arguments::{Argument, Role};
 use crate::driver::Driver;
 use crate::instrument::{Instrumenter, Rewrite};
 use crate::preprocessed::Preprocessed;
-use crate::say;
 use crate::verdicts::Verdicts;
+use crate::{findings, say};
 
 /// How often the functions that the compiler rejects are left out, before the whole file is.
 const ATTEMPTS: usize = 4;
@@ -45,8 +47,10 @@ fn compile_checked(
     is_whole: bool,
 ) -> Result<Option<String>> {
     let options = &driver.arguments.options;
-    let verdicts = Verdicts::new(source, input.path(), &driver.arguments, is_whole)?;
-    let mut instrumenter = Instrumenter::new(source, &verdicts, options, driver.arguments.has("-fopenmp"));
+    let (verdicts, report) = Verdicts::new(source, input.path(), &driver.arguments, is_whole)?;
+    let unit = parse(&source.tokens, FileId(0));
+    findings::show(source, &report, !is_whole && findings::names_other_sources(source, &unit));
+    let mut instrumenter = Instrumenter::new(source, unit, &verdicts, options, driver.arguments.has("-fopenmp"));
     let mut cause = String::new();
     for _ in 0..ATTEMPTS {
         let Rewrite { bytes, functions, sites } = instrumenter.rewrite();

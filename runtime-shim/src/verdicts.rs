@@ -5,12 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use rcc_analysis::Span;
 use rcc_inference::{Plan, Treatment};
-use rcc_workspace::{Config, FileRole, Report, Severity, Source, Workspace, is_suppressed_in_c};
+use rcc_workspace::{Config, FileRole, Report, Source, Workspace};
 use rustc_hash::FxHashMap;
 
 use crate::arguments::Arguments;
 use crate::preprocessed::Preprocessed;
-use crate::say;
 use crate::whole_plan::WholePlan;
 
 pub struct Verdicts<'a> {
@@ -21,8 +20,8 @@ pub struct Verdicts<'a> {
 }
 
 impl<'a> Verdicts<'a> {
-    /// It prints the static findings too.
-    pub fn new(source: &'a Preprocessed, path: &Path, arguments: &Arguments, is_whole: bool) -> Result<Verdicts<'a>> {
+    /// With the static findings.
+    pub fn new(source: &'a Preprocessed, path: &Path, arguments: &Arguments, is_whole: bool) -> Result<(Self, Report)> {
         let (options, cwd) =
             (&arguments.options, std::env::current_dir().context("cannot find the working directory")?);
         let mut config = Config::find(&cwd, path)?;
@@ -33,13 +32,12 @@ impl<'a> Verdicts<'a> {
         config.baseline = None;
         let text = Source { path: "source.c".to_owned(), text: source.users_text(), role: FileRole::Production };
         let (report, plan) = Workspace::from_sources(vec![text], config).check_and_plan(&());
-        show_findings(source, &report);
 
         // Code that was not understood may do anything, to anything.
         let trusts_proofs = is_whole && !options.checks_all && report.summary.not_analyzed.is_empty();
         let whole = options.plan.as_deref().filter(|_| !options.checks_all);
         let whole = whole.map(|plan| WholePlan::open(plan, path, source, arguments)).transpose()?.flatten();
-        Ok(Verdicts { source, own: holding(plan, trusts_proofs), whole })
+        Ok((Verdicts { source, own: holding(plan, trusts_proofs), whole }, report))
     }
 
     /// None if it needs no check.
@@ -57,21 +55,4 @@ fn holding(plan: Plan, trusts_proofs: bool) -> FxHashMap<(Span, bool), Treatment
         .into_iter()
         .filter(|it| (trusts_proofs || it.is_declared) && it.treatment != Treatment::Unreachable);
     kept.map(|it| ((it.span, it.is_write), it.treatment)).collect()
-}
-
-fn show_findings(source: &Preprocessed, report: &Report) {
-    for finding in report.diagnostics.iter().filter(|it| it.severity > Severity::Note) {
-        let is_suppressed = |span: Span| {
-            let (file, line) = source.place(span.start);
-            is_suppressed_in_c(Path::new(file), line, finding.rule)
-        };
-        if is_suppressed(finding.declaration) {
-            continue;
-        }
-        let mut places = [&finding.location].into_iter().chain(finding.unprotected().iter().map(|it| &it.location));
-        if let Some(place) = places.find(|it| !is_suppressed(it.span)) {
-            let (file, line) = source.place(place.span.start);
-            say(format_args!("{file}:{line}: warning: {} [rcc {}]", finding.message, finding.rule));
-        }
-    }
 }

@@ -14,9 +14,7 @@ mod walk;
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::FileId;
 use rcc_analysis::c::ast::{ExprKind, Routine, RoutineId, Unit};
-use rcc_analysis::c::parse::parse;
 
 use self::edits::Edits;
 use self::sites::Sites;
@@ -44,8 +42,13 @@ pub struct Rewrite {
 }
 
 impl<'a> Instrumenter<'a> {
-    pub fn new(source: &'a Preprocessed, verdicts: &'a Verdicts, options: &'a Options, has_openmp: bool) -> Self {
-        let unit = parse(&source.tokens, FileId(0));
+    pub fn new(
+        source: &'a Preprocessed,
+        unit: Unit,
+        verdicts: &'a Verdicts,
+        options: &'a Options,
+        has_openmp: bool,
+    ) -> Self {
         let bodies = unit.routines.values().filter_map(|it| Some(&it.body.as_ref()?.code));
         let named = bodies.flat_map(|it| it.exprs.values()).filter_map(|it| match it.kind {
             ExprKind::Routine(routine) => Some(unit.routines[routine].name.name.as_str()),

@@ -169,3 +169,16 @@ fn static_warnings_honour_comments_as_check_does() {
     assert_contains(&warnings("FIRST"), "a.c:6: warning");
     assert_eq!(warnings("DECLARATION"), "");
 }
+
+#[test]
+fn what_another_source_could_undo_is_a_note_and_no_warning() {
+    let header = "#include <rcc.h>\n#include <pthread.h>\nextern pthread_mutex_t m;\nvoid bump(void);\n";
+    let part = "#include \"a.h\"\nstatic int RCC_LOCKED(m) hits, sum;\n\
+                void bump(void) { hits++; sum++; }\n\
+                int take(int RCC_DYNAMIC *it) { int RCC_PRIVATE *own = RCC_MOVE(it); return *own + *it; }\n";
+    let project = Project::new(&[("a.h", header), ("a.c", part)]);
+    let output = project.build("gcc", "cc -c a.c");
+    assert_contains(&output, "a.c:3: note: this use of an annotation and 1 more cannot be judged from one source");
+    assert_contains(&output, "[rcc use-after-cast]");
+    assert_eq!(output.matches("warning").count(), 1, "{output}");
+}
