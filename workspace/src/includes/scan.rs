@@ -1,4 +1,4 @@
-//! Reads the names that a C text may include, without preprocessing it.
+//! Reads the names that a C text may include or define, without preprocessing it.
 
 use std::path::Path;
 
@@ -13,16 +13,29 @@ pub(crate) struct Include<'a> {
 
 /// In order. Those in comments and in branches that are switched off count too.
 pub(crate) fn includes(text: &str) -> Vec<Include<'_>> {
-    let directives = memchr::memchr_iter(b'#', text.as_bytes()).map(|hash| &text[hash + 1..]);
-    directives.filter_map(|rest| operand(rest.trim_start_matches([' ', '\t']))).collect()
+    directives(text).filter_map(operand).collect()
+}
+
+pub(crate) fn macro_names(text: &str) -> impl Iterator<Item = &str> {
+    directives(text).filter_map(|it| Some(definition(it)?.0))
+}
+
+/// The text from each one's keyword on.
+fn directives(text: &str) -> impl Iterator<Item = &str> {
+    memchr::memchr_iter(b'#', text.as_bytes()).map(|hash| text[hash + 1..].trim_start_matches([' ', '\t']))
+}
+
+/// The macro's name, and what follows it.
+fn definition(directive: &str) -> Option<(&str, &str)> {
+    let rest = directive.strip_prefix("define")?.trim_start_matches([' ', '\t']);
+    Some(rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != '_')?))
 }
 
 fn operand(directive: &str) -> Option<Include<'_>> {
     if let Some(rest) = directive.strip_prefix("include") {
         return header_name(rest.trim_start_matches("_next"));
     }
-    let definition = directive.strip_prefix("define")?.trim_start_matches([' ', '\t']);
-    let value = header_name(definition.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_'))?;
+    let value = header_name(definition(directive)?.1)?;
     INCLUDED_EXTENSIONS.contains(&Path::new(value.name).extension()?.to_str()?).then_some(value)
 }
 

@@ -37,6 +37,16 @@ fn a_missed_race_is_added_and_a_cut_line_is_named() {
 }
 
 #[test]
+fn a_report_from_a_lower_case_macro_stays_on_the_line_that_uses_it() {
+    let hidden = "volatile long address = (long)&hits; put(address ^ 0);";
+    let project = logged(&format!("#define put(at) (*(int *)(at) = 1)\n{}", COUNTER.replace("hits++;", hidden)));
+    let report = project.json("--run-log run.log");
+    assert_eq!(report["summary"]["not_analyzed"].as_array().unwrap().len(), 0);
+    assert_eq!(report["diagnostics"][0]["rule"], "seen-at-run-time");
+    assert_eq!(report["diagnostics"][0]["line"], 6);
+}
+
+#[test]
 fn a_log_of_version_1_opens() {
     let project = Project::new(&[("a.c", COUNTER)]);
     let access = r#"{"expression":"hits","file":"/elsewhere/a.c","directory":"/","thread":2,"line":5,"write":true}"#;
