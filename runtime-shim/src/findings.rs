@@ -14,7 +14,12 @@ const NEED_THE_WHOLE_PROGRAM: [&str; 4] = ["unguarded-access", "unguarded-call",
 
 /// Whether the user's text declares a function or a variable that it does not define.
 pub fn names_other_sources(source: &Preprocessed, unit: &Unit) -> bool {
-    let routines = unit.routines.values().map(|it| (it.name.span, it.is_defined));
+    // The compiler's builtins are declared by their use.
+    let routines = unit
+        .routines
+        .values()
+        .filter(|it| !it.name.name.as_str().starts_with("__"))
+        .map(|it| (it.name.span, it.is_defined));
     let globals = unit.globals.values().map(|it| (it.name.span, it.is_defined));
     routines.chain(globals).any(|(name, is_defined)| !is_defined && !source.is_system(name))
 }

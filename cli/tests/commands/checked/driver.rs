@@ -159,7 +159,7 @@ fn taking_a_globals_address_does_not_prove_the_other_globals_private() {
 #[test]
 fn static_warnings_honour_comments_as_check_does() {
     let source = "#include <rcc.h>\n#include <pthread.h>\npthread_mutex_t m;\nint RCC_LOCKED(m) hits; DECLARATION\n\
-                  void one(void) { hits++; } FIRST\nvoid two(void) { hits--; }\n";
+                  void one(void) { hits++; } FIRST\nvoid two(void) { hits--; __builtin_prefetch(0); }\n";
     let warnings = |place: &str| {
         let text = source.replace(place, "// rcc:ignore[unguarded-access] by design");
         let project = Project::new(&[("a.c", &text.replace("DECLARATION", "").replace("FIRST", ""))]);
