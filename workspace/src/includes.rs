@@ -15,7 +15,7 @@ use rcc_analysis::{CSettings, Language, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::index::Index;
-pub(crate) use self::scan::{Include, includes, macro_names};
+pub(crate) use self::scan::{Include, includes, macros};
 use crate::discovery::Candidate;
 use crate::{NotAnalyzed, paths};
 

@@ -1,16 +1,17 @@
 //! The logs of checked programs. They confirm findings, and add those that the analysis missed.
 
+mod places;
+
 use std::cell::LazyCell;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use rcc_analysis::{FileId, Span};
 use rcc_inference::{Confidence, Finding, Label, seen_at_run_time};
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
 
-use crate::includes::macro_names;
-use crate::{Language, NotAnalyzed, Workspace};
+use self::places::Places;
+use crate::{NotAnalyzed, Workspace};
 
 const VERSION: u32 = 1;
 const SEEN: &str = "seen at run time";
@@ -36,7 +37,7 @@ struct Access {
 /// Gives the lines that could not be used.
 pub(crate) fn apply(workspace: &Workspace, findings: &mut Vec<Finding>) -> Vec<NotAnalyzed> {
     let (mut unused, mut seen) = (Vec::new(), FxHashSet::default());
-    let macros = LazyCell::new(|| c_files(workspace).flat_map(|it| macro_names(workspace.text(it))).collect());
+    let places = LazyCell::new(|| Places::new(workspace));
     for path in &workspace.config.run_logs {
         // A program that had nothing to report has made no log.
         let bytes = fs::read(path).unwrap_or_default();
@@ -44,7 +45,7 @@ pub(crate) fn apply(workspace: &Workspace, findings: &mut Vec<Finding>) -> Vec<N
             .zip(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').lines())
             .filter(|it| !it.1.trim().is_empty())
         {
-            match read(workspace, &macros, text) {
+            match read(&places, text) {
                 Ok((entry, labels))
                     if seen.insert(labels.iter().map(|it| it.span).collect::<std::collections::BTreeSet<_>>()) =>
                 {
@@ -58,11 +59,7 @@ pub(crate) fn apply(workspace: &Workspace, findings: &mut Vec<Finding>) -> Vec<N
     unused
 }
 
-fn c_files(workspace: &Workspace) -> impl Iterator<Item = FileId> {
-    workspace.db.files().filter(|&it| workspace.language(it) == Language::C)
-}
-
-fn read(workspace: &Workspace, macros: &FxHashSet<&str>, line: &str) -> Result<(Entry, Vec<Label>), String> {
+fn read(places: &Places, line: &str) -> Result<(Entry, Vec<Label>), String> {
     let entry: Entry = serde_json::from_str(line).map_err(|_| "this line is cut short, or is not from a run log")?;
     if entry.version > VERSION {
         return Err(format!("this report is of version {}, which needs a later rcc", entry.version));
@@ -74,7 +71,7 @@ fn read(workspace: &Workspace, macros: &FxHashSet<&str>, line: &str) -> Result<(
             }
             _ => SEEN.to_owned(),
         };
-        Some(Label { span: locate(workspace, macros, it)?, message })
+        Some(Label { span: places.of(it)?, message })
     };
     let labels: Vec<Label> = entry.accesses.iter().filter_map(label).collect();
     match entry.accesses.first() {
@@ -84,45 +81,6 @@ fn read(workspace: &Workspace, macros: &FxHashSet<&str>, line: &str) -> Result<(
         None => Err(format!("this report is from code that is not checked: {}", entry.message)),
         _ => Ok((entry, labels)),
     }
-}
-
-/// The sources may have been built elsewhere and edited since, so the nearest match counts.
-fn locate(workspace: &Workspace, macros: &FxHashSet<&str>, access: &Access) -> Option<Span> {
-    let shared = |file: FileId| {
-        Path::new(workspace.db.path(file))
-            .iter()
-            .rev()
-            .zip(access.file.iter().rev())
-            .take_while(|(a, b)| a == b)
-            .count()
-    };
-    let files = c_files(workspace).filter(|&it| shared(it) > 0);
-    let mut places: Vec<_> =
-        files.filter_map(|file| Some((shared(file), place_in(workspace.text(file), file, macros, access)?))).collect();
-    places.sort_by_key(|&(shared, (distance, span))| (std::cmp::Reverse(shared), distance, span));
-    places.first().map(|it| it.1.1)
-}
-
-/// With how many lines it has moved.
-fn place_in(text: &str, file: FileId, macros: &FxHashSet<&str>, access: &Access) -> Option<(usize, Span)> {
-    let span = |part: &str| {
-        let start = part.as_ptr() as usize - text.as_ptr() as usize;
-        Span { file, start: start as u32, end: (start + part.len()) as u32 }
-    };
-    let is_word = |it: char| it.is_alphanumeric() || it == '_';
-    let spelt = (1..).zip(text.lines()).filter_map(|(number, line): (usize, &str)| {
-        let mut found = line.match_indices(&access.expression).filter(|it| !it.1.is_empty());
-        let (_, part) = found
-            .find(|(at, part)| !line[..*at].ends_with(is_word) && !line[at + part.len()..].starts_with(is_word))?;
-        Some((number.abs_diff(access.line), span(part)))
-    });
-    // What a macro expands to is spelt nowhere, but the macro is on that line.
-    // Those of system headers are known only by their capitals.
-    let is_capitals = |it: &str| it.len() > 1 && !it.contains(char::is_lowercase) && !it.starts_with(char::is_numeric);
-    let has_macro =
-        |line: &&str| line.split(|it| !is_word(it)).any(|it| !it.is_empty() && macros.contains(it) || is_capitals(it));
-    let in_macro = text.lines().nth(access.line.wrapping_sub(1)).filter(has_macro).map(|line| (0, span(line.trim())));
-    spelt.chain(in_macro).min_by_key(|it| it.0)
 }
 
 fn add(workspace: &Workspace, entry: Entry, mut labels: Vec<Label>, findings: &mut Vec<Finding>) {

@@ -16,8 +16,13 @@ pub(crate) fn includes(text: &str) -> Vec<Include<'_>> {
     directives(text).filter_map(operand).collect()
 }
 
-pub(crate) fn macro_names(text: &str) -> impl Iterator<Item = &str> {
-    directives(text).filter_map(|it| Some(definition(it)?.0))
+/// Each one's name, and the rest of its definition.
+pub(crate) fn macros(text: &str) -> impl Iterator<Item = (&str, &str)> {
+    directives(text).filter_map(definition).map(|(name, rest)| {
+        let mut ends = memchr::memchr_iter(b'\n', rest.as_bytes());
+        let end = ends.find(|&at| !rest[..at].trim_end_matches('\r').ends_with('\\'));
+        (name, &rest[..end.unwrap_or(rest.len())])
+    })
 }
 
 /// The text from each one's keyword on.

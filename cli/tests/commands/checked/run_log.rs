@@ -44,6 +44,19 @@ fn a_report_from_a_lower_case_macro_stays_on_the_line_that_uses_it() {
     assert_eq!(report["summary"]["not_analyzed"].as_array().unwrap().len(), 0);
     assert_eq!(report["diagnostics"][0]["rule"], "seen-at-run-time");
     assert_eq!(report["diagnostics"][0]["line"], 6);
+    project.write("a.c", format!("\n\n{}", project.read("a.c")));
+    assert_eq!(project.json("--run-log run.log")["diagnostics"][0]["line"], 8);
+}
+
+#[test]
+fn a_macro_that_cannot_give_the_expression_does_not_take_its_report() {
+    let project = logged(COUNTER);
+    project.write("trace.h", "#define trace(it) (void)it\n");
+    project.write("a.c", COUNTER.replace("hits++;", "trace(1);\nhits++;"));
+    let findings = project.run("check --format concise --run-log run.log").stdout;
+    assert_contains(&findings, "a.c:6:1: warning[data-race]");
+    assert_eq!(findings.matches("(seen at run time)").count(), 1, "{findings}");
+    assert!(!findings.contains("seen-at-run-time"), "{findings}");
 }
 
 #[test]
