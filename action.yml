@@ -21,6 +21,7 @@ runs:
       env:
         RCC_PATHS: ${{ inputs.paths }}
         RCC_BASE: ${{ inputs.base }}
+        RCC_EVENT_BASE: ${{ github.event.pull_request.base.sha }}
         RCC_ARGUMENTS: ${{ inputs.arguments }}
         RCC_SARIF: ${{ inputs.sarif-file }}
       run: '"$GITHUB_ACTION_PATH/integrations/github-action"'

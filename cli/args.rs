@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ColorChoice, Parser, Subcommand, ValueEnum};
-use rcc_workspace::{Confidence, Macro, Named};
+use rcc_workspace::{Confidence, Encoding, Macro, Named};
 
 use crate::explain::ExplainArgs;
 use crate::format::Format;
@@ -87,6 +87,10 @@ pub struct SourceArgs {
     #[arg(long, value_name = "FILE")]
     pub config: Option<PathBuf>,
 
+    /// The encoding of sources that have no byte order mark [default: `encoding` in rcc.toml, or UTF-8]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+
     /// Libraries to read: jars, jmods, class directories, DIR/* or a JDK home, joined as for `java`; may be repeated, and replaces `classpath` in rcc.toml
     #[arg(long, value_name = "PATHS")]
     pub classpath: Vec<OsString>,
@@ -153,7 +157,7 @@ pub struct CheckArgs {
     #[arg(long, value_name = "REV")]
     pub since: Option<String>,
 
-    /// As `--since HEAD`, but nothing is new that is in an untracked file, or in a branch that is being merged
+    /// As `--since HEAD`, but for what is staged; nothing is new that is in an untracked file, or in a branch that is being merged
     #[arg(long, conflicts_with = "since")]
     pub pre_commit: bool,
 
@@ -165,7 +169,7 @@ pub struct CheckArgs {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["since", "pre_commit", "baseline", "fix"])]
     pub write_baseline: Option<PathBuf>,
 
-    /// Exit with 1 if any code was not analysed
+    /// Exit with 1 if any code was not analysed, unless it is excluded or the earlier revision had the same gap
     #[arg(long)]
     pub fail_on_not_analysed: bool,
 

@@ -1,53 +1,64 @@
 //! `rcc check`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
-use rcc_workspace::{Baseline, Config, Report, Workspace, rule_named};
+use rcc_workspace::{Baseline, Config, rule_named};
 
+use crate::COULD_NOT_RUN;
 use crate::args::CheckArgs;
 use crate::fix::Fixer;
 use crate::format::counted;
-use crate::{COULD_NOT_RUN, output};
+use crate::output::{self, Destination};
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let cwd = &std::env::current_dir().context("cannot find the working directory")?;
     let (mut earlier, mut fixer) = (Vec::new(), Fixer::default());
-    let (results, fails, checks) = args.sources.analyse_until_done(
+    let (destination, results, fails, checks) = args.sources.analyse_until_done(
         |config| apply_flags(args, cwd, config),
         |workspace, progress| {
+            let destination = args.sources.destination(workspace)?;
+            let file = |path: &PathBuf| Destination::new(Some(path), workspace);
+            let baseline = args.write_baseline.as_ref().map(file).transpose()?;
+            let further: Vec<_> = args.also.iter().map(|it| file(&it.1)).collect::<Result<_>>()?;
+            if args.pre_commit && !args.fix {
+                workspace.read_index(progress)?;
+            }
             if earlier.is_empty() {
                 earlier = match &args.since {
-                    Some(name) => vec![workspace.revision(cwd, &args.sources.paths, name, progress)?],
-                    None if args.pre_commit => workspace.parents(cwd, &args.sources.paths, progress)?,
+                    Some(name) => vec![workspace.revision(name, progress)?],
+                    None if args.pre_commit => workspace.parents(progress)?,
                     None => Vec::new(),
                 };
             }
-            let report = workspace.check_against(&earlier, progress);
-            if args.fix && fixer.changes_sources(workspace, &report, cwd) {
+            let mut report = workspace.check_against(&earlier, progress);
+            if args.fix && fixer.changes_sources(workspace, &report) {
                 return Ok(None);
             }
-            write_files(args, cwd, workspace, &report)?;
+            // Fixes go to the working tree, and are no part of the commit until they are staged.
+            if args.pre_commit && args.fix {
+                workspace.read_index(progress)?;
+                report = workspace.check_against(&earlier, progress);
+            }
+            if let Some((file, path)) = baseline.zip(args.write_baseline.as_ref()) {
+                file.write(Baseline::new(cwd, path).updated(workspace, &report)?)?;
+            }
+            for (file, (format, _)) in further.iter().zip(&args.also) {
+                file.write(format.render(&report, workspace, false)?)?;
+            }
             let fails = (report.fails() && args.write_baseline.is_none())
-                || (args.fail_on_not_analysed && !report.summary.not_analyzed.is_empty());
+                || (args.fail_on_not_analysed && report.has_new_gaps());
             let color = output::wants_color(args.color, args.sources.output.is_some());
-            Ok(Some((args.format.render(&report, workspace, color)?, fails, report.summary.checks)))
+            Ok(Some((destination, args.format.render(&report, workspace, color)?, fails, report.summary.checks)))
         },
     )?;
     if args.fix {
         output::to_stderr(&format!("{}Fixed {}.\n", fixer.errors, counted(fixer.fixes, "finding")))?;
     }
     args.sources.show_checks(checks)?;
-    args.sources.deliver(&results)?;
+    destination.write(&results)?;
     Ok(ExitCode::from(if fixer.errors.is_empty() { u8::from(fails) } else { COULD_NOT_RUN }))
-}
-
-fn write_files(args: &CheckArgs, cwd: &Path, workspace: &Workspace, report: &Report) -> Result<()> {
-    if let Some(path) = &args.write_baseline {
-        output::to_file(path, Baseline::new(cwd, path).updated(workspace, report)?)?;
-    }
-    args.also.iter().try_for_each(|(format, path)| output::to_file(path, format.render(report, workspace, false)?))
 }
 
 fn apply_flags(args: &CheckArgs, cwd: &Path, config: &mut Config) -> Result<()> {

@@ -34,9 +34,10 @@ struct Document<'a> {
 
 pub fn run(args: &ExplainArgs) -> Result<ExitCode> {
     let cwd = std::env::current_dir().context("cannot find the working directory")?;
-    let (results, gaps) = args.sources.analyse(
+    let (destination, results, gaps) = args.sources.analyse(
         |_| Ok(()),
         |workspace, progress| {
+            let destination = args.sources.destination(workspace)?;
             let knowledge = workspace.infer(Detail::Explanations, progress);
             progress.phase("report", 0);
             let explanations = &workspace.explain(&cwd, &knowledge, &args.subject)?;
@@ -44,10 +45,10 @@ pub fn run(args: &ExplainArgs) -> Result<ExitCode> {
                 PlainFormat::Text => text::render(explanations, workspace),
                 PlainFormat::Json => serde_json::to_string_pretty(&Document { version: 1, explanations })? + "\n",
             };
-            Ok((results, summary::gaps(&workspace.gaps_in_c(&knowledge))))
+            Ok((destination, results, summary::gaps(&workspace.gaps_of(&knowledge), workspace.undecoded())))
         },
     )?;
     output::to_stderr(&gaps)?;
-    args.sources.deliver(&results)?;
+    destination.write(&results)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -1,12 +1,11 @@
 //! `rcc check --fix`.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use rcc_workspace::{Edit, Report, Workspace};
 
 use crate::format::printable;
-use crate::output;
+use crate::replace;
 
 /// A fix can uncover another finding, or wait for one beside it.
 const MOST_ROUNDS: usize = 10;
@@ -21,7 +20,7 @@ pub struct Fixer {
 
 impl Fixer {
     /// Makes one round of fixes. If there were any, the report is out of date.
-    pub fn changes_sources(&mut self, workspace: &Workspace, report: &Report, cwd: &Path) -> bool {
+    pub fn changes_sources(&mut self, workspace: &Workspace, report: &Report) -> bool {
         if self.rounds == MOST_ROUNDS {
             return false;
         }
@@ -29,9 +28,13 @@ impl Fixer {
         (self.rounds, self.errors) = (self.rounds + 1, String::new());
         for (file, (count, mut edits)) in chosen(report) {
             edits.sort_by_key(|it| it.location.span);
-            match workspace.rewrite_with(cwd, &edits).and_then(|it| output::replace_source(&cwd.join(file), &it.new)) {
+            let id = edits[0].location.span.file;
+            match workspace
+                .rewrite_with(id, &edits)
+                .and_then(|it| replace::source(workspace.path_to_rewrite(id)?, &it.new))
+            {
                 Ok(()) => self.fixes += count,
-                Err(error) => self.errors += &format!("error: cannot fix `{}`: {error}\n", printable(file)),
+                Err(error) => self.errors += &format!("error: cannot fix `{}`: {error:#}\n", printable(file)),
             }
         }
         self.fixes > before

@@ -43,9 +43,9 @@ impl Format {
             Format::Text => text::render(report, workspace, color) + &summary::render(report, workspace.is_strict()),
             Format::Concise => concise::render(report, color) + &summary::render(report, workspace.is_strict()),
             Format::Json => json::render(report)?,
-            Format::Sarif => sarif::render(report),
-            Format::Github => github::render(report, workspace.is_strict()),
-            Format::Gitlab => gitlab::render(report),
+            Format::Sarif => sarif::render(&workspace.for_code_host(report)),
+            Format::Github => github::render(&workspace.for_code_host(report), workspace.is_strict()),
+            Format::Gitlab => gitlab::render(&workspace.for_code_host(report)),
             Format::Rdjson => rdjson::render(report, workspace),
             Format::Markdown => markdown::render(report, workspace.is_strict()),
         })
@@ -66,7 +66,13 @@ pub enum PlainFormat {
 pub fn printable(text: &str) -> String {
     let is_unsafe =
         |c: char| (c.is_control() && c != '\t') || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.replace(is_unsafe, "\u{fffd}")
+    // A runner of GitHub Actions takes this for a command, wherever on a line it stands.
+    text.replace(is_unsafe, "\u{fffd}").replace("##[", "##\u{fffd}")
+}
+
+/// As [`printable`], for a path that opens a line. There, `::` would start a workflow command.
+pub fn line_start(text: &str) -> String {
+    format!("{}{}", if text.trim_start().starts_with("::") { "./" } else { "" }, printable(text))
 }
 
 /// The order in which to keep findings where not all fit.
@@ -91,5 +97,5 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 pub fn place(location: &Location) -> String {
-    format!("{}:{}:{}", printable(&location.file), location.line, location.column)
+    format!("{}:{}:{}", line_start(&location.file), location.line, location.column)
 }

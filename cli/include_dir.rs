@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use rcc_workspace::HEADERS;
 
-use crate::output;
+use crate::{output, replace};
 
 pub fn run() -> Result<ExitCode> {
     output::to_stdout(format!("{}\n", unpacked()?.display()))?;
@@ -27,5 +27,5 @@ fn unpack(directory: &Path) -> Result<()> {
     // A header that is written again would have `make` compile everything that includes it.
     let is_stale =
         |(name, text): &&(&str, &str)| !fs::read(directory.join(name)).is_ok_and(|old| old == text.as_bytes());
-    HEADERS.iter().filter(is_stale).try_for_each(|(name, text)| output::to_file(&directory.join(name), text))
+    HEADERS.iter().filter(is_stale).try_for_each(|(name, text)| replace::own_file(&directory.join(name), text))
 }

@@ -4,7 +4,6 @@ mod args;
 mod diff;
 mod list;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -12,7 +11,8 @@ use rcc_workspace::{CheckCounts, Detail, FilePlan, Plan, Workspace};
 
 pub use self::args::InferArgs;
 use crate::format::{counted, place, printable, summary};
-use crate::{COULD_NOT_RUN, output};
+use crate::output::{self, Destination};
+use crate::{COULD_NOT_RUN, replace};
 
 /// What a run has to say, held back until the progress bar is gone.
 #[derive(Default)]
@@ -25,47 +25,53 @@ struct Results {
 
 pub fn run(args: &InferArgs) -> Result<ExitCode> {
     let cwd = std::env::current_dir().context("cannot find the working directory")?;
-    let (results, checks) = args.sources.analyse(
+    let (destination, results, checks) = args.sources.analyse(
         |_| Ok(()),
         |workspace, progress| {
+            let destination = args.sources.destination(workspace)?;
+            let plan_file = args.plan.as_deref().map(|path| Destination::new(Some(path), workspace)).transpose()?;
             let knowledge = workspace.infer(Detail::Verdicts, progress);
             progress.phase("report", 0);
-            let gaps = summary::gaps(&workspace.gaps_in_c(&knowledge));
+            let gaps = summary::gaps(&workspace.gaps_of(&knowledge), workspace.undecoded());
             let checks = CheckCounts::of(&knowledge.outcome.plan);
-            if let Some(path) = &args.plan {
-                output::to_file(path, serde_json::to_string(&workspace.check_plan(&knowledge))? + "\n")?;
+            if let Some(file) = plan_file {
+                file.write(serde_json::to_string(&workspace.check_plan(&knowledge))? + "\n")?;
             }
             if args.diff || args.write {
                 let plan = workspace.cast_and_annotate(&cwd, &knowledge, args.options(), progress);
-                let results = carry_out(&plan, workspace, &cwd, args);
-                return Ok((Results { notes: gaps + &results.notes, ..results }, checks));
+                let results = carry_out(&plan, workspace, args);
+                return Ok((destination, Results { notes: gaps + &results.notes, ..results }, checks));
             }
             let output = list::render(&workspace.list(&knowledge), args.format, args.all)?.into_bytes();
-            Ok((Results { output, notes: gaps, ..Results::default() }, checks))
+            Ok((destination, Results { output, notes: gaps, ..Results::default() }, checks))
         },
     )?;
     args.sources.show_checks(checks)?;
     output::to_stderr(&(results.notes + &results.errors))?;
-    args.sources.deliver(&results.output)?;
+    destination.write(&results.output)?;
     Ok(if results.errors.is_empty() { ExitCode::SUCCESS } else { ExitCode::from(COULD_NOT_RUN) })
 }
 
 /// A file that fails does not stop the others.
-fn carry_out(plan: &Plan, workspace: &Workspace, cwd: &Path, args: &InferArgs) -> Results {
+fn carry_out(plan: &Plan, workspace: &Workspace, args: &InferArgs) -> Results {
     let notes = plan.skipped.iter().map(|it| format!("{}: note: {}\n", place(&it.location), printable(&it.message)));
     let mut results = Results { notes: notes.collect(), ..Results::default() };
     let mut done: Vec<&FilePlan> = Vec::new();
     for file in &plan.files {
-        let outcome = workspace.rewrite(cwd, file).and_then(|rewrite| {
+        let outcome = workspace.rewrite(file).and_then(|rewrite| {
             if args.diff {
-                results.output.extend(diff::unified(&file.path, &rewrite.old, &rewrite.new));
+                results.output.extend(diff::unified(
+                    rewrite.path.as_os_str().as_encoded_bytes(),
+                    &rewrite.old,
+                    &rewrite.new,
+                ));
                 return Ok(());
             }
-            output::replace_source(&cwd.join(&file.path), &rewrite.new)
+            replace::source(workspace.path_to_rewrite(file.file)?, &rewrite.new)
         });
         match outcome {
             Ok(()) => done.push(file),
-            Err(error) => results.errors += &format!("error: cannot annotate `{}`: {error}\n", printable(&file.path)),
+            Err(error) => results.errors += &format!("error: cannot annotate `{}`: {error:#}\n", printable(&file.path)),
         }
     }
     if let Some(header) = plan.header {

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result, ensure};
 use rcc_workspace::{Config, Language, Workspace};
 
-use crate::output;
+use crate::{output, replace};
 
 const FILE_NAME: &str = "rcc.toml";
 const BORROWED: &[&str] = &["vendor", "third_party", "third-party", "thirdparty", "external", "deps"];
@@ -51,7 +51,7 @@ pub fn run() -> Result<ExitCode> {
         if has(Language::Java) { FOR_JAVA } else { "" },
         if has(Language::C) { FOR_C } else { "" },
     );
-    output::to_file(Path::new(FILE_NAME), text)?;
+    replace::own_file(Path::new(FILE_NAME), text)?;
     output::to_stdout(format!("Wrote {FILE_NAME}. Run `rcc check` next.\n"))?;
     Ok(ExitCode::SUCCESS)
 }

@@ -10,9 +10,11 @@ mod infer;
 mod init;
 mod output;
 mod progress;
+mod replace;
 mod report;
 mod rule;
 mod shell_help;
+mod signals;
 mod sources;
 
 use std::io::Write;
@@ -33,12 +35,13 @@ const INTERNAL_ERROR: &str =
 
 fn main() -> ExitCode {
     let command = Args::parse().command;
+    signals::survive_size_limit();
     // The panic's own message has been printed by then.
     let result =
         catch_unwind(AssertUnwindSafe(|| run(command))).unwrap_or_else(|_| Err(anyhow::anyhow!(INTERNAL_ERROR)));
     result.unwrap_or_else(|error| {
         let message = format!("{error:#}");
-        let lines: Vec<_> = message.lines().map(format::printable).collect();
+        let lines: Vec<_> = message.lines().map(format::line_start).collect();
         // If stderr is closed as well, the status is all that can be said.
         let _ = writeln!(std::io::stderr(), "error: {}", lines.join("\n"));
         ExitCode::from(COULD_NOT_RUN)

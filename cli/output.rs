@@ -2,11 +2,14 @@
 
 use std::fs;
 use std::io::{self, ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anstream::AutoStream;
 use anyhow::{Context, Result};
 use clap::ColorChoice;
+use rcc_workspace::Workspace;
+
+use crate::replace;
 
 pub fn wants_color(choice: ColorChoice, to_file: bool) -> bool {
     match choice {
@@ -33,45 +36,27 @@ fn write_stream(mut stream: impl Write, bytes: &[u8]) -> io::Result<()> {
     }
 }
 
-/// Readers of `path` see either the old contents or all of the new.
-pub fn to_file(path: &Path, text: impl AsRef<[u8]>) -> Result<()> {
-    replace(path, text.as_ref()).with_context(|| format!("cannot write `{}`", path.display()))
+/// Where the user has asked for results to go. Making one is the check that no input is lost to them.
+pub enum Destination {
+    Stdout,
+    File(PathBuf),
 }
 
-pub fn replace_source(path: &Path, bytes: &[u8]) -> Result<()> {
-    // Replacing a file needs no permission on the file itself.
-    anyhow::ensure!(!fs::metadata(path)?.permissions().readonly(), "it is read-only");
-    // A source cannot be made again, so it must outlast a power cut too.
-    Ok(replace_with(path, bytes, fs::File::sync_all)?)
-}
-
-pub fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    replace_with(path, bytes, |_| Ok(()))
-}
-
-fn replace_with(path: &Path, bytes: &[u8], finish: fn(&fs::File) -> io::Result<()>) -> io::Result<()> {
-    let existing = fs::metadata(path).ok();
-    // A device or a pipe must be written to, not replaced.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        return write_stream(fs::File::create(path)?, bytes);
+impl Destination {
+    pub fn new(path: Option<&Path>, workspace: &Workspace) -> Result<Destination> {
+        let Some(path) = path else { return Ok(Destination::Stdout) };
+        workspace.ensure_replaceable(path).with_context(|| format!("will not replace `{}`", path.display()))?;
+        Ok(Destination::File(path.to_owned()))
     }
-    // Renaming over a symbolic link would replace the link.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    // Unlike tempfile's own way of opening, this gives the file the usual permissions.
-    let mut file = tempfile::Builder::new()
-        .prefix(".rcc-")
-        .make_in(path.parent().unwrap_or(&path), |it| fs::File::create_new(it))?;
-    if let Some(metadata) = existing {
-        // It matters when root runs rcc in a container, and nobody else may do it.
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, fchown};
-            _ = fchown(&file, Some(metadata.uid()), Some(metadata.gid()));
+
+    pub fn write(&self, results: impl AsRef<[u8]>) -> Result<()> {
+        match self {
+            Destination::Stdout => to_stdout(results),
+            // A device or a pipe must be written to, not replaced.
+            Destination::File(path) if fs::metadata(path).is_ok_and(|it| !it.is_file()) => fs::File::create(path)
+                .and_then(|file| write_stream(file, results.as_ref()))
+                .with_context(|| format!("cannot write `{}`", path.display())),
+            Destination::File(path) => replace::own_file(path, results),
         }
-        file.as_file().set_permissions(metadata.permissions())?;
     }
-    file.as_file_mut().write_all(bytes)?;
-    finish(file.as_file())?;
-    file.persist(&path)?;
-    Ok(())
 }

@@ -1,11 +1,11 @@
 //! The steps that every analysis command shares: read the config, load the sources, deliver the results.
 
 use anyhow::{Context, Result};
-use rcc_workspace::{CheckCounts, Config, Progress, Workspace};
+use rcc_workspace::{COptions, CheckCounts, Config, Dialect, Progress, Workspace};
 
 use crate::args::SourceArgs;
 use crate::format::printable;
-use crate::output;
+use crate::output::{self, Destination};
 use crate::progress::Phases;
 
 impl SourceArgs {
@@ -35,9 +35,9 @@ impl SourceArgs {
             let entries = self.classpath.iter().flat_map(std::env::split_paths);
             config.classpath = entries.filter(|entry| !entry.as_os_str().is_empty()).collect();
         }
-        config.c.include_dirs.splice(..0, self.include_dirs.iter().cloned());
-        config.c.macros.extend(self.defined.iter().chain(&self.undefined).cloned());
-        config.c.compile_commands = self.compile_commands.clone().or(config.c.compile_commands);
+        let macros = [&self.defined[..], &self.undefined].concat();
+        let (include_dirs, compile_commands) = (self.include_dirs.clone(), self.compile_commands.clone());
+        config.overrides = Dialect { encoding: self.encoding, c: COptions { include_dirs, macros, compile_commands } };
         adjust(&mut config)?;
 
         let phases = Phases::new();
@@ -65,11 +65,8 @@ impl SourceArgs {
         counts.filter(|_| self.stats).map_or(Ok(()), |counts| output::to_stderr(&counts.to_string()))
     }
 
-    /// Writes `results` to the `--output` file, or else to stdout.
-    pub fn deliver(&self, results: impl AsRef<[u8]>) -> Result<()> {
-        match &self.output {
-            Some(path) => output::to_file(path, results),
-            None => output::to_stdout(results),
-        }
+    /// The `--output` file, or else stdout.
+    pub fn destination(&self, workspace: &Workspace) -> Result<Destination> {
+        Destination::new(self.output.as_deref(), workspace)
     }
 }

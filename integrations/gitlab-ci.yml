@@ -6,7 +6,8 @@ rcc:
   variables:
     GIT_DEPTH: "0"
   script:
-    - rcc check --since "$CI_MERGE_REQUEST_DIFF_BASE_SHA" --also gitlab=rcc.json
+    # A merged-results pipeline has the target's later commits too. Any other leaves the first variable empty.
+    - rcc check --since "${CI_MERGE_REQUEST_TARGET_BRANCH_SHA:-$CI_MERGE_REQUEST_DIFF_BASE_SHA}" --also gitlab=rcc.json
   artifacts:
     when: always
     reports:

@@ -51,7 +51,7 @@ fn parse(db: &dyn salsa::Database, file: File) -> Arc<Parsed> {
         return Arc::default();
     }
     let syntax = java::parse(file.text(db));
-    let stem = file.path(db).rsplit('/').next().unwrap_or_default().trim_end_matches(".java");
+    let stem = file.path(db).rsplit('/').next().and_then(|name| name.rsplit_once('.')).unwrap_or_default().0;
     let (outline, anchors) = java::collect(&syntax.tree, stem);
     Arc::new(Parsed { syntax, outline: Arc::new(outline), anchors })
 }

@@ -15,7 +15,9 @@ pub enum FileRole {
     Production,
     /// Neither refutes guards of production code nor supplies threads.
     Test,
-    /// Generated or excluded: resolves names, and is never reported.
+    /// Its accesses and threads count, but no finding is placed in it.
+    Generated,
+    /// Excluded, or a library: resolves names, and is never reported.
     Unreported,
     /// C that was not asked for, and is read only where it is included. There it counts as production code, so that a
     /// struct is checked even if its header was not named. No finding is placed in it.
@@ -25,6 +27,16 @@ pub enum FileRole {
 impl FileRole {
     pub fn is_reported(self) -> bool {
         matches!(self, FileRole::Production | FileRole::Test)
+    }
+
+    /// Whether its declarations are judged, and what could not be read of it is listed.
+    pub fn has_verdicts(self) -> bool {
+        !matches!(self, FileRole::Generated | FileRole::Unreported)
+    }
+
+    /// Whether it is known to run when the product does.
+    pub fn is_shipped(self) -> bool {
+        matches!(self, FileRole::Production | FileRole::Generated)
     }
 }
 
@@ -38,7 +50,8 @@ pub enum Language {
 impl Language {
     /// C may include files with any ending.
     pub fn of(path: &str) -> Language {
-        if path.ends_with(".java") || path.ends_with(".class") { Language::Java } else { Language::C }
+        let ending = path.rsplit_once('.').unwrap_or_default().1;
+        if ending.eq_ignore_ascii_case("java") || ending == "class" { Language::Java } else { Language::C }
     }
 }
 

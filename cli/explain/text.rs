@@ -29,7 +29,7 @@ fn subject(explanation: &Explanation, workspace: &Workspace) -> String {
         text += &candidate(it, workspace);
     }
     if !proof.is_empty() {
-        text += "\n  Proof:\n";
+        text += if *safe { "\n  Proof:\n" } else { "\n  Why not:\n" };
         text.extend(proof.iter().map(|it| step(it, "", workspace)));
     }
     if !findings.is_empty() {

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use super::by_importance;
 
-const MOST_RESULTS: usize = 25_000;
+/// GitHub takes more, but shows only so many, and would choose them itself.
+const MOST_RESULTS: usize = 5_000;
 const MOST_BYTES: usize = 9_000_000;
 const MOST_LOCATIONS: usize = 100;
 const MOST_NOTIFICATIONS: usize = 1_000;
@@ -64,13 +65,18 @@ fn result(finding: &Diagnostic) -> Value {
         .len()
         .checked_sub(MOST_LOCATIONS + 1)
         .map(|it| format!(" {} more related places did not fit.", it + 1));
+    // GitHub shows a related place only if the message links to it.
+    let links = finding.related.iter().take(MOST_LOCATIONS).zip(1..).map(|(it, id)| {
+        format!("\n[{}]({id})", escaped(&format!("{}:{}: {}", it.location.file, it.location.line, it.message)))
+    });
+    let text = escaped(&format!("{}. {}{}", finding.message, finding.help, more.unwrap_or_default()));
     let mut result = json!({
         "ruleId": finding.rule,
         "level": finding.severity.name(),
-        "message": message(&format!("{}. {}{}", finding.message, finding.help, more.unwrap_or_default())),
+        "message": {"text": text + &links.collect::<String>()},
         "locations": [{"physicalLocation": physical(&finding.location), "logicalLocations": [{"fullyQualifiedName": finding.subject}]}],
         "relatedLocations": Value::from_iter(related),
-        "partialFingerprints": {"rccFinding/v1": finding.fingerprint},
+        "partialFingerprints": {"rccFinding/v1": finding.fingerprint, "primaryLocationLineHash": format!("{}:1", finding.fingerprint)},
         "fixes": Value::from_iter(finding.fixes.iter().map(fix)),
         "properties": {"confidence": finding.confidence.name()},
     });
@@ -92,9 +98,13 @@ fn fix(fix: &Fix) -> Value {
     json!({"description": message(&fix.title), "artifactChanges": Value::from_iter(changes)})
 }
 
-/// Brackets would make a link, and braces a placeholder.
 fn message(text: &str) -> Value {
-    json!({"text": text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")})
+    json!({"text": escaped(text)})
+}
+
+/// Brackets would make a link, and braces a placeholder.
+fn escaped(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}")
 }
 
 fn physical(place: &Location) -> Value {

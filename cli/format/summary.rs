@@ -2,12 +2,12 @@
 
 use rcc_workspace::{KnownAccess, Named, NotAnalyzed, Report, Severity, Summary};
 
-use super::{clusters, counted, printable};
+use super::{clusters, counted, line_start, printable};
 
 pub fn render(report: &Report, is_strict: bool) -> String {
     let summary = &report.summary;
-    let stale = |it: &KnownAccess| format!("{}: {}\n", printable(&it.file), printable(&stale_words(it)));
-    gaps(&summary.not_analyzed)
+    let stale = |it: &KnownAccess| format!("{}: {}\n", line_start(&it.file), printable(&stale_words(it)));
+    gaps(&summary.not_analyzed, &summary.undecoded)
         + &summary.stale.iter().map(stale).collect::<String>()
         + &closing_line(report, is_strict)
 }
@@ -29,11 +29,11 @@ pub fn closing_line(report: &Report, is_strict: bool) -> String {
     sentences.into_iter().flatten().collect::<Vec<_>>().join(". ") + ".\n"
 }
 
-/// One line for each place.
-pub fn gaps(places: &[NotAnalyzed]) -> String {
+/// One line for each place, and for each file that has bytes of another encoding.
+pub fn gaps(places: &[NotAnalyzed], undecoded: &[NotAnalyzed]) -> String {
     let line =
-        |it: &NotAnalyzed| format!("{}:{}: not analysed: {}\n", printable(&it.file), it.line, printable(&it.reason));
-    places.iter().map(line).collect()
+        |it: &NotAnalyzed, what| format!("{}:{}: {what}: {}\n", line_start(&it.file), it.line, printable(&it.reason));
+    undecoded.iter().map(|it| line(it, "note")).chain(places.iter().map(|it| line(it, "not analysed"))).collect()
 }
 
 fn input(summary: &Summary) -> String {

@@ -53,6 +53,13 @@ fn group(diagnostic: &Diagnostic, workspace: &Workspace) -> Group<'static> {
         .elements(footer("confidence", diagnostic.confidence.name().to_owned()))
         .elements(footer("help", printable(&diagnostic.help)))
         .elements(diagnostic.fixes.first().and_then(|it| footer("fix", printable(&fix(it)))))
+        .elements(footer("suppress", suppression(diagnostic)))
+}
+
+/// Empty for a finding about such a comment.
+fn suppression(Diagnostic { rule, .. }: &Diagnostic) -> String {
+    let advice = format!("if it is harmless, write `// rcc: ignore[{rule}] reason` above the line or its function");
+    if rule.ends_with("-suppression") { String::new() } else { advice }
 }
 
 fn fix(fix: &Fix) -> String {

@@ -5,7 +5,7 @@ use similar::{Algorithm, DiffTag};
 
 const CONTEXT_LINES: usize = 3;
 
-pub fn unified(path: &str, old: &[u8], new: &[u8]) -> Vec<u8> {
+pub fn unified(path: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
     let [old, new] = [old, new].map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
     let mut patch = format!("--- {}\n+++ {}\n", label("a", path), label("b", path)).into_bytes();
     for hunk in similar::group_diff_ops(similar::capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT_LINES) {
@@ -33,15 +33,17 @@ fn push_lines(patch: &mut Vec<u8>, sign: u8, lines: &[&[u8]]) {
 }
 
 /// Follows git: a tab ends a name with spaces, and one with stranger characters is quoted.
-fn label(side: &str, path: &str) -> String {
-    if !path.contains(|c: char| c.is_control() || matches!(c, '"' | '\\')) {
+fn label(side: &str, path: &[u8]) -> String {
+    let path = path.iter().map(|&it| if char::from(it) == std::path::MAIN_SEPARATOR { b'/' } else { it });
+    let is_plain = |path: &String| !path.contains(|c: char| c.is_control() || matches!(c, '"' | '\\'));
+    if let Some(path) = String::from_utf8(path.clone().collect()).ok().filter(is_plain) {
         return format!("{side}/{path}{}", if path.contains(' ') { "\t" } else { "" });
     }
     let escape = |byte: u8| match byte {
         b' '..=b'~' if !matches!(byte, b'"' | b'\\') => char::from(byte).to_string(),
         _ => format!("\\{byte:03o}"),
     };
-    format!("\"{side}/{}\"", path.bytes().map(escape).collect::<String>())
+    format!("\"{side}/{}\"", path.map(escape).collect::<String>())
 }
 
 #[cfg(test)]
@@ -50,14 +52,14 @@ mod tests {
 
     #[test]
     fn line_ends_are_copied_and_a_missing_one_is_marked() {
-        let patch = unified("A.java", b"a\r\nb", b"a\r\nx\r\nb");
+        let patch = unified(b"A.java", b"a\r\nb", b"a\r\nx\r\nb");
         let expected = "--- a/A.java\n+++ b/A.java\n@@ -1,2 +1,3 @@\n a\r\n+x\r\n b\n\\ No newline at end of file\n";
         assert_eq!(String::from_utf8(patch).unwrap(), expected);
     }
 
     #[test]
     fn odd_names_are_delimited() {
-        assert_eq!(label("a", "my dir/A.java"), "a/my dir/A.java\t");
-        assert_eq!(label("a", "x\n\".java"), r#""a/x\012\042.java""#);
+        assert_eq!(label("a", b"my dir/A.java"), "a/my dir/A.java\t");
+        assert_eq!(label("a", b"\xe9\n\".java"), r#""a/\351\012\042.java""#);
     }
 }

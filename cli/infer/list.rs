@@ -3,7 +3,7 @@
 use rcc_workspace::Listed;
 use serde::Serialize;
 
-use crate::format::{PlainFormat, counted, printable};
+use crate::format::{PlainFormat, counted, line_start};
 
 #[derive(Serialize)]
 struct Document<'a> {
@@ -33,5 +33,5 @@ fn line(Listed { subject, claim, file, line }: &Listed) -> String {
     let written = if claim.written { ", written" } else { "" };
     // Nothing is proved of a `dynamic` place.
     let status = if claim.kind == "dynamic" { "left to the run time" } else { claim.status };
-    printable(&format!("{file}:{line}: {subject}: {} ({status}{written})", claim.phrase())) + "\n"
+    line_start(&format!("{file}:{line}: {subject}: {} ({status}{written})", claim.phrase())) + "\n"
 }

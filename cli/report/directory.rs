@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use rcc_report::{FOLDERS, Part, Site, signature};
 use rcc_workspace::Progress;
 
-use crate::output;
+use crate::replace;
 
 pub fn write(dir: &Path, site: &Site, progress: &dyn Progress) -> Result<()> {
     let parts = site.parts();
@@ -22,7 +22,7 @@ pub fn write(dir: &Path, site: &Site, progress: &dyn Progress) -> Result<()> {
     }
     parts.par_iter().try_for_each(|part| {
         progress.step();
-        output::to_file(&dir.join(&part.path), site.render(part))
+        replace::own_file(&dir.join(&part.path), site.render(part))
     })?;
     remove_stale(dir, &parts)
 }

@@ -71,6 +71,11 @@ impl Accesses {
         Ok(self)
     }
 
+    /// All of them, private and excused ones too.
+    pub fn of<'a>(&'a self, facts: &'a Facts, field: FieldId) -> impl Iterator<Item = (FunctionId, &'a Access)> {
+        self.uses[field].iter().map(|it| (it.function, &facts.functions[it.function].accesses[it.position as usize]))
+    }
+
     /// Where the container in a field first gets a second name.
     pub fn leak(&self, field: FieldId) -> Option<Site> {
         Some(self.leaks.get(field)?.first()?.0)
@@ -79,7 +84,7 @@ impl Accesses {
 
 impl<'a> Context<'a> {
     /// Its guards are not guessed yet. Without `of_every_field`, a field that nothing changes has no accesses.
-    pub fn usage(&self, field: FieldId, of_every_field: bool) -> Usage<'a> {
+    pub fn usage(&self, field: FieldId, of_every_field: bool, is_for_proof: bool) -> Usage<'a> {
         let (aliases, uses) = (&self.facts.aliases, &self.accesses.uses[field]);
         let (declaration, origin) = (&aliases.code.program.fields[field], &aliases.origins[field]);
         let is_constant = declaration.flags.contains(FieldFlags::STATIC | FieldFlags::FINAL)
@@ -92,7 +97,7 @@ impl<'a> Context<'a> {
         for &Use { function, position, .. } in uses.iter().filter(|_| is_of_interest) {
             let access = &self.facts.functions[function].accesses[position as usize];
             let site = Site { function, op: access.op };
-            if self.counts(site, field, is_annotated) {
+            if self.counts(site, field, is_annotated, is_for_proof) {
                 usage.has_changed_contents |= access.part != Part::Field && access.kind != AccessKind::Read;
                 if !self.is_private(function, access) {
                     usage.accesses.push(SharedAccess { site, access, holdings: Default::default() });
@@ -102,14 +107,18 @@ impl<'a> Context<'a> {
         usage
     }
 
-    fn counts(&self, site: Site, field: FieldId, is_annotated: bool) -> bool {
+    /// A suppression silences a finding, and proves nothing.
+    fn counts(&self, site: Site, field: FieldId, is_annotated: bool, is_for_proof: bool) -> bool {
         let (code, program) = (self.facts.aliases.code, self.facts.aliases.code.program);
         let (role, owner) = (program.class_of(site.function).role, &program.classes[program.fields[field].owner]);
         // The suppression is of Error Prone's check, which covers annotated fields alone.
-        !(is_annotated && program.functions[site.function].is(FunctionFlags::SUPPRESSED))
-            && (role == FileRole::Test) == (owner.role == FileRole::Test)
+        let is_suppressed = || {
+            (is_annotated && program.functions[site.function].is(FunctionFlags::SUPPRESSED))
+                || code.is_unchecked(|| code.span(site))
+        };
+        (role == FileRole::Test) == (owner.role == FileRole::Test)
             && (role != FileRole::Unreported || self.reading.is_strict)
-            && !code.is_unchecked(|| code.span(site))
+            && (is_for_proof || !is_suppressed())
     }
 
     pub fn is_private(&self, function: FunctionId, access: &Access) -> bool {

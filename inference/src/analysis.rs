@@ -58,6 +58,7 @@ impl<'a> Analysis<'a> {
     /// the fields of any file.
     pub fn of_program(context: Context<'a>, threads: &'a Threads, progress: &dyn Progress) -> Result<Self, Cancelled> {
         let (mut conditions, code) = (Conditions::new(context), context.facts.aliases.code);
+        conditions.is_for_proof = context.reading.is_strict;
         let fields = Ids::new(0, code.program.fields.len());
         let guess = |field| (!progress.is_cancelled()).then(|| guards::guess(&mut conditions, field, true));
         let usages = fields.iter().map(guess).collect::<Option<_>>().ok_or(Cancelled)?;

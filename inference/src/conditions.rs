@@ -53,6 +53,8 @@ pub struct Conditions<'a> {
     facts: &'a Facts<'a>,
     pub ghosts: Ghosts<'a>,
     pub solver: Solver<Reason>,
+    /// Whether a suppressed call counts like any other.
+    pub is_for_proof: bool,
     candidates: FxHashMap<Requirement, Candidate>,
     unexamined: Vec<(Requirement, Candidate)>,
 }
@@ -64,6 +66,7 @@ impl<'a> Conditions<'a> {
             facts: context.facts,
             ghosts: Ghosts { aliases: &context.facts.aliases, written: &context.written_ghosts[()] },
             solver: Solver::default(),
+            is_for_proof: false,
             candidates: FxHashMap::default(),
             unexamined: Vec::new(),
         }
@@ -207,8 +210,9 @@ impl<'a> Conditions<'a> {
 
     fn is_suppressed(&self, edge: &Edge) -> bool {
         let code = self.facts.aliases.code;
-        code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
-            || code.is_unchecked(|| code.span(edge.site(self.facts)))
+        !self.is_for_proof
+            && (code.program.functions[edge.caller].is(FunctionFlags::SUPPRESSED)
+                || code.is_unchecked(|| code.span(edge.site(self.facts))))
     }
 
     fn caller_holds(&mut self, callee: FunctionId, edge: &Edge, lock: Lock, receiver: ClassId) -> Verdict {

@@ -26,6 +26,8 @@ pub struct Finding {
     pub unprotected: Vec<Label>,
     /// Calls that lead to those accesses without the lock. They may repeat.
     pub unlocked_calls: Vec<UnlockedCall>,
+    /// Every call that leads to them without the lock, for telling whether a change adds one.
+    pub ways_in: Vec<WaysIn>,
     /// Accesses that those conflict with.
     pub conflicting: Vec<Label>,
     /// Where the threads come from, and the calls along which the lock is missing.
@@ -49,6 +51,13 @@ pub struct UnlockedCall {
     pub call: Label,
     /// The access at fault that it leads to.
     pub access: Span,
+}
+
+/// The accesses at fault in one function, and the calls that lead there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WaysIn {
+    pub accesses: Vec<Span>,
+    pub calls: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -95,6 +104,7 @@ impl Finding {
             primary,
             unprotected: Vec::new(),
             unlocked_calls: Vec::new(),
+            ways_in: Vec::new(),
             conflicting: Vec::new(),
             explanation: Vec::new(),
             help,

@@ -52,7 +52,7 @@ pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchan
     let context = conditions.context;
     let (aliases, is_strict) = (&context.facts.aliases, context.reading.is_strict);
     let declaration = &aliases.code.program.fields[field];
-    let mut usage = context.usage(field, even_if_unchanged || is_strict);
+    let mut usage = context.usage(field, even_if_unchanged || is_strict, conditions.is_for_proof);
     for written in aliases.code.field_guards(field) {
         usage.guards.extend(written.lock.as_ref().map(|expression| {
             let lock = aliases.written_lock(None, expression);

@@ -1,6 +1,6 @@
 //! What inference knows of each declaration, as plain data. `infer`, `explain` and `report` only render this.
 
-use rcc_analysis::{Gap, Span};
+use rcc_analysis::{Gap, Language, Span};
 
 use crate::{Label, Outcome};
 
@@ -150,4 +150,16 @@ pub struct Reading {
     pub no_inference: bool,
     /// With `is_strict`: take an object to be private throughout its constructor.
     pub constructor_holds_lock: bool,
+}
+
+/// A file of the program that is in another language, or that could not be read.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct UnreadFile {
+    pub path: String,
+    /// The language whose declarations it can use.
+    pub reaches: Language,
+    /// On the JVM, if it is known.
+    pub package: Option<String>,
+    /// Without it, the file may name anything.
+    pub text: Option<String>,
 }

@@ -31,6 +31,7 @@ mod thread_local;
 mod threads;
 mod unmodelled;
 mod verdicts;
+mod ways_in;
 mod wording;
 
 use rcc_analysis::memo::Ledger;
@@ -56,7 +57,12 @@ pub fn check_with(db: &Database, reading: Reading, progress: &dyn Progress) -> O
 
 /// Works out the annotations that hold.
 pub fn infer(db: &Database, detail: Detail, progress: &dyn Progress) -> Knowledge {
-    once(Reading::default(), |session| session.knowledge(db, detail, Wanted::All, progress))
+    infer_beside(db, &[], detail, progress)
+}
+
+/// As [`infer`], for a program that has more files than `db`. What those can reach is not proved.
+pub fn infer_beside(db: &Database, unread: &[UnreadFile], detail: Detail, progress: &dyn Progress) -> Knowledge {
+    once(Reading::default(), |session| session.knowledge(db, unread, detail, Wanted::All, progress))
 }
 
 fn once<T>(reading: Reading, work: impl FnOnce(&mut Session) -> Result<T, Cancelled>) -> T {

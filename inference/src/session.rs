@@ -13,7 +13,7 @@ use crate::fixes::LockOrder;
 use crate::rules::mode_mismatch;
 use crate::sharing::Sharing;
 use crate::threads::Threads;
-use crate::{Detail, Finding, Knowledge, Outcome, Reading, rules, unmodelled};
+use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile, rules, unmodelled};
 
 /// Call it on a rayon pool with deep stacks. After a panic, make a new one.
 pub struct Session {
@@ -90,10 +90,11 @@ impl Session {
     pub fn describe(
         &mut self,
         db: &Database,
+        unread: &[UnreadFile],
         files: &[FileId],
         progress: &dyn Progress,
     ) -> Result<Knowledge, Cancelled> {
-        self.knowledge(db, Detail::Explanations, Wanted::In(files), progress)
+        self.knowledge(db, unread, Detail::Explanations, Wanted::In(files), progress)
     }
 
     /// The name at an offset, and the name of the class, field or method that it declares or refers to.
@@ -121,13 +122,14 @@ impl Session {
     pub(crate) fn knowledge(
         &mut self,
         db: &Database,
+        unread: &[UnreadFile],
         detail: Detail,
         wanted: Wanted,
         progress: &dyn Progress,
     ) -> Result<Knowledge, Cancelled> {
         let (mut all, mut outcomes) = (Knowledge::default(), Vec::new());
         for part in self.parts(db) {
-            let knowledge = part.knowledge(db, detail, wanted, progress)?;
+            let knowledge = part.knowledge(db, unread, detail, wanted, progress)?;
             all.declarations.extend(knowledge.declarations);
             all.unread.extend(knowledge.unread);
             all.casts.extend(knowledge.casts);
@@ -215,6 +217,7 @@ impl Part {
     fn knowledge(
         &mut self,
         db: &Database,
+        unread: &[UnreadFile],
         detail: Detail,
         wanted: Wanted,
         progress: &dyn Progress,
@@ -249,6 +252,7 @@ impl Part {
                             Wanted::In(_) => {}
                         }
                     }
+                    annotator.withhold_proofs(unread, &mut knowledge.declarations);
                     Ok(knowledge)
                 })
             })

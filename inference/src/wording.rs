@@ -55,6 +55,7 @@ impl Analysis<'_> {
             primary,
             unprotected,
             unlocked_calls: self.unlocked_calls(conflict),
+            ways_in: self.ways_in(conflict.faulty.iter().map(|it| (it.site, self.lock_needed(conflict, it)))),
             conflicting,
             explanation,
             help,

@@ -15,7 +15,7 @@ use tower_lsp::{Client, LanguageServer};
 use crate::board::Board;
 use crate::documents::path_of;
 use crate::engine::{Engine, Inbox, Message, Urgency};
-use crate::extensions::ExplanationNode;
+use crate::extensions::{APPLY_EDIT, ExplanationNode};
 use crate::outbox::Outbox;
 use crate::support::Support;
 use crate::{NAME, features};
@@ -164,6 +164,14 @@ impl LanguageServer for Backend {
     async fn code_action(&self, params: CodeActionParams) -> Result<Option<CodeActionResponse>> {
         let uri = params.text_document.uri.clone();
         self.inbox().ask(uri, Urgency::Awaited, move |it| features::actions::answer(it, &params)).await.map(Some)
+    }
+
+    async fn execute_command(&self, params: ExecuteCommandParams) -> Result<Option<Value>> {
+        let argument = params.arguments.into_iter().next().filter(|_| params.command == APPLY_EDIT);
+        let edit = argument.and_then(|it| serde_json::from_value(it).ok());
+        let edit =
+            edit.ok_or_else(|| Error::invalid_params(format!("the one command is `{APPLY_EDIT}`, with an edit")))?;
+        self.client.apply_edit(edit).await.map(|_| None)
     }
 
     async fn inlay_hint(&self, params: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {

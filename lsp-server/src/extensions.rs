@@ -6,6 +6,9 @@ use tower_lsp::lsp_types::{Location, TextEdit, Url};
 
 pub const EXPLAIN: &str = "rcc/explain";
 
+/// A command of the server, for clients that take no edits in code actions.
+pub const APPLY_EDIT: &str = "rcc.applyEdit";
+
 /// Commands that the client implements.
 pub const SHOW_GUARDED: &str = "rcc.showGuarded";
 pub const SUPPRESS: &str = "rcc.suppress";

@@ -1,8 +1,10 @@
 //! What the client supports, and what the server offers in return.
 
 use rcc_workspace::live::Units;
+use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
+use crate::extensions::APPLY_EDIT;
 use crate::features::actions;
 
 #[derive(Clone, Copy)]
@@ -17,6 +19,8 @@ pub struct Support {
     pub registers_configuration: bool,
     pub shows_progress: bool,
     pub shows_markdown: bool,
+    pub takes_action_literals: bool,
+    pub applies_edits: bool,
     pub versions_edits: bool,
     pub shows_status: bool,
     pub prompts_for_reason: bool,
@@ -24,29 +28,31 @@ pub struct Support {
 
 impl Support {
     pub fn of(params: &InitializeParams) -> Support {
-        let client = &params.capabilities;
-        let workspace = client.workspace.clone().unwrap_or_default();
-        let document = client.text_document.clone().unwrap_or_default();
-        let encodings = client.general.iter().flat_map(|general| general.position_encodings.iter().flatten());
-        let hover_formats = document.hover.and_then(|hover| hover.content_format);
-        let is_set = |flag: Option<bool>| flag == Some(true);
-        let has_extension = |name: &str| client.experimental.as_ref().is_some_and(|it| it[name] == true);
+        // The transport has put all of the capabilities there.
+        let client = params.capabilities.experimental.clone().unwrap_or_default();
+        let (workspace, document) = (&client["workspace"], &client["textDocument"]);
+        let list = |value: &Value| value.as_array().cloned().unwrap_or_default();
         // Told to refresh, Neovim 0.12 pulls for the workspace and drops the results for open buffers, which go stale.
         let is_neovim = params.client_info.as_ref().is_some_and(|it| it.name == "Neovim");
         Support {
-            units: encodings.filter_map(units).next().unwrap_or(Units::Utf16),
-            pulls_diagnostics: document.diagnostic.is_some() && !is_neovim,
-            refreshes_diagnostics: is_set(workspace.diagnostic.and_then(|it| it.refresh_support)),
-            refreshes_hints: is_set(workspace.inlay_hint.and_then(|it| it.refresh_support)),
-            refreshes_lenses: is_set(workspace.code_lens.and_then(|it| it.refresh_support)),
-            watches_files: is_set(workspace.did_change_watched_files.and_then(|it| it.dynamic_registration)),
-            answers_configuration: is_set(workspace.configuration),
-            registers_configuration: is_set(workspace.did_change_configuration.and_then(|it| it.dynamic_registration)),
-            shows_progress: is_set(client.window.as_ref().and_then(|it| it.work_done_progress)),
-            shows_markdown: hover_formats.is_none_or(|formats| formats.contains(&MarkupKind::Markdown)),
-            versions_edits: is_set(workspace.workspace_edit.and_then(|it| it.document_changes)),
-            shows_status: has_extension("rccStatus"),
-            prompts_for_reason: has_extension("rccSuppressPrompt"),
+            units: list(&client["general"]["positionEncodings"]).iter().find_map(units).unwrap_or(Units::Utf16),
+            pulls_diagnostics: document["diagnostic"].is_object() && !is_neovim,
+            // Some clients took this name from a draft of the protocol.
+            refreshes_diagnostics: ["diagnostics", "diagnostic"]
+                .iter()
+                .any(|it| workspace[it]["refreshSupport"] == true),
+            refreshes_hints: workspace["inlayHint"]["refreshSupport"] == true,
+            refreshes_lenses: workspace["codeLens"]["refreshSupport"] == true,
+            watches_files: workspace["didChangeWatchedFiles"]["dynamicRegistration"] == true,
+            answers_configuration: workspace["configuration"] == true,
+            registers_configuration: workspace["didChangeConfiguration"]["dynamicRegistration"] == true,
+            shows_progress: client["window"]["workDoneProgress"] == true,
+            shows_markdown: list(&document["hover"]["contentFormat"]).contains(&"markdown".into()),
+            takes_action_literals: document["codeAction"]["codeActionLiteralSupport"].is_object(),
+            applies_edits: workspace["applyEdit"] == true,
+            versions_edits: workspace["workspaceEdit"]["documentChanges"] == true,
+            shows_status: client["experimental"]["rccStatus"] == true,
+            prompts_for_reason: client["experimental"]["rccSuppressPrompt"] == true,
         }
     }
 
@@ -74,7 +80,13 @@ impl Support {
             text_document_sync: Some(sync.into()),
             diagnostic_provider: self.pulls_diagnostics.then_some(DiagnosticServerCapabilities::Options(diagnostics)),
             hover_provider: Some(true.into()),
-            code_action_provider: Some(actions.into()),
+            code_action_provider: Some(if self.takes_action_literals {
+                actions.into()
+            } else {
+                self.applies_edits.into()
+            }),
+            execute_command_provider: (!self.takes_action_literals && self.applies_edits)
+                .then(|| ExecuteCommandOptions { commands: vec![APPLY_EDIT.to_owned()], ..Default::default() }),
             inlay_hint_provider: Some(OneOf::Left(true)),
             code_lens_provider: Some(CodeLensOptions { resolve_provider: None }),
             workspace: Some(WorkspaceServerCapabilities { workspace_folders: Some(folders), file_operations: None }),
@@ -83,8 +95,8 @@ impl Support {
     }
 }
 
-fn units(encoding: &PositionEncodingKind) -> Option<Units> {
-    match encoding.as_str() {
+fn units(encoding: &Value) -> Option<Units> {
+    match encoding.as_str()? {
         "utf-8" => Some(Units::Utf8),
         "utf-16" => Some(Units::Utf16),
         _ => None,

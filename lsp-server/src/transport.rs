@@ -10,7 +10,7 @@ use std::{io, thread};
 use futures::stream::FuturesUnordered;
 use futures::{FutureExt, SinkExt, Stream, StreamExt};
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 use tokio::sync::mpsc;
 use tower_lsp::jsonrpc::{Error, Id, Request, Response};
 use tower_lsp::{ClientSocket, LspService};
@@ -53,6 +53,10 @@ pub async fn run(mut service: LspService<Backend>, socket: ClientSocket) -> bool
             None => return was_shut_down,
             Some(Incoming::Malformed(error)) => send(&Response::from_error(Id::Null, error)),
             Some(Incoming::Response(response)) => _ = responses.send(response).await,
+            // tower-lsp would drop it, as it rightly does such a notification.
+            Some(Incoming::Request(request)) if request.method().starts_with("$/") && request.id().is_some() => {
+                send(&Response::from_error(request.id().cloned().unwrap_or_default(), Error::method_not_found()))
+            }
             Some(Incoming::Request(request)) => {
                 match request.method() {
                     "exit" => return was_shut_down,
@@ -104,9 +108,12 @@ fn smooth_over(request: &mut Value) {
     if request["method"] == "shutdown" {
         request.as_object_mut().map(|fields| fields.remove("params"));
     }
-    if let Some(Value::Object(workspace)) = request.pointer_mut("/params/capabilities/workspace")
-        && let Some(diagnostics) = workspace.remove("diagnostics")
+    // Its types refuse the enum values that later versions of the protocol add, so `Support` reads these untyped.
+    if request["method"] == "initialize"
+        && let Some(Value::Object(params)) = request.get_mut("params")
     {
-        workspace.insert("diagnostic".to_owned(), diagnostics);
+        let capabilities = params.remove("capabilities");
+        params.insert("capabilities".to_owned(), json!({"experimental": capabilities}));
+        params.remove("trace");
     }
 }

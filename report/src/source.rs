@@ -23,7 +23,7 @@ fn heading(out: &mut String, index: &Index, file: &File) {
     let role = match file.source.role {
         FileRole::Production => "",
         FileRole::Test => " · test code",
-        FileRole::Unreported => " · generated or excluded, so it has no verdicts",
+        FileRole::Generated | FileRole::Unreported => " · generated or excluded, so it has no verdicts",
         FileRole::Included => " · included, but not asked for",
     };
     put!(out, "<h1>{}</h1><p class=quiet>", Text(file.name()));

@@ -36,6 +36,7 @@ fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> 
         primary: label(word),
         unprotected: Vec::new(),
         unlocked_calls: Vec::new(),
+        ways_in: Vec::new(),
         conflicting: Vec::new(),
         explanation: vec![label("run")],
         help: String::new(),

@@ -5,6 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use rcc_workspace::Macro;
 
 use crate::Dialect;
 
@@ -114,15 +115,14 @@ impl Arguments {
         self.all.iter().filter_map(|it| if let Role::Input(language) = it.role { Some((it, language)) } else { None })
     }
 
-    /// The macros that the flags leave defined, sorted.
-    pub fn defines(&self) -> Vec<(String, String)> {
-        let changes = self.all.iter().filter_map(|it| match it.value("-D") {
-            Some(text) => {
-                Some(text.split_once('=').map_or((text.clone(), Some("1".into())), |(a, b)| (a.into(), Some(b.into()))))
-            }
-            None => Some((it.value("-U")?, None)),
+    /// The macros that the flags leave defined, sorted. `implied` gives those of any flag but `-D` and `-U`.
+    pub fn defines(&self, implied: fn(&str) -> Vec<Macro>) -> Vec<(String, String)> {
+        let changes = self.all.iter().flat_map(|it| match (it.value("-D"), it.value("-U")) {
+            (Some(text), _) => Macro::define(&text).into_iter().collect(),
+            (_, Some(name)) => Macro::undefine(&name).into_iter().collect(),
+            _ => implied(&it.words[0].to_string_lossy()),
         });
-        in_force(changes)
+        in_force(changes.map(|it| (it.name, it.value)))
     }
 }
 
@@ -220,7 +220,7 @@ mod tests {
 
     #[test]
     fn the_last_word_on_a_macro_stands() {
-        let defines = parse("-DA -D B=2 -UA -DC=x=y -DB").defines();
+        let defines = parse("-DA -D B=2 -UA -DC=x=y -DB").defines(|_| Vec::new());
         assert_eq!(defines, [("B".into(), "1".into()), ("C".into(), "x=y".into())]);
     }
 }

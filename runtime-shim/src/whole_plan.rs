@@ -18,6 +18,7 @@ use crate::say;
 #[derive(Deserialize)]
 struct Stored {
     version: u32,
+    encoding: Option<String>,
     flags: Flags,
     files: Vec<File>,
     accesses: Vec<Access>,
@@ -88,14 +89,17 @@ impl Stored {
         // A change in any file can undo a proof about this one.
         for file in &self.files {
             let path = base.join(&file.path);
-            let found = path.canonicalize().ok().zip(rcc_workspace::planned_text(&path, &file.hash));
+            let text = rcc_workspace::planned_text(&path, self.encoding.as_deref(), &file.hash);
+            let found = path.canonicalize().ok().zip(text);
             let (path, text) = found.ok_or_else(|| format!("`{}` has changed or is missing", path.display()))?;
             texts.insert(path, (file, text));
         }
         let planned = |path: &Path| texts.get(&path.canonicalize().ok()?);
         let (own, _) = planned(root).ok_or("it does not cover this source")?;
         let defines = in_force(own.flags.iter().chain([&self.flags]).flat_map(|it| it.defines.iter().cloned()));
-        if defines != arguments.defines() {
+        // A plan made from compile commands also has the macros that their other flags imply.
+        let implied = arguments.defines(rcc_workspace::implied_macros);
+        if defines != implied && defines != arguments.defines(|_| Vec::new()) {
             return Err("it was made with other `-D` flags".to_owned());
         }
         let used: FxHashMap<&str, (&str, &str)> = source

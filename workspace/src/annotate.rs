@@ -49,7 +49,7 @@ pub struct FilePlan {
     pub path: String,
     pub annotations: usize,
     pub casts: usize,
-    pub(crate) file: FileId,
+    pub file: FileId,
     /// Each applies to the text that the one before it leaves.
     pub(crate) cast_rounds: Vec<Vec<Edit>>,
     /// Sorted by offset. They apply after the casts.

@@ -8,11 +8,12 @@ use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::positions::Positions;
-use crate::{Language, Workspace};
+use crate::{Encoding, Language, Workspace, decode};
 
 #[derive(Serialize)]
 pub struct CheckPlan<'a> {
     version: u32,
+    encoding: &'static str,
     /// For every file, after its own.
     flags: Flags<'a>,
     files: Vec<File<'a>>,
@@ -82,6 +83,7 @@ impl Workspace {
         };
         CheckPlan {
             version: 1,
+            encoding: self.config.encoding().0.name(),
             flags: flags(&settings.flags),
             files: self.db.files().filter(|&it| self.language(it) == Language::C).map(file).collect(),
             accesses: plan.accesses.iter().map(access).collect(),
@@ -95,8 +97,13 @@ fn hash(text: &str) -> String {
 }
 
 /// The text that a plan's offsets count in. None if the file has changed since the plan hashed it.
-pub fn planned_text(path: &std::path::Path, planned_hash: &str) -> Option<String> {
-    crate::decode::read(path).ok().filter(|text| hash(text) == planned_hash)
+pub fn planned_text(path: &std::path::Path, encoding: Option<&str>, planned_hash: &str) -> Option<String> {
+    let bytes = decode::bytes(path, decode::MAX_BYTES).ok()?;
+    let text = match encoding {
+        Some(name) => name.parse::<Encoding>().ok()?.decode(&bytes).text,
+        None => decode::as_in_version_1(&bytes),
+    };
+    (hash(&text) == planned_hash).then_some(text)
 }
 
 fn flags(CFlags { include_dirs, defines, forced_includes }: &CFlags) -> Flags<'_> {

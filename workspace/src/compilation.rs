@@ -12,9 +12,11 @@ use anyhow::{Result, ensure};
 use rcc_analysis::{CFlags, CSettings, Language};
 use rustc_hash::FxHashMap;
 
+pub use self::arguments::implied_macros;
 use self::commands::Command;
 pub(crate) use self::locate::{FILE_NAME, locate};
 use crate::discovery::Candidate;
+use crate::snapshot::Snapshot;
 use crate::{NotAnalyzed, paths};
 
 /// rcc has models of the system's libraries, which their real headers would hide.
@@ -44,8 +46,9 @@ pub struct COptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Macro {
     /// With its parameters, if it has any.
-    name: String,
-    value: Option<String>,
+    pub name: String,
+    /// None undefines it.
+    pub value: Option<String>,
 }
 
 impl Macro {
@@ -78,6 +81,7 @@ impl Compilation {
         cwd: &Path,
         roots: &[PathBuf],
         options: &COptions,
+        snapshot: &Snapshot,
         sources: impl Iterator<Item = &'a Candidate>,
     ) -> Compilation {
         let sources: Vec<_> = sources.filter(|file| Language::of(&file.shown) == Language::C).collect();
@@ -93,7 +97,7 @@ impl Compilation {
         let Some(path) = locate(cwd, roots, options) else { return this };
         let shown = paths::relative(cwd, &path);
         let mut notes = Vec::new();
-        match commands::read(&path, &mut notes) {
+        match commands::read(&path, snapshot, &mut notes) {
             Ok(mut commands) => {
                 notes.extend(relocate::relocate(&mut commands, &sources, cwd));
                 let listed = list(&commands, &mut speller, &mut notes);
@@ -119,6 +123,8 @@ fn list(commands: &[Command], speller: &mut Speller, notes: &mut Vec<String>) ->
             repeated.push(speller.path(&command.file));
         }
     }
+    let lost = named(commands.iter().flat_map(|it| &it.unread_response_files).map(|it| speller.path(it)).collect());
+    notes.extend(lost.map(|files| format!("flags are missing, since response files cannot be read: {files}")));
     notes.extend(named(stale).map(|files| format!("it lists files that do not exist, and may be stale: {files}")));
     notes.extend(named(repeated).map(|files| format!("of several different commands, the first is used for {files}")));
     listed

@@ -13,7 +13,9 @@ use rcc_analysis::{FileRole, Settings};
 use rcc_inference::Reading;
 
 use self::globs::Globs;
-use crate::{Baseline, COptions, Confidence, Rule, Severity, paths};
+use crate::discovery::Candidate;
+use crate::snapshot::Snapshot;
+use crate::{Baseline, COptions, Confidence, Encoding, Rule, Severity, decode, paths};
 
 pub(crate) const FILE_NAME: &str = "rcc.toml";
 
@@ -24,7 +26,13 @@ pub struct Config {
     pub include_tests: bool,
     /// Jars, jmods, directories of classes, `dir/*` and JDK homes.
     pub classpath: Vec<PathBuf>,
-    pub c: COptions,
+    /// From the command line.
+    pub overrides: Dialect,
+    /// From `rcc.toml`, which may have been different in an earlier revision.
+    pub(crate) dialect: Dialect,
+    /// Where that file is, and what reported paths are relative to.
+    pub(crate) path: Option<PathBuf>,
+    cwd: PathBuf,
     /// What checked programs have reported.
     pub run_logs: Vec<PathBuf>,
     pub baseline: Option<Baseline>,
@@ -40,13 +48,23 @@ pub struct Config {
     levels: BTreeMap<&'static str, Option<Severity>>,
 }
 
+/// The settings that decide what a source says, as a compiler's flags do.
+#[derive(Clone, Debug, Default)]
+pub struct Dialect {
+    pub encoding: Option<Encoding>,
+    pub c: COptions,
+}
+
 impl Default for Config {
     fn default() -> Self {
         Config {
             min_confidence: Confidence::Medium,
             include_tests: false,
             classpath: Vec::new(),
-            c: COptions::default(),
+            overrides: Dialect::default(),
+            dialect: Dialect::default(),
+            path: None,
+            cwd: PathBuf::new(),
             run_logs: Vec::new(),
             baseline: None,
             records_accesses: false,
@@ -72,10 +90,45 @@ impl Config {
         let unreadable = || format!("cannot read `{}`", path.display());
         let path = paths::resolve(cwd, path).with_context(unreadable)?;
         let bytes = fs::read(&path).with_context(unreadable)?;
-        let text = crate::decode::decode(bytes).map_err(anyhow::Error::msg).with_context(unreadable)?;
+        let text = decode::as_in_version_1(&bytes);
         let mut config = Config::parse(&text, &paths::relative(cwd, &path), path.parent().unwrap_or(cwd))?;
         config.baseline.iter_mut().for_each(|it| it.cwd = cwd.to_owned());
-        Ok(config)
+        Ok(Config { path: Some(path), cwd: cwd.to_owned(), ..config })
+    }
+
+    /// With the dialect that `rcc.toml` gives in a snapshot. If the file has a mistake there, today's stands.
+    pub(crate) fn in_snapshot(&self, snapshot: &Snapshot) -> Config {
+        let dialect = |path: &PathBuf| {
+            let real = dunce::canonicalize(path).ok()?;
+            if snapshot.lacks(&real) {
+                return Some(Dialect::default());
+            }
+            let text = decode::as_in_version_1(&snapshot.read(&real, decode::MAX_BYTES).ok()?);
+            Some(file::parse(&text, path.parent()?).ok()?.dialect)
+        };
+        let dialect = self.path.as_ref().and_then(dialect).unwrap_or_else(|| self.dialect.clone());
+        Config { dialect, ..self.clone() }
+    }
+
+    pub(crate) fn encoding(&self) -> Encoding {
+        self.overrides.encoding.or(self.dialect.encoding).unwrap_or_default()
+    }
+
+    pub(crate) fn c_options(&self) -> COptions {
+        let (given, stored) = (&self.overrides.c, &self.dialect.c);
+        COptions {
+            include_dirs: [&given.include_dirs[..], &stored.include_dirs].concat(),
+            macros: [&stored.macros[..], &given.macros].concat(),
+            compile_commands: given.compile_commands.clone().or_else(|| stored.compile_commands.clone()),
+        }
+    }
+
+    pub(crate) fn excludes(&self, file: &Candidate) -> bool {
+        !file.is_an_argument() && self.exclude.contains(&file.path)
+    }
+
+    pub(crate) fn excludes_shown(&self, shown: &str) -> bool {
+        self.exclude.contains(&paths::normalize(&self.cwd.join(shown)))
     }
 
     /// Errors call the file `name`. Its globs are relative to `directory`.

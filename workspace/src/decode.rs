@@ -1,78 +1,86 @@
 //! Turns a file into UTF-8 text with `\n` line ends, so that nothing later depends on how it was saved.
 
-use std::fs::{self, File};
-use std::io::{self, Read};
+use std::fs;
+use std::io;
 use std::path::Path;
-
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use std::str::FromStr;
 
 const MAX_MEBIBYTES: u64 = 16;
-const MAX_BYTES: u64 = MAX_MEBIBYTES << 20;
+pub(crate) const MAX_BYTES: u64 = MAX_MEBIBYTES << 20;
 
-/// A NUL further in than this is more likely to sit in a string literal than to mark a binary file.
-const BINARY_PROBE_BYTES: usize = 8 << 10;
+/// The encoding of the sources that have no byte order mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(pub(crate) &'static encoding_rs::Encoding);
 
-/// The error is the reason that the user is given.
-pub(crate) fn read(path: &Path) -> Result<String, String> {
+impl Default for Encoding {
+    fn default() -> Encoding {
+        Encoding(encoding_rs::UTF_8)
+    }
+}
+
+impl FromStr for Encoding {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Encoding, String> {
+        let known = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Encoding);
+        known
+            .ok_or_else(|| format!("unknown encoding `{name}`, expected a name such as UTF-8, ISO-8859-1 or Shift_JIS"))
+    }
+}
+
+pub(crate) struct Decoded {
+    /// U+FFFD stands for bytes that do not decode.
+    pub text: String,
+    /// The encoding that was used, if there are such bytes.
+    pub invalid_in: Option<&'static str>,
+}
+
+impl From<String> for Decoded {
+    fn from(text: String) -> Decoded {
+        Decoded { text, invalid_in: None }
+    }
+}
+
+impl Encoding {
+    pub(crate) fn decode(self, bytes: &[u8]) -> Decoded {
+        let (text, used, has_errors) = self.0.decode(bytes);
+        Decoded { text: normalize_line_ends(text.into_owned()), invalid_in: has_errors.then(|| used.name()) }
+    }
+
+    /// The error is the reason that the user is given.
+    pub(crate) fn read(self, path: &Path) -> Result<Decoded, String> {
+        bytes(path, MAX_BYTES).map(|bytes| self.decode(&bytes))
+    }
+}
+
+/// Version 1 of `rcc.toml`, and of plans that name no encoding, takes what is not UTF-8 for Windows-1252.
+pub(crate) fn as_in_version_1(bytes: &[u8]) -> String {
+    let Decoded { text, invalid_in } = Encoding::default().decode(bytes);
+    invalid_in.map_or(text, |_| Encoding(encoding_rs::WINDOWS_1252).decode(bytes).text)
+}
+
+pub(crate) fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
     let unreadable = |error: io::Error| format!("cannot be read: {}", error.kind());
     // Opening a FIFO would block, so look first.
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {
         return Err("not a regular file".to_owned());
     }
-    if metadata.len() > MAX_BYTES {
-        return Err(too_large());
-    }
-    let mut bytes = Vec::with_capacity(metadata.len() as usize);
-    File::open(path).and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes)).map_err(unreadable)?;
-    decode(bytes)
+    within_limit(metadata.len(), limit)?;
+    fs::read(path).map_err(unreadable)
 }
 
-pub(crate) fn decode(bytes: Vec<u8>) -> Result<String, String> {
-    let text = match encoding(&bytes) {
-        // The usual case needs no copy.
-        (encoding, 0) if encoding == UTF_8 => String::from_utf8(bytes).map_err(|error| error.to_string())?,
-        (encoding, bom) => encoding.decode_without_bom_handling(&bytes[bom..]).0.into_owned(),
-    };
-    refuse_binary(&text)?;
-    Ok(normalize_line_ends(text))
+pub(crate) fn within_limit(length: u64, limit: u64) -> Result<(), String> {
+    if length > limit { Err(format!("larger than the limit of {} MiB", limit >> 20)) } else { Ok(()) }
 }
 
-/// Holds an editor's text to the same limits as a file.
+/// Holds an editor's text to the same limit as a file.
 pub(crate) fn admit(text: &str) -> Result<(), String> {
-    if text.len() as u64 > MAX_BYTES { Err(too_large()) } else { refuse_binary(text) }
-}
-
-fn too_large() -> String {
-    format!("larger than the limit of {MAX_MEBIBYTES} MiB")
-}
-
-fn refuse_binary(text: &str) -> Result<(), String> {
-    match memchr::memchr(0, &text.as_bytes()[..text.len().min(BINARY_PROBE_BYTES)]) {
-        Some(_) => Err("a binary file, or UTF-16 without a byte order mark".to_owned()),
-        None => Ok(()),
-    }
-}
-
-/// The encoding, and the length of its byte order mark.
-pub(crate) fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
-    Encoding::for_bom(bytes).unwrap_or_else(|| (if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }, 0))
+    within_limit(text.len() as u64, MAX_BYTES)
 }
 
 pub(crate) fn normalize_line_ends(text: String) -> String {
-    if memchr::memchr(b'\r', text.as_bytes()).is_none() {
-        return text;
-    }
-    let mut normal = String::with_capacity(text.len());
-    let mut start = 0;
-    for at in memchr::memchr_iter(b'\r', text.as_bytes()) {
-        normal.push_str(&text[start..at]);
-        start = at + 1;
-        if !text[start..].starts_with('\n') {
-            normal.push('\n');
-        }
-    }
-    normal + &text[start..]
+    if memchr::memchr(b'\r', text.as_bytes()).is_none() { text } else { text.replace("\r\n", "\n").replace('\r', "\n") }
 }
 
 #[cfg(test)]
@@ -80,32 +88,26 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_encoding_and_line_end_gives_the_same_text() {
+    fn byte_order_marks_and_line_ends_give_the_same_text() {
         let clean = "// é €\n\nclass A {}\n";
         let utf16 = || "\u{feff}".encode_utf16().chain(clean.encode_utf16());
-        let variants: [Vec<u8>; 7] = [
-            clean.into(),
+        let variants: [Vec<u8>; 6] = [
             format!("\u{feff}{clean}").into(),
-            clean.replace('\n', "\r\n").into(),
-            clean.replace('\n', "\r").into(),
+            format!("\u{feff}{clean}").replace('\n', "\r\n").into(),
+            format!("\u{feff}{clean}").replace('\n', "\r").into(),
             b"// \xe9 \x80\r\r\nclass A {}\n".into(),
             utf16().flat_map(u16::to_le_bytes).collect(),
             utf16().flat_map(u16::to_be_bytes).collect(),
         ];
         for bytes in variants {
-            assert_eq!(decode(bytes).as_deref(), Ok(clean));
+            assert_eq!(Encoding::from_str("Cp1252").unwrap().decode(&bytes).text, clean);
         }
-    }
-
-    #[test]
-    fn class_file_is_binary() {
-        assert!(decode(b"\xca\xfe\xba\xbe\0\0\0\x41".into()).unwrap_err().contains("binary"));
     }
 
     #[test]
     fn file_over_the_limit_is_refused() {
         let file = tempfile::NamedTempFile::new().unwrap();
         file.as_file().set_len(MAX_BYTES + 1).unwrap();
-        assert_eq!(read(file.path()).unwrap_err(), "larger than the limit of 16 MiB");
+        assert_eq!(bytes(file.path(), MAX_BYTES).unwrap_err(), "larger than the limit of 16 MiB");
     }
 }

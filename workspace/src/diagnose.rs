@@ -1,6 +1,8 @@
 //! Decides which findings the user sees, and gives them their public form.
 
-use rcc_analysis::{FileId, Gap, Span};
+use std::collections::BTreeSet;
+
+use rcc_analysis::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome};
 
 use crate::fingerprint::Fingerprints;
@@ -10,6 +12,11 @@ use crate::suppression::Suppressions;
 use crate::{
     CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Revision, Severity, Summary, Workspace, run_log,
 };
+
+/// A NUL this near a syntax error is its cause.
+const NUL_REACH: usize = 256;
+const NUL_IN_CODE: &str =
+    "NUL bytes in the code: a binary file, or UTF-16 that needs a byte order mark or `--encoding`";
 
 /// A finding that is to be shown, with its level and its fingerprint.
 type Shown = (Finding, Severity, String);
@@ -23,7 +30,7 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
     let Workspace { db, config, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
     let files = db.files().filter(|&file| workspace.is_analysed(file));
-    let (suppressions, mistakes) = Suppressions::collect(db, files);
+    let (suppressions, mistakes) = Suppressions::collect(db, files, &outcome.findings);
 
     let mut summary = workspace.summary.clone();
     let positions = Positions::new(db);
@@ -39,6 +46,7 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
             hidden.push(finding);
             continue;
         };
+        let finding = out_of_generated_code(workspace, finding);
         let Some(mut finding) = retain_accesses(finding, |span| is_reported(span.file)) else { continue };
         finding.fixes.retain(|fix| fix.edits.iter().all(|edit| is_reported(edit.span.file)));
         let declaration = finding.declaration;
@@ -61,8 +69,9 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
         summary.hidden_accesses = known::accesses(workspace, hidden.iter());
     }
     let gaps = summary.not_analyzed.clone();
-    for Revision { cwd, accesses, files } in earlier {
-        drop_known(accesses, &Coverage::new(workspace, cwd, &gaps, Some(files)), &mut shown, &mut summary);
+    for Revision { accesses, files, .. } in earlier {
+        let coverage = Coverage::new(workspace, &workspace.origin.cwd, &gaps, Some(files));
+        drop_known(accesses, &coverage, &mut shown, &mut summary);
     }
     if let Some(baseline) = &config.baseline {
         match baseline.read() {
@@ -79,6 +88,8 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
     summary.not_analyzed.extend(unused_reports);
+    let had: Vec<_> = earlier.iter().map(|it| it.has_gaps(&summary.not_analyzed)).collect();
+    summary.are_gaps_known = !had.is_empty() && (0..summary.not_analyzed.len()).all(|at| had.iter().any(|it| it[at]));
     summary.checks = CheckCounts::of(&outcome.plan);
     Report { diagnostics, summary }
 }
@@ -88,9 +99,14 @@ fn drop_known(entries: &[KnownAccess], coverage: &Coverage, shown: &mut Vec<Show
     summary.stale.extend(comparison.stale.into_iter().cloned());
     summary.stale.sort();
     summary.stale.dedup();
-    for (finding, severity, fingerprint) in std::mem::take(shown) {
+    for (mut finding, severity, fingerprint) in std::mem::take(shown) {
         let subject = finding.subject.clone();
-        match retain_accesses(finding, |span| !comparison.known.contains(&(span, subject.clone()))) {
+        let further_calls = |span: Span| comparison.known.get(&(span, subject.clone()));
+        let faults = finding.unprotected.iter().chain([&finding.primary]);
+        let calls: BTreeSet<Span> = faults.filter_map(|it| further_calls(it.span)).flatten().copied().collect();
+        let label = |span| Label { span, message: "this call is new, and leads to it without the lock".to_owned() };
+        finding.explanation.splice(..0, calls.into_iter().map(label));
+        match retain_accesses(finding, |span| further_calls(span).is_none_or(|calls| !calls.is_empty())) {
             Some(finding) => shown.push((finding, severity, fingerprint)),
             None => summary.known += 1,
         }
@@ -102,13 +118,33 @@ pub(crate) fn not_analyzed(workspace: &Workspace, gaps: &[Gap]) -> Vec<NotAnalyz
     let positions = Positions::new(&workspace.db);
     let mut places = workspace.summary.not_analyzed.clone();
     // What is missing from an included file is missing from the code that was asked for.
-    for gap in gaps.iter().filter(|gap| workspace.is_analysed(gap.span.file)) {
+    let is_wanted = |file: FileId| {
+        workspace.is_reported(file)
+            || (workspace.is_analysed(file) && !workspace.config.excludes_shown(workspace.db.path(file)))
+    };
+    for gap in gaps.iter().filter(|gap| is_wanted(gap.span.file)) {
         let location = positions.locate(gap.span);
-        places.push(NotAnalyzed { file: location.file, line: location.line, reason: gap.reason.clone() });
+        let rest = workspace.text(gap.span.file).as_bytes().get(gap.span.start as usize..).unwrap_or_default();
+        places.push(match rest.iter().take(NUL_REACH).any(|&byte| byte == 0) {
+            true => NotAnalyzed::whole_file(location.file, NUL_IN_CODE.to_owned()),
+            false => NotAnalyzed { file: location.file, line: location.line, reason: gap.reason.clone() },
+        });
     }
     places.sort();
     places.dedup();
     places
+}
+
+/// Nobody edits generated code, so a race whose faults are all there is placed at its other side.
+fn out_of_generated_code(workspace: &Workspace, mut finding: Finding) -> Finding {
+    let is_generated = |label: &Label| workspace.roles[label.span.file.0 as usize] == FileRole::Generated;
+    if finding.unprotected.iter().chain([&finding.primary]).all(is_generated)
+        && let Some(at) = finding.conflicting.iter().position(|it| workspace.is_reported(it.span.file))
+    {
+        std::mem::swap(&mut finding.primary, &mut finding.conflicting[at]);
+        finding.conflicting.swap(0, at);
+    }
+    finding
 }
 
 /// Drops the accesses at fault that `keep` refuses. The finding lasts as long as one is left to be its primary.

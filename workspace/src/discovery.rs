@@ -3,26 +3,31 @@
 //! Symbolic links wait until every real directory has been walked. So a file is known by its real name where it has
 //! one, and no directory is entered twice, however many links lead to it.
 
+mod ignores;
+
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, VecDeque};
-use std::io::ErrorKind;
+use std::collections::VecDeque;
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use ignore::WalkBuilder;
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::ignores::Ignores;
+use crate::file_kind::{self, FileKind};
 use crate::{NotAnalyzed, paths};
 
-#[derive(Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Found {
-    /// Sorted by the path that is shown.
+    /// Sorted by the path that is shown, as are the next.
     pub sources: Vec<Candidate>,
+    /// In languages that rcc does not read.
+    pub foreign: Vec<Candidate>,
     pub skipped: Vec<NotAnalyzed>,
-    pub other_languages: BTreeMap<&'static str, usize>,
 }
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Candidate {
     pub path: PathBuf,
     /// With its links resolved.
@@ -32,6 +37,12 @@ pub(crate) struct Candidate {
     pub below_root: PathBuf,
     /// False for a file that is only read because another includes it.
     pub is_named: bool,
+}
+
+impl Candidate {
+    pub fn is_an_argument(&self) -> bool {
+        self.is_named && self.below_root.as_os_str().is_empty()
+    }
 }
 
 pub(crate) fn discover(cwd: &Path, paths: &[PathBuf]) -> Result<Found> {
@@ -50,7 +61,7 @@ pub(crate) fn discover(cwd: &Path, paths: &[PathBuf]) -> Result<Found> {
     for root in roots {
         if root.real.is_dir() {
             walk.directory(&root);
-        } else if language(&root.path).is_some() {
+        } else if is_code(&root.path) {
             walk.file(root);
         } else {
             walk.skip(&root.path, "not a `.java`, `.c` or `.h` file".to_owned());
@@ -73,55 +84,50 @@ struct Walk<'a> {
     cwd: &'a Path,
     seen: FxHashSet<PathBuf>,
     links: VecDeque<Entry>,
-    unread: BTreeMap<&'static str, Vec<String>>,
     found: Found,
 }
 
 impl<'a> Walk<'a> {
     fn new(cwd: &'a Path) -> Self {
-        Walk {
-            cwd,
-            seen: FxHashSet::default(),
-            links: VecDeque::new(),
-            unread: BTreeMap::new(),
-            found: Found::default(),
-        }
+        Walk { cwd, seen: FxHashSet::default(), links: VecDeque::new(), found: Found::default() }
     }
 
     fn directory(&mut self, root: &Entry) {
         if !self.seen.insert(root.real.clone()) {
             return;
         }
-        // Inside a repository, ignore files above its top do not apply. The user's global ones never do, so that a
-        // tree gives the same result on every machine.
-        let in_repository = root.real.ancestors().any(|dir| dir.join(".git").exists());
-        let walker = WalkBuilder::new(&root.real)
-            .require_git(in_repository)
-            .git_global(false)
-            .sort_by_file_name(Ord::cmp)
-            .build();
-        for item in walker {
-            let item = match item {
-                Ok(item) => item,
-                Err(error) => {
-                    self.unreadable(root, &error);
+        let mut pending = vec![(PathBuf::new(), Ignores::of_root(&root.real))];
+        while let Some((directory, ignores)) = pending.pop() {
+            let items = list(&root.real.join(&directory)).unwrap_or_else(|error| {
+                self.skip(&root.path.join(&directory), format!("cannot be read: {}", error.kind()));
+                Vec::new()
+            });
+            for (name, kind) in items {
+                let rest = directory.join(name);
+                let (path, real) = (root.path.join(&rest), root.real.join(&rest));
+                if !(kind.is_dir() || kind.is_symlink() || is_code(&real)) || self.leaves_out(&ignores, &real, kind) {
                     continue;
                 }
-            };
-            let Ok(rest) = item.path().strip_prefix(&root.real) else { continue };
-            let entry = || Entry {
-                path: root.path.join(rest),
-                real: item.path().into(),
-                below_root: root.below_root.join(rest),
-            };
-            if item.file_type().is_some_and(|kind| kind.is_dir()) {
-                self.seen.insert(item.into_path());
-            } else if !item.path_is_symlink() {
-                self.file(entry());
-            } else if self.seen.insert(item.path().into()) {
-                self.links.push_back(entry());
+                let entry = Entry { path, real, below_root: root.below_root.join(&rest) };
+                if !kind.is_dir() && !kind.is_symlink() {
+                    self.file(entry);
+                } else if self.seen.insert(entry.real.clone()) {
+                    match kind.is_dir() {
+                        true => pending.push((rest, ignores.inside(&entry.real))),
+                        false => self.links.push_back(entry),
+                    }
+                }
             }
         }
+    }
+
+    fn leaves_out(&mut self, ignores: &Ignores, path: &Path, kind: fs::FileType) -> bool {
+        ignores.leave_out(path, kind.is_dir()).unwrap_or_else(|(top, cause)| {
+            if self.seen.insert(top.join(".git")) {
+                self.skip(top, format!("cannot tell whether any ignored file is tracked: {cause}"));
+            }
+            true
+        })
     }
 
     fn follow(&mut self, link: Entry) {
@@ -132,33 +138,16 @@ impl<'a> Walk<'a> {
             Ok(real) if real.is_dir() => self.directory(&Entry { real, ..link }),
             Ok(real) => self.file(Entry { real, ..link }),
             // Build tools leave dangling links behind, and those hide no source.
-            Err(error) if error.kind() == ErrorKind::NotFound && !is_source(&link.path) => {}
+            Err(error) if error.kind() == ErrorKind::NotFound && !file_kind::is_source(&link.path) => {}
             Err(error) => self.skip(&link.path, format!("cannot follow the symbolic link: {error}")),
         }
     }
 
-    fn file(&mut self, entry: Entry) {
-        let Some(language) = language(&entry.path) else { return };
-        if !self.seen.insert(entry.real.clone()) {
-            return;
+    fn file(&mut self, Entry { path, real, below_root }: Entry) {
+        if is_code(&path) && self.seen.insert(real.clone()) {
+            let files = if file_kind::is_source(&path) { &mut self.found.sources } else { &mut self.found.foreign };
+            files.push(Candidate { shown: paths::relative(self.cwd, &path), path, real, below_root, is_named: true });
         }
-        let shown = paths::relative(self.cwd, &entry.path);
-        if is_source(&entry.path) {
-            let Entry { path, real, below_root } = entry;
-            self.found.sources.push(Candidate { path, real, shown, below_root, is_named: true });
-        } else {
-            self.unread.entry(language).or_default().push(shown);
-        }
-    }
-
-    fn unreadable(&mut self, root: &Entry, error: &ignore::Error) {
-        // The other errors are bad patterns in ignore files, which git passes over too.
-        let Some(cause) = error.io_error() else { return };
-        let path = match error {
-            ignore::Error::WithPath { path, .. } => root.path.join(path.strip_prefix(&root.real).unwrap_or(path)),
-            _ => root.path.clone(),
-        };
-        self.skip(&path, format!("cannot be read: {}", cause.kind()));
     }
 
     fn skip(&mut self, path: &Path, reason: String) {
@@ -168,45 +157,22 @@ impl<'a> Walk<'a> {
     fn finish(self) -> Found {
         let mut found = self.found;
         found.sources.sort_by(|a, b| a.shown.cmp(&b.shown));
-        for (language, files) in self.unread {
-            found.other_languages.insert(language, files.len());
-            let reason = match files.len() {
-                1 => format!("1 {language} file: rcc reads Java and C"),
-                count => format!("{count} {language} files, starting with this one: rcc reads Java and C"),
-            };
-            found.skipped.extend(files.into_iter().min().map(|first| NotAnalyzed::whole_file(first, reason)));
-        }
+        found.foreign.sort_by(|a, b| a.shown.cmp(&b.shown));
         found
     }
 }
 
-/// The extensions of the files that rcc analyses.
-pub(crate) const SOURCE_EXTENSIONS: [&str; 3] = ["java", "c", "h"];
+/// Sorted by name.
+fn list(directory: &Path) -> io::Result<Vec<(std::ffi::OsString, fs::FileType)>> {
+    let items = fs::read_dir(directory)?.map(|item| item.and_then(|it| Ok((it.file_name(), it.file_type()?))));
+    let mut items = items.collect::<io::Result<Vec<_>>>()?;
+    items.sort_by(|a, b| a.0.cmp(&b.0));
+    Ok(items)
+}
 
-/// Whether the file is in a programming language, be it one that rcc reads or one that it only counts.
+/// Whether the file is a source, be it one that rcc reads or one that it only counts.
 pub(crate) fn is_code(path: &Path) -> bool {
-    language(path).is_some()
-}
-
-pub(crate) fn is_other_language(shown: &str) -> bool {
-    is_code(Path::new(shown)) && !is_source(Path::new(shown))
-}
-
-pub(crate) fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| SOURCE_EXTENSIONS.iter().any(|it| extension == *it))
-}
-
-/// Kotlin's `.kts` and Groovy's `.gradle` are left out: they are build scripts, not part of the program.
-fn language(path: &Path) -> Option<&'static str> {
-    Some(match path.extension()?.to_str()? {
-        "java" => "Java",
-        "kt" => "Kotlin",
-        "scala" => "Scala",
-        "groovy" => "Groovy",
-        "c" | "h" => "C",
-        "cc" | "cpp" | "cxx" | "hh" | "hpp" | "hxx" => "C++",
-        _ => return None,
-    })
+    FileKind::of(path).is_some_and(|kind| kind != FileKind::Fragment)
 }
 
 #[cfg(test)]

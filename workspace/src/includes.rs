@@ -113,7 +113,7 @@ impl Search<'_> {
         }
         let below = self.roots.iter().filter_map(|root| real.strip_prefix(dunce::canonicalize(root).ok()?).ok());
         // Discovery has judged the `.c` and `.h` files there. Any other is a part of the code that includes it.
-        let below_root = below.min_by_key(|it| it.as_os_str().len()).filter(|_| !crate::discovery::is_source(&path));
+        let below_root = below.min_by_key(|it| it.as_os_str().len()).filter(|_| !crate::file_kind::is_source(&path));
         let (is_named, below_root) = (below_root.is_some(), below_root.map(Path::to_owned).unwrap_or_default());
         self.fresh.push(Candidate { path, real, shown, below_root, is_named });
     }

@@ -5,19 +5,18 @@
 mod baseline;
 mod coverage;
 mod functions;
-mod git;
 mod matching;
 mod revision;
 mod successors;
 
-use rcc_analysis::{FileId, Span};
+use rcc_analysis::{FileId, Language, Span};
 use rcc_inference::Finding;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 pub use self::baseline::Baseline;
 pub(crate) use self::coverage::Coverage;
-use self::functions::Functions;
+pub(crate) use self::functions::Functions;
 pub(crate) use self::matching::compare;
 pub use self::revision::Revision;
 use crate::tokens::Tokens;
@@ -29,6 +28,10 @@ const LONGEST_ACCESS: usize = 80;
 pub struct KnownAccess {
     pub subject: String,
     pub function: String,
+    /// What tells that function from its namesakes: its class and the types of its parameters. If it is missing,
+    /// any will do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub signature: Option<String>,
     /// Without white space, and with `=` after it if it is assigned to.
     pub access: String,
     /// For readers. One access may come under another rule as others are added.
@@ -37,18 +40,30 @@ pub struct KnownAccess {
     /// How many directories above its own a run must reach to see all of the finding's evidence.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub reach: usize,
+    /// The function around each call that leads to it without the lock, sorted. If it is missing, any will do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub callers: Option<Vec<String>>,
 }
 
 fn is_zero(number: &usize) -> bool {
     *number == 0
 }
 
-/// Each with where it is now.
-pub(crate) fn accesses<'a>(
-    workspace: &Workspace,
-    findings: impl Iterator<Item = &'a Finding>,
-) -> Vec<(Span, KnownAccess)> {
+/// An access that this run has found.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct PresentAccess {
+    pub span: Span,
+    pub known: KnownAccess,
+    /// In the order of `known.callers`.
+    pub calls: Vec<Span>,
+}
+
+pub(crate) fn accesses<'a>(workspace: &Workspace, findings: impl Iterator<Item = &'a Finding>) -> Vec<PresentAccess> {
     let mut functions: FxHashMap<FileId, Functions> = FxHashMap::default();
+    let mut function_at = |span: Span| {
+        let all = functions.entry(span.file).or_insert_with(|| Functions::new(workspace.text(span.file)));
+        all.at(span.start as usize).map(|it| (it.name.to_owned(), it.signature.clone())).unwrap_or_default()
+    };
     let mut all = Vec::new();
     for finding in findings {
         let evidence = || {
@@ -57,16 +72,21 @@ pub(crate) fn accesses<'a>(
             places.filter(|it| workspace.is_reported(it.file)).map(|it| workspace.db.path(it.file))
         };
         for span in finding.unprotected.iter().chain([&finding.primary]).map(|it| it.span) {
-            let text = workspace.text(span.file);
-            let function =
-                functions.entry(span.file).or_insert_with(|| Functions::new(text)).at(span.start as usize).to_owned();
+            let (text, (function, signature)) = (workspace.text(span.file), function_at(span));
             let spelling = text.get(span.range()).unwrap_or_default().chars();
             let mark = is_assigned(text, span).then_some('=');
             let access = spelling.filter(|it| !it.is_whitespace()).take(LONGEST_ACCESS).chain(mark).collect();
             let (subject, rule, file) =
                 (finding.subject.clone(), finding.rule.name.to_owned(), workspace.db.path(span.file).to_owned());
             let reach = evidence().map(|other| levels_up(&file, other)).max().unwrap_or(0);
-            all.push((span, KnownAccess { subject, function, access, rule, file, reach }));
+            let ways_in = finding.ways_in.iter().filter(|it| it.accesses.contains(&span)).flat_map(|it| &it.calls);
+            let mut calls: Vec<_> = ways_in.map(|&call| (function_at(call).0, call)).collect();
+            calls.sort();
+            calls.dedup();
+            let (callers, calls) = calls.into_iter().unzip();
+            let signature = (workspace.language(span.file) == Language::Java).then_some(signature);
+            let known = KnownAccess { subject, function, signature, access, rule, file, reach, callers: Some(callers) };
+            all.push(PresentAccess { span, known, calls });
         }
     }
     all.sort();

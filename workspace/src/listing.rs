@@ -5,7 +5,7 @@ use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, De
 use serde::Serialize;
 
 use crate::positions::Positions;
-use crate::{NotAnalyzed, Workspace, diagnose, discovery};
+use crate::{NotAnalyzed, Workspace, diagnose};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Listed {
@@ -90,14 +90,12 @@ pub fn kind_word(declaration: &Declaration, language: Language) -> &'static str 
 impl Workspace {
     /// Infers annotations on the current rayon pool.
     pub fn infer(&self, detail: Detail, progress: &dyn Progress) -> Knowledge {
-        rcc_inference::infer(&self.db, detail, progress)
+        rcc_inference::infer_beside(&self.db, &self.unread_files(), detail, progress)
     }
 
-    /// The C that was not analysed. What holds may not hold for it, and often a flag would bring it in.
-    pub fn gaps_in_c(&self, knowledge: &Knowledge) -> Vec<NotAnalyzed> {
-        let mut gaps = diagnose::not_analyzed(self, &knowledge.unread);
-        gaps.retain(|gap| Language::of(&gap.file) == Language::C && !discovery::is_other_language(&gap.file));
-        gaps
+    /// The code that was not analysed, and so had no say in the verdicts.
+    pub fn gaps_of(&self, knowledge: &Knowledge) -> Vec<NotAnalyzed> {
+        diagnose::not_analyzed(self, &knowledge.unread)
     }
 
     /// Every proved or likely annotation, by place, and the best first for each subject.

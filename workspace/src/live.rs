@@ -32,7 +32,7 @@ pub use self::place::{Place, Point, Units};
 use self::project::{Project, Root};
 pub use self::setup::Overrides;
 pub use self::view::View;
-use crate::discovery;
+use crate::file_kind;
 pub use crate::suppression::comment::REASON_PLACEHOLDER;
 
 pub struct Live {
@@ -82,7 +82,7 @@ impl Live {
 
     /// Opens a file, or gives an open one its new text. One that is neither a source nor included by one is passed over.
     pub fn edit(&mut self, path: &Path, text: &str) {
-        if !discovery::is_source(path) && self.owner(path).is_none() {
+        if !file_kind::is_source(path) && self.owner(path).is_none() {
             return;
         }
         match self.buffers.open.get_mut(path) {

@@ -24,6 +24,12 @@ pub(crate) fn relative(base: &Path, path: &Path) -> String {
     }
 }
 
+/// The name of a file without its directory and its ending.
+pub(crate) fn stem(shown: &str) -> &str {
+    let name = split(shown).1;
+    name.rsplit_once('.').map_or(name, |it| it.0)
+}
+
 /// False if rcc may not look, as in a directory that it cannot read.
 pub(crate) fn is_missing(path: &Path) -> bool {
     path.metadata().is_err_and(|it| matches!(it.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory))

@@ -1,18 +1,24 @@
-//! Where the C project that holds a directory begins.
+//! Where the project that holds a directory begins.
 
 use std::path::Path;
 
-const BUILD_FILES: &[&str] = &[
+pub(crate) const BUILD_FILES: &[&str] = &[
     "CMakeLists.txt",
     "GNUmakefile",
     "MODULE.bazel",
     "Makefile",
     "Makefile.am",
     "Makefile.in",
+    "build.gradle",
+    "build.gradle.kts",
+    "build.xml",
     "compile_commands.json",
     "configure",
     "configure.ac",
     "meson.build",
+    "pom.xml",
+    "settings.gradle",
+    "settings.gradle.kts",
     crate::config::FILE_NAME,
 ];
 
@@ -35,6 +41,11 @@ pub(crate) fn of(directory: &Path) -> &Path {
         }
     }
     root
+}
+
+/// The top of the innermost git repository that holds a path.
+pub(crate) fn repository_of(path: &Path) -> Option<&Path> {
+    path.ancestors().find(|it| it.join(".git").exists())
 }
 
 /// The path itself if it is a directory, or else its parent.

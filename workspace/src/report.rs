@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
+use crate::discovery::Candidate;
+use crate::known::PresentAccess;
 use crate::{CheckCounts, Confidence, KnownAccess, Severity, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -17,6 +19,22 @@ impl Report {
     /// Whether there is an error or a warning. Notes do not fail a run.
     pub fn fails(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity > Severity::Note)
+    }
+
+    /// Whether any code was not analysed, other than what an earlier revision could not analyse either.
+    pub fn has_new_gaps(&self) -> bool {
+        !self.summary.not_analyzed.is_empty() && !self.summary.are_gaps_known
+    }
+
+    /// Respells the paths of findings and of what was not analysed.
+    pub(crate) fn with_paths(mut self, respell: impl Fn(&str) -> String) -> Report {
+        for Diagnostic { location, related, explanation, fixes, .. } in &mut self.diagnostics {
+            let remarks = related.iter_mut().chain(explanation).map(|it| &mut it.location);
+            let edits = fixes.iter_mut().flat_map(|it| &mut it.edits).map(|it| &mut it.location);
+            remarks.chain(edits).chain([location]).for_each(|it| it.file = respell(&it.file));
+        }
+        self.summary.not_analyzed.iter_mut().for_each(|it| it.file = respell(&it.file));
+        self
     }
 }
 
@@ -125,16 +143,25 @@ pub struct Summary {
     pub stale: Vec<KnownAccess>,
     /// Every unprotected access, known or not. Empty unless the config asks for them.
     #[serde(skip)]
-    pub accesses: Vec<(Span, KnownAccess)>,
+    pub(crate) accesses: Vec<PresentAccess>,
     /// Those of the findings that are below the minimum confidence, or whose rule is off.
     #[serde(skip)]
-    pub hidden_accesses: Vec<(Span, KnownAccess)>,
+    pub(crate) hidden_accesses: Vec<PresentAccess>,
     /// The directories that were asked for.
     #[serde(skip)]
     pub directories: Vec<std::path::PathBuf>,
     /// How many files each language that rcc does not read has.
     pub other_languages: BTreeMap<&'static str, usize>,
     pub not_analyzed: Vec<NotAnalyzed>,
+    /// Whether none of that is new since the earlier revision.
+    #[serde(skip)]
+    pub(crate) are_gaps_known: bool,
+    /// The files that are in other languages or could not be read, excluded ones too.
+    #[serde(skip)]
+    pub(crate) unread: Vec<Candidate>,
+    /// The files with bytes that are not of their encoding. They were analysed all the same.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub undecoded: Vec<NotAnalyzed>,
     /// Where the flags for C may not be those of the build.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,

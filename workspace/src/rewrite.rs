@@ -1,55 +1,83 @@
 //! Applies edits to a file's own bytes, so that its encoding and each line's ending stay as they are.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-
-use rcc_analysis::Span;
+use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE};
+use rcc_analysis::{FileId, Span};
 use rcc_inference::Edit;
 
 use crate::annotate::Insertion;
-use crate::{FilePlan, Workspace, decode};
+use crate::{Encoding, FilePlan, Workspace, decode};
+
+const UNDECODED: char = char::REPLACEMENT_CHARACTER;
 
 pub struct Rewrite {
+    /// As it is shown, but with the bytes of its name.
+    pub path: PathBuf,
     pub old: Vec<u8>,
     pub new: Vec<u8>,
 }
 
 impl Workspace {
     /// Reads the file again and writes nothing. It is an error if the text is no longer what was analysed.
-    pub fn rewrite(&self, cwd: &Path, plan: &FilePlan) -> Result<Rewrite> {
-        let old = fs::read(cwd.join(&plan.path))?;
+    pub fn rewrite(&self, plan: &FilePlan) -> Result<Rewrite> {
         let as_edit = |Insertion { at, text }: &Insertion| Edit {
             span: Span { file: plan.file, start: *at as u32, end: *at as u32 },
             text: text.clone(),
         };
         let mut rounds = plan.cast_rounds.clone();
         rounds.push(plan.insertions.iter().map(as_edit).collect());
-        let new = apply(&old, self.text(plan.file), &rounds)?;
-        Ok(Rewrite { old, new })
+        self.rewrite_in_rounds(plan.file, &rounds)
     }
 
-    /// As [`Workspace::rewrite`], for the edits of fixes. They are sorted, do not overlap, and are all in one file.
-    pub fn rewrite_with(&self, cwd: &Path, edits: &[&crate::Edit]) -> Result<Rewrite> {
-        let place = &edits.first().context("there is nothing to change")?.location;
-        let old = fs::read(cwd.join(&place.file))?;
+    /// As [`Workspace::rewrite`], for the edits of fixes. They are sorted, and do not overlap.
+    pub fn rewrite_with(&self, file: FileId, edits: &[&crate::Edit]) -> Result<Rewrite> {
         let round = edits.iter().map(|it| Edit { span: it.location.span, text: it.text.clone() }).collect();
-        let new = apply(&old, self.text(place.span.file), &[round])?;
-        Ok(Rewrite { old, new })
+        self.rewrite_in_rounds(file, &[round])
+    }
+
+    fn rewrite_in_rounds(&self, file: FileId, rounds: &[Vec<Edit>]) -> Result<Rewrite> {
+        let path = &self.origin.files.get(file.0 as usize).context("it is not on the disk")?.path;
+        let old = fs::read(path)?;
+        let new = apply(&old, self.config.encoding(), self.text(file), rounds)?;
+        Ok(Rewrite { path: pathdiff::diff_paths(path, &self.origin.cwd).unwrap_or_else(|| path.clone()), old, new })
     }
 }
 
-fn apply(bytes: &[u8], analysed: &str, rounds: &[Vec<Edit>]) -> Result<Vec<u8>> {
-    let (encoding, bom) = decode::encoding(bytes);
-    let (text, is_lossy) = encoding.decode_without_bom_handling(&bytes[bom..]);
-    ensure!(decode::normalize_line_ends(text.to_string()) == analysed, "it has changed since it was read");
-    ensure!(!is_lossy, "it is not valid {}", encoding.name());
-    let text = rounds.iter().fold(text.into_owned(), |text, edits| edit(&text, edits));
-    let body = encode(&text, encoding)
-        .with_context(|| format!("the name of a lock cannot be spelt in {}", encoding.name()))?;
-    Ok([&bytes[..bom], &body].concat())
+fn apply(bytes: &[u8], default: Encoding, analysed: &str, rounds: &[Vec<Edit>]) -> Result<Vec<u8>> {
+    let (encoding, bom) = encoding_rs::Encoding::for_bom(bytes).unwrap_or((default.0, 0));
+    let (bom, body) = bytes.split_at(bom);
+    let (text, undecoded) = decode_keeping_bytes(body, encoding);
+    ensure!(decode::normalize_line_ends(text.clone()) == analysed, "it has changed since it was read");
+    let write_back = |text: &str| {
+        let pieces: Vec<_> = text.split(UNDECODED).map(|piece| encode(piece, encoding)).collect::<Option<_>>()?;
+        let after = undecoded.iter().map(Vec::as_slice).chain([&[][..]]);
+        (pieces.len() == undecoded.len() + 1)
+            .then(|| pieces.iter().zip(after).flat_map(|(piece, bytes)| [piece, bytes].concat()).collect::<Vec<u8>>())
+    };
+    let name = encoding.name();
+    ensure!(write_back(&text).as_deref() == Some(body), "its bytes would change on the way back to {name}");
+    let new = write_back(&rounds.iter().fold(text, |text, edits| edit(&text, edits)));
+    Ok([bom, &new.with_context(|| format!("the new text cannot be spelt in {name}"))?].concat())
+}
+
+/// With the bytes that each U+FFFD in the text stands for.
+fn decode_keeping_bytes(bytes: &[u8], encoding: &'static encoding_rs::Encoding) -> (String, Vec<Vec<u8>>) {
+    let mut decoder = encoding.new_decoder_without_bom_handling();
+    // No byte becomes more than three, and the decoder wants room for a further character.
+    let (mut text, mut undecoded, mut at) = (String::with_capacity(3 * bytes.len() + 4), Vec::new(), 0);
+    loop {
+        let start = text.len();
+        let (result, read) = decoder.decode_to_string_without_replacement(&bytes[at..], &mut text, true);
+        at += read;
+        undecoded.extend(text[start..].matches(UNDECODED).filter_map(|it| encode(it, encoding)));
+        let DecoderResult::Malformed(length, read_after) = result else { return (text, undecoded) };
+        let end = at - usize::from(read_after);
+        undecoded.push(bytes[end - usize::from(length)..end].to_vec());
+        text.push(UNDECODED);
+    }
 }
 
 /// The edits are sorted, and their offsets count each line end as one byte.
@@ -81,13 +109,12 @@ pub(crate) fn line_end(text: &str, at: usize) -> &'static str {
 }
 
 /// The ending of a file's first line.
-pub(crate) fn line_end_on_disk(path: &Path) -> Option<&'static str> {
-    let bytes = fs::read(path).ok()?;
-    Some(line_end(&decode::encoding(&bytes).0.decode_with_bom_removal(&bytes).0, 0))
+pub(crate) fn line_end_on_disk(path: &Path, encoding: Encoding) -> Option<&'static str> {
+    Some(line_end(&encoding.0.decode(&fs::read(path).ok()?).0, 0))
 }
 
 /// encoding_rs has no encoder for UTF-16.
-fn encode(text: &str, encoding: &'static Encoding) -> Option<Vec<u8>> {
+fn encode(text: &str, encoding: &'static encoding_rs::Encoding) -> Option<Vec<u8>> {
     if encoding == UTF_16LE {
         return Some(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
     }
@@ -109,15 +136,14 @@ mod tests {
     fn annotate(bytes: &[u8], line: &str) -> Result<Vec<u8>> {
         let span = |at: usize| Span { file: crate::FileId(0), start: at as u32, end: at as u32 };
         let edits = ANALYSED.match_indices("int").map(|(at, _)| Edit { span: span(at), text: format!("{line}\n") });
-        apply(bytes, ANALYSED, &[edits.collect()])
+        apply(bytes, Encoding(WINDOWS_1252), ANALYSED, &[edits.collect()])
     }
 
     #[test]
     fn encoding_and_each_line_end_are_kept() {
         let (before, after) =
             ("// é €\r\nint a;\nint b;\r\nint c;", "// é €\r\n@é\nint a;\n@é\r\nint b;\r\n@é\r\nint c;");
-        let encoders: [fn(&str) -> Vec<u8>; 5] = [
-            |text| text.into(),
+        let encoders: [fn(&str) -> Vec<u8>; 4] = [
             |text| format!("\u{feff}{text}").into(),
             |text| WINDOWS_1252.encode(text).0.into_owned(),
             |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -130,8 +156,8 @@ mod tests {
 
     #[test]
     fn bare_carriage_returns_are_kept() {
-        let after = annotate(ANALYSED.replace('\n', "\r").as_bytes(), "@A").unwrap();
-        assert_eq!(after, "// é €\r@A\rint a;\r@A\rint b;\r@A\rint c;".as_bytes());
+        let after = annotate(&WINDOWS_1252.encode(&ANALYSED.replace('\n', "\r")).0, "@A").unwrap();
+        assert_eq!(after, b"// \xe9 \x80\r@A\rint a;\r@A\rint b;\r@A\rint c;");
     }
 
     #[test]
@@ -142,6 +168,16 @@ mod tests {
     #[test]
     fn nothing_is_lost_to_an_encoding() {
         assert!(annotate(&WINDOWS_1252.encode(ANALYSED).0, "@锁").unwrap_err().to_string().contains("windows-1252"));
-        assert_eq!(apply(b"\xef\xbb\xbf\xff", "\u{fffd}", &[]).unwrap_err().to_string(), "it is not valid UTF-8");
+    }
+
+    #[test]
+    fn bytes_that_do_not_decode_are_kept_even_in_text_that_is_replaced() {
+        let bytes = b"a /* \xe9\xe9 \xef\xbf\xbd \xf0\x9f */ b \xff";
+        let text = Encoding::default().decode(bytes).text;
+        let end = text.find('b').unwrap();
+        let wrap =
+            Edit { span: Span { file: FileId(0), start: 0, end: end as u32 }, text: format!("({})", &text[..end]) };
+        let new = apply(bytes, Encoding::default(), &text, &[vec![wrap]]).unwrap();
+        assert_eq!(new, b"(a /* \xe9\xe9 \xef\xbf\xbd \xf0\x9f */ )b \xff");
     }
 }

@@ -14,6 +14,15 @@ pub fn rule_named(name: &str) -> anyhow::Result<&'static Rule> {
     })
 }
 
+/// The rule that a misspelt or shortened name most likely means.
+pub(crate) fn rule_like(name: &str) -> Option<&'static Rule> {
+    let name = name.to_lowercase();
+    let distance = |rule: &Rule| {
+        if name.len() > 3 && rule.name.contains(&name) { 1 } else { strsim::damerau_levenshtein(&name, rule.name) }
+    };
+    rules().min_by_key(|it| distance(it)).filter(|it| distance(it) <= 3)
+}
+
 /// The description of a rule, as a Markdown page.
 pub fn rule_page(rule: &Rule) -> String {
     format!("# {} ({})\n\n{}\n", rule.name, rule.severity.name(), rule.description.trim())

@@ -1,16 +1,17 @@
 //! Comments of the form `// rcc: ignore[RULE, …] reason`, and the lines that they cover.
 
 pub(crate) mod comment;
+mod scope;
 
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use rcc_analysis::{Database, FileId, FileRole, Settings, Source, Span};
+use rcc_analysis::{Database, FileId, FileRole, Language, Settings, Source, Span};
 use rcc_inference::{Finding, Label};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tokens::Tokens;
-use crate::{NotAnalyzed, Rule, Severity, Workspace, decode, rule_named};
+use crate::rules::rule_like;
+use crate::{Encoding, NotAnalyzed, Rule, Severity, Workspace, rule_named};
 
 pub(crate) static INVALID: Rule = Rule {
     name: "invalid-suppression",
@@ -75,8 +76,12 @@ pub(crate) struct Suppressions<'a> {
 }
 
 impl<'a> Suppressions<'a> {
-    /// Also returns a finding for each mistake in a directive.
-    pub fn collect(db: &'a Database, files: impl Iterator<Item = FileId>) -> (Self, Vec<Finding>) {
+    /// Also returns a finding for each mistake in a directive. `findings` tell which rule may have been meant.
+    pub fn collect(
+        db: &'a Database,
+        files: impl Iterator<Item = FileId>,
+        findings: &[Finding],
+    ) -> (Self, Vec<Finding>) {
         let mut covered: FxHashMap<_, Vec<_>> = FxHashMap::default();
         let mut mistakes = Vec::new();
         for comment in files.flat_map(|file| db.directive_comments(file)) {
@@ -84,15 +89,19 @@ impl<'a> Suppressions<'a> {
             for directive in directives(&text[comment.range()]) {
                 let Some(names) = rule_names(directive) else {
                     let message = "this `rcc:` comment is not of the form `rcc: ignore[RULE] reason`";
-                    mistakes.push(mistake(comment, "rcc", message.to_owned()));
+                    mistakes.push(mistake(comment, "rcc", message.to_owned(), None));
                     continue;
                 };
+                let lines = scope::of(text, Language::of(db.path(comment.file)), comment);
                 for name in names {
                     match rule_named(name) {
                         Ok(rule) => {
-                            covered.entry((comment.file, rule.name)).or_default().push((comment, lines(text, comment)))
+                            covered.entry((comment.file, rule.name)).or_default().push((comment, lines.clone()))
                         }
-                        Err(_) => mistakes.push(mistake(comment, name, format!("there is no rule named `{name}`"))),
+                        Err(_) => {
+                            let meant = rule_under(db, &(comment, lines.clone()), findings).or_else(|| rule_like(name));
+                            mistakes.push(mistake(comment, name, format!("there is no rule named `{name}`"), meant))
+                        }
                     }
                 }
             }
@@ -105,13 +114,8 @@ impl<'a> Suppressions<'a> {
     }
 
     fn comments_over(&self, rule: &'static Rule, span: Span) -> impl Iterator<Item = Span> {
-        let is_over = move |(_, range): &&Cover| {
-            // A declaration's span may open with annotations, on lines above the one that people would mark.
-            let text = self.db.text(span.file);
-            let start = text.floor_char_boundary(span.start as usize);
-            range.contains(&start) || range.contains(&after_annotations(text, start).min(span.end as usize))
-        };
-        self.covered.get(&(span.file, rule.name)).into_iter().flatten().filter(is_over).map(|it| it.0)
+        let covers = self.covered.get(&(span.file, rule.name)).into_iter().flatten();
+        covers.filter(move |cover| is_over(self.db, cover, span)).map(|it| it.0)
     }
 
     /// A comment may be for the other reading, or for code that was not analysed, so those are left alone.
@@ -135,15 +139,39 @@ impl<'a> Suppressions<'a> {
         let judged =
             self.covered.iter().filter(|((file, name), _)| rule_named(name).is_ok_and(|rule| is_judged(*file, rule)));
         let mut unused: Vec<_> = judged
-            .flat_map(|((_, name), all)| all.iter().map(|it| (it.0, *name)))
-            .filter(|it| !used.contains(it))
+            .flat_map(|((_, name), all)| all.iter().map(|it| (it, *name)))
+            .filter(|(cover, name)| !used.contains(&(cover.0, *name)))
             .collect();
-        unused.sort();
-        let finding = |(comment, name): (Span, &str)| {
-            about(comment, &UNUSED, name, format!("this comment suppresses no `{name}`"), "Remove it.")
+        unused.sort_by_key(|(cover, name)| (cover.0, *name));
+        let finding = |(cover, name): (&Cover, &str)| {
+            let is_named = |rule: &Rule| used.contains(&(cover.0, rule.name));
+            let help = match rule_under(self.db, cover, findings).filter(|it| !is_named(it)) {
+                Some(rule) => {
+                    format!("The finding here is `{0}`. Write `ignore[{0}]`, or remove the comment.", rule.name)
+                }
+                None => "Remove it.".to_owned(),
+            };
+            about(cover.0, &UNUSED, name, format!("this comment suppresses no `{name}`"), &help)
         };
         unused.into_iter().map(finding).collect()
     }
+}
+
+fn is_over(db: &Database, (comment, range): &Cover, span: Span) -> bool {
+    // A declaration's span may open with annotations, on lines above the one that people would mark.
+    let text = db.text(span.file);
+    let start = text.floor_char_boundary(span.start as usize);
+    comment.file == span.file
+        && (range.contains(&start) || range.contains(&scope::after_annotations(text, start).min(span.end as usize)))
+}
+
+/// The rule of the first finding that a comment could suppress.
+fn rule_under(db: &Database, cover: &Cover, findings: &[Finding]) -> Option<&'static Rule> {
+    let is_under = |it: &&Finding| {
+        let mut spans = it.unprotected.iter().chain([&it.primary]).map(|it| it.span).chain([it.declaration]);
+        spans.any(|span| span.file == cover.0.file && is_over(db, cover, span))
+    };
+    findings.iter().find(is_under).map(|it| it.rule)
 }
 
 /// What follows each `rcc:` that opens a line of the comment, or a further `//` in it. Anywhere else it is prose.
@@ -157,23 +185,11 @@ fn rule_names(directive: &str) -> Option<Vec<&str>> {
     list.split(',').map(|name| Some(name.trim()).filter(|name| !name.is_empty())).collect()
 }
 
-/// A comment after code covers that line. Any other reaches to the next line with more than annotations on it.
-fn lines(text: &str, comment: Span) -> RangeInclusive<usize> {
-    let start = comment.start as usize;
-    let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-    let is_trailing = Tokens::new(&text[..start], line_start).next().is_some();
-    let last = if is_trailing { start } else { after_annotations(text, comment.end as usize) };
-    line_start..=text[last..].find('\n').map_or(text.len(), |at| last + at)
-}
-
-fn after_annotations(text: &str, offset: usize) -> usize {
-    let mut tokens = Tokens::new(text, offset);
-    while tokens.annotation().is_some() {}
-    tokens.next().map_or(text.len(), |token| token.start)
-}
-
-fn mistake(comment: Span, subject: &str, message: String) -> Finding {
-    let help = "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.";
+fn mistake(comment: Span, subject: &str, message: String, meant: Option<&Rule>) -> Finding {
+    let help = &match meant {
+        Some(rule) => format!("Write `// rcc: ignore[{}] reason`.", rule.name),
+        None => "Write `// rcc: ignore[RULE] reason`, with a name that `rcc rule` lists.".to_owned(),
+    };
     Finding { cluster: format!("{}:{subject}", INVALID.name), ..about(comment, &INVALID, subject, message, help) }
 }
 
@@ -184,9 +200,11 @@ fn about(comment: Span, rule: &'static Rule, subject: &str, message: String, hel
 
 /// Whether the comments of the C file at `path` suppress `rule` on a line. Preprocessed code has lost its own.
 pub fn is_suppressed_in_c(path: &Path, line: u32, rule: &str) -> bool {
-    let (Ok(text), Ok(rule)) = (decode::read(path), rule_named(rule)) else { return false };
+    let (Ok(text), Ok(rule)) = (Encoding::default().read(path).map(|it| it.text), rule_named(rule)) else {
+        return false;
+    };
     let start = text.split_inclusive('\n').take((line as usize).saturating_sub(1)).map(str::len).sum::<usize>() as u32;
     let source = Source { path: "source.c".to_owned(), text, role: FileRole::Production };
     let db = Database::new(vec![source], Settings::default());
-    Suppressions::collect(&db, db.files()).0.covers(rule, Span { file: FileId(0), start, end: start })
+    Suppressions::collect(&db, db.files(), &[]).0.covers(rule, Span { file: FileId(0), start, end: start })
 }

@@ -26,7 +26,7 @@ pub struct SurveyedFile<'a> {
 impl Workspace {
     /// Infers and explains everything, on the current rayon pool.
     pub fn survey(&self, progress: &dyn Progress) -> Survey<'_> {
-        let knowledge = rcc_inference::infer(&self.db, Detail::Explanations, progress);
+        let knowledge = self.infer(Detail::Explanations, progress);
         progress.phase("report", 0);
         self.survey_of(knowledge)
     }

@@ -31,6 +31,16 @@ impl<'a> Tokens<'a> {
         self.clone().next()
     }
 
+    /// Steps to the end of the block that has just opened, and returns where that is.
+    pub fn closing_brace(&mut self) -> usize {
+        let mut depth = 1;
+        let end = self.find(|it| {
+            depth += i32::from(it.text == "{") - i32::from(it.text == "}");
+            depth == 0
+        });
+        end.map_or(self.text.len(), |it| it.start)
+    }
+
     /// If an annotation comes next, steps over it and its arguments, and returns its simple name.
     pub fn annotation(&mut self) -> Option<&'a str> {
         let mut ahead = self.clone();

@@ -9,9 +9,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
 
 use crate::classpath::Classpath;
-use crate::compilation::Compilation;
-use crate::discovery::{self, Candidate};
-use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, includes, role};
+use crate::load::{self, Loaded, Origin};
+use crate::snapshot::Snapshot;
+use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, discovery, paths, project_root};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -19,6 +19,8 @@ pub struct Workspace {
     pub(crate) roles: Vec<FileRole>,
     /// What is known before any analysis.
     pub(crate) summary: Summary,
+    /// Empty unless it was made by [`Workspace::load`].
+    pub(crate) origin: Origin,
 }
 
 impl Workspace {
@@ -30,44 +32,26 @@ impl Workspace {
         progress.phase("discover", 0);
         let found = discovery::discover(cwd, paths)?;
         if found.sources.is_empty() {
-            let reasons: String = found.skipped.iter().map(|it| format!("\n  {}: {}", it.file, it.reason)).collect();
+            let skipped = Summary::of_discovery(&found, &config).not_analyzed;
+            let reasons: String = skipped.iter().map(|it| format!("\n  {}: {}", it.file, it.reason)).collect();
             let paths: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();
             bail!("no Java or C source files in {}{reasons}", paths.join(", "));
         }
 
-        let Compilation { settings, notes, fault } = Compilation::new(cwd, paths, &config.c, found.sources.iter());
-        if let Some(NotAnalyzed { file, line, reason }) = fault.as_ref().filter(|_| config.c.compile_commands.is_some())
+        let origin = Origin { cwd: cwd.to_owned(), paths: paths.to_owned(), found, files: Vec::new() };
+        let Loaded { origin, sources, flags, fault, mut summary } =
+            load::load(origin, &Snapshot::default(), &config, progress);
+        if let Some(NotAnalyzed { file, line, reason }) =
+            fault.filter(|_| config.c_options().compile_commands.is_some())
         {
             bail!("{file}:{line}: {reason}");
         }
-        config.settings.c = settings;
-
-        progress.phase("read", found.sources.len());
-        let read = |file: &Candidate| source(file, decode::read(&file.path), &config);
-        let results: Vec<_> = found.sources.par_iter().map(read).inspect(|_| progress.step()).collect();
-        let texts = results.iter().map(|result| result.as_ref().ok().map(|source| &*source.text));
-        let included = includes::follow(cwd, paths, &config.settings.c, found.sources.iter().zip(texts), read);
-        let mut summary = Summary {
-            not_analyzed: found.skipped,
-            other_languages: found.other_languages,
-            notes,
-            directories: paths.iter().filter(|it| cwd.join(it).is_dir()).cloned().collect(),
-            ..Summary::default()
-        };
-        summary.not_analyzed.extend(fault);
-        let mut sources = Vec::with_capacity(results.len());
-        for result in results.into_iter().chain(included.into_iter().map(|(_, result)| result)) {
-            match result {
-                Ok(source) => sources.push(source),
-                Err(skipped) => summary.not_analyzed.push(skipped),
-            }
-        }
-        sources.sort_by(|a, b| a.path.cmp(&b.path));
+        config.settings.c = flags;
         if !config.classpath.is_empty() {
             progress.phase("classpath", 0);
         }
         let libraries = Classpath::open(cwd, &config.classpath)?.libraries(&sources, &mut summary.not_analyzed);
-        Ok(Workspace::new(sources, libraries, config, summary))
+        Ok(Workspace { origin, ..Workspace::new(sources, libraries, config, summary) })
     }
 
     /// Takes sources that are already in memory, with the roles that they are given.
@@ -79,7 +63,13 @@ impl Workspace {
     pub(crate) fn new(sources: Vec<Source>, libraries: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
         let sources = assemble(sources, libraries, &config, &mut summary);
         let roles = sources.iter().map(|source| source.role).collect();
-        Workspace { db: Database::new(sources, config.settings.clone()), config, roles, summary }
+        Workspace {
+            db: Database::new(sources, config.settings.clone()),
+            config,
+            roles,
+            summary,
+            origin: Origin::default(),
+        }
     }
 
     /// As [`Workspace::new`], but it keeps the work that was done on whatever is unchanged.
@@ -112,11 +102,16 @@ impl Workspace {
 
     /// Analyses the sources on the current rayon pool, which should come from [`thread_pool`].
     pub fn check(&self, progress: &dyn Progress) -> Report {
-        self.check_against(&[], progress)
+        self.report(&[], progress)
     }
 
     /// As [`Workspace::check`], less the accesses that any of the `earlier` revisions has.
-    pub fn check_against(&self, earlier: &[Revision], progress: &dyn Progress) -> Report {
+    pub fn check_against(&mut self, earlier: &[Revision], progress: &dyn Progress) -> Report {
+        self.keep_reporting(earlier);
+        self.report(earlier, progress)
+    }
+
+    fn report(&self, earlier: &[Revision], progress: &dyn Progress) -> Report {
         let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
         progress.phase("report", 0);
         diagnose::report_against(self, outcome, earlier)
@@ -139,12 +134,27 @@ impl Workspace {
 
     /// Unlike [`Workspace::is_reported`], it is true of a file that is only included.
     pub(crate) fn is_analysed(&self, file: FileId) -> bool {
-        self.roles[file.0 as usize] != FileRole::Unreported
+        self.roles[file.0 as usize].has_verdicts()
     }
 
     /// Where the flags for C may not be those of the build.
     pub fn notes(&self) -> &[String] {
         &self.summary.notes
+    }
+
+    pub fn undecoded(&self) -> &[NotAnalyzed] {
+        &self.summary.undecoded
+    }
+
+    /// With each path relative to the top of its repository, which is how code hosts know a file.
+    pub fn for_code_host(&self, report: &Report) -> Report {
+        let cwd = &self.origin.cwd;
+        let own = project_root::repository_of(cwd);
+        report.clone().with_paths(|shown| {
+            let path = paths::normalize(&cwd.join(shown));
+            let top = own.filter(|top| path.starts_with(top)).or_else(|| project_root::repository_of(&path));
+            top.map_or_else(|| shown.to_owned(), |top| paths::relative(top, &path))
+        })
     }
 
     /// Of all the files that were read.
@@ -178,24 +188,12 @@ fn assemble(mut sources: Vec<Source>, libraries: Vec<Source>, config: &Config, s
     let named = sources.par_iter().filter(|source| source.role != FileRole::Included);
     summary.lines = named.map(|source| physical_lines(&source.text)).sum();
     summary.tests = count(FileRole::Test);
-    summary.unreported = count(FileRole::Unreported);
+    summary.unreported = count(FileRole::Unreported) + count(FileRole::Generated);
     for source in &mut sources {
         source.role = config.analysed_role(source.role);
     }
     sources.extend(libraries);
     sources
-}
-
-/// `text` is the file's, or the reason that it has none.
-pub(crate) fn source(file: &Candidate, text: Result<String, String>, config: &Config) -> Result<Source, NotAnalyzed> {
-    let text = text.map_err(|reason| NotAnalyzed::whole_file(file.shown.clone(), reason))?;
-    let role = match role::infer(Language::of(&file.shown), &file.below_root, &text) {
-        _ if !file.is_named => FileRole::Included,
-        _ if config.exclude.contains(&file.path) => FileRole::Unreported,
-        FileRole::Production if config.tests.contains(&file.path) => FileRole::Test,
-        role => role,
-    };
-    Ok(Source { path: file.shown.clone(), text, role })
 }
 
 fn physical_lines(text: &str) -> usize {

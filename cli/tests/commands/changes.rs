@@ -14,7 +14,7 @@ public class Stock {
 ";
 
 impl Project {
-    fn git(&self, args: &str) {
+    pub fn git(&self, args: &str) {
         let mut git = Command::new("git");
         git.current_dir(&self.dir)
             .args(["-c", "user.name=rcc", "-c", "user.email=rcc@example.invalid"])
@@ -23,7 +23,11 @@ impl Project {
         assert!(output.status.success(), "git {args}: {}", String::from_utf8_lossy(&output.stderr));
     }
 
-    fn subjects(&self, args: &str) -> Vec<String> {
+    pub fn commit_all(&self) {
+        ["init -q -b main", "add .", "commit -q -m change"].into_iter().for_each(|it| self.git(it));
+    }
+
+    pub fn subjects(&self, args: &str) -> Vec<String> {
         let findings = self.json(args)["diagnostics"].as_array().unwrap().clone();
         findings.iter().map(|it| format!("{}:{}", it["subject"].as_str().unwrap(), it["line"])).collect()
     }
@@ -318,6 +322,7 @@ fn a_commit_answers_for_neither_untracked_files_nor_the_branch_that_it_merges() 
         .for_each(|it| project.git(it));
     project.write("a/Draft.java", OLD_RACE.replace("Stock", "Draft"));
     project.write("b/Till.java", LOCKED.replace("synchronized int", "int"));
+    project.git("add b");
     assert_eq!(project.subjects("--pre-commit"), ["shop.Till.cents:6"]);
 }
 

@@ -77,9 +77,10 @@ fn closing_line_counts_everything() {
     assert_eq!(run.status, 0);
     assert_eq!(
         run.stdout,
-        "Blob.java:1: not analysed: a binary file, or UTF-16 without a byte order mark\n\
+        "Blob.java:1: not analysed: NUL bytes in the code: a binary file, or UTF-16 that needs a byte order mark or \
+         `--encoding`\n\
          a.kt:1: not analysed: 2 Kotlin files, starting with this one: rcc reads Java and C\n\
-         No findings in 3 files (7 lines, 1 test file, 1 generated or excluded). Not shown: 1 suppressed. \
+         No findings in 4 files (8 lines, 1 test file, 1 generated or excluded). Not shown: 1 suppressed. \
          Not analysed: 1 place, 2 Kotlin files.\n"
     );
 }

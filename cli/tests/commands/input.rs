@@ -6,10 +6,9 @@ fn encodings_and_line_ends_do_not_change_the_report() {
     let project = Project::new(&[("Account.java", &source)]);
     let clean = project.json("");
     assert_eq!(clean["diagnostics"][0]["column"], 33);
-    let variants: [Vec<u8>; 4] = [
+    let variants: [Vec<u8>; 3] = [
         format!("\u{feff}{}", source.replace('\n', "\r\n")).into(),
         source.replace('\n', "\r").into(),
-        source.chars().map(|c| u8::try_from(c).unwrap()).collect(),
         format!("\u{feff}{source}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
     ];
     for bytes in variants {

@@ -9,6 +9,7 @@ mod changes;
 mod checked;
 mod compilers;
 mod config;
+mod encodings;
 mod explain;
 mod formats;
 mod infer;
@@ -17,10 +18,16 @@ mod manual;
 #[cfg(target_os = "linux")]
 mod mishaps;
 mod modes;
+#[cfg(target_os = "linux")]
+mod overwriting;
 mod papers;
 mod report;
+mod review;
 mod set_up;
+mod skips;
 mod strict;
+mod suppression;
+mod unread;
 mod usage;
 
 use std::fs;
@@ -46,6 +53,13 @@ public class Till {
     public synchronized void add() { cents++; }
     public synchronized int total() { return cents; }
 }
+";
+
+/// Two threads add to `hits` on line 3 with no lock.
+const RACY_C: &str = "#include <pthread.h>
+static int hits;
+static void *work(void *arg) { hits++; return arg; }
+int main(void) { pthread_t a, b; pthread_create(&a, 0, work, 0); pthread_create(&b, 0, work, 0); }
 ";
 
 const CLEAN: &str = "class Clean {}\n";

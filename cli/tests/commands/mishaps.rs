@@ -21,7 +21,7 @@ fn a_source_that_cannot_be_written_in_full_stays_as_it_was() {
         let text = format!("{text}// {}\n", "long ".repeat(1000));
         let project = Project::new(&[("A.java", &text)]);
         let mut limited = Command::new("sh");
-        limited.args(["-c", &format!("trap '' XFSZ; ulimit -f 1; exec \"$0\" {args}"), env!("CARGO_BIN_EXE_rcc")]);
+        limited.args(["-c", &format!("ulimit -f 1; exec \"$0\" {args}"), env!("CARGO_BIN_EXE_rcc")]);
         let output = limited.current_dir(&project.dir).env("RAYON_NUM_THREADS", "1").output().unwrap();
         assert_eq!(output.status.code(), Some(2), "{args}");
         assert_contains(&String::from_utf8_lossy(&output.stderr), "`A.java`: File too large");
@@ -44,6 +44,7 @@ fn a_signal_during_write_leaves_each_source_old_or_new() {
         Command::new("sh").args(["-c", &format!("kill {signal} {}", child.id())]).output().unwrap();
         child.wait().unwrap();
         assert!((0..300).all(|at| [old(at), new(at)].contains(&project.read(&name(at)))));
+        assert!(signal == "-KILL" || fs::read_dir(&project.dir).unwrap().count() == 300);
         assert_eq!(project.run("infer --write").status, 0);
         assert!((0..300).all(|at| project.read(&name(at)) == new(at)));
     }

@@ -87,3 +87,35 @@ fn a_question_is_never_answered_from_a_later_text() {
         );
     }
 }
+
+#[test]
+fn an_unknown_dollar_request_is_not_found() {
+    let project = Project::new(&[]);
+    let mut client = project.serve(json!({}));
+    let id = client.ask("$/novelty", json!({}));
+    assert_eq!(client.response(id)["error"]["code"], -32601);
+}
+
+#[test]
+fn initialize_takes_enum_values_of_later_protocols() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let capabilities = json!({
+        "workspace": {"workspaceEdit": {"resourceOperations": ["copy"], "failureHandling": "retry"}},
+        "textDocument": {"hover": {"contentFormat": ["asciidoc", "markdown"]}},
+    });
+    let params = json!({"rootUri": project.uri(""), "trace": "compact", "capabilities": capabilities});
+    assert_eq!(Client::start(&project, params).opened("Till.java", RACY).len(), 1);
+}
+
+#[test]
+fn a_client_gets_neither_markdown_nor_literals_unless_it_asks() {
+    let project = Project::new(&[("Till.java", RACY)]);
+    let params = json!({"rootUri": project.uri(""), "capabilities": {"workspace": {"applyEdit": true}}});
+    let mut client = Client::start(&project, params);
+    let hover = client.about("Till.java", "textDocument/hover", json!({"position": {"line": 1, "character": 17}}));
+    assert_eq!(hover["contents"]["kind"], "plaintext");
+    let command = client.actions("Till.java", 5).remove(0);
+    assert_eq!((&command["command"], command.get("edit")), (&json!("rcc.applyEdit"), None));
+    client.ask("workspace/executeCommand", command.clone());
+    assert_eq!(client.seen(|it| it["method"] == "workspace/applyEdit")["params"]["edit"], command["arguments"][0]);
+}

@@ -51,8 +51,14 @@ impl Project {
         command
     }
 
-    /// Starts a server on the whole directory.
-    pub fn serve(&self, capabilities: Value) -> Client<'_> {
+    /// Starts a server on the whole directory. Unless told otherwise, the client takes Markdown and code action literals.
+    pub fn serve(&self, mut capabilities: Value) -> Client<'_> {
+        let literals = json!({"codeActionLiteralSupport": {"codeActionKind": {"valueSet": []}}});
+        for (name, usual) in [("hover", json!({"contentFormat": ["markdown"]})), ("codeAction", literals)] {
+            if capabilities["textDocument"][name].is_null() {
+                capabilities["textDocument"][name] = usual;
+            }
+        }
         Client::start(self, json!({"rootUri": self.uri(""), "capabilities": capabilities}))
     }
 }

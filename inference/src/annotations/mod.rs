@@ -4,11 +4,13 @@ mod fields;
 mod local_locking;
 mod proofs;
 mod spelling;
+mod unread;
+mod withhold;
 
 use rayon::prelude::*;
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassFlags, ClassId, FieldId, FileId, FileRole, FunctionId, FunctionKind, Root, Site, Span};
+use rcc_analysis::{ClassFlags, ClassId, FieldId, FileId, FunctionId, FunctionKind, Root, Site, Span};
 use rustc_hash::FxHashSet;
 
 use crate::analysis::Analysis;
@@ -45,7 +47,7 @@ impl Wanted<'_> {
 impl Annotator<'_> {
     pub fn declarations(&self, wanted: Wanted) -> Vec<Declaration> {
         let (analysis, program) = (self.proved, self.proved.program);
-        let is_reported = |class: ClassId| program.classes[class].role != FileRole::Unreported;
+        let is_reported = |class: ClassId| program.classes[class].role.has_verdicts();
         let is_shown = |class: ClassId| is_reported(class) && wanted.has(program.classes[class].file);
         let has_wanted_guard = |field: FieldId| {
             let mut guards = [self.proved, self.assumed].into_iter().flat_map(|it| &it.usages[field].guards);

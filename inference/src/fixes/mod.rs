@@ -15,7 +15,7 @@ mod wrap;
 
 use rcc_analysis::facts::Lock;
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FileRole, FunctionId, Site, Span};
+use rcc_analysis::{FunctionId, Site, Span};
 
 pub(crate) use self::lock_order::LockOrder;
 use crate::analysis::Analysis;
@@ -74,6 +74,10 @@ impl Analysis<'_> {
         fixes
     }
 
+    pub(crate) fn lock_needed(&self, conflict: &Conflict, witness: &Witness) -> Option<Lock> {
+        self.need(conflict, witness).map(|it| it.lock)
+    }
+
     /// The field's guard, or else the lock that a write holds only for reading.
     fn need(&self, conflict: &Conflict, witness: &Witness) -> Option<Need> {
         let (Subject::Field(field), Some((guard, _))) = (conflict.subject, conflict.guard) else {
@@ -104,7 +108,7 @@ impl Analysis<'_> {
     fn editable(&self, needs: impl Iterator<Item = Option<Need>>) -> Vec<Need> {
         // Nobody reviews a fix of more places than this.
         const MAX_NEEDS: usize = 64;
-        let is_editable = |need: &Need| self.program.class_of(need.site.function).role != FileRole::Unreported;
+        let is_editable = |need: &Need| self.program.class_of(need.site.function).role.has_verdicts();
         let needs: Option<Vec<Need>> =
             needs.filter(|need| need.as_ref().is_none_or(is_editable)).take(MAX_NEEDS + 1).collect();
         needs.filter(|needs| needs.len() <= MAX_NEEDS).unwrap_or_default()

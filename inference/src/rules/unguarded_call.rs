@@ -34,10 +34,10 @@ class Till {
 
 /// A call of a method that is annotated with a lock.
 pub struct RequiredCall {
-    callee: FunctionId,
+    pub callee: FunctionId,
     lock: Lock,
-    site: Site,
-    exactly: Verdict,
+    pub site: Site,
+    pub exactly: Verdict,
     /// Whether some lock of that sort is held.
     loosely: Verdict,
     is_on_itself: bool,
@@ -111,6 +111,7 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         primary: labels.remove(0),
         unprotected: labels,
         unlocked_calls: Vec::new(),
+        ways_in: analysis.ways_in(broken.iter().map(|call| (call.site, Some(call.lock)))),
         conflicting: vec![Label { span: declaration, message: format!("declared here to require {lock}") }],
         fixes: analysis.call_fixes(first.callee, first.lock, broken.iter().filter(|_| is_sure).map(|call| call.site)),
         explanation: analysis.chain_labels(&chain),

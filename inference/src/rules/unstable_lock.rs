@@ -148,7 +148,7 @@ fn flaw(analysis: &Analysis, field: FieldId, lock: &Lock) -> Option<Flaw> {
 /// A write that replaces an object that may be locked. Filling in a lock that was null does not.
 fn reassignment(analysis: &Analysis, lock: FieldId) -> Option<Site> {
     analysis.facts.aliases.stores[lock].iter().find(|store| store.constructs)?;
-    let usage = analysis.context.usage(lock, false);
+    let usage = analysis.context.usage(lock, false, false);
     let mut writes = usage.writes().map(|it| it.site);
     writes.find(|site| {
         let body = analysis.code.body(site.function);

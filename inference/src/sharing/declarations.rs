@@ -2,7 +2,7 @@
 
 use rcc_analysis::c::modes::{Declared, Holder, Mode, RegionId};
 use rcc_analysis::facts::Lock;
-use rcc_analysis::{FileId, FileRole, Span};
+use rcc_analysis::{FileId, Span};
 use rustc_hash::FxHashMap;
 
 use super::locations::{Inferred, Location, Locations};
@@ -31,7 +31,7 @@ impl Sharing<'_> {
                 continue;
             }
             let modes = self.modes_of(locations, &examples, declared, detail);
-            let is_reported = |function| code.program.class_of(function).role != FileRole::Unreported;
+            let is_reported = |function| code.program.class_of(function).role.has_verdicts();
             match (declared.holder, positions.get(&(name, &*subject))) {
                 (Holder::Field(_), Some(&position)) => changes.push((position, modes)),
                 (Holder::Variable(function, it), _)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rcc_analysis::facts::Facts;
 use rcc_analysis::models::unmodelled;
-use rcc_analysis::{ClassFlags, ClassId, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root};
+use rcc_analysis::{ClassFlags, ClassId, FileId, FunctionFlags, FunctionId, FunctionKind, Root};
 
 use super::trace::ThreadKind;
 use crate::call_graph::{CallGraph, Entry, Link};
@@ -21,7 +21,7 @@ pub fn find(facts: &Facts, graph: &CallGraph, file: FileId) -> Vec<Scenario> {
     let program = code.program;
     let mut scenarios = Vec::new();
     let mut families: BTreeMap<ClassId, (bool, Vec<FunctionId>)> = BTreeMap::new();
-    for (id, _) in code.functions_in(file).filter(|&(id, _)| program.class_of(id).role == FileRole::Production) {
+    for (id, _) in code.functions_in(file).filter(|&(id, _)| program.class_of(id).role.is_shipped()) {
         let function = &program.functions[id];
         let class = program.class_of(id);
         if graph.entries[id] == Some(Entry::Main) {

@@ -49,7 +49,7 @@ fn follows_edits(reading: Reading) {
             changes += usize::from(std::mem::replace(&mut last, expected) != last);
             if random.usize(..5) == 0 {
                 let [found, expected] =
-                    [session.describe(&db, &[file], &()).unwrap(), infer(&fresh, Detail::Explanations, &())]
+                    [session.describe(&db, &[], &[file], &()).unwrap(), infer(&fresh, Detail::Explanations, &())]
                         .map(|it| it.declarations.into_iter().filter(|it| it.name.file == file).collect::<Vec<_>>());
                 assert_eq!(found, expected, "seed {seed}, step {step}");
             }

@@ -38,7 +38,7 @@ fn a_declaration_leads_to_itself_and_a_variable_to_nothing() {
 
 #[test]
 fn describing_a_file_lists_the_fields_that_its_lock_guards_elsewhere() {
-    let knowledge = Session::new(Reading::default()).describe(&database(), &[FileId(0)], &()).unwrap();
+    let knowledge = Session::new(Reading::default()).describe(&database(), &[], &[FileId(0)], &()).unwrap();
     let elsewhere: Vec<_> = knowledge.declarations.iter().filter(|it| it.name.file != FileId(0)).collect();
     assert_eq!(elsewhere.iter().map(|it| &it.subject).collect::<Vec<_>>(), ["Clerk.paid"]);
     let lock = elsewhere[0].annotations[0].lock_declaration.unwrap();

@@ -9,7 +9,7 @@ use tower_lsp::lsp_types::*;
 
 use crate::convert;
 use crate::engine::Question;
-use crate::extensions::{SUPPRESS, SuppressArgument};
+use crate::extensions::{APPLY_EDIT, SUPPRESS, SuppressArgument};
 
 const REMEDY: CodeActionKind = CodeActionKind::QUICKFIX;
 const ANNOTATE_SUBJECT: CodeActionKind = CodeActionKind::REFACTOR_REWRITE;
@@ -31,7 +31,15 @@ pub fn answer(mut question: Question, params: &CodeActionParams) -> Result<CodeA
     if is_wanted(ANNOTATE_FILE, has_time && context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)) {
         actions.extend(view.file_annotations(progress)?);
     }
-    Ok(actions.into_iter().filter_map(|action| code_action(action, &question)).map(Into::into).collect())
+    let literals = actions.into_iter().filter_map(|action| code_action(action, &question));
+    Ok(match question.support.takes_action_literals {
+        true => literals.map(Into::into).collect(),
+        false => literals.filter_map(|it| command(it, question.support.applies_edits)).map(Into::into).collect(),
+    })
+}
+
+fn command(CodeAction { title, edit, command, .. }: CodeAction, applies_edits: bool) -> Option<Command> {
+    command.or_else(|| applies_edits.then(|| Command::new(title, APPLY_EDIT.to_owned(), Some(vec![json!(edit)]))))
 }
 
 fn includes(general: &CodeActionKind, kind: &CodeActionKind) -> bool {

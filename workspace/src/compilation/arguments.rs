@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Macro;
 use super::commands::Command;
-use crate::{decode, paths};
+use crate::{Encoding, paths};
 
 #[derive(Clone, Copy)]
 enum Flag {
@@ -36,20 +36,66 @@ const FLAGS: &[(&str, Flag)] = &[
 ];
 
 /// These are only flags to Microsoft's compiler. To any other, `/Users/…` is a path.
-const MICROSOFT_FLAGS: &[(&str, Flag)] =
-    &[("/I", Flag::Include), ("/FI", Flag::Force), ("/D", Flag::Define), ("/U", Flag::Undefine)];
+const MICROSOFT_FLAGS: &[(&str, Flag)] = &[
+    ("/I", Flag::Include),
+    ("/external:I", Flag::LateInclude),
+    ("-external:I", Flag::LateInclude),
+    ("/FI", Flag::Force),
+    ("-FI", Flag::Force),
+    ("/D", Flag::Define),
+    ("/U", Flag::Undefine),
+];
 
 const IMPLIED_MACROS: &[(&str, &str)] = &[("-pthread", "_REENTRANT"), ("-fopenmp", "_OPENMP=201511")];
 
-pub(super) fn read(words: &[String], directory: &Path, file: &str) -> Command {
-    let is_microsoft = words.first().is_some_and(|compiler| compiler.to_lowercase().ends_with("cl.exe"));
+/// The names of each standard after `c`, `gnu` or `iso9899:`, and its `__STDC_VERSION__`.
+const STANDARDS: &[(&[&str], Option<&str>)] = &[
+    (&["89", "90", "1990"], None),
+    (&["199409"], Some("199409L")),
+    (&["99", "9x", "1999", "199x"], Some("199901L")),
+    (&["11", "1x", "2011"], Some("201112L")),
+    (&["17", "18", "2017", "2018"], Some("201710L")),
+    (&["2x"], Some("202000L")),
+    (&["23", "2024", "latest"], Some("202311L")),
+    (&["2y"], Some("202500L")),
+];
+
+/// How many response files one command may open. It ends a file that names itself.
+const MAX_RESPONSE_FILES: usize = 64;
+
+/// The macros that a compiler sets because of a flag such as `-pthread` or `-std=c99`.
+pub fn implied_macros(flag: &str) -> Vec<Macro> {
+    let standard = ["-std=", "--std=", "/std:", "-std:"].iter().find_map(|it| flag.strip_prefix(it));
+    let Some(standard) = standard.or((flag == "-ansi").then_some("c90")) else {
+        return IMPLIED_MACROS.iter().filter(|it| it.0 == flag).flat_map(|it| Macro::define(it.1)).collect();
+    };
+    let year = ["c", "gnu", "iso9899:"].iter().find_map(|it| standard.strip_prefix(it));
+    let Some((_, version)) = STANDARDS.iter().find(|it| year.is_some_and(|year| it.0.contains(&year))) else {
+        return Vec::new();
+    };
+    let is_strict = !standard.starts_with("gnu") && !flag[1..].starts_with("std:");
+    [("__STDC_VERSION__", *version), ("__STRICT_ANSI__", is_strict.then_some("1"))]
+        .map(|(name, value)| Macro { name: name.to_owned(), value: value.map(str::to_owned) })
+        .into()
+}
+
+/// A launcher such as `ccache` may come before the compiler.
+fn is_microsoft(words: &[String]) -> bool {
+    let is_cl = |word: &String| {
+        let name = word.rsplit(['/', '\\']).next().unwrap_or(word).to_lowercase();
+        name.trim_end_matches(".exe") == "cl" || name.starts_with("clang-cl")
+    };
+    words.iter().take_while(|it| !it.starts_with('-')).any(is_cl) || words.iter().any(|it| it == "--driver-mode=cl")
+}
+
+pub(super) fn read(words: &[String], directory: &Path, file: &str, is_from_windows: bool) -> Command {
+    let is_microsoft = is_microsoft(words);
     let flags = || FLAGS.iter().chain(MICROSOFT_FLAGS.iter().filter(|_| is_microsoft));
     let mut command = Command { file: path(directory, file), ..Command::default() };
     let mut late = Vec::new();
-    let mut words = words.iter().flat_map(|word| unwrap(word, directory));
+    let mut words = unwrap(words, directory, is_from_windows, &mut command.unread_response_files).into_iter();
     while let Some(word) = words.next() {
-        let implied = IMPLIED_MACROS.iter().filter(|(flag, _)| word == *flag);
-        command.macros.extend(implied.flat_map(|(_, definition)| Macro::define(definition)));
+        command.macros.extend(implied_macros(&word));
         let Some((attached, flag)) = flags().find_map(|(name, flag)| Some((word.strip_prefix(name)?, flag))) else {
             continue;
         };
@@ -68,16 +114,26 @@ pub(super) fn read(words: &[String], directory: &Path, file: &str) -> Command {
     command
 }
 
-/// The flags that a word passes on, or else the word.
-fn unwrap(word: &str, directory: &Path) -> Vec<String> {
-    if let Some(list) = word.strip_prefix("-Wp,") {
-        return list.split(',').map(str::to_owned).collect();
+/// Replaces each word that only passes flags on, such as `@file`, with those flags.
+fn unwrap(words: &[String], directory: &Path, is_from_windows: bool, unread: &mut Vec<PathBuf>) -> Vec<String> {
+    let (mut pending, mut plain, mut opened) = (Vec::from_iter(words.iter().rev().cloned()), Vec::new(), 0);
+    while let Some(word) = pending.pop() {
+        if let Some(list) = word.strip_prefix("-Wp,") {
+            pending.extend(list.rsplit(',').map(str::to_owned));
+        } else if let Some(flag) = word.strip_prefix("/clang:").or_else(|| word.strip_prefix("-clang:")) {
+            pending.push(flag.to_owned());
+        } else if let Some(file) = word.strip_prefix('@').map(|file| path(directory, file)) {
+            opened += 1;
+            let text = (opened <= MAX_RESPONSE_FILES).then(|| Encoding::default().read(&file).ok()).flatten();
+            match text.and_then(|it| split(&it.text, is_from_windows)) {
+                Some(inner) => pending.extend(inner.into_iter().rev()),
+                None => unread.push(file),
+            }
+        } else if !matches!(&*word, "-Xclang" | "-Xpreprocessor") {
+            plain.push(word);
+        }
     }
-    match word.strip_prefix('@') {
-        Some(file) => decode::read(&path(directory, file)).ok().and_then(|it| split(&it, false)).unwrap_or_default(),
-        None if matches!(word, "-Xclang" | "-Xpreprocessor") => Vec::new(),
-        None => vec![word.to_owned()],
-    }
+    plain
 }
 
 /// None if a quote is left open.
@@ -107,7 +163,7 @@ mod tests {
     use super::*;
 
     fn flags(command: &str, is_from_windows: bool) -> String {
-        let command = read(&split(command, is_from_windows).unwrap(), Path::new("/nowhere/build"), "a.c");
+        let command = read(&split(command, is_from_windows).unwrap(), Path::new("/nowhere/build"), "a.c", false);
         let macros = command.macros.iter().map(|it| format!("{}={}", it.name, it.value.as_deref().unwrap_or("-")));
         let paths = command.include_dirs.iter().chain(&command.forced_includes).map(|it| it.display().to_string());
         paths.chain(macros).collect::<Vec<_>>().join(" ")
@@ -122,6 +178,20 @@ mod tests {
             ),
             r#"/nowhere/a /nowhere/build/b /s /nowhere/build/c.h V="1 2" W=1 X=- _REENTRANT=1"#
         );
+    }
+
+    #[test]
+    fn microsoft_flags_count_for_every_spelling_of_the_compiler() {
+        for compiler in ["cl", "sccache /opt/bin/clang-cl-18", "/usr/bin/ccache CL.EXE", "clang --driver-mode=cl"] {
+            assert_eq!(flags(&format!("{compiler} /DV /clang:-DW"), false), "V=1 W=1", "{compiler}");
+        }
+        assert_eq!(flags("gcc -o cl /DV", false), "");
+    }
+
+    #[test]
+    fn the_standard_sets_its_macros() {
+        assert_eq!(flags("cc -std=gnu99", false), "__STDC_VERSION__=199901L __STRICT_ANSI__=-");
+        assert_eq!(flags("cc -ansi", false), "__STDC_VERSION__=- __STRICT_ANSI__=1");
     }
 
     #[test]

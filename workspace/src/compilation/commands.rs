@@ -1,12 +1,12 @@
 //! The format of `compile_commands.json`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
 use super::{Macro, arguments};
-use crate::decode;
+use crate::Encoding;
+use crate::snapshot::Snapshot;
 
 /// What one entry says about preprocessing. Its paths are absolute, though they may be those of another machine.
 #[derive(Debug, Default)]
@@ -15,6 +15,7 @@ pub(super) struct Command {
     pub include_dirs: Vec<PathBuf>,
     pub macros: Vec<Macro>,
     pub forced_includes: Vec<PathBuf>,
+    pub unread_response_files: Vec<PathBuf>,
 }
 
 #[derive(Deserialize)]
@@ -27,11 +28,9 @@ struct Entry {
 }
 
 /// The commands for C files, in order. An error is a line and a reason.
-pub(super) fn read(path: &Path, notes: &mut Vec<String>) -> Result<Vec<Command>, (u32, String)> {
-    // Opening a FIFO would block, so look first.
-    let bytes = fs::metadata(path).and_then(|it| it.is_file().then(|| fs::read(path)).transpose());
-    let bytes = bytes.map_err(|error| (1, format!("cannot be read: {}", error.kind())))?;
-    let text = decode::decode(bytes.ok_or((1, "not a regular file".to_owned()))?).map_err(|reason| (1, reason))?;
+pub(super) fn read(path: &Path, snapshot: &Snapshot, notes: &mut Vec<String>) -> Result<Vec<Command>, (u32, String)> {
+    let real = dunce::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let text = Encoding::default().decode(&snapshot.read(&real, u64::MAX).map_err(|reason| (1, reason))?).text;
     let entries: Vec<Entry> = serde_json::from_str(&text)
         .map_err(|error| (error.line().max(1) as u32, format!("not a list of compile commands: {error}")))?;
 
@@ -57,6 +56,6 @@ impl Entry {
         let (directory, file) = (self.directory.unwrap_or_default(), self.file?);
         let is_from_windows = arguments::has_drive(&directory) || arguments::has_drive(&file);
         let words = self.arguments.or_else(|| arguments::split(&self.command?, is_from_windows))?;
-        Some(arguments::read(&words, &arguments::path(home, &directory), &file))
+        Some(arguments::read(&words, &arguments::path(home, &directory), &file, is_from_windows))
     }
 }

@@ -8,7 +8,7 @@ use toml::Spanned;
 
 use super::globs::{Globs, glob};
 use super::syntax::{C, File, Text, VERSION, Versioned};
-use crate::{Baseline, COptions, Confidence, Config, Macro, Named, Severity, rule_named};
+use crate::{Baseline, COptions, Confidence, Config, Dialect, Macro, Named, Severity, rule_named};
 
 pub(super) struct Error {
     pub offset: usize,
@@ -47,10 +47,11 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
         return Err(Error::at(&version, format!("version {version} {advice}; this rcc reads version {VERSION}")));
     }
     let file: File = toml::from_str(text)?;
+    let encoding = file.encoding.as_ref().map(|name| name.get_ref().parse().map_err(|cause| Error::at(name, cause)));
     let mut config = Config {
         include_tests: file.include_tests,
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
-        c: c_options(&file.c, directory)?,
+        dialect: Dialect { encoding: encoding.transpose()?, c: c_options(&file.c, directory)? },
         run_logs: file.c.run_logs.iter().map(|entry| directory.join(entry)).collect(),
         baseline: file.baseline.as_ref().map(|it| Baseline::new(directory, &directory.join(it))),
         is_confidence_chosen: file.min_confidence.is_some(),

@@ -34,6 +34,9 @@ pub(super) struct File {
     /// Globs of files that are tests, besides those that rcc recognises.
     #[schemars(with = "Vec<String>")]
     pub tests: Vec<Text>,
+    /// The encoding of sources that have no byte order mark. The default is UTF-8.
+    #[schemars(with = "Option<String>")]
+    pub encoding: Option<Text>,
     /// Java libraries to read, one path in each string.
     pub classpath: Vec<String>,
     /// A file of known accesses, from `rcc check --write-baseline`. One that does not exist is empty.

@@ -14,8 +14,8 @@ fn documented_example_sets_everything() {
     assert_eq!(config.min_confidence, Confidence::High);
     assert_eq!(config.severity(rule_named("data-race").unwrap()), Some(Severity::Error));
     assert_eq!(config.severity(rule_named("invalid-suppression").unwrap()), None);
-    assert_eq!((config.c.include_dirs.len(), config.c.macros.len()), (1, 3));
-    assert_eq!(config.c.compile_commands.as_deref(), Some(Path::new("/project/build/linux")));
+    assert_eq!((config.dialect.c.include_dirs.len(), config.dialect.c.macros.len()), (1, 3));
+    assert_eq!(config.dialect.c.compile_commands.as_deref(), Some(Path::new("/project/build/linux")));
     assert_eq!(config.settings.thread_safe_types, ["com.acme.StripedCache"]);
     assert_eq!(config.settings.thread_unsafe_types, ["com.acme.RingBuffer"]);
     let methods: Vec<_> = config.settings.methods.iter().map(|it| (&*it.class, &*it.method, it.effect)).collect();
@@ -44,6 +44,7 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("\nexcludes = []", "rcc.toml:2: unknown field `excludes`"),
         ("[rules]\n\ndata-races = 'off'", "rcc.toml:3: unknown rule `data-races`"),
         ("[rules]\ndata-race = 'loud'", "rcc.toml:2: unknown level `loud`"),
+        ("encoding = 'runes'", "rcc.toml:1: unknown encoding `runes`"),
         ("min-confidence = 'sure'", "rcc.toml:1: unknown confidence `sure`"),
         ("novelty = 1\nversion = 2", "rcc.toml:2: version 2 needs a newer rcc"),
         ("exclude = [\n'a',\n'[b']", "rcc.toml:3: error parsing glob '[b'"),

@@ -24,6 +24,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         message: "`hits` races".to_owned(),
         primary: label(hits.next().unwrap()),
         unprotected: hits.map(label).collect(),
+        ways_in: Vec::new(),
         unlocked_calls: Vec::new(),
         conflicting: spans("locked").map(label).collect(),
         fixes: Vec::new(),

@@ -53,11 +53,19 @@ fn paths_outside_the_working_directory_are_relative_too() {
 }
 
 #[test]
-fn each_other_language_gets_one_entry() {
-    let dir = tree(&["A.java", "b.kt", "a.kt", "x.cc", "build.gradle.kts"]);
+fn endings_count_in_any_case_but_for_those_of_c() {
+    let dir = tree(&["A.JAVA", "b.kt", "a.C", "x.cc", "y.inl", "build.gradle.kts"]);
     let found = find(dir.path(), &["."]);
-    assert_eq!(found.other_languages, BTreeMap::from([("C++", 1), ("Kotlin", 2)]));
-    assert_eq!(found.skipped.iter().map(|it| it.file.as_str()).collect::<Vec<_>>(), ["x.cc", "a.kt"]);
+    assert_eq!(sources(&found), ["A.JAVA"]);
+    assert_eq!(found.foreign.iter().map(|it| it.shown.as_str()).collect::<Vec<_>>(), ["a.C", "b.kt", "x.cc"]);
+}
+
+#[test]
+fn outside_git_only_the_ignore_files_of_the_project_apply() {
+    let dir = tree(&["project/pom.xml", "project/src/A.java", "project/src/B.java"]);
+    fs::write(dir.path().join(".gitignore"), "A.java\n").unwrap();
+    fs::write(dir.path().join("project/.gitignore"), "B.java\n").unwrap();
+    assert_eq!(sources(&find(dir.path(), &["project/src"])), ["project/src/A.java"]);
 }
 
 #[cfg(unix)]

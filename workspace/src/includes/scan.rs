@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-/// A macro whose value is a string with one of these endings may be the operand of an `#include`.
-const INCLUDED_EXTENSIONS: [&str; 5] = ["h", "c", "inc", "def", "inl"];
+use crate::file_kind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Include<'a> {
@@ -41,7 +40,8 @@ fn operand(directive: &str) -> Option<Include<'_>> {
         return header_name(rest.trim_start_matches("_next"));
     }
     let value = header_name(definition(directive)?.1)?;
-    INCLUDED_EXTENSIONS.contains(&Path::new(value.name).extension()?.to_str()?).then_some(value)
+    // A macro whose value names such a file may be the operand of an `#include`.
+    file_kind::is_readable(Path::new(value.name)).then_some(value)
 }
 
 fn header_name(text: &str) -> Option<Include<'_>> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{Coverage, KnownAccess, compare};
-use crate::{Report, Workspace, decode, paths};
+use crate::{Encoding, Report, Workspace, paths};
 
 const HEADING: &str = "# rcc baseline, version ";
 const VERSION: u32 = 1;
@@ -37,7 +37,7 @@ impl Baseline {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
             result => result.with_context(|| format!("cannot read `{}`", self.shown()))?,
         };
-        let text = decode::decode(bytes).map_err(|cause| anyhow::anyhow!("cannot read `{}`: {cause}", self.shown()))?;
+        let text = Encoding::default().decode(&bytes).text;
         let (directory, mut entries) =
             (self.directory(), parse(&text).map_err(|cause| anyhow::anyhow!("{}:{cause}", self.shown()))?);
         entries
@@ -54,7 +54,7 @@ impl Baseline {
             file: paths::relative(&self.directory(), &paths::normalize(&self.cwd.join(&it.file))),
             ..it.clone()
         };
-        let mut entries: Vec<_> = report.summary.accesses.iter().map(|it| &it.1).chain(kept).map(stored).collect();
+        let mut entries: Vec<_> = report.summary.accesses.iter().map(|it| &it.known).chain(kept).map(stored).collect();
         entries.sort();
         // git takes changes to neighbouring lines for a conflict.
         let lines = entries.iter().map(|it| Ok(format!("\n{}\n", serde_json::to_string(it)?)));

@@ -55,9 +55,15 @@ impl<'a> Coverage<'a> {
         let declares = |(keyword, name)| matches!(keyword, "class" | "enum") && Some(name) == class;
         match self.workspace.language(file) {
             Language::Java if words().zip(words().skip(1)).any(declares) => false,
-            Language::Java if class == paths::split(&access.file).1.strip_suffix(".java") => true,
-            _ => !Functions::new(text).has(&access.function),
+            Language::Java if class == Some(paths::stem(&access.file)) => true,
+            _ => Functions::new(text).named(&access.function).next().is_none(),
         }
+    }
+
+    /// Whether a file has the very overload that an access was in. If not, its parameters or its class have changed.
+    pub(super) fn has_overload(&self, file: &str, access: &KnownAccess) -> bool {
+        let (Some(&file), Some(signature)) = (self.reported.get(file), &access.signature) else { return false };
+        Functions::new(self.workspace.text(file)).named(&access.function).any(|it| it.signature == *signature)
     }
 
     /// Whether silence about an access means that it is gone.

@@ -1,14 +1,17 @@
 //! Pairs known accesses with present ones, across moves and renames.
 
 use rcc_analysis::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Coverage, KnownAccess};
+use super::{Coverage, KnownAccess, PresentAccess};
 use crate::{Summary, paths};
 
+/// By place and subject, each with the calls that lead to it and that were not known.
+type Matched = FxHashMap<(Span, String), Vec<Span>>;
+
 pub(crate) struct Comparison<'a> {
-    /// The present accesses that were known, each with its subject.
-    pub known: FxHashSet<(Span, String)>,
+    /// The present accesses that were known.
+    pub known: Matched,
     /// The known ones that are gone.
     pub stale: Vec<&'a KnownAccess>,
     /// Those that this run hides, or could not have found.
@@ -19,6 +22,8 @@ pub(crate) struct Comparison<'a> {
 #[derive(Clone, Copy)]
 enum Change {
     None,
+    /// The function's parameters may differ, or may not have been recorded.
+    Signature,
     /// The package may differ.
     Moved,
     /// So may the class.
@@ -36,23 +41,32 @@ pub(crate) fn compare<'a>(known: &'a [KnownAccess], summary: &Summary, coverage:
 /// Gives both sides of the pairs. The old ones are taken out of `left`.
 fn take_matches<'a>(
     left: &mut Vec<&'a KnownAccess>,
-    present: &[(Span, KnownAccess)],
+    present: &[PresentAccess],
     coverage: &Coverage,
-) -> (FxHashSet<(Span, String)>, Vec<&'a KnownAccess>) {
-    let (mut matched, mut taken) = (FxHashSet::default(), Vec::new());
-    for change in [Change::None, Change::Moved, Change::Renamed] {
-        let mut waiting: FxHashMap<String, Vec<&(Span, KnownAccess)>> = FxHashMap::default();
-        for access in present.iter().rev().filter(|it| !matched.contains(&(it.0, it.1.subject.clone()))) {
-            waiting.entry(change.key(&access.1)).or_default().push(access);
+) -> (Matched, Vec<&'a KnownAccess>) {
+    let (mut matched, mut taken) = (Matched::default(), Vec::new());
+    let place = |it: &PresentAccess| (it.span, it.known.subject.clone());
+    for change in [Change::None, Change::Signature, Change::Moved, Change::Renamed] {
+        let mut waiting: FxHashMap<String, Vec<&PresentAccess>> = FxHashMap::default();
+        for access in present.iter().rev().filter(|it| !matched.contains_key(&place(it))) {
+            waiting.entry(change.key(&access.known)).or_default().push(access);
         }
         taken.extend(left.extract_if(.., |old| {
             let Some(candidates) = waiting.get_mut(&change.key(old)) else { return false };
-            let position = candidates.iter().rposition(|it| change.may_lead(old, &it.1.file, coverage));
-            matched.extend(position.map(|at| candidates.remove(at)).map(|it| (it.0, it.1.subject.clone())));
+            let position = candidates.iter().rposition(|it| change.may_lead(old, &it.known, coverage));
+            matched.extend(position.map(|at| candidates.remove(at)).map(|it| (place(it), further_calls(old, it))));
             position.is_some()
         }));
     }
     (matched, taken)
+}
+
+fn further_calls(old: &KnownAccess, present: &PresentAccess) -> Vec<Span> {
+    let Some(callers) = &old.callers else { return Vec::new() };
+    let mut left: FxHashMap<&str, usize> = FxHashMap::default();
+    callers.iter().for_each(|it| *left.entry(it).or_default() += 1);
+    let mut is_known = |caller: &str| left.get_mut(caller).filter(|it| **it > 0).map(|it| *it -= 1).is_some();
+    present.known.callers.iter().flatten().zip(&present.calls).filter(|it| !is_known(it.0)).map(|it| *it.1).collect()
 }
 
 impl Change {
@@ -60,23 +74,27 @@ impl Change {
     fn key(self, KnownAccess { subject, function, access, file, .. }: &KnownAccess) -> String {
         let mut names = subject.rsplit('.');
         let (field, class) = (names.next().unwrap_or_default(), names.next().unwrap_or_default());
+        // Such characters depend on the encoding that the source was read in.
+        let access = &access.replace(|it: char| !it.is_ascii(), "");
         match self {
-            Change::None => [subject, function, access, file].map(String::as_str).join("\0"),
+            Change::None | Change::Signature => [subject, function, access, file].map(String::as_str).join("\0"),
             Change::Moved => [class, field, function, access].join("\0"),
             Change::Renamed => {
-                let own_class = paths::split(file).1.trim_end_matches(".java");
+                let own_class = paths::stem(file);
                 let steps = access.split('.').filter(|&it| it != class && it != own_class);
                 [field, function].into_iter().chain(steps).collect::<Vec<_>>().join("\0")
             }
         }
     }
 
-    fn may_lead(self, old: &KnownAccess, new_file: &str, coverage: &Coverage) -> bool {
-        old.file == new_file
-            || match self {
-                Change::None => false,
-                Change::Moved => coverage.has_left_its_file(old),
-                Change::Renamed => coverage.is_gone(&old.file) && coverage.may_be_new(new_file),
-            }
+    fn may_lead(self, old: &KnownAccess, new: &KnownAccess, coverage: &Coverage) -> bool {
+        let is_same_overload = || old.signature == new.signature || !coverage.has_overload(&new.file, old);
+        match self {
+            Change::None => old.signature == new.signature,
+            _ if old.file == new.file => is_same_overload(),
+            Change::Signature => false,
+            Change::Moved => coverage.has_left_its_file(old) && is_same_overload(),
+            Change::Renamed => coverage.is_gone(&old.file) && coverage.may_be_new(&new.file),
+        }
     }
 }

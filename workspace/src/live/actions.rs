@@ -148,7 +148,7 @@ impl View<'_> {
         let place = self.place(Span { file, start: range.start as u32, end: range.end as u32 })?;
         let line_end = match self.buffers.open.get(&*place.path) {
             Some(buffer) => buffer.may_edit(&range).then_some(buffer.line_end)?,
-            None => rewrite::line_end_on_disk(&place.path)?,
+            None => rewrite::line_end_on_disk(&place.path, self.program.workspace.config.encoding())?,
         };
         Some(Change { place, text: text.replace('\n', line_end) })
     }

@@ -7,9 +7,8 @@ use std::time::{Duration, SystemTime};
 
 use super::project::Root;
 use crate::discovery::{self, Found};
+use crate::file_kind::{FRAGMENT_ENDINGS, IGNORE_FILES, SOURCE_ENDINGS};
 use crate::{COptions, Config, compilation, config};
-
-const IGNORE_FILES: [&str; 2] = [".gitignore", ".ignore"];
 
 /// Some file systems keep times no finer than this.
 const CLOCK_TICK: Duration = Duration::from_secs(2);
@@ -22,7 +21,7 @@ pub fn real_path(path: &Path) -> PathBuf {
 
 /// The files whose contents matter.
 pub fn watched_globs() -> Vec<String> {
-    let sources = discovery::SOURCE_EXTENSIONS.iter().map(|extension| format!("**/*.{extension}"));
+    let sources = SOURCE_ENDINGS.iter().chain(&FRAGMENT_ENDINGS).map(|ending| format!("**/*.{ending}"));
     let names = IGNORE_FILES.iter().chain([&config::FILE_NAME, &compilation::FILE_NAME]);
     sources.chain(names.map(|name| format!("**/{name}"))).collect()
 }

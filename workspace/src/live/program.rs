@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rcc_analysis::{Cancelled, FileId, Progress, Source, Span};
-use rcc_inference::{Declaration, Session};
+use rcc_inference::{Declaration, Session, UnreadFile};
 use rustc_hash::FxHashMap;
 
 use super::Place;
@@ -21,6 +21,8 @@ pub(super) struct Program {
     pub members: Vec<Member>,
     ids: FxHashMap<Arc<Path>, FileId>,
     pub report: Report,
+    /// Read when it is first needed after a change on the disk.
+    unread: Option<Vec<UnreadFile>>,
     /// These two last until the next check.
     described: FxHashMap<FileId, Arc<[Declaration]>>,
     with_fixes: FxHashMap<FileId, Vec<Diagnostic>>,
@@ -42,6 +44,7 @@ impl Program {
             members: Vec::new(),
             ids: FxHashMap::default(),
             report: Report { diagnostics: Vec::new(), summary: Summary::default() },
+            unread: None,
             described: FxHashMap::default(),
             with_fixes: FxHashMap::default(),
         }
@@ -53,7 +56,7 @@ impl Program {
         }
         let (members, sources): (Vec<_>, _) = files.into_iter().unzip();
         self.ids = members.iter().map(|member| member.path.clone()).zip((0..).map(FileId)).collect();
-        self.members = members;
+        (self.members, self.unread) = (members, None);
         self.workspace.replace(sources, libraries, config, summary);
     }
 
@@ -72,7 +75,8 @@ impl Program {
     /// The declarations of `file`, and the fields elsewhere that its locks guard.
     pub fn declarations(&mut self, file: FileId, progress: &dyn Progress) -> Result<Arc<[Declaration]>, Cancelled> {
         if let Entry::Vacant(entry) = self.described.entry(file) {
-            entry.insert(self.session.describe(&self.workspace.db, &[file], progress)?.declarations.into());
+            let unread = self.unread.get_or_insert_with(|| self.workspace.unread_files());
+            entry.insert(self.session.describe(&self.workspace.db, unread, &[file], progress)?.declarations.into());
         }
         Ok(self.described[&file].clone())
     }

@@ -9,7 +9,7 @@ use super::numbering::Numbers;
 use super::{Linked, Links, SourceFile};
 use crate::c::ast::{Record, Unit};
 use crate::name::name;
-use crate::{ClassId, FEW_OVERRIDERS, FieldId, FileId, FileRole, FunctionFlags, FunctionId, Name, Table};
+use crate::{ClassId, FEW_OVERRIDERS, FieldId, FileId, FunctionFlags, FunctionId, Name, Table};
 
 const OTHER_PLATFORMS: [&str; 22] = [
     "win", "win32", "win64", "windows", "wince", "dos", "vms", "darwin", "apple", "macos", "bsd", "freebsd", "openbsd",
@@ -140,7 +140,7 @@ impl Symbols<'_> {
     /// A tree with a `main` has all its callers in sight. In a library, any external function can be called.
     fn note_entries(&self, linked: &mut Linked) {
         let mains = self.routines.get(&name!("main")).map_or(&[][..], Vec::as_slice);
-        let is_library = mains.iter().all(|&(file, _)| self.files[file].role != FileRole::Production);
+        let is_library = mains.iter().all(|&(file, _)| !self.files[file].role.is_shipped());
         let functions = &mut linked.program.functions;
         mains.iter().for_each(|&(_, id)| functions[id].flags |= FunctionFlags::MAIN);
         for &(_, id) in self.routines.values().flatten().filter(|_| is_library) {

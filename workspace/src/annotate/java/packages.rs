@@ -83,7 +83,7 @@ impl<'a> Packages<'a> {
             let audiences: &[bool] = match role {
                 FileRole::Production => &[false, true],
                 FileRole::Test => &[true],
-                FileRole::Unreported | FileRole::Included => &[],
+                FileRole::Generated | FileRole::Unreported | FileRole::Included => &[],
             };
             for &with_tests in audiences {
                 packages.votes.entry((module.clone(), with_tests)).or_default().add(header);

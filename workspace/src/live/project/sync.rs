@@ -14,8 +14,9 @@ use crate::live::Overrides;
 use crate::live::buffer::{Buffer, Buffers};
 use crate::live::disk::{Dependencies, Stamp, Tree};
 use crate::live::program::Member;
-use crate::workspace::source;
-use crate::{Config, NotAnalyzed, Summary, decode, paths};
+use crate::load::source;
+use crate::snapshot::Snapshot;
+use crate::{Config, NotAnalyzed, Summary, paths};
 
 type Loaded = (Member, Result<Source, NotAnalyzed>);
 
@@ -59,26 +60,28 @@ impl Project {
 
     fn rebuild(&mut self, buffers: &Buffers, mut config: Config, progress: &dyn Progress) {
         let members = self.members(buffers);
-        let kept: Vec<_> = members.iter().map(|member| self.unchanged_text(member)).collect();
+        let is_read_alike = config.encoding() == self.program.workspace.config.encoding();
+        let kept: Vec<_> = members.iter().map(|member| self.unchanged_text(member).filter(|_| is_read_alike)).collect();
         progress.phase("read", members.len());
         let read = |(member, kept): (&Member, Option<&str>)| {
             let text = match buffers.open.get(&*member.path) {
                 Some(buffer) => buffer.analysed(),
-                None => kept.map_or_else(|| decode::read(&member.candidate.path), |text| Ok(text.to_owned())),
+                None => kept.map_or_else(|| on_disk(&member.candidate, &config), |text| Ok(text.to_owned())),
             };
             progress.step();
             source(&member.candidate, text, &config)
         };
         let results: Vec<_> = members.par_iter().zip(kept).map(read).collect();
 
-        let mut summary = Summary { not_analyzed: self.tree.found.skipped.clone(), ..Summary::default() };
+        let mut summary = Summary::of_discovery(&self.tree.found, &config);
         let mut files: Vec<_> = members.into_iter().zip(results).collect();
         self.dependencies = None;
         if files.iter().any(|(member, _)| Language::of(&member.candidate.shown) == Language::C) {
             summary.not_analyzed.extend(self.complete_c(&mut files, buffers, &mut config));
         }
         let readable = files.into_iter().filter_map(|(member, result)| {
-            result.map(|source| (member, source)).map_err(|skipped| summary.not_analyzed.push(skipped)).ok()
+            let source = result.map_err(|skipped| summary.skip(member.candidate.clone(), skipped, &config)).ok()?;
+            Some((member, source))
         });
         let (members, sources): (Vec<_>, Vec<_>) = readable.unzip();
         let libraries = self.setup.classpath.libraries(&sources, &mut summary.not_analyzed);
@@ -88,15 +91,16 @@ impl Project {
 
     /// Adds the flags of the C files and what they include. Returns why the compile commands cannot be used.
     fn complete_c(&mut self, files: &mut Vec<Loaded>, buffers: &Buffers, config: &mut Config) -> Option<NotAnalyzed> {
-        let mut dependencies = Dependencies::new(&self.root, config.c.clone());
+        let mut dependencies = Dependencies::new(&self.root, config.c_options());
         // A loose file need not have been saved, but its directory exists.
         let (cwd, roots) = (self.root.directory(), [self.root.directory().to_owned()]);
-        let compilation = Compilation::new(cwd, &roots, &config.c, files.iter().map(|(member, _)| &member.candidate));
+        let candidates = files.iter().map(|(member, _)| &member.candidate);
+        let compilation = Compilation::new(cwd, &roots, &config.c_options(), &Snapshot::default(), candidates);
         config.settings.c = compilation.settings;
 
         let named = files.iter().map(|(member, it)| (&member.candidate, it.as_ref().ok().map(|it| &*it.text)));
         let read = |file: &Candidate| {
-            let text = buffers.open.get(&file.real).map_or_else(|| decode::read(&file.path), Buffer::analysed);
+            let text = buffers.open.get(&file.real).map_or_else(|| on_disk(file, config), Buffer::analysed);
             source(file, text, config)
         };
         for (candidate, result) in includes::follow(cwd, &roots, &config.settings.c, named, read) {
@@ -133,4 +137,8 @@ impl Project {
         let old = self.program.members[file.0 as usize].stamp;
         Stamp::proves_unchanged(old, member.stamp).then(|| self.program.workspace.text(file))
     }
+}
+
+fn on_disk(file: &Candidate, config: &Config) -> Result<String, String> {
+    config.encoding().read(&file.path).map(|it| it.text)
 }

@@ -18,6 +18,10 @@ impl Splices {
             // Like GCC, forgive blanks after the backslash.
             let rest = text[backslash + 1..].trim_start_matches([' ', '\t']);
             let Some(rest) = rest.strip_prefix("\r\n").or_else(|| rest.strip_prefix(['\n', '\r'])) else { continue };
+            // In Shift JIS, GBK and Big5, this may be the second byte of a character that did not decode.
+            if text[..backslash].ends_with(char::REPLACEMENT_CHARACTER) {
+                continue;
+            }
             joined.push_str(&text[copied..backslash]);
             copied = text.len() - rest.len();
             removed.push((joined.len(), copied - joined.len()));

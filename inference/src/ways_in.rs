@@ -1,0 +1,43 @@
+//! The calls that lead to a fault without its lock. A review reports a known fault again when it gains one.
+
+use std::collections::BTreeMap;
+
+use rcc_analysis::facts::Lock;
+use rcc_analysis::{FunctionId, Site, Span};
+use rustc_hash::FxHashSet;
+
+use crate::WaysIn;
+use crate::analysis::Analysis;
+
+impl Analysis<'_> {
+    /// Takes each fault, and the lock that it should hold if that is known.
+    pub(crate) fn ways_in(&self, faults: impl Iterator<Item = (Site, Option<Lock>)>) -> Vec<WaysIn> {
+        let mut by_function: BTreeMap<FunctionId, WaysIn> = BTreeMap::new();
+        for (site, lock) in faults {
+            let ways = || WaysIn { accesses: Vec::new(), calls: self.calls_without(site.function, lock) };
+            by_function.entry(site.function).or_insert_with(ways).accesses.push(self.code.span(site));
+        }
+        by_function.into_values().collect()
+    }
+
+    /// It climbs through the helpers of the fault's own file, and through those that another caller takes the lock
+    /// for. Any further, and most changes to a program would be a new way to most of its faults.
+    fn calls_without(&self, faulty: FunctionId, lock: Option<Lock>) -> Vec<Span> {
+        let file = |function| self.program.class_of(function).file;
+        let is_it = |held: &Lock| lock.is_some_and(|lock| held.id == lock.id && held.mode >= lock.mode);
+        let (mut pending, mut seen, mut calls) = (vec![faulty], FxHashSet::from_iter([faulty]), Vec::new());
+        while let Some(callee) = pending.pop() {
+            for edge in self.graph.callers(callee).iter().filter(|edge| !self.conditions.is_exempt(edge)) {
+                let (site, caller) = (edge.site(self.facts), &self.facts.functions[edge.caller]);
+                if !edge.is_deferred(self.facts) && caller.lockset(site.op).locks().chain(&caller.declared).any(is_it) {
+                    continue;
+                }
+                calls.push(self.code.span(site));
+                let is_helper =
+                    file(edge.caller) == file(faulty) || self.context.inherited[edge.caller].locks.iter().any(is_it);
+                pending.extend((is_helper && seen.insert(edge.caller)).then_some(edge.caller));
+            }
+        }
+        calls
+    }
+}
