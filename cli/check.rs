@@ -9,13 +9,14 @@ use rcc_workspace::{Baseline, Config, rule_named};
 use crate::COULD_NOT_RUN;
 use crate::args::CheckArgs;
 use crate::fix::Fixer;
-use crate::format::counted;
+use crate::format::{Format, counted, summary};
 use crate::output::{self, Destination};
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let cwd = &std::env::current_dir().context("cannot find the working directory")?;
-    let (mut earlier, mut fixer) = (Vec::new(), Fixer::default());
+    let (mut earlier, mut fixer, mut notes) = (Vec::new(), Fixer::default(), String::new());
     let (destination, results, fails, checks) = args.sources.analyse_until_done(
+        if args.pre_commit { Config::load_staged } else { Config::load },
         |config| apply_flags(args, cwd, config),
         |workspace, progress| {
             let destination = args.sources.destination(workspace)?;
@@ -49,6 +50,9 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
             }
             let fails = (report.fails() && args.write_baseline.is_none())
                 || (args.fail_on_not_analysed && report.has_new_gaps());
+            if !matches!(args.format, Format::Text | Format::Concise | Format::Json) {
+                notes = summary::gaps(&[], workspace.undecoded());
+            }
             let color = output::wants_color(args.color, args.sources.output.is_some());
             Ok(Some((destination, args.format.render(&report, workspace, color)?, fails, report.summary.checks)))
         },
@@ -56,6 +60,7 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     if args.fix {
         output::to_stderr(&format!("{}Fixed {}.\n", fixer.errors, counted(fixer.fixes, "finding")))?;
     }
+    output::to_stderr(&notes)?;
     args.sources.show_checks(checks)?;
     destination.write(&results)?;
     Ok(ExitCode::from(if fixer.errors.is_empty() { u8::from(fails) } else { COULD_NOT_RUN }))
@@ -70,6 +75,7 @@ fn apply_flags(args: &CheckArgs, cwd: &Path, config: &mut Config) -> Result<()> 
         (config.baseline, config.records_accesses) = (None, true);
     }
     config.baseline.as_ref().map(Baseline::read).transpose()?;
+    config.may_be_empty = args.pre_commit;
     if args.strict {
         config.make_strict();
     }

@@ -1,5 +1,7 @@
 //! The steps that every analysis command shares: read the config, load the sources, deliver the results.
 
+use std::path::Path;
+
 use anyhow::{Context, Result};
 use rcc_workspace::{COptions, CheckCounts, Config, Dialect, Progress, Workspace};
 
@@ -16,20 +18,24 @@ impl SourceArgs {
         job: impl FnOnce(&Workspace, &dyn Progress) -> Result<T> + Send,
     ) -> Result<T> {
         let mut job = Some(job);
-        self.analyse_until_done(adjust, |workspace, progress| job.take().map(|it| it(workspace, progress)).transpose())
+        self.analyse_until_done(Config::load, adjust, |workspace, progress| {
+            job.take().map(|it| it(workspace, progress)).transpose()
+        })
     }
 
     /// As [`SourceArgs::analyse`], but the sources are read again for as long as `job` gives nothing.
     pub fn analyse_until_done<T: Send>(
         &self,
+        load: fn(&Path, &Path) -> Result<Config>,
         adjust: impl FnOnce(&mut Config) -> Result<()>,
         mut job: impl FnMut(&mut Workspace, &dyn Progress) -> Result<Option<T>> + Send,
     ) -> Result<T> {
         let cwd = std::env::current_dir().context("cannot find the working directory")?;
-        let mut config = match &self.config {
-            Some(path) => Config::load(&cwd, path)?,
-            None => Config::find(&cwd, self.paths.first().unwrap_or(&cwd))?,
+        let path = match &self.config {
+            Some(path) => Some(path.clone()),
+            None => Config::locate(&cwd, self.paths.first().unwrap_or(&cwd))?,
         };
+        let mut config = path.map_or_else(|| Ok(Config::default()), |path| load(&cwd, &path))?;
         config.include_tests |= self.include_tests;
         if !self.classpath.is_empty() {
             let entries = self.classpath.iter().flat_map(std::env::split_paths);

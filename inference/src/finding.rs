@@ -57,7 +57,10 @@ pub struct UnlockedCall {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WaysIn {
     pub accesses: Vec<Span>,
+    /// The outermost calls that lack the lock, so that a helper in between can come or go.
     pub calls: Vec<Span>,
+    /// The calls on the way that hold it.
+    pub locked_calls: Vec<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

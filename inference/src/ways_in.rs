@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rcc_analysis::facts::Lock;
-use rcc_analysis::{FunctionId, Site, Span};
+use rcc_analysis::{FunctionId, Site};
 use rustc_hash::FxHashSet;
 
 use crate::WaysIn;
@@ -14,7 +14,7 @@ impl Analysis<'_> {
     pub(crate) fn ways_in(&self, faults: impl Iterator<Item = (Site, Option<Lock>)>) -> Vec<WaysIn> {
         let mut by_function: BTreeMap<FunctionId, WaysIn> = BTreeMap::new();
         for (site, lock) in faults {
-            let ways = || WaysIn { accesses: Vec::new(), calls: self.calls_without(site.function, lock) };
+            let ways = || self.ways_into(site.function, lock);
             by_function.entry(site.function).or_insert_with(ways).accesses.push(self.code.span(site));
         }
         by_function.into_values().collect()
@@ -22,22 +22,27 @@ impl Analysis<'_> {
 
     /// It climbs through the helpers of the fault's own file, and through those that another caller takes the lock
     /// for. Any further, and most changes to a program would be a new way to most of its faults.
-    fn calls_without(&self, faulty: FunctionId, lock: Option<Lock>) -> Vec<Span> {
+    fn ways_into(&self, faulty: FunctionId, lock: Option<Lock>) -> WaysIn {
         let file = |function| self.program.class_of(function).file;
         let is_it = |held: &Lock| lock.is_some_and(|lock| held.id == lock.id && held.mode >= lock.mode);
-        let (mut pending, mut seen, mut calls) = (vec![faulty], FxHashSet::from_iter([faulty]), Vec::new());
+        let (mut pending, mut seen) = (vec![faulty], FxHashSet::from_iter([faulty]));
+        let mut ways = WaysIn { accesses: Vec::new(), calls: Vec::new(), locked_calls: Vec::new() };
         while let Some(callee) = pending.pop() {
             for edge in self.graph.callers(callee).iter().filter(|edge| !self.conditions.is_exempt(edge)) {
                 let (site, caller) = (edge.site(self.facts), &self.facts.functions[edge.caller]);
-                if !edge.is_deferred(self.facts) && caller.lockset(site.op).locks().chain(&caller.declared).any(is_it) {
+                let is_deferred = edge.is_deferred(self.facts);
+                if !is_deferred && caller.lockset(site.op).locks().chain(&caller.declared).any(is_it) {
+                    ways.locked_calls.push(self.code.span(site));
                     continue;
                 }
-                calls.push(self.code.span(site));
-                let is_helper =
-                    file(edge.caller) == file(faulty) || self.context.inherited[edge.caller].locks.iter().any(is_it);
+                let is_helper = !is_deferred
+                    && (file(edge.caller) == file(faulty)
+                        || self.context.inherited[edge.caller].locks.iter().any(is_it));
+                ways.calls
+                    .extend((!is_helper || self.graph.entries[edge.caller].is_some()).then(|| self.code.span(site)));
                 pending.extend((is_helper && seen.insert(edge.caller)).then_some(edge.caller));
             }
         }
-        calls
+        ways
     }
 }

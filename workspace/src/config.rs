@@ -14,6 +14,7 @@ use rcc_inference::Reading;
 
 use self::globs::Globs;
 use crate::discovery::Candidate;
+use crate::git::Git;
 use crate::snapshot::Snapshot;
 use crate::{Baseline, COptions, Confidence, Encoding, Rule, Severity, decode, paths};
 
@@ -38,6 +39,8 @@ pub struct Config {
     pub baseline: Option<Baseline>,
     /// Whether reports list every unprotected access, for a baseline to be written.
     pub records_accesses: bool,
+    /// Whether it is no error for the disk to have no sources, as when a commit deletes the last.
+    pub may_be_empty: bool,
     pub reading: Reading,
     /// Whether `rcc.toml` gave `min_confidence`.
     is_confidence_chosen: bool,
@@ -68,6 +71,7 @@ impl Default for Config {
             run_logs: Vec::new(),
             baseline: None,
             records_accesses: false,
+            may_be_empty: false,
             reading: Reading::default(),
             is_confidence_chosen: false,
             exclude: Globs::default(),
@@ -81,15 +85,31 @@ impl Default for Config {
 impl Config {
     /// Loads the nearest `rcc.toml` at or above `start`, or else at or above `cwd`. With none, gives the defaults.
     pub fn find(cwd: &Path, start: &Path) -> Result<Config> {
+        Config::locate(cwd, start)?.map_or_else(|| Ok(Config::default()), |path| Config::load(cwd, &path))
+    }
+
+    pub fn locate(cwd: &Path, start: &Path) -> Result<Option<PathBuf>> {
         let start = paths::resolve(cwd, start).with_context(|| format!("cannot open `{}`", start.display()))?;
-        let nearest = nearest(&start).or_else(|| nearest(cwd));
-        nearest.map_or_else(|| Ok(Config::default()), |path| Config::load(cwd, &path))
+        Ok(nearest(&start).or_else(|| nearest(cwd)))
     }
 
     pub fn load(cwd: &Path, path: &Path) -> Result<Config> {
+        Config::load_with(cwd, path, |path| Ok(fs::read(path)?))
+    }
+
+    /// As [`Config::load`], but as git's index has the file, if it has it.
+    pub fn load_staged(cwd: &Path, path: &Path) -> Result<Config> {
+        Config::load_with(cwd, path, |path| {
+            let real = dunce::canonicalize(path)?;
+            let index = Git::find(real.parent().unwrap_or(cwd)).and_then(|git| Snapshot::of_index(&git));
+            index.unwrap_or_default().read(&real, decode::MAX_BYTES).map_err(anyhow::Error::msg)
+        })
+    }
+
+    fn load_with(cwd: &Path, path: &Path, read: impl Fn(&Path) -> Result<Vec<u8>>) -> Result<Config> {
         let unreadable = || format!("cannot read `{}`", path.display());
         let path = paths::resolve(cwd, path).with_context(unreadable)?;
-        let bytes = fs::read(&path).with_context(unreadable)?;
+        let bytes = read(&path).with_context(unreadable)?;
         let text = decode::as_in_version_1(&bytes);
         let mut config = Config::parse(&text, &paths::relative(cwd, &path), path.parent().unwrap_or(cwd))?;
         config.baseline.iter_mut().for_each(|it| it.cwd = cwd.to_owned());

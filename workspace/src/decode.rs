@@ -22,7 +22,16 @@ impl FromStr for Encoding {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Encoding, String> {
-        let known = encoding_rs::Encoding::for_label_no_replacement(name.as_bytes()).map(Encoding);
+        // javac has spellings of its own, which people copy from their builds.
+        let respelt = match &*name.to_ascii_lowercase() {
+            "ms936" => "gbk".to_owned(),
+            "ms949" => "euc-kr".to_owned(),
+            "ms950" => "big5".to_owned(),
+            "macroman" => "macintosh".to_owned(),
+            other => format!("{}{}", if other.starts_with("8859") { "iso" } else { "" }, other.replace('_', "-")),
+        };
+        let mut labels = [name, &respelt].into_iter();
+        let known = labels.find_map(|it| encoding_rs::Encoding::for_label_no_replacement(it.as_bytes())).map(Encoding);
         known
             .ok_or_else(|| format!("unknown encoding `{name}`, expected a name such as UTF-8, ISO-8859-1 or Shift_JIS"))
     }

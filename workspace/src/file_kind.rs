@@ -31,7 +31,10 @@ impl FileKind {
             "kt" => FileKind::Foreign("Kotlin", Language::Java),
             "scala" => FileKind::Foreign("Scala", Language::Java),
             "groovy" => FileKind::Foreign("Groovy", Language::Java),
-            "cc" | "cpp" | "cxx" | "c++" | "hh" | "hpp" | "hxx" | "h++" => FileKind::Foreign("C++", Language::C),
+            "cc" | "cpp" | "cxx" | "c++" | "hh" | "hpp" | "hxx" | "h++" | "ipp" | "tcc" | "cppm" | "ixx" | "cu" => {
+                FileKind::Foreign("C++", Language::C)
+            }
+            "m" | "mm" => FileKind::Foreign("Objective-C", Language::C),
             _ => return None,
         })
     }
@@ -50,8 +53,18 @@ pub(crate) fn is_foreign(path: &Path) -> bool {
     matches!(FileKind::of(path), Some(FileKind::Foreign(..)))
 }
 
-pub(crate) fn is_configuration(path: &Path) -> bool {
-    IGNORE_FILES.iter().chain(project_root::BUILD_FILES).any(|name| path.ends_with(name))
+/// Whether it is named like something that people write, in any language, and not like results.
+pub(crate) fn is_written_by_hand(path: &Path) -> bool {
+    const RESULTS: [&str; 11] =
+        ["json", "jsonl", "sarif", "txt", "md", "markdown", "html", "log", "diff", "patch", "csv"];
+    let is_of_known_type = || {
+        let mut types = ignore::types::TypesBuilder::new();
+        _ = types.add("more", "*.{rsp,aj,l,y,in,kts}");
+        types.add_defaults().select("all").build().is_ok_and(|it| it.matched(path, false).is_whitelist())
+    };
+    FileKind::of(path).is_some()
+        || IGNORE_FILES.iter().chain(project_root::BUILD_FILES).any(|name| path.ends_with(name))
+        || (!path.extension().is_some_and(|it| RESULTS.iter().any(|ending| it == *ending)) && is_of_known_type())
 }
 
 #[test]

@@ -40,7 +40,8 @@ pub struct KnownAccess {
     /// How many directories above its own a run must reach to see all of the finding's evidence.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub reach: usize,
-    /// The function around each call that leads to it without the lock, sorted. If it is missing, any will do.
+    /// The outermost functions that lead to it without the lock, sorted, each as `name Class(types)` in Java.
+    /// If it is missing, any will do.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub callers: Option<Vec<String>>,
 }
@@ -56,6 +57,7 @@ pub(crate) struct PresentAccess {
     pub known: KnownAccess,
     /// In the order of `known.callers`.
     pub calls: Vec<Span>,
+    pub locked_callers: Vec<String>,
 }
 
 pub(crate) fn accesses<'a>(workspace: &Workspace, findings: impl Iterator<Item = &'a Finding>) -> Vec<PresentAccess> {
@@ -79,14 +81,19 @@ pub(crate) fn accesses<'a>(workspace: &Workspace, findings: impl Iterator<Item =
             let (subject, rule, file) =
                 (finding.subject.clone(), finding.rule.name.to_owned(), workspace.db.path(span.file).to_owned());
             let reach = evidence().map(|other| levels_up(&file, other)).max().unwrap_or(0);
-            let ways_in = finding.ways_in.iter().filter(|it| it.accesses.contains(&span)).flat_map(|it| &it.calls);
-            let mut calls: Vec<_> = ways_in.map(|&call| (function_at(call).0, call)).collect();
+            let ways_in = finding.ways_in.iter().filter(|it| it.accesses.contains(&span));
+            let mut caller = |call: Span| match (function_at(call), workspace.language(call.file)) {
+                ((name, signature), Language::Java) => format!("{name} {signature}"),
+                ((name, _), Language::C) => name,
+            };
+            let mut calls: Vec<_> = ways_in.clone().flat_map(|it| &it.calls).map(|&it| (caller(it), it)).collect();
             calls.sort();
-            calls.dedup();
+            calls.dedup_by(|a, b| a.0 == b.0);
             let (callers, calls) = calls.into_iter().unzip();
+            let locked_callers = ways_in.flat_map(|it| &it.locked_calls).map(|&it| caller(it)).collect();
             let signature = (workspace.language(span.file) == Language::Java).then_some(signature);
             let known = KnownAccess { subject, function, signature, access, rule, file, reach, callers: Some(callers) };
-            all.push(PresentAccess { span, known, calls });
+            all.push(PresentAccess { span, known, calls, locked_callers });
         }
     }
     all.sort();

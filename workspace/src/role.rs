@@ -3,29 +3,18 @@
 //! Every file passes through here, so of Java only what precedes the first type is read, unless it imports a framework.
 //! A file's name is never evidence: `LoadTest.java` may well be the product.
 
+mod notice;
+
 use std::path::Path;
-use std::sync::LazyLock;
 
 use rcc_analysis::{FileRole, Language};
-use regex::bytes::{Regex, RegexBuilder};
 
+use self::notice::says_generated;
 use crate::includes::includes;
 use crate::tokens::Tokens;
 
 const GENERATED_DIRECTORIES: &[&str] = &["generated", "generated-sources", "generated-test-sources"];
 const GENERATED_ANNOTATIONS: &[&str] = &["Generated", "GrpcGenerated"];
-/// A notice opens a line of a comment, and either names a known generator or speaks of the file itself.
-const GENERATED_NOTICE: &str = r"(?imx) ^ [\ \t/*!\#=<-]* (?:
-      @generated \b
-    | generated \ by \ the \ (?: protocol \ buffer \ compiler | grpc )
-    | generated \ by :? \s* (?: javacc | jjtree | cython | flex | re2c | ragel )
-    | generated \ from \ \S+ \ by \ (?: antlr | configure | autoheader )
-    | auto-?generated \ by \ (?: thrift | avro )
-    | (?: code \ | auto-? | automatically \ )? generated \ (?: by | from | code | file ) \b .* \b do \ not \ edit \b
-    | do \ not \ edit \b .* \b (?: auto-? | automatically \ | machine [\ -] ) generated \b
-    | (?: this | the \ following ) \ (?: file | source \ file | code | class | header ) \ (?: is | was | has \ been )
-      \ (?: auto-? | automatically \ | mechanically \ | machine [\ -] )? generated \b
-)";
 const TEST_DIRECTORIES: &[&str] = &["test", "tests", "javatests", "testFixtures", "androidTest"];
 const TEST_FRAMEWORKS: &[&str] = &["org.junit.", "junit.", "org.testng."];
 const TEST_ANNOTATIONS: &[&str] =
@@ -99,12 +88,6 @@ impl<'a> Header<'a> {
             }
         }
     }
-}
-
-fn says_generated(comments: &str) -> bool {
-    static NOTICE: LazyLock<Regex> =
-        LazyLock::new(|| RegexBuilder::new(GENERATED_NOTICE).unicode(false).build().expect("the pattern is valid"));
-    NOTICE.is_match(comments.as_bytes())
 }
 
 pub(crate) fn is_in_test_directory(path: &Path, package: &str) -> bool {

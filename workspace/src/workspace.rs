@@ -31,7 +31,7 @@ impl Workspace {
     pub fn load(cwd: &Path, paths: &[PathBuf], mut config: Config, progress: &dyn Progress) -> Result<Workspace> {
         progress.phase("discover", 0);
         let found = discovery::discover(cwd, paths)?;
-        if found.sources.is_empty() {
+        if found.sources.is_empty() && !config.may_be_empty {
             let skipped = Summary::of_discovery(&found, &config).not_analyzed;
             let reasons: String = skipped.iter().map(|it| format!("\n  {}: {}", it.file, it.reason)).collect();
             let paths: Vec<_> = paths.iter().map(|path| format!("`{}`", path.display())).collect();

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::file_kind::{self, FileKind};
-use crate::{FileId, Workspace};
+use crate::{FileId, Workspace, file_kind};
 
 impl Workspace {
     /// It is an error if results at `path` would replace a source, or anything else that this run reads.
@@ -13,16 +12,15 @@ impl Workspace {
         let Some(real) = dunce::canonicalize(self.origin.cwd.join(path)).ok().filter(|it| it.is_file()) else {
             return Ok(());
         };
-        let is_named = |test: fn(&Path) -> bool| test(path) || test(&real);
-        if is_named(|it| FileKind::of(it).is_some()) || self.origin.files.iter().any(|it| it.real == real) {
-            bail!("it is a source file");
-        }
+        let is_source = [path, &real].into_iter().any(file_kind::is_written_by_hand)
+            || self.origin.files.iter().any(|it| it.real == real);
+        ensure!(!is_source, "it is a source or a config file");
         let config = &self.config;
         let commands = config.c_options().compile_commands;
         let named = config.path.iter().chain(&commands).chain(config.baseline.iter().map(|it| &it.path));
         let mut inputs = named.chain(&config.run_logs).chain(&config.classpath);
         let is_it = |input: &PathBuf| dunce::canonicalize(self.origin.cwd.join(input)).is_ok_and(|it| it == real);
-        ensure!(!is_named(file_kind::is_configuration) && !inputs.any(is_it), "it is a config file or another input");
+        ensure!(!inputs.any(is_it), "this run reads it");
         Ok(())
     }
 

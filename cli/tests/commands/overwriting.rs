@@ -12,8 +12,15 @@ const REWRITES: [(&str, &str); 2] = [("infer --write", LOCKED), ("check --fix", 
 #[test]
 fn no_output_replaces_a_source_or_a_config_file() {
     let hits = format!("#include \"rows.tbl\"\n{RACY_C}");
-    let files =
-        [("A.java", LOCKED), ("B.kt", ""), ("hits.c", &hits), ("rows.tbl", "\n"), ("rcc.toml", ""), ("my.conf", "")];
+    let files = [
+        ("A.java", LOCKED),
+        ("B.kt", ""),
+        ("hits.c", &hits),
+        ("rows.tbl", "\n"),
+        ("rcc.toml", ""),
+        ("my.conf", ""),
+        ("tool.py", ""),
+    ];
     let project = Project::new(&files);
     symlink("A.java", project.path("out.txt")).unwrap();
     for args in [
@@ -22,6 +29,7 @@ fn no_output_replaces_a_source_or_a_config_file() {
         "infer --plan hits.c",
         "check --also sarif=B.kt",
         "check -o rows.tbl",
+        "check -o tool.py",
         "check --write-baseline rcc.toml",
         "explain cents --config my.conf -o my.conf",
     ] {

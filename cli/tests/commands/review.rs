@@ -48,6 +48,46 @@ fn a_lock_that_moves_between_overloads_is_new_and_a_changed_parameter_is_not() {
 }
 
 #[test]
+fn callers_are_told_apart_by_overload_and_outlast_a_new_helper() {
+    let callers = |a: &str, b: &str| till_with(&format!("private void drop() {{ cents--; }}\npublic {a}\npublic {b}"));
+    let (int, long) = ("void sell(int n) { drop(); }", "void sell(long n) { drop(); }");
+    let project = committed(&[("Till.java", &callers(int, &format!("synchronized {long}")))]);
+    project.write("Till.java", callers(&format!("synchronized {int}"), long));
+    assert_eq!(statuses(&project), [1, 1]);
+    let extracted = "void sell(int n) { step(); } private void step() { drop(); }";
+    project.write("Till.java", callers(extracted, &format!("synchronized {long}")));
+    assert_eq!(statuses(&project), [0, 0]);
+}
+
+#[test]
+fn an_untracked_source_is_no_part_of_the_past() {
+    let (work, main) = RACY_C.split_once("int main").unwrap();
+    let project = committed(&[("work.c", &work.replace("static ", ""))]);
+    project.write("main.c", format!("#include <pthread.h>\nvoid *work(void *);\nint main{main}"));
+    assert_eq!(statuses(&project), [1, 0]);
+}
+
+#[test]
+fn a_changed_response_file_is_a_change() {
+    let commands = r#"[{"directory": ".", "file": "hits.c", "command": "cc @flags.rsp -c hits.c"}]"#;
+    let source = RACY_C.replace("hits++;", "\n#if ON\nhits++;\n#endif\n");
+    let project = committed(&[("hits.c", &source), ("compile_commands.json", commands), ("flags.rsp", "")]);
+    project.write("flags.rsp", "-DON");
+    assert_eq!(statuses(&project), [1, 1]);
+}
+
+#[test]
+fn a_commit_has_its_staged_config_and_may_delete_the_last_source() {
+    let project = committed(&[("Till.java", LOCKED), ("rcc.toml", "")]);
+    project.write("Till.java", LOCKED.replace("synchronized int", "int"));
+    project.git("add Till.java");
+    project.write("rcc.toml", "exclude = ['Till.java']");
+    assert_eq!(project.run("check --pre-commit").status, 1);
+    project.git("rm -q -f Till.java");
+    assert_eq!(project.run("check --pre-commit").status, 0);
+}
+
+#[test]
 fn a_baseline_without_signatures_or_callers_still_matches() {
     let entry =
         r#"{"subject":"shop.Till.cents","function":"drop","access":"cents=","rule":"data-race","file":"Till.java"}"#;

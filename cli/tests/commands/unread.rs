@@ -27,7 +27,12 @@ fn kotlin_reaches_what_is_not_private_in_its_package() {
 #[test]
 fn a_syntax_error_reaches_what_its_body_names_or_calls() {
     let members = "private int own; private void bump() { own++; } public synchronized void more() { bump(); }";
-    for (body, proved) in [("cents = ;", [false, true]), ("bump(;", [true, false]), ("int x = ;", [true, true])] {
+    for (body, proved) in [
+        ("cents = ;", [false, true]),
+        ("bump(;", [true, false]),
+        ("int x = ;", [true, true]),
+        ("/* cents++;", [false, true]),
+    ] {
         let source = LOCKED.replace("}\n}", &format!("}}\n{members}\npublic void broken() {{ {body} }}\n}}"));
         let project = Project::new(&[("Till.java", &source)]);
         assert_eq!(["cents", "own"].map(|it| project.proves(it)), proved, "{body}");

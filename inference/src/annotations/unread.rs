@@ -112,5 +112,9 @@ fn skipped_region(code: &Code, Gap { span, .. }: &Gap) -> Option<Span> {
             region.end = region.end.min(extent.start);
         }
     }
+    // A comment that never ends takes the rest of the file with it.
+    if text.rfind("/*").is_some_and(|at| !text[at..].contains("*/")) {
+        region.end = text.len() as u32;
+    }
     text.get(region.range()).map(|_| region)
 }

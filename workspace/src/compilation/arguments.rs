@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::Macro;
 use super::commands::Command;
-use crate::{Encoding, paths};
+use crate::snapshot::Snapshot;
+use crate::{Encoding, decode, paths};
 
 #[derive(Clone, Copy)]
 enum Flag {
@@ -83,17 +84,28 @@ pub fn implied_macros(flag: &str) -> Vec<Macro> {
 fn is_microsoft(words: &[String]) -> bool {
     let is_cl = |word: &String| {
         let name = word.rsplit(['/', '\\']).next().unwrap_or(word).to_lowercase();
-        name.trim_end_matches(".exe") == "cl" || name.starts_with("clang-cl")
+        name.trim_end_matches(".exe").split('-').any(|part| part == "cl")
+            && !name.contains('=')
+            && !name.ends_with(".c")
     };
-    words.iter().take_while(|it| !it.starts_with('-')).any(is_cl) || words.iter().any(|it| it == "--driver-mode=cl")
+    let mut unflagged =
+        (0..words.len()).filter(|&at| at == 0 || words[at - 1] == "--" || !words[at - 1].starts_with('-'));
+    unflagged.any(|at| !words[at].starts_with('-') && is_cl(&words[at]))
+        || words.iter().any(|it| it == "--driver-mode=cl")
 }
 
-pub(super) fn read(words: &[String], directory: &Path, file: &str, is_from_windows: bool) -> Command {
+pub(super) fn read(
+    words: &[String],
+    directory: &Path,
+    file: &str,
+    is_from_windows: bool,
+    snapshot: &Snapshot,
+) -> Command {
     let is_microsoft = is_microsoft(words);
     let flags = || FLAGS.iter().chain(MICROSOFT_FLAGS.iter().filter(|_| is_microsoft));
     let mut command = Command { file: path(directory, file), ..Command::default() };
     let mut late = Vec::new();
-    let mut words = unwrap(words, directory, is_from_windows, &mut command.unread_response_files).into_iter();
+    let mut words = unwrap(words, directory, is_from_windows, snapshot, &mut command.unread_response_files).into_iter();
     while let Some(word) = words.next() {
         command.macros.extend(implied_macros(&word));
         let Some((attached, flag)) = flags().find_map(|(name, flag)| Some((word.strip_prefix(name)?, flag))) else {
@@ -105,6 +117,9 @@ pub(super) fn read(words: &[String], directory: &Path, file: &str, is_from_windo
             Flag::Include => command.include_dirs.push(path(directory, &value)),
             Flag::LateInclude => late.push(path(directory, &value)),
             Flag::Force => command.forced_includes.push(path(directory, &value)),
+            Flag::Define if is_microsoft && !value.contains('=') => {
+                command.macros.extend(Macro::define(&value.replacen('#', "=", 1)))
+            }
             Flag::Define => command.macros.extend(Macro::define(&value)),
             Flag::Undefine => command.macros.extend(Macro::undefine(&value)),
             Flag::Other => {}
@@ -115,7 +130,13 @@ pub(super) fn read(words: &[String], directory: &Path, file: &str, is_from_windo
 }
 
 /// Replaces each word that only passes flags on, such as `@file`, with those flags.
-fn unwrap(words: &[String], directory: &Path, is_from_windows: bool, unread: &mut Vec<PathBuf>) -> Vec<String> {
+fn unwrap(
+    words: &[String],
+    directory: &Path,
+    is_from_windows: bool,
+    snapshot: &Snapshot,
+    unread: &mut Vec<PathBuf>,
+) -> Vec<String> {
     let (mut pending, mut plain, mut opened) = (Vec::from_iter(words.iter().rev().cloned()), Vec::new(), 0);
     while let Some(word) = pending.pop() {
         if let Some(list) = word.strip_prefix("-Wp,") {
@@ -124,11 +145,14 @@ fn unwrap(words: &[String], directory: &Path, is_from_windows: bool, unread: &mu
             pending.push(flag.to_owned());
         } else if let Some(file) = word.strip_prefix('@').map(|file| path(directory, file)) {
             opened += 1;
-            let text = (opened <= MAX_RESPONSE_FILES).then(|| Encoding::default().read(&file).ok()).flatten();
-            match text.and_then(|it| split(&it.text, is_from_windows)) {
+            let real = dunce::canonicalize(&file).ok().filter(|_| opened <= MAX_RESPONSE_FILES);
+            let bytes = real.and_then(|it| snapshot.read(&it, decode::MAX_BYTES).ok());
+            match bytes.and_then(|it| split(&Encoding::default().decode(&it).text, is_from_windows)) {
                 Some(inner) => pending.extend(inner.into_iter().rev()),
                 None => unread.push(file),
             }
+        } else if word == "--std" {
+            plain.extend(pending.pop().map(|standard| format!("-std={standard}")));
         } else if !matches!(&*word, "-Xclang" | "-Xpreprocessor") {
             plain.push(word);
         }
@@ -163,7 +187,13 @@ mod tests {
     use super::*;
 
     fn flags(command: &str, is_from_windows: bool) -> String {
-        let command = read(&split(command, is_from_windows).unwrap(), Path::new("/nowhere/build"), "a.c", false);
+        let command = read(
+            &split(command, is_from_windows).unwrap(),
+            Path::new("/nowhere/build"),
+            "a.c",
+            false,
+            &Snapshot::default(),
+        );
         let macros = command.macros.iter().map(|it| format!("{}={}", it.name, it.value.as_deref().unwrap_or("-")));
         let paths = command.include_dirs.iter().chain(&command.forced_includes).map(|it| it.display().to_string());
         paths.chain(macros).collect::<Vec<_>>().join(" ")

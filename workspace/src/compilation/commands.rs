@@ -38,7 +38,7 @@ pub(super) fn read(path: &Path, snapshot: &Snapshot, notes: &mut Vec<String>) ->
     let (mut commands, mut broken) = (Vec::new(), Vec::new());
     for (number, entry) in (1..).zip(entries) {
         if entry.file.as_ref().is_none_or(|file| file.ends_with(".c")) {
-            match entry.command(home) {
+            match entry.command(home, snapshot) {
                 Some(command) => commands.push(command),
                 None => broken.push(number),
             }
@@ -52,10 +52,10 @@ pub(super) fn read(path: &Path, snapshot: &Snapshot, notes: &mut Vec<String>) ->
 }
 
 impl Entry {
-    fn command(self, home: &Path) -> Option<Command> {
+    fn command(self, home: &Path, snapshot: &Snapshot) -> Option<Command> {
         let (directory, file) = (self.directory.unwrap_or_default(), self.file?);
         let is_from_windows = arguments::has_drive(&directory) || arguments::has_drive(&file);
         let words = self.arguments.or_else(|| arguments::split(&self.command?, is_from_windows))?;
-        Some(arguments::read(&words, &arguments::path(home, &directory), &file, is_from_windows))
+        Some(arguments::read(&words, &arguments::path(home, &directory), &file, is_from_windows, snapshot))
     }
 }

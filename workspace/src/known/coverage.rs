@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rcc_analysis::{FileId, Language};
+use rcc_analysis::{FileId, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::KnownAccess;
@@ -45,6 +45,10 @@ impl<'a> Coverage<'a> {
 
     pub(super) fn may_be_new(&self, file: &str) -> bool {
         self.existed.is_none_or(|it| !it.contains(file))
+    }
+
+    pub(super) fn may_be_in_new_file(&self, span: Span) -> bool {
+        self.may_be_new(self.workspace.db.path(span.file))
     }
 
     /// Whether its file no longer has its class, or in C its function. Otherwise a like access elsewhere is another one.

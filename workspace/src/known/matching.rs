@@ -54,19 +54,28 @@ fn take_matches<'a>(
         taken.extend(left.extract_if(.., |old| {
             let Some(candidates) = waiting.get_mut(&change.key(old)) else { return false };
             let position = candidates.iter().rposition(|it| change.may_lead(old, &it.known, coverage));
-            matched.extend(position.map(|at| candidates.remove(at)).map(|it| (place(it), further_calls(old, it))));
+            matched.extend(
+                position.map(|at| candidates.remove(at)).map(|it| (place(it), further_calls(old, it, coverage))),
+            );
             position.is_some()
         }));
     }
     (matched, taken)
 }
 
-fn further_calls(old: &KnownAccess, present: &PresentAccess) -> Vec<Span> {
-    let Some(callers) = &old.callers else { return Vec::new() };
-    let mut left: FxHashMap<&str, usize> = FxHashMap::default();
-    callers.iter().for_each(|it| *left.entry(it).or_default() += 1);
-    let mut is_known = |caller: &str| left.get_mut(caller).filter(|it| **it > 0).map(|it| *it -= 1).is_some();
-    present.known.callers.iter().flatten().zip(&present.calls).filter(|it| !is_known(it.0)).map(|it| *it.1).collect()
+fn further_calls(old: &KnownAccess, present: &PresentAccess, coverage: &Coverage) -> Vec<Span> {
+    let (Some(before), Some(now)) = (&old.callers, &present.known.callers) else { return Vec::new() };
+    let has = |sorted: &[String], caller: &String| sorted.binary_search(caller).is_ok();
+    let mut gone: Vec<_> = before.iter().filter(|it| !has(now, it) && !present.locked_callers.contains(it)).collect();
+    // One that is gone may only have other parameters, or have had its class renamed with its file.
+    let mut was_known = |caller: &str, call: Span| {
+        let is_it = |old: &&String| {
+            old.split('(').next() == caller.split('(').next()
+                || (old.split(' ').next() == caller.split(' ').next() && coverage.may_be_in_new_file(call))
+        };
+        gone.iter().position(is_it).map(|at| gone.swap_remove(at)).is_some()
+    };
+    now.iter().zip(&present.calls).filter(|it| !has(before, it.0) && !was_known(it.0, *it.1)).map(|it| *it.1).collect()
 }
 
 impl Change {

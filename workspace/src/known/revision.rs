@@ -59,7 +59,7 @@ impl Workspace {
         let (snapshot, mut origin) = (Snapshot::of_index(&repository.git)?, self.origin.clone());
         let deleted = snapshot.deleted(file_kind::is_readable);
         origin.found.sources.extend(deleted.into_iter().filter_map(|it| repository.candidate(&self.origin, it, None)));
-        let mut config = self.config.in_snapshot(&snapshot);
+        let mut config = self.config.clone();
         let Loaded { origin, sources, flags, summary, .. } = load(origin, &snapshot, &config, progress);
         snapshot.ensure_whole()?;
         config.settings.c = flags;
@@ -110,8 +110,9 @@ impl Workspace {
             moves.extend(successor.map(|it| (file.shown.clone(), it.shown.clone())));
             origin.found.sources.push(file);
         }
-        // An untracked file is an input to both sides, unless that would have a moved one there twice.
-        origin.found.sources.retain(|it| !snapshot.lacks(&it.real) && !successors.taken.contains(&*it.shown));
+        // An untracked header is an input to both sides, since builds write them, unless it is one that has moved.
+        let is_absent = |it: &Candidate| snapshot.lacks(&it.real) || (is_new(&it.real) && !it.shown.ends_with(".h"));
+        origin.found.sources.retain(|it| !is_absent(it) && !successors.taken.contains(&*it.shown));
         origin.found.skipped.retain(|it| !is_new(&paths::normalize(&repository.cwd.join(&it.file))));
         let Loaded { origin, mut sources, mut flags, summary, .. } = load(origin, &snapshot, &config, progress);
         snapshot.ensure_whole()?;
