@@ -77,7 +77,11 @@ impl<'db> Code<'db> {
     }
 
     pub fn span(&self, site: Site) -> Span {
-        self.positions.within(site.function, self.body(site.function).ops[site.op].node)
+        // A function that only returns an operand has no operation for that to happen at.
+        match self.body(site.function).ops.get(site.op) {
+            Some(op) => self.positions.within(site.function, op.node),
+            None => self.positions.function(site.function),
+        }
     }
 
     /// What could not be parsed, resolved or lowered.

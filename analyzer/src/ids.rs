@@ -133,6 +133,10 @@ impl<I: Id, T> Table<I, T> {
         I::new(self.items.len())
     }
 
+    pub fn get(&self, id: I) -> Option<&T> {
+        (id.index() < self.len()).then(|| &self[id])
+    }
+
     pub fn ids(&self) -> impl DoubleEndedIterator<Item = I> + Clone + use<I, T> {
         (0..self.items.len()).map(I::new)
     }

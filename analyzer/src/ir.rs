@@ -151,6 +151,8 @@ pub struct Call {
     pub is_virtual: bool,
     /// What the library tables say. With no target and no effect, the call is unmodelled.
     pub effect: Option<Effect>,
+    /// The effect is only likely. To a proof, the call is unmodelled.
+    pub is_guess: bool,
     /// The class object, for a static call.
     pub receiver: Option<ValueId>,
     pub arguments: Box<[ValueId]>,
@@ -207,6 +209,13 @@ impl OpKind {
     }
 }
 
+impl Call {
+    /// The effect that a proof may rely on. One that a lock is given up is never too much to assume.
+    pub fn proved_effect(&self) -> Option<Effect> {
+        self.effect.filter(|&it| !self.is_guess || it == Effect::Release)
+    }
+}
+
 impl Block {
     pub fn op_ids(&self) -> impl DoubleEndedIterator<Item = OpId> + use<> {
         self.ops.clone().map(|index| OpId::new(index as usize))
@@ -240,6 +249,19 @@ impl Body {
 
     pub fn local(&self, value: ValueId) -> Option<&Local> {
         self.locals.iter().find(|local| local.value == value)
+    }
+
+    /// Whether any operation, other value or variable has it as an operand, or it is returned.
+    pub fn is_used(&self, value: ValueId) -> bool {
+        let is_part = |it: &(Value, Shape)| matches!(it.0, Value::Element { array, .. } if array == value);
+        self.returned.contains(&value)
+            || self.variables.values().any(|it| it.contains(&value))
+            || self.values.values().any(is_part)
+            || self.calls.values().any(|it| it.receiver == Some(value) || it.arguments.contains(&value))
+            || self.ops.values().any(|op| match &op.kind {
+                OpKind::Create { captures, .. } => captures.contains(&value),
+                kind => kind.stored().is_some_and(|it| it.1 == value),
+            })
     }
 
     /// The start of the array that a pointer points into.

@@ -157,7 +157,7 @@ pub enum FunctionKind {
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct FunctionFlags: u16 {
+    pub struct FunctionFlags: u32 {
         const STATIC = 1;
         const PRIVATE = 1 << 1;
         /// Public or protected.
@@ -180,6 +180,10 @@ bitflags! {
         /// There for tests alone.
         const FOR_TESTS = 1 << 13;
         const ADDRESS_TAKEN = 1 << 14;
+        /// Its class, or a subclass, has a library's supertype whose methods rcc does not know in full.
+        const MAY_BE_CALLED_BY_LIBRARY = 1 << 15;
+        /// It runs when the program exits, on whichever thread that does.
+        const DESTRUCTOR = 1 << 16;
     }
 }
 

@@ -27,7 +27,7 @@ impl Member for Use {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Leak(Site);
+struct Leak(Site, bool);
 
 impl Member for Leak {
     type Source = FunctionId;
@@ -60,7 +60,7 @@ impl Accesses {
             self.leaks.update(pass, "leaks", sizes, |function| {
                 let leaks = facts.functions[function].leaks.iter();
                 let leaks = leaks.filter(|_| program.class_of(function).role != FileRole::Test);
-                leaks.map(|&(field, op)| (field, Leak(Site { function, op }))).collect()
+                leaks.map(|it| (it.field, Leak(Site { function, op: it.op }, it.is_nested))).collect()
             })?;
             self.starts_alone.update_value(pass, "starts", || {
                 let mut initializers =
@@ -76,9 +76,9 @@ impl Accesses {
         self.uses[field].iter().map(|it| (it.function, &facts.functions[it.function].accesses[it.position as usize]))
     }
 
-    /// Where the container in a field first gets a second name.
-    pub fn leak(&self, field: FieldId) -> Option<Site> {
-        Some(self.leaks.get(field)?.first()?.0)
+    /// Where the container in a field first gets a second name. With `or_nested`, or one inside it does.
+    pub fn leak(&self, field: FieldId, or_nested: bool) -> Option<Site> {
+        Some(self.leaks.get(field)?.iter().find(|it| or_nested || !it.1)?.0)
     }
 }
 
@@ -98,7 +98,9 @@ impl<'a> Context<'a> {
             let access = &self.facts.functions[function].accesses[position as usize];
             let site = Site { function, op: access.op };
             if self.counts(site, field, is_annotated, is_for_proof) {
-                usage.has_changed_contents |= access.part != Part::Field && access.kind != AccessKind::Read;
+                let changes_contents = access.part != Part::Field && access.kind != AccessKind::Read;
+                usage.has_changed_contents |= changes_contents;
+                usage.has_changed_nested |= changes_contents && access.flags.contains(AccessFlags::NESTED);
                 if !self.is_private(function, access) {
                     usage.accesses.push(SharedAccess { site, access, holdings: Default::default() });
                 }

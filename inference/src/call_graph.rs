@@ -218,6 +218,8 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
             let is_below = |&&overrider: &&FunctionId| {
                 let owner = program.functions[overrider].owner;
                 class.is_none_or(|class| owner != class && program.is_subclass(owner, class))
+                    // It implements the method for a subclass of its own class.
+                    || !program.is_subclass(owner, program.functions[target].owner)
             };
             edges.extend(program.overriders[target].iter().filter(is_below).map(|&overrider| (overrider, edge)));
         }
@@ -286,6 +288,7 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
             Some(Entry::Callback)
         }
         _ if facts.aliases.is_proved() && function.is(FunctionFlags::VISIBLE) && is_exported() => Some(Entry::Api),
+        _ if facts.aliases.is_proved() && function.is(FunctionFlags::MAY_BE_CALLED_BY_LIBRARY) => Some(Entry::Callback),
         _ if callers.is_empty() && function.is(FunctionFlags::PRIVATE) => Some(Entry::Unused),
         _ if callers.is_empty() => Some(Entry::Api),
         // Where clients are in sight, they are assumed to show how all clients behave.

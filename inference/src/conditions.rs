@@ -112,7 +112,7 @@ impl<'a> Conditions<'a> {
         };
         if local.held.iter().filter(is_believed).any(|held| held.lock.satisfies(&lock)) {
             Verdict::Yes
-        } else if local.has_released(&lock) {
+        } else if local.has_released(&lock) || (self.context.reading.is_strict && local.may_have_released(&lock)) {
             Verdict::No
         } else if self.declared(site.function).iter().any(|held| held.satisfies(&lock)) {
             Verdict::Yes

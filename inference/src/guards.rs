@@ -18,6 +18,8 @@ pub struct Usage<'a> {
     pub guards: Vec<Guard>,
     /// Whether anything changes its contents, even while the object is private.
     pub has_changed_contents: bool,
+    /// Likewise, for a container inside the field's own.
+    pub has_changed_nested: bool,
 }
 
 pub struct SharedAccess<'a> {

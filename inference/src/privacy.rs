@@ -203,7 +203,8 @@ impl Questions<'_> {
             .chain(found.handoffs.iter().flat_map(|handoff| &handoff.captures))
             .map(|operand| (operand.path, operand.sharing));
         let accessed = (found.accesses.iter().map(|it| (it.object, it.sharing)))
-            .chain(found.loose.iter().map(|it| (it.container, it.sharing)));
+            .chain(found.loose.iter().map(|it| (it.container, it.sharing)))
+            .chain(found.untyped.iter().map(|it| (it.object, it.sharing)));
         let mut roots = vec![Root::Static, Root::This(self.facts.aliases.code.program.functions[function].owner)];
         for (path, _) in operands.chain(accessed).filter(|&(_, sharing)| sharing == Sharing::AsOnEntry) {
             if !roots.contains(&path.root) {

@@ -252,7 +252,7 @@ impl Part {
                             Wanted::In(_) => {}
                         }
                     }
-                    annotator.withhold_proofs(unread, &mut knowledge.declarations);
+                    annotator.withhold_proofs(unread, &mut knowledge);
                     Ok(knowledge)
                 })
             })
@@ -275,7 +275,7 @@ fn outcome(context: Context, threads: &Threads, findings: Vec<Finding>) -> Outco
     let mut gaps: Vec<_> =
         code.gaps().chain(context.facts.gaps()).chain(context.graph.gaps(code)).chain(threads.gaps(code)).collect();
     if context.reading.is_strict {
-        gaps.extend(code.files.par_map(|file| unmodelled::gaps(code, file)).into_iter().flatten());
+        gaps.extend(code.files.par_map(|file| unmodelled::gaps(context, file)).into_iter().flatten());
     }
     Outcome { findings, gaps, ..Outcome::default() }
 }

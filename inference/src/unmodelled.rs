@@ -1,46 +1,58 @@
 //! What the strict reading cannot judge because a class is missing, or a callback unlocks. It is listed, not assumed safe.
 
+use rcc_analysis::facts::UntypedUse;
 use rcc_analysis::ir::Value;
-use rcc_analysis::models::Effect;
-use rcc_analysis::{Code, FileId, FileRole, FunctionKind, Gap, Shape};
-use rustc_hash::FxHashSet;
+use rcc_analysis::{FieldFlags, FileId, FunctionFlags, FunctionId, FunctionKind, Gap, Site};
 
-pub fn gaps(code: &Code, file: FileId) -> Vec<Gap> {
-    let (program, mut gaps, mut listed) = (code.program, Vec::new(), FxHashSet::default());
-    for (id, body) in code.functions_in(file).filter(|(id, _)| program.class_of(*id).role == FileRole::Production) {
-        if let Some(name) = body
-            .values
-            .values()
-            .find_map(|(value, _)| if let Value::UnknownField(_, name) = value { Some(name) } else { None })
+use crate::context::Context;
+
+pub fn gaps(context: Context, file: FileId) -> Vec<Gap> {
+    let (code, mut gaps) = (context.facts.aliases.code, Vec::new());
+    let program = code.program;
+    for (id, body) in code.functions_in(file).filter(|(id, _)| program.class_of(*id).role.is_shipped()) {
+        let mut list = |span, reason| gaps.push(Gap { span, reason });
+        if let Some(name) =
+            body.values.values().find_map(|it| if let Value::UnknownField(_, name) = it.0 { Some(name) } else { None })
         {
-            gaps.push(Gap {
-                span: code.positions.function(id),
-                reason: format!("could not tell which field `{name}` is, so it is not checked"),
-            });
+            list(code.positions.function(id), format!("could not tell which field `{name}` is, so it is not checked"));
         }
-        let count = |test: fn(Effect) -> bool| body.calls.values().filter(|call| call.effect.is_some_and(test)).count();
-        let only_unlocks = count(|it| it == Effect::Release) > 0
-            && count(|it| matches!(it, Effect::Acquire(_) | Effect::TryAcquire(_))) == 0;
-        if only_unlocks
-            && (program.functions[id].kind == FunctionKind::Lambda || program.class_of(id).declared_in.is_some())
-        {
-            gaps.push(Gap {
-                span: code.positions.function(id),
-                reason: "could not tell when this callback releases its lock".to_owned(),
-            });
+        if context.facts.functions[id].releases && is_called_unseen(context, id) {
+            list(code.positions.function(id), "could not tell when this callback releases its lock".to_owned());
         }
-        for call in body.calls.values().filter(|call| call.target.is_none() && call.effect.is_none()) {
-            let Some(Value::Field(_, field)) = call.receiver.map(|receiver| body.value(receiver)) else { continue };
-            let declaration = &program.fields[field];
-            let is_known = matches!(declaration.shape, Shape::Object(class) if program.classes[class].nature.is_some());
-            if !is_known && program.classes[declaration.owner].file.is_some() && listed.insert(field) {
-                let reason = format!(
-                    "could not tell whether the object in `{}` is safe to share: its class is unknown",
-                    declaration.name
-                );
-                gaps.push(Gap { span: code.positions.field(field), reason });
+        let mut is_listed = false;
+        for used in shared_untyped(context, id) {
+            match used.field.filter(|&it| program.classes[program.fields[it].owner].file.is_some()) {
+                Some(field) if program.fields[field].is(FieldFlags::RACY) => {}
+                Some(field) => list(
+                    code.positions.field(field),
+                    format!(
+                        "could not tell whether the object in `{}` is safe to share: its class is unknown",
+                        program.fields[field].name
+                    ),
+                ),
+                None if used.field.is_some() || std::mem::replace(&mut is_listed, true) => {}
+                None => list(
+                    code.span(Site { function: id, op: used.op }),
+                    "could not tell whether this object is safe to share: its class is unknown".to_owned(),
+                ),
             }
         }
     }
     gaps
+}
+
+fn shared_untyped<'a>(context: Context<'a>, id: FunctionId) -> impl Iterator<Item = &'a UntypedUse> {
+    let uses = context.facts.functions[id].untyped.iter();
+    uses.filter(move |it| !context.privacy.is_private(id, it.object, it.sharing))
+}
+
+/// Whether some call of it may not see its summary. A lock's own `unlock` is known by its row.
+fn is_called_unseen(context: Context, id: FunctionId) -> bool {
+    let function = &context.facts.aliases.code.program.functions[id];
+    let is_recursive = || context.graph.callees(id).iter().any(|it| it.0 == id);
+    function.name.as_str() != "unlock"
+        && (function.kind == FunctionKind::Lambda
+            || function.is(FunctionFlags::OVERRIDES | FunctionFlags::MAY_BE_CALLED_BY_LIBRARY)
+            || !function.first_overriders.is_empty()
+            || is_recursive())
 }

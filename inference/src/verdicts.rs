@@ -43,7 +43,8 @@ impl Analysis<'_> {
         let changed = [Part::Field, Part::Contents].into_iter().filter(|&part| self.is_changed(field, part));
         let is_local = !declaration.is(FieldFlags::STATIC) && self.context.is_thread_local(declaration.owner);
         // Changes made while the holder was private count too, since the container may not have been.
-        let leak = self.context.accesses.leak(field).filter(|_| self.usages[field].has_changed_contents);
+        let usage = &self.usages[field];
+        let leak = self.context.accesses.leak(field, usage.has_changed_nested).filter(|_| usage.has_changed_contents);
         let mut safety = Safety::Unchanging;
         for part in changed {
             match self.guard_of(field, part) {

@@ -4,7 +4,7 @@ use core::ffi::c_int;
 use core::mem::transmute;
 
 use crate::clocks::{self, Key};
-use crate::threads::{ORDERS, Order, Thread, with};
+use crate::threads::{ORDERS, Order, Thread, request_thread, with};
 
 /// Each is weak, so that a program may define its own. In a body, `next` calls libc's function.
 macro_rules! interpose {
@@ -194,6 +194,10 @@ interpose! {
     }
     [pthread_barrier_wait](barrier) -> c_int, |next| { meet(barrier, || next(barrier)) }
     [pthread_once call_once](control, routine) -> c_int, |next| { once(control, routine, |routine| next(control, routine)) }
+
+    [timer_settime lio_listio getaddrinfo_a](a, b, c, d) -> c_int, |next| { request_thread(); next(a, b, c, d) }
+    [mq_notify aio_fsync aio_fsync64](a, b) -> c_int, |next| { request_thread(); next(a, b) }
+    [aio_read aio_write aio_read64 aio_write64](request) -> c_int, |next| { request_thread(); next(request) }
 
     [_exit _Exit](status) -> c_int, |next| { next(crate::report::exit_status(status as c_int) as usize) }
 }

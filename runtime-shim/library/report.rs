@@ -44,6 +44,8 @@ struct State {
 pub static LOCK: Lock = Lock::new();
 static STATE: Global<State> = Global::new(unsafe { core::mem::zeroed() });
 static HAS_REPORTED: AtomicBool = AtomicBool::new(false);
+/// `at_exit` has run and found nothing to fail for, but destructors are still to come.
+static HAS_PASSED: AtomicBool = AtomicBool::new(false);
 
 unsafe extern "C" {
     fn getenv(name: *const c_char) -> *const c_char;
@@ -139,6 +141,7 @@ unsafe extern "C" fn at_exit(status: c_int, _: usize) {
     if exit_status(status) != status {
         exit(failure());
     }
+    HAS_PASSED.store(true, Relaxed);
 }
 
 pub fn forget_reports() {
@@ -238,6 +241,9 @@ fn emit(kind: &str, message: fmt::Arguments, sides: &[Side], help: &str) {
         }
     }
     drop(guard);
+    if HAS_PASSED.swap(false, Relaxed) {
+        unsafe { on_exit(at_exit, 0) };
+    }
     if state.halts {
         halt();
     }

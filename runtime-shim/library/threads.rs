@@ -3,7 +3,7 @@
 use core::arch::{asm, global_asm};
 use core::ffi::{c_int, c_void};
 use core::ptr::null_mut;
-use core::sync::atomic::{AtomicUsize, Ordering::*, compiler_fence};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::*, compiler_fence};
 
 use crate::clocks::{self, Key};
 use crate::system::{self, Global, Lock};
@@ -117,6 +117,7 @@ struct Registry {
 static LOCK: Lock = Lock::new();
 static REGISTRY: Global<Registry> = Global::new(unsafe { core::mem::zeroed() });
 static WIDTH: AtomicUsize = AtomicUsize::new(0);
+static HAS_REQUESTS: AtomicBool = AtomicBool::new(false);
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 
 unsafe extern "C" {
@@ -171,11 +172,20 @@ pub unsafe fn start() {
     with(Thread::find_stack);
 }
 
-/// Nothing is known of how a thread that libc started is ordered, so all that came before it is taken to be.
+/// Notes a call after which libc may start a thread, as a timer's does.
+pub fn request_thread() {
+    HAS_REQUESTS.store(true, Relaxed);
+    clocks::rcc_release(&raw const HAS_REQUESTS as usize);
+}
+
+/// A thread that libc started comes after the calls that ask for one. With no such call, it comes after everything.
 #[cold]
 fn adopt() -> Option<&'static mut Thread> {
     let thread = Thread::new(None)?;
-    thread.catch_up();
+    match HAS_REQUESTS.load(Relaxed) {
+        true => clocks::acquire(thread, Key::of(&raw const HAS_REQUESTS as usize), Order::Any),
+        false => thread.catch_up(),
+    }
     (local().thread, local().owner) = (&raw mut *thread, u64::from(thread.owner) * 0x0001_0001_0001_0001);
     thread.publish_epoch();
     if thread.number > 1 {

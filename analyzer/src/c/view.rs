@@ -85,7 +85,7 @@ impl View<'_> {
     pub fn model(&self, routine: RoutineId) -> Option<Native> {
         let declared = &self.unit.routines[routine];
         if let Some(UserEffect::Uses(letters)) = self.configured(routine) {
-            return Some(Native::Memory(letters.as_str(), native::Returns::Other));
+            return Some(Native::Memory(letters.as_str(), native::Returns::Kept));
         }
         let is_own = declared.is_defined && declared.is_static;
         native::function(declared.name.name)

@@ -56,6 +56,8 @@ bitflags! {
         const GUESSED = 1 << 3;
         /// In C: the function has started no thread yet.
         const BEFORE_START = 1 << 4;
+        /// With proved facts: it is to a container inside the field's own.
+        const NESTED = 1 << 5;
     }
 }
 
@@ -143,14 +145,14 @@ impl Reader<'_> {
             return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
         }
         if self.aliases.is_proved() {
-            self.record_possible_uses(op, call, state);
+            return self.record_proved_uses(op, call, state);
         }
         match (call.effect, call.receiver) {
             (Some(effect), Some(receiver)) if let Some(mode) = effect.on_contents() => {
                 let mode = if effect.reorders(self.aliases.nature(self.id, receiver)) { Mode::Write } else { mode };
                 self.record_use(op, receiver, kind(mode), effect.iterates(self.path(receiver)), state);
             }
-            (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() && !self.aliases.is_proved() => {
+            (None, Some(receiver)) if self.aliases.nature(self.id, receiver).is_none() => {
                 let mode = if unmodelled::mutates(call.name) { Mode::Write } else { Mode::Read };
                 self.record_contents(op, receiver, kind(mode), AccessFlags::GUESSED, state);
             }
@@ -169,10 +171,11 @@ impl Reader<'_> {
 
     /// A call reads or changes an object's state. Whether that is safe depends on what the object is.
     pub fn record_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
+        if self.aliases.is_proved() {
+            return self.record_proved_use(op, object, kind, iterates, state);
+        }
         let path = self.path(object).unviewed();
-        if self.aliases.is_proved() && !self.is_container(object) {
-            return;
-        } else if path.is_bare() && !self.aliases.is_proved() {
+        if path.is_bare() {
             let is_safe = self
                 .body
                 .shape(object)
@@ -196,7 +199,6 @@ impl Reader<'_> {
             }
             Some(Nature::Scratch) => self.record_contents(op, object, AccessKind::Write, AccessFlags::empty(), state),
             Some(nature) if nature.may_race() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
-            None if self.aliases.is_proved() => self.record_contents(op, object, kind, AccessFlags::empty(), state),
             None if !is_declared_safe() => self.record_contents(op, object, kind, AccessFlags::INDIRECT, state),
             _ => {}
         }

@@ -29,6 +29,11 @@ impl Aliases<'_> {
         self.trust == Trust::Proved
     }
 
+    /// What a library call does, as far as these facts may rely on it.
+    pub fn effect(&self, call: &Call) -> Option<Effect> {
+        if self.is_proved() { call.proved_effect() } else { call.effect }
+    }
+
     /// The functions that a pointer may point to, if it is called or given to a library.
     pub fn functions(&self, function: FunctionId, pointer: ValueId) -> &[FunctionId] {
         let targets = self.targets.get(function).map_or(&[][..], Vec::as_slice);
@@ -58,7 +63,7 @@ impl Aliases<'_> {
         let may_change = || match body.value(value) {
             Value::Field(_, field) => !self.origins[field].is_stable,
             // Which element it is matters to a proof.
-            Value::Indexed { .. } => body.shape(value) != crate::Shape::Array,
+            Value::Indexed { .. } => true,
             Value::Result(call) => matches!(body.calls[call].effect, Some(Effect::Fetch | Effect::Take)),
             // In a loop, a variable can hold what an earlier round made.
             Value::Merged(variable) => !body.loops.is_empty() || body.sources(variable).nth(1).is_some(),
@@ -106,7 +111,10 @@ impl Aliases<'_> {
     fn result(&self, call: &Call, path: &dyn Fn(ValueId) -> Path, depth: u32) -> Option<Path> {
         let receiver = || call.receiver.map(path);
         let argument = |position: u16| call.arguments.get(usize::from(position)).copied().map(path);
-        match call.effect {
+        match self.effect(call) {
+            Some(Effect::Pipeline) if self.is_proved() && call.name != crate::name::name!("of") => {
+                Some(receiver().filter(|it| !matches!(it.root, Root::Class(_)))?.unviewed().then(Step::View))
+            }
             Some(Effect::Identity) => argument(0),
             Some(Effect::ViewOfArgument) => Some(argument(0)?.unviewed().then(Step::View)),
             Some(effect) => Self::library_result(effect, receiver),

@@ -126,10 +126,10 @@ impl Reader<'_> {
         if call.target.is_some_and(|target| self.program.functions[target].is(FunctionFlags::ASYNC)) {
             self.facts.starts_thread = true;
         }
-        let (timing, serial) = match (call.effect, callees) {
+        let (timing, serial) = match (self.aliases.effect(call), callees) {
             (Some(effect), _) if effect.starts_thread() => self.aliases.dispatch(self.id, call),
             (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet), _) => (Timing::Kept, None),
-            (Some(Effect::Identity | Effect::Acquire(_) | Effect::TryAcquire(_)), _) => return,
+            (Some(Effect::Inert | Effect::Identity | Effect::Acquire(_) | Effect::TryAcquire(_)), _) => return,
             (Some(Effect::Guarded), _) => {
                 let lock = call
                     .arguments

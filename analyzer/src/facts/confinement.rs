@@ -3,12 +3,13 @@
 use smallvec::SmallVec;
 
 use super::callbacks::Timing;
+use super::containers::Sort;
 use super::escape::Objects;
 use super::flow::Action;
 use super::function::{Callees, Reader};
 use super::summary::Slot;
 use crate::ir::{Body, Call, OpKind, Value};
-use crate::models::{Effect, Nature};
+use crate::models::Effect;
 use crate::{ClassId, FunctionFlags, FunctionId, Id, OpId, Shape, ValueId};
 
 impl Reader<'_> {
@@ -86,45 +87,37 @@ impl Reader<'_> {
         if !self.program.is_native() {
             self.note_start(op, call, callees);
         }
-        let is_new = call.name == crate::name::name!("new");
-        let result = self.body.shape(call.result);
-        let may_return_one = !result.is_primitive()
-            && result.class().is_none_or(|class| {
-                self.program.classes[class].nature != Some(Nature::Immutable)
-                    || self.program.classes[class].name.as_str() == "Optional"
-            });
-        let keeps_arguments = match call.effect {
-            Some(Effect::Plain | Effect::Pipeline) => is_new || may_return_one,
-            Some(
-                Effect::Read
-                | Effect::Fetch
-                | Effect::Append
-                | Effect::Identity
-                | Effect::HoldsMonitor
-                | Effect::WritesArgument(_)
-                | Effect::Makes(Nature::Unsafe),
-            ) => false,
-            Some(_) => true,
-            None => callees.is_none(),
-        };
-        let is_callback = |reader: &Self, value: ValueId| {
-            call.effect.is_some() && matches!(reader.body.value(value), Value::Closure(_))
-        };
-        for &argument in call.arguments.iter().filter(|_| keeps_arguments) {
-            // What becomes of a lambda is known from its timing.
-            if !(is_callback(self, argument) || is_new && self.is_copied(call, argument)) {
+        self.note_copies(op, call);
+        let effect = call.proved_effect();
+        for (position, &argument) in call.arguments.iter().enumerate() {
+            let is_kept = match callees {
+                // A variable argument has no parameter to be followed by.
+                Some(callees) => callees.iter().any(|it| position >= usize::from(self.program.functions[it.0].arity)),
+                None => self.keeps(call, position),
+            };
+            if is_kept {
                 self.give_away(op, argument, None);
+            } else if callees.is_none() && effect != Some(Effect::Inert) && self.may_publish_itself(argument) {
+                self.lose_object(op, argument);
             }
         }
-        let loses_receiver =
-            matches!(call.effect, Some(Effect::Start | Effect::Invoke)) || (call.effect.is_none() && callees.is_none());
-        if let Some(receiver) = call.receiver.filter(|_| loses_receiver) {
-            // A method in the tree notes for itself what becomes of its receiver's class.
-            if call.target.is_some() || call.effect == Some(Effect::Invoke) {
-                self.lose(op, receiver)
-            } else {
-                self.give_away(op, receiver, None)
+        if let Some(receiver) = call.receiver.filter(|_| callees.is_none()) {
+            let is_new = call.name == crate::name::name!("new");
+            match effect {
+                // A method in the tree notes for itself what becomes of its receiver's class.
+                Some(Effect::Invoke) => self.lose(op, receiver),
+                None if call.target.is_some() => self.lose(op, receiver),
+                // A library's object is the library's to keep safe, and a constructor in the tables keeps none.
+                None if self.is_librarys_own(receiver) || (is_new && call.effect.is_some()) => {}
+                None | Some(Effect::Start) => self.give_away(op, receiver, None),
+                Some(Effect::Inert) => {}
+                Some(_) if !is_new && self.may_publish_itself(receiver) => self.lose_object(op, receiver),
+                Some(_) => {}
             }
+        }
+        let returned = callees.iter().flatten().filter_map(|it| it.1.returns);
+        for field in returned.filter(|&it| self.field_behind(call.result) != Some(it)).collect::<Vec<_>>() {
+            self.leak(op, field, false);
         }
         for &(callee, summary) in callees.iter().flatten() {
             for (slot, value) in summary.publishes.iter().filter_map(|&slot| Some((slot, slot.value(call)?))) {
@@ -138,37 +131,50 @@ impl Reader<'_> {
         }
     }
 
+    fn is_librarys_own(&self, value: ValueId) -> bool {
+        self.sort(value) == Sort::Untyped && matches!(self.body.value(value), Value::New { .. })
+    }
+
+    /// Whether a method that libraries call, such as `toString`, may pass the object on.
+    fn may_publish_itself(&self, value: ValueId) -> bool {
+        let Some(class) = self.body.shape(value).class().map(|it| &self.program.classes[it]) else { return false };
+        let is_exact = matches!(self.body.value(value), Value::New { .. });
+        if class.is_library() {
+            return !is_exact && self.sort(value) == Sort::Untyped;
+        }
+        let mut methods = class.ancestors.iter().flat_map(|&it| &self.program.classes[it].functions);
+        let flags = FunctionFlags::CALLED_BY_LIBRARY | FunctionFlags::MAY_BE_CALLED_BY_LIBRARY;
+        !is_exact
+            || methods.any(|&it| {
+                self.program.functions[it].is(flags)
+                    && self.aliases.code.bodies[it].is_some_and(|it| !keeps_captures_to_itself(it))
+            })
+    }
+
+    /// A library can run the program's code on another thread only if it is given some.
     fn note_start(&mut self, op: OpId, call: &Call, callees: &Callees) {
-        let runs_other_code = |&value: &ValueId| {
-            !self.body.shape(value).is_primitive()
-                && !matches!(self.body.value(value), Value::Constant | Value::Null | Value::Offset(..))
+        let has_code = |&value: &ValueId| match self.body.value(value) {
+            Value::Closure(_) => true,
+            Value::ClassObject(_) | Value::UnknownClassObject(_) => false,
+            _ => self.sort(value) != Sort::Simple || self.is_users(self.body.shape(value)),
         };
-        let may_start = match call.effect {
-            Some(Effect::Wrap | Effect::Identity | Effect::Makes(_) | Effect::Store) => false,
-            Some(effect) => {
-                effect.starts_thread() || effect == Effect::Invoke || call.arguments.iter().any(runs_other_code)
-            }
-            None => callees.as_ref().is_none_or(|callees| {
-                callees.iter().any(|(callee, summary)| {
-                    summary.may_start_thread || self.program.functions[*callee].is(FunctionFlags::ASYNC)
-                })
+        let may_start = match (call.proved_effect(), callees) {
+            (Some(effect), _) if effect.starts_thread() || effect == Effect::Invoke => true,
+            (Some(Effect::Wrap | Effect::Identity | Effect::Inert | Effect::Makes(_) | Effect::Store), _) => false,
+            (Some(_), _) => call.arguments.iter().any(has_code),
+            (None, Some(callees)) => callees.iter().any(|(callee, summary)| {
+                summary.may_start_thread || self.program.functions[*callee].is(FunctionFlags::ASYNC)
             }),
+            (None, None) if call.target.is_some() => true,
+            (None, None) => {
+                let is_new = call.name == crate::name::name!("new") && call.effect.is_some();
+                call.arguments.iter().chain(call.receiver.iter().filter(|_| !is_new)).any(has_code)
+            }
         };
         if may_start && !std::mem::replace(&mut self.summary.may_start_thread, true) {
             let around = self.body.loops.iter().find(|range| range.contains(&(op.index() as u32)));
             self.facts.first_start = Some(around.map_or(op, |range| OpId::new(range.start as usize)));
         }
-    }
-
-    /// A collection's constructor copies the collection that it is given.
-    fn is_copied(&self, call: &Call, argument: ValueId) -> bool {
-        let is_collection = |value| {
-            self.body
-                .shape(value)
-                .class()
-                .is_some_and(|class| self.program.classes[class].nature.is_some_and(Nature::may_race))
-        };
-        call.receiver.is_some_and(is_collection) && is_collection(argument)
     }
 
     /// Whether a callee sees an operand as one of the user's classes, and so notes its escapes itself.
@@ -202,11 +208,14 @@ impl Reader<'_> {
                 {
                     super::lockset::add(&mut self.summary.callbacks, (position, Timing::Kept, Vec::new()));
                 }
-                if !body.ops.is_empty() && !self.is_users(function.returns) {
+                if !self.is_users(function.returns) {
                     self.note_escape(last, value, None);
                 }
-                if !(is_followed && self.path(returned).unviewed().holder().is_some()) {
+                if is_followed && self.path(returned).unviewed().holder().is_some() {
+                    self.summary.returns = self.field_behind(value);
+                } else {
                     self.note_leak(last, value);
+                    self.note_self_changing(last, value);
                     // Whoever calls a lambda may change what it returns, as a collector does.
                     if function.kind == crate::FunctionKind::Lambda {
                         self.note_changed_elsewhere(last, value);
@@ -241,7 +250,7 @@ impl Reader<'_> {
         }
         let mut objects = 0;
         for value in self.alternatives(value) {
-            let path = self.whole(self.path(value)).unviewed();
+            let path = self.whole(self.unindexed(self.path(value))).unviewed();
             let may_be_private = match path.root {
                 crate::Root::Local(function, made) if function == self.id => self.aliases.is_fresh(function, made),
                 _ => !path.is_global(),
@@ -255,14 +264,21 @@ impl Reader<'_> {
 
     /// Other threads may reach the object from now on.
     fn lose(&mut self, op: OpId, value: ValueId) {
+        self.lose_object(op, value);
+        for value in self.alternatives(value) {
+            for &value in self.tracker.captures(self.body, value).iter().chain([&value]) {
+                self.note_leak(op, value);
+                self.note_self_changing(op, value);
+            }
+        }
+    }
+
+    /// As `lose`, but no container gets a second name.
+    fn lose_object(&mut self, op: OpId, value: ValueId) {
         let objects = self.reached_by(value);
         if objects != 0 {
             self.tracker.published |= objects;
             self.act(op, Action::Escape(objects));
-        }
-        for value in self.alternatives(value) {
-            let captures = self.tracker.captures(self.body, value);
-            captures.iter().chain([&value]).for_each(|&value| self.note_leak(op, value));
         }
     }
 
@@ -284,7 +300,8 @@ fn keeps_captures_to_itself(lambda: &Body) -> bool {
         &(OpKind::Call(call) | OpKind::Close { call, .. }) => {
             let call = &lambda.calls[call];
             call.arguments.iter().any(is_captured)
-                || (call.receiver.iter().any(is_captured) && call.effect.is_none_or(|it| it.on_contents().is_none()))
+                || (call.receiver.iter().any(is_captured)
+                    && call.proved_effect().is_none_or(|it| it.on_contents().is_none()))
         }
         _ => false,
     };

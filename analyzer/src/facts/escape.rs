@@ -74,6 +74,7 @@ impl Tracker {
 
 impl Reader<'_> {
     pub fn sharing(&self, path: Path, state: &State) -> Sharing {
+        let path = self.unindexed(path);
         let is_embedded =
             |step| matches!(step, Step::Field(field) if self.program.fields[field].is(FieldFlags::EMBEDDED));
         if self.program.is_native() && self.is_owned(path, state) {
@@ -218,6 +219,18 @@ impl Reader<'_> {
         self.tracker.reach(objects)
     }
 
+    /// A proof tells the elements of an array apart, but they are all as shared as the array is.
+    pub fn unindexed(&self, mut path: Path) -> Path {
+        while let Root::Local(function, value) = path.root
+            && function == self.id
+            && self.aliases.is_proved()
+            && let Value::Indexed { base, .. } | Value::Container { inner: base, .. } = self.body.value(value)
+        {
+            path = self.aliases.follow(self.whole(self.path(base)), &path);
+        }
+        path
+    }
+
     /// A pointer into an object is as good as one to all of it.
     pub fn whole(&self, path: Path) -> Path {
         let inside = match path.split_last() {
@@ -278,7 +291,7 @@ impl Reader<'_> {
     pub fn note_escape(&mut self, op: OpId, value: ValueId, into: Option<ClassId>) {
         let is_closure = matches!(self.body.value(value), Value::Closure(_));
         let captures = if is_closure { self.tracker.captures(self.body, value) } else { &[] };
-        let is_into_array = matches!(self.body.ops[op].kind, OpKind::Write { place, value: stored } if stored == value && matches!(self.body.value(place), Value::Element { .. }));
+        let is_into_array = matches!(self.body.ops.get(op).map(|it| &it.kind), Some(&OpKind::Write { place, value: stored }) if stored == value && matches!(self.body.value(place), Value::Element { .. }));
         for &value in captures.iter().chain([&value]) {
             if let Shape::Object(class) = self.body.shape(value)
                 && !self.program.classes[class].is_library()

@@ -12,6 +12,10 @@ use crate::{BlockId, Id, OpId, Table, ValueId};
 pub(super) enum Action {
     Acquire(Held),
     Release(Lock),
+    /// Releases the lock, or else every one that it may be.
+    ReleaseAlike(Lock),
+    /// Any lock may have been released, and any object may have escaped.
+    Forget,
     ReleaseAll(Lock),
     EndOptimisticRead(Lock),
     ExitMonitor(ValueId),
@@ -34,6 +38,8 @@ pub(super) struct Plan {
     pub actions: Vec<(OpId, Action)>,
     /// Locks that are held where the value is true, or where it is false.
     pub conditions: Vec<(ValueId, bool, Held)>,
+    /// Locks that were not taken after all where the value is true.
+    pub failures: Vec<(ValueId, Lock)>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -48,6 +54,11 @@ impl State {
         match action {
             Action::Acquire(held) => self.locks.acquire(*held),
             Action::Release(lock) => self.locks.release(lock),
+            Action::ReleaseAlike(lock) => self.locks.release_alike(lock),
+            Action::Forget => {
+                self.locks.forget();
+                self.escaped = Objects::MAX;
+            }
             Action::ReleaseAll(lock) => self.locks.release_all(lock),
             Action::EndOptimisticRead(lock) => self.locks.held.retain(|held| held.lock != *lock),
             Action::ExitMonitor(object) => self.locks.exit_monitor(*object),
@@ -124,6 +135,9 @@ impl Plan {
 
     pub fn assuming(&self, body: &Body, condition: ValueId, outcome: bool, mut state: State) -> State {
         let (tested, positive) = body.tested(condition);
+        for (result, lock) in self.failures.iter().filter(|it| it.0 == tested && positive == outcome) {
+            state.locks.held.retain(|held| (held.taken_by, &held.lock) != (Some(*result), lock));
+        }
         for (.., held) in
             self.conditions.iter().filter(|&&(value, when, _)| value == tested && (positive == outcome) == when)
         {
@@ -141,8 +155,7 @@ impl Plan {
         match body.ops[op].kind {
             OpKind::Call(call) | OpKind::Close { call, .. } => {
                 let at = self.actions.partition_point(|(at, _)| *at < op);
-                let locks =
-                    matches!(self.actions.get(at), Some((at, Action::Acquire(_) | Action::Release(_))) if *at == op);
+                let locks = matches!(self.actions.get(at), Some((at, Action::Acquire(_) | Action::Release(_) | Action::ReleaseAlike(_))) if *at == op);
                 let only_names_lock = matches!(body.calls[call].effect, Some(crate::models::Effect::LockView(_)));
                 !only_names_lock && (is_caught || !locks)
             }

@@ -56,6 +56,11 @@ impl Lock {
         self.path == other.path && self.kind == other.kind && (self.path.is_known() || self.id == other.id)
     }
 
+    /// Whether the two are of one sort.
+    pub fn may_be(&self, other: &Lock) -> bool {
+        self.kind == other.kind && (self.id == other.id || [self.id, other.id].contains(&LockId::Unknown))
+    }
+
     /// Whether holding this lock is holding `needed`. A lock with no path needs only one of its sort.
     pub fn satisfies(&self, needed: &Lock) -> bool {
         let is_it = if needed.path.is_known() { self.path == needed.path } else { self.id == needed.id };

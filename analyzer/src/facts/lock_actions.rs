@@ -31,7 +31,7 @@ impl Reader<'_> {
     }
 
     fn plan_call_locks(&mut self, op: OpId, call: &Call, callees: &Callees) {
-        let mut locking = match (call.effect.filter(|_| callees.is_none()), callees.as_deref()) {
+        let mut locking = match (self.aliases.effect(call).filter(|_| callees.is_none()), callees.as_deref()) {
             (Some(effect), _) => self.library_locking(op, call, effect),
             (None, Some([(callee, first), rest @ ..])) if first.locking != Locking::default() => {
                 let agree = rest.iter().all(|(_, other)| {
@@ -42,8 +42,11 @@ impl Reader<'_> {
                 if agree || (self.program.is_native() && !self.aliases.is_proved() && call.is_virtual) {
                     self.translate_locking(&first.locking, *callee, call)
                 } else {
-                    Locking::default()
+                    self.releases_of_any(callees, call)
                 }
+            }
+            (None, Some([_, rest @ ..])) if rest.iter().any(|it| !it.1.locking.releases.is_empty()) => {
+                self.releases_of_any(callees, call)
             }
             _ if self.program.is_native() => self.locking_by_name(call).unwrap_or_default(),
             _ => self
@@ -67,7 +70,14 @@ impl Reader<'_> {
         let taken_by = if call.name == name!("new") { call.receiver } else { Some(call.result) };
         match call.receiver.filter(|_| call.name == name!("close") && !self.program.is_native()) {
             Some(guard) => self.act(op, Action::Close(self.guard_value(guard), locking.releases)),
+            None if self.aliases.is_proved() => {
+                locking.releases.into_iter().for_each(|lock| self.act(op, Action::ReleaseAlike(lock)))
+            }
             None => locking.releases.into_iter().for_each(|lock| self.act(op, Action::Release(lock))),
+        }
+        // C's lock functions return an error if they have not taken the lock.
+        if self.program.is_native() && self.aliases.is_proved() && matches!(call.effect, Some(Effect::Acquire(_))) {
+            self.plan.failures.extend(locking.acquires.iter().map(|&lock| (call.result, lock)));
         }
         for (always, if_true, taken_by) in
             [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)]
@@ -78,6 +88,14 @@ impl Reader<'_> {
         self.plan
             .conditions
             .extend(locking.tries_on_zero.into_iter().map(|lock| (call.result, false, Held { lock, taken_by })));
+    }
+
+    /// For a proof, a lock is gone if any of the possible callees releases it.
+    fn releases_of_any(&self, callees: &Callees, call: &Call) -> Locking {
+        let all = callees.iter().flatten().filter(|_| self.aliases.is_proved());
+        let releases =
+            all.flat_map(|(callee, it)| it.locking.releases.iter().map(|&it| self.translate_lock(it, *callee, call)));
+        Locking { releases: releases.collect(), ..Locking::default() }
     }
 
     fn guard_value(&self, guard: ValueId) -> ValueId {
@@ -95,6 +113,7 @@ impl Reader<'_> {
         let class = self.program.class_of(call.target?);
         let declares = |name| class.functions.iter().any(|&function| self.program.functions[function].name == name);
         unmodelled::lock_effect(call.name, call.arguments.len())
+            .filter(|&effect| effect == Effect::Release || !self.aliases.is_proved())
             .filter(|_| declares(name!("lock")) && declares(name!("unlock")))
     }
 
@@ -146,13 +165,17 @@ impl Reader<'_> {
 
     fn library_locking(&mut self, op: OpId, call: &Call, effect: Effect) -> Locking {
         let mut locking = Locking::default();
+        if effect == Effect::ReturnsTwice && self.aliases.is_proved() {
+            self.act(op, Action::Forget);
+        }
         let is_static = call.receiver.is_none_or(|receiver| matches!(self.body.value(receiver), Value::ClassObject(_)));
         let Some(object) = call.arguments.first().copied().filter(|_| is_static).or(call.receiver) else {
             return locking;
         };
         let (aliases, id) = (self.aliases, self.id);
         let lock = |kind, mode| aliases.lock(id, object, kind, mode);
-        let is_binary = || aliases.nature(id, object) == Some(Nature::BinarySemaphore);
+        // Nothing keeps a semaphore from getting a second permit.
+        let is_binary = || !aliases.is_proved() && aliases.nature(id, object) == Some(Nature::BinarySemaphore);
         let passes = |constants: &[i32]| {
             call.arguments.iter().map(|&it| self.body.value(it)).eq(constants.iter().map(|&it| Value::Integer(it)))
         };
@@ -171,7 +194,9 @@ impl Reader<'_> {
             Effect::CompareAndSet if passes(&[0, 1]) && !aliases.is_proved() => {
                 locking.tries.push(lock(LockKind::Flag, Mode::Write))
             }
-            Effect::AtomicSet if passes(&[0]) => locking.releases.push(lock(LockKind::Flag, Mode::Write)),
+            Effect::AtomicSet if passes(&[0]) && !aliases.is_proved() => {
+                locking.releases.push(lock(LockKind::Flag, Mode::Write))
+            }
             _ => {}
         }
         locking
@@ -193,6 +218,7 @@ impl Reader<'_> {
             acquires.extend(on_return.perhaps.iter().filter(|lock| lock.path.is_known()).copied().map(exported));
         }
         self.facts.asserts = asserts.clone();
+        self.facts.releases = self.aliases.is_proved() && !on_return.released.is_empty();
         // A flag that is set and left so is a state, such as "closed", and no lock.
         let is_lock = |lock: &Lock| lock.kind != LockKind::Flag || (is_native && !self.body.loops.is_empty());
         self.summary.locking = Locking {
@@ -204,7 +230,8 @@ impl Reader<'_> {
                 .iter()
                 .copied()
                 .filter(|lock| {
-                    lock.path.is_known() && (is_lock(lock) || self.body.ops.len() <= if is_native { 4 } else { 2 })
+                    (lock.path.is_known() || self.aliases.is_proved())
+                        && (is_lock(lock) || self.body.ops.len() <= if is_native { 4 } else { 2 })
                 })
                 .map(exported)
                 .collect(),

@@ -3,7 +3,8 @@
 //! Where paths meet, `held` keeps what both hold, in the weaker mode; the other two lists keep what either has.
 
 use super::lock::{Lock, LockId, LockKind};
-use crate::ValueId;
+use crate::models::Mode;
+use crate::{Path, ValueId};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Lockset {
@@ -47,9 +48,7 @@ impl Lockset {
     }
 
     pub(super) fn release(&mut self, lock: &Lock) {
-        let is_alike = |other: &Lock| {
-            other.kind == lock.kind && (other.id == lock.id || [other.id, lock.id].contains(&LockId::Unknown))
-        };
+        let is_alike = |other: &Lock| other.may_be(lock);
         let find = |test: &dyn Fn(&Lock) -> bool| {
             self.held.iter().rposition(|held| held.taken_by.is_some() && test(&held.lock))
         };
@@ -65,6 +64,27 @@ impl Lockset {
             self.held.retain(|held| !held.lock.is_same(lock));
             add(&mut self.released, *lock);
         }
+    }
+
+    /// As `release`, for a proof: a lock that has another name here may be any of its sort.
+    pub(super) fn release_alike(&mut self, lock: &Lock) {
+        let is_held = self.locks().any(|it| it.is_same(lock) && it.path.is_known());
+        self.release(lock);
+        if !is_held {
+            self.held.retain(|held| !held.lock.may_be(lock));
+        }
+    }
+
+    pub(super) fn forget(&mut self) {
+        self.held.clear();
+        let any = Lock { path: Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Explicit, mode: Mode::Write };
+        add(&mut self.released, any);
+    }
+
+    /// As `has_released`, for a proof.
+    pub fn may_have_released(&self, lock: &Lock) -> bool {
+        let are_apart = |other: &Lock| other.path != lock.path && other.path.is_global() && lock.path.is_global();
+        self.has_released(lock) || self.released.iter().any(|it| it.may_be(lock) && !are_apart(it))
     }
 
     pub(super) fn release_all(&mut self, lock: &Lock) {

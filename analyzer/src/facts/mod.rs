@@ -27,7 +27,7 @@ use std::collections::BTreeSet;
 pub use self::accesses::{Access, AccessFlags, AccessKind, Part};
 pub use self::aliases::Aliases;
 pub use self::callbacks::{Callable, Handoff, Timing};
-pub use self::containers::LooseAccess;
+pub use self::containers::{Leak, LooseAccess, UntypedUse};
 pub use self::escape::{Escape, Sharing};
 pub use self::lock::{Lock, LockId, LockKind};
 pub use self::lockset::{Held, Lockset};
@@ -73,7 +73,11 @@ pub struct FunctionFacts {
     /// In C, or with proved facts: from this operation on, a thread that it starts may be running.
     pub first_start: Option<OpId>,
     /// With proved facts: where the array or collection in a field gets a second name.
-    pub leaks: Vec<(crate::FieldId, OpId)>,
+    pub leaks: Vec<Leak>,
+    /// With proved facts: uses of objects that other threads may have, and whose class is not known.
+    pub untyped: Vec<UntypedUse>,
+    /// With proved facts: whether it may return having released a lock of its caller.
+    pub releases: bool,
     /// With proved facts: uses of arrays and collections that no field accounts for.
     pub loose: Vec<LooseAccess>,
     /// In C: the accesses to arrays and scalars that it has made, and not yet passed on.

@@ -35,7 +35,7 @@ impl Reader<'_> {
         let may_run_anything = match call.effect {
             None if call.target.is_none() => call.arguments.iter().any(is_function),
             None | Some(Effect::Invoke) => callees.is_none(),
-            Some(effect) => matches!(effect, Effect::Once | Effect::Keep),
+            Some(effect) => matches!(effect, Effect::Once | Effect::Keep | Effect::ReturnsTwice),
         };
         let starts = call.effect.is_some_and(Effect::starts_thread);
         self.facts.starts_thread |= starts;
@@ -95,7 +95,7 @@ impl Reader<'_> {
             _ if call.target.is_some() => return,
             Some(Effect::Spawn | Effect::SpawnPool) => Timing::Spawned,
             Some(Effect::Once | Effect::Plain) => Timing::Inline,
-            Some(Effect::Invoke) => return,
+            Some(Effect::Invoke | Effect::Inert) => return,
             _ => Timing::Kept,
         };
         for (position, &argument) in call.arguments.iter().enumerate() {

@@ -3,7 +3,7 @@
 use super::aliases::Aliases;
 use crate::ir::{Body, Call, Value};
 use crate::models::{Effect, EventLoop, Nature, unmodelled};
-use crate::{FieldId, FunctionId, Shape, ValueId};
+use crate::{FieldId, FunctionId, FunctionKind, Shape, ValueId};
 
 const DEPTH: u32 = 6;
 /// With more sources than this, a value is judged by its declared type.
@@ -28,8 +28,8 @@ impl Aliases<'_> {
                 self.is_fresh_within(function, body.unindexed(inner), depth)
             }
             Value::Result(call) if self.is_proved() => {
-                matches!(body.calls[call].effect, Some(Effect::Makes(_)))
-                    || (body.calls[call].effect == Some(Effect::PerThread) && body.calls[call].name.as_str() == "clone")
+                let (effect, name) = (body.calls[call].proved_effect(), body.calls[call].name.as_str());
+                matches!((effect, name), (Some(Effect::Makes(_)), _) | (Some(Effect::PerThread), "clone"))
             }
             Value::Merged(variable) if !self.is_proved() => all(function, &mut body.sources(variable)),
             Value::Result(call) => match &body.calls[call] {
@@ -95,13 +95,12 @@ impl Aliases<'_> {
         let common = natures.reduce(|a, b| match (a, b) {
             (Some(Nature::Immutable), other) | (other, Some(Nature::Immutable)) => other,
             _ if a == b => a,
+            _ if self.is_proved() => riskier(a, b, declared),
             (Some(Nature::Concurrent), other) | (other, Some(Nature::Concurrent)) if other != Some(Nature::Unsafe) => {
                 Some(Nature::Concurrent)
             }
             // A queue that discards everything may stand in too, where a feature is off.
-            (Some(Nature::HandOff), other) | (other, Some(Nature::HandOff))
-                if !self.is_proved() && other != Some(Nature::Unsafe) =>
-            {
+            (Some(Nature::HandOff), other) | (other, Some(Nature::HandOff)) if other != Some(Nature::Unsafe) => {
                 Some(Nature::Concurrent)
             }
             _ => declared,
@@ -113,17 +112,16 @@ impl Aliases<'_> {
     fn nature_within(&self, function: FunctionId, value: ValueId, depth: u32, memo: bool) -> Option<Nature> {
         let body = self.code.bodies[function]?;
         let declared = self.declared_nature(body.shape(value));
-        if let Value::New { constructor: Some(call) } = body.value(value)
+        if let Value::New { constructor } = body.value(value)
             && declared == Some(Nature::Unsafe)
-            && body.calls[call].arguments.len() == 3
-            && takes_one(body, &body.calls[call], 2)
-            && body.shape(body.calls[call].arguments[2]) == Shape::Boolean
+            && self.is_access_ordered(body, value, constructor.map(|it| &body.calls[it]))
         {
-            // `new LinkedHashMap<>(capacity, load, true)`
             return Some(Nature::AccessOrdered);
         }
         let is_field = matches!(body.value(value), Value::Field(..));
-        let Some(depth) = depth.checked_sub(1).filter(|_| is_field || !is_settled(declared)) else { return declared };
+        // A `HashMap` may be access-ordered.
+        let is_open = is_field || !is_settled(declared) || (self.is_proved() && self.is_hash_map(body.shape(value)));
+        let Some(depth) = depth.checked_sub(1).filter(|_| is_open) else { return declared };
         let inner = |value: Option<&ValueId>| self.nature_within(function, *value?, depth, memo);
         let found = match body.value(value) {
             Value::Field(_, field) if memo => self.origins[field].nature,
@@ -134,8 +132,16 @@ impl Aliases<'_> {
                 self.common_nature(body.sources(variable).map(|it| (function, it)), declared, depth, memo)
             }
             Value::New { constructor: Some(call) } => self.nature_of_new(body, value, &body.calls[call], declared),
-            Value::Result(call) => match (&body.calls[call], body.calls[call].effect) {
-                (call, Some(Effect::Makes(Nature::Pool))) if takes_one(body, call, 0) => Some(Nature::Serial),
+            Value::Result(call) => match (&body.calls[call], self.effect(&body.calls[call])) {
+                (Call { name, .. }, Some(Effect::ViewOfArgument)) if name.as_str() == "asList" => Some(Nature::Unsafe),
+                (call, Some(Effect::Pipeline)) if self.is_proved() => inner(call.receiver.as_ref()),
+                // Only a pool of fixed size has no more threads than it starts with.
+                (call, Some(Effect::Makes(Nature::Pool)))
+                    if takes_one(body, call, 0)
+                        && !(self.is_proved() && call.name.as_str() == "newWorkStealingPool") =>
+                {
+                    Some(Nature::Serial)
+                }
                 (_, Some(Effect::Makes(nature))) => Some(nature),
                 (call, Some(Effect::Identity | Effect::ViewOfArgument)) => inner(call.arguments.first()),
                 (call, Some(Effect::View | Effect::Iterate)) => inner(call.receiver.as_ref()),
@@ -150,6 +156,29 @@ impl Aliases<'_> {
         found.or(declared)
     }
 
+    fn is_hash_map(&self, shape: Shape) -> bool {
+        let classes = &self.code.program.classes;
+        shape.class().is_some_and(|it| classes[it].ancestors.iter().any(|&it| classes[it].name.as_str() == "HashMap"))
+    }
+
+    /// `new LinkedHashMap<>(capacity, load, true)`, or a subclass whose constructors say the same.
+    fn is_access_ordered(&self, body: &Body, object: ValueId, constructor: Option<&Call>) -> bool {
+        let asks_for_it = |body: &Body, call: &Call| match call.arguments[..] {
+            [_, _, flag] if call.target.is_none() && call.name.as_str() == "new" => {
+                body.value(flag) == Value::Integer(1) || (self.is_proved() && body.value(flag) != Value::Integer(0))
+            }
+            _ => false,
+        };
+        let (program, shape) = (self.code.program, body.shape(object));
+        let classes = shape.class().into_iter().flat_map(|it| &program.classes[it].ancestors);
+        let mut constructors = (classes.flat_map(|&it| &program.classes[it].functions))
+            .filter(|&&it| program.functions[it].kind == FunctionKind::Constructor)
+            .filter_map(|&it| self.code.bodies[it]);
+        self.is_hash_map(shape)
+            && (constructor.is_some_and(|call| asks_for_it(body, call))
+                || constructors.any(|body| body.calls.values().any(|call| asks_for_it(body, call))))
+    }
+
     fn nature_of_new(&self, body: &Body, value: ValueId, call: &Call, declared: Option<Nature>) -> Option<Nature> {
         let class = &self.code.program.classes[body.shape(value).class()?];
         let uses_other_looper = || {
@@ -159,6 +188,8 @@ impl Aliases<'_> {
             })
         };
         match (declared, class.name.as_str()) {
+            // A semaphore can be given more permits, and a pool more threads.
+            _ if self.is_proved() && matches!(declared, Some(Nature::Pool | Nature::Concurrent)) => declared,
             (_, "Semaphore") if takes_one(body, call, 0) => Some(Nature::BinarySemaphore),
             (Some(Nature::Pool), _) if takes_one(body, call, usize::from(call.arguments.len() > 4)) => {
                 Some(Nature::Serial)
@@ -169,9 +200,28 @@ impl Aliases<'_> {
     }
 }
 
+/// What can be relied on of an object that has one of two natures.
+fn riskier(a: Option<Nature>, b: Option<Nature>, declared: Option<Nature>) -> Option<Nature> {
+    match [a, b].into_iter().flatten().find(|it| it.changes_when_read()) {
+        Some(nature) => Some(nature),
+        None if [a, b].iter().all(|it| it.is_some_and(|it| !it.may_race())) => Some(Nature::Concurrent),
+        None => declared.or([a, b].into_iter().flatten().any(Nature::may_race).then_some(Nature::Container)),
+    }
+}
+
 /// Whether a declared type says all that there is to know.
 fn is_settled(declared: Option<Nature>) -> bool {
-    matches!(declared, Some(Nature::Unsafe | Nature::Scratch | Nature::Immutable | Nature::HandOff | Nature::Lock))
+    matches!(
+        declared,
+        Some(
+            Nature::Unsafe
+                | Nature::Scratch
+                | Nature::AccessOrdered
+                | Nature::Immutable
+                | Nature::HandOff
+                | Nature::Lock
+        )
+    )
 }
 
 fn takes_one(body: &Body, call: &Call, position: usize) -> bool {

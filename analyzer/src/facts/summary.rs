@@ -17,6 +17,8 @@ pub(super) struct Summary {
     pub keeps: Vec<u16>,
     /// Operands whose state it reads or changes with no lock of its own.
     pub touches: Vec<(Slot, Mode)>,
+    /// With proved facts: the field whose container it returns, if callers are to follow that.
+    pub returns: Option<crate::FieldId>,
     /// In C: whether it waits for a thread.
     pub joins: bool,
     /// In C: operands that it sets up as a lock, or frees.

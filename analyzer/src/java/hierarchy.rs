@@ -156,7 +156,17 @@ impl Index {
     }
 
     pub(super) fn link_overriders(&mut self) {
-        let overridden = self.program.functions.par_map(|function| self.overridden_by(function));
+        let mut overridden = self.program.functions.par_map(|function| self.overridden_by(function));
+        for (function, base) in
+            self.classes.par_map(|class| self.inherited_implementations(class)).into_iter().flatten()
+        {
+            if !overridden[function].contains(&base) {
+                overridden[function].push(base);
+            }
+        }
+        for function in self.classes.par_map(|class| self.within_reach_of_libraries(class)).into_iter().flatten() {
+            self.program.functions[function].flags |= FunctionFlags::MAY_BE_CALLED_BY_LIBRARY;
+        }
         self.program.overriders = overridden.blank().into();
         for (function, bases) in overridden.iter() {
             let owner = self.program.class_of(function);
@@ -178,6 +188,46 @@ impl Index {
             }
             self.program.functions[function].overridden = bases[..].into();
         }
+    }
+
+    /// The methods of superclasses that implement an interface for this class, each with the interface's method.
+    fn inherited_implementations(&self, class: ClassId) -> Vec<(FunctionId, FunctionId)> {
+        let program = &self.program;
+        let is_users = |it: &ClassId| program.classes[*it].file.is_some();
+        let Some(parent) = self.superclass(class).filter(is_users) else { return Vec::new() };
+        let added = program.classes[class].ancestors[1..].iter().filter(|&&it| !program.is_subclass(parent, it));
+        let methods = added.flat_map(|&it| &program.classes[it].functions);
+        let implementation = |&base: &FunctionId| {
+            let is_it = |it: &FunctionId| {
+                !program.functions[*it].is(FunctionFlags::STATIC | FunctionFlags::PRIVATE)
+                    && self.same_parameters(*it, base)
+            };
+            let found = self.methods(class, program.functions[base].name).into_iter().find(is_it)?;
+            let owner = program.functions[found].owner;
+            (program.is_subclass(parent, owner) && is_users(&owner)).then_some((found, base))
+        };
+        methods.filter(|&&it| program.functions[it].kind == FunctionKind::Method).filter_map(implementation).collect()
+    }
+
+    /// The signature tables list only some methods of a type, and there are none for an unknown one.
+    fn within_reach_of_libraries(&self, class: ClassId) -> Vec<FunctionId> {
+        const CLOSED: [&str; 6] = ["Object", "Enum", "Record", "Serializable", "Cloneable", "Runnable"];
+        let classes = &self.program.classes;
+        let is_open = |&it: &ClassId| classes[it].file.is_none() && !CLOSED.contains(&classes[it].name.as_str());
+        let ancestors = &classes[class].ancestors;
+        if classes[class].file.is_none()
+            || !(classes[class].is(ClassFlags::UNKNOWN_ANCESTOR) || ancestors.iter().any(is_open))
+        {
+            return Vec::new();
+        }
+        let methods = ancestors.iter().filter(|&&it| classes[it].file.is_some()).flat_map(|&it| &classes[it].functions);
+        let may_override = |&it: &FunctionId| {
+            let method = &self.program.functions[it];
+            method.kind == FunctionKind::Method
+                && method.is(FunctionFlags::VISIBLE)
+                && !method.is(FunctionFlags::STATIC)
+        };
+        methods.copied().filter(may_override).collect()
     }
 
     fn overridden_by(&self, id: FunctionId) -> Vec<FunctionId> {

@@ -5,19 +5,11 @@ use smallvec::SmallVec;
 use super::index::Index;
 use super::syntax::Marks;
 use super::types::{Generic, Type};
-use crate::models::Effect;
+use crate::models::Modelled;
 use crate::name::name;
 use crate::{ClassId, FieldId, FunctionFlags, FunctionId, FunctionKind, Name};
 
 pub type Methods = SmallVec<[FunctionId; 4]>;
-
-/// A row of the tables that matches a call.
-#[derive(Clone, Copy)]
-pub struct Modelled {
-    pub effect: Effect,
-    pub is_exact: bool,
-    pub is_users: bool,
-}
 
 impl Index {
     pub(super) fn is_inherited(&self, modifiers: Marks, owner: ClassId, heir: ClassId) -> bool {
@@ -48,16 +40,11 @@ impl Index {
         if found.is_empty() { self.table_twin(class).map_or(found, |twin| self.methods(twin, name)) } else { found }
     }
 
-    pub(super) fn modelled(&self, class: ClassId, name: Name) -> Option<Modelled> {
+    pub(super) fn modelled(&self, class: ClassId, name: Name, arguments: Option<usize>) -> Option<Modelled> {
         let ancestors = &self.program.classes[class].ancestors;
         let ancestors =
             if name == name!("new") && !self.program.classes[class].is_library() { &ancestors[..1] } else { ancestors };
-        let mut models = ancestors.iter().filter_map(|&ancestor| self.model(ancestor));
-        let exact = models.clone().find_map(|model| {
-            Some(Modelled { effect: model.methods.exact(name)?, is_exact: true, is_users: model.is_users })
-        });
-        let mut by_prefix = || models.find_map(|model| model.methods.by_prefix(name)).filter(|_| name != name!("new"));
-        exact.or_else(|| by_prefix().map(|effect| Modelled { effect, is_exact: false, is_users: false }))
+        Modelled::find(ancestors.iter().filter_map(|&ancestor| self.model(ancestor)), name, arguments)
     }
 
     /// The type of a member that `owner` declares, as seen on a receiver.

@@ -40,7 +40,7 @@ pub enum Nature {
     Unsafe,
     /// Even its queries change it, as a date format's do.
     Scratch,
-    /// A map that moves an entry when it is looked up.
+    /// A map that moves or drops entries when it is looked up.
     AccessOrdered,
     /// An interface with both safe and unsafe implementations.
     Container,
@@ -63,6 +63,11 @@ pub enum Nature {
 }
 
 impl Nature {
+    /// Whether even a query may write it.
+    pub fn changes_when_read(self) -> bool {
+        matches!(self, Nature::Scratch | Nature::AccessOrdered)
+    }
+
     /// Whether unsynchronised use of its contents can be a race.
     pub fn may_race(self) -> bool {
         matches!(
@@ -72,10 +77,13 @@ impl Nature {
     }
 }
 
-/// What a library call does. Unless said otherwise, it keeps no argument and runs callbacks before it returns.
+/// What a library call does. Unless said otherwise, it reads its operands, keeps none of them, returns no window onto
+/// one, and runs callbacks before it returns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Effect {
     Plain,
+    /// Uses only the identity of its operands.
+    Inert,
     /// Runs the receiver, a callback.
     Invoke,
     /// Keeps its arguments, and may run them at any time.
@@ -121,6 +129,8 @@ pub enum Effect {
     SpawnPool,
     /// Runs its argument unless it has run for this receiver, and waits for it.
     Once,
+    /// `setjmp`: it may return again from any later point, with any locks released.
+    ReturnsTwice,
     /// Makes an object that runs the callback when it is itself run or started.
     Wrap,
     /// Runs the receiver on another thread.
@@ -164,8 +174,10 @@ pub enum Effect {
     View,
     /// Reads, and returns a window that walks the receiver.
     Iterate,
-    /// A stage of a stream.
+    /// A stage of a stream, which returns another stream or an iterator.
     Pipeline,
+    /// The last stage of a stream, which runs all of it.
+    Consume,
     /// Returns a window onto its first argument.
     ViewOfArgument,
     WritesArgument(u8),
@@ -196,7 +208,9 @@ impl Effect {
         use Effect::*;
         let only_refers = match self {
             Store => !call.name.as_str().ends_with("All"),
-            Identity | ViewOfArgument | HoldsMonitor | Keep | Invoke | Makes(Nature::SynchronizedWrapper) => true,
+            Inert | Identity | ViewOfArgument | HoldsMonitor | Keep | Invoke | Makes(Nature::SynchronizedWrapper) => {
+                true
+            }
             _ => false,
         };
         let mode = move |position: usize| if self == WritesArgument(position as u8) { Mode::Write } else { Mode::Read };

@@ -3,7 +3,7 @@
 use super::Effect::*;
 use super::Mode::Write as Exclusive;
 use super::Nature;
-use super::Row::{self, Methods, Types};
+use super::Row::{self, Methods, Others, Types};
 
 const MONITOR: &str = "com.google.common.util.concurrent.Monitor";
 const EXECUTORS: &str = "com.google.common.util.concurrent.MoreExecutors";
@@ -13,7 +13,7 @@ const TABLE: &str = "com.google.common.collect.Table";
 
 pub(super) const ROWS: &[Row] = &[
     Types("com.google.common.util.concurrent", "Monitor", Nature::Lock),
-    Methods(MONITOR, "enterIf* tryEnter*", TryAcquire(Exclusive)),
+    Methods(MONITOR, "enterIf enterIfInterruptibly tryEnter tryEnterIf", TryAcquire(Exclusive)),
     // The overloads with a time limit return a boolean, and become `TryAcquire` when they are lowered.
     Methods(MONITOR, "enter enterInterruptibly enterWhen enterWhenUninterruptibly", Acquire(Exclusive)),
     Methods("com.google.common.util.concurrent.Monitor.Guard", "new", Guarded),
@@ -31,7 +31,7 @@ pub(super) const ROWS: &[Row] = &[
     Types("com.google.common.util.concurrent", "Striped RateLimiter AtomicLongMap AtomicDouble", Nature::Concurrent),
     Types("com.google.common.cache", "Cache LoadingCache", Nature::Concurrent),
     Methods("com.google.common.base.Preconditions", "checkNotNull", Identity),
-    Methods("com.google.common.base.Preconditions", "*", Plain),
+    Others("com.google.common.base.Preconditions", Plain),
     Methods("com.google.common.base.Verify", "verifyNotNull", Identity),
     Types("com.google.common.base", "Stopwatch", Nature::Unsafe),
     Methods("com.google.common.base.Stopwatch", "start stop reset", Append),
@@ -56,11 +56,15 @@ pub(super) const ROWS: &[Row] = &[
     Methods(TABLE, "put*", Store),
     Methods(TABLE, "remove clear", Write),
     Methods(TABLE, "*", Read),
-    Methods("com.google.common.collect.Lists", "newArrayList* newLinkedList", Makes(Nature::Unsafe)),
+    Methods("com.google.common.collect.Lists", "newArrayList newLinkedList newArrayList*", Makes(Nature::Unsafe)),
     Methods("com.google.common.collect.Maps", "newConcurrentMap", Makes(Nature::Concurrent)),
-    Methods("com.google.common.collect.Maps", "new*", Makes(Nature::Unsafe)),
+    Methods(
+        "com.google.common.collect.Maps",
+        "newHashMap newLinkedHashMap newIdentityHashMap new*",
+        Makes(Nature::Unsafe),
+    ),
     Methods("com.google.common.collect.Sets", "newConcurrentHashSet newCopyOnWriteArraySet", Makes(Nature::Concurrent)),
     Methods("com.google.common.collect.Sets", "newSetFromMap", ViewOfArgument),
-    Methods("com.google.common.collect.Sets", "new*", Makes(Nature::Unsafe)),
+    Methods("com.google.common.collect.Sets", "newHashSet newLinkedHashSet new*", Makes(Nature::Unsafe)),
     Methods("com.google.common.collect.Multimaps", "synchronized*", Makes(Nature::SynchronizedWrapper)),
 ];

@@ -2,21 +2,23 @@
 
 use super::Effect::*;
 use super::Nature;
-use super::Row::{self, Methods, Types};
+use super::Row::{self, Guesses, Methods, Types};
 
 const COLLECTION: &str = "java.util.Collection";
 const MAP: &str = "java.util.Map";
 const COLLECTIONS: &str = "java.util.Collections";
 const ARRAYS: &str = "java.util.Arrays";
+const CONCURRENT_MAP: &str = "java.util.concurrent.ConcurrentHashMap";
 
 pub(super) const ROWS: &[Row] = &[
     Types("java.util", "Collection Map Map.Entry Dictionary Iterator", Nature::Container),
     Types(
         "java.util",
         "ArrayList LinkedList ArrayDeque PriorityQueue HashSet LinkedHashSet TreeSet EnumSet HashMap LinkedHashMap
-         TreeMap EnumMap IdentityHashMap WeakHashMap BitSet",
+         TreeMap EnumMap IdentityHashMap BitSet",
         Nature::Unsafe,
     ),
+    Types("java.util", "WeakHashMap", Nature::AccessOrdered),
     Types("java.util", "Vector Hashtable Properties", Nature::Concurrent),
     Types(
         "java.util.concurrent",
@@ -28,34 +30,87 @@ pub(super) const ROWS: &[Row] = &[
     Methods("java.lang.Iterable", "iterator spliterator", Iterate),
     Methods("java.lang.Iterable", "forEach", Read),
     Methods("java.util.Iterator", "next previous", Fetch),
-    Methods("java.util.Iterator", "remove add set", Write),
-    Methods("java.util.Iterator", "*", Read),
+    Methods("java.util.Iterator", "remove", Write),
+    Methods("java.util.Iterator", "add set", Store),
+    Methods("java.util.Iterator", "hasNext hasPrevious nextIndex previousIndex *", Read),
+    Methods("java.util.Enumeration", "hasMoreElements", Plain),
+    Methods(COLLECTION, "new", Plain),
     Methods(COLLECTION, "stream parallelStream listIterator descendingIterator", Iterate),
     Methods(COLLECTION, "subList reversed subSet headSet tailSet descendingSet", View),
-    Methods(COLLECTION, "removeIf removeAll retainAll replaceAll sort clear drainTo ensureCapacity trimToSize", Write),
-    Methods(COLLECTION, "add* offer* put* push set transfer tryTransfer insertElementAt", Store),
-    Methods(COLLECTION, "remove* poll* take* pop", Take),
-    Methods(COLLECTION, "get* peek* element* first* last ceiling floor higher lower", Fetch),
+    Methods(COLLECTION, "removeIf removeAll retainAll replaceAll sort clear ensureCapacity trimToSize", Write),
+    Guesses(COLLECTION, "drainTo", Write),
+    Methods(
+        COLLECTION,
+        "add addAll addFirst addLast addElement addIfAbsent offer offerFirst offerLast put putFirst putLast push set
+         transfer tryTransfer insertElementAt setElementAt add* offer* put*",
+        Store,
+    ),
+    Methods(COLLECTION, "remove removeFirst removeLast poll pollFirst pollLast take pop remove* poll* take*", Take),
+    Methods(
+        COLLECTION,
+        "get getFirst getLast peek peekFirst peekLast element elementAt first last ceiling floor higher lower
+         get* peek* element* first*",
+        Fetch,
+    ),
     Methods(COLLECTION, "of copyOf", Makes(Nature::Immutable)),
-    Methods(COLLECTION, "toString hashCode equals *", Read),
+    Methods(COLLECTION, "size isEmpty contains containsAll indexOf lastIndexOf toString hashCode equals *", Read),
+    Methods(COLLECTION, "toArray/0", Read),
+    Methods(COLLECTION, "toArray/1", WritesArgument(0)),
     Methods("java.util.EnumSet", "of copyOf noneOf allOf range complementOf", Makes(Nature::Unsafe)),
-    Methods(MAP, "keySet values entrySet subMap headMap tailMap navigableKeySet reversed descending* sequenced*", View),
+    Methods(MAP, "new", Plain),
+    Methods(
+        MAP,
+        "keySet values entrySet subMap headMap tailMap navigableKeySet reversed descendingMap descendingKeySet sequenced*",
+        View,
+    ),
     Methods(MAP, "get getOrDefault", Fetch),
     Methods(MAP, "clear replaceAll", Write),
-    Methods(MAP, "remove poll* compute* merge", Take),
-    Methods(MAP, "put* replace", Store),
-    Methods(MAP, "of ofEntries copyOf", Makes(Nature::Immutable)),
-    Methods(MAP, "toString hashCode equals *", Read),
-    Methods("java.util.Map.Entry", "setValue", Write),
-    Methods("java.util.concurrent.ConcurrentHashMap", "newKeySet", Makes(Nature::Concurrent)),
+    Methods(MAP, "remove pollFirstEntry pollLastEntry compute computeIfAbsent computeIfPresent merge", Take),
+    Methods(MAP, "put putAll putIfAbsent replace put*", Store),
+    Methods(MAP, "of ofEntries copyOf entry", Makes(Nature::Immutable)),
+    Methods(MAP, "size isEmpty containsKey containsValue firstKey lastKey forEach/1 toString hashCode equals *", Read),
+    Methods("java.util.Map.Entry", "getKey getValue", Fetch),
+    Methods("java.util.Map.Entry", "setValue", Store),
+    Methods(CONCURRENT_MAP, "newKeySet", Makes(Nature::Concurrent)),
+    Methods(
+        CONCURRENT_MAP,
+        "forEach/2 forEach/3 forEachKey forEachValue forEachEntry search searchKeys searchValues searchEntries reduce*",
+        Parallel,
+    ),
     Methods("java.util.BitSet", "set clear flip and andNot or xor", Write),
-    Methods("java.util.BitSet", "*", Read),
-    Methods(COLLECTIONS, "synchronized*", Makes(Nature::SynchronizedWrapper)),
-    Methods(COLLECTIONS, "empty* singleton* nCopies", Makes(Nature::Immutable)),
-    Methods(COLLECTIONS, "unmodifiable* checked* newSetFromMap asLifoQueue enumeration", ViewOfArgument),
+    // `clone` trims the set.
+    Guesses("java.util.BitSet", "clone", PerThread),
+    Methods(
+        "java.util.BitSet",
+        "get isEmpty length size cardinality intersects nextSetBit nextClearBit previousSetBit previousClearBit *",
+        Read,
+    ),
+    Methods(
+        COLLECTIONS,
+        "synchronizedCollection synchronizedList synchronizedSet synchronizedMap synchronizedSortedSet
+         synchronizedSortedMap synchronizedNavigableSet synchronizedNavigableMap",
+        Makes(Nature::SynchronizedWrapper),
+    ),
+    Methods(
+        COLLECTIONS,
+        "emptyList emptySet emptyMap emptyIterator emptyEnumeration singleton singletonList singletonMap nCopies empty*",
+        Makes(Nature::Immutable),
+    ),
+    Methods(
+        COLLECTIONS,
+        "unmodifiableCollection unmodifiableList unmodifiableSet unmodifiableMap unmodifiableSortedSet
+         unmodifiableSortedMap newSetFromMap asLifoQueue enumeration unmodifiable* checked*",
+        ViewOfArgument,
+    ),
     Methods(COLLECTIONS, "sort shuffle reverse swap fill copy rotate addAll replaceAll", WritesArgument(0)),
-    Methods(ARRAYS, "sort parallelSort fill setAll", WritesArgument(0)),
+    Methods(COLLECTIONS, "min max frequency disjoint binarySearch", Plain),
+    Methods(ARRAYS, "sort fill setAll parallelSort/1 parallelSort/3", WritesArgument(0)),
     Methods(ARRAYS, "copyOf copyOfRange", Makes(Nature::Unsafe)),
-    Methods(ARRAYS, "asList", ViewOfArgument),
+    Methods(ARRAYS, "asList stream", ViewOfArgument),
+    Methods(
+        ARRAYS,
+        "toString deepToString equals deepEquals hashCode deepHashCode binarySearch compare compareUnsigned mismatch",
+        Plain,
+    ),
     Methods("java.lang.System", "arraycopy", WritesArgument(2)),
 ];

@@ -3,7 +3,7 @@
 use super::Effect::*;
 use super::Mode::{Read as Shared, Write as Exclusive};
 use super::Nature;
-use super::Row::{self, Methods, Types};
+use super::Row::{self, Guesses, Methods, Others, Types};
 
 const LOCK: &str = "java.util.concurrent.locks.Lock";
 const READ_WRITE: &str = "java.util.concurrent.locks.ReadWriteLock";
@@ -17,23 +17,32 @@ pub(super) const ROWS: &[Row] = &[
     Methods(LOCK, "lock lockInterruptibly", Acquire(Exclusive)),
     Methods(LOCK, "tryLock", TryAcquire(Exclusive)),
     Methods(LOCK, "unlock", Release),
-    Methods(LOCK, "isHeldByCurrentThread getHoldCount isLocked", IsHeld(Exclusive)),
+    Methods(LOCK, "isHeldByCurrentThread getHoldCount", IsHeld(Exclusive)),
+    // These two say that some thread holds the lock, and mostly that is the one that asks.
+    Guesses(LOCK, "isLocked", IsHeld(Exclusive)),
+    Guesses(REENTRANT_READ_WRITE, "isWriteLocked", IsHeld(Exclusive)),
     Methods(READ_WRITE, "readLock", LockView(Shared)),
     Methods(READ_WRITE, "writeLock", LockView(Exclusive)),
-    Methods(REENTRANT_READ_WRITE, "isWriteLockedByCurrentThread isWriteLocked getWriteHoldCount", IsHeld(Exclusive)),
+    Methods(REENTRANT_READ_WRITE, "isWriteLockedByCurrentThread getWriteHoldCount", IsHeld(Exclusive)),
     Methods(REENTRANT_READ_WRITE, "getReadHoldCount", IsHeld(Shared)),
     Methods(STAMPED, "writeLock writeLockInterruptibly", Acquire(Exclusive)),
-    // An optimistic read is as good as a read lock until it is validated: its results are thrown away if it fails.
-    Methods(STAMPED, "readLock readLockInterruptibly tryOptimisticRead", Acquire(Shared)),
+    Methods(STAMPED, "readLock readLockInterruptibly", Acquire(Shared)),
+    // An optimistic read does race, but is meant to be validated, and its results thrown away if that fails.
+    Guesses(STAMPED, "tryOptimisticRead", Acquire(Shared)),
     Methods(STAMPED, "validate", Validate),
     Methods(STAMPED, "tryWriteLock tryConvertToWriteLock", TryAcquire(Exclusive)),
-    Methods(STAMPED, "tryReadLock tryConvertToReadLock", TryAcquire(Shared)),
-    Methods(STAMPED, "unlock unlockRead unlockWrite tryUnlockRead tryUnlockWrite", ReleaseStamp),
+    Methods(STAMPED, "tryReadLock", TryAcquire(Shared)),
+    Methods(STAMPED, "tryConvertToReadLock", ReleaseStamp),
+    Methods(
+        STAMPED,
+        "unlock unlockRead unlockWrite tryUnlockRead tryUnlockWrite tryConvertToOptimisticRead",
+        ReleaseStamp,
+    ),
     Methods(STAMPED, "asReadLock", LockView(Shared)),
     Methods(STAMPED, "asWriteLock", LockView(Exclusive)),
     Methods(STAMPED, "asReadWriteLock", View),
     // The lock is dropped during the wait and held again on return.
-    Methods("java.util.concurrent.locks.Condition", "*", Plain),
+    Others("java.util.concurrent.locks.Condition", Plain),
     Methods("java.lang.Thread", "holdsLock", HoldsMonitor),
     Types("java.util.concurrent", "Semaphore CountDownLatch CyclicBarrier Phaser Exchanger", Nature::Concurrent),
     Methods(SEMAPHORE, "acquire acquireUninterruptibly", TakePermit),

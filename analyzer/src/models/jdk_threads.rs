@@ -2,13 +2,14 @@
 
 use super::Effect::*;
 use super::Nature;
-use super::Row::{self, Methods, Types};
+use super::Row::{self, Guesses, Methods, Types};
 
 const THREAD: &str = "java.lang.Thread";
 const EXECUTORS: &str = "java.util.concurrent.Executors";
 const SERVICE: &str = "java.util.concurrent.ExecutorService";
 const FUTURE: &str = "java.util.concurrent.CompletableFuture";
 const FORK_JOIN_TASK: &str = "java.util.concurrent.ForkJoinTask";
+const STREAM: &str = "java.util.stream.BaseStream";
 const SCOPE: &str = "java.util.concurrent.StructuredTaskScope";
 
 pub(super) const ROWS: &[Row] = &[
@@ -69,7 +70,18 @@ pub(super) const ROWS: &[Row] = &[
     Methods(SCOPE, "fork", Async),
     Methods(SCOPE, "join joinUntil close", JoinAll),
     // A stage of a stream that was made parallel becomes `Parallel` when it is lowered.
-    Methods("java.util.stream.BaseStream", "*", Pipeline),
-    Methods("java.util.stream.BaseStream", "forEachOrdered onClose", Plain),
-    Methods("java.util.Arrays", "parallelSetAll parallelPrefix", Parallel),
+    Methods(
+        STREAM,
+        "of range rangeClosed filter map mapToInt mapToLong mapToDouble mapToObj flatMap boxed distinct sorted peek limit
+         skip takeWhile dropWhile parallel sequential unordered iterator spliterator *",
+        Pipeline,
+    ),
+    Methods(
+        STREAM,
+        "forEach collect reduce toList toArray count sum average min max summaryStatistics findFirst findAny anyMatch
+         allMatch noneMatch",
+        Consume,
+    ),
+    Guesses(STREAM, "forEachOrdered onClose", Plain),
+    Methods("java.util.Arrays", "parallelSetAll parallelPrefix parallelSort", Parallel),
 ];

@@ -2,7 +2,10 @@
 
 use super::Effect::*;
 use super::Nature;
-use super::Row::{self, Methods, Types};
+use super::Row::{self, Guesses, Methods, Others, Types};
+
+const BUILDER: &str = "java.lang.StringBuilder";
+const BUFFER: &str = "java.nio.Buffer";
 
 pub(super) const ROWS: &[Row] = &[
     Types("java.lang", "String Integer Long Short Byte Character Boolean Float Double Class", Nature::Immutable),
@@ -20,24 +23,52 @@ pub(super) const ROWS: &[Row] = &[
     Types("java.lang.ref", "Reference ReferenceQueue", Nature::Concurrent),
     Types("java.util", "Random", Nature::Concurrent),
     Types("java.util.logging", "Logger", Nature::Concurrent),
-    Methods("java.lang.Object", "toString hashCode equals getClass wait notify notifyAll", Plain),
+    Methods("java.lang.Object", "toString hashCode equals", Plain),
+    Methods("java.lang.Object", "getClass wait notify notifyAll", Inert),
     Methods("java.lang.Object", "clone", PerThread),
     Methods("java.util.Objects", "requireNonNull", Identity),
-    Methods("java.security.AccessController", "doPrivileged*", Plain),
-    Methods("java.io.InputStream", "read readNBytes", WritesArgument(0)),
+    Methods("java.util.Objects", "equals deepEquals hash hashCode toString compare", Plain),
+    Methods("java.util.Objects", "isNull nonNull", Inert),
+    Methods("java.lang.System", "identityHashCode", Inert),
+    Methods("java.lang.Class", "isInstance", Inert),
+    Methods("java.lang.Comparable", "compareTo", Plain),
+    Methods("java.lang.CharSequence", "length charAt isEmpty", Read),
+    Methods("java.lang.String", "new", Plain),
+    Methods("java.lang.String", "getChars getBytes/4", WritesArgument(2)),
+    Others("java.lang.String", Plain),
+    Others("java.lang.Enum", Plain),
+    Methods("java.lang.Throwable", "getMessage getLocalizedMessage getCause getStackTrace printStackTrace/0", Plain),
+    Methods("java.io.PrintStream", "print println printf format write", Plain),
+    Methods("java.io.PrintWriter", "print println printf format write", Plain),
+    Methods(
+        "java.util.Optional",
+        "get isPresent isEmpty ifPresent ifPresentOrElse map flatMap filter orElseGet",
+        Plain,
+    ),
+    Methods("java.security.AccessController", "doPrivileged", Plain),
+    Guesses("java.io.InputStream", "read readNBytes", WritesArgument(0)),
     Types("java.lang", "StringBuilder", Nature::Unsafe),
-    Methods("java.lang.StringBuilder", "append* insert delete* replace reverse repeat", Append),
-    Methods("java.lang.StringBuilder", "set*", Write),
-    Methods("java.lang.StringBuilder", "toString length charAt substring indexOf lastIndexOf isEmpty", Read),
+    Methods(BUILDER, "new", Plain),
+    Methods(BUILDER, "append appendCodePoint insert delete deleteCharAt replace reverse repeat", Append),
+    Methods(BUILDER, "setLength setCharAt ensureCapacity trimToSize", Write),
+    Methods(BUILDER, "toString length charAt substring indexOf lastIndexOf isEmpty codePointAt subSequence", Read),
     Types("java.util", "StringJoiner Date", Nature::Unsafe),
-    Methods("java.util.StringJoiner", "add merge", Append),
-    Methods("java.util.StringJoiner", "toString length", Read),
-    Methods("java.util.Date", "set*", Write),
-    Methods("java.util.Date", "get* before after", Read),
+    Methods("java.util.StringJoiner", "add", Append),
+    // These compact the joiner's parts.
+    Guesses("java.util.StringJoiner", "merge", Append),
+    Guesses("java.util.StringJoiner", "toString", Read),
+    Methods("java.util.StringJoiner", "length", Read),
+    Methods("java.util.Date", "setTime set*", Write),
+    Methods("java.util.Date", "getTime before after get*", Read),
+    // It caches the date's fields.
+    Guesses("java.util.Date", "toString", Read),
     Types("java.nio", "Buffer", Nature::Unsafe),
-    Methods("java.nio.Buffer", "put* flip clear rewind compact reset mark", Append),
-    Methods("java.nio.Buffer", "get* remaining hasRemaining", Read),
-    Methods("java.nio.Buffer", "allocate* wrap duplicate slice", Makes(Nature::Unsafe)),
+    Methods(BUFFER, "put flip clear rewind compact reset mark position/1 limit/1 put*", Append),
+    Methods(BUFFER, "get/0 getChar/0 getShort/0 getInt/0 getLong/0 getFloat/0 getDouble/0", Write),
+    Methods(BUFFER, "remaining hasRemaining capacity position/0 limit/0 getInt/1 getLong/1 get*", Read),
+    Methods(BUFFER, "allocate allocateDirect", Makes(Nature::Unsafe)),
+    // What these make shares its bytes with an operand.
+    Guesses(BUFFER, "wrap duplicate slice", Makes(Nature::Unsafe)),
     Types("java.text", "DateFormat SimpleDateFormat NumberFormat DecimalFormat MessageFormat", Nature::Scratch),
     Methods("java.text.Format", "format* parse* set* apply*", Write),
     Types("java.util", "Calendar GregorianCalendar SplittableRandom", Nature::Scratch),

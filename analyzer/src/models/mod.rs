@@ -24,8 +24,13 @@ use crate::{Name, Settings, UserEffect};
 enum Row {
     /// A package and types in it.
     Types(&'static str, &'static str, Nature),
-    /// A qualified type and its methods. `new` is a constructor, and a trailing `*` matches any ending.
+    /// A qualified type and its methods. `new` is a constructor, and `get/0` takes no arguments. The effect is all
+    /// that they do, and proofs rely on that. A trailing `*` matches any ending, and is only a guess.
     Methods(&'static str, &'static str, Effect),
+    /// As `Methods`, for what they mostly do. To a proof they are unknown calls.
+    Guesses(&'static str, &'static str, Effect),
+    /// What each method of a type does that has no row of its own.
+    Others(&'static str, Effect),
     /// A qualified type and the methods of it that a framework calls, with what that means for their overriders.
     Callbacks(&'static str, &'static str, Meaning),
     /// A package, or an empty string for any, and annotations in it.
@@ -75,6 +80,10 @@ impl<T: Copy> Patterns<T> {
         self.exact.get(&name).copied()
     }
 
+    pub fn names(&self) -> impl Iterator<Item = Name> {
+        self.exact.keys().copied()
+    }
+
     pub fn by_prefix(&self, name: Name) -> Option<T> {
         self.prefixes.iter().find(|(prefix, _)| name.as_str().starts_with(prefix)).map(|&(_, value)| value)
     }
@@ -84,9 +93,44 @@ impl<T: Copy> Patterns<T> {
 pub struct TypeModel {
     pub nature: Option<Nature>,
     pub methods: Patterns<Effect>,
+    /// By name and number of arguments.
+    pub overloads: FxHashMap<(Name, usize), Effect>,
+    pub guesses: Patterns<Effect>,
+    pub others: Option<Effect>,
     pub callbacks: Patterns<Meaning>,
     /// The user's own rows, which hold even where the method's source is in the tree.
     pub is_users: bool,
+}
+
+/// A row of the tables that matches a call.
+#[derive(Clone, Copy, Debug)]
+pub struct Modelled {
+    pub effect: Effect,
+    /// The row names the method, and does not just match its start.
+    pub is_exact: bool,
+    pub is_guess: bool,
+    pub is_users: bool,
+}
+
+impl Modelled {
+    /// `models` are those of the receiver's class and its ancestors, the nearest first.
+    pub fn find<'a>(
+        models: impl Iterator<Item = &'a TypeModel> + Clone,
+        name: Name,
+        arguments: Option<usize>,
+    ) -> Option<Modelled> {
+        let row = |effect, is_exact, is_guess, is_users| Modelled { effect, is_exact, is_guess, is_users };
+        let named = models.clone().find_map(|model| {
+            let overload = arguments.and_then(|count| model.overloads.get(&(name, count)).copied());
+            let known = overload.or_else(|| model.methods.exact(name)).map(|it| row(it, true, false, model.is_users));
+            known.or_else(|| Some(row(model.guesses.exact(name)?, true, true, false)))
+        });
+        let matched = |model: &TypeModel| {
+            let guess = model.methods.by_prefix(name).map(|it| row(it, false, true, false));
+            guess.or(model.others.map(|it| row(it, false, false, false)))
+        };
+        named.or_else(|| models.clone().find_map(matched).filter(|_| name != crate::name::name!("new")))
+    }
 }
 
 #[derive(Debug, Default)]
@@ -107,7 +151,20 @@ impl Models {
                         models.entry(&format!("{package}.{name}")).nature = Some(nature);
                     }
                 }
-                Row::Methods(class, names, effect) => models.entry(class).methods.add(names, effect),
+                Row::Methods(class, names, effect) => {
+                    let model = models.entry(class);
+                    for name in names.split_whitespace() {
+                        match name.split_once('/') {
+                            Some((name, count)) => {
+                                let count = count.parse().expect("a number follows the slash");
+                                model.overloads.insert((Name::new(name), count), effect);
+                            }
+                            None => model.methods.add(name, effect),
+                        }
+                    }
+                }
+                Row::Guesses(class, names, effect) => models.entry(class).guesses.add(names, effect),
+                Row::Others(class, effect) => models.entry(class).others = Some(effect),
                 Row::Callbacks(class, names, meaning) => models.entry(class).callbacks.add(names, meaning),
                 Row::Annotations(package, names, meaning) => {
                     for name in names.split_whitespace() {

@@ -5,20 +5,20 @@
 
 use rcc_analysis::facts::AccessKind;
 use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Span};
-use rustc_hash::FxHashMap;
+use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Site, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Annotator;
 use super::unread::Unread;
 use crate::call_graph::{Edge, Entry};
 use crate::verdicts::Safety;
-use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Label, Status, UnreadFile};
+use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Knowledge, Label, Status, UnreadFile};
 
 /// A cause is a place if it has one, and the words for it.
 type Cause = (Option<Span>, String);
 
 impl Annotator<'_> {
-    pub fn withhold_proofs(&self, files: &[UnreadFile], declarations: &mut [Declaration]) {
+    pub fn withhold_proofs(&self, files: &[UnreadFile], knowledge: &mut Knowledge) {
         let (code, program) = (self.proved.code, self.proved.program);
         let unread = Unread::new(code, files);
         let mut causes = unread.places.clone();
@@ -35,9 +35,13 @@ impl Annotator<'_> {
 
         // By the name of each declaration.
         let mut withheld: FxHashMap<Span, usize> = FxHashMap::default();
+        let mut in_doubt = FxHashSet::default();
         let is_declared = |class| program.classes[class].file.is_some();
         for (field, it) in program.fields.iter().filter(|it| !causes.is_empty() && is_declared(it.1.owner)) {
             let Some(cause) = self.cause_for(field, &unread, &reached) else { continue };
+            let uses =
+                self.proved.context.accesses.of(self.proved.facts, field).filter(|_| cause < unread.places.len());
+            in_doubt.extend(uses.map(|(function, it)| code.span(Site { function, op: it.op })));
             withheld.insert(code.positions.field(field), cause);
             withheld.entry(code.positions.class(it.owner)).or_insert(cause);
         }
@@ -53,11 +57,14 @@ impl Annotator<'_> {
             withheld.entry(name).and_modify(|it| *it = cause.min(*it)).or_insert(cause);
         }
         bodies.sort();
+        // C that was skipped may pass pointers anywhere. Another language comes by them through the names that it uses.
+        let is_any_skipped = unread.places.iter().any(|it| it.0.is_some());
+        knowledge.outcome.plan.distrust(|span| is_any_skipped || in_doubt.contains(&span));
 
         let left_out = (None, "it is in a test, and tests are left out without `--include-tests`".to_owned());
         let is_test =
             |name: Span| code.files[name.file].classes.iter().any(|it| program.classes[it].role == FileRole::Test);
-        for declaration in declarations {
+        for declaration in &mut knowledge.declarations {
             let name = declaration.name;
             let around = bodies[..bodies.partition_point(|it| it.0 <= name)].last();
             let around = around.filter(|it| declaration.kind == DeclarationKind::Variable && it.0.contains(name));

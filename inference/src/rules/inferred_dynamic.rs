@@ -43,8 +43,8 @@ pub fn find(sharing: &Sharing, locations: &Locations, known: &[Finding]) -> Vec<
             by_location.entry(location).or_default().push(access);
         }
     }
-    let unreported = by_location.into_values().filter(|all| !all.iter().any(|it| reported.contains(&it.span)));
-    let notes = unreported.map(|mut all| {
+    let unreported = by_location.into_iter().filter(|(_, all)| !all.iter().any(|it| reported.contains(&it.span)));
+    let notes = unreported.map(|(location, mut all)| {
         all.sort_by_key(|it| (!it.is_write, it.field.is_none(), it.span));
         let first = all[0];
         let label = |it: &&Access| Label {
@@ -53,9 +53,12 @@ pub fn find(sharing: &Sharing, locations: &Locations, known: &[Finding]) -> Vec<
         };
         let mut seen = FxHashSet::default();
         let mut labels: Vec<Label> = all.iter().filter(|it| seen.insert(it.span)).take(MAX_LABELS).map(label).collect();
-        let ((subject, declaration), primary) = (sharing.subject(sharing.holder_of(first)), labels.remove(0));
-        let message =
-            format!("{} may be shared between threads, and is left to run-time checks", sharing.place_of(first));
+        let owner =
+            (first.field.is_none() && !first.is_variable).then(|| sharing.owner_of(locations, location)).flatten();
+        let ((subject, declaration), primary) =
+            (sharing.subject(owner.unwrap_or(sharing.holder_of(first))), labels.remove(0));
+        let place = owner.map_or_else(|| sharing.place_of(first), |it| format!("`{}`", sharing.name(it)));
+        let message = format!("{place} may be shared between threads, and is left to run-time checks");
         let help =
             "write its mode: `RCC_LOCKED(l)`, or `RCC_PRIVATE` with a sharing cast where it changes hands".to_owned();
         let explanation = sharing.why_shared(first.instance.unwrap_or(first.region));

@@ -72,6 +72,9 @@ pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     findings.extend(malformed_annotation::find(analysis, file));
     if analysis.context.reading.is_strict {
         findings.extend(unproved::find_loose(analysis, file));
+        let mut overrides = unguarded_call::find_stronger_overrides(analysis, file);
+        overrides.retain(|it| findings.iter().all(|known| known.declaration != it.declaration));
+        findings.extend(overrides);
     }
     findings
 }
@@ -82,7 +85,7 @@ fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         return unguarded_access::find(analysis, field);
     }
     let is_unused = analysis.usages[field].accesses.is_empty()
-        && analysis.context.accesses.leak(field).is_none()
+        && analysis.context.accesses.leak(field, true).is_none()
         && analysis.threads.races(Subject::Field(field)).next().is_none();
     if is_unused
         || declaration.is(FieldFlags::RACY)

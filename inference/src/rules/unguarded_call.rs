@@ -1,5 +1,6 @@
 use rcc_analysis::facts::Lock;
-use rcc_analysis::{FileId, FileRole, FunctionId, Root, Site};
+use rcc_analysis::ir::WrittenGuard;
+use rcc_analysis::{FileId, FileRole, FunctionFlags, FunctionId, Root, Site};
 
 use crate::analysis::Analysis;
 use crate::call_graph::Link;
@@ -117,4 +118,41 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
         explanation: analysis.chain_labels(&chain),
         help: format!("hold {lock} around the call, or mark the caller {} too", analysis.requirement_mark()),
     })
+}
+
+/// A caller of an overridden method knows only what that requires, so an override may ask for no more.
+pub fn find_stronger_overrides(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    let Analysis { code, program, facts, .. } = *analysis;
+    let finding = |(function, guard): &(FunctionId, WrittenGuard)| {
+        let lock = facts.aliases.written_lock(Some(*function), guard.lock.as_ref()?);
+        let is_same = |other: &Lock| {
+            other.kind == lock.kind && other.path.steps().eq(lock.path.steps()) && {
+                let is_receiver = |it: &Lock| matches!(it.path.root, Root::This(_) | Root::Parameter(..));
+                other.path.root == lock.path.root || (is_receiver(other) && is_receiver(&lock))
+            }
+        };
+        let method = &program.functions[*function];
+        let asks_less = |&&base: &&FunctionId| {
+            !code.required_locks(base).any(|it| is_same(&facts.aliases.written_lock(Some(base), it)))
+        };
+        let base = match method.overridden.iter().find(asks_less) {
+            Some(&base) => format!("`{}`", program.function_subject(base)),
+            None if method.overridden.is_empty()
+                && method.is(FunctionFlags::CALLED_BY_LIBRARY | FunctionFlags::MAY_BE_CALLED_BY_LIBRARY) =>
+            {
+                "the library's method that it may override".to_owned()
+            }
+            None => return None,
+        };
+        let (span, lock) = (code.positions.function(*function), analysis.lock_name(&lock, *function));
+        Some(Finding::at(
+            &RULE,
+            program.function_subject(*function),
+            span,
+            format!("`{}` requires {lock}, but {base} does not", method.name),
+            Label { span, message: "whoever calls the overridden method need not hold the lock".to_owned() },
+            format!("take {lock} in the method, or require it of the overridden one too"),
+        ))
+    };
+    code.files[file].function_guards.iter().filter_map(finding).collect()
 }

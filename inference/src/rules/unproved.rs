@@ -64,6 +64,12 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     };
     let (subject_is, lock) =
         (analysis.subject_is(&conflict), analysis.guard_name(field, guard, conflict.faulty[0].site));
+    if part == Part::Field && declaration.is(FieldFlags::FINAL) {
+        let message =
+            format!("`{}` is final, but is set after its object may have reached another thread", declaration.name);
+        let help = "set it before `this` is stored or passed on".to_owned();
+        return Some(analysis.finding(&RULE, &conflict, message, help));
+    }
     if !rivals.is_empty() {
         let message = format!("{subject_is} not proved to be guarded by {lock}, which some accesses hold");
         return Some(analysis.finding(&RULE, &conflict, message, format!("hold {lock} at each of these accesses")));

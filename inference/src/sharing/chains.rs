@@ -35,6 +35,7 @@ impl Sharing<'_> {
             Seed::Callback(span) => vec![label(span, "a library gets a callback here, and may run it on any thread")],
             Seed::Parameter(function) => vec![self.entered(function)],
             Seed::Untraced(_, span) => vec![label(span, "could not tell where this pointer comes from")],
+            Seed::Lost(span) => vec![label(span, "this pointer goes to code that rcc cannot see, or comes from there")],
             Seed::Written(span) => vec![label(span, "this mode says that it is shared")],
             Seed::Default(span) => vec![label(span, "with no inference, what a member points to is `dynamic`")],
         };

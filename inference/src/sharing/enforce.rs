@@ -40,6 +40,9 @@ impl Sharing<'_> {
         });
         self.spread_loans(readonly.collect(), &mut lent);
         let breach = |position: usize, access: &Access| {
+            if access.manner == Manner::Freed {
+                return None;
+            }
             let (written, lent) = (modes.regions.written(access.region), lent[modes.regions.find(access.region)]);
             let lock_pointer = access.field.and_then(|it| modes.lock_pointers.get(&it));
             let found = match (written, needs.get(&position)) {

@@ -4,7 +4,7 @@
 //! collide with.
 
 use petgraph::unionfind::UnionFind;
-use rcc_analysis::c::modes::{Access, Loan, Manner, RegionId};
+use rcc_analysis::c::modes::{Access, Holder, Loan, Manner, RegionId};
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FieldId, Id, Path, Root, Table};
@@ -129,6 +129,9 @@ impl Sharing<'_> {
         for &(field, region) in modes.exposed.iter().filter(|it| modes.spread.is_shared(it.1)) {
             locations.sets.union(field.index(), fields + modes.regions.find(region).index());
         }
+        for (field, region) in self.punned_fields(&shared) {
+            locations.sets.union(field.index(), fields + region.index());
+        }
         let mut summaries = vec![Summary::default(); count];
         for (access, summary) in self.summaries(&locations) {
             summaries[self.location(&locations, access).0].absorb(&summary);
@@ -149,6 +152,14 @@ impl Sharing<'_> {
                 summaries[actual].absorb(&lent);
                 pending.extend((summaries[actual] != before).then_some(actual));
             }
+        }
+        let lost: Vec<usize> =
+            modes.regions.ids().filter(|&it| modes.spread.is_lost(it) && is_open(it)).map(of).collect();
+        // Whichever of them is written may be any of the others.
+        let outside =
+            Summary { runner: Runner::Unknown, is_written: true, is_plain: true, locks: Some(SmallVec::new()) };
+        if lost.iter().any(|&it| summaries[it].is_written) {
+            lost.iter().for_each(|&it| summaries[it].absorb(&outside));
         }
         let no_inference = self.context.reading.no_inference;
         let verdict = |it: &Summary| if no_inference && it.is_plain { Inferred::Dynamic } else { it.verdict() };
@@ -174,6 +185,29 @@ impl Sharing<'_> {
         Locations { verdicts, ..locations }
     }
 
+    /// The members of structs whose memory is also used other than by their names, each with that region.
+    fn punned_fields(&self, loans: &[&Loan]) -> Vec<(FieldId, RegionId)> {
+        let (modes, find) = (&self.modes, |region| self.modes.regions.find(region));
+        let mut is_exposed: Table<RegionId, bool> = modes.regions.blank();
+        modes.exposed.iter().for_each(|it| is_exposed[find(it.1)] = true);
+        let mut pairs: Vec<_> = loans.iter().map(|it| (find(it.formal), find(it.actual))).collect();
+        pairs.sort_unstable();
+        // Where the address of a member is taken, a use with no name is taken to be of that member.
+        let nameless = modes.accesses.iter().filter(|it| it.field.is_none()).map(|it| (find(it.region), false));
+        let mut pending: Vec<_> = modes.punned.iter().map(|&it| (find(it), true)).chain(nameless).collect();
+        let mut is_cast: Table<RegionId, Option<bool>> = modes.regions.blank();
+        while let Some((region, by_cast)) = pending.pop() {
+            if is_cast[region] < Some(by_cast) {
+                is_cast[region] = Some(by_cast);
+                let lenders = pairs[pairs.partition_point(|it| it.0 < region)..].iter().take_while(|it| it.0 == region);
+                pending.extend(lenders.map(|it| (it.1, by_cast)));
+            }
+        }
+        let is_punned = |region| is_cast[region].is_some_and(|by_cast| by_cast || !is_exposed[region]);
+        let members = modes.accesses.iter().filter_map(|it| Some((it.field?, find(it.region))));
+        members.filter(|it| modes.spread.is_shared(it.1) && is_punned(it.1)).collect()
+    }
+
     /// The accesses to what is only inferred `dynamic`, each with the location that is to blame.
     pub fn dynamic_accesses(&self, locations: &Locations) -> impl Iterator<Item = (&Access, Location)> {
         let inferred = self.modes.accesses.iter().zip(&locations.is_inferred).filter(|it| *it.1).map(|it| it.0);
@@ -181,6 +215,14 @@ impl Sharing<'_> {
         located
             .filter(|it| locations.verdict(it.1) == Inferred::Dynamic)
             .map(|(it, at)| (it, Location(locations.lenders[at.0])))
+    }
+
+    /// The variable or member that a location is, where its accesses only have pointers to it.
+    pub fn owner_of(&self, locations: &Locations, location: Location) -> Option<Holder> {
+        let modes = &self.modes;
+        let is_it = |region| locations.of_region(modes.regions.find(region)) == location;
+        let field = modes.exposed.iter().find(|it| locations.of_field(it.0) == location).map(|it| Holder::Field(it.0));
+        field.or_else(|| modes.declared.iter().find(|it| is_it(it.cell)).map(|it| it.holder))
     }
 
     fn summaries(&self, locations: &Locations) -> Vec<(&Access, Summary)> {
@@ -206,7 +248,7 @@ impl Sharing<'_> {
             local.chain(&facts.functions[first.function].declared).chain(&self.context.inherited[first.function].locks);
         let mode = if access.is_write { Mode::Write } else { Mode::Read };
         let mut found: Vec<(Lock, SmallVec<[Verdict; 2]>)> = Vec::new();
-        for lock in nearby.filter(|it| it.kind != LockKind::Serial).take(MAX_LOCKS) {
+        for lock in nearby.filter(|it| it.kind != LockKind::Serial && self.trusts_locks).take(MAX_LOCKS) {
             let is_sibling = |field: FieldId| {
                 access.field.is_some_and(|own| program.fields[own].owner == program.fields[field].owner)
                     && !program.fields[field].is(rcc_analysis::FieldFlags::STATIC)

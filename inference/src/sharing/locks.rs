@@ -1,6 +1,6 @@
 //! Whether the lock of a written `locked` mode is held at an access.
 
-use rcc_analysis::c::modes::{Access, Mode, Named, Origin, RegionId};
+use rcc_analysis::c::modes::{Access, Manner, Mode, Named, Origin, RegionId};
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::models::Mode as LockMode;
 use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Site, Span, Step, Table};
@@ -64,7 +64,7 @@ impl Sharing<'_> {
         self.spread_loans(unheld.filter(|it| it.1.2 != Held::Yes).collect(), &mut lent);
 
         let mut asked = Vec::new();
-        for (position, access) in modes.accesses.iter().enumerate() {
+        for (position, access) in modes.accesses.iter().enumerate().filter(|it| it.1.manner != Manner::Freed) {
             let own = written(access.region).map(|(lock, span)| (lock, span, Held::No));
             let Some((lock, span, at_call)) = own.or(lent[modes.regions.find(access.region)]) else { continue };
             if self.is_private(access) || !self.is_live(access.function) || sites.is_unshared(access, &self.schedule) {
@@ -137,7 +137,8 @@ impl Sharing<'_> {
         let sort = written.and_then(|it| it.fields().next_back()).map_or(LockId::Unknown, LockId::Field);
         let unnamed = Lock { path: Path::UNKNOWN, id: sort, kind: LockKind::Explicit, mode };
         let lock = aliases.moved_lock(unnamed, of_instance.or_else(by_name));
-        let exactly = if lock.path.is_known() { conditions.holds(site, lock) } else { Verdict::No };
+        let exactly =
+            if lock.path.is_known() && self.trusts_locks { conditions.holds(site, lock) } else { Verdict::No };
         let local = facts.functions[function].lockset(site.op);
         let is_vague = |it: &Lock| it.id == LockId::Unknown || lock.id == LockId::Unknown;
         let mut held = local.locks().chain(&conditions.context.inherited[function].locks);

@@ -10,7 +10,7 @@ mod plan;
 mod schedule;
 mod sites;
 
-use rcc_analysis::c::modes::{self, Access, Holder, Mode, Modes};
+use rcc_analysis::c::modes::{self, Access, Holder, Manner, Mode, Modes};
 use rcc_analysis::{FileRole, FunctionId, Span};
 use rustc_hash::FxHashSet;
 
@@ -23,7 +23,7 @@ use self::sites::Sites;
 use crate::context::Context;
 use crate::rules::{inferred_dynamic, mode_mismatch, mode_violation};
 use crate::runners::Runner;
-use crate::{Confidence, Finding, Label, Outcome, Severity};
+use crate::{Confidence, Finding, Label, Outcome, Reading, Severity};
 
 pub struct Sharing<'a> {
     pub modes: Modes<'a>,
@@ -31,15 +31,20 @@ pub struct Sharing<'a> {
     pub context: Context<'a>,
     sites: Sites<'a>,
     schedule: Schedule,
+    /// False if a call through a pointer may release a lock, which no lock set shows.
+    trusts_locks: bool,
 }
 
 impl<'a> Sharing<'a> {
     /// None if the code is not C.
     pub fn new(context: Context<'a>) -> Option<Sharing<'a>> {
-        let (solved, sites) =
-            (modes::solve(context.facts.aliases.code, context.reading.no_inference)?, Sites::new(context));
-        let schedule = Schedule::new(solved.transfers(), &sites);
-        Some(Sharing { modes: solved.finish(&schedule), context, sites, schedule })
+        let Reading { is_strict, no_inference, .. } = context.reading;
+        let (solved, sites) = (modes::solve(context.facts.aliases.code, no_inference, is_strict)?, Sites::new(context));
+        let schedule = Schedule::new(solved.transfers(), solved.joined(), &sites);
+        let modes = solved.finish(&schedule);
+        let mut releasing = context.facts.functions.iter().filter(|it| it.1.releases).map(|it| it.0);
+        let trusts_locks = !modes.unlocks_unseen && !releasing.any(|it| schedule.may_be_called_unseen(it, &sites));
+        Some(Sharing { modes, context, sites, schedule, trusts_locks })
     }
 
     /// Adds what the modes show to the outcome of the default reading, which is `lenient`.
@@ -76,7 +81,7 @@ impl<'a> Sharing<'a> {
     /// places that are written `dynamic` or `barrier` too.
     fn excuse(&self, findings: &mut Vec<Finding>, accepts_dynamic: bool) {
         let (mut excused, mut others): (FxHashSet<Span>, FxHashSet<Span>) = Default::default();
-        for access in &self.modes.accesses {
+        for access in self.modes.accesses.iter().filter(|it| it.manner != Manner::Freed) {
             let is_excused = match self.modes.regions.mode(access.region) {
                 Some(Mode::Private | Mode::Racy) => true,
                 Some(Mode::Dynamic | Mode::Barrier) => accepts_dynamic,

@@ -72,6 +72,12 @@ impl Treatment {
 }
 
 impl Plan {
+    /// Leaves to the run time what was only inferred of these accesses.
+    pub(crate) fn distrust(&mut self, is_in_doubt: impl Fn(Span) -> bool) {
+        let inferred = self.accesses.iter_mut().filter(|it| !it.is_declared && !it.treatment.is_checked());
+        inferred.filter(|it| is_in_doubt(it.span)).for_each(|it| it.treatment = Treatment::CheckOrder);
+    }
+
     /// How many of the reachable accesses are checked for conflicts, how many for a lock, and how many there are.
     pub fn counts(&self) -> [usize; 3] {
         let count = |test: fn(&Treatment) -> bool| self.accesses.iter().filter(|it| test(&it.treatment)).count();
@@ -141,7 +147,7 @@ impl Sharing<'_> {
     }
 
     pub fn plan(&self, locations: &Locations) -> Plan {
-        let all = self.modes.accesses.iter().zip(self.treatments(locations));
+        let all = self.modes.accesses.iter().zip(self.treatments(locations)).filter(|it| it.0.manner != Manner::Freed);
         let planned = all.map(|(it, treatment)| {
             let is_declared = self.modes.regions.written(it.region).is_some()
                 || it.instance.is_some_and(|it| self.modes.regions.mode(it) == Some(Mode::Private));

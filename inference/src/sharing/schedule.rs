@@ -2,8 +2,11 @@
 //!
 //! These are proofs, so calls through pointers go wherever the types allow, and not only where pointers were traced.
 
-use rcc_analysis::c::modes::{Threads, Timing, Transfer};
+use rcc_analysis::c::modes::{Joined, Threads, Timing, Transfer};
+use rcc_analysis::models::Effect;
 use rcc_analysis::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, Site, Span, Table};
+
+use rustc_hash::FxHashMap;
 
 use super::sites::Sites;
 use crate::runners::Runner;
@@ -21,10 +24,12 @@ pub struct Schedule {
     /// The operations of each function that may start a thread. None if one of them cannot be found.
     starts: Table<FunctionId, Option<Vec<OpId>>>,
     starts_alone: Table<FunctionId, bool>,
+    /// The starts whose threads have ended from some offset of their function on, with all that those have started.
+    joined: FxHashMap<Site, u32>,
 }
 
 impl Schedule {
-    pub fn new(mut transfers: Vec<Transfer>, sites: &Sites) -> Schedule {
+    pub fn new(mut transfers: Vec<Transfer>, joined: &[Joined], sites: &Sites) -> Schedule {
         let program = sites.context.facts.aliases.code.program;
         transfers.retain(|it| it.caller.is_none_or(|caller| program.class_of(caller).role != FileRole::Test));
         let mut callers: Table<FunctionId, Vec<Transfer>> = program.functions.blank();
@@ -34,17 +39,21 @@ impl Schedule {
         let is_open = |id: FunctionId| {
             let function = &program.functions[id];
             (function.is(FunctionFlags::PUBLIC) && !is_main[id])
+                || function.is(FunctionFlags::DESTRUCTOR)
                 || (function.is(FunctionFlags::ADDRESS_TAKEN) && callers[id].is_empty())
         };
         let has_threads = !is_main.values().any(|&it| it)
+            || (sites.context.reading.is_strict && transfers.iter().any(|it| it.timing >= Timing::Thread))
             || program.functions.ids().any(|it| {
                 sites.context.facts.functions[it].starts_thread || program.functions[it].is(FunctionFlags::PUBLIC)
             });
         let open: Table<FunctionId, bool> = program.functions.ids().map(is_open).collect();
         let (runners, starts, starts_alone) = Default::default();
-        let mut schedule = Schedule { callers, runners, is_main, has_threads, starts, starts_alone };
+        let mut schedule =
+            Schedule { callers, runners, is_main, has_threads, starts, starts_alone, joined: FxHashMap::default() };
         schedule.find_runners(&transfers, &open, sites);
         schedule.find_starts(&transfers, sites);
+        schedule.find_joined(&transfers, joined, sites);
         schedule.find_alone(&transfers, &open, sites);
         schedule
     }
@@ -80,7 +89,7 @@ impl Schedule {
             let function = &sites.context.facts.aliases.code.program.functions[caller];
             let is_open = function.is(FunctionFlags::ADDRESS_TAKEN)
                 || (function.is(FunctionFlags::PUBLIC) && !self.is_main[caller]);
-            if is_open || caller == transfer.callee {
+            if is_open || caller == transfer.callee || !returning_twice(sites, caller).is_empty() {
                 return false;
             } else if way[1..].iter().all(|it| it.callee != caller) {
                 way.extend(&self.callers[caller]);
@@ -95,8 +104,14 @@ impl Schedule {
     }
 
     fn find_starts(&mut self, transfers: &[Transfer], sites: &Sites) {
-        self.starts = self.callers.ids().map(|_| Some(Vec::new())).collect();
+        self.starts = self.callers.blank();
         let mut pending: Vec<&Transfer> = transfers.iter().filter(|it| it.timing >= Timing::Thread).collect();
+        // Any thread may have been started by the time that `setjmp` returns again.
+        for function in self.callers.ids() {
+            let again = returning_twice(sites, function);
+            pending.extend(self.callers[function].iter().filter(|it| !again.is_empty() && it.timing < Timing::Thread));
+            self.starts[function] = Some(again);
+        }
         while let Some(transfer) = pending.pop() {
             let Some(caller) = transfer.caller else { continue };
             let is_first = self.starts[caller].as_ref().is_some_and(Vec::is_empty);
@@ -108,9 +123,31 @@ impl Schedule {
         }
     }
 
+    fn find_joined(&mut self, transfers: &[Transfer], joined: &[Joined], sites: &Sites) {
+        for &Joined { function, start, from } in joined {
+            let started: Vec<_> = made_by(transfers, function).filter(|it| it.span == start).collect();
+            let starts_none = |it: &&Transfer| self.starts[it.callee].as_ref().is_some_and(Vec::is_empty);
+            if let ([first, ..], true) = (&started[..], started.iter().all(starts_none))
+                && let [site] = calls_at(sites, function, first)[..]
+            {
+                self.joined.insert(site, from);
+            }
+        }
+    }
+
+    /// Whether some call of it goes through a pointer or a library, or comes from itself.
+    pub fn may_be_called_unseen(&self, function: FunctionId, sites: &Sites) -> bool {
+        let code = sites.context.facts.aliases.code;
+        let is_indirect =
+            |site: &Site| code.body(site.function).call_at(site.op).is_some_and(|it| it.effect == Some(Effect::Invoke));
+        self.callers[function].iter().any(|it| {
+            it.caller.is_some_and(|caller| caller == function || calls_at(sites, caller, it).iter().any(is_indirect))
+        })
+    }
+
     fn find_alone(&mut self, transfers: &[Transfer], open: &Table<FunctionId, bool>, sites: &Sites) {
         let program = sites.context.facts.aliases.code.program;
-        let is_early = |id: FunctionId| program.functions[id].kind == FunctionKind::StaticInitializer;
+        let is_early = |id: FunctionId| program.functions[id].kind == FunctionKind::StaticInitializer && !open[id];
         let starts_early =
             self.starts.iter().any(|(id, it)| is_early(id) && it.as_ref().is_none_or(|it| !it.is_empty()));
         self.starts_alone =
@@ -136,14 +173,22 @@ impl Schedule {
         !self.has_threads || (self.starts_alone[function] && self.starts[function].as_ref().is_some_and(Vec::is_empty))
     }
 
-    /// Whether no second thread has been started when an operation begins.
+    /// Whether no second thread is running when an operation begins.
     pub fn is_alone(&self, site: Site, sites: &Sites) -> bool {
         let body = sites.context.facts.aliases.code.body(site.function);
         // `reaches` takes a start to succeed, but one in a loop can fail after another has.
         let is_later_round = |start: OpId| {
             body.loops.iter().any(|it| it.contains(&(start.index() as u32)) && it.start as usize <= site.op.index())
         };
-        let is_before = |&start: &OpId| !is_later_round(start) && !reaches(body, start, site.op);
+        let has_ended = |op: OpId| {
+            let code = sites.context.facts.aliases.code;
+            let is_after = |&from: &u32| {
+                let (start, span) = (code.span(Site { op, ..site }), code.span(site));
+                span.file == start.file && span.start >= from
+            };
+            self.joined.get(&Site { op, ..site }).is_some_and(is_after)
+        };
+        let is_before = |&start: &OpId| has_ended(start) || (!is_later_round(start) && !reaches(body, start, site.op));
         self.is_alone_throughout(site.function)
             || (self.starts_alone[site.function]
                 && self.starts[site.function].as_ref().is_some_and(|all| all.iter().all(is_before)))
@@ -172,4 +217,9 @@ fn made_by(sorted: &[Transfer], caller: FunctionId) -> impl Iterator<Item = &Tra
 fn calls_at(sites: &Sites, caller: FunctionId, transfer: &Transfer) -> Vec<Site> {
     let body = sites.context.facts.aliases.code.body(caller);
     sites.at(caller, transfer.span).into_iter().filter(|it| body.call_at(it.op).is_some()).collect()
+}
+
+fn returning_twice(sites: &Sites, function: FunctionId) -> Vec<OpId> {
+    let Some(body) = sites.context.facts.aliases.code.bodies[function] else { return Vec::new() };
+    body.ops.ids().filter(|&op| body.call_at(op).is_some_and(|it| it.effect == Some(Effect::ReturnsTwice))).collect()
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rcc_analysis::c::modes::Access;
 use rcc_analysis::facts::{self, Part};
-use rcc_analysis::{FunctionId, OpId, Site, Span};
+use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -70,7 +70,12 @@ impl<'a> Sites<'a> {
             // That a struct is new says nothing of what its members point to.
             let is_own =
                 |it: &facts::Access| access.field.is_some() || !context.reading.is_strict || it.part == Part::Field;
-            recorded.peek().is_some() && recorded.all(|it| is_own(it) && context.is_private(function, it))
+            // Only the schedule can prove that no thread has started.
+            let is_private = |it: &facts::Access| match context.reading.is_strict {
+                true => it.object.root != Root::Static && context.privacy.is_private(function, it.object, it.sharing),
+                false => context.is_private(function, it),
+            };
+            recorded.peek().is_some() && recorded.all(|it| is_own(it) && is_private(it))
         };
         let is_new = |site: Site| facts.fresh.binary_search(&site.op).is_ok();
         !sites.is_empty()

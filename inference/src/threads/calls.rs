@@ -253,7 +253,7 @@ impl Walk<'_> {
             Effect::Store => self.store(at, receiver?, Step::Element, *arguments.last()?),
             Effect::Keep => {}
             _ => {
-                let repeats = effect == Effect::Pipeline || effect.on_contents().is_some();
+                let repeats = matches!(effect, Effect::Pipeline | Effect::Consume) || effect.on_contents().is_some();
                 computed = self.run_callbacks(at, arguments, receiver.filter(|_| repeats));
             }
         }
@@ -262,7 +262,7 @@ impl Walk<'_> {
         }
         match effect {
             Effect::View | Effect::Iterate | Effect::Append => receiver,
-            Effect::Pipeline => {
+            Effect::Pipeline | Effect::Consume => {
                 let maps = unmodelled::starts_with_word(call.name, &["map", "generate"]);
                 let element =
                     if maps { computed } else { self.trace.objects.heap.get(&(receiver?, Step::Element)).copied() }?;

@@ -103,7 +103,7 @@ fn a_new_summary_reaches_the_callers_and_no_further() {
 #[test]
 fn a_signature_edit_leaves_the_files_that_do_not_use_it() {
     let (redone, _) = after("void enter()", "void enter(int... ways)");
-    assert_eq!(main_steps(redone), "parse 1, index 1, lower 2, facts 2");
+    assert_eq!(main_steps(redone), "parse 1, index 1, lower 2, facts 2, rules 1");
 }
 
 #[test]

@@ -6,6 +6,7 @@
 
 mod ast;
 mod bytecode;
+mod disguise;
 mod explore;
 mod generate;
 mod java;
@@ -35,7 +36,20 @@ struct Trial {
 
 #[test]
 fn strict_accepts_no_racy_program_and_half_of_the_rest() {
-    let mut trials: Vec<_> = seeds().into_par_iter().map(trial).collect();
+    let (accepted, safe) = judge(|program, _| java::print(program));
+    assert!(accepted * 2 >= safe, "fewer than half of the race-free programs were accepted");
+}
+
+#[test]
+fn strict_accepts_no_racy_program_in_disguise() {
+    let (accepted, safe) = judge(java::print_disguised);
+    // If it objected to every disguise, the test would prove nothing.
+    assert!(accepted * 5 >= safe, "fewer than a fifth of the race-free programs were accepted");
+}
+
+/// Fails if a racy program is accepted. Returns how many race-free ones were, and how many there were.
+fn judge(print: fn(&ast::Program, u64) -> String) -> (usize, usize) {
+    let mut trials: Vec<_> = seeds().into_par_iter().map(|seed| trial(seed, print)).collect();
     trials.sort_by_key(|it| (it.source.len(), it.seed));
     let (racy, safe): (Vec<_>, Vec<_>) = trials.iter().partition(|it| it.is_racy);
     let missed: Vec<_> = racy.iter().copied().filter(|it| it.objections.is_empty()).collect();
@@ -50,7 +64,7 @@ fn strict_accepts_no_racy_program_and_half_of_the_rest() {
     println!("racy: {}, of which {} accepted", racy.len(), missed.len());
     println!("race-free: {}, of which {accepted} accepted", safe.len());
     assert!(missed.is_empty(), "racy programs were accepted");
-    assert!(accepted * 2 >= safe.len(), "fewer than half of the race-free programs were accepted");
+    (accepted, safe.len())
 }
 
 #[test]
@@ -66,13 +80,13 @@ fn races_are_common_and_come_only_from_faults() {
 }
 
 #[test]
-#[ignore = "needs javac; run it after changing the generator"]
+#[ignore = "needs a JDK"]
 fn generated_programs_compile() {
     let directory = Path::new(env!("CARGO_TARGET_TMPDIR")).join("soundness");
     fs::create_dir_all(&directory).unwrap();
     let write = |seed| {
         let name = format!("Seed{seed}.java");
-        let source = java::print(&generate::generate(seed).program);
+        let source = java::print_disguised(&generate::generate(seed).program, seed);
         fs::write(directory.join(&name), format!("package seed{seed};\n{source}")).unwrap();
         name
     };
@@ -82,9 +96,9 @@ fn generated_programs_compile() {
     );
 }
 
-fn trial(seed: u64) -> Trial {
+fn trial(seed: u64, print: fn(&ast::Program, u64) -> String) -> Trial {
     let generate::Sample { program, faults } = generate::generate(seed);
-    let source = java::print(&program);
+    let source = print(&program, seed);
     let objections = std::panic::catch_unwind(|| objections(&source));
     let objections = objections.unwrap_or_else(|_| panic!("the analyzer panicked on seed {seed}:\n{source}"));
     Trial { seed, source, faults, is_racy: explore::is_racy(&program), objections }

@@ -1,7 +1,9 @@
 //! Calls: those of libc that touch the caller's memory, and those through pointers.
 
+use rcc_analysis::Name;
 use rcc_analysis::Span;
 use rcc_analysis::c::ast::{ExprId, ExprKind, TypeKind};
+use rcc_analysis::models::{Mode, native};
 use rcc_inference::Treatment;
 
 use super::accesses::lock_address;
@@ -25,16 +27,6 @@ const WRAPPED: &[(&str, &str)] = &[
     ("fgets", "w--"),
 ];
 
-/// Each group shares some state inside libc.
-const HIDDEN_STATE: &[&str] = &[
-    "strtok",
-    "gmtime localtime ctime",
-    "asctime",
-    "gethostbyname gethostbyaddr",
-    "getpwnam getpwuid",
-    "getgrnam getgrgid",
-    "drand48 lrand48 mrand48 srand48",
-];
 const PURE: &str = "abs labs llabs fabs fabsf sqrt sqrtf sin cos exp log pow floor ceil fmin fmax __builtin_clz __builtin_clzl \
                     __builtin_clzll __builtin_ctz __builtin_ctzl __builtin_ctzll __builtin_popcount __builtin_popcountll \
                     __builtin_bswap16 __builtin_bswap32 __builtin_bswap64";
@@ -91,10 +83,8 @@ impl Walk<'_, '_> {
             ("sprintf", &[to, _, ..]) => self.wrap_printing(span, to, None),
             ("snprintf", &[to, most, _, ..]) => self.wrap_printing(span, to, Some(most)),
             ("", _) => self.check_callee(callee),
-            _ if let Some(state) =
-                HIDDEN_STATE.iter().position(|it| lists(it, name)).filter(|_| !self.has_ownership()) =>
-            {
-                let site = self.sites.add(span, sites::WRITE);
+            _ if let Some((state, mode)) = native::hidden_state(Name::new(name)).filter(|_| !self.has_ownership()) => {
+                let site = self.sites.add(span, if mode == Mode::Write { sites::WRITE } else { 0 });
                 self.edits.wrap(span, format!("(rcc_range(rcc_hidden+{state},4,{site}),"), ")");
             }
             _ => self.atomic_call(id, name, arguments),

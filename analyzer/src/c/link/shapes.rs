@@ -97,6 +97,7 @@ pub fn describe(linked: &mut Linked, declarations: &Table<FileId, FileDeclaratio
         function.arity = routine.body.as_ref().map_or(0, |body| body.arity);
         function.flags.set(FunctionFlags::PRIVATE, routine.is_static);
         function.flags.set(FunctionFlags::SUPPRESSED, is_marked("no_thread_safety_analysis"));
+        function.flags.set(FunctionFlags::DESTRUCTOR, is_marked("destructor"));
         if is_marked("constructor") || is_marked("destructor") {
             function.kind = FunctionKind::StaticInitializer;
         }

@@ -94,6 +94,13 @@ impl Lowering<'_> {
         );
     }
 
+    /// Only a proof takes notice.
+    pub(super) fn give_to_unknown_code(&mut self, site: Site, value: ValueId) {
+        let call = self.builder.body.calls.next_id();
+        self.emit_call(site, None, Some(Effect::Inert), None, &[value]);
+        self.builder.body.calls[call].is_guess = true;
+    }
+
     pub(super) fn emit_call(
         &mut self,
         site: Site,
@@ -104,7 +111,16 @@ impl Lowering<'_> {
     ) -> ValueId {
         let is_virtual = target.is_some_and(|target| !self.program.functions[target].first_overriders.is_empty());
         let result = self.value(Value::Result(self.builder.body.calls.next_id()), site.returns);
-        let call = Call { name: site.name, target, is_virtual, effect, receiver, arguments: arguments.into(), result };
+        let call = Call {
+            name: site.name,
+            target,
+            is_virtual,
+            effect,
+            is_guess: false,
+            receiver,
+            arguments: arguments.into(),
+            result,
+        };
         let call = self.builder.body.calls.push(call);
         self.emit(OpKind::Call(call), site.span);
         result

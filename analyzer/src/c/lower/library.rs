@@ -91,11 +91,12 @@ impl Lowering<'_> {
             },
             Native::Atomic(operation) => self.atomic(site, operation, &arguments),
             Native::Fence => missing,
+            Native::ReturnsTwice => sync(self, Effect::ReturnsTwice, None, &[]),
             Native::Memory(uses, returns) => {
                 self.use_memory(site, uses, &arguments);
                 match returns {
-                    Returns::Other => self.value(Value::Unknown, site.returns),
-                    Returns::Argument => argument(0),
+                    Returns::Other | Returns::Inner | Returns::Kept => self.value(Value::Unknown, site.returns),
+                    Returns::Argument(position) => argument(position),
                     Returns::Moved => {
                         sync(self, Effect::Destroy, Some(argument(0)), &[]);
                         sync(self, Effect::Makes(Nature::Unsafe), None, &[])
@@ -108,9 +109,9 @@ impl Lowering<'_> {
                     }
                 }
             }
-            Native::Hidden(uses, _, mode) => {
+            Native::Hidden(uses, state, mode) => {
                 self.use_memory(site, uses, &arguments);
-                if let Some(state) = self.links.hidden[routine] {
+                if let Some(state) = self.links.hidden[routine].filter(|_| state != native::LOCKED_BY_GLIBC) {
                     let place = self.value(Value::Field(None, state), Shape::Word);
                     let change = self.value(Value::Computed(place, place), Shape::Word);
                     self.emit(
@@ -155,9 +156,20 @@ impl Lowering<'_> {
 
     fn use_memory(&mut self, site: Site, uses: &str, arguments: &[Lent]) {
         let mut copied = (None, Vec::new());
+        let letter = |at: usize| {
+            let letter = native::use_of(uses, at)?;
+            Some(native::access_of(letter).map_or(letter, |it| if it == Mode::Read { b'r' } else { b'w' }))
+        };
+        // What a pointer into the first argument is given to cannot be followed.
+        let is_lost = |at: usize| letter(at).is_none() || (at == 0 && uses.contains('e'));
+        for (_, it) in arguments.iter().enumerate().filter(|(at, it)| is_lost(*at) && it.target.is_some()) {
+            if !matches!(self.value_of(it.value), Value::Function(_) | Value::Constant | Value::Null) {
+                self.give_to_unknown_code(site, it.value);
+            }
+        }
         for wanted in [b'r', b'w', b'c', b'k'] {
             for (_, &Lent { value, target, is_single, span }) in
-                arguments.iter().enumerate().filter(|(at, _)| native::use_of(uses, *at) == Some(wanted))
+                arguments.iter().enumerate().filter(|(at, _)| letter(*at) == Some(wanted))
             {
                 // Of what follows a format, only a string is read. Any other pointer is printed.
                 let is_text = |ty: &Type| !uses.ends_with("r*") || self.unit.types[ty.id] == TypeKind::Integer;

@@ -1,9 +1,11 @@
 //! Lvalues: finding them, reading and writing them, and taking their addresses.
 
 use super::Lowering;
+use super::calls::Site;
 use crate::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, Qualifiers, Type, TypeKind};
 use crate::c::link::Kind;
 use crate::ir::{OpKind, Ordering, Value};
+use crate::name::name;
 use crate::{FieldId, Shape, Span, ValueId};
 
 #[derive(Clone, Copy)]
@@ -167,8 +169,16 @@ impl Lowering<'_> {
             Place::Untracked(_) if matches!(self.value_of(value), Value::Function(_)) => {
                 self.give_to_library(value, span)
             }
+            Place::Untracked(_) if self.may_point_to_data(value) => {
+                self.give_to_unknown_code(Site { name: name!("<keep>"), returns: Shape::Word, span }, value)
+            }
             Place::Object(_) | Place::Untracked(_) => {}
         }
+    }
+
+    fn may_point_to_data(&self, value: ValueId) -> bool {
+        !self.builder.body.shape(value).is_primitive()
+            && !matches!(self.value_of(value), Value::Null | Value::Constant | Value::Unknown)
     }
 }
 

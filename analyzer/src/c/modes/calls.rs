@@ -1,10 +1,12 @@
 //! Calls of the program's own functions, directly and through pointers.
 
 use super::groups::Group;
+use super::outside::IndirectCall;
 use super::regions::LevelId;
 use super::walk::{Flow, Home, Pointer, Walk};
 use super::{Manner, Named, Origin, Timing};
 use crate::c::ast::{ExprId, ExprKind};
+use crate::c::link::{Kind, kind};
 use crate::{FunctionId, Id, Span};
 
 /// Whether each binding joins its two sides depends on what the callee turns out to do with its parameter.
@@ -45,10 +47,31 @@ impl<'a> Walk<'a, '_> {
         let arguments: Vec<_> = named.iter().map(|&it| (it, self.value(it))).collect();
         for &operand in variable {
             let name = function.map_or(crate::name::name!("..."), |it| self.view.program.functions[it].name);
-            self.lend_text(operand, Manner::Summarized(name), self.home.code.exprs[id].span);
+            let span = self.home.code.exprs[id].span;
+            let region = self.lend_text(operand, Manner::Summarized(name), span);
+            self.system.outside.variable_arguments.extend(region.map(|it| (it, span)));
         }
         let result = self.holds_pointer(self.home.code.exprs[id].ty) || self.has_group(self.home.code.exprs[id].ty);
         let result = result.then(|| self.system.fresh());
+        if function.is_none() {
+            let is_lock = |&it: &ExprId| {
+                self.view
+                    .target(self.home.code.exprs[self.uncast(it)].ty)
+                    .is_some_and(|it| matches!(kind(self.view.unit, it), Kind::Sync))
+            };
+            let (caller, span) = (self.home.function.map(|it| it.0), self.home.code.exprs[id].span);
+            let (passes_lock, operands) = (
+                operands.iter().any(is_lock),
+                arguments.iter().filter_map(|it| Some(it.1?.level)).chain(result).collect(),
+            );
+            self.system.outside.indirect_calls.push(IndirectCall {
+                caller,
+                span,
+                callee: level,
+                operands,
+                passes_lock,
+            });
+        }
         let alternatives = function.iter().flat_map(|&it| &self.view.program.functions[it].first_overriders);
         for &other in alternatives {
             if let Some(&(level, _)) = self.system.functions.get(&other) {

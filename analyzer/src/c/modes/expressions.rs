@@ -18,7 +18,9 @@ impl<'a> Walk<'a, '_> {
         let (code, expr) = (self.home.code, &self.home.code.exprs[id]);
         match expr.kind {
             Local(_) | Global(_) | Deref(_) | Index { .. } | Member { .. } | CompoundLiteral(_) => self.load(id),
-            Routine(routine) => self.function_level(routine).map(Pointer::from),
+            Routine(routine) => {
+                Some(self.function_level(routine).map_or_else(|| self.library_function(), Pointer::from))
+            }
             AddressOf(operand) if matches!(code.exprs[operand].kind, Routine(_)) => self.value(operand),
             AddressOf(operand) => self.place(operand).map(|place| self.address(place, code.exprs[operand].ty)),
             Binary(_, left, right) => {
@@ -55,9 +57,16 @@ impl<'a> Walk<'a, '_> {
             _ => {
                 expr.kind.operands().into_iter().for_each(|it| _ = self.value(it));
                 let is_untraced = matches!(expr.kind, Unknown(_)) && self.view.target(expr.ty).is_some();
+                self.system.outside.takes_variable_pointers |= is_untraced;
                 is_untraced.then(|| self.untraced(id))
             }
         }
+    }
+
+    fn library_function(&mut self) -> Pointer {
+        let level = self.system.fresh();
+        self.system.outside.functions.push(level);
+        level.into()
     }
 
     fn load(&mut self, id: ExprId) -> Option<Pointer> {
@@ -92,19 +101,42 @@ impl<'a> Walk<'a, '_> {
 
     fn ordinary_cast(&mut self, id: ExprId, operand: ExprId) -> Option<Pointer> {
         let (expr, from) = (&self.home.code.exprs[id], self.value(operand));
-        let Some(target) = self.view.target(expr.ty) else { return from };
         let inner = &self.home.code.exprs[operand];
+        let Some(target) = self.view.target(expr.ty) else {
+            let is_number = self.view.target(inner.ty).is_some() && self.view.unit.types[expr.ty.id] != TypeKind::Void;
+            from.into_iter().filter(|_| is_number).for_each(|it| self.lose(it.level, id));
+            return from;
+        };
+        if let Some((from, old)) = from.zip(self.view.target(inner.ty)) {
+            self.system.punned.extend(self.is_pun(old, target).then(|| self.system.levels.region(from.level)));
+        }
         let is_number = self.view.unit.types[inner.ty.id] == TypeKind::Integer;
         let is_made_up = is_number && !matches!(inner.kind, ExprKind::Integer(_) | ExprKind::Constant);
         // `(void *)i` mostly carries a number to a thread, and nothing is reached through it.
         if from.is_none() && is_made_up && self.view.unit.types[target.id] != TypeKind::Void {
             return Some(self.untraced(id));
+        } else if from.is_none() && is_made_up {
+            return Some(self.foreign_pointer(id));
         } else if !self.is_annotated(expr.ty) {
             return from;
         }
         let to = self.cast_type(id);
         from.into_iter().for_each(|from| self.flow(from, to, id));
         Some(to)
+    }
+
+    /// Whether a struct is taken for another that neither starts it nor starts with it.
+    fn is_pun(&self, from: Type, to: Type) -> bool {
+        let unit = self.view.unit;
+        let first_part = |ty: &Type| match kind(unit, *ty) {
+            Kind::Record(record) => unit.records[record].members.first().map(|it| it.ty),
+            Kind::Array(element) => Some(element),
+            _ => None,
+        };
+        let starts_with =
+            |outer, inner: Type| std::iter::successors(Some(outer), first_part).any(|it| it.id == inner.id);
+        let is_record = |ty| matches!(kind(unit, ty), Kind::Record(_));
+        is_record(from) && is_record(to) && !starts_with(from, to) && !starts_with(to, from)
     }
 
     pub fn cast_type(&mut self, id: ExprId) -> Pointer {

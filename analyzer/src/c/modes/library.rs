@@ -1,13 +1,14 @@
-//! Calls of code that is not in the tree. A library borrows its arguments, unless a model says that it keeps them.
+//! Calls of code that is not in the tree. To a proof, a library keeps its arguments unless a row says that it borrows them.
 
 use super::places::Place;
 use super::regions::LevelId;
 use super::spread::Seed;
 use super::walk::{Pointer, Walk};
-use super::{Manner, Timing};
+use super::{Manner, RegionId, Timing};
 use crate::c::ast::{ExprId, ExprKind, Qualifiers, RoutineId, Type, TypeKind};
-use crate::models::Effect;
+use crate::c::link::{Kind, kind};
 use crate::models::native::{self, Atomic, Native, Returns};
+use crate::models::{Effect, Mode, unmodelled};
 use crate::name::name;
 use crate::{Span, UserEffect};
 
@@ -18,8 +19,8 @@ impl Walk<'_, '_> {
         let (used, result): (&[Option<ExprId>], _) = match (self.view.model(routine), self.view.configured(routine)) {
             (Some(Native::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
             (Some(Native::Hidden(uses, _, mode)), _) => {
-                self.use_hidden_state(routine, mode == crate::models::Mode::Write, span);
-                return self.summarized(id, name, uses, Returns::Other, operands);
+                self.use_hidden_state(routine, mode == Mode::Write, span);
+                return self.summarized(id, name, uses, Returns::Kept, operands);
             }
             (Some(Native::Atomic(operation)), _) => return self.atomic(operation, operands),
             (Some(Native::Spawn { routine, argument, .. }), _) => {
@@ -34,13 +35,19 @@ impl Walk<'_, '_> {
                 (&[operand(routine), operand(argument)], None)
             }
             (Some(Native::Once), _) => {
-                self.give_callback(id, operand(1)?, &[], false);
+                self.give_callback(id, operand(1)?, &operands[2..], false);
                 (&[operand(1)], None)
             }
             (Some(Native::CleanupPush), _) => {
                 let (handler, argument) = (self.value(operand(0)?), operand(1).map(|it| (it, self.value(it))));
                 self.transfer(id, operand(0)?, handler?.level, Timing::Inline);
                 return self.bind(id, (handler?.level, None), argument.as_slice(), None);
+            }
+            (Some(Native::Sync(Effect::Destroy)), _) if unmodelled::frees(name) => {
+                if let Some((place, ty, at)) = self.lent(operand(0)?) {
+                    self.access_as(Manner::Freed, place, ty, [at, span], true);
+                }
+                return None;
             }
             (Some(Native::Sync(Effect::Join)), _) if let Some(out) = operand(1) => {
                 if let Some(place) = self.pointee(self.uncast(out)) {
@@ -131,9 +138,34 @@ impl Walk<'_, '_> {
     }
 
     /// Of what follows a format, only a string is read.
-    pub fn lend_text(&mut self, id: ExprId, manner: Manner, call: Span) {
-        if let Some((place, ty, span)) = self.lent(id).filter(|it| self.view.unit.types[it.1.id] == TypeKind::Integer) {
+    pub fn lend_text(&mut self, id: ExprId, manner: Manner, call: Span) -> Option<RegionId> {
+        let (place, ty, span) = self.lent(id)?;
+        if self.view.unit.types[ty.id] == TypeKind::Integer {
             self.access_as(manner, place, ty, [span, call], false);
+        }
+        Some(place.region)
+    }
+
+    /// Outside code gets the address of a place.
+    fn lose_place(&mut self, place: Place, ty: Type, at: ExprId) {
+        if self.system.outside.is_for_proof
+            && !self.is_handle(place, ty)
+            && !matches!(kind(self.view.unit, ty), Kind::Sync)
+        {
+            let level = self.address(place, ty).level;
+            self.lose(level, at);
+        }
+    }
+
+    /// The bytes of a place go out or come in.
+    fn serialize(&mut self, place: Place, ty: Type, at: ExprId) {
+        if self.system.outside.is_for_proof && self.holds_pointer(ty) {
+            let level = self.contents(place).level;
+            self.lose(level, at);
+        } else if !matches!(self.view.unit.types[ty.id], TypeKind::Integer | TypeKind::Floating)
+            || place.field.is_none()
+        {
+            self.system.outside.serialized.push((place.region, self.home.code.exprs[at].span));
         }
     }
 
@@ -161,25 +193,58 @@ impl Walk<'_, '_> {
                     None
                 }
                 Some(b'k' | b'c') if self.is_function(operand) => {
-                    self.give_callback(id, operand, &operands[..position], letter == Some(b'k'));
+                    self.give_callback(id, operand, operands, letter == Some(b'k'));
                     None
                 }
                 _ => self.lent(operand),
             });
-            if let (Some((place, ty, span)), Some(letter @ (b'r' | b'w'))) = (places[position], letter) {
-                self.access_as(manner, place, ty, [span; 2], letter == b'w');
+            let Some((place, ty, span)) = places[position] else { continue };
+            if let Some(mode) = letter.and_then(native::access_of) {
+                self.access_as(manner, place, ty, [span; 2], mode == Mode::Write);
+            }
+            match letter {
+                Some(b'i' | b'o') => self.serialize(place, ty, operand),
+                Some(b'e') if let Some((into, ty, _)) = places[0] => {
+                    let (from, to) = (Pointer { name: None, ..self.address(into, ty) }, self.contents(place));
+                    self.flow(from, to, operand);
+                }
+                None | Some(b'k') => self.lose_place(place, ty, operand),
+                _ => {}
             }
         }
-        if let ("wr", [Some((to, ty, _)), Some((from, ..)), ..]) = (uses, &places[..]) {
-            self.copy(*from, *to, *ty, id);
+        if let ("wr", Returns::Argument(0), [Some((to, ty, _)), Some((from, source, _)), ..]) =
+            (uses, returns, &places[..])
+        {
+            self.copy((*from, *source), (*to, *ty), id);
         }
         match returns {
-            Returns::Argument | Returns::Moved if let Some(&Some((place, ty, _))) = places.first() => {
+            Returns::Argument(position) if let Some(&Some((place, ty, _))) = places.get(usize::from(position)) => {
                 Some(Pointer { name: None, ..self.address(place, ty) })
+            }
+            Returns::Moved if let Some(&Some((place, ty, span))) = places.first() => {
+                self.access_as(Manner::Freed, place, ty, [span, call], true);
+                Some(Pointer { name: None, ..self.address(place, ty) })
+            }
+            Returns::Inner if let Some(&Some((place, ..))) = places.first() => {
+                let (text, ty) = (self.contents(place), self.home.code.exprs[id].ty);
+                // It ends each word where it stands.
+                self.access_as(Manner::Entrusted, self.deref(text), ty, [call; 2], true);
+                Some(Pointer { name: None, ..text })
+            }
+            Returns::Kept => {
+                // A later call may go on with a text that this one writes, as `strtok` does.
+                if let Some((place, ty, _)) = places.first().copied().flatten().filter(|_| uses.starts_with("wr")) {
+                    self.lose_place(place, ty, id);
+                }
+                self.result_from_outside(id)
             }
             Returns::PerThread if name != name!("__errno_location") => Some(self.channel("keys").into()),
             _ => self.new_object(id, returns == Returns::NewObject),
         }
+    }
+
+    fn result_from_outside(&mut self, call: ExprId) -> Option<Pointer> {
+        self.holds_pointer(self.home.code.exprs[call].ty).then(|| self.foreign_pointer(call))
     }
 
     fn new_object(&mut self, call: ExprId, is_certain: bool) -> Option<Pointer> {
@@ -187,7 +252,16 @@ impl Walk<'_, '_> {
     }
 
     /// `memcpy` moves the pointers in what it copies.
-    fn copy(&mut self, from: Place, to: Place, ty: Type, call: ExprId) {
+    fn copy(&mut self, (from, source): (Place, Type), (to, ty): (Place, Type), call: ExprId) {
+        let is_record = |ty| matches!(kind(self.view.unit, ty), Kind::Record(_));
+        let has_pointers =
+            |ty| is_record(ty) || self.holds_pointer(ty) || self.view.unit.types[ty.id] == TypeKind::Void;
+        if source.id != ty.id && (has_pointers(source) || has_pointers(ty))
+            || self.view.unit.types[ty.id] == TypeKind::Void
+        {
+            self.serialize(from, source, call);
+            self.serialize(to, ty, call);
+        }
         let is_untyped = self.view.unit.types[ty.id] == TypeKind::Void;
         let (from, to) = match self.has_group(ty) {
             true => (self.address(from, ty), self.address(to, ty)),
@@ -229,11 +303,14 @@ impl Walk<'_, '_> {
         for position in 1..parameters {
             let formal = self.system.levels.region(self.system.levels.signature(level)[position]);
             self.system.seeds.extend(is_kept.then_some((formal, Seed::Callback(span))));
-            for &operand in data.iter().filter(|_| !is_kept) {
-                let step = super::Step::Argument(self.home.code.exprs[operand].span);
-                let from = self.lent(operand).map(|it| it.0.region);
-                self.system.links.extend(from.map(|from| super::spread::Link { from, to: formal, step }));
-            }
+        }
+        for &operand in data.iter().filter(|_| !is_kept) {
+            let Some((place, ty, _)) = self.lent(operand) else { continue };
+            let actual = (operand, Some(self.address(place, ty)));
+            self.bind(call, (level, None), &vec![actual; parameters.saturating_sub(1)], None);
+        }
+        if let Some(&result) = self.system.levels.signature(level).first().filter(|_| is_kept) {
+            self.lose(result, call);
         }
     }
 
@@ -250,6 +327,9 @@ impl Walk<'_, '_> {
                 self.give_callback(id, operand, operands, is_kept);
             } else if let Some((place, ty, span)) = self.lent(operand) {
                 self.system.seeds.extend(has_callback.then_some((place.region, Seed::Callback(call))));
+                if is_kept {
+                    self.lose_place(place, ty, operand);
+                }
                 let declared = parameters.get(position).and_then(|&it| self.view.target(it));
                 let is_constant = declared.into_iter().chain([ty]).any(|it| it.qualifiers.contains(Qualifiers::CONST));
                 if !self.is_handle(place, ty) {
@@ -257,7 +337,12 @@ impl Walk<'_, '_> {
                 }
             }
         }
-        self.new_object(id, false)
+        let allocates = routine.attributes.iter().any(|&it| self.view.unit.attributes[it].name == name!("malloc"));
+        if let TypeKind::Function { returns, .. } = self.view.unit.types[routine.ty.id] {
+            let is_record = |ty| matches!(kind(self.view.unit, ty), Kind::Record(_));
+            self.system.outside.names_externals |= !allocates && self.view.target(returns).is_some_and(is_record);
+        }
+        if allocates { self.new_object(id, false) } else { self.result_from_outside(id) }
     }
 
     /// A `FILE` locks itself, and nothing is known of what a pointer in a library's struct points to.
@@ -269,6 +354,7 @@ impl Walk<'_, '_> {
     /// The library will use what a pointer in its struct points to. That counts as a use now.
     pub fn store_in_library(&mut self, from: Pointer, source: ExprId) {
         let expr = &self.home.code.exprs[self.uncast(source)];
+        self.lose(from.level, source);
         if self.is_function(source) {
             self.give_callback(source, source, &[], true);
         } else if let Some(ty) = self.view.target(expr.ty) {

@@ -10,8 +10,10 @@ mod calls;
 mod casts;
 mod expressions;
 mod groups;
+mod joins;
 mod library;
 mod liveness;
+mod outside;
 mod places;
 mod regions;
 mod slots;
@@ -23,6 +25,7 @@ mod written;
 
 use rustc_hash::FxHashMap;
 
+pub use self::joins::Joined;
 pub use self::regions::{RegionId, Regions};
 pub use self::solve::Solved;
 pub use self::spread::{Seed, Spread, Step, Threads};
@@ -88,6 +91,8 @@ pub enum Manner {
     Unsummarized(Name),
     /// A pointer to it is put in a library's struct. A written mode is trusted to say what the library does with it.
     Entrusted,
+    /// Its memory is given back. That is a write to a proof, and nothing to a written mode.
+    Freed,
 }
 
 /// An argument that its callee only borrows.
@@ -162,6 +167,10 @@ pub struct Modes<'a> {
     pub exposed: Vec<(FieldId, RegionId)>,
     /// Members and globals that `locked` names, which must therefore never change.
     pub lock_pointers: FxHashMap<FieldId, Span>,
+    /// The regions whose structs are also used as bytes, or as structs of another type.
+    pub punned: Vec<RegionId>,
+    /// Whether a pointer to unknown code is called with a lock, which it may release.
+    pub unlocks_unseen: bool,
     pub declared: Vec<Declared>,
     pub problems: Vec<Problem>,
     pub obligations: Vec<(FunctionId, Span, Obligation)>,
@@ -192,9 +201,11 @@ pub fn are_written(code: &Code) -> bool {
     code.positions.as_c().is_some_and(|it| it.linked.units.iter().any(|it| it.unit.has_modes))
 }
 
-/// None if the code is not C. With `no_inference`, the papers' defaults are enforced as if they were written.
-pub fn solve<'a>(code: &'a Code, no_inference: bool) -> Option<Solved<'a>> {
+/// None if the code is not C. With `no_inference`, the papers' defaults are enforced as if they were written. Unless
+/// it `is_for_proof`, a library is assumed to keep nothing that it is given.
+pub fn solve<'a>(code: &'a Code, no_inference: bool, is_for_proof: bool) -> Option<Solved<'a>> {
     let mut system = walk::System::new(code.positions.as_c()?.linked, &*code.positions, no_inference);
+    system.outside.is_for_proof = is_for_proof;
     system.read_program();
     Some(system.solve())
 }

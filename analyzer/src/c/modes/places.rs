@@ -39,8 +39,8 @@ pub(super) enum Contents {
     Slot(SlotId, Option<Named>),
     /// It is what a pointer of this level points to.
     Level(LevelId),
-    /// A member of a library's struct.
-    Foreign,
+    /// A member of a library's struct, and where it is named.
+    Foreign(Span),
 }
 
 impl Walk<'_, '_> {
@@ -56,7 +56,7 @@ impl Walk<'_, '_> {
             }
             ExprKind::Member { object, member, .. } => {
                 let object = self.place(object)?;
-                let foreign = Place { contents: Contents::Foreign, name: None, ..object };
+                let foreign = Place { contents: Contents::Foreign(expr.span), name: None, ..object };
                 Some(member.and_then(|it| self.member(object, it, expr.span)).unwrap_or(foreign))
             }
             ExprKind::CompoundLiteral(ref initializer) => {
@@ -148,6 +148,10 @@ impl Walk<'_, '_> {
         {
             self.system.links.push(Link { from: object.region, to, step: Step::Member(field, span) });
         }
+        // A union can turn a pointer into a number, or into a member of another struct.
+        if record.is_union && record.members.iter().any(|it| self.view.target(it.ty).is_none()) {
+            self.system.outside.regions.extend(target.map(|it| (self.system.levels.region(it), span)));
+        }
         let place = Place {
             contents: Contents::Slot(id, object.name),
             field: if object.is_pinned { object.field } else { Some(location) },
@@ -155,6 +159,10 @@ impl Walk<'_, '_> {
             name: object.name.and_then(|it| it.then(field)),
             ..object
         };
+        // The lock of a global's member is needed however few threads use it.
+        if matches!(slot.mode, Some(Mode::Locked(_))) && object.name.is_some_and(|it| it.origin == Origin::Static) {
+            self.system.seeds.push((object.region, Seed::Written(declared.name.span)));
+        }
         Some(match slot.mode.filter(|&it| it != Mode::Private) {
             None => place,
             Some(mode) => Place {
@@ -170,10 +178,13 @@ impl Walk<'_, '_> {
     pub fn contents(&mut self, place: Place) -> Pointer {
         match place.contents {
             Contents::Level(level) => self.system.inner(level).into(),
-            Contents::Foreign => {
+            Contents::Foreign(span) => {
                 let level = self.system.fresh();
                 let to = self.system.levels.region(level);
                 self.system.links.push(Link { from: place.region, to, step: Step::Inner });
+                // Whatever is in a library's struct, the library may have put there.
+                self.system.outside.regions.push((to, span));
+                self.system.outside.functions.push(level);
                 level.into()
             }
             Contents::Slot(id, _) if self.system.slots[id].is_same => {
@@ -269,7 +280,7 @@ impl Walk<'_, '_> {
     /// Moves the value of an expression into a place. The write is the caller's to record.
     pub fn assign(&mut self, place: Place, ty: Type, value: Option<Pointer>, source: ExprId) {
         let Some(from) = value else { return };
-        if let Contents::Foreign = place.contents {
+        if let Contents::Foreign(_) = place.contents {
             return self.store_in_library(from, source);
         }
         let is_record = matches!(kind(self.view.unit, ty), Kind::Record(_));
@@ -289,7 +300,7 @@ impl Walk<'_, '_> {
                 Designator::Element(_) if let TypeKind::Array(element) = self.view.unit.types[ty.id] => {
                     (place, element)
                 }
-                _ => (Place { contents: Contents::Foreign, ..place }, ty),
+                _ => (Place { contents: Contents::Foreign(span), ..place }, ty),
             };
             let (place, ty) = designators.iter().fold((whole, ty), designated);
             self.assign(place, ty, value, source);

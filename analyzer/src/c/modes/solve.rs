@@ -10,7 +10,7 @@ use super::calls::Call;
 use super::regions::LevelId;
 use super::spread::{Link, Spread, Step, Threads};
 use super::walk::{Flow, System};
-use super::{Declared, Loan, Mode, Modes, RegionId, Transfer};
+use super::{Declared, Joined, Loan, Mode, Modes, RegionId, Transfer};
 use crate::FunctionId;
 
 /// Below this many levels of pointers, an argument is joined with its parameter and not just lent to it.
@@ -49,6 +49,7 @@ pub struct Solved<'a> {
     clashes: Vec<Clash<'a>>,
     other_locks: Vec<Flow<'a>>,
     loans: Vec<Loan>,
+    unlocks_unseen: bool,
 }
 
 impl<'a> Solved<'a> {
@@ -68,8 +69,12 @@ impl<'a> Solved<'a> {
         all
     }
 
+    pub fn joined(&self) -> &[Joined] {
+        &self.system.joined
+    }
+
     pub fn finish(self, threads: &dyn Threads) -> Modes<'a> {
-        let Solved { mut system, mut clashes, mut other_locks, loans } = self;
+        let Solved { mut system, mut clashes, mut other_locks, loans, unlocks_unseen } = self;
         let spread = Spread::new(&mut system, &loans, threads);
         clashes.retain(|it| system.is_mismatch(it, &spread));
         clashes.sort_by_key(|it| (it.flow.span, it.is_outermost));
@@ -85,7 +90,7 @@ impl<'a> Solved<'a> {
         clashes.extend(other_locks.into_iter().map(of_locks));
         clashes.into_iter().for_each(|clash| system.report_modes(clash, &spread));
         system.check_casts();
-        system.into_modes(spread, loans)
+        system.into_modes(spread, loans, unlocks_unseen)
     }
 }
 
@@ -103,7 +108,8 @@ impl<'a> System<'a> {
         let arguments = calls.iter().flat_map(|call| &call.arguments).map(|it| &it.1);
         let other_locks = flows.iter().chain(arguments).filter(|it| self.has_other_lock(it)).copied().collect();
         self.calls = calls;
-        Solved { system: self, clashes: clashes.into_values().collect(), other_locks, loans }
+        let unlocks_unseen = self.call_outside();
+        Solved { system: self, clashes: clashes.into_values().collect(), other_locks, loans, unlocks_unseen }
     }
 
     fn has_other_lock(&self, flow: &Flow) -> bool {
@@ -116,12 +122,12 @@ impl<'a> System<'a> {
     fn is_mismatch(&self, clash: &Clash, spread: &Spread) -> bool {
         match (self.regions.mode(clash.from), self.regions.mode(clash.to)) {
             (Some(a), Some(b)) => !a.agrees_with(b),
-            _ => spread.is_shared(clash.from) || spread.is_shared(clash.to),
+            _ => spread.is_known_to_be_shared(clash.from) || spread.is_known_to_be_shared(clash.to),
         }
     }
 
-    fn into_modes(self, spread: Spread, loans: Vec<Loan>) -> Modes<'a> {
-        let System { linked, definitions, regions, levels, slots, accesses, exposed, lock_pointers, .. } = self;
+    fn into_modes(self, spread: Spread, loans: Vec<Loan>, unlocks_unseen: bool) -> Modes<'a> {
+        let System { linked, definitions, regions, levels, slots, accesses, exposed, lock_pointers, punned, .. } = self;
         let declared = slots.values().map(|slot| {
             let is_pointer = linked.view(slot.unit).target(slot.ty).is_some() && !slot.is_same;
             let target = levels.inner(slot.cell).filter(|&it| is_pointer && levels.signature(it).is_empty());
@@ -150,6 +156,8 @@ impl<'a> System<'a> {
             loans,
             exposed,
             lock_pointers,
+            punned,
+            unlocks_unseen,
             declared,
             problems,
             obligations,
@@ -220,6 +228,7 @@ impl<'a> Solver<'a, '_> {
         let mut is_backward = false;
         while std::mem::take(&mut self.has_changed) {
             self.loans.clear();
+            self.system.outside.results.clear();
             // Callees come before their callers in some files, and after them in others.
             for position in 0..calls.len() {
                 self.bind(&calls[if is_backward { calls.len() - 1 - position } else { position }]);
@@ -268,6 +277,8 @@ impl<'a> Solver<'a, '_> {
             };
         }
         let (level, region) = (levels.find(formal), regions.find(theirs));
+        self.system.outside.results.extend(is_result.then_some((theirs, own)));
+        let System { levels, regions, .. } = &*self.system;
         let is_early =
             |other: RegionId| self.postponed.is_some() && (regions.is_anchored(own) || regions.is_anchored(other));
         if let Some((function, _)) = call.home.function.filter(|_| !is_result) {

@@ -29,6 +29,8 @@ pub enum Seed {
     Parameter(FunctionId),
     /// The pointer is made from an integer, or is a variable argument.
     Untraced(FunctionId, Span),
+    /// It goes to code that rcc cannot see, or comes from there.
+    Lost(Span),
     Written(Span),
     /// With no inference: this member points to it.
     Default(Span),
@@ -65,6 +67,7 @@ pub struct Spread {
     is_shared_itself: Table<RegionId, bool>,
     /// Regions that are written `private`, each with how a second thread reaches it.
     breaches: Vec<(RegionId, Cause)>,
+    lost: Table<RegionId, Option<Span>>,
 }
 
 impl Spread {
@@ -78,6 +81,7 @@ impl Spread {
         links.extend(loans.iter().map(|it| Link { from: it.actual, to: it.formal, step: Step::Argument(it.argument) }));
         links.sort_by_key(|link| link.from);
 
+        let lost = system.lost_regions(&links, loans);
         let mut exported: Vec<_> =
             functions.iter().filter(|it| linked.program.functions[*it.0].is(FunctionFlags::PUBLIC)).collect();
         exported.sort_by_key(|it| it.0);
@@ -93,22 +97,25 @@ impl Spread {
         }
         users.retain(|_, functions| threads.may_meet(functions));
         let mut seeds: Vec<(RegionId, Seed)> = system.seeds.iter().copied().chain(parameters).collect();
+        seeds.extend(regions.ids().filter_map(|it| Some((it, Seed::Lost(lost[regions.find(it)]?)))));
         seeds.retain(|&(region, seed)| match seed {
             Seed::Global(function, global, _) => users.contains_key(&global) && threads.is_started(function),
             // Whoever writes `private` on what a library passes has read its manual.
-            Seed::Callback(_) | Seed::Parameter(_) | Seed::Untraced(..) => {
+            Seed::Callback(_) | Seed::Parameter(_) | Seed::Untraced(..) | Seed::Lost(_) => {
                 has_threads && regions.written(region).is_none()
             }
             _ => true,
         });
         seeds.sort_by_key(|it| rank(it.1));
 
-        let mut spread = Spread { causes: regions.blank(), is_shared_itself: regions.blank(), breaches: Vec::new() };
+        let mut spread =
+            Spread { causes: regions.blank(), is_shared_itself: regions.blank(), breaches: Vec::new(), lost };
         for stage in seeds.chunk_by(|a, b| rank(a.1) == rank(b.1)) {
             let mut pending: VecDeque<_> = stage.iter().map(|&(region, seed)| (region, Cause::Seed(seed))).collect();
             while let Some((region, cause)) = pending.pop_front() {
                 if regions.mode(region) == Some(Mode::Private) {
-                    spread.breaches.push((regions.find(region), cause));
+                    let is_seen = !matches!(stage[0].1, Seed::Lost(_));
+                    spread.breaches.extend(is_seen.then(|| (regions.find(region), cause)));
                     continue;
                 }
                 let is_lent = matches!(cause, Cause::Link(Link { step: Step::Argument(_) | Step::Flow(_), .. }));
@@ -129,7 +136,16 @@ impl Spread {
         self.causes[region].is_some()
     }
 
-    /// `root` stands for all that it is joined with.
+    /// Whether it may be any memory that outside code has. `root` stands for all that it is joined with, as in the next.
+    pub fn is_lost(&self, root: RegionId) -> bool {
+        self.lost[root].is_some()
+    }
+
+    /// Whether a thread is seen to reach it, or a mode says so.
+    pub fn is_known_to_be_shared(&self, region: RegionId) -> bool {
+        self.chain(region).is_some_and(|it| !matches!(it.0, Seed::Lost(_)))
+    }
+
     pub fn is_only_lent(&self, root: RegionId) -> bool {
         !self.is_shared_itself[root]
     }
@@ -163,5 +179,6 @@ fn rank(seed: Seed) -> u8 {
         Seed::Thread(_) | Seed::Global(..) => 0,
         Seed::Callback(_) | Seed::Parameter(_) | Seed::Untraced(..) => 1,
         Seed::Written(_) | Seed::Default(_) => 2,
+        Seed::Lost(_) => 3,
     }
 }

@@ -57,9 +57,13 @@ impl<'a> System<'a> {
     fn place_of_seed(&self, seed: super::Seed) -> Span {
         use super::Seed::*;
         match seed {
-            Thread(span) | Global(.., span) | Callback(span) | Untraced(_, span) | Written(span) | Default(span) => {
-                span
-            }
+            Thread(span)
+            | Global(.., span)
+            | Callback(span)
+            | Untraced(_, span)
+            | Lost(span)
+            | Written(span)
+            | Default(span) => span,
             Parameter(function) => self.positions.function(function),
         }
     }

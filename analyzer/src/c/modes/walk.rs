@@ -5,6 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::calls::Call;
 use super::casts::Cast;
 use super::groups::Group;
+use super::joins::{self, Joined};
+use super::outside::Outside;
 use super::regions::{LevelId, Levels, Regions};
 use super::slots::{Slot, SlotId};
 use super::spread::{Link, Seed};
@@ -76,6 +78,9 @@ pub(super) struct System<'a> {
     pub transfers: Vec<(Option<FunctionId>, Span, Callee, Timing)>,
     pub links: Vec<Link>,
     pub seeds: Vec<(RegionId, Seed)>,
+    pub outside: Outside,
+    pub joined: Vec<Joined>,
+    pub punned: Vec<RegionId>,
     pub accesses: Vec<Access>,
     pub exposed: Vec<(FieldId, RegionId)>,
     pub lock_pointers: FxHashMap<FieldId, Span>,
@@ -115,6 +120,9 @@ impl<'a> System<'a> {
             transfers: Vec::new(),
             links: Vec::new(),
             seeds: Vec::new(),
+            outside: Outside::default(),
+            joined: Vec::new(),
+            punned: Vec::new(),
             accesses: Vec::new(),
             exposed: Vec::new(),
             lock_pointers: FxHashMap::default(),
@@ -144,6 +152,7 @@ impl<'a> System<'a> {
                 else {
                     continue;
                 };
+                self.joined.extend(joins::find(linked.view(at), function, definition));
                 let (code, holder) = (&definition.code, Holder::Function(function));
                 let mut walk = Walk::new(self, Home { unit: at, code, function: Some((function, definition)), holder });
                 walk.statement(definition.block);
@@ -240,7 +249,7 @@ impl<'a, 's> Walk<'a, 's> {
                 otherwise.iter().for_each(|&it| _ = self.nested(it));
             }
             Asm { outputs, inputs } => {
-                inputs.iter().for_each(|&it| _ = self.value(it));
+                inputs.iter().for_each(|&it| self.give_to_outside(it));
                 for &output in outputs {
                     let (place, expr) = (self.place(output), &self.home.code.exprs[output]);
                     place.into_iter().for_each(|place| self.access(place, expr.ty, expr.span, true));

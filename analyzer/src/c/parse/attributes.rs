@@ -6,10 +6,10 @@ use super::Parser;
 use super::cursor::Parsed;
 use super::types::Marks;
 use super::words::Keyword;
-use crate::Name;
 use crate::c::ast::{Attribute, AttributeId};
 use crate::c::token::Punct::*;
 use crate::c::token::{Operator, TokenKind};
+use crate::{Gap, Name};
 
 const MODES: &[&str] = &["rcc_private", "rcc_readonly", "rcc_locked", "rcc_racy", "rcc_dynamic", "rcc_barrier"];
 const GROUPS: &[&str] = &["rcc_group", "rcc_same", "rcc_nogroup"];
@@ -88,6 +88,11 @@ impl Parser<'_> {
         }
         match word.as_str().trim_matches('_') {
             "thread" => into.is_thread_local = true,
+            "alias" | "weakref" => {
+                let reason =
+                    "could not tell what this alias is another name for, so its uses are not matched".to_owned();
+                self.problems.push(Gap { span: self.span_from(start), reason })
+            }
             "gnu_inline" => into.is_gnu_inline = true,
             "Noreturn" => into.kept.push(self.add_attribute("noreturn", start)),
             name if MODES.contains(&name) => into.marks.mode = Some(self.add_mark(name, start)),

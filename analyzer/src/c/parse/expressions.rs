@@ -137,12 +137,32 @@ impl Parser<'_> {
         }
         self.at += 1;
         match keyword {
-            Keyword::Sizeof => self.unevaluated(Self::size_operand).map(|_| self.add_integer(None, start)),
+            Keyword::Sizeof => self.size(start),
             Keyword::Extension => self.operand(),
             _ => {
                 self.operand().map(|operand| self.add_expr(ExprKind::Arithmetic(operand), Basic::Floating.ty(), start))
             }
         }
+    }
+
+    /// Nothing in the operand is evaluated, but for the lengths of a variable array type.
+    fn size(&mut self, start: usize) -> Parsed<ExprId> {
+        let is_of_type = self.is(OpenParen)
+            && matches!(self.meaning_at(self.at + 1), Some(Meaning::Keyword(_) | Meaning::Type(_)))
+            && self.is_type_name_at(self.at + 1);
+        self.unevaluated(Self::size_operand)?;
+        let (end, mut lengths) = (self.at, Vec::new());
+        self.at = if is_of_type && self.function.is_some() { start } else { end };
+        while self.at < end {
+            self.at += 1;
+            if self.is_at(self.at - 1, OpenBracket) && !self.is(CloseBracket) {
+                let length = self.assignment()?;
+                if self.code.is_constant(length) { self.code.take_back(length) } else { lengths.push(length) }
+            }
+        }
+        self.at = end;
+        let kind = if lengths.is_empty() { ExprKind::Constant } else { ExprKind::Unknown(lengths.into()) };
+        Ok(self.add_expr(kind, Basic::Integer.ty(), start))
     }
 
     /// Whether parentheses hold a type or a value makes no difference here, so they are not read.

@@ -3,11 +3,11 @@
 use super::names::Named;
 use super::{Lowering, Typed};
 use crate::ir::{Call, OpKind, Value};
-use crate::java::members::{Methods, Modelled};
+use crate::java::members::Methods;
 use crate::java::overloads::{Argument, Inference};
 use crate::java::syntax::{Kind, Node, Role};
 use crate::java::types::{Generic, Type};
-use crate::models::{Effect, unmodelled};
+use crate::models::{Effect, Modelled, unmodelled};
 use crate::name::name;
 use crate::{CallId, ClassFlags, ClassId, FunctionFlags, FunctionId, Name, ValueId};
 
@@ -61,7 +61,7 @@ impl<'a> Lowering<'a> {
     fn implicit_receiver(&mut self, name: Name) -> Receiver {
         let index = self.index;
         let declares = |&class: &ClassId| !index.methods(class, name).is_empty();
-        let is_modelled = |&class: &ClassId| index.modelled(class, name).is_some_and(|row| row.is_exact);
+        let is_modelled = |&class: &ClassId| index.modelled(class, name, None).is_some_and(|row| row.is_exact);
         if let Some(class) =
             index.program.enclosing_classes(self.scope().class).find(|class| declares(class) || is_modelled(class))
         {
@@ -78,7 +78,7 @@ impl<'a> Lowering<'a> {
         }
         let imported = self.imported_from(name).find(declares);
         if let Some(class) =
-            imported.or_else(|| self.imported_from(name).find(|&class| index.modelled(class, name).is_some()))
+            imported.or_else(|| self.imported_from(name).find(|&class| index.modelled(class, name, None).is_some()))
         {
             return Receiver { class: Some(class), object: None, dispatches: false };
         }
@@ -105,6 +105,11 @@ impl<'a> Lowering<'a> {
         self.direct_call(name, None, Some(effect), receiver, node);
     }
 
+    /// Something that the language does to a value, as a static call of a library would.
+    pub(super) fn library_use(&mut self, name: Name, effect: Effect, argument: ValueId, node: Node) {
+        self.plain_call(name, (None, Some(effect)), None, [argument].into(), node);
+    }
+
     pub(super) fn direct_call(
         &mut self,
         name: Name,
@@ -113,16 +118,28 @@ impl<'a> Lowering<'a> {
         receiver: ValueId,
         node: Node,
     ) {
+        self.plain_call(name, (target, effect), Some(receiver), [].into(), node);
+    }
+
+    fn plain_call(
+        &mut self,
+        name: Name,
+        (target, effect): (Option<FunctionId>, Option<Effect>),
+        receiver: Option<ValueId>,
+        arguments: Box<[ValueId]>,
+        node: Node,
+    ) {
         let call = self.builder().body.calls.next_id();
         let result = self.typed(Value::Result(call), Type::Unknown).value;
-        let receiver = Some(receiver);
+        let (is_virtual, is_guess) = (false, false);
         self.builder().body.calls.push(Call {
             name,
             target,
-            is_virtual: false,
+            is_virtual,
             effect,
+            is_guess,
             receiver,
-            arguments: [].into(),
+            arguments,
             result,
         });
         self.emit(OpKind::Call(call), node);
@@ -143,7 +160,8 @@ impl<'a> Lowering<'a> {
         let from_tables = || methods.iter().copied().find(|&method| index.program.class_of(method).file.is_none());
         let method = index.choose(&methods, &shapes).or_else(from_tables);
         let receiver_type = receiver.object.as_ref().map_or(Type::Unknown, |object| object.ty.clone());
-        let (arguments, mut returns) = self.arguments(method, &receiver_type, operands, expected);
+        let is_spread = method.is_some_and(|it| index.signatures[it].is_variadic && self.is_spread(it, &operands));
+        let (mut arguments, mut returns) = self.arguments(method, &receiver_type, operands, expected);
         if name == name!("clone") && matches!(receiver_type, Type::Array(_)) {
             returns = receiver_type;
         }
@@ -153,8 +171,12 @@ impl<'a> Lowering<'a> {
             (None, Some(class)) => Some(self.class_object(class).value),
             (None, None) => None,
         };
-        let row = receiver.class.and_then(|class| index.modelled(class, name));
+        let row = receiver.class.and_then(|class| index.modelled(class, name, Some(arguments.len())));
         let (target, effect) = self.target_and_effect(method, row, receiver.class, object);
+        let is_guess = effect != Some(Effect::Invoke) && row.is_none_or(|row| row.is_guess);
+        if let Some(target) = target.filter(|_| is_spread) {
+            arguments = self.packed(target, &arguments, node);
+        }
         let effect = match effect {
             None if target.is_none() => unmodelled::lock_effect(name, arguments.len()).filter(|_| object.is_some()),
             effect => effect.map(|effect| self.refine(effect, object, arguments.len())),
@@ -168,12 +190,35 @@ impl<'a> Lowering<'a> {
             target,
             is_virtual,
             effect,
+            is_guess,
             receiver: object,
             arguments,
             result: result.value,
         });
         self.emit(OpKind::Call(call), node);
         (call, result)
+    }
+
+    /// Whether the last operands would be the elements of a variadic method's array, and not that array.
+    fn is_spread(&self, method: FunctionId, operands: &[Operand]) -> bool {
+        let parameters = &self.index.signatures[method].parameters;
+        let is_the_array = match (operands.last(), parameters.last()) {
+            (Some(Operand::Lowered(Typed { ty: given @ Type::Array(_), .. })), Some(wanted)) => {
+                let is_primitive = |ty: &Type| matches!(ty.element(), Type::Primitive(_));
+                is_primitive(given) == is_primitive(wanted)
+            }
+            _ => false,
+        };
+        !is_the_array || operands.len() != parameters.len()
+    }
+
+    /// Puts the last arguments of a variadic call in the array that the callee gets.
+    fn packed(&mut self, target: FunctionId, arguments: &[ValueId], node: Node) -> Box<[ValueId]> {
+        let parameters = &self.index.signatures[target].parameters;
+        let (named, rest) = arguments.split_at(arguments.len().min(parameters.len() - 1));
+        let array = self.typed(Value::New { constructor: None }, parameters[parameters.len() - 1].clone()).value;
+        self.emit(OpKind::Create { value: array, captures: rest.into() }, node);
+        named.iter().copied().chain([array]).collect()
     }
 
     /// Lowers the lambdas among the operands, and gives the arguments and the type of the result.
@@ -193,8 +238,7 @@ impl<'a> Lowering<'a> {
             return (operands.into_iter().map(lower).collect(), Type::Unknown);
         };
         let (signature, owner) = (&index.signatures[method], index.program.functions[method].owner);
-        let passes_array = matches!(operands.last(), Some(Operand::Lowered(Typed { ty: Type::Array(_), .. })));
-        let spread = !passes_array || operands.len() != signature.parameters.len();
+        let spread = self.is_spread(method, &operands);
         let parameter = |position| index.member_type(&index.parameter(method, position, spread), owner, receiver);
         let mut inference = Inference::new(Generic::Method(method), signature.bounds.len());
         for (position, operand) in operands.iter().enumerate() {
@@ -267,7 +311,7 @@ impl<'a> Lowering<'a> {
     fn refine(&self, effect: Effect, receiver: Option<ValueId>, arguments: usize) -> Effect {
         match effect {
             Effect::Acquire(mode) if arguments >= 2 => Effect::TryAcquire(mode),
-            Effect::Pipeline if self.is_parallel(receiver) => Effect::Parallel,
+            Effect::Pipeline | Effect::Consume if self.is_parallel(receiver) => Effect::Parallel,
             _ => effect,
         }
     }
@@ -278,6 +322,9 @@ impl<'a> Lowering<'a> {
             let Some(Value::Result(call)) = stream.map(|stream| body.value(stream)) else { break };
             match body.calls[call].name.as_str() {
                 "parallel" | "parallelStream" => return true,
+                "stream" if let [_, flag] = body.calls[call].arguments[..] => {
+                    return body.value(flag) != Value::Integer(0);
+                }
                 "sequential" | "stream" => break,
                 _ => stream = body.calls[call].receiver,
             }

@@ -127,7 +127,10 @@ impl<'a> Lowering<'a> {
         if is_compound && is_place {
             self.emit(OpKind::Read(old.value), left);
         }
-        let mut value = right.map_or(old.value, |right| self.expression_as(right, &old.ty).value);
+        let operand = right.map(|right| self.expression_as(right, &old.ty));
+        let is_concatenation = is_compound && self.index.string.map(Type::raw).as_ref() == Some(&old.ty);
+        operand.iter().filter(|_| is_concatenation).for_each(|it| self.stringify(it, node));
+        let mut value = operand.map_or(old.value, |it| it.value);
         if is_compound {
             value = self.typed(combine(node.text().trim_end_matches('='), old.value, value), old.ty.clone()).value;
         }
@@ -159,13 +162,7 @@ impl<'a> Lowering<'a> {
             _ => {
                 let string =
                     self.index.string.map(Type::raw).filter(|string| *string == left.ty || *string == right.ty);
-                for operand in [&left, &right].into_iter().filter(|_| string.is_some()) {
-                    let nature =
-                        self.index.erasure(&operand.ty).and_then(|class| self.index.program.classes[class].nature);
-                    if nature.is_some_and(|nature| nature.may_race() && nature != Nature::Scratch) {
-                        self.library_call(name!("toString"), Effect::Read, operand.value, node);
-                    }
-                }
+                [&left, &right].into_iter().filter(|_| string.is_some()).for_each(|it| self.stringify(it, node));
                 let number = self.index.unboxed(&left.ty).max(self.index.unboxed(&right.ty));
                 let number = number.map(|it| if it == Primitive::Boolean { it } else { it.max(Primitive::Int) });
                 self.typed(
@@ -173,6 +170,18 @@ impl<'a> Lowering<'a> {
                     string.or(number.map(Type::Primitive)).unwrap_or_default(),
                 )
             }
+        }
+    }
+
+    /// Concatenation calls `toString`.
+    fn stringify(&mut self, operand: &Typed, node: Node) {
+        let Some(class) = self.index.erasure(&operand.ty).filter(|&it| Some(it) != self.index.string) else { return };
+        match self.index.program.classes[class].nature {
+            Some(nature) if nature.may_race() && nature != Nature::Scratch => {
+                self.library_call(name!("toString"), Effect::Read, operand.value, node)
+            }
+            Some(Nature::Scratch) => {}
+            _ => self.library_use(name!("toString"), Effect::Plain, operand.value, node),
         }
     }
 

@@ -135,7 +135,7 @@ impl Lowering<'_> {
             is_name && class.is_none_or(|class| index.program.classes[class].is(ClassFlags::UNKNOWN_ANCESTOR));
         if part.ends_with("()") {
             let method = class.and_then(|class| index.choose(&index.methods(class, name), &[]));
-            let row = class.and_then(|class| index.modelled(class, name));
+            let row = class.and_then(|class| index.modelled(class, name, Some(0)));
             let (target, effect) = self.target_and_effect(method, row, class, None);
             if let Some(method) = method.filter(|&method| index.program.functions[method].is(FunctionFlags::STATIC)) {
                 lock.root = Value::ClassObject(index.program.functions[method].owner);

@@ -8,6 +8,7 @@ use crate::java::collect;
 use crate::java::outline::TypeName;
 use crate::java::syntax::{Kind, Marks, Node, Role};
 use crate::java::types::Type;
+use crate::models::Effect;
 use crate::name::name;
 use crate::{BlockId, Name};
 
@@ -59,7 +60,16 @@ impl<'a> Lowering<'a> {
                 self.jump(node)
             }
             Kind::ThrowStatement => {
-                self.operand(node.first());
+                let thrown = self.operand(node.first());
+                let is_librarys = |it| self.index.program.classes[it].is_library();
+                let is_plain = match self.value_of(thrown.value) {
+                    Value::New { .. } => self.index.erasure(&thrown.ty).is_none_or(is_librarys),
+                    value => matches!(value, Value::Unknown | Value::Result(_)),
+                };
+                // Whoever catches it may keep it.
+                if !is_plain {
+                    self.library_use(name!("<throw>"), Effect::Store, thrown.value, node);
+                }
                 self.builder().leave(Exit::Throw);
             }
             Kind::AssertStatement => {

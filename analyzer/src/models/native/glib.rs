@@ -59,12 +59,12 @@ pub(super) const ROWS: &[Row] = &[
          g_queue_clear g_string_append g_string_append_c g_string_append_len g_string_append_printf g_string_assign
          g_string_truncate g_ptr_array_add g_ptr_array_remove g_ptr_array_remove_index g_array_append_vals
          g_array_remove_index g_byte_array_append g_tree_insert g_tree_remove",
-        Memory("w", Returns::Other),
+        Memory("w", Returns::Kept),
     ),
     (
         "g_hash_table_lookup g_hash_table_contains g_hash_table_size g_queue_is_empty g_queue_get_length
          g_queue_peek_head g_queue_peek_tail g_tree_lookup",
-        Memory("r", Returns::Other),
+        Memory("r", Returns::Kept),
     ),
     ("g_strdup g_strndup", Memory("r", Returns::NewObject)),
     ("g_atomic_int_get g_atomic_pointer_get", Atomic(Load)),

@@ -2,6 +2,7 @@
 
 mod atomics;
 mod glib;
+mod hidden;
 mod libc;
 mod libuv;
 mod threads;
@@ -10,6 +11,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+pub use self::hidden::LOCKED_BY_GLIBC;
 use super::{Effect, Mode};
 use crate::Name;
 
@@ -41,8 +43,12 @@ pub enum Native {
     CleanupPop,
     Atomic(Atomic),
     Fence,
-    /// A letter for each argument, and `*` to repeat the one before: it `r`eads or `w`rites what the argument points to,
-    /// `k`eeps it, `c`alls it before it returns, or does nothing (`-`).
+    /// `setjmp`.
+    ReturnsTwice,
+    /// A letter for each argument, and `*` to repeat the one before. It `r`eads or `w`rites what the argument points
+    /// to, `k`eeps it, `c`alls it before it returns, or does nothing (`-`). `o` is a read that sends the bytes out of
+    /// the program, and `i` a write of bytes that come in, so that any pointers among them are lost from sight. `e` is
+    /// a write of a pointer into the first argument. To a proof, an argument with no letter is given to unknown code.
     Memory(&'static str, Returns),
     /// As `Memory`, and it uses the state of this name, which all threads share.
     Hidden(&'static str, &'static str, Mode),
@@ -50,9 +56,14 @@ pub enum Native {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Returns {
+    /// No pointer, or one to the library's own memory.
     Other,
-    /// A pointer into its first argument.
-    Argument,
+    /// A pointer into the argument at this position.
+    Argument(u8),
+    /// The pointer that its first argument points to, as `strsep` does.
+    Inner,
+    /// A pointer that some earlier call was given.
+    Kept,
     NewObject,
     /// A new object, in place of its first argument.
     Moved,
@@ -82,7 +93,9 @@ type Row = (&'static str, Native);
 
 static ROWS: LazyLock<FxHashMap<Name, Native>> = LazyLock::new(|| {
     let mut rows = FxHashMap::default();
-    for &(names, native) in [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS].into_iter().flatten() {
+    for &(names, native) in
+        [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS].into_iter().flatten()
+    {
         for name in names.split_whitespace() {
             let earlier = rows.insert(Name::new(name), native);
             debug_assert!(earlier.is_none(), "`{name}` has two rows");
@@ -97,6 +110,29 @@ pub fn function(name: Name) -> Option<Native> {
         Name::existing(text.strip_prefix("__builtin_").or_else(|| text.strip_suffix("_explicit"))?)
     };
     ROWS.get(&name).or_else(|| ROWS.get(&plain()?)).copied()
+}
+
+/// Whether a letter stands for a write, a read or neither.
+pub fn access_of(letter: u8) -> Option<Mode> {
+    match letter {
+        b'w' | b'i' | b'e' => Some(Mode::Write),
+        b'r' | b'o' => Some(Mode::Read),
+        _ => None,
+    }
+}
+
+/// Every function that has a row.
+pub fn functions() -> impl Iterator<Item = (Name, Native)> {
+    ROWS.iter().map(|(&name, &row)| (name, row))
+}
+
+/// A number for the hidden state that a function uses, and whether it writes that. It is below 64.
+pub fn hidden_state(name: Name) -> Option<(usize, Mode)> {
+    let Native::Hidden(_, state, mode) = function(name)? else { return None };
+    if state == LOCKED_BY_GLIBC {
+        return None;
+    }
+    Some((hidden::ROWS.iter().position(|it| matches!(it.1, Native::Hidden(_, other, _) if other == state))?, mode))
 }
 
 /// The letter for an argument, in the uses of [`Native::Memory`].

@@ -50,18 +50,23 @@ pub(super) const ROWS: &[Row] = &[
     ("pthread_once call_once", Once),
     ("pthread_cleanup_push pthread_cleanup_push_defer_np", CleanupPush),
     ("pthread_cleanup_pop pthread_cleanup_pop_restore_np", CleanupPop),
-    ("pthread_exit thrd_exit", Memory("", Returns::Never)),
+    ("pthread_exit thrd_exit", Memory("-", Returns::Never)),
     ("pthread_getspecific tss_get", Memory("", Returns::PerThread)),
     ("pthread_key_create tss_create", Memory("wk", Returns::Other)),
+    ("pthread_sigmask", Memory("-rw", Returns::Other)),
     ("pthread_atfork", Memory("k*", Returns::Other)),
     (
+        "pthread_attr_getstacksize sem_getvalue pthread_setcancelstate pthread_setcanceltype",
+        Memory("-w", Returns::Other),
+    ),
+    (
         "pthread_setspecific tss_set pthread_key_delete tss_delete pthread_self pthread_equal pthread_detach
-         pthread_cancel pthread_kill pthread_sigmask pthread_setcancelstate pthread_setcanceltype pthread_testcancel
+         pthread_cancel pthread_kill pthread_testcancel
          pthread_setname_np pthread_cond_init pthread_cond_destroy pthread_barrier_init pthread_barrier_destroy
-         pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize pthread_attr_getstacksize
+         pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize
          pthread_attr_setdetachstate pthread_attr_setscope pthread_mutexattr_init pthread_mutexattr_settype
          pthread_mutexattr_destroy pthread_condattr_init pthread_condattr_setclock pthread_condattr_destroy
-         sem_destroy sem_getvalue cnd_init cnd_destroy thrd_current thrd_detach thrd_sleep thrd_yield sched_yield",
-        Memory("", Returns::Other),
+         sem_destroy cnd_init cnd_destroy thrd_current thrd_detach thrd_sleep thrd_yield sched_yield",
+        Memory("-*", Returns::Other),
     ),
 ];

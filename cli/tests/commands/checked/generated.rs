@@ -10,6 +10,7 @@ use crate::Project;
 /// The threads take turns by a variable that orders nothing, so that each run has the same schedule.
 const START: &str = "#include <pthread.h>
 #include <sched.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,12 @@ static int turn;
 static void await(int own) { while (__atomic_load_n(&turn, __ATOMIC_RELAXED) != own) sched_yield(); }
 static void pass(void) { __atomic_fetch_add(&turn, 1, __ATOMIC_RELAXED); }
 static unsigned bump(unsigned *it) { return ++*it; }
+static int (*const take)(pthread_mutex_t *) = pthread_mutex_lock, (*const drop)(pthread_mutex_t *) = pthread_mutex_unlock;
+static unsigned (*steps[2])(unsigned *) = {bump, bump};
+static int same(const void *a, const void *b) { return 0; }
+static void bump_all(int n, ...) { va_list all; va_start(all, n); while (n--) ++*va_arg(all, unsigned *); va_end(all); }
+static void bump_last(unsigned **it) { ++**it; }
+__attribute__((constructor)) static void prepare(void) { z = 3; }
 ";
 
 fn place(rng: &mut Rng) -> &'static str {
@@ -44,7 +51,7 @@ fn place(rng: &mut Rng) -> &'static str {
 fn statement(rng: &mut Rng, depth: u8) -> String {
     let (a, b, n) = (place(rng), place(rng), rng.u8(1..8));
     let array = rng.choice(["row", "fixed.items", "heap->items"]).unwrap();
-    match rng.u8(..if depth == 0 { 8 } else { 14 }) {
+    match rng.u8(..if depth == 0 { 14 } else { 23 }) {
         0 => format!("{a} += {b} + {n};"),
         1 => format!("own += {a};"),
         2 => format!("own ^= bump(&{a}) * 0 + {n};").replace("&own", "&spare"),
@@ -53,7 +60,14 @@ fn statement(rng: &mut Rng, depth: u8) -> String {
         5 => format!("memset({array}, {n}, {n});"),
         6 => format!("heap->{} += {n};", rng.choice(["low", "high"]).unwrap()),
         7 => format!("spare = {a} & 1 ? {b} : {a}; {a} = spare + 1;"),
-        8 => format!("if ({a} & 1) {{ {} }}", statement(rng, depth - 1)),
+        8 => format!("steps[own & 1](&{a});").replace("&own", "&spare"),
+        9 => format!("bump_all(2, &{a}, &{b});").replace("&own", "&spare"),
+        10 => format!("*(unsigned *)bsearch(&spare, {array}, 1, sizeof spare, same) += {n};"),
+        11 => format!("*(unsigned *)memcpy(&{a}, &(unsigned){{{n}}}, sizeof spare) += 1;").replace("&own", "&spare"),
+        12 => format!("{{ __attribute__((cleanup(bump_last))) unsigned *last = &{a}; }}").replace("&own", "&spare"),
+        13 => format!("++*(unsigned *)((unsigned long)&{a} | 0);").replace("&own", "&spare"),
+        14 => format!("if ({a} & 1) {{ {} }}", statement(rng, depth - 1)),
+        15 => format!("take(&one); {} drop(&one);", statement(rng, 0)),
         _ => {
             let lock = rng.choice(["one", "one", "one", "locks[0]", "locks[1]"]).unwrap();
             format!("pthread_mutex_lock(&{lock}); {} pthread_mutex_unlock(&{lock});", statement(rng, 0))
