@@ -69,6 +69,7 @@ impl<I> Default for Ids<I> {
     }
 }
 
+#[macro_export]
 macro_rules! ids {
     ($($(#[$doc:meta])* $name:ident,)*) => {$(
         $(#[$doc])*
@@ -88,8 +89,6 @@ macro_rules! ids {
         }
     )*};
 }
-
-pub(crate) use ids;
 
 ids! {
     ClassId,

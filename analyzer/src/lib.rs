@@ -30,6 +30,6 @@ pub use positions::{Declaration, Positions, Statements};
 pub use program::*;
 
 /// For each step of a walk that is as deep as the source is nested.
-fn with_stack<T>(step: impl FnOnce() -> T) -> T {
+pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, step)
 }

@@ -147,11 +147,25 @@ impl Questions<'_> {
                 Answer::Yes
             }
             (Sharing::Shared, _) => Answer::No,
+            // A superclass's constructor runs first, and may have published the object.
+            (_, root)
+                if self.reading.is_strict
+                    && declaration.kind == FunctionKind::Initializer
+                    && self.follows_user_constructor(function) =>
+            {
+                Answer::If((function, root))
+            }
             (_, root) if is_being_made(declaration, root) => Answer::Yes,
             (_, Root::Static) if self.is_native() && self.graph.entries[function] == Some(Entry::Main) => Answer::Yes,
             _ if self.graph.entries[function].is_some() => Answer::No,
             (_, root) => Answer::If((function, root)),
         }
+    }
+
+    fn follows_user_constructor(&self, initializer: FunctionId) -> bool {
+        let program = self.facts.aliases.code.program;
+        let owner = program.functions[initializer].owner;
+        program.classes[owner].family != owner && self.graph.entries[initializer].is_none()
     }
 
     fn ask_caller(&self, callee: FunctionId, edge: &Edge, root: Root) -> Answer {

@@ -2,7 +2,8 @@
 
 use rcc_analysis::facts::UntypedUse;
 use rcc_analysis::ir::Value;
-use rcc_analysis::{FieldFlags, FileId, FunctionFlags, FunctionId, FunctionKind, Gap, Site};
+use rcc_analysis::models::{Effect, Mode};
+use rcc_analysis::{FieldFlags, FileId, FunctionFlags, FunctionId, FunctionKind, Gap, Site, ValueId};
 
 use crate::context::Context;
 
@@ -18,6 +19,13 @@ pub fn gaps(context: Context, file: FileId) -> Vec<Gap> {
         }
         if context.facts.functions[id].releases && is_called_unseen(context, id) {
             list(code.positions.function(id), "could not tell when this callback releases its lock".to_owned());
+        }
+        let is_read_lock = |&it: &ValueId| matches!(body.value(it), Value::Result(call) if body.calls[call].effect == Some(Effect::LockView(Mode::Read)));
+        if program.functions[id].kind == FunctionKind::Lambda && body.returned.iter().any(is_read_lock) {
+            list(
+                code.positions.function(id),
+                "could not tell who takes this read lock for an exclusive one".to_owned(),
+            );
         }
         let mut is_listed = false;
         for used in shared_untyped(context, id) {

@@ -44,3 +44,44 @@ fn locked_uses_are_accepted() {
         assert!(is_accepted(&format!("{LOCKED_ADD} {members}")), "{members}");
     }
 }
+
+/// Each is the body of a class whose `main` runs `one()` on another thread while it runs `other()`.
+#[test]
+fn races_that_hide_in_objects_of_the_library_are_not_accepted() {
+    let list = "static final List<String> ALL = Collections.synchronizedList(new ArrayList<>());";
+    let table = "static final Map<String, String> ALL = Collections.synchronizedMap(new HashMap<>());";
+    let put = "ALL.put(null, null);";
+    for (members, one, other) in [
+        (
+            &*format!("{list} static void walk(List<String> it) {{ for (String s : it) {{}} }}"),
+            "ALL.add(null);",
+            "walk(ALL);",
+        ),
+        (table, put, "Set<String> keys = ALL.keySet(); synchronized (keys) { for (String s : keys) {} }"),
+        ("static final Hashtable<String, String> ALL = new Hashtable<>();", put, "for (String s : ALL.keySet()) {}"),
+        ("static final Map<String, String> ALL = Math.random() > 2 ? new Properties() : new HashMap<>();", put, put),
+        (
+            "static final Enumeration<String> ALL = Collections.enumeration(List.of());",
+            "Collections.list(ALL);",
+            "Collections.list(ALL);",
+        ),
+        ("", "Stream.of(1).collect(Collectors.toCollection(() -> local));", "local.size();"),
+        (
+            "static class Early extends Thread { Early() { start(); } }
+             static class Late extends Early { int n = 1; public void run() { System.out.println(n); } }",
+            "",
+            "new Late();",
+        ),
+        ("static int runs;", "main(null);", "runs++;"),
+    ] {
+        let main = |one: &str| {
+            format!(
+                "public static void main(String[] args) {{ List<Integer> local = new ArrayList<>(); new Thread(() -> {{ {one} }}).start(); {other} }}"
+            )
+        };
+        assert!(!is_accepted(&format!("static class B {{ {members} {} }}", main(one))), "{members} {one} {other}");
+    }
+    assert!(is_accepted(&format!(
+        "static class B {{ {list} public static void main(String[] args) {{ new Thread(() -> ALL.add(null)).start(); ALL.size(); }} }}"
+    )));
+}

@@ -4,7 +4,7 @@ use bitflags::bitflags;
 use smallvec::{SmallVec, smallvec};
 
 use super::token::Operator;
-use crate::ids::ids;
+use crate::ids;
 use crate::{Gap, Id, Name, Span, Table};
 
 ids! {

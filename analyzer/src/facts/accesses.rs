@@ -142,7 +142,10 @@ impl Reader<'_> {
                 .collect();
             touched.sort_by_key(|&(value, mode)| (value, std::cmp::Reverse(mode)));
             touched.dedup_by_key(|(value, _)| *value);
-            return touched.into_iter().for_each(|(value, mode)| self.record_use(op, value, kind(mode), false, state));
+            let may_iterate = self.aliases.is_proved();
+            return touched
+                .into_iter()
+                .for_each(|(value, mode)| self.record_use(op, value, kind(mode), may_iterate, state));
         }
         if self.aliases.is_proved() {
             return self.record_proved_uses(op, call, state);

@@ -216,9 +216,8 @@ impl Reader<'_> {
                 } else {
                     self.note_leak(last, value);
                     self.note_self_changing(last, value);
-                    // Whoever calls a lambda may change what it returns, as a collector does.
                     if function.kind == crate::FunctionKind::Lambda {
-                        self.note_changed_elsewhere(last, value);
+                        self.note_supplied(last, value);
                     }
                 }
             }

@@ -167,6 +167,17 @@ impl Reader<'_> {
         }
     }
 
+    /// Whoever calls a lambda may change what it returns, as a collector does.
+    pub(super) fn note_supplied(&mut self, op: OpId, value: ValueId) {
+        self.note_changed_elsewhere(op, value);
+        let container = self.path(value).unviewed();
+        let is_captured =
+            matches!(container.root, Root::Local(owner, _) | Root::Parameter(owner, _) if owner != self.id);
+        if is_captured && self.holder(value).is_none() && self.sort(value) == Sort::Container {
+            add(&mut self.facts.loose, LooseAccess { op, container, is_write: true, sharing: Sharing::Shared });
+        }
+    }
+
     /// A container that was not made on the spot may have another name already.
     fn may_have_other_name(&self, value: ValueId) -> bool {
         let is_made_here = || {
@@ -308,7 +319,9 @@ impl Reader<'_> {
                     }
                     _ => false,
                 };
-                let is_write = kind != AccessKind::Read;
+                // A wrapper's other users lock it for each call, and are not listed.
+                let is_wrapper = self.aliases.nature(self.id, container) == Some(Nature::SynchronizedWrapper);
+                let is_write = kind != AccessKind::Read || is_wrapper;
                 self.facts.loose.extend((is_write || is_stored()).then_some(LooseAccess {
                     op,
                     container: path,

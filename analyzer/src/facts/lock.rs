@@ -108,7 +108,8 @@ impl Aliases<'_> {
     }
 
     fn lock_at(&self, path: Path, shape: Shape, kind: LockKind, mode: Mode) -> Lock {
-        let (path, view) = split_view(path);
+        // A view of a collection has a monitor of its own.
+        let (path, view) = if self.is_proved() && kind == LockKind::Monitor { (path, None) } else { split_view(path) };
         let (id, passed_view) = self.identify(path, shape, kind, DEPTH);
         let is_read_lock =
             shape.class().is_some_and(|class| self.code.program.classes[class].name.as_str() == "ReadLock");

@@ -12,6 +12,8 @@ pub struct Lockset {
     pub held: Vec<Held>,
     /// Held on some paths only, as under `if (shared) lock.lock()`.
     pub perhaps: Vec<Lock>,
+    /// Those of `perhaps` that have been released since. Where paths meet, the others are taken not to have held them.
+    ended: Vec<Lock>,
     /// Locks of a caller that may have been given up.
     pub released: Vec<Lock>,
 }
@@ -27,7 +29,8 @@ pub struct Held {
 const MAX_HELD: usize = 32;
 
 impl Lockset {
-    pub(super) const EMPTY: Lockset = Lockset { held: Vec::new(), perhaps: Vec::new(), released: Vec::new() };
+    pub(super) const EMPTY: Lockset =
+        Lockset { held: Vec::new(), perhaps: Vec::new(), ended: Vec::new(), released: Vec::new() };
 
     pub fn locks(&self) -> impl Iterator<Item = &Lock> + Clone {
         self.held.iter().map(|held| &held.lock)
@@ -38,6 +41,7 @@ impl Lockset {
     }
 
     pub(super) fn acquire(&mut self, held: Held) {
+        self.ended.retain(|it| *it != held.lock);
         match self.released.iter().position(|released| released.is_same(&held.lock)) {
             Some(position) if held.taken_by.is_some() => drop(self.released.remove(position)),
             _ if self.held.len() < MAX_HELD && (held.taken_by.is_some() || !self.held.contains(&held)) => {
@@ -59,7 +63,8 @@ impl Lockset {
         {
             self.held.remove(position);
         } else if let Some(position) = self.perhaps.iter().position(is_alike) {
-            self.perhaps.remove(position);
+            let lock = self.perhaps.remove(position);
+            add(&mut self.ended, lock);
         } else {
             self.held.retain(|held| !held.lock.is_same(lock));
             add(&mut self.released, *lock);
@@ -128,6 +133,10 @@ impl Lockset {
         });
         let taken = dropped.iter().chain(&unmatched).filter(|held| held.taken_by.is_some()).map(|held| &held.lock);
         taken.chain(&other.perhaps).for_each(|lock| add(&mut self.perhaps, *lock));
+        other.ended.iter().for_each(|lock| add(&mut self.ended, *lock));
+        let is_retaken = |lock: &Lock| dropped.iter().chain(&unmatched).any(|held| held.lock == *lock);
+        self.ended.retain(|lock| !is_retaken(lock));
+        self.perhaps.retain(|lock| !self.ended.contains(lock));
         other.released.iter().for_each(|lock| add(&mut self.released, *lock));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::aliases::Aliases;
 use crate::ir::{Body, Call, Value};
-use crate::models::{Effect, EventLoop, Nature, unmodelled};
+use crate::models::{CURSORS, Effect, EventLoop, Nature, SYNCHRONIZED_COLLECTIONS, unmodelled};
 use crate::{FieldId, FunctionId, FunctionKind, Shape, ValueId};
 
 const DEPTH: u32 = 6;
@@ -62,9 +62,18 @@ impl Aliases<'_> {
     fn declared_nature(&self, shape: Shape) -> Option<Nature> {
         match shape {
             Shape::Array => Some(Nature::Unsafe),
-            Shape::Object(class) => self.code.program.classes[class].nature,
+            Shape::Object(class) => match self.code.program.classes[class].nature {
+                Some(Nature::Concurrent) if self.is_proved() && self.is_among(shape, SYNCHRONIZED_COLLECTIONS) => {
+                    Some(Nature::SynchronizedWrapper)
+                }
+                nature => nature,
+            },
             _ => None,
         }
+    }
+
+    fn is_among(&self, shape: Shape, classes: &[&str]) -> bool {
+        shape.class().is_some_and(|it| classes.contains(&self.code.program.classes[it].qualified.as_str()))
     }
 
     pub(super) fn field_nature(&self, field: FieldId, depth: u32) -> Option<Nature> {
@@ -119,8 +128,15 @@ impl Aliases<'_> {
             return Some(Nature::AccessOrdered);
         }
         let is_field = matches!(body.value(value), Value::Field(..));
+        let is_kept = is_field || matches!(body.value(value), Value::Captured(..));
+        if self.is_proved() && is_kept && self.is_among(body.shape(value), CURSORS) {
+            return Some(Nature::Scratch);
+        }
         // A `HashMap` may be access-ordered.
-        let is_open = is_field || !is_settled(declared) || (self.is_proved() && self.is_hash_map(body.shape(value)));
+        let is_open = is_field
+            || !is_settled(declared)
+            || (self.is_proved() && matches!(body.value(value), Value::Merged(_)))
+            || (self.is_proved() && self.is_hash_map(body.shape(value)));
         let Some(depth) = depth.checked_sub(1).filter(|_| is_open) else { return declared };
         let inner = |value: Option<&ValueId>| self.nature_within(function, *value?, depth, memo);
         let found = match body.value(value) {
@@ -205,7 +221,10 @@ fn riskier(a: Option<Nature>, b: Option<Nature>, declared: Option<Nature>) -> Op
     match [a, b].into_iter().flatten().find(|it| it.changes_when_read()) {
         Some(nature) => Some(nature),
         None if [a, b].iter().all(|it| it.is_some_and(|it| !it.may_race())) => Some(Nature::Concurrent),
-        None => declared.or([a, b].into_iter().flatten().any(Nature::may_race).then_some(Nature::Container)),
+        None if [a, b].into_iter().flatten().any(Nature::may_race) => {
+            declared.filter(|it| it.may_race()).or(Some(Nature::Container))
+        }
+        None => declared,
     }
 }
 

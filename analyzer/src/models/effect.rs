@@ -152,6 +152,8 @@ pub enum Effect {
     AllOf,
     /// Waits for the receiver, a thread or future.
     Join,
+    /// As `Join`, but only if it returns true.
+    TryJoin,
     /// Waits for everything that was started before.
     JoinAll,
     Signal,

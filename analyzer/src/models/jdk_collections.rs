@@ -10,8 +10,14 @@ const COLLECTIONS: &str = "java.util.Collections";
 const ARRAYS: &str = "java.util.Arrays";
 const CONCURRENT_MAP: &str = "java.util.concurrent.ConcurrentHashMap";
 
+/// They lock for each call, but not from one step of an iteration to the next.
+pub const SYNCHRONIZED_COLLECTIONS: &[&str] = &["java.util.Vector", "java.util.Stack", "java.util.Hashtable"];
+/// Any use moves their position, whatever they walk over.
+pub const CURSORS: &[&str] =
+    &["java.util.Iterator", "java.util.ListIterator", "java.util.Enumeration", "java.util.Spliterator"];
+
 pub(super) const ROWS: &[Row] = &[
-    Types("java.util", "Collection Map Map.Entry Dictionary Iterator", Nature::Container),
+    Types("java.util", "Collection Map Map.Entry Dictionary Iterator Spliterator", Nature::Container),
     Types(
         "java.util",
         "ArrayList LinkedList ArrayDeque PriorityQueue HashSet LinkedHashSet TreeSet EnumSet HashMap LinkedHashMap

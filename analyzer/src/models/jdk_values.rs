@@ -18,6 +18,8 @@ pub(super) const ROWS: &[Row] = &[
     Types("java.net", "URI URL InetAddress InetSocketAddress", Nature::Immutable),
     Types("java.nio.charset", "Charset", Nature::Immutable),
     Types("java.nio.file", "Path", Nature::Immutable),
+    Types("java.util.concurrent", "TimeUnit", Nature::Immutable),
+    Types("java.util", "ResourceBundle", Nature::Concurrent),
     Types("java.lang", "StringBuffer ClassLoader", Nature::Concurrent),
     Types("java.io", "PrintStream PrintWriter", Nature::Concurrent),
     Types("java.lang.ref", "Reference ReferenceQueue", Nature::Concurrent),

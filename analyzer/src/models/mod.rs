@@ -2,6 +2,7 @@
 
 mod android;
 mod annotations;
+pub mod dispatch;
 mod effect;
 mod guava;
 mod jakarta;
@@ -18,6 +19,7 @@ pub mod unmodelled;
 use rustc_hash::FxHashMap;
 
 pub use self::effect::{Effect, EventLoop, Meaning, Mode, Nature};
+pub use self::jdk_collections::{CURSORS, SYNCHRONIZED_COLLECTIONS};
 use crate::{Name, Settings, UserEffect};
 
 /// Lists of names are separated by spaces.

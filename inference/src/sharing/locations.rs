@@ -158,7 +158,13 @@ impl Sharing<'_> {
         // Whichever of them is written may be any of the others.
         let outside =
             Summary { runner: Runner::Unknown, is_written: true, is_plain: true, locks: Some(SmallVec::new()) };
-        if lost.iter().any(|&it| summaries[it].is_written) {
+        // A library may go on writing what it was given, however early that was.
+        let is_kept = |it: &Access| {
+            it.is_write
+                && matches!(it.manner, Manner::Unsummarized(_))
+                && modes.spread.is_lost(modes.regions.find(it.region))
+        };
+        if lost.iter().any(|&it| summaries[it].is_written) || modes.accesses.iter().any(is_kept) {
             lost.iter().for_each(|&it| summaries[it].absorb(&outside));
         }
         let no_inference = self.context.reading.no_inference;
@@ -203,7 +209,9 @@ impl Sharing<'_> {
                 pending.extend(lenders.map(|it| (it.1, by_cast)));
             }
         }
-        let is_punned = |region| is_cast[region].is_some_and(|by_cast| by_cast || !is_exposed[region]);
+        let is_punned = |region| {
+            modes.spread.is_lost(region) || is_cast[region].is_some_and(|by_cast| by_cast || !is_exposed[region])
+        };
         let members = modes.accesses.iter().filter_map(|it| Some((it.field?, find(it.region))));
         members.filter(|it| modes.spread.is_shared(it.1) && is_punned(it.1)).collect()
     }
@@ -222,7 +230,14 @@ impl Sharing<'_> {
         let modes = &self.modes;
         let is_it = |region| locations.of_region(modes.regions.find(region)) == location;
         let field = modes.exposed.iter().find(|it| locations.of_field(it.0) == location).map(|it| Holder::Field(it.0));
-        field.or_else(|| modes.declared.iter().find(|it| is_it(it.cell)).map(|it| it.holder))
+        field.or_else(|| {
+            modes
+                .declared
+                .iter()
+                .filter(|it| !matches!(it.holder, Holder::Function(_)))
+                .find(|it| is_it(it.cell))
+                .map(|it| it.holder)
+        })
     }
 
     fn summaries(&self, locations: &Locations) -> Vec<(&Access, Summary)> {

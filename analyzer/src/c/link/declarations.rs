@@ -83,11 +83,13 @@ pub fn gather(files: &Table<FileId, SourceFile>, units: &[Arc<Translation>]) -> 
             if let Some(state) =
                 hidden_state(routine.name.name).filter(|_| !defined_routines.contains(&routine.name.name))
             {
-                let is_first = states.insert(state, ()).is_none();
-                all[routine.name.span.file].hidden.extend(is_first.then_some((at, id, state)));
+                let found = (native::hidden_rank(routine.name.name), routine.name.span.file, at, id);
+                let best = states.entry(state).or_insert(found);
+                *best = if found.0 < best.0 { found } else { *best };
             }
         }
     }
+    states.into_iter().for_each(|(state, (_, file, at, id))| all[file].hidden.push((at, id, state)));
     for file in all.ids() {
         let file = &mut all[file];
         file.records.sort_by_key(|it| (units[it.home.0].unit.records[it.home.1].name.span.start, it.home.1.index()));

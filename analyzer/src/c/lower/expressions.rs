@@ -175,7 +175,7 @@ impl Lowering<'_> {
     fn is_status(&self, value: ValueId) -> bool {
         let body = &self.builder.body;
         let Value::Not(success) = body.value(value) else { return false };
-        matches!(body.value(success), Value::Result(call) if matches!(body.calls[call].effect, Some(Effect::TryAcquire(_) | Effect::TryPermit | Effect::Spawn)))
+        matches!(body.value(success), Value::Result(call) if matches!(body.calls[call].effect, Some(Effect::TryAcquire(_) | Effect::TryPermit | Effect::TryJoin | Effect::Spawn)))
     }
 
     fn conditional(&mut self, condition: ExprId, then: Option<ExprId>, otherwise: ExprId) -> ValueId {

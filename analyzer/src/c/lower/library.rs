@@ -64,14 +64,26 @@ impl Lowering<'_> {
                 let site = Site { returns: Shape::Unknown, ..site };
                 let thread =
                     self.emit_call(site, None, Some(Effect::Spawn), None, &[argument(routine), argument(data)]);
+                let others = (0..).zip(&arguments).filter(|it| it.0 != routine).map(|it| it.1.value);
+                for done in others.filter(|&it| matches!(self.value_of(it), Value::Function(_))).collect::<Vec<_>>() {
+                    self.emit_call(site, None, Some(Effect::Keep), None, &[done, argument(data)]);
+                }
                 let Some(handle) = handle else { return thread };
                 if let Some(place) = arguments.get(usize::from(handle)).and_then(|&it| self.cell(it)) {
                     self.emit(OpKind::Atomic { place, stored: Some(thread), ordering: Ordering::Unseen }, site.span);
                 }
                 self.value(Value::Not(thread), Shape::Word)
             }
-            Native::Pool { routine, argument: data } => {
-                sync(self, Effect::SpawnPool, None, &[argument(routine), argument(data)])
+            Native::Pool { routine, argument: data, threads } => {
+                sync(self, Effect::SpawnPool, None, &[argument(routine), argument(data), argument(threads)])
+            }
+            Native::JoinIf(waits) => match self.value_of(argument(waits)) {
+                Value::Integer(0) | Value::Not(_) => missing,
+                _ => sync(self, Effect::Join, Some(argument(0)), &[]),
+            },
+            Native::WaitForHandle => {
+                sync(self, Effect::TakePermit, Some(argument(0)), &[]);
+                sync(self, Effect::Join, Some(argument(0)), &[])
             }
             Native::JoinByPointer => {
                 let thread = arguments.first().and_then(|&it| self.cell(it)).unwrap_or(missing);
@@ -94,6 +106,7 @@ impl Lowering<'_> {
             Native::ReturnsTwice => sync(self, Effect::ReturnsTwice, None, &[]),
             Native::Memory(uses, returns) => {
                 self.use_memory(site, uses, &arguments);
+                self.pass_through_pipe(site, uses, argument(0));
                 match returns {
                     Returns::Other | Returns::Inner | Returns::Kept => self.value(Value::Unknown, site.returns),
                     Returns::Argument(position) => argument(position),
@@ -104,6 +117,7 @@ impl Lowering<'_> {
                     Returns::NewObject => sync(self, Effect::Makes(Nature::Unsafe), None, &[]),
                     Returns::PerThread => sync(self, Effect::PerThread, None, &[]),
                     Returns::Never => {
+                        sync(self, Effect::Inert, None, &[]);
                         self.leave(Exit::Throw);
                         missing
                     }
@@ -124,6 +138,17 @@ impl Lowering<'_> {
         }
     }
 
+    /// A write to `ends[1]` comes before the read from `ends[0]` that receives it.
+    fn pass_through_pipe(&mut self, site: Site, uses: &str, descriptor: ValueId) {
+        let Value::Element { array, index } = self.value_of(descriptor) else { return };
+        let effect = match (uses, self.value_of(index)) {
+            ("-i", Value::Integer(0)) => Effect::Await,
+            ("-o", Value::Integer(1)) => Effect::Signal,
+            _ => return,
+        };
+        self.emit_call(site, None, Some(effect), Some(array), &[]);
+    }
+
     fn lend(&mut self, id: ExprId, is_only_lent: bool) -> Lent {
         let expr = self.expr(self.uncast(id));
         let target = match self.unit.types[expr.ty.id] {
@@ -131,6 +156,11 @@ impl Lowering<'_> {
             _ => None,
         };
         match expr.kind {
+            // `stdout` is the same object wherever it is named.
+            ExprKind::Undeclared(name) => {
+                let value = self.value(Value::UnknownClassObject(name), Shape::Unknown);
+                Lent { value, target: None, is_single: true, span: expr.span }
+            }
             ExprKind::AddressOf(operand) => {
                 let place = self.place(operand);
                 let is_single = !matches!(self.expr(operand).kind, ExprKind::Index { .. });
@@ -175,7 +205,7 @@ impl Lowering<'_> {
                 let is_text = |ty: &Type| !uses.ends_with("r*") || self.unit.types[ty.id] == TypeKind::Integer;
                 match (wanted, target.filter(is_text)) {
                     (b'c', _) => _ = self.emit_call(site, None, Some(Effect::Plain), None, &[value]),
-                    (b'k', _) => self.give_to_library(value, site.span),
+                    (b'k', _) => _ = self.emit_call(site, None, Some(Effect::Keep), None, &[value]),
                     (_, Some(ty)) => {
                         let place = if is_single { self.pointee(value, ty) } else { self.any_element(value, ty) };
                         match wanted {
@@ -218,7 +248,7 @@ impl Lowering<'_> {
         };
         self.atomic_store(place, stored, ordering, span);
         // Whoever sets a flag that was clear has a lock, until the flag is cleared.
-        if self.value_of(stored) != Value::Integer(1) || matches!(operation, Atomic::Store) {
+        if self.value_of(stored) != Value::Integer(1) || matches!(operation, Atomic::Store) || is_relaxed {
             return if operation == Atomic::Compare { self.unknown() } else { place };
         }
         let (flag, values) = (self.value(Value::Address(place), Shape::Array), [self.integer(0), stored]);

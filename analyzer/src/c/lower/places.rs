@@ -49,6 +49,8 @@ impl Lowering<'_> {
                 }
             }
             ExprKind::Cast(inner) if this.kind(expr.ty) != Kind::Scalar => this.place(inner),
+            // `__real__ z`.
+            ExprKind::Arithmetic(whole) if this.expr(whole).kind.is_lvalue() => this.place(whole),
             ExprKind::Comma(first, second) if this.kind(expr.ty) != Kind::Scalar => {
                 this.rvalue(first);
                 this.place(second)

@@ -109,6 +109,11 @@ impl<'a> Walk<'a, '_> {
         };
         if let Some((from, old)) = from.zip(self.view.target(inner.ty)) {
             self.system.punned.extend(self.is_pun(old, target).then(|| self.system.levels.region(from.level)));
+            // Whoever looks at the bytes of a pointer can copy it unseen.
+            let is_whole = matches!(inner.kind, ExprKind::AddressOf(_)) || self.view.target(old).is_some();
+            if is_whole && self.view.unit.types[target.id] == TypeKind::Integer && old.id != target.id {
+                self.system.outside.serialized.push((self.system.levels.region(from.level), expr.span));
+            }
         }
         let is_number = self.view.unit.types[inner.ty.id] == TypeKind::Integer;
         let is_made_up = is_number && !matches!(inner.kind, ExprKind::Integer(_) | ExprKind::Constant);

@@ -14,7 +14,6 @@ use crate::c::token::Operator;
 use crate::c::view::View;
 use crate::models::Effect;
 use crate::models::native::Native;
-use crate::name::name;
 use crate::{FunctionId, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -98,12 +97,11 @@ impl Reader<'_> {
         if let ExprKind::Local(local) = *self.kind(id) { Some(local) } else { None }
     }
 
-    /// Of a call. `pthread_tryjoin_np` and its like may return before the thread has ended.
+    /// Of a call.
     fn row(&self, id: ExprId) -> Option<Native> {
         let ExprKind::Call { callee, .. } = *self.kind(id) else { return None };
         let ExprKind::Routine(routine) = *self.kind(callee) else { return None };
-        let waits = [name!("pthread_join"), name!("thrd_join")].contains(&self.view.unit.routines[routine].name.name);
-        self.view.model(routine).filter(|&it| it != Native::Sync(Effect::Join) || waits)
+        self.view.model(routine)
     }
 
     /// The one start or join that a statement makes, once or for each element.

@@ -18,16 +18,27 @@ impl Walk<'_, '_> {
         let operand = |position: u8| operands.get(usize::from(position)).copied();
         let (used, result): (&[Option<ExprId>], _) = match (self.view.model(routine), self.view.configured(routine)) {
             (Some(Native::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
-            (Some(Native::Hidden(uses, _, mode)), _) => {
-                self.use_hidden_state(routine, mode == Mode::Write, span);
+            (Some(Native::Hidden(uses, state, mode)), _) => {
+                self.use_hidden_state(routine, state, mode == Mode::Write, span);
                 return self.summarized(id, name, uses, Returns::Kept, operands);
             }
             (Some(Native::Atomic(operation)), _) => return self.atomic(operation, operands),
-            (Some(Native::Spawn { routine, argument, .. }), _) => {
+            (Some(Native::Spawn { handle, routine, argument }), _) => {
+                let handle = handle.and_then(operand);
+                if let Some((place, ty, at)) = handle.and_then(|it| self.lent(it)) {
+                    self.access_as(Manner::Summarized(name), place, ty, [at, span], true);
+                }
                 self.start_thread(id, operand(routine), operand(argument), Timing::Thread);
-                (&[operand(routine), operand(argument)], None)
+                let used = [handle, operand(routine), operand(argument)];
+                // Another function is called back when the work is done.
+                for &done in operands.iter().filter(|&&it| !used.contains(&Some(it))) {
+                    if self.is_function(done) {
+                        self.give_callback(id, done, operands, true);
+                    }
+                }
+                (&{ used }, None)
             }
-            (Some(Native::Pool { routine, argument }), _) => {
+            (Some(Native::Pool { routine, argument, .. }), _) => {
                 if let Some(level) = self.start_thread(id, operand(routine), operand(argument), Timing::Kept) {
                     let (item, queue) = (self.system.part_of_signature(level, 1), self.queue(span));
                     self.flow(queue.into(), item.into(), id);
@@ -49,8 +60,11 @@ impl Walk<'_, '_> {
                 }
                 return None;
             }
-            (Some(Native::Sync(Effect::Join)), _) if let Some(out) = operand(1) => {
-                if let Some(place) = self.pointee(self.uncast(out)) {
+            (Some(Native::Sync(Effect::Join) | Native::SyncIfZero(Effect::TryJoin)), _)
+                if let Some(out) = operand(1) =>
+            {
+                if let Some((place, ty, at)) = self.lent(out) {
+                    self.access_as(Manner::Summarized(name), place, ty, [at, span], true);
                     let (result, to) = (self.channel("results"), self.contents(place));
                     self.flow(result.into(), to, id);
                 }
@@ -141,7 +155,10 @@ impl Walk<'_, '_> {
     pub fn lend_text(&mut self, id: ExprId, manner: Manner, call: Span) -> Option<RegionId> {
         let (place, ty, span) = self.lent(id)?;
         if self.view.unit.types[ty.id] == TypeKind::Integer {
-            self.access_as(manner, place, ty, [span, call], false);
+            // The address of a lone number is no string, but `%n` writes to it.
+            let exprs = &self.home.code.exprs;
+            let is_number = matches!(exprs[self.uncast(id)].kind, ExprKind::AddressOf(it) if !matches!(exprs[it].kind, ExprKind::Index { .. }));
+            self.access_as(manner, place, ty, [span, call], is_number && self.system.outside.is_for_proof);
         }
         Some(place.region)
     }
@@ -183,6 +200,13 @@ impl Walk<'_, '_> {
             let (&last, from) = (operands.last()?, self.value(*operands.last()?)?);
             self.flow(from, channel.into(), last);
             return None;
+        }
+        // A key's destructor is given what the thread had stored.
+        if uses == "wk"
+            && let Some(level) = operands.get(1).and_then(|&it| self.value(it)).map(|it| it.level)
+        {
+            let (keys, formal) = (self.channel("keys"), self.system.part_of_signature(level, 1));
+            self.flow(keys.into(), formal.into(), operands[1]);
         }
         let mut places = Vec::new();
         for (position, &operand) in operands.iter().enumerate() {
@@ -271,9 +295,10 @@ impl Walk<'_, '_> {
         self.flow(from, to, call);
     }
 
-    fn use_hidden_state(&mut self, routine: RoutineId, is_write: bool, span: Span) {
+    fn use_hidden_state(&mut self, routine: RoutineId, state: &'static str, is_write: bool, span: Span) {
         let Some((field, (function, _))) = self.view.links.hidden[routine].zip(self.home.function) else { return };
-        let region = self.system.regions.add(None, true);
+        let level = self.channel(state);
+        let region = self.system.levels.region(level);
         self.system.seeds.push((region, Seed::Global(function, field, span)));
         let (manner, through) = (Manner::Direct, None);
         let (field, instance, lock) = (Some(field), None, None);
@@ -365,19 +390,29 @@ impl Walk<'_, '_> {
 
     fn atomic(&mut self, operation: Atomic, operands: &[ExprId]) -> Option<Pointer> {
         let (&first, rest) = operands.split_first()?;
-        let (target, values) = (self.lent(first), rest.iter().map(|&it| (it, self.value(it))).collect::<Vec<_>>());
-        let (place, ty, span) = target?;
-        self.access_as(Manner::Atomic, place, ty, [span; 2], operation != Atomic::Load);
-        let contents = self.holds_pointer(ty).then(|| self.contents(place))?;
+        let target = self.lent(first);
         let depth = |this: &Self, ty| std::iter::successors(Some(ty), |&it| this.view.target(it)).count();
-        for (source, value) in values {
-            let Some(mut from) = value else { continue };
-            // An expected value is passed by its address.
-            if depth(self, self.home.code.exprs[source].ty) > depth(self, ty) {
-                from = self.system.inner(from.level).into();
-            }
-            self.flow(from, contents, source);
+        let Some((place, ty, span)) = target else {
+            rest.iter().for_each(|&it| _ = self.value(it));
+            return None;
+        };
+        self.access_as(Manner::Atomic, place, ty, [span; 2], operation != Atomic::Load);
+        let contents = self.holds_pointer(ty).then(|| self.contents(place));
+        for (position, &source) in rest.iter().enumerate() {
+            // An expected value is passed by its address, and so are the operands of the generic builtins.
+            let is_indirect = depth(self, self.home.code.exprs[source].ty) > depth(self, ty);
+            let from = match is_indirect.then(|| self.lent(source)) {
+                Some(Some((other, ty, at))) => {
+                    let is_result =
+                        position == usize::from(operation == Atomic::Exchange) && operation != Atomic::Store;
+                    self.access_as(Manner::Direct, other, ty, [at; 2], is_result);
+                    contents.map(|_| self.contents(other))
+                }
+                Some(None) => None,
+                None => self.value(source),
+            };
+            from.zip(contents).into_iter().for_each(|(from, to)| self.flow(from, to, source));
         }
-        Some(contents)
+        contents
     }
 }

@@ -65,6 +65,8 @@ impl Walk<'_, '_> {
                 self.initialize(place, expr.ty, initializer);
                 Some(place)
             }
+            // `__real__ z`.
+            ExprKind::Arithmetic(whole) => self.place(whole),
             // A struct that a call gives is a copy.
             _ => {
                 let copy = self.value(id).unwrap_or_else(|| self.system.fresh().into());

@@ -5,7 +5,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::{Mode, Written};
-use crate::ids::ids;
+use crate::ids;
 use crate::{Id, Table};
 
 ids! {

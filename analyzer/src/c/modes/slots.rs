@@ -8,7 +8,7 @@ use super::{Holder, Mode, Named, Written};
 use crate::c::ast::{Declarator, RoutineId, Type, TypeKind};
 use crate::c::link::{Contents, UnitId};
 use crate::c::view::Scope;
-use crate::ids::ids;
+use crate::ids;
 use crate::{FieldId, FunctionId, Id};
 
 ids! { SlotId, }

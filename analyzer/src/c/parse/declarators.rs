@@ -50,7 +50,12 @@ impl Parser<'_> {
     pub(super) fn decorations(&mut self, declared: &mut Declared) -> Parsed<()> {
         while self.word_at(self.at).is_some() || self.is(OpenBracket) {
             if self.eat_keyword(Keyword::Asm) {
+                let start = self.at - 1;
                 self.skip_parens()?;
+                let reason =
+                    "could not tell what this label is another name for, so its uses are not matched".to_owned();
+                self.problems
+                    .extend(self.function.is_none().then(|| crate::Gap { span: self.span_from(start), reason }));
             } else if !self.read_attributes(&mut declared.attributes)? && !self.skip_trailing_macro() {
                 break;
             }

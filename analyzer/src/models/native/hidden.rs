@@ -10,8 +10,8 @@ pub const LOCKED_BY_GLIBC: &str = "rand";
 pub(super) const ROWS: &[Row] = &[
     ("rand srand", Hidden("", LOCKED_BY_GLIBC, Write)),
     ("strtok", Hidden("wr", "strtok", Write)),
-    ("localtime gmtime", Hidden("r", "broken-down time", Write)),
-    ("ctime asctime", Hidden("r", "time text", Write)),
+    ("localtime gmtime ctime", Hidden("r", "broken-down time", Write)),
+    ("asctime", Hidden("r", "time text", Write)),
     ("getdate", Hidden("r", "parsed date", Write)),
     ("drand48 lrand48 mrand48 srand48 seed48 lcong48 erand48 nrand48 jrand48", Hidden("w", "rand48", Write)),
     (
@@ -44,6 +44,7 @@ pub(super) const ROWS: &[Row] = &[
     ("ecvt fcvt qecvt qfcvt", Hidden("--ww", "converted number", Write)),
     ("l64a", Hidden("", "base-64 number", Write)),
     ("gamma gammaf gammal", Hidden("", "sign of gamma", Write)),
+    ("setlocale", Hidden("-r", "locale", Write)),
     ("localeconv", Hidden("", "locale's conventions", Write)),
     ("setlogmask", Hidden("", "log mask", Write)),
 ];

@@ -46,7 +46,7 @@ pub(super) const ROWS: &[Row] = &[
     ("fscanf", Memory("-ri*", Other)),
     ("sscanf", Memory("rri*", Other)),
     ("fread", Memory("i", Other)),
-    ("time pipe pipe2 gethostname getrandom rand_r wait poll mkstemp", Memory("w", Other)),
+    ("time pipe pipe2 gethostname getrandom rand_r wait poll mkstemp mktime timegm", Memory("w", Other)),
     ("fgets getcwd", Memory("w", Argument(0))),
     ("getline getdelim gettimeofday", Memory("ww", Other)),
     ("read pread recv", Memory("-i", Other)),
@@ -56,6 +56,9 @@ pub(super) const ROWS: &[Row] = &[
     ("sendto", Memory("-o--r", Other)),
     ("connect bind setrlimit", Memory("-r", Other)),
     ("accept accept4 getsockname getpeername", Memory("-ww", Other)),
+    ("getnameinfo", Memory("r-w-w", Other)),
+    ("inet_ntop", Memory("-rw", Argument(2))),
+    ("inet_pton", Memory("-rw", Other)),
     ("strtok_r", Memory("wre", Kept)),
     ("strsep", Memory("wr", Inner)),
     ("strerror_r", Memory("-w", Argument(1))),
@@ -63,7 +66,7 @@ pub(super) const ROWS: &[Row] = &[
     ("qsort_r", Memory("w--c-", Other)),
     ("bsearch", Memory("rr--c", Argument(1))),
     ("atexit at_quick_exit", Memory("k", Other)),
-    ("signal setvbuf setbuf", Memory("-k", Other)),
+    ("setvbuf setbuf", Memory("-k", Other)),
     (
         "close fclose fflush fputc putc putchar fgetc getc getchar feof ferror fileno fseek ftell lseek fsync
          sleep usleep pause getpid abs labs isatty sysconf strerror

@@ -6,6 +6,7 @@ mod hidden;
 mod libc;
 mod libuv;
 mod threads;
+mod win32;
 
 use std::sync::LazyLock;
 
@@ -34,9 +35,14 @@ pub enum Native {
     Pool {
         routine: u8,
         argument: u8,
+        threads: u8,
     },
     /// Its first argument is a pointer to the thread.
     JoinByPointer,
+    /// It joins its first argument, unless this one is zero.
+    JoinIf(u8),
+    /// It joins its first argument, or takes it if that is a mutex.
+    WaitForHandle,
     /// It runs its second argument once for each control object.
     Once,
     CleanupPush,
@@ -94,7 +100,9 @@ type Row = (&'static str, Native);
 static ROWS: LazyLock<FxHashMap<Name, Native>> = LazyLock::new(|| {
     let mut rows = FxHashMap::default();
     for &(names, native) in
-        [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS].into_iter().flatten()
+        [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS, win32::ROWS]
+            .into_iter()
+            .flatten()
     {
         for name in names.split_whitespace() {
             let earlier = rows.insert(Name::new(name), native);
@@ -135,6 +143,11 @@ pub fn hidden_state(name: Name) -> Option<(usize, Mode)> {
     Some((hidden::ROWS.iter().position(|it| matches!(it.1, Native::Hidden(_, other, _) if other == state))?, mode))
 }
 
+/// Where a function stands among those that share its hidden state. The state is named after the first that is used.
+pub fn hidden_rank(name: Name) -> Option<usize> {
+    hidden::ROWS.iter().flat_map(|it| it.0.split_whitespace()).position(|it| it == name.as_str())
+}
+
 /// The letter for an argument, in the uses of [`Native::Memory`].
 pub fn use_of(uses: &str, position: usize) -> Option<u8> {
     let letters = uses.trim_end_matches('*').as_bytes();
@@ -167,7 +180,7 @@ const fn mutex(lock: &'static str, unlock: &'static str) -> SyncType {
 }
 
 static TYPES: LazyLock<FxHashMap<Name, SyncType>> = LazyLock::new(|| {
-    let rows = [threads::TYPES, libuv::TYPES, glib::TYPES].into_iter().flatten();
+    let rows = [threads::TYPES, libuv::TYPES, glib::TYPES, win32::TYPES].into_iter().flatten();
     rows.flat_map(|&(names, ty)| names.split_whitespace().map(move |name| (Name::new(name), ty))).collect()
 });
 

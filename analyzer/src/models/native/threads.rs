@@ -46,7 +46,11 @@ pub(super) const ROWS: &[Row] = &[
     ("sem_post", Sync(GivePermit)),
     ("pthread_create", Spawn { handle: Some(0), routine: 2, argument: 3 }),
     ("thrd_create", Spawn { handle: Some(0), routine: 1, argument: 2 }),
-    ("pthread_join pthread_tryjoin_np pthread_timedjoin_np thrd_join", Sync(Effect::Join)),
+    ("pthread_join thrd_join", Sync(Effect::Join)),
+    ("pthread_tryjoin_np pthread_timedjoin_np pthread_clockjoin_np", SyncIfZero(Effect::TryJoin)),
+    ("flockfile", Sync(Acquire(Write))),
+    ("ftrylockfile", SyncIfZero(TryAcquire(Write))),
+    ("funlockfile", Sync(Release)),
     ("pthread_once call_once", Once),
     ("pthread_cleanup_push pthread_cleanup_push_defer_np", CleanupPush),
     ("pthread_cleanup_pop pthread_cleanup_pop_restore_np", CleanupPop),
@@ -60,13 +64,13 @@ pub(super) const ROWS: &[Row] = &[
         Memory("-w", Returns::Other),
     ),
     (
-        "pthread_setspecific tss_set pthread_key_delete tss_delete pthread_self pthread_equal pthread_detach
+        "pthread_setspecific tss_set pthread_key_delete tss_delete pthread_detach
          pthread_cancel pthread_kill pthread_testcancel
          pthread_setname_np pthread_cond_init pthread_cond_destroy pthread_barrier_init pthread_barrier_destroy
          pthread_attr_init pthread_attr_destroy pthread_attr_setstacksize
          pthread_attr_setdetachstate pthread_attr_setscope pthread_mutexattr_init pthread_mutexattr_settype
          pthread_mutexattr_destroy pthread_condattr_init pthread_condattr_setclock pthread_condattr_destroy
-         sem_destroy cnd_init cnd_destroy thrd_current thrd_detach thrd_sleep thrd_yield sched_yield",
+         sem_destroy cnd_init cnd_destroy thrd_detach thrd_sleep thrd_yield sched_yield",
         Memory("-*", Returns::Other),
     ),
 ];
