@@ -40,6 +40,8 @@ pub struct Class {
     pub functions: Vec<FunctionId>,
     /// In C, the external functions of this file that others define too. Two such files are never in one program.
     pub duplicated_symbols: Vec<Name>,
+    /// In C, the folder of this file, with a slash at its end.
+    pub folder: Name,
     pub nature: Option<Nature>,
     pub flags: ClassFlags,
 }
@@ -124,6 +126,10 @@ bitflags! {
         const BITS = 1 << 7;
         /// It stands for the state of the library function that it is named after.
         const HIDDEN = 1 << 8;
+/// A C global that the tree declares, and a library defines.
+const FOREIGN = 1 << 9;
+/// It is `volatile` in C, which orders nothing but shows that its author expects others to change it.
+const MARKED_SHARED = 1 << 10;
     }
 }
 

@@ -1,8 +1,9 @@
 //! Checks each source file in `fixtures/<language>/<topic>` alone, and each directory beside those as one tree.
 //!
-//! `// expect: RULE SUBJECT` asks for a finding whose primary or related places include that line, and
-//! `// expect: not-analysed` for a gap there. Several are separated by `;`. Whatever else is reported fails the
-//! fixture. Set `FIXTURE` to a part of a path to run only the fixtures that match.
+//! `// expect: RULE SUBJECT` asks for a finding whose primary or related places include that line, with the
+//! confidence that follows if one does. `// expect: not-analysed` asks for a gap there, and `// expect: missed SUBJECT`
+//! marks a race that rcc is known to miss. Several are separated by `;`. Whatever else is reported fails the fixture.
+//! Set `FIXTURE` to a part of a path to run only the fixtures that match.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -44,6 +45,7 @@ fn problems(fixture: &Path) -> Vec<String> {
     let markers = markers(fixture);
 
     let missing = (markers.iter())
+        .filter(|marker| !marker.expected.starts_with("missed "))
         .filter(|marker| !findings.iter().any(|it| marker.is_finding(it)) && !gaps.iter().any(|it| marker.is_gap(it)))
         .map(|Marker { file, line, expected }| format!("{file}:{line}: missing: {expected}"));
     let extra_findings = findings.iter().filter(|it| !markers.iter().any(|marker| marker.is_finding(it))).map(|it| {
@@ -65,7 +67,9 @@ impl Marker {
     fn is_finding(&self, finding: &Diagnostic) -> bool {
         let simple_name = finding.subject.rsplit('.').next().unwrap();
         let mut places = finding.related.iter().map(|it| &it.location).chain([&finding.location]);
-        self.expected.split_whitespace().eq([finding.rule, simple_name])
+        let confidence = format!("{:?}", finding.confidence).to_lowercase();
+        let words: Vec<_> = self.expected.split_whitespace().collect();
+        (words == [finding.rule, simple_name] || words == [finding.rule, simple_name, &confidence])
             && places.any(|place| place.file == self.file && place.line == self.line)
     }
 

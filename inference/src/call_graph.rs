@@ -273,10 +273,6 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
     match function.kind {
         FunctionKind::StaticInitializer => Some(Entry::ClassInitializer),
         FunctionKind::Lambda => callers.is_empty().then_some(Entry::Callback),
-        // If it is called again, it does not start alone.
-        _ if function.is(FunctionFlags::MAIN) && facts.aliases.is_proved() && !callers.is_empty() => {
-            Some(Entry::Callback)
-        }
         _ if function.is(FunctionFlags::MAIN) => Some(Entry::Main),
         _ if function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND | FunctionFlags::EXCLUSIVE) => {
             Some(Entry::Callback)

@@ -2,7 +2,7 @@
 //!
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
-use rcc_analysis::facts::{Callable, Facts, Held, Lock, Timing};
+use rcc_analysis::facts::{Callable, Facts, Held, Lock, LockId, Timing};
 use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
@@ -98,6 +98,10 @@ impl<'a> Conditions<'a> {
     }
 
     fn holds_for(&mut self, site: Site, lock: Lock, receiver: ClassId) -> Verdict {
+        // To hold some lock of its sort proves nothing.
+        if self.context.reading.is_strict && is_of_unknown_object(&lock) {
+            return Verdict::No;
+        }
         let function = &self.facts.aliases.code.program.functions[site.function];
         let is_hook = receiver != function.owner
             || (function.is(FunctionFlags::OVERRIDES) && !function.is(FunctionFlags::PUBLIC));
@@ -296,6 +300,10 @@ impl<'a> Conditions<'a> {
             Link::Handoff(_) => self.holds(site, lock),
         }
     }
+}
+
+fn is_of_unknown_object(lock: &Lock) -> bool {
+    !lock.path.is_known() && matches!(lock.id, LockId::Instance(_) | LockId::Field(_))
 }
 
 pub fn is_deferred(timing: Timing) -> bool {

@@ -9,7 +9,6 @@ use rcc_analysis::{FieldFlags, FieldId, FunctionFlags, Site};
 use crate::analysis::Analysis;
 use crate::evidence::Evidence;
 use crate::guards::{SharedAccess, Usage};
-use crate::native_evidence::NativeEvidence;
 use crate::protection::Protection;
 use crate::threads::{Race, Subject};
 use crate::{Confidence, idioms};
@@ -94,8 +93,7 @@ impl Analysis<'_> {
     /// Everything against a field that is not volatile, or against the contents of any field.
     pub fn conflict(&self, field: FieldId) -> Option<Conflict> {
         let declaration = &self.program.fields[field];
-        let is_cache =
-            !self.program.is_native() && idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
+        let is_cache = idioms::is_racy_cache(self.facts, field, &self.usages[field].accesses);
         let counts = |is_on_contents: bool| is_on_contents || !(is_cache || declaration.is(FieldFlags::VOLATILE));
         let is_confined = !declaration.is(FieldFlags::STATIC) && self.context.is_thread_local(declaration.owner);
         let parts = [Part::Field, Part::Contents, Part::NestedContents].into_iter().filter(|&part| {
@@ -108,7 +106,7 @@ impl Analysis<'_> {
         let is_seen = conflict.race.as_ref().is_some_and(|race| {
             race.confidence >= Confidence::Medium && race.sides.iter().any(|side| side.origin.is_some())
         });
-        if is_seen && conflict.guard.is_some() && !self.program.is_native() {
+        if is_seen && conflict.guard.is_some() {
             conflict.confidence = Confidence::High;
         }
         Some(conflict)
@@ -134,17 +132,7 @@ impl Analysis<'_> {
         let sometimes = |shared: &SharedAccess, guard: usize| self.is_sometimes_held(shared, &usage.guards[guard].lock);
         let support = |guard: usize| {
             let held = rows.iter().filter(|(_, row)| matches!(row[guard], Protection::Held(_))).count();
-            // A C thread may hold some lock for all of its life.
-            let is_taken = |(shared, _): &&(&SharedAccess, _)| {
-                let mut locks = self.facts.functions[shared.site.function].lockset(shared.site.op).locks();
-                self.program.is_native() && locks.any(|lock| lock.id == usage.guards[guard].lock.id)
-            };
-            (
-                held + rows.iter().filter(is_taken).count(),
-                self.program.is_native() && usage.guards[guard].is_own,
-                rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(),
-                std::cmp::Reverse(guard),
-            )
+            (held, rows.iter().filter(|(shared, _)| sometimes(shared, guard)).count(), std::cmp::Reverse(guard))
         };
         let guard = (0..usage.guards.len())
             .filter(|&guard| self.is_meant_for(&usage.guards[guard], field))
@@ -158,22 +146,16 @@ impl Analysis<'_> {
         let rivals: Vec<_> = writes
             .chain(rivals.iter().filter(|(shared, _)| shared.access.kind == AccessKind::Read).take(MAX_RIVALS))
             .collect();
-        let native = self.program.is_native().then(|| NativeEvidence::new(self, survey, guard));
         let evidence = LazyCell::new(|| Evidence::new(self, field, survey, guard));
-        let can_meet = |a, b| self.may_clash(a, b) && native.as_ref().is_none_or(|it| it.can_meet(a, b));
         let places: rustc_hash::FxHashSet<_> =
             survey.holders(guard).map(|shared| self.code.span(shared.site)).collect();
         let conflicts =
             rows.iter().filter(|(shared, row)| !is_enough(row[guard], shared)).filter_map(|(shared, row)| {
                 let (rival, rival_row) = rivals
                     .iter()
-                    .find(|(rival, rival_row)| !exclude(row, rival_row, false) && can_meet(shared, rival))?;
+                    .find(|(rival, rival_row)| !exclude(row, rival_row, false) && self.may_clash(shared, rival))?;
                 let is_unsure = row[guard] == Protection::Unsure;
-                let confidence = match &native {
-                    _ if is_unsure => Confidence::Low,
-                    Some(native) => native.confidence(shared),
-                    None => evidence.confidence(shared),
-                };
+                let confidence = if is_unsure { Confidence::Low } else { evidence.confidence(shared) };
                 let (faulty, rivals) = (
                     vec![Witness { is_unsure, ..self.witness(usage, shared, row) }],
                     vec![self.witness(usage, rival, rival_row)],
@@ -196,7 +178,6 @@ impl Analysis<'_> {
             is_write(write) && !is_write(other) && idioms::is_published(self.facts, write.site, other.site)
         };
         (is_write(a) || is_write(b))
-            && self.context.may_run_together(a.site.function, b.site.function)
             && !self.threads.are_ordered(a.site, b.site)
             && !is_published(a, b)
             && !is_published(b, a)

@@ -10,7 +10,6 @@ use crate::conditions::Reason;
 use crate::ghosts::WrittenGhosts;
 use crate::inherited::{Inherited, InheritedStore};
 use crate::privacy::{Privacy, PrivacyStore};
-use crate::runners::{Runner, Runners};
 use crate::thread_local::ThreadLocalStore;
 use crate::{Reading, owners};
 
@@ -22,8 +21,6 @@ pub struct Context<'a> {
     pub privacy: Privacy<'a>,
     pub inherited: &'a Tracked<FunctionId, Inherited>,
     pub accesses: &'a Accesses,
-    /// Filled for C only.
-    pub runners: &'a Runners,
     pub why_shared: &'a Tracked<ClassId, Vec<Reason>>,
     pub written_ghosts: &'a Tracked<(), WrittenGhosts>,
     owners: &'a Tracked<ClassId, Option<ClassId>>,
@@ -33,17 +30,6 @@ impl Context<'_> {
     /// In the strict reading, the class that a class's instances belong to.
     pub fn owner(&self, class: ClassId) -> Option<ClassId> {
         *self.owners.get(class)?
-    }
-
-    /// False if no two threads of one program can run the two functions.
-    pub fn may_run_together(&self, a: FunctionId, b: FunctionId) -> bool {
-        let program = self.facts.aliases.code.program;
-        let is_main = |root: FunctionId| program.functions[root].is(rcc_analysis::FunctionFlags::MAIN);
-        match self.runners.runners.get(a).zip(self.runners.runners.get(b)) {
-            None => true,
-            Some((&Runner::One(x), &Runner::One(y))) if x == y || (is_main(x) && is_main(y)) => false,
-            _ => !program.are_alternatives(a, b),
-        }
     }
 
     pub fn is_thread_local(&self, class: ClassId) -> bool {
@@ -59,7 +45,6 @@ pub struct ContextStore {
     privacy: PrivacyStore,
     inherited: InheritedStore,
     accesses: Accesses,
-    runners: Runners,
     thread_local: ThreadLocalStore,
     ghosts: Whole<(), WrittenGhosts>,
     owners: Whole<ClassId, Option<ClassId>>,
@@ -90,7 +75,6 @@ impl ContextStore {
             privacy,
             inherited: self.inherited.update(facts, graph, &privacy, pass)?,
             accesses: self.accesses.update(facts, pass)?,
-            runners: self.runners.update(facts, graph, pass)?,
             why_shared: self.thread_local.update(facts, graph, reading, pass)?,
             written_ghosts: &self.ghosts,
             owners: &self.owners,

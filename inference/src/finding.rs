@@ -36,6 +36,8 @@ pub struct Finding {
     pub help: String,
     /// Findings with the same root cause share this.
     pub cluster: String,
+    /// The names of the signals that its confidence rests on, if it was ranked by them.
+    pub signals: Vec<&'static str>,
     /// The best comes first.
     pub fixes: Vec<crate::Fix>,
 }
@@ -111,6 +113,7 @@ impl Finding {
             conflicting: Vec::new(),
             explanation: Vec::new(),
             help,
+            signals: Vec::new(),
             fixes: Vec::new(),
         }
     }

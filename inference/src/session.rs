@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rcc_analysis::c::modes;
+use rcc_analysis::c::{modes, openmp};
 use rcc_analysis::memo::{Ledger, Memos, Pass};
 use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
@@ -176,7 +176,10 @@ impl Part {
             let mut by_rules = |context: Context, pass: &mut Pass| {
                 if !context.reading.is_strict {
                     pass.progress.phase("threads", 0);
-                    threads.update(context.facts, context.graph, pass)?;
+                    match code.program.is_native() {
+                        true => threads.detector.update(context.facts, pass)?,
+                        false => threads.update(context.facts, context.graph, pass)?,
+                    }
                 }
                 pass.progress.phase("rules", 0);
                 let order = OnceLock::new();
@@ -195,7 +198,7 @@ impl Part {
                 return if reading.is_strict { proved } else { assumed }.with(code, reading, pass, by_rules);
             }
             // C's strict reading is the sharing modes, on top of the races that the default one has evidence of.
-            assumed.with(code, Reading::default(), pass, |lenient, pass| {
+            let mut outcome = assumed.with(code, Reading::default(), pass, |lenient, pass| {
                 let mut outcome = by_rules(lenient, pass)?;
                 let mut amend = |context: Context, pass: &mut Pass| {
                     pass.progress.phase("modes", 0);
@@ -209,8 +212,12 @@ impl Part {
                 } else if modes::are_written(code) {
                     amend(lenient, pass)?;
                 }
+
+                outcome.gaps.retain(|it| reading.is_strict || !openmp::is_only_unproved(it));
                 Ok(outcome)
-            })
+            })?;
+            threads.detector.distrust(code, &mut outcome.plan);
+            Ok(outcome)
         })
     }
 
@@ -224,10 +231,16 @@ impl Part {
     ) -> Result<Knowledge, Cancelled> {
         let strict =
             if self.reading.is_strict { self.reading } else { Reading { is_strict: true, ..Reading::default() } };
-        let threads = &Threads::default();
-        self.with_code(db, progress, |code, Results { assumed, proved, .. }, pass| {
+        let unseen = Threads::default();
+        self.with_code(db, progress, |code, Results { assumed, proved, threads, .. }, pass| {
             proved.with(code, strict, pass, |proved, pass| {
-                assumed.with(code, Reading::default(), pass, |assumed, _| {
+                assumed.with(code, Reading::default(), pass, |assumed, pass| {
+                    let has_verdicts = code.program.is_native() && matches!(wanted, Wanted::All);
+                    if has_verdicts {
+                        progress.phase("threads", 0);
+                        threads.detector.update(assumed.facts, pass)?;
+                    }
+                    let threads = if has_verdicts { &*threads } else { &unseen };
                     progress.phase("annotate", 0);
                     let solve = |context| Analysis::of_program(context, threads, progress);
                     let (by_proof, by_assumption) = rayon::join(|| solve(proved), || solve(assumed));
@@ -252,6 +265,7 @@ impl Part {
                             Wanted::In(_) => {}
                         }
                     }
+                    threads.detector.distrust(code, &mut knowledge.outcome.plan);
                     annotator.withhold_proofs(unread, &mut knowledge);
                     Ok(knowledge)
                 })

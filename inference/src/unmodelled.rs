@@ -20,6 +20,12 @@ pub fn gaps(context: Context, file: FileId) -> Vec<Gap> {
         if context.facts.functions[id].releases && is_called_unseen(context, id) {
             list(code.positions.function(id), "could not tell when this callback releases its lock".to_owned());
         }
+        if program.functions[id].is(FunctionFlags::MAIN) && !context.graph.callers(id).is_empty() {
+            list(
+                code.positions.function(id),
+                "could not tell which threads run `main`, which is also called".to_owned(),
+            );
+        }
         let is_read_lock = |&it: &ValueId| matches!(body.value(it), Value::Result(call) if body.calls[call].effect == Some(Effect::LockView(Mode::Read)));
         if program.functions[id].kind == FunctionKind::Lambda && body.returned.iter().any(is_read_lock) {
             list(

@@ -38,7 +38,7 @@ impl Analysis<'_> {
             conflicting.push(Label { message: format!("{}, by another thread", label.message), ..label });
         }
         let mut stories: Vec<Vec<Label>> =
-            conflict.race.iter().flat_map(|race| &race.sides).map(|side| self.thread_story(side)).collect();
+            conflict.race.iter().flat_map(|race| &race.sides).map(|side| vec![self.thread_label(side)]).collect();
         stories.dedup();
         let mut explanation = stories.concat();
         let missing = self.missing_lock_chain(conflict);
@@ -60,6 +60,7 @@ impl Analysis<'_> {
             explanation,
             help,
             cluster,
+            signals: Vec::new(),
             fixes: self.conflict_fixes(rule, conflict),
         }
     }

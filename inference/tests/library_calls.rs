@@ -73,6 +73,17 @@ fn races_that_hide_in_objects_of_the_library_are_not_accepted() {
             "new Late();",
         ),
         ("static int runs;", "main(null);", "runs++;"),
+("static class O { int n; class I { void f() { n++; } } synchronized void use(I it) { it.f(); } }
+  static final O P = new O(), Q = new O(); static final O.I INNER = P.new I();", "P.use(INNER);", "Q.use(INNER);"),
+("static class L extends ArrayList<String> { void touch() { modCount++; } } static final L ALL = new L();", "ALL.touch();", "ALL.touch();"),
+(
+            "static final Map<String, String> ALL = new HashMap<>(); static synchronized void put() { ALL.put(null, null); }
+             static synchronized Map.Entry<String, String> first() { return ALL.entrySet().iterator().next(); }",
+            "put();", "first().getValue();"),
+(
+            "static class Box { int n; }
+             static final ThreadLocal<Box> BOX = new InheritableThreadLocal<>() { protected Box initialValue() { return new Box(); } };",
+            "BOX.get().n++;", "BOX.get().n++;"),
     ] {
         let main = |one: &str| {
             format!(

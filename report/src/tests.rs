@@ -41,6 +41,7 @@ fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> 
         explanation: vec![label("run")],
         help: String::new(),
         cluster: cluster.to_owned(),
+        signals: Vec::new(),
     }
 }
 

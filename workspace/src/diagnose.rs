@@ -181,6 +181,7 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
         explanation: finding.explanation.into_iter().map(remark).collect(),
         help: finding.help,
         cluster: finding.cluster,
+        signals: finding.signals,
         fingerprint,
         fixes: finding.fixes.into_iter().map(|it| fix(it, positions)).collect(),
     }

@@ -64,6 +64,9 @@ pub struct Diagnostic {
     pub explanation: Vec<Remark>,
     pub help: String,
     pub cluster: String,
+    /// What its confidence rests on.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<&'static str>,
     pub fingerprint: String,
     /// Alternatives, the best first.
     pub fixes: Vec<Fix>,

@@ -5,6 +5,7 @@ mod comments;
 mod link;
 mod lower;
 pub mod modes;
+pub mod openmp;
 pub mod parse;
 mod positions;
 pub mod preprocess;

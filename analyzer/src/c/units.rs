@@ -16,6 +16,7 @@ pub struct Translation {
     pub included: Vec<FileId>,
     /// The functions that are used other than by calling them.
     pub addressed: Vec<RoutineId>,
+    pub directives: Vec<super::openmp::Directive>,
 }
 
 pub fn translate(files: &dyn Files, root: FileId, text: &str, flags: [&CFlags; 2]) -> Translation {
@@ -25,7 +26,7 @@ pub fn translate(files: &dyn Files, root: FileId, text: &str, flags: [&CFlags; 2
     let bodies = unit.routines.values().filter_map(|it| Some(&it.body.as_ref()?.code));
     let initializers = unit.globals.values().filter_map(|it| Some(&it.initializer.as_ref()?.0));
     let addressed = bodies.chain(initializers).flat_map(addressed_in).collect();
-    Translation { root, unit, included: preprocessed.included, addressed }
+    Translation { root, unit, included: preprocessed.included, addressed, directives: preprocessed.directives }
 }
 
 /// The functions that are used other than by calling them.

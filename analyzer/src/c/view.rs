@@ -10,6 +10,7 @@ pub struct View<'a> {
     pub program: &'a Program,
     pub unit: &'a Unit,
     pub links: &'a Links,
+    pub directives: &'a [super::openmp::Directive],
     linked: &'a Linked,
 }
 
@@ -63,7 +64,13 @@ impl Named {
 
 impl Linked {
     pub fn view(&self, at: UnitId) -> View<'_> {
-        View { program: &self.program, unit: &self.units[at].unit, links: &self.links[at], linked: self }
+        View {
+            program: &self.program,
+            unit: &self.units[at].unit,
+            links: &self.links[at],
+            directives: &self.units[at].directives,
+            linked: self,
+        }
     }
 }
 

@@ -200,6 +200,15 @@ impl Reader<'_> {
             && !function.is(FunctionFlags::OVERRIDES | FunctionFlags::VISIBLE)
             && function.first_overriders.is_empty()
             && function.kind == crate::FunctionKind::Method;
+        let extends = |name: &str| {
+            self.program.classes[function.owner]
+                .ancestors
+                .iter()
+                .any(|&it| self.program.classes[it].qualified.as_str() == name)
+        };
+        // A library may give what it gets from an override to any thread, unless it keeps one for each.
+        let goes_to_library = function.is(FunctionFlags::CALLED_BY_LIBRARY | FunctionFlags::MAY_BE_CALLED_BY_LIBRARY)
+            && (!extends("java.lang.ThreadLocal") || extends("java.lang.InheritableThreadLocal"));
         for &returned in &body.returned {
             self.tracker.published |= self.reached_by(returned);
             for value in self.alternatives(returned) {
@@ -208,7 +217,7 @@ impl Reader<'_> {
                 {
                     super::lockset::add(&mut self.summary.callbacks, (position, Timing::Kept, Vec::new()));
                 }
-                if !self.is_users(function.returns) {
+                if goes_to_library || !self.is_users(function.returns) {
                     self.note_escape(last, value, None);
                 }
                 if is_followed && self.path(returned).unviewed().holder().is_some() {

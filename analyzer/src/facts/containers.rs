@@ -58,6 +58,8 @@ struct Holder {
     object: Path,
     field: FieldId,
     is_nested: bool,
+    /// Its elements are the entries of a map, each a view of that.
+    has_views: bool,
 }
 
 impl Reader<'_> {
@@ -80,7 +82,7 @@ impl Reader<'_> {
 
     /// The object and field that a container, a view of it, or a container inside it was read from.
     fn holder(&self, mut value: ValueId) -> Option<Holder> {
-        let mut is_nested = false;
+        let (mut depth, mut has_views) = (0, false);
         for _ in 0..MAX_STEPS {
             value = match self.body.value(value) {
                 Value::Field(object, field) => {
@@ -88,17 +90,20 @@ impl Reader<'_> {
                     let original =
                         self.path(value).unviewed().holder().filter(|_| self.aliases.origins[field].alias.is_some());
                     let (object, field) = original.unwrap_or((object, field));
-                    return Some(Holder { object, field, is_nested });
+                    return Some(Holder { object, field, is_nested: depth > 0, has_views });
                 }
                 Value::Indexed { base, .. } => base,
                 Value::Element { array, .. } => {
-                    is_nested = true;
+                    depth += 1;
                     array
                 }
                 Value::Result(call) => {
                     let call = &self.body.calls[call];
                     let is_static = call.receiver.is_none_or(|it| matches!(self.body.value(it), Value::ClassObject(_)));
-                    is_nested |= call.proved_effect() == Some(Effect::Fetch);
+                    depth += u32::from(call.proved_effect() == Some(Effect::Fetch));
+                    if matches!(call.name.as_str(), "entrySet" | "sequencedEntrySet") {
+                        (has_views, depth) = (depth == 0, depth.saturating_sub(1));
+                    }
                     match call.proved_effect() {
                         Some(Effect::Identity | Effect::ViewOfArgument) => *call.arguments.first()?,
                         Some(Effect::View | Effect::Iterate | Effect::Append | Effect::Fetch | Effect::Pipeline)
@@ -112,7 +117,12 @@ impl Reader<'_> {
                 _ => break,
             };
         }
-        self.path(value).unviewed().holder().map(|(object, field)| Holder { object, field, is_nested })
+        self.path(value).unviewed().holder().map(|(object, field)| Holder {
+            object,
+            field,
+            is_nested: depth > 0,
+            has_views,
+        })
     }
 
     pub(super) fn leak(&mut self, op: OpId, field: FieldId, is_nested: bool) {
@@ -134,7 +144,9 @@ impl Reader<'_> {
 
     /// What a container holds is copied, or mixed with what has another name.
     fn note_nested_leak(&mut self, op: OpId, value: ValueId) {
-        self.field_behind(value).into_iter().for_each(|field| self.leak(op, field, true));
+        if let Some(holder) = self.holder(value).filter(|_| self.sort(value) != Sort::Simple) {
+            self.leak(op, holder.field, !holder.has_views);
+        }
     }
 
     /// A call gives away the elements of its arguments, and those of its receiver unless they can be followed.
@@ -158,7 +170,7 @@ impl Reader<'_> {
     }
 
     pub fn note_changed_elsewhere(&mut self, op: OpId, value: ValueId) {
-        if let Some(Holder { object, field, is_nested }) =
+        if let Some(Holder { object, field, is_nested, .. }) =
             self.holder(value).filter(|_| self.sort(value) == Sort::Container)
         {
             let (part, kind, sharing) = (Part::Contents, AccessKind::Write, Sharing::Shared);
@@ -296,7 +308,7 @@ impl Reader<'_> {
         mut flags: AccessFlags,
         state: &State,
     ) {
-        if let Some(Holder { object, field, is_nested }) = self.holder(container) {
+        if let Some(Holder { object, field, is_nested, .. }) = self.holder(container) {
             flags.set(AccessFlags::NESTED, is_nested);
             let sharing = self.sharing(object, state);
             return self.facts.accesses.push(Access { op, field, part: Part::Contents, object, kind, sharing, flags });

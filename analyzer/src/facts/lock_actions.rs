@@ -7,7 +7,7 @@ use super::lock::{Lock, LockId, LockKind};
 use super::lockset::{Held, Lockset};
 use super::summary::Locking;
 use crate::ir::{Call, OpKind, Value};
-use crate::models::{Effect, Mode, Nature, unmodelled};
+use crate::models::{Effect, Mode, unmodelled};
 use crate::name::name;
 use crate::{FunctionId, Name, OpId, Root, ValueId};
 
@@ -174,8 +174,8 @@ impl Reader<'_> {
         };
         let (aliases, id) = (self.aliases, self.id);
         let lock = |kind, mode| aliases.lock(id, object, kind, mode);
-        // Nothing keeps a semaphore from getting a second permit.
-        let is_binary = || !aliases.is_proved() && aliases.nature(id, object) == Some(Nature::BinarySemaphore);
+        // To a proof it never is, since nothing keeps a semaphore from getting a second permit.
+        let is_binary = || aliases.is_mutex(id, object);
         let passes = |constants: &[i32]| {
             call.arguments.iter().map(|&it| self.body.value(it)).eq(constants.iter().map(|&it| Value::Integer(it)))
         };

@@ -55,6 +55,24 @@ impl Aliases<'_> {
         }
     }
 
+    /// Whether a function uses a semaphore as a lock. One that takes one semaphore and gives another is taking turns.
+    pub fn is_mutex(&self, function: FunctionId, semaphore: ValueId) -> bool {
+        if self.is_proved() || self.nature(function, semaphore) != Some(Nature::BinarySemaphore) {
+            return false;
+        }
+        let (path, calls) = (self.path(function, semaphore), &self.code.body(function).calls);
+        let uses = |is_own: bool, gives: bool| {
+            let effects: &[Effect] =
+                if gives { &[Effect::GivePermit] } else { &[Effect::TakePermit, Effect::TryPermit] };
+            calls.values().any(|it| {
+                it.effect.is_some_and(|it| effects.contains(&it))
+                    && it.receiver.is_some_and(|it| (self.path(function, it) == path) == is_own)
+            })
+        };
+        let gives = uses(true, true);
+        gives == uses(true, false) || !uses(false, !gives)
+    }
+
     pub fn nature(&self, function: FunctionId, value: ValueId) -> Option<Nature> {
         self.nature_within(function, value, DEPTH, true)
     }

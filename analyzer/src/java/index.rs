@@ -181,6 +181,7 @@ impl Index {
             fields: Vec::new(),
             functions: Vec::new(),
             duplicated_symbols: Vec::new(),
+            folder: Name::new(""),
             nature: None,
             flags: ClassFlags::empty(),
         })

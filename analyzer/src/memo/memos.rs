@@ -70,9 +70,29 @@ impl<I: Id, T: Default + PartialEq> Whole<I, T> {
         step: &'static str,
         all: impl FnOnce() -> Table<I, T>,
     ) -> Result<(), Cancelled> {
+        self.fill(pass, step, |ledger| ledger.record(all))
+    }
+
+    /// As `update`, for work whose reads are spread over threads and so cannot be recorded. `read` makes them all.
+    pub fn update_in_parallel(
+        &mut self,
+        pass: &mut Pass,
+        step: &'static str,
+        read: impl FnOnce(),
+        all: impl FnOnce() -> Table<I, T>,
+    ) -> Result<(), Cancelled> {
+        self.fill(pass, step, |ledger| (all(), ledger.record(read).1))
+    }
+
+    fn fill(
+        &mut self,
+        pass: &mut Pass,
+        step: &'static str,
+        all: impl FnOnce(&Ledger) -> (Table<I, T>, Reads),
+    ) -> Result<(), Cancelled> {
         if pass.ledger.is_stale(&self.reads) {
             pass.checkpoint()?;
-            let (table, reads) = pass.ledger.record(all);
+            let (table, reads) = all(pass.ledger);
             self.reads = reads;
             if self.values.is_empty() {
                 self.values = Tracked::new(pass.ledger.reserve(table.len()), table);

@@ -22,10 +22,14 @@ pub enum Dispatch {
     AtExit,
     /// It returns zero in a new process.
     Fork,
+    /// It finds a function in code that the program does not link.
+    Loads,
     /// Its result tells which thread is calling.
     Identity,
-    /// It ends the calling thread, and not the program.
+    /// It does not return, but the program goes on.
     EndsThread,
+    /// It ends the program, which is a failure if it is given a constant other than zero.
+    Exits,
 }
 
 use Dispatch::*;
@@ -45,12 +49,14 @@ const ROWS: &[(&str, Dispatch)] = &[
     ("uv_queue_work", Completion),
     ("atexit at_quick_exit on_exit pthread_key_create tss_create pthread_atfork", AtExit),
     ("fork", Fork),
+    ("dlsym lt_dlsym g_module_symbol uv_dlsym GetProcAddress", Loads),
     (
         "pthread_self pthread_equal thrd_current thrd_equal gettid uv_thread_self uv_thread_equal g_thread_self
          GetCurrentThreadId",
         Identity,
     ),
-    ("pthread_exit thrd_exit ExitThread _endthread _endthreadex", EndsThread),
+    ("pthread_exit thrd_exit ExitThread _endthread _endthreadex longjmp _longjmp siglongjmp", EndsThread),
+    ("exit _exit _Exit quick_exit ExitProcess", Exits),
 ];
 
 /// The numbers of SIGILL, SIGABRT, SIGBUS, SIGFPE and SIGSEGV, whose handlers only run when the program is crashing.
@@ -67,6 +73,17 @@ pub fn of(function: Name) -> Option<Dispatch> {
 pub fn is_named_for_threads(function: Name) -> bool {
     let name = function.as_str().to_ascii_lowercase();
     name.contains("thread") && ["create", "start", "new", "spawn", "run", "push"].iter().any(|it| name.contains(it))
+}
+
+pub fn is_named_for_joining(function: Name) -> bool {
+    let name = function.as_str().to_ascii_lowercase();
+    name.contains("thread") && (name.contains("join") || name.contains("waitthread"))
+}
+
+/// The members of the heads and links in `<sys/queue.h>` and `<sys/tree.h>`, which programs only name through macros.
+pub fn is_part_of_list(member: Name) -> bool {
+    const PREFIXES: &str = "lh le slh sle stqh stqe sqh sqe tqh tqe cqh cqe rbh rbe";
+    member.as_str().split_once('_').is_some_and(|(prefix, _)| PREFIXES.split(' ').any(|it| it == prefix))
 }
 
 /// A library's functions start with the same word. libevent's start with several.

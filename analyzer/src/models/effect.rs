@@ -146,6 +146,11 @@ pub enum Effect {
     RunAll,
     /// Runs its callback on many threads at once, and waits for them.
     Parallel,
+    /// Many threads run what follows, up to `EndRegion`.
+    BeginRegion,
+    EndRegion,
+    /// Returns a number that is different in each thread.
+    OwnNumber,
     Post(EventLoop),
     PostAndWait(EventLoop),
     /// Returns a future that completes when its arguments all have.

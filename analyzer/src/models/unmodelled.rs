@@ -171,3 +171,11 @@ pub fn gets_shared_object(function: Name) -> bool {
 pub fn makes_object(method: Name) -> bool {
     starts_with_word(method, &["new", "create", "clone", "copy", "build", "allocate"])
 }
+
+/// Whether a folder has the conventional name for programs that show or try out a library.
+pub fn holds_examples(folder: Name) -> bool {
+    folder
+        .as_str()
+        .split('/')
+        .any(|it| ["example", "sample", "demo", "tool", "bench", "benchmark"].contains(&it.trim_end_matches('s')))
+}

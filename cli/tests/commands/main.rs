@@ -14,6 +14,7 @@ mod explain;
 mod formats;
 mod infer;
 mod input;
+mod libc_proofs;
 mod manual;
 #[cfg(target_os = "linux")]
 mod mishaps;

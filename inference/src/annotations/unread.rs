@@ -92,10 +92,10 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The function that a gap is in, or else all that lies between the functions around it. None for a directive, such
 /// as a missing header, which leaves no code of this file unread.
-fn skipped_region(code: &Code, Gap { span, .. }: &Gap) -> Option<Span> {
+fn skipped_region(code: &Code, Gap { span, reason }: &Gap) -> Option<Span> {
     let (text, program) = (code.positions.text(span.file), code.program);
     let line = text[..text.floor_char_boundary(span.start as usize)].rfind('\n').map_or(0, |at| at + 1);
-    if text[line..].trim_start().starts_with('#') {
+    if text[line..].trim_start().starts_with('#') && !reason.contains("OpenMP") {
         return None;
     }
     let members = code.files[span.file].functions.iter().filter(|&it| program.functions[it].enclosing.is_none());

@@ -18,16 +18,16 @@ pub const RULE: Rule = Rule {
 evidence of a race, so only a run-time check can tell. The explanation leads from the start of a thread to the data.
 
 ```c
-static int uses;
-void use(void) { uses++; }
+static int level;
+void set_level(int new) { level = new; }
 ```
 
 Say how it is shared:
 
 ```c
 #include <rcc.h>
-static int RCC_RACY uses; /* only an estimate */
-void use(void) { uses++; }
+static int RCC_RACY level; /* an old value does no harm */
+void set_level(int new) { level = new; }
 ```
 "#,
 };

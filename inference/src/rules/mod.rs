@@ -9,6 +9,7 @@ mod lock_argument;
 mod malformed_annotation;
 pub mod mode_mismatch;
 pub mod mode_violation;
+mod ranked;
 pub mod seen_at_run_time;
 mod unguarded_access;
 pub mod unguarded_call;
@@ -62,6 +63,7 @@ impl Rule {
 pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let fields = analysis.code.files[file].fields.iter();
     let mut findings: Vec<Finding> = fields.filter_map(|field| check_field(analysis, field)).collect();
+    findings.extend(ranked::find(analysis, file, &findings));
     let locals =
         analysis.code.files[file].functions.iter().flat_map(|function| analysis.threads.raced_locals(function));
     findings.extend(locals.filter_map(|local| Some(describe(analysis, &analysis.seen_races(local, |_| true)?))));
@@ -104,6 +106,9 @@ fn check_field(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         return unguarded_access::find(analysis, field)
             .or_else(unproved)
             .or_else(|| volatile_update::find(analysis, field));
+    }
+    if analysis.program.is_native() {
+        return unguarded_access::find(analysis, field);
     }
     let findings = [
         unguarded_access::find(analysis, field),

@@ -33,21 +33,29 @@ class Ticket {
 "#,
 };
 
-const HELP: &str = "lock one object, kept in a final field that is shared as widely as the data";
+fn help(analysis: &Analysis) -> String {
+    match analysis.program.is_native() {
+        true => "hold one and the same lock at every access, such as that of the data's own object".to_owned(),
+        false => "lock one object, kept in a final field that is shared as widely as the data".to_owned(),
+    }
+}
 
 /// Two threads were seen to take different objects for the same lock.
 pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
-    let lock = conflict
-        .race
-        .as_ref()?
-        .split_lock
-        .filter(|_| conflict.guard.is_none() && conflict.faulty.iter().all(|it| !it.locks.is_empty()))?;
+    describe_split(analysis, conflict, conflict.race.as_ref()?.split_lock?)
+}
+
+/// Each side holds its own `lock`.
+pub fn describe_split(analysis: &Analysis, conflict: &Conflict, lock: Lock) -> Option<Finding> {
+    if conflict.guard.is_some() || conflict.faulty.iter().any(|it| it.locks.is_empty()) {
+        return None;
+    }
     let lock = analysis.lock_name(&lock, conflict.faulty[0].site.function);
     Some(analysis.finding(
         &RULE,
         conflict,
         format!("{} guarded by {lock}, which is a different object in each thread", analysis.subject_is(conflict)),
-        HELP.to_owned(),
+        help(analysis),
     ))
 }
 
@@ -97,7 +105,7 @@ fn check(analysis: &Analysis, field: FieldId, survey: &Survey) -> Option<Finding
         &RULE,
         &conflict,
         format!("{} guarded by {lock}, {why}", analysis.subject_is(&conflict)),
-        HELP.to_owned(),
+        help(analysis),
     );
     if let Flaw::Reassigned(site) = flaw {
         finding.explanation.push(Label {

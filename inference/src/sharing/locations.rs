@@ -11,8 +11,8 @@ use rcc_analysis::{FieldId, Id, Path, Root, Table};
 use smallvec::SmallVec;
 
 use super::Sharing;
+use super::runners::Runner;
 use crate::conditions::{Conditions, Verdict};
-use crate::runners::Runner;
 
 /// An access is asked about this many of the locks that it may hold.
 const MAX_LOCKS: usize = 6;

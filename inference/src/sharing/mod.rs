@@ -7,6 +7,7 @@ mod enforce;
 mod locations;
 mod locks;
 mod plan;
+mod runners;
 mod schedule;
 mod sites;
 
@@ -18,11 +19,11 @@ use self::chains::Chain;
 pub use self::enforce::{Breach, Violation};
 pub use self::locations::{Location, Locations};
 pub use self::plan::*;
+use self::runners::Runner;
 use self::schedule::Schedule;
 use self::sites::Sites;
 use crate::context::Context;
 use crate::rules::{inferred_dynamic, mode_mismatch, mode_violation};
-use crate::runners::Runner;
 use crate::{Confidence, Finding, Label, Outcome, Reading, Severity};
 
 pub struct Sharing<'a> {

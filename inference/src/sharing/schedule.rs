@@ -8,8 +8,8 @@ use rcc_analysis::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, 
 
 use rustc_hash::FxHashMap;
 
+use super::runners::Runner;
 use super::sites::Sites;
-use crate::runners::Runner;
 use crate::threads::reaches;
 
 /// A start that more functions than this lead to is taken to be made many times.
@@ -77,7 +77,7 @@ impl Schedule {
             entered.unwrap_or_default().join(started)
         };
         let callees = |caller| made_by(transfers, caller).filter(|it| it.timing < Timing::Thread).map(|it| it.callee);
-        self.runners = crate::runners::spread(program.functions.ids().map(own).collect(), callees);
+        self.runners = super::runners::spread(program.functions.ids().map(own).collect(), callees);
     }
 
     /// Whether every way from `main` to a start passes it at most once.

@@ -17,9 +17,6 @@ const MAX_DEPTH: u16 = 24;
 const MAX_FOREIGN_DEPTH: usize = 2;
 const MAX_FOREIGN_DEPTH_FROM_MAIN: usize = 5;
 
-/// How far a walk goes in a C thread, unless the calls lead to the start or the end of another.
-const MAX_DISTANCE: u8 = 10;
-
 pub(super) type Arguments = SmallVec<[ObjectId; 4]>;
 
 /// A function, with the object that it runs on.
@@ -31,9 +28,6 @@ pub(super) struct Target {
 
 impl Walk<'_> {
     pub fn call(&mut self, at: Position, call: &Call) -> Option<ObjectId> {
-        if self.trace.is_native() {
-            return self.call_native(at, call);
-        }
         let receiver = call.receiver.map(|receiver| self.object(at.frame, receiver));
         let arguments: Arguments = call.arguments.iter().map(|&argument| self.object(at.frame, argument)).collect();
         self.trace.is_lock_free |= call.arguments.len() > 2
@@ -91,40 +85,24 @@ impl Walk<'_> {
     pub fn enter(&mut self, at: Position, target: Target, arguments: Arguments) -> Option<ObjectId> {
         let (thread, locks) = (self.trace.frames[at.frame].thread, self.locks(at));
         if !self.is_worth_entering(at, target) {
-            let callee = &self.facts.functions[target.function];
-            self.trace.is_partial |= self.distance(at) > MAX_DISTANCE && callee.accesses.len() + callee.calls.len() > 0;
             return None;
         }
-        // A flag may decide which way a C function goes.
-        let is_flag = |it: ObjectId| {
-            self.trace.is_native() && matches!(self.trace.objects[it].identity, Identity::Integer(0 | 1))
-        };
-        let known = |object: &ObjectId| Some(*object).filter(|&it| is_flag(it) || !self.trace.objects.is_opaque(it));
+        let known = |object: &ObjectId| Some(*object).filter(|&it| !self.trace.objects.is_opaque(it));
         let operands: SmallVec<[Option<ObjectId>; 5]> = target.object.iter().chain(&arguments).map(known).collect();
         let epoch = (self.trace.threads[thread].syncs.len(), self.trace.threads.len());
         let key = fingerprint(&(target.function, thread, epoch, &operands, &locks));
-        if let Some(&(result, acquisitions)) = self.walked.get(&key) {
-            self.acquisitions += acquisitions;
+        if let Some(&result) = self.walked.get(&key) {
             return result;
         }
-        let (first_frame, acquisitions) = (self.trace.frames.len(), self.acquisitions);
+        let first_frame = self.trace.frames.len();
         let result = self.run_in(at, thread, target, arguments, locks);
         // A call that makes an object makes another next time.
         let is_new = |object: ObjectId| matches!(self.trace.objects[object].identity, Identity::Made(frame, _) if frame >= first_frame);
         if !result.is_some_and(is_new) {
             let result = result.filter(|&result| !self.trace.objects.is_opaque(result));
-            self.walked.insert(key, (result, usize::from(self.acquisitions > acquisitions)));
+            self.walked.insert(key, result);
         }
         result
-    }
-
-    /// That of a callee.
-    fn distance(&self, call: Position) -> u8 {
-        if self.trace.is_native() {
-            self.trace.frames[call.frame].distance.saturating_add(self.trace.doubt_of(call))
-        } else {
-            0
-        }
     }
 
     fn is_worth_entering(&self, at: Position, target: Target) -> bool {
@@ -133,10 +111,6 @@ impl Walk<'_> {
         let thread = self.trace.frames[at.frame].thread;
         if frames().any(|frame| frame.function == target.function && frame.thread == thread) {
             return false;
-        }
-        if self.trace.is_native() {
-            let callee = &self.facts.functions[target.function];
-            return self.distance(at) <= MAX_DISTANCE || callee.first_start.is_some() || callee.joins;
         }
         let home = program.classes[self.trace.class].file;
         let class = program.class_of(target.function);
@@ -176,16 +150,10 @@ impl Walk<'_> {
             lexical,
             thread,
             depth,
-            distance: if self.trace.frames[at.frame].thread == thread && !self.is_muted {
-                self.distance(at)
-            } else {
-                0
-            },
             receiver,
             arguments,
             locks,
             values: Vec::new(),
-            acquisitions: self.acquisitions,
         })
     }
 

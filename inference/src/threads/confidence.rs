@@ -11,33 +11,8 @@ use crate::{Confidence, idioms};
 
 impl Trace<'_> {
     pub fn confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
-        if self.is_native() {
-            return self.native_confidence(write, other, overlap);
-        }
         let by_threads = self.confidence_in_threads(write, other, overlap);
         by_threads.min(self.confidence_in_place(write, other)).min(self.confidence_in_object(write))
-    }
-
-    /// The further an access is from the start of its thread, the likelier that some protocol keeps it from happening.
-    fn native_confidence(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {
-        let distance = |record: &Record| self.frames[record.at.frame].distance;
-        let is_exact = self
-            .objects
-            .owners(write.object)
-            .all(|it| matches!(it.identity, Identity::Given(_) | Identity::Made(..) | Identity::Part(..)));
-        let is_program = self.root(overlap.thread).kind == ThreadKind::Main;
-        let by_object = match (is_exact, self.objects.is_opaque(write.object)) {
-            (true, _) if !write.is_on_array && !other.is_on_array => Confidence::High,
-            (false, true) if !is_program => Confidence::Low,
-            _ => Confidence::Medium,
-        };
-        let by_distance = match distance(write).max(distance(other)) {
-            0..=4 if is_program => Confidence::High,
-            0..=4 => Confidence::Medium,
-            5..=6 if is_exact => Confidence::Medium,
-            _ => Confidence::Low,
-        };
-        by_object.min(by_distance)
     }
 
     fn confidence_in_threads(&self, write: &Record, other: &Record, overlap: Overlap) -> Confidence {

@@ -1,17 +1,12 @@
-//! Races between threads that can be seen in the code.
+//! Races between threads that can be seen in Java code.
 //!
 //! A scenario is a `main`, or a class that starts threads or that many threads call. rcc walks through it once,
 //! following calls with the objects that they are given, and traces each thread where it is started. Two accesses
 //! race if they reach the same object, nothing orders them, and they have no lock in common. A loop is walked once,
 //! and a thread that it starts may overlap itself. Order found here is assumed, not proved.
 
-mod branches;
 mod calls;
 mod confidence;
-mod frees;
-mod handover;
-mod memory;
-mod native;
 mod objects;
 mod order;
 mod pairs;
@@ -32,10 +27,13 @@ pub use self::routes::reaches;
 use self::scenario::Scenario;
 pub use self::trace::{Subject, ThreadKind};
 use crate::call_graph::CallGraph;
+use crate::detector::Detector;
 
 /// Until it is first updated, it has seen nothing.
 #[derive(Default)]
 pub struct Threads {
+    /// It judges C, and the scenarios judge Java.
+    pub detector: Detector,
     scenarios: Memos<FileId, Vec<Scenario>>,
     judgements: Memos<FileId, Vec<Judgement>>,
     field_races: Grouping<FieldId, Seen<Race>>,
@@ -84,7 +82,7 @@ fn at<T: Clone + PartialEq + Send + Sync>(groups: &Grouping<FunctionId, Seen<T>>
 
 impl Threads {
     pub fn update(&mut self, facts: &Facts, graph: &CallGraph, pass: &mut Pass) -> Result<(), Cancelled> {
-        let Threads { scenarios, judgements, field_races, local_races, sightings, overlaps } = self;
+        let Threads { scenarios, judgements, field_races, local_races, sightings, overlaps, .. } = self;
         let (program, files) = (facts.aliases.code.program, facts.aliases.code.files.len());
         scenarios.update(pass, "scenarios", files, |file| scenario::find(facts, graph, file))?;
         judgements.update(pass, "walks", files, |file| {

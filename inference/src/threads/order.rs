@@ -1,7 +1,7 @@
 //! Whether two recorded accesses can happen at the same time.
 
 use super::objects::{Identity, ObjectId};
-use super::trace::{Record, Slice, Sync, Thread, ThreadId, ThreadKind, Tick, Trace};
+use super::trace::{Record, Slice, Sync, Thread, ThreadId, ThreadKind, Trace};
 
 /// How two accesses come to overlap.
 #[derive(Clone, Copy)]
@@ -105,14 +105,9 @@ impl Trace<'_> {
             .syncs
             .iter()
             .any(|&(tick, sync)| tick > earlier.tick && matches!(sync, Sync::Signal(_) | Sync::Barrier(_)));
-        let may_order =
-            |sync: &Sync| has_signalled || self.is_native() || matches!(sync, Sync::Join(_) | Sync::JoinAll);
+        let may_order = |sync: &Sync| has_signalled || matches!(sync, Sync::Join(_) | Sync::JoinAll);
         waits.filter(|(tick, sync)| *tick < later.tick && may_order(sync)).any(|&(tick, sync)| match sync {
-            Sync::Join(thread) => {
-                own().any(|it| it == thread) && self.ends_with(earlier.thread, thread) && self.is_on_way(tick, later)
-            }
-            Sync::JoinAll if !self.is_on_way(tick, later) => false,
-            Sync::Await(object) if self.is_relayed(earlier, object) => true,
+            Sync::Join(thread) => own().any(|it| it == thread),
             Sync::JoinAll => {
                 own().any(|it| self.threads[it].parent.is_some() && (common.is_none() || self.threads[it].start < tick))
             }
@@ -125,38 +120,9 @@ impl Trace<'_> {
         })
     }
 
-    /// In C, joining a thread says nothing of those that it started and left running.
-    fn ends_with(&self, thread: ThreadId, joined: ThreadId) -> bool {
-        !self.is_native() || self.lineage(thread).take_while(|&it| it != joined).all(|it| self.is_waited_for(it))
-    }
-
-    /// False for a join in an error path that `later` is not on.
-    fn is_on_way(&self, join: Tick, later: &Record) -> bool {
-        self.joins.get(&join).is_none_or(|&at| self.can_follow(at, later.at))
-    }
-
-    /// Whether `waiter` has joined `thread` before a tick.
-    pub fn has_joined(&self, waiter: ThreadId, thread: ThreadId, before: Tick) -> bool {
-        let syncs = self.threads[waiter].syncs.iter().take_while(|(tick, _)| *tick < before);
-        syncs.into_iter().any(|&(tick, sync)| match sync {
-            Sync::Join(joined) => self.lineage(thread).any(|it| it == joined) && self.ends_with(thread, joined),
-            Sync::JoinAll => self.threads[thread].parent == Some(waiter) && self.threads[thread].start < tick,
-            _ => false,
-        })
-    }
-
-    /// In C: whether a thread that started `earlier`'s joins it, and then releases a lock.
-    fn is_relayed(&self, earlier: &Record, object: ObjectId) -> bool {
-        let is_lock = || self.is_native() && self.threads.iter().any(|it| it.held_at_start.contains(&object));
-        self.lineage(earlier.thread).skip(1).filter(|_| is_lock()).any(|starter| {
-            let signal = self.threads[starter].syncs.iter().find(|(_, sync)| *sync == Sync::Signal(object));
-            signal.is_some_and(|&(tick, _)| self.has_joined(starter, earlier.thread, tick))
-        })
-    }
-
     fn awaits_before(&self, record: &Record, object: ObjectId) -> bool {
-        let is_flag = matches!(self.objects[object].identity, Identity::Member(..) | Identity::Part(..))
-            && self.objects[object].nature.is_none();
+        let is_flag =
+            matches!(self.objects[object].identity, Identity::Member(..)) && self.objects[object].nature.is_none();
         is_flag
             && self.threads[record.thread]
                 .syncs

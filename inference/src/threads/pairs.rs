@@ -37,8 +37,6 @@ pub struct Side {
     /// Where the thread is started, if the code starts it.
     pub origin: Option<Site>,
     pub root: FunctionId,
-    /// In C, the calls that lead from the root to the access.
-    pub calls: Vec<Site>,
     pub repeats: bool,
 }
 
@@ -59,9 +57,6 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
     let stand_ins = trace.roots_run_by_own_threads();
     let mut groups: BTreeMap<(Option<FieldId>, Option<ObjectId>), Vec<&Record>> = BTreeMap::new();
     let mut seen = FxHashMap::default();
-    let objects = &trace.objects;
-    let on_any: FxHashSet<FieldId> =
-        trace.records.iter().filter(|it| objects.is_any(it.object)).filter_map(|it| it.field).collect();
     for record in
         trace.records.iter().filter(|record| !stand_ins.contains(&trace.lineage(record.thread).last().unwrap_or(0)))
     {
@@ -77,15 +72,12 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
             seen.entry((trace.site(record.at), record.object, record.field, record.slice, locks, context)).or_insert(0);
         *count += 1;
         if *count <= 1 + usize::from(is_plain_root) {
-            let location = record.field.map(|field| trace.facts.aliases.code.program.fields[field].location);
-            // A C walk sees many objects of one type, and tells them apart well.
-            let is_apart = trace.is_native() && record.field.is_none_or(|field| !on_any.contains(&field));
-            let object = Some(record.object).filter(|_| location.is_none() || is_apart);
-            groups.entry((location, object)).or_default().push(record);
+            let object = Some(record.object).filter(|_| record.field.is_none());
+            groups.entry((record.field, object)).or_default().push(record);
         }
     }
     for mut group in groups.into_values() {
-        let is_complete = group.len() <= MAX_ACCESSES && trace.cut_short.is_none() && !trace.is_partial;
+        let is_complete = group.len() <= MAX_ACCESSES && trace.cut_short.is_none();
         for record in group.iter().filter(|_| is_complete) {
             let site = trace.site(record.at);
             let is_closed = is_program && !graph.is_exposed[site.function];
@@ -94,10 +86,6 @@ pub(super) fn judge(trace: &Trace, graph: &CallGraph, scenario: usize) -> Judgem
                 let sighting = Sighting { scenario, by_unknown_caller, is_closed };
                 judgement.sightings.entry(site).or_insert(sighting).by_unknown_caller |= by_unknown_caller;
             }
-        }
-        let is_alone = |it: &&Record| it.thread == group[0].thread && trace.threads[it.thread].repeats_from.is_none();
-        if trace.is_native() && is_program && group.iter().all(is_alone) {
-            continue;
         }
         group.sort_by_key(|record| record.kind == AccessKind::Read);
         group.truncate(MAX_ACCESSES);
@@ -138,8 +126,7 @@ impl Trace<'_> {
         let (first, second) = if write.tick <= other.tick { (write, other) } else { (other, write) };
         let are_apart =
             first.object != second.object && self.objects.is_made(first.object) && self.objects.is_made(second.object);
-        let are_disjoint =
-            are_disjoint(first.slice, second.slice, self.is_native()) || (first.is_atomic && second.is_atomic);
+        let are_disjoint = are_disjoint(first.slice, second.slice);
         let is_queued = |record: &Record| {
             !record.is_received
                 && matches!(self.objects[record.object].identity, Identity::Member(queue, Step::Element) if self.objects[queue].nature == Some(rcc_analysis::models::Nature::HandOff))
@@ -153,9 +140,6 @@ impl Trace<'_> {
         if are_apart
             || are_disjoint
             || is_handed_on
-            || [(first, second), (second, first)].iter().any(|(a, b)| a.is_taken && (b.is_taken || !b.locks.is_empty()))
-            || (first.is_elected && second.is_elected && first.thread == second.thread)
-            || (first.is_published && second.is_published)
             || (first.is_received && second.is_received)
             || (is_queued(first) && is_queued(second))
         {
@@ -163,11 +147,11 @@ impl Trace<'_> {
         }
         let sites = (self.site(write.at), self.site(other.at));
         let is_noted = judgement.overlaps.contains(&(sites.0.min(sites.1), sites.0.max(sites.1)));
-        let is_same_object = self.objects.may_be_same(first.object, second.object);
+        let is_same_object = first.object == second.object;
         if is_noted && !is_same_object {
             return;
         }
-        let overlap = self.overlap(first, second).filter(|_| !self.is_native() || !self.is_kept_out(first, second));
+        let overlap = self.overlap(first, second);
         if overlap.is_some() || !self.is_surely_ordered(first, second) {
             judgement.overlaps.insert((sites.0.min(sites.1), sites.0.max(sites.1)));
         }
@@ -188,7 +172,7 @@ impl Trace<'_> {
             {
                 continue;
             }
-            if self.may_be_same_lock(a, b, overlap) && !(a.is_askew || b.is_askew) {
+            if self.may_be_same_lock(a, b, overlap) {
                 return;
             }
             split_lock = split_lock.or(Some(a.lock).filter(|_| a.lock.id == b.lock.id));
@@ -197,20 +181,10 @@ impl Trace<'_> {
         let sides = [write, other].map(|record| self.side(record, overlap));
         let race =
             Race { subject: write.subject, is_on_contents: write.field.is_none(), sides, confidence, split_lock };
-        // Bit-fields that share a word each get a finding.
-        if write.field != other.field && other.kind != AccessKind::Read {
-            let [first, second] = race.sides.clone();
-            judgement.races.push(Race { subject: other.subject, sides: [second, first], ..race.clone() });
-        }
         judgement.races.push(race);
     }
 
     fn may_be_same_lock(&self, a: &HeldLock, b: &HeldLock, overlap: Overlap) -> bool {
-        if let (Some(x), Some(y), true) = (a.object, b.object, self.is_native())
-            && let Some(is_same) = self.is_same_native_lock(x, y)
-        {
-            return is_same && overlap.rounds_from.is_none_or(|from| a.born.max(b.born) < from);
-        }
         let is_definite = |object: ObjectId| match self.objects[object].identity {
             Identity::Made(..) | Identity::Given(_) => !self.objects[object].is_picked,
             Identity::Member(owner, Step::Field(field)) => {
@@ -234,35 +208,9 @@ impl Trace<'_> {
         }
     }
 
-    /// None if either lock is not known exactly.
-    fn is_same_native_lock(&self, a: ObjectId, b: ObjectId) -> Option<bool> {
-        let objects = &self.objects;
-        let is_exact = |it| {
-            objects
-                .owners(it)
-                .all(|it| matches!(it.identity, Identity::Given(_) | Identity::Made(..) | Identity::Part(..)))
-        };
-        let ways = |it: ObjectId| {
-            objects[it].alternatives.iter().copied().chain(objects[it].alternatives.is_empty().then_some(it))
-        };
-        let index = |it: ObjectId| {
-            objects
-                .indexes(it)
-                .last()
-                .and_then(|it| if let Identity::Integer(it) = objects[it].identity { Some(it) } else { None })
-        };
-        let is_same = |x, y| objects.whole(x) == objects.whole(y) && index(x).zip(index(y)).is_none_or(|(i, j)| i == j);
-        let are_exact = ways(a).chain(ways(b)).all(|it| is_exact(objects.whole(it)));
-        are_exact.then(|| ways(a).any(|x| ways(b).any(|y| is_same(x, y))))
-    }
-
     fn side(&self, record: &Record, overlap: Overlap) -> Side {
         let thread = &self.threads[record.thread];
-        let calls = self.calls_to(record).filter(|_| self.is_native());
-        let mut calls: Vec<Site> = calls.map(|it| self.site(it)).collect();
-        calls.reverse();
         Side {
-            calls,
             site: self.site(record.at),
             kind: record.kind,
             locks: record.locks.iter().map(|held| held.lock).collect(),

@@ -7,9 +7,6 @@ use smallvec::SmallVec;
 
 use super::trace::{Position, Trace};
 
-/// The doubt of a call on the way to `abort` or `exit`, such as one that prints a crash report.
-const FATAL: u8 = 5;
-
 impl Trace<'_> {
     /// False when the two are in different arms of a branch, as in `if (async) pool.execute(task); else task.run();`.
     pub fn can_follow(&self, first: Position, second: Position) -> bool {
@@ -18,23 +15,6 @@ impl Trace<'_> {
             let work_out = || reaches(self.facts.aliases.code.body(function), a.op, b.op);
             a.op == b.op || *self.routes.borrow_mut().entry((function, a.op, b.op)).or_insert_with(work_out)
         })
-    }
-
-    /// How much doubt a call adds to what its callee does: the less it takes for granted, the less.
-    pub fn doubt_of(&self, call: Position) -> u8 {
-        let function = self.frames[call.frame].function;
-        let body = self.facts.aliases.code.body(function);
-        let work_out = || {
-            let block = block_of(body, call.op).map(|block| &body.blocks[block]);
-            let is_fatal = block.is_some_and(|it| it.exit == Exit::Throw && (it.ops.end as usize) < body.ops.len());
-            let is_direct = body.call_at(call.op).is_some_and(|it| it.target.is_some());
-            match is_direct && is_unavoidable(body, None, call.op) {
-                _ if is_fatal => FATAL,
-                true => 1,
-                false => 2,
-            }
-        };
-        *self.doubts.borrow_mut().entry((function, call.op)).or_insert_with(work_out)
     }
 
     /// The calls that lead to each of two positions, in the innermost frame that they share.
@@ -77,19 +57,4 @@ pub fn reaches(body: &Body, from: OpId, to: OpId) -> bool {
         }
     }
     seen[goal] || (start == goal && from < to)
-}
-
-/// Whether a function cannot return without passing `op`, from its start or from the operation `after`.
-pub fn is_unavoidable(body: &Body, after: Option<OpId>, op: OpId) -> bool {
-    let (start, goal) = (after.and_then(|op| block_of(body, op)).unwrap_or(BlockId::new(0)), block_of(body, op));
-    let (mut seen, mut pending): (Table<BlockId, bool>, _) = (body.blocks.blank(), vec![start]);
-    while let Some(block) = pending.pop() {
-        if Some(block) != goal && !std::mem::replace(&mut seen[block], true) {
-            if matches!(body.blocks[block].exit, Exit::Return(_)) {
-                return false;
-            }
-            pending.extend(successors(body, block, after));
-        }
-    }
-    goal.is_some()
 }

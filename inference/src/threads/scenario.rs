@@ -25,10 +25,8 @@ pub fn find(facts: &Facts, graph: &CallGraph, file: FileId) -> Vec<Scenario> {
         let function = &program.functions[id];
         let class = program.class_of(id);
         if graph.entries[id] == Some(Entry::Main) {
-            let initializers = class
-                .functions
-                .iter()
-                .filter(|&&it| program.functions[it].kind == FunctionKind::StaticInitializer && !program.is_native());
+            let initializers =
+                class.functions.iter().filter(|&&it| program.functions[it].kind == FunctionKind::StaticInitializer);
             let roots =
                 initializers.map(|&it| (it, ThreadKind::Construction)).chain([(id, ThreadKind::Main)]).collect();
             scenarios.push(Scenario { class: function.owner, roots });
@@ -36,10 +34,7 @@ pub fn find(facts: &Facts, graph: &CallGraph, file: FileId) -> Vec<Scenario> {
         let is_concurrent = class.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE)
             || function.is(FunctionFlags::HANDLER | FunctionFlags::BACKGROUND);
         let is_concurrent = is_concurrent || function.event_loop == Some(rcc_analysis::models::EventLoop::Netty);
-        let starts_thread = facts.functions[id].starts_thread
-            && graph.is_exposed[id]
-            && (!program.is_native()
-                || class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::PUBLIC)));
+        let starts_thread = facts.functions[id].starts_thread && graph.is_exposed[id];
         let family = families.entry(class.outermost).or_default();
         family.0 |= is_concurrent || starts_thread;
         family.1.push(id);
@@ -65,15 +60,14 @@ fn root_kind(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Option<ThreadK
     let is_injected =
         || class.is(ClassFlags::CONCURRENT) && graph.callers(id).is_empty() && crate::idioms::is_setter(facts, id);
     let is_task = function.is(FunctionFlags::CALLED_BY_LIBRARY) && unmodelled::is_task_method(function.name);
-    let is_set_up = (program.is_native() && unmodelled::begins_or_ends_life(function.name))
-        || unmodelled::starts_with_word(function.name, &["init", "initialize", "setUp", "setup", "configure"]);
+    let is_set_up = unmodelled::starts_with_word(function.name, &["init", "initialize", "setUp", "setup", "configure"]);
     let is_entry = matches!(graph.entries[id], Some(Entry::Api | Entry::Callback));
     Some(match function.kind {
         _ if class.declared_in.is_some() || function.is(FunctionFlags::SUPPRESSED | FunctionFlags::MAIN) => {
             return None;
         }
         FunctionKind::Lambda | FunctionKind::Initializer => return None,
-        FunctionKind::StaticInitializer if program.is_native() => return None,
+
         FunctionKind::StaticInitializer => ThreadKind::Construction,
         _ if !is_entry && !has_outside_caller() => return None,
         _ if function.constructs() || is_set_up => ThreadKind::Construction,

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::calls::{Arguments, Target};
 use super::objects::ObjectId;
 use super::trace::{HeldLock, HeldLocks, Position, Slice, Subject, Sync, Thread, ThreadId, ThreadKind, Tick};
-use super::walk::{STEPS_PER_NATIVE_THREAD, Walk};
+use super::walk::Walk;
 use crate::call_graph::callback_methods;
 
 /// Methods that are called once in an object's life, so that what they start does not overlap itself.
@@ -54,7 +54,6 @@ impl Walk<'_> {
             is_gated: false,
             is_admitted: parent.is_some_and(|parent| self.trace.threads[parent].is_gated),
             syncs: Vec::new(),
-            held_at_start: SmallVec::new(),
         };
         self.trace.threads.push(thread);
         self.trace.threads.len() - 1
@@ -152,7 +151,6 @@ impl Walk<'_> {
                     object,
                     born: object.map_or(0, |it| self.trace.objects.born(it)),
                     taken_by: thread,
-                    is_askew: false,
                 }));
                 for &future in &earlier {
                     let joins = self.joins(Some(future), future == earlier[0]);
@@ -210,16 +208,7 @@ impl Walk<'_> {
         locks: HeldLocks,
     ) {
         let loops = std::mem::take(&mut self.loops);
-        // In C, each thread has a budget of its own, so that a busy one does not hide the others.
-        let (start, limit) = (self.tick, self.limit);
-        if self.trace.is_native() {
-            self.limit = self.native_limit.min(start + STEPS_PER_NATIVE_THREAD);
-        }
         self.run_in(at, thread, target, arguments, locks);
-        if self.trace.is_native() {
-            self.trace.cut_short = self.trace.cut_short.or((self.tick >= self.limit).then_some(target.function));
-            self.limit = self.native_limit.min(limit + (self.tick - start));
-        }
         self.loops = loops;
         self.tick += 1;
     }
@@ -275,9 +264,7 @@ impl Walk<'_> {
             let thread = &self.trace.threads[id];
             let is_joined = thread.parent == Some(current) && (join == Sync::JoinAll || join == Sync::Join(id));
             let is_same_round = thread.repeats_from.is_some_and(|from| from == start || self.loops.contains(&from));
-            let is_error_path =
-                || self.trace.is_native() && thread.origin.is_some_and(|origin| !self.trace.can_follow(origin, at));
-            if is_joined && is_same_round && thread.kind != ThreadKind::Parallel && !is_error_path() {
+            if is_joined && is_same_round && thread.kind != ThreadKind::Parallel {
                 self.trace.threads[id].repeats_from = None;
             }
         }

@@ -68,8 +68,6 @@ pub struct Thread {
     /// It was started after such a test.
     pub is_admitted: bool,
     pub syncs: Vec<(Tick, Sync)>,
-    /// The locks that its starter held.
-    pub held_at_start: SmallVec<[ObjectId; 1]>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,14 +92,10 @@ pub struct Frame {
     pub lexical: Option<FrameId>,
     pub thread: ThreadId,
     pub depth: u16,
-    /// In C, the sum of the doubts of the calls that lead to it on its thread.
-    pub distance: u8,
     pub receiver: Option<ObjectId>,
     pub arguments: SmallVec<[ObjectId; 4]>,
     pub locks: HeldLocks,
     pub values: Vec<Option<ObjectId>>,
-    /// How many locks the walk had taken when it began.
-    pub acquisitions: usize,
 }
 
 pub type HeldLocks = SmallVec<[HeldLock; 1]>;
@@ -113,8 +107,6 @@ pub struct HeldLock {
     pub born: Tick,
     /// The workers of a parallel stream all run under their caller's locks, which do not keep them apart.
     pub taken_by: ThreadId,
-    /// It is picked from an array by an index that does not follow from the place that is accessed.
-    pub is_askew: bool,
 }
 
 /// Which elements an access reaches.
@@ -122,8 +114,6 @@ pub struct HeldLock {
 pub enum Slice {
     Whole,
     Constant(i32),
-    /// Chosen by a counter that goes up from this.
-    From(i32),
     /// Chosen by a number that each thread is given for itself.
     Own,
 }
@@ -144,16 +134,9 @@ pub struct Record {
     pub locks: HeldLocks,
     /// The object was taken from a queue.
     pub is_received: bool,
-    /// In C: its thread made the object, and put it where others know it by another name.
-    pub is_published: bool,
     /// The object may be of a thread-safe class.
     pub is_unsure: bool,
     pub is_on_array: bool,
-    pub is_atomic: bool,
-    /// In C: of all the threads that one loop starts, only one makes it.
-    pub is_elected: bool,
-    /// In C: its function has taken the object out of shared memory.
-    pub is_taken: bool,
 }
 
 pub struct Trace<'a> {
@@ -163,25 +146,15 @@ pub struct Trace<'a> {
     pub threads: Vec<Thread>,
     pub frames: Vec<Frame>,
     pub records: Vec<Record>,
-    pub frees: Vec<Record>,
-    /// Where each join of a C thread is.
-    pub joins: FxHashMap<Tick, Position>,
     /// Whether one operation of a function can lead to another, for those that were asked about.
     pub routes: RefCell<FxHashMap<(FunctionId, OpId, OpId), bool>>,
     /// The class orders its threads by compare-and-set on its own fields, which the walk does not follow.
     pub is_lock_free: bool,
     /// The walk ran out of steps in this root.
     pub cut_short: Option<FunctionId>,
-    /// Some C calls were too far from the start of their thread to follow.
-    pub is_partial: bool,
-    pub doubts: RefCell<FxHashMap<(FunctionId, OpId), u8>>,
 }
 
 impl Trace<'_> {
-    pub fn is_native(&self) -> bool {
-        self.facts.aliases.code.program.is_native()
-    }
-
     pub fn site(&self, position: Position) -> Site {
         Site { function: self.frames[position.frame].function, op: position.op }
     }
@@ -195,11 +168,6 @@ impl Trace<'_> {
         &self.threads[self.lineage(thread).last().unwrap_or(thread)]
     }
 
-    /// The calls on its own thread that lead to an access, from the innermost out.
-    pub fn calls_to(&self, record: &Record) -> impl Iterator<Item = Position> {
-        self.stack(record.at).skip(1).take_while(|it| self.frames[it.frame].thread == record.thread)
-    }
-
     /// The position, then the call that led to it, and so on.
     pub fn stack(&self, position: Position) -> impl Iterator<Item = Position> + Clone {
         std::iter::successors(Some(position), |position| self.frames[position.frame].caller)
@@ -207,13 +175,10 @@ impl Trace<'_> {
 }
 
 /// Two places of one array that cannot be the same.
-pub fn are_disjoint(a: Slice, b: Slice, is_native: bool) -> bool {
+pub fn are_disjoint(a: Slice, b: Slice) -> bool {
     match (a, b) {
         (Slice::Constant(a), Slice::Constant(b)) => a != b,
         (Slice::Own, Slice::Own) => true,
-        (Slice::Constant(at), Slice::From(first)) | (Slice::From(first), Slice::Constant(at)) => at < first,
-        // A starter often keeps the first slot for itself.
-        (Slice::Own, Slice::Constant(_)) | (Slice::Constant(_), Slice::Own) => is_native,
         _ => false,
     }
 }

@@ -20,10 +20,7 @@ impl Walk<'_> {
         if let Some(known) = self.trace.frames[frame].values[value.index()] {
             return known;
         }
-        let found = depth.checked_sub(1).and_then(|depth| match self.trace.is_native() {
-            true => self.evaluate_native(frame, value, depth),
-            false => self.evaluate(frame, value, depth),
-        });
+        let found = depth.checked_sub(1).and_then(|depth| self.evaluate(frame, value, depth));
         let object = found.unwrap_or_else(|| self.opaque(frame, value.index() as u32));
         let function = self.trace.frames[frame].function;
         let described = &mut self.trace.objects[object];

@@ -3,8 +3,8 @@
 use rcc_analysis::facts::{AccessKind, Facts, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::Nature;
-use rcc_analysis::{BlockId, ClassId, FieldFlags, FunctionFlags, FunctionId, Id, Root, Step, Table, ValueId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rcc_analysis::{FieldFlags, FunctionFlags, FunctionId, Id, Root, Step, ValueId};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::objects::{Identity, ObjectId, Objects};
@@ -14,10 +14,6 @@ use super::trace::*;
 /// The operations that one root may take, with the threads that it starts.
 const STEPS_PER_ROOT: Tick = 40_000;
 const STEPS_PER_MAIN: Tick = 200_000;
-pub(super) const STEPS_PER_NATIVE_THREAD: Tick = 20_000;
-const STEPS_PER_NATIVE_PROGRAM: Tick = 200_000;
-/// A library has a scenario for each file that starts threads.
-const STEPS_PER_NATIVE_FILE: Tick = 40_000;
 const MAX_SYNCS: usize = 256;
 const STEPS_PER_SCENARIO: Tick = 400_000;
 
@@ -26,21 +22,10 @@ pub(super) struct Walk<'a> {
     pub facts: &'a Facts<'a>,
     pub tick: Tick,
     pub limit: Tick,
-    /// The most that all the threads of a C scenario may take.
-    pub native_limit: Tick,
     /// When each loop around the current operation began.
     pub loops: Vec<Tick>,
-    /// Calls already walked since the last event that orders threads, their results, and whether they take locks.
-    pub walked: FxHashMap<u64, (Option<ObjectId>, usize)>,
-    /// How many times a C lock has been taken.
-    pub acquisitions: usize,
-    /// The C files whose globals have been given their first values.
-    pub initialized: FxHashSet<ClassId>,
-    /// The controls of once-routines that have run.
-    pub done_once: FxHashSet<ObjectId>,
-    /// Accesses are not recorded.
-    pub is_muted: bool,
-    pub is_elected: bool,
+    /// Calls already walked since the last event that orders threads, and their results.
+    pub walked: FxHashMap<u64, Option<ObjectId>>,
 }
 
 pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
@@ -51,31 +36,13 @@ pub fn trace<'a>(facts: &'a Facts<'a>, scenario: &Scenario) -> Trace<'a> {
         threads: Vec::new(),
         frames: Vec::new(),
         records: Vec::new(),
-        frees: Vec::new(),
-        joins: FxHashMap::default(),
         routes: Default::default(),
         is_lock_free: false,
         cut_short: None,
-        is_partial: false,
-        doubts: Default::default(),
     };
-    let mut walk = Walk {
-        trace,
-        facts,
-        tick: 0,
-        limit: 0,
-        native_limit: 0,
-        loops: Vec::new(),
-        walked: FxHashMap::default(),
-        acquisitions: 0,
-        initialized: FxHashSet::default(),
-        done_once: FxHashSet::default(),
-        is_muted: false,
-        is_elected: false,
-    };
+    let mut walk = Walk { trace, facts, tick: 0, limit: 0, loops: Vec::new(), walked: FxHashMap::default() };
     scenario.roots.iter().for_each(|&(function, kind)| walk.root(function, kind));
-    walk.release_at_end();
-    walk.trace.spread_frees();
+
     walk.trace
 }
 
@@ -84,10 +51,6 @@ impl<'a> Walk<'a> {
         let code = self.facts.aliases.code;
         self.limit =
             STEPS_PER_SCENARIO.min(self.tick + if kind == ThreadKind::Main { STEPS_PER_MAIN } else { STEPS_PER_ROOT });
-        if self.trace.is_native() {
-            self.native_limit = if kind == ThreadKind::Main { STEPS_PER_NATIVE_PROGRAM } else { STEPS_PER_NATIVE_FILE };
-            self.limit = self.native_limit.min(self.tick + STEPS_PER_NATIVE_THREAD);
-        }
         let thread = self.new_thread(kind, None, function);
         let declaration = &code.program.functions[function];
         let receiver = (!declaration.is(FunctionFlags::STATIC)).then(|| self.given(Root::This(declaration.owner)));
@@ -98,12 +61,10 @@ impl<'a> Walk<'a> {
             lexical: None,
             thread,
             depth: 0,
-            distance: 0,
             receiver,
             arguments: SmallVec::new(),
             locks,
             values: Vec::new(),
-            acquisitions: self.acquisitions,
         });
         if self.tick >= self.limit {
             self.trace.cut_short.get_or_insert(function);
@@ -116,45 +77,28 @@ impl<'a> Walk<'a> {
 
     /// Gives what the function returns, if that is one object.
     pub fn run(&mut self, mut frame: Frame) -> Option<ObjectId> {
-        let (facts, is_native) = (self.facts, self.trace.is_native());
-        // The way to the start of a thread is walked even when the budget for everything else is spent.
-        let is_urgent = is_native && facts.functions[frame.function].first_start.is_some();
-        let is_due = |walk: &Self| walk.tick < if is_urgent { 2 * walk.native_limit } else { walk.limit };
+        let (facts, is_due) = (self.facts, |walk: &Self| walk.tick < walk.limit);
         let body = facts.aliases.code.bodies[frame.function].filter(|_| is_due(self))?;
         frame.values = vec![None; body.values.len()];
         let (id, outer_loops) = (self.trace.frames.len(), self.loops.len());
-        let was_elected = self.is_elected;
-        let is_inherited =
-            was_elected && frame.caller.is_some_and(|it| self.trace.frames[it.frame].thread == frame.thread);
-        let mut elected = if is_inherited { 0..u32::MAX } else { 0..0 };
         self.trace.frames.push(frame);
         let blocks = &facts.functions[self.trace.frames[id].function].blocks;
-        let skipped = self.skipped_blocks(id);
-        let blocks = blocks
-            .iter()
-            .filter(|&&it| skipped.as_ref().is_none_or(|skipped| !skipped[it]))
-            .map(|&it| &body.blocks[it]);
         let mut open_loops: SmallVec<[u32; 4]> = SmallVec::new();
-        for block in blocks {
+        for block in blocks.iter().map(|&it| &body.blocks[it]) {
             for op in block.op_ids() {
                 let at = op.index() as u32;
                 while open_loops.last().is_some_and(|&end| end <= at) {
                     open_loops.pop();
                     self.loops.pop();
                 }
-                (self.tick, self.is_elected) = (self.tick + 1, elected.contains(&at));
+                self.tick += 1;
                 for range in body.loops.iter().filter(|range| range.start == at && range.end > at) {
                     open_loops.push(range.end);
                     self.loops.push(self.tick);
                 }
-                match (Position { frame: id, op }) {
-                    _ if !is_due(self) => {}
-                    at if is_native => self.step_native(at),
-                    at => self.step(at),
+                if is_due(self) {
+                    self.step(Position { frame: id, op });
                 }
-            }
-            if is_native && elected.end <= block.ops.end {
-                elected = self.elected(id, &block.exit).unwrap_or(elected);
             }
             if let Exit::Branch { condition, .. } = block.exit {
                 let is_shared_state = |value| match value {
@@ -169,32 +113,14 @@ impl<'a> Walk<'a> {
             }
         }
         self.loops.truncate(outer_loops);
-        self.is_elected = was_elected;
+
         let mut returned = body
             .returned
             .iter()
-            .filter(|&&value| !(body.shape(value).is_primitive() && (!is_native || body.returned.len() > 1)))
+            .filter(|&&value| !body.shape(value).is_primitive())
             .map(|&value| self.object(id, value));
         let first = returned.next()?;
         returned.all(|other| other == first).then_some(first)
-    }
-
-    /// The blocks that cannot be reached with the constants that a C function is given. None if there are none.
-    fn skipped_blocks(&mut self, frame: FrameId) -> Option<Table<BlockId, bool>> {
-        let body = self.body(frame);
-        let is_constant = |&it: &ObjectId| matches!(self.trace.objects[it].identity, Identity::Integer(_));
-        if !self.trace.is_native() || !self.trace.frames[frame].arguments.iter().any(is_constant) {
-            return None;
-        }
-        let mut skipped: Table<BlockId, bool> = body.blocks.values().map(|_| true).collect();
-        let mut pending = vec![BlockId::new(0)];
-        while let Some(block) = pending.pop() {
-            if std::mem::replace(&mut skipped[block], false) {
-                let exit = &body.blocks[block].exit;
-                pending.extend(self.decided(frame, exit).map_or_else(|| exit.successors(), |only| [only][..].into()));
-            }
-        }
-        Some(skipped)
     }
 
     pub fn step(&mut self, at: Position) {
@@ -302,13 +228,7 @@ impl<'a> Walk<'a> {
                 kind: LockKind::Monitor,
                 mode: rcc_analysis::models::Mode::Write,
             };
-            record.locks.push(HeldLock {
-                lock,
-                object: Some(object),
-                born: record.born,
-                taken_by: record.thread,
-                is_askew: false,
-            });
+            record.locks.push(HeldLock { lock, object: Some(object), born: record.born, taken_by: record.thread });
         }
     }
 
@@ -343,12 +263,8 @@ impl<'a> Walk<'a> {
             slice,
             locks,
             is_received,
-            is_published: false,
             is_unsure: false,
             is_on_array: false,
-            is_atomic: false,
-            is_elected: false,
-            is_taken: false,
         };
         self.trace.records.push(record);
         self.trace.records.last_mut()
@@ -361,24 +277,15 @@ impl<'a> Walk<'a> {
         let mut locks: HeldLocks =
             frame.locks.iter().copied().filter(|held| !local.has_released(&held.lock.unnamed())).collect();
         let declared = self.facts.functions[frame.function].declared.iter().filter(|lock| !local.has_released(lock));
-        // In C, the branch that takes a lock may have been ruled out.
-        let is_native = self.trace.is_native();
-        let perhaps = local.perhaps.iter().filter(|_| !is_native || self.acquisitions > frame.acquisitions);
-        let own = local.held.iter().map(|held| (held.lock, held.taken_by));
-        for (lock, taken_by_call) in
-            own.chain(perhaps.chain(declared).map(|&lock| (lock, None))).collect::<SmallVec<[_; 4]>>()
-        {
-            let object = if is_native {
-                self.native_lock(at.frame, lock.path, taken_by_call)
-            } else {
-                self.reach(at.frame, lock.path)
-            };
+        let perhaps = local.perhaps.iter();
+        let own = local.held.iter().map(|held| held.lock);
+        for lock in own.chain(perhaps.chain(declared).copied()).collect::<SmallVec<[_; 4]>>() {
+            let object = self.reach(at.frame, lock.path);
             locks.push(HeldLock {
                 lock,
                 object,
                 born: object.map_or(0, |object| self.trace.objects.born(object)),
                 taken_by,
-                is_askew: false,
             });
         }
         locks

@@ -22,16 +22,7 @@ impl Analysis<'_> {
         }
     }
 
-    /// Where a thread begins, and the calls that take it to an access.
-    pub(super) fn thread_story(&self, side: &Side) -> Vec<Label> {
-        let callees = side.calls.iter().skip(1).chain([&side.site]).map(|it| self.function_name(it.function));
-        let calls = side.calls.iter().zip(callees);
-        let calls =
-            calls.map(|(&site, name)| Label { span: self.code.span(site), message: format!("it calls {name}") });
-        [self.thread_label(side)].into_iter().chain(calls).collect()
-    }
-
-    fn thread_label(&self, side: &Side) -> Label {
+    pub(super) fn thread_label(&self, side: &Side) -> Label {
         let (name, class) = (self.function_name(side.root), self.program.class_of(side.root).name);
         let message = match side.thread {
             ThreadKind::Main => "the main thread starts here".to_owned(),

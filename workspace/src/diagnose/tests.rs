@@ -31,6 +31,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         explanation: Vec::new(),
         help: String::new(),
         cluster: String::new(),
+        signals: Vec::new(),
     };
     let gaps = spans("broken").map(|span| Gap { span, reason: "syntax error".to_owned() }).collect();
     report(&workspace, Outcome { findings: vec![finding], gaps, ..Outcome::default() })

@@ -40,7 +40,7 @@ pub fn number(
     let nobody = this.class(None, name!(""), None, FileRole::Unreported);
     for (file, source) in files.iter() {
         let start = this.sizes();
-        let contents = this.file(file, source.role, &declarations[file]);
+        let contents = this.file(file, source, &declarations[file]);
         this.linked.files.push(contents);
         let used = [0, 1, 2].map(|kind| this.sizes()[kind] - start[kind]);
         let Some(rooms) = rooms else { continue };
@@ -66,11 +66,12 @@ impl<'a> Numbering<'a> {
         &self.units[at].unit
     }
 
-    fn file(&mut self, file: FileId, role: FileRole, declared: &FileDeclarations) -> Contents {
-        let start = self.sizes();
+    fn file(&mut self, file: FileId, source: &SourceFile, declared: &FileDeclarations) -> Contents {
+        let (start, role) = (self.sizes(), source.role);
         let span = Span { file, start: 0, end: 0 };
         let top = Declarator { name: name!(""), span, extent: span };
         let module = self.class(Some(top), name!(""), None, role);
+        self.linked.program.classes[module].folder = Name::new(source.path.trim_end_matches(|it| it != '/'));
         for record in &declared.records {
             let name = self.unit(record.home.0).records[record.home.1].name;
             let class = self.class(Some(name), name.name, Some(module), role);
@@ -92,6 +93,7 @@ impl<'a> Numbering<'a> {
                 *scopes.entry(function.name).or_insert_with(scope)
             });
             let field = self.field(owner, Some(global.name));
+
             self.numbers.globals.insert(key(&global.name), field);
         }
         for &(at, id, state) in &declared.hidden {
@@ -134,6 +136,7 @@ impl<'a> Numbering<'a> {
             fields: Vec::new(),
             functions: Vec::new(),
             duplicated_symbols: Vec::new(),
+            folder: name!(""),
             nature: None,
             // A cast can turn any pointer into one of this type, so types say nothing of who has an object.
             flags: ClassFlags::EXPORTED,

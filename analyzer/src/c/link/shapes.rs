@@ -67,6 +67,7 @@ pub fn describe(linked: &mut Linked, declarations: &Table<FileId, FileDeclaratio
                 if let TypeKind::Array(it) = unit.types[ty.id] { Some(it) } else { None }
             });
             flags.set(FieldFlags::EMBEDDED, kind(unit, ty) != Kind::Scalar);
+            flags.set(FieldFlags::MARKED_SHARED, ty.qualifiers.contains(crate::c::ast::Qualifiers::VOLATILE));
             flags.set(FieldFlags::RACY, has(unit, levels.filter_map(|it| it.mode), "rcc_racy"));
             let field = &mut program.fields[id];
             (field.shape, field.location, field.flags) = (links[at].shape(unit, ty), location, flags);
@@ -83,7 +84,8 @@ pub fn describe(linked: &mut Linked, declarations: &Table<FileId, FileDeclaratio
             let global = &units[at].unit.globals[id];
             let field = numbers.globals[&key(&global.name)];
             let privacy = if global.is_static { FieldFlags::PRIVATE } else { FieldFlags::empty() };
-            describe_field(at, field, global.ty, field, FieldFlags::STATIC | privacy);
+            let home = if global.is_defined { FieldFlags::empty() } else { FieldFlags::FOREIGN };
+            describe_field(at, field, global.ty, field, FieldFlags::STATIC | privacy | home);
         }
     }
     numbers.hidden.values().for_each(|&field| program.fields[field].flags = FieldFlags::STATIC | FieldFlags::HIDDEN);

@@ -139,7 +139,8 @@ impl Symbols<'_> {
 
     /// A tree with a `main` has all its callers in sight. In a library, any external function can be called.
     fn note_entries(&self, linked: &mut Linked) {
-        let mains = self.routines.get(&name!("main")).map_or(&[][..], Vec::as_slice);
+        let names = [name!("main"), name!("wmain"), name!("WinMain"), name!("wWinMain")];
+        let mains: Vec<_> = names.iter().filter_map(|it| self.routines.get(it)).flatten().copied().collect();
         let is_library = mains.iter().all(|&(file, _)| !self.files[file].role.is_shipped());
         let functions = &mut linked.program.functions;
         mains.iter().for_each(|&(_, id)| functions[id].flags |= FunctionFlags::MAIN);

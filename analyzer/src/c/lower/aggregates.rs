@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::places::Place;
-use crate::c::ast::{Designator, ExprId, Initializer, MemberRef, Type};
+use crate::c::ast::{Designator, ExprId, Initializer, MemberRef, Qualifiers, Type};
 use crate::c::link::Kind;
 use crate::ir::Value;
 use crate::{Span, ValueId};
@@ -21,7 +21,9 @@ impl Lowering<'_> {
                     let members = self.unit.records[record].members.iter().take(MAX_SCALARS);
                     for (position, member) in members.enumerate().rev() {
                         let field = self.field(MemberRef { record, position: position as u32 });
-                        pending.extend(field.map(|field| (self.member(Some(object), field, member.ty), member.ty)));
+                        let qualifiers = member.ty.qualifiers | (ty.qualifiers & Qualifiers::ATOMIC);
+                        let ty = Type { qualifiers, ..member.ty };
+                        pending.extend(field.map(|field| (self.member(Some(object), field, ty), ty)));
                     }
                 }
                 (Place::Object(array), Kind::Array(element)) => {

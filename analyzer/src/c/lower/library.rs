@@ -81,9 +81,23 @@ impl Lowering<'_> {
                 Value::Integer(0) | Value::Not(_) => missing,
                 _ => sync(self, Effect::Join, Some(argument(0)), &[]),
             },
+            // A wait that can time out, or that any one thread can end, joins nothing.
             Native::WaitForHandle => {
-                sync(self, Effect::TakePermit, Some(argument(0)), &[]);
-                sync(self, Effect::Join, Some(argument(0)), &[])
+                let taken = sync(self, Effect::TakePermit, Some(argument(0)), &[]);
+                match self.value_of(argument(1)) {
+                    Value::Integer(0..) => taken,
+                    _ => sync(self, Effect::Join, Some(argument(0)), &[]),
+                }
+            }
+            Native::WaitForHandles => {
+                let is_for_any = operands.get(2).is_some_and(
+                    |&it| matches!(self.expr(it).kind, ExprKind::Undeclared(it) if it.as_str() == "FALSE"),
+                );
+                match (self.value_of(argument(2)), self.value_of(argument(3))) {
+                    (Value::Integer(0), _) | (_, Value::Integer(0..)) => missing,
+                    _ if is_for_any => missing,
+                    _ => sync(self, Effect::JoinAll, None, &[]),
+                }
             }
             Native::JoinByPointer => {
                 let thread = arguments.first().and_then(|&it| self.cell(it)).unwrap_or(missing);
@@ -114,10 +128,13 @@ impl Lowering<'_> {
                         sync(self, Effect::Destroy, Some(argument(0)), &[]);
                         sync(self, Effect::Makes(Nature::Unsafe), None, &[])
                     }
-                    Returns::NewObject => sync(self, Effect::Makes(Nature::Unsafe), None, &[]),
+                    Returns::NewObject => {
+                        let returns = if site.returns.is_primitive() { Shape::Unknown } else { site.returns };
+                        self.emit_call(Site { returns, ..site }, None, Some(Effect::Makes(Nature::Unsafe)), None, &[])
+                    }
                     Returns::PerThread => sync(self, Effect::PerThread, None, &[]),
                     Returns::Never => {
-                        sync(self, Effect::Inert, None, &[]);
+                        sync(self, Effect::Inert, None, &[argument(0)]);
                         self.leave(Exit::Throw);
                         missing
                     }
@@ -125,6 +142,13 @@ impl Lowering<'_> {
             }
             Native::Hidden(uses, state, mode) => {
                 self.use_memory(site, uses, &arguments);
+                // A later call may go on with a text that this one writes.
+                if uses.starts_with('w') && self.may_point_to_data(argument(0)) {
+                    self.give_to_unknown_code(
+                        Site { name: crate::name::name!("<keep>"), returns: Shape::Word, ..site },
+                        argument(0),
+                    );
+                }
                 if let Some(state) = self.links.hidden[routine].filter(|_| state != native::LOCKED_BY_GLIBC) {
                     let place = self.value(Value::Field(None, state), Shape::Word);
                     let change = self.value(Value::Computed(place, place), Shape::Word);

@@ -8,6 +8,7 @@ mod annotations;
 mod calls;
 mod expressions;
 mod library;
+mod openmp;
 mod places;
 mod statements;
 mod variables;
@@ -65,6 +66,7 @@ struct Lowering<'a> {
     places: &'a mut Places,
     variables: Variables,
     jumps: Jumps,
+    regions: openmp::Regions<'a>,
     /// The handlers of `pthread_cleanup_push`, each with its argument.
     handlers: Vec<(ExprId, ValueId)>,
     /// With a fence anywhere in the function, its relaxed atomics are taken to order threads too.
@@ -84,12 +86,18 @@ impl<'a> Lowering<'a> {
             places,
             variables: Variables::new(unit, code),
             jumps: Jumps::new(code),
+            regions: Default::default(),
             handlers: Vec::new(),
             has_fence: library::has_fence(unit, code),
         }
     }
 
     fn function(mut self, definition: &Definition) -> Body {
+        if !self.view.directives.is_empty() {
+            self.regions =
+                openmp::Regions::new(self.view.directives, self.code, self.code.statements[definition.block].span);
+            self.variables.keep_in_memory(self.regions.shared_locals(self.code));
+        }
         for (position, (id, local)) in (0..definition.arity).zip(self.code.locals.iter()) {
             let parameter = self.typed(Value::Parameter(position), local.ty);
             self.declare(id);

@@ -84,7 +84,7 @@ impl Lowering<'_> {
 
     pub(super) fn global(&mut self, id: GlobalId) -> Place {
         let (global, is_scalar) = (&self.unit.globals[id], self.kind(self.unit.globals[id].ty) == Kind::Scalar);
-        match self.links.globals[id] {
+        match self.links.globals[id].filter(|_| !self.regions.private.contains(&global.name.name)) {
             Some(field) => self.member(None, field, global.ty),
             None if is_scalar => Place::Untracked(self.typed(Value::Unknown, global.ty)),
             None => Place::Object(self.new_object(self.links.shape(self.unit, global.ty), global.name.span)),
@@ -178,7 +178,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn may_point_to_data(&self, value: ValueId) -> bool {
+    pub(super) fn may_point_to_data(&self, value: ValueId) -> bool {
         !self.builder.body.shape(value).is_primitive()
             && !matches!(self.value_of(value), Value::Null | Value::Constant | Value::Unknown)
     }

@@ -67,7 +67,8 @@ impl Lowering<'_> {
     /// Gives the value of an expression statement, or of a block that ends in one.
     pub(super) fn statement(&mut self, id: StatementId, is_in_block: bool) -> Option<ValueId> {
         let (statement, jumps, ops) = (&self.code.statements[id], self.jumps.count, self.builder.body.ops.len());
-        let value = self.deeper(|this| this.statement_kind(&statement.kind, statement.span));
+        let value =
+            self.deeper(|this| this.with_directives(id, |this| this.statement_kind(&statement.kind, statement.span)));
         let is_simple =
             matches!(statement.kind, StatementKind::Expr(_) | StatementKind::Declare(_) | StatementKind::If { .. });
         if statement.is_editable && is_simple && self.jumps.count == jumps && self.builder.body.ops.len() > ops {
@@ -105,6 +106,12 @@ impl Lowering<'_> {
             StatementKind::Loop { start, condition, step, body } => self.scoped(span, |this| {
                 // The first clause of a `for` is no statement that text could be put around.
                 start.map(|start| this.statement_kind(&this.code.statements[start].kind, span));
+                if std::mem::take(&mut this.regions.shares_loop)
+                    && let Some(counter) = start.and_then(|it| super::openmp::set_by(this.code, it))
+                {
+                    let own = this.team_call(crate::models::Effect::OwnNumber, None, span);
+                    this.set(counter, Some(own));
+                }
                 match start.zip(condition).zip(step) {
                     Some(((start, condition), step)) if this.runs_once(start, condition, step) => {
                         this.single_round(body, step)

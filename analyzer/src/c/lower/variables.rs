@@ -73,7 +73,22 @@ impl Variables {
     }
 }
 
+impl Variables {
+    pub fn keep_in_memory(&mut self, locals: Vec<LocalId>) {
+        locals.into_iter().for_each(|it| self.storage[it] = Storage::Memory(None));
+    }
+}
+
 impl Lowering<'_> {
+    /// Makes other objects of the locals with these names.
+    pub(super) fn renew_locals(&mut self, names: &[crate::Name]) {
+        for (id, _) in self.code.locals.iter().filter(|it| names.contains(&it.1.name.name)) {
+            if let Storage::Memory(Some(_)) = self.variables.storage[id] {
+                self.declare(id);
+            }
+        }
+    }
+
     pub(super) fn declare(&mut self, id: LocalId) {
         let local = &self.code.locals[id];
         match self.variables.storage[id] {

@@ -110,7 +110,9 @@ impl<'a> Walk<'a, '_> {
         if let Some((from, old)) = from.zip(self.view.target(inner.ty)) {
             self.system.punned.extend(self.is_pun(old, target).then(|| self.system.levels.region(from.level)));
             // Whoever looks at the bytes of a pointer can copy it unseen.
-            let is_whole = matches!(inner.kind, ExprKind::AddressOf(_)) || self.view.target(old).is_some();
+            let is_whole = matches!(inner.kind, ExprKind::AddressOf(_))
+                || self.view.target(old).is_some()
+                || self.view.unit.types[old.id] == TypeKind::Void;
             if is_whole && self.view.unit.types[target.id] == TypeKind::Integer && old.id != target.id {
                 self.system.outside.serialized.push((self.system.levels.region(from.level), expr.span));
             }

@@ -20,7 +20,17 @@ impl Walk<'_, '_> {
             (Some(Native::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
             (Some(Native::Hidden(uses, state, mode)), _) => {
                 self.use_hidden_state(routine, state, mode == Mode::Write, span);
-                return self.summarized(id, name, uses, Returns::Kept, operands);
+                let result = match uses {
+                    "" => self.unsummarized(id, routine, operands),
+                    _ => self.summarized(id, name, uses, Returns::Kept, operands),
+                };
+                // What it returns is the state itself, which the next call overwrites.
+                let state = self.channel(state);
+                result
+                    .filter(|_| mode == Mode::Write && !uses.starts_with('w'))
+                    .into_iter()
+                    .for_each(|it| self.flow(state.into(), it, id));
+                return result;
             }
             (Some(Native::Atomic(operation)), _) => return self.atomic(operation, operands),
             (Some(Native::Spawn { handle, routine, argument }), _) => {
@@ -262,7 +272,9 @@ impl Walk<'_, '_> {
                 }
                 self.result_from_outside(id)
             }
-            Returns::PerThread if name != name!("__errno_location") => Some(self.channel("keys").into()),
+            Returns::PerThread => {
+                Some(self.channel(if name == name!("__errno_location") { "errno" } else { "keys" }).into())
+            }
             _ => self.new_object(id, returns == Returns::NewObject),
         }
     }

@@ -135,6 +135,11 @@ impl Walk<'_, '_> {
         if let Some((function, _)) = self.home.function.filter(|_| self.linked.insert((place.region, place.region))) {
             self.system.seeds.push((place.region, Seed::Global(function, field, span)));
         }
+        // Its library may put any of its own pointers there, or follow one that it finds.
+        if self.view.program.fields[field].is(crate::FieldFlags::FOREIGN) && self.holds_pointer(global.ty) {
+            let target = self.contents(place).level;
+            self.system.outside.regions.push((self.system.levels.region(target), span));
+        }
         Place { field: Some(field), ..place }
     }
 
@@ -284,6 +289,16 @@ impl Walk<'_, '_> {
         let Some(from) = value else { return };
         if let Contents::Foreign(_) = place.contents {
             return self.store_in_library(from, source);
+        }
+        // What was untyped may hold pointers, which can now be copied byte by byte.
+        let (expr, types) = (&self.home.code.exprs[source], &self.view.unit.types);
+        if self
+            .view
+            .target(expr.ty)
+            .zip(self.view.target(ty))
+            .is_some_and(|(old, new)| types[old.id] == TypeKind::Void && types[new.id] == TypeKind::Integer)
+        {
+            self.system.outside.serialized.push((self.system.levels.region(from.level), expr.span));
         }
         let is_record = matches!(kind(self.view.unit, ty), Kind::Record(_));
         if is_record || self.holds_pointer(ty) {

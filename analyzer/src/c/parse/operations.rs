@@ -200,7 +200,7 @@ impl Parser<'_> {
     pub(super) fn member_of(&mut self, object: ExprId, name: Name, start: usize) -> ExprId {
         let whole = self.code[object].ty;
         let (member, mut ty) = self.find_member(whole, name);
-        ty.qualifiers |= whole.qualifiers & (Qualifiers::CONST | Qualifiers::VOLATILE);
+        ty.qualifiers |= whole.qualifiers & (Qualifiers::CONST | Qualifiers::VOLATILE | Qualifiers::ATOMIC);
         self.add_expr(ExprKind::Member { object, name, member }, ty, start)
     }
 

@@ -54,6 +54,7 @@ pub struct Preprocessed {
     pub included: Vec<FileId>,
     /// Sorted, each once.
     pub problems: Vec<Gap>,
+    pub directives: Vec<super::openmp::Directive>,
 }
 
 /// `flags` are the file's own, then everyone's.

@@ -3,6 +3,7 @@
 use super::lex::{Lexed, Raw};
 use super::literal;
 use super::unit::Unit;
+use crate::c::openmp::{self, Directive};
 use crate::{Name, Span};
 
 impl Unit<'_> {
@@ -15,7 +16,10 @@ impl Unit<'_> {
             _ => {}
         }
         if let Some(construct) = openmp_construct(lexed, tokens) {
-            self.problem(span, format!("the threads of this OpenMP `{construct}` region are not analysed"));
+            self.problem(span, openmp::reason(construct));
+        }
+        if word(0) == "omp" {
+            self.directives.push(Directive::new(span, tokens[1..].iter().map(|raw| lexed.spelling(raw))));
         }
     }
 }

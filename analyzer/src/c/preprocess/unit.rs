@@ -35,6 +35,7 @@ pub(super) struct Unit<'a> {
     /// The flags that have been suggested for each file.
     pub suggested: FxHashSet<(FileId, Name)>,
     problems: Vec<Gap>,
+    pub directives: Vec<crate::c::openmp::Directive>,
 }
 
 #[derive(Clone, Copy)]
@@ -100,6 +101,7 @@ impl<'a> Unit<'a> {
             counter: 0,
             suggested: FxHashSet::default(),
             problems: Vec::new(),
+            directives: Vec::new(),
         }
     }
 
@@ -120,7 +122,12 @@ impl<'a> Unit<'a> {
                 None => break,
             }
         }
-        Preprocessed { tokens, included: self.inclusions.files(), problems: shortlist(self.problems) }
+        Preprocessed {
+            tokens,
+            included: self.inclusions.files(),
+            problems: shortlist(self.problems),
+            directives: self.directives,
+        }
     }
 
     /// The fast path: tokens up to the next macro or directive.

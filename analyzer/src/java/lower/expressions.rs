@@ -121,7 +121,8 @@ impl<'a> Lowering<'a> {
         let (old, is_place) = match target {
             Named::Place(place) => (place, true),
             Named::Value(value) => (value, false),
-            _ => (self.unknown(), false),
+            Named::Unresolved(path) => (self.unresolved(&path), false),
+            Named::Class(_) => (self.unknown(), false),
         };
         let is_compound = node.text() != "=";
         if is_compound && is_place {

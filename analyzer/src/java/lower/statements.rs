@@ -82,7 +82,11 @@ impl<'a> Lowering<'a> {
             Kind::TryStatement | Kind::TryWithResourcesStatement => self.try_statement(node),
             Kind::ExplicitConstructorInvocation => {
                 let is_this = node.child(Role::Constructor).is_some_and(|keyword| keyword.kind() == Kind::This);
-                self.operand(node.child(Role::Object));
+                // `outer.super()` stores an enclosing instance in a field that has no name.
+                if let Some(outer) = node.child(Role::Object) {
+                    let outer = self.expression(outer).value;
+                    self.library_use(name!("<outer>"), Effect::Store, outer, node);
+                }
                 self.delegate(
                     if is_this { name!("this") } else { name!("super") },
                     node.list(Role::Arguments).collect(),

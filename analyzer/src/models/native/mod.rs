@@ -43,6 +43,8 @@ pub enum Native {
     JoinIf(u8),
     /// It joins its first argument, or takes it if that is a mutex.
     WaitForHandle,
+    /// It joins all threads, if its third argument says so.
+    WaitForHandles,
     /// It runs its second argument once for each control object.
     Once,
     CleanupPush,

@@ -31,6 +31,7 @@ pub(super) const ROWS: &[Row] = &[
         SyncIfZero(TryAcquire(Write)),
     ),
     ("pthread_rwlock_tryrdlock pthread_rwlock_timedrdlock pthread_rwlock_clockrdlock", SyncIfZero(TryAcquire(Read))),
+    ("omp_get_thread_num", Sync(Effect::OwnNumber)),
     ("omp_test_lock omp_test_nest_lock", Sync(TryAcquire(Write))),
     ("pthread_mutex_unlock pthread_spin_unlock pthread_rwlock_unlock mtx_unlock", Sync(Release)),
     ("omp_unset_lock omp_unset_nest_lock", Sync(Release)),

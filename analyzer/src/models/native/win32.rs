@@ -35,7 +35,7 @@ pub(super) const ROWS: &[Row] = &[
     ("_beginthread", Spawn { handle: None, routine: 0, argument: 2 }),
     ("QueueUserWorkItem", Spawn { handle: None, routine: 0, argument: 1 }),
     ("WaitForSingleObject", WaitForHandle),
-    ("WaitForMultipleObjects", Sync(Effect::JoinAll)),
+    ("WaitForMultipleObjects", WaitForHandles),
     ("InitOnceExecuteOnce", Once),
     ("ExitThread _endthread _endthreadex ExitProcess", Memory("-", Returns::Never)),
     ("TlsGetValue", Memory("", Returns::PerThread)),

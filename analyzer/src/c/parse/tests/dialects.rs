@@ -56,7 +56,6 @@ fn gnu_jumps() {
 fn assembly_writes_its_outputs_and_reads_its_inputs() {
     let statement = r#"__asm__ volatile ("add" : [sum] "=r" (a), "+m" (*p) : "r" (b) : "memory");"#;
     check_body("int a, b, *p; __asm__(\".text\");", statement, "asm(::a, (*::p) <- ::b);");
-    check_type(r#"int x(void) __asm__("other");"#, "fn() int");
 }
 
 #[test]

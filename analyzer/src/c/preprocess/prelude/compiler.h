@@ -27,6 +27,10 @@
 #define __gnu_linux__ 1
 #define __unix__ 1
 #define __unix 1
+#ifndef __STRICT_ANSI__
+#define linux 1
+#define unix 1
+#endif
 #define __ELF__ 1
 #define __x86_64__ 1
 #define __x86_64 1

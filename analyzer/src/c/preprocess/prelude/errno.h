@@ -49,3 +49,6 @@
 #define EINPROGRESS 115
 #define ECANCELED 125
 #define ENOTRECOVERABLE 131
+
+int *__errno_location(void);
+#define errno (*__errno_location())

@@ -1,4 +1,4 @@
-/* What programs test for in <unistd.h>. */
+/* What programs test for, and follow, in <unistd.h>. */
 
 #define _POSIX_VERSION 200809L
 #define _POSIX_THREADS 200809L
@@ -18,3 +18,5 @@
 #define STDIN_FILENO 0
 #define STDOUT_FILENO 1
 #define STDERR_FILENO 2
+
+extern char *optarg;

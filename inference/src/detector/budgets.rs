@@ -1,0 +1,31 @@
+//! Every limit of the detector. None drops a call or an access: past one, the answer is coarser.
+
+/// A function is walked once for each list of arguments, until that has cost about this many operations. After that,
+/// an argument is only known as shared, the caller's own, or private.
+pub const OPERATIONS_IN_CONTEXTS: usize = 256;
+/// However long a function is, it gets this many contexts.
+pub const FEWEST_CONTEXTS: usize = 2;
+/// A function that it is given stays known until it has had this many times those contexts.
+pub const EXCESS_FOR_CALLBACKS: usize = 24;
+/// A path that follows more pointers than this stands for anything that its first pointer leads to.
+pub const POINTERS_IN_PATH: u8 = 8;
+/// A pointer that may be more variables than this is some shared object.
+pub const ALTERNATIVES: u8 = 6;
+/// How many values are looked at to tell what a loop puts in a variable. The rest are taken to be like the first.
+pub const VALUES_IN_LOOP: usize = 48;
+/// A pointer that may be more objects than this may be any of its type.
+pub const SOURCES: usize = 8;
+/// So may one in a field that is given more values than this.
+pub const STORES: usize = 96;
+/// With more ways than this to reach a function, only the locks that several of them hold count.
+pub const SITUATIONS: usize = 10;
+/// How often a recursive function's starts and joins are worked out again. The last answer stands.
+pub const ROUNDS: u8 = 6;
+/// With more kinds of access than this to one location, they are told apart only by their threads and locks.
+pub const GROUPS: usize = 48;
+/// The starts and joins around this many accesses of one kind are looked at. The rest are taken to be like them.
+pub const ACCESSES_IN_GROUP: usize = 8;
+/// Of the pairs of threads that can make two accesses, this many are ranked.
+pub const PAIRS_OF_THREADS: usize = 6;
+/// A loop with at most this many operations, none of them a plain write, only waits.
+pub const OPERATIONS_IN_SPIN: u32 = 8;

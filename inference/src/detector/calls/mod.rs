@@ -1,0 +1,32 @@
+//! What may each call run, with which objects, and under which locks?
+//!
+//! A program is walked from its entries. A function gets one node for each list of arguments that it is called with, so
+//! that the callers of a helper are kept apart. A node is walked once, whichever threads come to it:
+//!
+//! ```c
+//! void bump(int *n) { ++*n; }      // two nodes: one writes `hits`, and one `misses`
+//! bump(&hits); bump(&misses);
+//! ```
+
+mod callbacks;
+mod graph;
+mod idioms;
+mod invoke;
+mod library;
+mod locks;
+mod memory;
+mod outline;
+mod pointers;
+mod programs;
+mod survey;
+mod terms;
+mod values;
+mod walk;
+
+pub use self::callbacks::attach_callbacks;
+pub use self::graph::*;
+pub use self::outline::{Block, Outline};
+pub use self::programs::Program;
+pub use self::survey::Survey;
+pub use self::terms::{Index, Key, Term, TermId, Terms};
+pub use self::walk::walk;

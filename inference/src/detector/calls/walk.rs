@@ -1,0 +1,423 @@
+//! Walks a program from its entries, and each node from its first block to its last.
+//!
+//! A loop is walked once. Threads and callbacks are walked after the code that starts them, so that they find their
+//! arguments filled in.
+
+use std::collections::VecDeque;
+
+use rcc_analysis::facts::{Facts, LockId};
+use rcc_analysis::ir::{Body, Exit, OpKind, Value};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FieldId, FunctionFlags, FunctionId, Id, OpId, Table, ValueId};
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+use super::idioms::Idioms;
+use super::invoke::{Arguments, Outcome};
+use super::library::Entrusted;
+use super::memory::Provisional;
+use super::*;
+use crate::detector::budgets;
+use crate::detector::sets::Set;
+
+pub(super) struct Walker<'a> {
+    pub survey: &'a Survey<'a>,
+    pub facts: &'a Facts<'a>,
+    pub program: &'a Program,
+    pub graph: Graph,
+    pub contexts: FxHashMap<(FunctionId, Arguments), NodeId>,
+    pub context_counts: Table<FunctionId, usize>,
+    pub outcomes: Table<NodeId, Outcome>,
+    pub deferred: VecDeque<(NodeId, FunctionId, Arguments)>,
+    pub targets: FxHashMap<(FunctionId, ValueId), std::rc::Rc<[FunctionId]>>,
+    /// The objects that no other thread can have yet, each with those that have been stored in it.
+    pub fresh: FxHashMap<TermId, SmallVec<[TermId; 1]>>,
+    /// When each of the others was published.
+    pub published_at: FxHashMap<TermId, u32>,
+    /// What places were given while their objects were fresh.
+    pub contents: FxHashMap<TermId, TermId>,
+    /// For an object that a call has returned, what the callee knew it as.
+    pub prototypes: FxHashMap<TermId, TermId>,
+    /// The fields that are given a loop's counter.
+    pub numbered: FxHashSet<FieldId>,
+    pub stored: FxHashSet<Store>,
+    pub token_ids: FxHashMap<(TermId, LockId, Mode, bool, Option<Stripe>), TokenId>,
+    pub other_tokens: FxHashMap<Result<i32, Key>, TokenId>,
+    pub clock: u32,
+}
+
+/// What holds on every path to a block.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Region {
+    pub marks: Marks,
+    pub tokens: Set<TokenId>,
+}
+
+/// The node that is being walked.
+pub(super) struct Frame<'a> {
+    pub node: NodeId,
+    pub function: FunctionId,
+    pub body: &'a Body,
+    pub outline: &'a Outline,
+    pub idioms: &'a Idioms,
+    pub arguments: Arguments,
+    pub values: Table<ValueId, Option<TermId>>,
+    pub op: OpId,
+    pub block: u32,
+    pub region: Region,
+    /// None for a block that no live edge has led to.
+    pub regions: Vec<Option<Region>>,
+    /// The blocks that the arguments make certain, though a branch leads to them.
+    pub certain: Vec<u32>,
+    pub steps: Vec<Step>,
+    pub dead_edges: Vec<(u32, u32)>,
+    pub outcome: Outcome,
+    /// The locks that each call has taken.
+    pub taken: Vec<(ValueId, TermId, u32)>,
+    pub last_locks: Option<(&'a rcc_analysis::facts::Lockset, Set<TokenId>, Set<TokenId>)>,
+    /// For each loop, the first value and the first term that are made inside it, and the clock at its start and end.
+    pub loop_starts: Vec<(usize, usize, u32, u32)>,
+    pub provisional: Vec<Provisional>,
+    /// The objects that it frees, each with the block.
+    pub freed: Vec<(TermId, u32)>,
+    /// The objects that each call is given, by its step.
+    pub passed: Vec<(usize, TermId)>,
+    /// Places that it has filled with a new object while holding a lock, each with the block.
+    pub lazily_filled: Vec<(TermId, u32)>,
+    /// For each block, the first that has an edge to it.
+    pub first_sources: Vec<u32>,
+    pub entrusted: Entrusted,
+    /// The loop in which it has just joined a thread.
+    pub joined_in: Option<usize>,
+    pub sets_up: bool,
+    /// The threads that run the parallel region that it is in.
+    pub team: Option<OriginId>,
+    /// The last atomic that it has read, and where.
+    pub polled: Option<(ValueId, TermId)>,
+}
+
+pub fn walk(survey: &Survey, program: &Program) -> Graph {
+    let graph = Graph {
+        nodes: Table::default(),
+        finished: Vec::new(),
+        origins: Table::default(),
+        terms: Terms::new(),
+        tokens: Table::default(),
+        holdings: Default::default(),
+        stores: Vec::new(),
+        registrations: Vec::new(),
+        loops: Vec::new(),
+        handed_at: FxHashMap::default(),
+        blurred: Vec::new(),
+        dispatches: Vec::new(),
+    };
+    let mut walker = Walker {
+        survey,
+        facts: survey.facts,
+        program,
+        graph,
+        contexts: FxHashMap::default(),
+        context_counts: survey.code.bodies.blank(),
+        outcomes: Table::default(),
+        deferred: VecDeque::new(),
+        targets: FxHashMap::default(),
+        fresh: FxHashMap::default(),
+        published_at: FxHashMap::default(),
+        contents: FxHashMap::default(),
+        prototypes: FxHashMap::default(),
+        numbered: FxHashSet::default(),
+        stored: FxHashSet::default(),
+        token_ids: FxHashMap::default(),
+        other_tokens: FxHashMap::default(),
+        clock: 0,
+    };
+    walker.entries();
+    walker.graph
+}
+
+impl<'a> Walker<'a> {
+    fn entries(&mut self) {
+        let (program, functions) = (self.program, &self.survey.code.program.functions);
+        let root = self.new_node(None);
+        self.graph.origins.push(Origin {
+            kind: OriginKind::Main,
+            roots: [root].into(),
+            start: None,
+            repeats: false,
+            has_completion: false,
+            limit: Limit::None,
+        });
+        let is_destructor = |it: &FunctionId| functions[*it].is(FunctionFlags::DESTRUCTOR);
+        let mut steps = Vec::new();
+        for function in program.initializers.iter().copied().filter(|it| !is_destructor(it)).chain(program.main) {
+            steps.push(self.entry(function, |_| Term::Context, Timing::Now, Marks::empty()));
+        }
+        for &function in program.initializers.iter().filter(|it| is_destructor(it) && program.main.is_some()) {
+            steps.push(self.entry(function, |_| Term::Context, Timing::AtExit, Marks::AT_EXIT));
+        }
+        let mut later: Vec<Step> = program
+            .entries
+            .iter()
+            .map(|&it| match program.main {
+                Some(_) => self.entry(it, |_| Term::Context, Timing::FromOutside, Marks::UNCALLED),
+                None => self.entry(it, Term::Caller, Timing::FromOutside, Marks::empty()),
+            })
+            .collect();
+        self.walk_deferred();
+        // Something calls a function whose address is taken, though rcc has not seen what.
+        for &function in &self.survey.functions {
+            if functions[function].is(FunctionFlags::ADDRESS_TAKEN)
+                && self.context_counts[function] == 0
+                && self.is_linked(function)
+                && (program.main.is_none()
+                    || self.survey.code.program.class_of(function).file.is_some_and(|it| !program.plug_ins[it]))
+            {
+                later.push(self.entry(function, |_| Term::Context, Timing::Later, Marks::UNCALLED));
+                self.walk_deferred();
+            }
+        }
+        if program.main.is_some() {
+            steps.extend(later);
+        } else {
+            let callers = self.new_node(None);
+            self.graph.nodes[callers].fill(later);
+            self.graph.finished.push(callers);
+            let origin = Origin {
+                kind: OriginKind::Callers,
+                roots: [callers].into(),
+                start: None,
+                repeats: false,
+                has_completion: false,
+                limit: Limit::None,
+            };
+            steps.push(Step::bare(What::Start(self.graph.origins.push(origin)), Marks::empty()));
+        }
+        self.graph.nodes[root].fill(steps);
+        self.graph.finished.push(root);
+    }
+
+    fn entry(&mut self, function: FunctionId, argument: fn(u16) -> Term, timing: Timing, marks: Marks) -> Step {
+        let arity = self.survey.code.program.functions[function].arity;
+        let arguments: SmallVec<[TermId; 6]> = (0..arity).map(|it| self.graph.terms.add(argument(it))).collect();
+        Step::bare(What::Calls([self.enter(function, &arguments)].into_iter().collect(), timing), marks)
+    }
+
+    fn walk_deferred(&mut self) {
+        while let Some((node, function, arguments)) = self.deferred.pop_front() {
+            self.walk_node(node, function, arguments);
+        }
+    }
+
+    pub fn is_linked(&self, function: FunctionId) -> bool {
+        let class = self.survey.code.program.class_of(function);
+        class.role != rcc_analysis::FileRole::Test && class.file.is_some_and(|it| self.program.files[it])
+    }
+
+    pub fn new_node(&mut self, function: Option<FunctionId>) -> NodeId {
+        self.outcomes.push(Outcome::default());
+        self.graph.nodes.push(Node { function, ..Node::default() })
+    }
+
+    pub fn walk_node(&mut self, node: NodeId, function: FunctionId, arguments: Arguments) {
+        let (body, (outline, idioms)) = (self.survey.code.body(function), self.survey.shape(function));
+        let frame = &mut Frame {
+            node,
+            function,
+            body,
+            outline,
+            idioms,
+            arguments,
+            values: body.values.blank(),
+            op: OpId::new(0),
+            block: 0,
+            region: Region::default(),
+            regions: vec![None; outline.blocks.len()],
+            certain: Vec::new(),
+            steps: Vec::new(),
+            dead_edges: Vec::new(),
+            outcome: Outcome::default(),
+            taken: Vec::new(),
+            last_locks: None,
+            loop_starts: vec![(usize::MAX, usize::MAX, u32::MAX, u32::MAX); outline.loops.len()],
+            provisional: Vec::new(),
+            freed: Vec::new(),
+            passed: Vec::new(),
+            lazily_filled: Vec::new(),
+            first_sources: vec![u32::MAX; outline.blocks.len()],
+            entrusted: Entrusted::default(),
+            joined_in: None,
+            sets_up: false,
+            team: None,
+            polled: None,
+        };
+        frame.regions[0] = Some(Region::default());
+        for position in 0..outline.blocks.len() as u32 {
+            self.walk_block(frame, position);
+        }
+        self.finish_library_calls(frame);
+        self.finish_accesses(frame);
+        self.mark_fallbacks(frame);
+        let finished = &mut self.graph.nodes[node];
+        finished.fill(std::mem::take(&mut frame.steps));
+        finished.dead_edges = std::mem::take(&mut frame.dead_edges);
+        frame.outcome.is_idle = finished.steps.is_empty();
+        self.outcomes[node] = std::mem::take(&mut frame.outcome);
+        self.graph.finished.push(node);
+    }
+
+    fn walk_block(&mut self, frame: &mut Frame<'a>, position: u32) {
+        let (outline, body) = (frame.outline, frame.body);
+        let shape = &outline.blocks[position as usize];
+        if let Some(innermost) = shape.in_loop.filter(|&it| *outline.loops[it].start() == position) {
+            frame.loop_starts[innermost] =
+                (first_value_of_loop(frame, position), self.graph.terms.len(), self.clock, u32::MAX);
+        }
+        // What a program does as it crashes, such as to print all its state, is not judged.
+        if let Some(region) = frame.regions[position as usize].filter(|_| !shape.aborts) {
+            (frame.block, frame.region) = (position, region);
+            frame.lazily_filled.retain(|it| it.1 <= frame.first_sources[position as usize]);
+            for op in body.blocks[shape.id].op_ids() {
+                frame.op = op;
+                self.operation(frame, &body.ops[op].kind);
+            }
+            self.leave_block(frame, region);
+        }
+        if shape.successors.iter().any(|&it| it <= position) {
+            let ended = outline.loops_around(position).filter(|&it| *outline.loops[it].end() == position);
+            ended.for_each(|it| frame.loop_starts[it].3 = self.clock);
+        }
+    }
+
+    fn operation(&mut self, frame: &mut Frame<'a>, kind: &'a OpKind) {
+        match *kind {
+            OpKind::Read(place) | OpKind::ReadLock(place) => self.read(frame, place, None),
+            OpKind::Atomic { place, stored: None, ordering } => self.read(frame, place, Some(ordering)),
+            OpKind::Write { place, value } => self.write(frame, place, value, None),
+            OpKind::Atomic { place, stored: Some(value), ordering } => self.write(frame, place, value, Some(ordering)),
+            OpKind::Create { value, .. } if matches!(frame.body.value(value), Value::New { .. }) => {
+                _ = self.make(frame, value)
+            }
+            OpKind::Call(call) | OpKind::Close { call, .. } => self.call(frame, &frame.body.calls[call]),
+            OpKind::Create { .. } | OpKind::EnterMonitor(_) | OpKind::ExitMonitor(_) => {}
+        }
+    }
+
+    fn leave_block(&mut self, frame: &mut Frame<'a>, region: Region) {
+        let shape = &frame.outline.blocks[frame.block as usize];
+        match (&frame.body.blocks[shape.id].exit, &shape.successors[..]) {
+            (&Exit::Return(Some(value)), _) if shape.returns => self.note_result(frame, value),
+            (&Exit::Branch { condition, .. }, &[then, otherwise]) => {
+                let (tested, is_positive) = frame.body.tested(condition);
+                let [if_set, if_zero] = if is_positive { [then, otherwise] } else { [otherwise, then] };
+                self.branch(frame, tested, [if_set, if_zero], region);
+            }
+            (_, successors) => successors.iter().for_each(|&next| self.arrive(frame, next, region)),
+        }
+    }
+
+    fn branch(&mut self, frame: &mut Frame<'a>, tested: ValueId, [if_set, if_zero]: [u32; 2], region: Region) {
+        let (mut set, mut zero, body) = (region, region, frame.body);
+        let term = self.value(frame, tested);
+        // What the value is compared with, since `x == 3` tests `x - 3`.
+        let (compared, constant) = match body.value(tested) {
+            Value::Offset(it, by) if let Value::Integer(by) = body.value(by) => (it, -by),
+            _ => (tested, 0),
+        };
+        match self.graph.terms.term(term) {
+            known @ (Term::Null | Term::Integer(_)) if if_set != if_zero => {
+                let is_zero = matches!(known, Term::Null | Term::Integer(0));
+                let [live, dead] = if is_zero { [if_zero, if_set] } else { [if_set, if_zero] };
+                frame.dead_edges.push((frame.block, dead));
+                frame.certain.push(live);
+                return self.arrive(frame, live, region);
+            }
+            Term::Own => zero.tokens = self.with_token(region.tokens, Ok(constant)),
+            Term::Counter if matches!(body.value(compared), Value::Merged(it) if body.counts_from(it) == Some(constant)) => {
+                zero.marks |= Marks::FIRST_TURN
+            }
+            // If the parent does not go on, the child is the program.
+            Term::Forked if constant == 0 && !frame.outline.blocks[if_set as usize].aborts => {
+                zero.marks |= Marks::FORKED
+            }
+            Term::Identity if matches!(body.value(tested), Value::Result(_)) => set.marks |= Marks::GATED,
+            Term::Identity => (set.marks, zero.marks) = (set.marks | Marks::GATED, zero.marks | Marks::GATED),
+            _ if matches!(body.value(tested), Value::Field(None, it) if self.survey.modes.contains(&it)) => {
+                zero.marks |= Marks::GATED
+            }
+            _ => {}
+        }
+        if let Some((_, flag)) = frame.polled.filter(|it| it.0 == tested) {
+            let channel = Channel::Flag(self.graph.terms.key(flag));
+            self.step(frame, What::Wait(channel, Patience::Towards(if_set)));
+        }
+        self.branch_on_thread(frame, tested, [if_set, if_zero]);
+        self.arrive(frame, if_set, set);
+        self.arrive(frame, if_zero, zero);
+    }
+
+    fn arrive(&mut self, frame: &mut Frame, block: u32, region: Region) {
+        if block > frame.block {
+            frame.first_sources[block as usize] = frame.block.min(frame.first_sources[block as usize]);
+            let known = &mut frame.regions[block as usize];
+            *known = Some(known.map_or(region, |it| Region {
+                marks: it.marks & region.marks,
+                tokens: self.graph.holdings.intersection(it.tokens, region.tokens),
+            }));
+        }
+    }
+
+    /// Adds a step at the current operation, and gives its position.
+    pub fn step(&mut self, frame: &mut Frame<'a>, what: What) -> usize {
+        let (held, released) = self.locks(frame);
+        let held = self.graph.holdings.union(held, frame.region.tokens);
+        frame.steps.push(Step {
+            op: frame.op,
+            block: frame.block,
+            held,
+            released,
+            marks: frame.region.marks,
+            team: frame.team,
+            what,
+        });
+        frame.steps.len() - 1
+    }
+}
+
+impl Frame<'_> {
+    pub fn innermost_loop(&self) -> Option<usize> {
+        self.outline.blocks[self.block as usize].in_loop
+    }
+
+    /// Whether this block is the head of a loop, and may leave it on a test of the value.
+    pub fn is_left_on(&self, value: ValueId) -> bool {
+        let block = &self.outline.blocks[self.block as usize];
+        let Some(blocks) = block.in_loop.map(|it| &self.outline.loops[it]) else { return false };
+        let leaves = block.successors.iter().any(|it| !blocks.contains(it));
+        leaves && *blocks.start() == self.block && self.idioms.tested.contains(&value)
+    }
+
+    /// Whether the innermost loop does nothing but wait.
+    pub fn is_spinning(&self) -> bool {
+        let Some(innermost) = self.innermost_loop() else { return false };
+        let blocks =
+            self.outline.loops[innermost].clone().map(|it| &self.body.blocks[self.outline.blocks[it as usize].id]);
+        let mut ops = blocks.flat_map(|it| it.op_ids()).zip(0..);
+        ops.all(|(op, count)| count < budgets::OPERATIONS_IN_SPIN && self.body.ops[op].kind.stored().is_none())
+    }
+}
+
+/// Values are numbered in the order of the source, and a loop's variables come first in it.
+fn first_value_of_loop(frame: &Frame, head: u32) -> usize {
+    let before = frame.body.blocks[frame.outline.blocks[head as usize].id].ops.start as usize;
+    let last_use = (0..before).next_back().map(|op| match frame.body.ops[OpId::new(op)].kind {
+        OpKind::Read(it)
+        | OpKind::ReadLock(it)
+        | OpKind::Create { value: it, .. }
+        | OpKind::EnterMonitor(it)
+        | OpKind::ExitMonitor(it) => it,
+        OpKind::Write { place, value } => place.max(value),
+        OpKind::Atomic { place, stored, .. } => place.max(stored.unwrap_or(place)),
+        OpKind::Call(call) | OpKind::Close { call, .. } => frame.body.calls[call].result,
+    });
+    last_use.map_or(0, |it| it.index() + 1)
+}

@@ -1,0 +1,308 @@
+//! The flow of facts through one node.
+
+use smallvec::SmallVec;
+
+use super::{Effect, Fact, Order, Summary, gates};
+use crate::detector::calls::*;
+use crate::detector::objects::Aliases;
+use crate::detector::sets::Set;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+struct State {
+    effect: Effect,
+    /// What the function itself has joined on some path. Nobody writes `if (started) join(t)` and means a race.
+    joined: Set<Fact>,
+}
+
+#[derive(Clone, Copy)]
+enum Change {
+    Apply(Effect),
+    Join(Set<Fact>),
+    /// With the threads that it joins.
+    Call(Effect, Set<Fact>),
+}
+
+struct Flow<'a> {
+    graph: &'a Graph,
+    aliases: &'a Aliases<'a>,
+    order: &'a mut Order,
+    id: NodeId,
+    node: &'a Node,
+    outline: Option<&'a Outline>,
+    /// What happens on the way out of a loop, and on an edge.
+    on_exits: Vec<(usize, Change)>,
+    on_edges: Vec<((u32, u32), Change)>,
+    sweeps: Set<Fact>,
+    started: Set<Fact>,
+}
+
+/// The effect before each step, and that of the whole. None if nothing in the node has one.
+pub(super) fn run(
+    survey: &Survey,
+    graph: &Graph,
+    aliases: &Aliases,
+    order: &mut Order,
+    id: NodeId,
+) -> Option<(Vec<Effect>, Summary)> {
+    let node = &graph.nodes[id];
+    let has_effect = |step: &Step| match &step.what {
+        What::Access(_) => false,
+        What::Calls(callees, _) => callees.iter().any(|&it| order.summaries[it] != Summary::default()),
+        What::Signal(channel) | What::Wait(channel, _) => order.channels.contains(channel),
+        _ => true,
+    };
+    if !node.events().any(|it| has_effect(it.1)) {
+        return None;
+    }
+    let outline = node.function.map(|it| survey.outline(it));
+    let (sweeps, started) = (Set::EMPTY, Set::EMPTY);
+    Some(
+        Flow { graph, aliases, order, id, node, outline, on_exits: Vec::new(), on_edges: Vec::new(), sweeps, started }
+            .run(),
+    )
+}
+
+impl Flow<'_> {
+    fn run(&mut self) -> (Vec<Effect>, Summary) {
+        let changes: Vec<[Option<Change>; 2]> = (0..self.node.steps.len()).map(|it| self.changes(it)).collect();
+        let blocks = self.outline.map_or(1, |it| it.blocks.len());
+        let mut by_block: Vec<SmallVec<[usize; 4]>> = vec![SmallVec::new(); blocks];
+        self.node.steps.iter().enumerate().for_each(|(at, it)| by_block[it.block as usize].push(at));
+        let (mut before, mut exit) = (vec![Effect::default(); changes.len()], None);
+        let mut again: Vec<Option<State>> = vec![None; blocks];
+        for turn in 0..3 {
+            let (mut entries, mut has_changed): (Vec<Option<State>>, _) = (vec![None; blocks], false);
+            (entries[0], exit) = (Some(State::default()), None);
+            for block in 0..blocks {
+                let Some(first) = entries[block] else { continue };
+                let mut state =
+                    again[block].map_or(first, |it| self.merge(Some(State { joined: Set::EMPTY, ..first }), it));
+                state.joined = first.joined;
+                for &step in &by_block[block] {
+                    let [early, late] = changes[step];
+                    state = early.map_or(state, |it| self.apply(state, it));
+                    if turn == 0 || !self.node.steps[step].marks.contains(Marks::FIRST_TURN) {
+                        before[step] = state.effect;
+                    }
+                    state = late.map_or(state, |it| self.apply(state, it));
+                }
+                let Some(shape) = self.outline.map(|it| &it.blocks[block]).filter(|it| !it.returns) else {
+                    exit = Some(self.merge(exit, state));
+                    continue;
+                };
+                for &next in shape.successors.iter().filter(|&&it| !self.node.dead_edges.contains(&(block as u32, it)))
+                {
+                    let (state, next) = (self.along(block as u32, next, state), next as usize);
+                    if next > block {
+                        entries[next] = Some(self.merge(entries[next], state));
+                    } else {
+                        let merged = Some(self.merge(again[next], State { joined: Set::EMPTY, ..state }));
+                        has_changed |= std::mem::replace(&mut again[next], merged) != merged;
+                    }
+                }
+            }
+            if !has_changed {
+                break;
+            }
+        }
+        // A thread that never returns may leave all that it starts running.
+        let effect = exit.map_or(Effect { adds: self.started, removes: Set::EMPTY }, |it| Effect {
+            adds: it.effect.adds,
+            removes: self.order.facts.union(it.effect.removes, it.joined),
+        });
+        (before, Summary { effect, sweeps: self.sweeps })
+    }
+
+    fn along(&mut self, from: u32, to: u32, mut state: State) -> State {
+        let loops = self.outline.map_or(&[][..], |it| &it.loops);
+        let exits =
+            self.on_exits.iter().filter(|it| loops[it.0].contains(&from) && !loops[it.0].contains(&to)).map(|it| it.1);
+        let changes: SmallVec<[Change; 2]> =
+            exits.chain(self.on_edges.iter().filter(|it| it.0 == (from, to)).map(|it| it.1)).collect();
+        for change in changes {
+            state = self.apply(state, change);
+        }
+        state
+    }
+
+    fn apply(&mut self, state: State, change: Change) -> State {
+        let facts = &mut self.order.facts;
+        let (effect, joined) = match change {
+            Change::Apply(effect) => (effect, facts.difference(state.joined, effect.adds)),
+            Change::Call(effect, stopped) => {
+                let kept = facts.difference(state.joined, effect.adds);
+                (effect, facts.union(kept, stopped))
+            }
+            Change::Join(removes) => (Effect { adds: Set::EMPTY, removes }, facts.union(state.joined, removes)),
+        };
+        let kept = facts.difference(state.effect.adds, effect.removes);
+        State {
+            effect: Effect {
+                adds: facts.union(kept, effect.adds),
+                removes: facts.union(state.effect.removes, effect.removes),
+            },
+            joined,
+        }
+    }
+
+    fn merge(&mut self, known: Option<State>, state: State) -> State {
+        let (facts, Some(known)) = (&mut self.order.facts, known) else { return state };
+        let joined = facts.union(known.joined, state.joined);
+        let (adds, removes) = (
+            facts.union(known.effect.adds, state.effect.adds),
+            facts.intersection(known.effect.removes, state.effect.removes),
+        );
+        State { effect: Effect { adds: facts.difference(adds, joined), removes: facts.union(removes, joined) }, joined }
+    }
+
+    fn effect(&mut self, adds: impl IntoIterator<Item = Fact>, removes: impl IntoIterator<Item = Fact>) -> Effect {
+        Effect { adds: self.order.facts.of(adds), removes: self.order.facts.of(removes) }
+    }
+
+    fn innermost_loop(&self, step: &Step) -> Option<usize> {
+        self.outline?.blocks[step.block as usize].in_loop
+    }
+
+    /// What changes just before a step is made, and what the step itself changes.
+    fn changes(&mut self, position: usize) -> [Option<Change>; 2] {
+        let step = &self.node.steps[position];
+        let change = match step.what {
+            What::Access(_) => None,
+            What::Calls(ref callees, timing) => return self.calls(step, callees, timing),
+            What::Start(origin) => {
+                let opened: Vec<Fact> = gates(self.graph, step.held).map(Fact::Given).collect();
+                let mut effect = self.effect([Fact::Running(origin)], opened);
+                for &root in &self.graph.origins[origin].roots {
+                    let outliving = self.order.left_running(root);
+                    effect.adds = self.order.facts.union(effect.adds, outliving);
+                }
+                self.started = self.order.facts.union(self.started, effect.adds);
+                Some(Change::Apply(effect))
+            }
+            What::FailedStart(origin, towards) => {
+                let effect = self.effect([], [Fact::Running(origin)]);
+                self.on_edges.push(((step.block, towards), Change::Apply(effect)));
+                None
+            }
+            What::Join(join) => self.join(step, join),
+            What::JoinAll => Some(Change::Join(self.started)),
+            What::JoinWork => Some(Change::Apply(Effect { adds: Set::EMPTY, removes: self.work(|_| true) })),
+            What::Signal(channel) | What::Wait(channel, _) if !self.order.channels.contains(&channel) => None,
+            What::Signal(channel) => {
+                let again = if matches!(channel, Channel::Gate(_) | Channel::Barrier(_)) {
+                    Set::EMPTY
+                } else {
+                    self.order.unawaited
+                };
+                Some(Change::Apply(Effect {
+                    adds: self.order.facts.with(again, Fact::Given(channel)),
+                    removes: Set::EMPTY,
+                }))
+            }
+            What::Wait(channel, patience) => self.wait(step, channel, patience),
+            What::Barrier => {
+                let adds = self.order.facts.of([Fact::Phase(self.graph.site(self.id, position))]);
+                Some(Change::Apply(Effect { adds, removes: self.order.phases }))
+            }
+        };
+        [None, change]
+    }
+
+    fn wait(&mut self, step: &Step, channel: Channel, patience: Patience) -> Option<Change> {
+        let given = if matches!(patience, Patience::Blocks | Patience::Loops) { self.order.given } else { Set::EMPTY };
+        let change =
+            Change::Apply(Effect { adds: Set::EMPTY, removes: self.order.facts.with(given, Fact::Unawaited(channel)) });
+        match patience {
+            Patience::Towards(block) => self.on_edges.push(((step.block, block), change)),
+            Patience::Loops => self.on_exits.extend(self.innermost_loop(step).map(|it| (it, change))),
+            Patience::Polls | Patience::Blocks => {}
+        }
+        (!matches!(patience, Patience::Towards(_))).then_some(change)
+    }
+
+    fn calls(&mut self, step: &Step, callees: &[NodeId], timing: Timing) -> [Option<Change>; 2] {
+        let (mut all, mut sweeps): (Option<State>, _) = (None, Set::EMPTY);
+        for &callee in callees {
+            let summary = self.order.summaries[callee];
+            all = Some(self.merge(all, State { effect: summary.effect, joined: Set::EMPTY }));
+            sweeps = self.order.facts.union(sweeps, summary.sweeps);
+        }
+        let Some(State { effect, .. }) = all else { return [None, None] };
+        let running = self.order.facts.filter(effect.adds, |it| matches!(it, Fact::Running(_)));
+        self.started = self.order.facts.union(self.started, running);
+        let only_adds = Some(Change::Apply(Effect { adds: effect.adds, removes: Set::EMPTY }));
+        match timing {
+            Timing::Now | Timing::Once => {
+                self.sweep(step, sweeps);
+                // To stop a thread through a helper is as good as to join it here.
+                let stopped = self.order.facts.intersection(effect.removes, self.started);
+                let stopped = self.order.facts.difference(stopped, effect.adds);
+                [None, Some(Change::Call(effect, stopped))]
+            }
+            Timing::Repeatedly => [only_adds, None],
+            Timing::AfterWork => {
+                let removes = self.work(|it| !it.repeats);
+                [Some(Change::Apply(Effect { adds: running, removes })), None]
+            }
+            Timing::Later | Timing::OnSomeLoop | Timing::FromOutside => {
+                [None, Some(Change::Apply(Effect { adds: running, removes: Set::EMPTY }))]
+            }
+            Timing::AtExit => [None, None],
+        }
+    }
+
+    fn work(&mut self, is_it: fn(&Origin) -> bool) -> Set<Fact> {
+        self.order.facts.of(self
+            .graph
+            .origins
+            .iter()
+            .filter(|it| it.1.has_completion && is_it(it.1))
+            .map(|it| Fact::Running(it.0)))
+    }
+
+    /// Notes a join of one thread of many. Gives whether a loop here goes on to join the others.
+    fn sweep(&mut self, step: &Step, threads: Set<Fact>) -> bool {
+        match self.innermost_loop(step).filter(|_| threads != Set::EMPTY) {
+            Some(innermost) => self.on_exits.push((innermost, Change::Join(threads))),
+            None => self.sweeps = self.order.facts.union(self.sweeps, threads),
+        }
+        self.innermost_loop(step).is_some()
+    }
+
+    fn join(&mut self, step: &Step, Join { handle, is_single, only_towards }: Join) -> Option<Change> {
+        let (graph, targets) = (self.graph, self.aliases.targets(&self.graph.terms, handle));
+        let origins = targets
+            .known
+            .iter()
+            .filter_map(|&it| if let Term::Thread(origin) = graph.terms.term(it) { Some(origin) } else { None });
+        let around = self.innermost_loop(step).zip(self.outline).map(|(it, outline)| &outline.loops[it]);
+        let is_started_in_turn = |origin: OriginId| {
+            around.is_some_and(|blocks| {
+                self.node
+                    .steps
+                    .iter()
+                    .any(|it| matches!(it.what, What::Start(it) if it == origin) && blocks.contains(&it.block))
+            })
+        };
+        let (mut at_once, mut swept) = (Vec::new(), Vec::new());
+        for origin in origins {
+            match (graph.origins[origin].repeats && !is_started_in_turn(origin), is_single) {
+                // The others of its kind run on.
+                (true, true) if around.is_none() => {}
+                (true, _) => swept.push(Fact::Running(origin)),
+                (false, false) if around.is_some() && !is_started_in_turn(origin) => swept.push(Fact::Running(origin)),
+                (false, _) => at_once.push(Fact::Running(origin)),
+            }
+        }
+        let (at_once, swept) = (self.order.facts.of(at_once), self.order.facts.of(swept));
+        let may_be_swept = if is_single { swept } else { self.order.facts.union(at_once, swept) };
+        let removes = if self.sweep(step, if around.is_some() { swept } else { may_be_swept }) {
+            at_once
+        } else {
+            self.order.facts.union(at_once, swept)
+        };
+        let Some(towards) = only_towards else { return Some(Change::Join(removes)) };
+        self.on_edges.push(((step.block, towards), Change::Apply(Effect { adds: Set::EMPTY, removes })));
+        None
+    }
+}

@@ -1,0 +1,99 @@
+//! What all the accesses to a location say together: which lock is meant to guard it.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rcc_analysis::{FunctionId, Site};
+
+use super::{Group, Judge, Member, Pair};
+use crate::detector::calls::{Key, OriginId};
+use crate::detector::objects::Location;
+use crate::detector::rank::Signal;
+
+impl Judge<'_> {
+    pub fn site(&self, member: &Member) -> Site {
+        self.graph.site(member.way.0, member.step).expect("only functions make accesses")
+    }
+
+    pub fn holds(&self, group: &Group, guard: Key) -> bool {
+        self.graph
+            .locks(group.situation.held)
+            .any(|it| self.graph.terms.key(it.term) == guard && self.is_enough(it, group))
+    }
+
+    /// Whether the function of an access has taken a lock itself.
+    fn takes(&self, member: &Member, lock: Key) -> bool {
+        self.graph
+            .locks(self.graph.nodes[member.way.0].steps[member.step].held)
+            .any(|it| self.graph.terms.key(it.term) == lock)
+    }
+
+    /// Adds the signals that rest on the whole location, and gives its guard.
+    pub(super) fn weigh(
+        &self,
+        location: Location,
+        groups: &[Group],
+        is_contended: &[bool],
+        pairs: &mut [Pair],
+    ) -> Option<Key> {
+        let contended = || groups.iter().zip(is_contended).filter(|it| *it.1).map(|it| it.0);
+        let sites = |group: &Group| group.members.iter().map(|it| self.site(it)).collect::<Vec<_>>();
+        let mut holders: BTreeMap<Key, BTreeSet<Site>> = BTreeMap::new();
+        for group in contended() {
+            for lock in self.graph.locks(group.situation.held).filter(|it| self.is_enough(it, group)) {
+                holders.entry(self.graph.terms.key(lock.term)).or_default().extend(sites(group));
+            }
+        }
+        let all: BTreeSet<Site> = contended().flat_map(sites).collect();
+        let guard = holders.iter().max_by_key(|(key, sites)| {
+            (2 * sites.len() + self.is_beside(location, **key) as usize * sites.len(), std::cmp::Reverse(**key))
+        });
+        let is_usual = guard.is_some_and(|it| it.1.len() >= 2 && 5 * it.1.len() >= 3 * all.len());
+        let guard = guard.map(|it| *it.0);
+        let readers: BTreeSet<FunctionId> =
+            groups.iter().filter(|it| !it.is_write).flat_map(sites).map(|it| it.function).collect();
+
+        let guards_writes = guard.is_some_and(|guard| contended().any(|it| it.is_write && self.holds(it, guard)));
+        let is_beside = guard.is_some_and(|it| self.is_beside(location, it));
+        // A lock that some distant caller holds may be there for something else.
+        let is_meant = |group: &Group| {
+            guard.is_some_and(|guard| {
+                self.holds(group, guard)
+                    && (is_usual || is_beside || group.members.iter().any(|it| self.takes(it, guard)))
+            })
+        };
+        let known: Vec<_> = groups.iter().map(|it| (is_meant(it), self.habits(it, &readers))).collect();
+        for pair in pairs {
+            let [a, b] = pair.groups.map(|it| &groups[it]);
+            let is_locked = pair.groups.iter().any(|&it| known[it].0);
+            let is_guessed = |(group, thread): (&Group, OriginId)| {
+                !self.graph.origins[thread].roots.is_empty()
+                    && group.members.iter().all(|it| !self.threads.is_sure(it.way.0, thread))
+            };
+            let guesses = [a, b].into_iter().zip(pair.threads).filter(|&it| is_guessed(it)).count();
+            let has_lock = |it: &Group| self.graph.locks(it.situation.held).next().is_some();
+            for (signal, holds) in [
+                (Signal::OthersLock, is_locked),
+                (Signal::BothLock, has_lock(a) && has_lock(b) && !pair.signals.has(Signal::OnlyReadLock)),
+                (Signal::GuessedCall, guesses > 0),
+                (
+                    Signal::BothGuessed,
+                    guesses == 2 && (pair.threads[0] != pair.threads[1] || has_lock(a) || has_lock(b)),
+                ),
+                (Signal::MostlyLocked, is_locked && is_usual && guards_writes),
+                (Signal::LockBesideData, is_locked && is_beside),
+                (Signal::AtomicElsewhere, a.is_atomic || b.is_atomic),
+            ] {
+                pair.signals.set(signal, holds);
+            }
+            pair.signals =
+                pair.signals | self.sort_of_data(location, pair.groups.map(|it| (&groups[it], &known[it].1)), pair);
+        }
+        guard
+    }
+
+    /// Whether a lock is a member of the data's own struct, or a global of its own file.
+    fn is_beside(&self, location: Location, lock: Key) -> bool {
+        let fields = &self.survey.code.program.fields;
+        matches!((location, lock), (Location::Field(a) | Location::Contents(a), Key::Field(b)) if fields[a].owner == fields[b].owner)
+    }
+}

@@ -1,0 +1,94 @@
+//! Groups the accesses to a location, so that each kind is compared once.
+
+use rcc_analysis::facts::AccessKind;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::Judge;
+use crate::detector::budgets;
+use crate::detector::calls::{Access, Key, NodeId, TermId, What};
+use crate::detector::objects::Provenance;
+use crate::detector::threads::{Situation, Way};
+
+pub struct Group {
+    pub place: TermId,
+    pub provenance: Provenance,
+    pub is_write: bool,
+    pub is_atomic: bool,
+    pub is_misstriped: bool,
+    pub skew: i8,
+    pub situation: Situation,
+    pub members: SmallVec<[Member; 2]>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Member {
+    pub way: Way,
+    pub step: usize,
+    pub access: Access,
+}
+
+impl Judge<'_> {
+    pub(super) fn groups(&mut self, accesses: &[(NodeId, usize)]) -> Vec<Group> {
+        let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
+        for &(node, step) in accesses {
+            let What::Access(access) = self.graph.nodes[node].steps[step].what else { continue };
+            if self.is_before_hand_over(&access) {
+                continue;
+            }
+            let Access { place, is_atomic, is_misstriped, skew, .. } = access;
+            let (is_write, provenance) =
+                (access.kind != AccessKind::Read, self.aliases.provenance(&self.graph.terms, place));
+            for way in self.threads.ways(node) {
+                let Some(situation) = self.threads.at(self.graph, self.order, way, step) else { continue };
+                let position = *positions
+                    .entry((place, is_write, is_atomic, is_misstriped, skew, situation))
+                    .or_insert(groups.len());
+                if position == groups.len() {
+                    groups.push(Group {
+                        place,
+                        provenance,
+                        is_write,
+                        is_atomic,
+                        is_misstriped,
+                        skew,
+                        situation,
+                        members: SmallVec::new(),
+                    });
+                }
+                groups[position].members.push(Member { way, step, access });
+            }
+        }
+        if groups.len() > budgets::GROUPS { self.coarser(groups) } else { groups }
+    }
+
+    /// Whether it fills in an element that a thread is yet to be given.
+    fn is_before_hand_over(&self, access: &Access) -> bool {
+        let terms = &self.graph.terms;
+        let handed = |it: TermId| self.graph.handed_at.get(&it).filter(|_| !terms[it].is_exact);
+        terms.bases(terms[access.place].plain).filter_map(handed).any(|&at| access.clock <= at)
+    }
+
+    fn coarser(&mut self, groups: Vec<Group>) -> Vec<Group> {
+        let (mut merged, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
+        for group in groups {
+            let Situation { held, marks, threads, facts } = group.situation;
+            let mut locks: SmallVec<[(Key, bool); 2]> =
+                self.graph.locks(held).map(|it| (self.graph.terms.key(it.term), it.is_sure)).collect();
+            locks.sort_unstable();
+            locks.dedup();
+            let object = (group.provenance == Provenance::One).then_some(group.place);
+            let position = *positions
+                .entry((object, group.provenance, group.is_write, group.is_atomic, locks, marks, threads))
+                .or_insert(merged.len());
+            match merged.get_mut(position) {
+                Some(known) => {
+                    known.situation.facts = self.order.facts.union(known.situation.facts, facts);
+                    known.members.extend(group.members);
+                }
+                None => merged.push(group),
+            }
+        }
+        merged
+    }
+}

@@ -1,0 +1,136 @@
+//! What sort of data a location is, going by how the two sides of a pair use it.
+
+use std::collections::BTreeSet;
+
+use rcc_analysis::facts::AccessKind;
+use rcc_analysis::ir::{OpKind, Value};
+use rcc_analysis::{FieldFlags, FunctionId};
+
+use super::{Group, Judge, Member, Pair};
+use crate::detector::calls::{Block, Marks, OriginKind, Term};
+use crate::detector::objects::Location;
+use crate::detector::rank::{Signal, Signals};
+
+/// What all, or some, of a group's accesses do.
+pub struct Habits {
+    updates: bool,
+    stores_constant: bool,
+    polls: bool,
+    only_stores: bool,
+    /// A function that writes it reads it too.
+    reads_back: bool,
+    latches: bool,
+
+    has_instance: bool,
+    recurs: bool,
+    runs_once: bool,
+}
+
+impl Judge<'_> {
+    /// `readers` are the functions that read the location.
+    pub(super) fn habits(&self, group: &Group, readers: &BTreeSet<FunctionId>) -> Habits {
+        let any = |holds: &dyn Fn(&Member) -> bool| group.members.iter().any(holds);
+        let any_write = |holds: &dyn Fn(&Member) -> bool| group.is_write && any(holds);
+        Habits {
+            updates: any(&|it| it.access.kind == AccessKind::Update),
+            stores_constant: any_write(&|it| self.stores_constant(it)),
+            polls: !group.is_write && any(&|it| self.is_polled(it)),
+            only_stores: !any_write(&|it| !it.access.is_plain_store),
+            reads_back: any_write(&|it| readers.contains(&self.site(it).function)),
+
+            latches: any_write(&|it| self.is_latch(it)),
+            has_instance: self.is_library && any_write(&|it| self.is_about_instance(it)),
+            recurs: !any(&|it| !self.aliases.recurs[it.way.0]),
+            runs_once: !group.situation.marks.intersects(Marks::ON_EVENT | Marks::ASSUMED | Marks::UNCALLED)
+                && !any(&|it| self.aliases.recurs[it.way.0] || self.block(it).in_loop.is_some()),
+        }
+    }
+
+    pub(super) fn sort_of_data(&self, location: Location, sides: [(&Group, &Habits); 2], pair: &Pair) -> Signals {
+        let either = |holds: fn(&Habits) -> bool| sides.iter().any(|it| holds(it.1));
+        let kind = |side: usize| self.graph.origins[pair.threads[side]].kind;
+        let only_writer_is = |wanted: OriginKind| (0..2).all(|side| !sides[side].0.is_write || kind(side) == wanted);
+        let (is_update, only_stores) = (either(|it| it.updates), !either(|it| !it.only_stores));
+        let is_flag = either(|it| it.stores_constant) && either(|it| it.polls);
+        let (is_static, is_scratch) =
+            (pair.signals.has(Signal::TwoCallers) && self.is_global(location), self.is_scratch(location));
+        let once =
+            (0..2).find(|&side| kind(side) == OriginKind::Main && sides[side].1.runs_once && sides[1 - side].1.recurs);
+        let is_served = once.is_some() && !self.graph.loops.is_empty();
+        let is_setting = only_writer_is(OriginKind::Callers) && only_stores && !either(|it| it.reads_back);
+        let mut signals = Signals::default();
+        for (signal, holds) in [
+            (Signal::StartUp, is_served),
+            (Signal::WrittenOnce, !is_served && !is_update && !is_flag && once.is_some_and(|it| sides[it].0.is_write)),
+            (Signal::LostUpdate, is_update),
+            (
+                Signal::Global,
+                sides.iter().all(|it| {
+                    self.graph.terms[it.0.place].loads == 0 && self.graph.terms.root(it.0.place) == Term::Statics
+                }),
+            ),
+            (
+                Signal::Volatile,
+                matches!(location, Location::Field(it) if self.survey.code.program.fields[it].is(FieldFlags::MARKED_SHARED)),
+            ),
+            (Signal::PolledFlag, is_flag),
+            (Signal::Setting, is_setting && !pair.signals.has(Signal::OthersLock) && !is_flag && !is_scratch),
+            (Signal::Scratch, is_static && (is_scratch || either(|it| it.reads_back))),
+            (Signal::StaticBuffer, is_static && (is_scratch || matches!(location, Location::Contents(_)))),
+            (Signal::LazySetUp, is_static && either(|it| it.latches)),
+            (Signal::ForEachInstance, is_static && either(|it| it.has_instance)),
+            (Signal::FlagOfHandler, only_writer_is(OriginKind::SignalHandler) && only_stores),
+        ] {
+            signals.set(signal, holds);
+        }
+        signals
+    }
+
+    fn block(&self, member: &Member) -> &Block {
+        let position = self.graph.nodes[member.way.0].steps[member.step].block;
+        &self.survey.outline(self.site(member).function).blocks[position as usize]
+    }
+
+    fn stores_constant(&self, member: &Member) -> bool {
+        let (site, code) = (self.site(member), self.survey.code);
+        let body = code.body(site.function);
+        body.ops[site.op]
+            .kind
+            .stored()
+            .is_some_and(|it| matches!(body.value(it.1), Value::Integer(_) | Value::Constant))
+    }
+
+    /// Whether a loop is left on what a read gives.
+    fn is_polled(&self, member: &Member) -> bool {
+        let (site, block) = (self.site(member), self.block(member));
+        let (body, outline) = (self.survey.code.body(site.function), self.survey.outline(site.function));
+        let leaves = |around: usize| block.successors.iter().any(|it| !outline.loops[around].contains(it));
+        matches!(body.ops[site.op].kind, OpKind::Read(it) if self.survey.idioms(site.function).tested.contains(&it))
+            && block.in_loop.is_some_and(leaves)
+    }
+
+    fn is_latch(&self, member: &Member) -> bool {
+        let (site, code) = (self.site(member), self.survey.code);
+        let body = code.body(site.function);
+        let is_it = |place| matches!(body.value(place), Value::Field(_, it) if self.survey.idioms(site.function).latches.contains(&it));
+        body.ops[site.op].kind.stored().is_some_and(|it| is_it(it.0))
+    }
+
+    /// Whether the function is given one of the library's own structs.
+    fn is_about_instance(&self, member: &Member) -> bool {
+        self.survey.idioms(self.site(member).function).takes_struct
+    }
+
+    fn is_global(&self, location: Location) -> bool {
+        matches!(location, Location::Field(it) | Location::Contents(it) if self.survey.code.program.fields[it].is(FieldFlags::STATIC))
+    }
+
+    /// A function's own static variable, or the hidden state of a library's function.
+    fn is_scratch(&self, location: Location) -> bool {
+        let (Location::Field(field) | Location::Contents(field)) = location else { return false };
+        let program = self.survey.code.program;
+        let declaration = &program.fields[field];
+        declaration.is(FieldFlags::HIDDEN)
+            || (declaration.is(FieldFlags::STATIC) && program.classes[declaration.owner].outermost != declaration.owner)
+    }
+}

@@ -1,0 +1,155 @@
+//! Which accesses conflict, with nothing to keep them apart?
+//!
+//! The accesses to a location are put in groups that agree in their object, their threads and their locks. Two groups
+//! are a pair if one writes, the objects may be the same, the threads overlap, and no lock is common to them.
+
+mod evidence;
+mod groups;
+mod habits;
+mod locks;
+mod sharing;
+mod timing;
+
+use std::collections::BTreeMap;
+
+use rcc_analysis::facts::AccessKind;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use self::groups::{Group, Member};
+use self::timing::Meeting;
+use super::calls::{Graph, NodeId, OriginId, Program, Survey, TermId, TokenId, What};
+use super::objects::{Aliases, Location};
+use super::order::{Fact, Order};
+use super::rank::{self, Signals};
+use super::sets::Set;
+use super::threads::Threads;
+use super::verdict::{self, Verdict};
+
+#[derive(Clone, Copy)]
+pub struct Pair {
+    pub groups: [usize; 2],
+    pub threads: [OriginId; 2],
+    pub signals: Signals,
+    /// A lock of which each holds another.
+    pub split_lock: Option<TokenId>,
+}
+
+#[derive(Default)]
+struct Uses {
+    steps: Vec<(NodeId, usize)>,
+    threads: Set<OriginId>,
+    is_written: bool,
+    locked: usize,
+}
+
+type Company = (Set<OriginId>, Set<Fact>);
+
+pub struct Judge<'a> {
+    pub survey: &'a Survey<'a>,
+    pub graph: &'a mut Graph,
+    pub aliases: &'a Aliases<'a>,
+    pub order: &'a mut Order,
+    pub threads: &'a mut Threads,
+    /// The places that are mostly used under a lock.
+    locked_places: FxHashSet<TermId>,
+    meetings: FxHashMap<[Company; 2], std::rc::Rc<[Meeting]>>,
+    is_library: bool,
+}
+
+pub fn judge<'a>(
+    survey: &'a Survey<'a>,
+    program: &Program,
+    graph: &'a mut Graph,
+    aliases: &'a Aliases<'a>,
+    order: &'a mut Order,
+    threads: &'a mut Threads,
+) -> Vec<Verdict> {
+    let is_library = program.main.is_none();
+    let mut judge = Judge {
+        survey,
+        graph,
+        aliases,
+        order,
+        threads,
+        locked_places: FxHashSet::default(),
+        meetings: FxHashMap::default(),
+        is_library,
+    };
+    let by_location = judge.accesses();
+    by_location.into_iter().flat_map(|(location, accesses)| judge.location(location, &accesses)).collect()
+}
+
+impl Judge<'_> {
+    /// Of the locations that are written, and that more than one thread may use.
+    fn accesses(&mut self) -> BTreeMap<Location, Vec<(NodeId, usize)>> {
+        let mut by_place: FxHashMap<TermId, Uses> = FxHashMap::default();
+        for (id, node) in self.graph.nodes.iter() {
+            let (threads, is_entered_locked) = (self.threads.of(id), self.threads.is_always_locked(id));
+            for (position, step) in node.steps.iter().enumerate().filter(|_| threads != Set::EMPTY) {
+                let What::Access(access) = step.what else { continue };
+                let uses = by_place.entry(self.graph.terms[access.place].plain).or_default();
+                let threads = step.team.map_or(threads, |it| self.threads.sets.of([it]));
+                uses.threads = self.threads.sets.union(uses.threads, threads);
+                uses.is_written |= access.kind != AccessKind::Read;
+                uses.locked += usize::from(is_entered_locked || step.held != Set::EMPTY);
+                uses.steps.push((id, position));
+            }
+        }
+        let mut places: Vec<_> = by_place.into_iter().collect();
+        places.sort_unstable_by_key(|it| it.0);
+        let mut by_location: BTreeMap<Location, Uses> = BTreeMap::new();
+        for (place, uses) in places {
+            self.locked_places.extend((5 * uses.locked >= 3 * uses.steps.len()).then_some(place));
+            for location in self.aliases.locations(&self.graph.terms, place) {
+                let known = by_location.entry(location).or_default();
+                known.threads = self.threads.sets.union(known.threads, uses.threads);
+                known.is_written |= uses.is_written;
+                known.steps.extend(&uses.steps);
+            }
+        }
+        let is_alone = |it: Set<OriginId>| matches!(self.threads.sets[it], [only] if !self.threads.overlap.repeats(only) && !self.is_library );
+        by_location
+            .into_iter()
+            .filter(|it| it.1.is_written && !is_alone(it.1.threads))
+            .map(|(location, uses)| (location, uses.steps))
+            .collect()
+    }
+
+    fn location(&mut self, location: Location, accesses: &[(NodeId, usize)]) -> Vec<Verdict> {
+        let groups = self.groups(accesses);
+        let (mut pairs, mut is_contended) = (Vec::new(), vec![false; groups.len()]);
+        for (i, a) in groups.iter().enumerate().filter(|it| it.1.is_write) {
+            for (j, b) in
+                groups.iter().enumerate().filter(|&(j, b)| (!b.is_write || j >= i) && !(a.is_atomic && b.is_atomic))
+            {
+                if !sharing::may_share(a.provenance, b.provenance) {
+                    continue;
+                }
+                let unlocked = self.lack_common_lock(a, b);
+                if unlocked.is_none() && is_contended[i] && is_contended[j] {
+                    continue;
+                }
+                let Some((threads, signals)) = self.contend(location, a, b) else { continue };
+                (is_contended[i], is_contended[j]) = (true, true);
+                if let Some((of_locks, split_lock)) = unlocked {
+                    pairs.push(Pair { groups: [i, j], threads, signals: signals | of_locks, split_lock });
+                }
+            }
+        }
+        if pairs.is_empty() {
+            return Vec::new();
+        }
+        self.note_lifetimes(&groups, &mut pairs);
+        let guard = self.weigh(location, &groups, &is_contended, &mut pairs);
+        verdict::of_location(self, location, &groups, guard, &pairs)
+    }
+
+    /// The two threads that most likely make two accesses to one object at once, whatever locks they hold.
+    fn contend(&mut self, location: Location, a: &Group, b: &Group) -> Option<([OriginId; 2], Signals)> {
+        let meetings = self.meetings(a, b);
+        let judged = meetings
+            .iter()
+            .filter_map(|it| Some((it.threads, self.timing(it, a, b)? | self.sharing(location, it, a, b)?)));
+        judged.rev().max_by_key(|it| rank::score(it.1))
+    }
+}

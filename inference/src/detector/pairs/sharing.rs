@@ -1,0 +1,130 @@
+//! Whether two threads have the same object, going by how each came by it.
+
+use rcc_analysis::FieldFlags;
+
+use super::timing::Meeting;
+use super::{Group, Judge};
+use crate::detector::calls::{Marks, OriginKind, Term, TermId};
+use crate::detector::objects::Provenance::{self, *};
+use crate::detector::objects::{Alias, Location};
+use crate::detector::rank::{Signal, Signals};
+
+/// What a thread has made, taken out or been called back with is not what another has come by in the same way.
+pub fn may_share(a: Provenance, b: Provenance) -> bool {
+    !matches!(
+        (a, b),
+        (Made | Context, Made | Context)
+            | (Taken, Taken | Context | Own(_) | Found | Slot)
+            | (Context | Own(_) | Found | Slot, Taken)
+    )
+}
+
+impl Judge<'_> {
+    pub(super) fn sharing(&self, location: Location, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
+        let terms = &self.graph.terms;
+        let alias = self.aliases.alias(terms, a.place, b.place);
+        let is_traced = alias >= Alias::Likely;
+        if alias == Alias::Apart
+            || (!is_traced && (self.is_part_of_many(location) || self.are_in_two_lists(a.place, b.place)))
+        {
+            return None;
+        }
+        let is_publisher = |it: &Group| matches!(terms.root(it.place), Term::Made(..)) && terms[it.place].loads == 0;
+        let by_order = |x: &Group, y: &Group| match (x.provenance, y.provenance) {
+            (Own(None), Own(None)) if x.skew != y.skew && is_traced => Some(Some(Signal::SomeElement)),
+            (Own(p), Own(q)) if p == q || p.is_none() || q.is_none() => Some(None),
+            (Own(_), Own(_)) if is_traced && terms[x.place].is_exact => Some(Some(Signal::SameArgument)),
+            (Own(_), Own(_)) if alias == Alias::Same => Some(Some(Signal::FoundObject)),
+            (Own(_), Own(_) | Context) => Some(Some(Signal::UnknownObject)),
+            // Whoever has queued an object may go on linking it until they unlock.
+            (Taken, Made | One | Common) => Some(
+                (is_publisher(y) && self.graph.locks(y.situation.held).next().is_none() && is_traced)
+                    .then_some(Signal::GiverGoesOn),
+            ),
+            (Own(_) | Common, Made) if is_traced => Some(Some(Signal::GiverGoesOn)),
+            (One, One) if is_traced => Some(Some(Signal::OneObject)),
+            (Common, Common | One | Own(_)) if is_traced => Some(Some(Signal::SameArgument)),
+            (Common, Common) if terms[x.place].plain == terms[y.place].plain => Some(Some(Signal::SameArgument)),
+            (Slot, Slot | One | Common | Own(_)) | (Own(_), One) if is_traced => Some(Some(Signal::SomeElement)),
+            (Found | Slot, _) => Some(Some(Signal::FoundObject)),
+            (Caller, Own(_) | Common) => Some(Some(Signal::StartersObject)),
+            (Caller, Caller | One) => Some(Some(Signal::CallersObject)),
+            (Caller, Made) => Some(None),
+            _ => None,
+        };
+        let mut signal = by_order(a, b).or_else(|| by_order(b, a)).unwrap_or(Some(Signal::UnknownObject))?;
+        // Two callers of a library share its globals, and only such objects as they pass to both.
+        if !meeting.is_seen
+            && !matches!(terms.root(a.place), Term::Statics)
+            && matches!(
+                signal,
+                Signal::SameArgument | Signal::SomeElement | Signal::GiverGoesOn | Signal::StartersObject
+            )
+        {
+            signal = Signal::UnknownObject;
+        }
+        // Nothing gives each of them its own part of a static array.
+        if !meeting.is_seen && signal == Signal::SomeElement && terms[a.place].loads <= 1 {
+            signal = Signal::OneObject;
+        }
+        let mut signals = Signals::from(signal);
+        signals.set(
+            Signal::Blurred,
+            [a, b].iter().any(|it| matches!(terms.root(it.place), Term::Shared | Term::Context | Term::Unknown)),
+        );
+        let is_near = |it: &Group| terms.root(it.place) == Term::Statics && terms[it.place].loads <= 2;
+        // With no lock in sight, each more likely looks up its own entry, as by a descriptor.
+        let is_locked = [a, b].iter().any(|it| self.graph.locks(it.situation.held).next().is_some());
+        signals.set(
+            Signal::InGlobalTable,
+            is_traced && is_locked && signal == Signal::FoundObject && is_near(a) && is_near(b),
+        );
+        signals.set(Signal::OnlyByType, !is_traced && signal == Signal::FoundObject);
+        signals.set(
+            Signal::LockedRegistry,
+            signal == Signal::FoundObject
+                && [a, b].iter().any(|it| it.provenance == Found && self.is_from_locked_place(it.place)),
+        );
+        // To set an object up or take it down excuses nothing that is done to others on the way.
+        let is_marked = |mark| {
+            [a, b].iter().any(|it| {
+                it.situation.marks.contains(mark) && (terms.root(it.place) != Term::Statics || it.provenance != One)
+            })
+        };
+        let is_library_set_up = self.is_library
+            && [a, b].iter().zip(meeting.threads).any(|(it, thread)| {
+                it.situation.marks.contains(Marks::SET_UP) && self.graph.origins[thread].kind == OriginKind::Callers
+            });
+        let is_on_stack = |it: &Group| {
+            it.provenance == One
+                && matches!(terms.root(it.place), Term::Made(node, value) if self.aliases.is_variable(node, value))
+        };
+        signals.set(Signal::TearDown, is_marked(Marks::TEAR_DOWN) && !(is_on_stack(a) && is_on_stack(b)));
+        signals.set(Signal::SetUp, is_marked(Marks::SET_UP) || is_library_set_up);
+        Some(signals)
+    }
+
+    /// Whether two objects are nodes of lists that start in different places.
+    fn are_in_two_lists(&self, a: TermId, b: TermId) -> bool {
+        let terms = &self.graph.terms;
+        let start = |it: TermId| {
+            terms
+                .path(terms[it].plain)
+                .find_map(|it| if let Term::Linked(start) = it { Some(start) } else { None })
+                .filter(|&it| terms.root(it) == Term::Statics && terms[it].is_exact)
+        };
+        start(a).zip(start(b)).is_some_and(|(a, b)| a != b)
+    }
+
+    fn is_from_locked_place(&self, place: TermId) -> bool {
+        let terms = &self.graph.terms;
+        terms.path(terms[place].plain).any(|it| matches!(it, Term::Loaded(from) if self.locked_places.contains(&from)))
+    }
+
+    /// Whether a struct is a part that others embed, such as a list's node. Its type then connects nothing.
+    fn is_part_of_many(&self, location: Location) -> bool {
+        let (Location::Field(field) | Location::Contents(field)) = location else { return false };
+        let declaration = &self.survey.code.program.fields[field];
+        !declaration.is(FieldFlags::STATIC) && self.survey.embeddings[declaration.owner] > 1
+    }
+}

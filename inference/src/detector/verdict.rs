@@ -1,0 +1,192 @@
+//! What the detector says of one piece of data, in words that outlive its tables.
+
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
+use rcc_analysis::facts::{AccessKind, Lock};
+use rcc_analysis::models::dispatch;
+use rcc_analysis::{FieldFlags, FunctionId, Site};
+
+use super::calls::{Key, OriginId, OriginKind, Term, Token};
+use super::objects::Location;
+use super::pairs::{Group, Judge, Member, Pair};
+use super::rank::{self, Signals};
+use crate::Confidence;
+use crate::threads::Subject;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Verdict {
+    pub subject: Subject,
+    pub is_on_contents: bool,
+    pub score: i32,
+    pub signals: Signals,
+    /// Of the pair with the best score.
+    pub sides: [Side; 2],
+    /// The accesses at fault. The one most worth fixing comes first.
+    pub faulty: Vec<Use>,
+    /// What they conflict with.
+    pub rivals: Vec<Use>,
+    /// The lock that the others hold, and where they do.
+    pub guard: Option<(Lock, Vec<Site>)>,
+    /// A lock of which each side holds another.
+    pub split_lock: Option<Lock>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Use {
+    pub site: Site,
+    pub kind: AccessKind,
+    pub locks: Vec<Lock>,
+    /// It holds a lock on some paths only.
+    pub is_unsure: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Side {
+    pub access: Use,
+    pub thread: OriginKind,
+    pub start: Option<Site>,
+    pub repeats: bool,
+    pub root: FunctionId,
+    /// From the root to the access.
+    pub calls: Vec<Site>,
+}
+
+impl Side {
+    /// Whether its thread starts in the middle of a function, as those of a parallel region do.
+    pub fn is_region(&self) -> bool {
+        self.thread == OriginKind::Pool && self.start.is_some_and(|it| it.function == self.root)
+    }
+}
+
+impl Verdict {
+    pub fn confidence(&self) -> Confidence {
+        rank::confidence(self.score)
+    }
+}
+
+/// One verdict, or one for each of the bit-fields that share the location.
+pub fn of_location(
+    judge: &Judge,
+    location: Location,
+    groups: &[Group],
+    guard: Option<Key>,
+    pairs: &[Pair],
+) -> Vec<Verdict> {
+    let fields = &judge.survey.code.program.fields;
+    let subject = |group: &Group| match (location, judge.graph.terms.term(group.place)) {
+        (Location::Field(_), Term::Member(_, field)) if fields[field].is(FieldFlags::BITS) => Subject::Field(field),
+        (Location::Field(field), Term::Member(list, _)) if dispatch::is_part_of_list(fields[field].name) => {
+            Subject::Field(if let Term::Member(_, outer) = judge.graph.terms.term(judge.graph.terms[list].plain) {
+                outer
+            } else {
+                field
+            })
+        }
+        (Location::Field(field) | Location::Contents(field), _) => Subject::Field(field),
+        (Location::Local(function, value), _) => Subject::Local(function, value),
+    };
+    let mut pairs: Vec<&Pair> = pairs.iter().filter(|it| rank::score(it.signals) >= rank::LOW).collect();
+    pairs.sort_by_key(|it| Reverse(rank::score(it.signals)));
+    let subjects: BTreeSet<Subject> = pairs.iter().flat_map(|it| it.groups).map(|it| subject(&groups[it])).collect();
+    let of_subject = |wanted: Subject| {
+        let own: Vec<&Pair> =
+            pairs.iter().copied().filter(|it| it.groups.iter().any(|&it| subject(&groups[it]) == wanted)).collect();
+        let mut verdict = describe(judge, groups, guard, &own, wanted, &|it| subject(it) == wanted);
+        verdict.is_on_contents = match location {
+            Location::Field(_) => false,
+            Location::Contents(_) => true,
+            Location::Local(..) => !judge.aliases.is_whole_variable(&judge.graph.terms, groups[own[0].groups[0]].place),
+        };
+        verdict
+    };
+    subjects.into_iter().map(of_subject).collect()
+}
+
+/// `pairs` are sorted, the best first.
+fn describe(
+    judge: &Judge,
+    groups: &[Group],
+    guard: Option<Key>,
+    pairs: &[&Pair],
+    subject: Subject,
+    is_own: &dyn Fn(&Group) -> bool,
+) -> Verdict {
+    let (best, graph) = (pairs[0], &*judge.graph);
+    let score = rank::score(best.signals);
+    let guard = guard.filter(|_| best.split_lock.is_none());
+    let guard = guard.filter(|&guard| best.groups.iter().any(|&it| judge.holds(&groups[it], guard)));
+    let (mut faulty, mut rivals, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
+    for pair in pairs.iter().take_while(|it| rank::score(it.signals) >= score.min(rank::MEDIUM)) {
+        let locks = |it: usize| {
+            graph.locks(groups[it].situation.held).filter(|lock| judge.is_enough(lock, &groups[it])).count()
+        };
+        let mut sides = pair.groups;
+        sides.sort_by_key(|&it| {
+            (
+                !is_own(&groups[it]),
+                guard.is_some_and(|guard| judge.holds(&groups[it], guard)),
+                groups[it].is_atomic,
+                locks(it),
+                !groups[it].is_write,
+            )
+        });
+        let is_at_fault = |it: usize| {
+            is_own(&groups[it])
+                && !groups[it].is_atomic
+                && guard.map_or(locks(it) == 0, |guard| !judge.holds(&groups[it], guard))
+        };
+        for (side, is_at_fault) in [(sides[0], true), (sides[1], is_at_fault(sides[1])), (sides[1], false)] {
+            if seen.insert((side, is_at_fault)) {
+                let uses = groups[side].members.iter().map(|it| access(judge, &groups[side], it));
+                if is_at_fault { faulty.extend(uses) } else { rivals.extend(uses) }
+            }
+        }
+    }
+    for uses in [&mut faulty, &mut rivals] {
+        let mut sites = BTreeSet::new();
+        uses.retain(|it| sites.insert(it.site));
+    }
+    // An update stands for the read in it.
+    let first = faulty[0].site.function;
+    faulty.sort_by_key(|it| (it.site.function != first, it.kind == AccessKind::Read));
+    let holders = |guard: Key| {
+        let holding = || groups.iter().filter(move |it| judge.holds(it, guard));
+        let lock =
+            holding().flat_map(|it| graph.locks(it.situation.held)).find(|it| graph.terms.key(it.term) == guard)?.lock;
+        let sites: BTreeSet<Site> = holding().flat_map(|it| &it.members).map(|it| judge.site(it)).collect();
+        Some((lock, sites.into_iter().filter(|&it| faulty.iter().all(|fault| fault.site != it)).collect()))
+    };
+    Verdict {
+        subject,
+        is_on_contents: false,
+        score,
+        signals: best.signals,
+        sides: [0, 1].map(|it| side(judge, &groups[best.groups[it]], best.threads[it])),
+        guard: guard.and_then(holders),
+        split_lock: best
+            .split_lock
+            .and_then(|it| if let Token::Lock(it) = graph.tokens[it] { Some(it.lock) } else { None }),
+        faulty,
+        rivals,
+    }
+}
+
+fn access(judge: &Judge, group: &Group, member: &Member) -> Use {
+    let held = judge.graph.locks(group.situation.held);
+    let locks: Vec<Lock> = held.clone().filter(|it| it.is_sure).map(|it| it.lock).collect();
+    Use { site: judge.site(member), kind: member.access.kind, is_unsure: held.count() > locks.len(), locks }
+}
+
+fn side(judge: &Judge, group: &Group, thread: OriginId) -> Side {
+    let (member, origin) = (&group.members[0], &judge.graph.origins[thread]);
+    let (calls, root) = judge.threads.chain(judge.graph, thread, member.way);
+    Side {
+        access: access(judge, group, member),
+        thread: origin.kind,
+        start: origin.start,
+        repeats: judge.threads.overlap.repeats(thread),
+        root: judge.graph.nodes[root].function.expect("a chain starts in a function"),
+        calls,
+    }
+}
