@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rcc_workspace::{Config, Workspace};
 
 const LAYERS: usize = 30;
-const HANDLERS: usize = 40;
+const HANDLERS: usize = 80;
 
 type Files = Vec<(String, String)>;
 

@@ -93,6 +93,8 @@ impl<I: Id, T: Default + PartialEq> Whole<I, T> {
         if pass.ledger.is_stale(&self.reads) {
             pass.checkpoint()?;
             let (table, reads) = all(pass.ledger);
+            // Long work stops short once it is cancelled.
+            pass.checkpoint()?;
             self.reads = reads;
             if self.values.is_empty() {
                 self.values = Tracked::new(pass.ledger.reserve(table.len()), table);

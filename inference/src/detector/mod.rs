@@ -26,7 +26,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 use rcc_analysis::facts::Facts;
 use rcc_analysis::memo::{Pass, Whole};
-use rcc_analysis::{Cancelled, Code, FileId, Span, Table};
+use rcc_analysis::{Cancelled, Code, FileId, Progress, Span, Table};
 use rustc_hash::FxHashSet;
 
 pub use self::calls::OriginKind;
@@ -54,7 +54,8 @@ impl Detector {
             code.program.fields.values().for_each(drop);
             code.program.classes.values().for_each(drop);
         };
-        self.verdicts.update_in_parallel(pass, "races", read_everything, || detect(facts))
+        let progress = pass.progress;
+        self.verdicts.update_in_parallel(pass, "races", read_everything, || detect(facts, progress))
     }
 
     /// A checked program never leaves out an access that a finding is about, whatever the sharing modes infer.
@@ -73,10 +74,10 @@ impl Detector {
     }
 }
 
-fn detect(facts: &Facts) -> Table<FileId, Vec<Verdict>> {
+fn detect(facts: &Facts, progress: &dyn Progress) -> Table<FileId, Vec<Verdict>> {
     let code = facts.aliases.code;
     let mut by_file: Table<FileId, Vec<Verdict>> = code.files.blank();
-    let Some(survey) = Survey::new(facts) else { return by_file };
+    let Some(survey) = Survey::new(facts, progress) else { return by_file };
     let found: Vec<Vec<Verdict>> = survey.programs.par_iter().map(|program| judge(&survey, program)).collect();
     let mut best: BTreeMap<Subject, Verdict> = BTreeMap::new();
     for verdict in found.into_iter().flatten() {

@@ -8,6 +8,7 @@ use super::declarations::{FileDeclarations, hidden_state, key};
 use super::numbering::Numbers;
 use super::{Linked, Links, SourceFile};
 use crate::c::ast::{Record, Unit};
+use crate::models::{dispatch, native};
 use crate::name::name;
 use crate::{ClassId, FEW_OVERRIDERS, FieldId, FileId, FunctionFlags, FunctionId, Name, Table};
 
@@ -60,10 +61,21 @@ impl Symbols<'_> {
         let distance = |&&(file, _): &&(FileId, I)| {
             let SourceFile { path, role, .. } = self.files[file];
             let shared = path.split('/').zip(self.files[from].path.split('/')).take_while(|(a, b)| a == b).count();
-            let is_foreign = path.split(['/', '.', '-', '_']).any(|word| OTHER_PLATFORMS.contains(&word));
-            (role != self.files[from].role, std::cmp::Reverse(shared), is_foreign, self.has_main(file))
+
+            (role != self.files[from].role, std::cmp::Reverse(shared), self.is_foreign(file), self.has_main(file))
         };
         candidates.iter().min_by_key(distance).map(|&(_, id)| id)
+    }
+
+    fn is_foreign(&self, file: FileId) -> bool {
+        self.files[file].path.split(['/', '.', '-', '_']).any(|word| OTHER_PLATFORMS.contains(&word))
+    }
+
+    /// Whether a function of libc is only defined for another platform, which lacks it.
+    fn has_only_stand_ins(&self, name: Name, from: FileId) -> bool {
+        self.routines.get(&name).is_some_and(|all| all.iter().all(|it| self.is_foreign(it.0)))
+            && (native::function(name).is_some() || dispatch::of(name).is_some())
+            && !self.is_foreign(from)
     }
 
     fn has_main(&self, file: FileId) -> bool {
@@ -95,6 +107,7 @@ impl Symbols<'_> {
         let routines: Table<_, _> = (unit.routines.values())
             .map(|it| match it.is_defined {
                 true => numbers.routines.get(&key(&it.name)).copied(),
+                false if self.has_only_stand_ins(it.name.name, root) => None,
                 false => self.nearest(&self.routines, it.name.name, root),
             })
             .collect();

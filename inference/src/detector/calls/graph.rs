@@ -33,8 +33,9 @@ pub struct Graph {
 
 #[derive(Default)]
 pub struct Node {
-    /// None for a list of entries, which has one block.
+    /// None for a list of entries or a table of functions, which has one block.
     pub function: Option<FunctionId>,
+    pub is_table: bool,
     /// In the order of the function's outline.
     pub steps: Vec<Step>,
     /// The edges that its arguments rule out, by the positions of their blocks.

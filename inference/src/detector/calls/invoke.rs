@@ -41,6 +41,9 @@ impl<'a> Walker<'a> {
             }
             (None, Some(Effect::Invoke), Some(pointer)) => {
                 let targets = self.functions(frame, pointer, call.arguments.len());
+                if targets.len() > budgets::TARGETS && !matches!(frame.body.value(pointer), Value::Field(Some(_), _)) {
+                    return self.invoke_table(frame, call, &targets);
+                }
                 self.invoke(frame, call, &targets);
                 if let Value::Field(Some(_), field) = frame.body.value(pointer) {
                     let is_it = |&it: &ValueId| matches!(frame.body.value(it), Value::Field(_, it) if it == field);
@@ -59,16 +62,33 @@ impl<'a> Walker<'a> {
         if let Some(known) = self.graph.terms.functions(term) {
             return known.into_iter().filter(|&it| code.bodies[it].is_some()).collect();
         }
-        if !self.targets.contains_key(&(frame.function, pointer)) {
-            let mut all = self.survey.pointers.targets(code, frame.function, pointer);
+        let key = (pointers::slots(frame.body, frame.function, pointer), arguments);
+        if !self.targets.contains_key(&key) {
+            let mut all = self.survey.pointers.targets(&key.0);
             all.retain(|&it| code.bodies[it].is_some() && self.is_linked(it));
             let fits = |it: &FunctionId| usize::from(code.program.functions[*it].arity) == arguments;
             if all.iter().any(fits) {
                 all.retain(fits);
             }
-            self.targets.insert((frame.function, pointer), all.into());
+            self.targets.insert(key.clone(), all.into());
         }
-        self.targets[&(frame.function, pointer)].clone()
+        self.targets[&key].clone()
+    }
+
+    /// Without a node in between, a table whose functions call through it again would cost the square of its size.
+    fn invoke_table(&mut self, frame: &mut Frame<'a>, call: &'a Call, targets: &Rc<[FunctionId]>) {
+        let given: SmallVec<[TermId; 6]> = call.arguments.iter().map(|&it| self.value(frame, it)).collect();
+        let key = (targets.as_ptr(), given.iter().map(|&it| (it, self.is_fresh(it))).collect());
+        let node = self.tables.get(&key).copied().unwrap_or_else(|| {
+            let node = self.new_node(None);
+            self.tables.insert(key, node);
+            let callees = targets.iter().map(|&it| self.enter(it, &given)).collect();
+            self.graph.nodes[node].fill(vec![Step::bare(What::Calls(callees, Timing::Now), Marks::empty())]);
+            self.graph.nodes[node].is_table = true;
+            self.graph.finished.push(node);
+            node
+        });
+        self.step(frame, What::Calls([node].into_iter().collect(), Timing::Now));
     }
 
     fn invoke(&mut self, frame: &mut Frame<'a>, call: &'a Call, targets: &[FunctionId]) {

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 
 use super::walk::{Frame, Walker};
 use super::{HeldLock, Index, Key, Marks, Step, Stripe, Term, TermId, Token, TokenId, What};
+use crate::detector::budgets;
 use crate::detector::sets::Set;
 
 impl<'a> Walker<'a> {
@@ -27,7 +28,12 @@ impl<'a> Walker<'a> {
             held.push(self.lock_token(frame, lock, None, true, None));
         }
         // The arguments may settle whether a lock is held that is only taken under a condition.
-        for lock in &lockset.perhaps {
+        let are_many = lockset.perhaps.len() > budgets::DOUBTFUL_LOCKS;
+        if are_many {
+            let any = self.graph.terms.add(Term::Shared);
+            held.push(self.lock_token(frame, &lockset.perhaps[0], Some(any), false, None));
+        }
+        for lock in lockset.perhaps.iter().filter(|_| !are_many) {
             match self.taken(frame, lock, None) {
                 Some((term, block)) => {
                     held.push(self.lock_token(frame, lock, Some(term), frame.certain.contains(&block), None))

@@ -6,21 +6,26 @@
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
-use rcc_analysis::ir::{Body, Call, Value};
+use rcc_analysis::ir::{Body, Value};
 use rcc_analysis::models::Effect;
-use rcc_analysis::{CallId, Code, FieldId, FunctionId, ValueId};
+use rcc_analysis::{Code, FieldId, FunctionId, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Slot {
+pub enum Slot {
     Function(FunctionId),
     Field(FieldId),
     Parameter(FunctionId, u16),
     Returned(FunctionId),
     /// A variable in memory, or the result of a call through a pointer.
     Local(FunctionId, ValueId),
+    /// What all the calls through another slot pass, and get back.
+    Passed(usize, u16),
+    Given(usize),
 }
+
+pub type Slots = SmallVec<[Slot; 2]>;
 
 #[derive(Default)]
 pub struct Pointers {
@@ -34,8 +39,8 @@ pub struct Pointers {
 struct Solver {
     pointers: Pointers,
     edges: Vec<SmallVec<[usize; 2]>>,
-    /// The calls that go through the pointers in a slot, and the functions that they have been bound to.
-    calls: FxHashMap<usize, (Vec<(FunctionId, CallId)>, FixedBitSet)>,
+    /// For each slot that is called through, the functions that those calls have been bound to.
+    bound: FxHashMap<usize, FixedBitSet>,
     pending: VecDeque<usize>,
     is_pending: Vec<bool>,
 }
@@ -50,21 +55,22 @@ impl Pointers {
             for edge in 0..solver.edges[slot].len() {
                 solver.add(solver.edges[slot][edge], &set);
             }
-            let Some((calls, bound)) = solver.calls.get_mut(&slot) else { continue };
-            let (calls, bound) = (calls.clone(), std::mem::replace(bound, set.clone()));
+            let Some(bound) = solver.bound.get_mut(&slot) else { continue };
+            let bound = std::mem::replace(bound, set.clone());
             for function in set.difference(&bound) {
-                for &(caller, call) in &calls {
-                    solver.bind(code, caller, &code.body(caller).calls[call], solver.pointers.taken[function]);
+                let callee = solver.pointers.taken[function];
+                for position in 0..code.program.functions[callee].arity {
+                    solver.connect(Slot::Passed(slot, position), Slot::Parameter(callee, position));
                 }
+                solver.connect(Slot::Returned(callee), Slot::Given(slot));
             }
         }
         solver.pointers
     }
 
     /// Sorted.
-    pub fn targets(&self, code: &Code, function: FunctionId, pointer: ValueId) -> Vec<FunctionId> {
-        let slots = slots(code.body(function), function, pointer);
-        let mut all: Vec<FunctionId> = slots.into_iter().flat_map(|it| self.in_slot(it)).collect();
+    pub fn targets(&self, slots: &[Slot]) -> Vec<FunctionId> {
+        let mut all: Vec<FunctionId> = slots.iter().flat_map(|&it| self.in_slot(it)).collect();
         all.sort_unstable();
         all.dedup();
         all
@@ -107,13 +113,19 @@ impl Solver {
             slots(body, id, place).into_iter().for_each(|to| self.flow(body, id, value, to));
         }
         body.returned.iter().for_each(|&it| self.flow(body, id, it, Slot::Returned(id)));
-        for (call_id, call) in body.calls.iter() {
+        for call in body.calls.values() {
             match (call.target, call.effect, call.receiver, &call.arguments[..]) {
                 (Some(target), ..) => self.pass(body, id, &call.arguments, target),
                 (_, Some(Effect::Invoke), Some(pointer), _) => {
                     for slot in slots(body, id, pointer) {
                         let slot = self.number(slot);
-                        self.calls.entry(slot).or_default().0.push((id, call_id));
+                        self.bound.entry(slot).or_default();
+                        (0..)
+                            .zip(&call.arguments)
+                            .for_each(|(position, &it)| self.flow(body, id, it, Slot::Passed(slot, position)));
+                        if may_hold_function(body, call.result) {
+                            self.connect(Slot::Given(slot), Slot::Local(id, call.result));
+                        }
                     }
                 }
                 (_, Some(Effect::Spawn), _, &[routine, data]) if let Value::Function(routine) = body.value(routine) => {
@@ -121,14 +133,6 @@ impl Solver {
                 }
                 _ => {}
             }
-        }
-    }
-
-    fn bind(&mut self, code: &Code, caller: FunctionId, call: &Call, callee: FunctionId) {
-        let body = code.body(caller);
-        self.pass(body, caller, &call.arguments, callee);
-        if may_hold_function(body, call.result) {
-            self.connect(Slot::Returned(callee), Slot::Local(caller, call.result));
         }
     }
 
@@ -164,7 +168,7 @@ fn may_hold_function(body: &Body, value: ValueId) -> bool {
 }
 
 /// Where a value is read from.
-fn slots(body: &Body, function: FunctionId, value: ValueId) -> SmallVec<[Slot; 2]> {
+pub fn slots(body: &Body, function: FunctionId, value: ValueId) -> Slots {
     let (mut pending, mut found): (SmallVec<[ValueId; 4]>, SmallVec<[Slot; 2]>) =
         (SmallVec::from_slice(&[value]), SmallVec::new());
     let mut seen = FxHashSet::default();

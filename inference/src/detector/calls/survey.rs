@@ -5,7 +5,9 @@ use std::sync::OnceLock;
 use rcc_analysis::facts::Facts;
 use rcc_analysis::ir::{Call, Exit, Value};
 use rcc_analysis::models::Effect;
-use rcc_analysis::{ClassId, Code, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Name, Table, ValueId};
+use rcc_analysis::{
+    ClassId, Code, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Name, Progress, Table, ValueId,
+};
 
 use super::idioms::{self, Idioms};
 use super::outline::{Ending, ends_well};
@@ -15,6 +17,7 @@ use super::{Outline, Program, programs};
 pub struct Survey<'a> {
     pub facts: &'a Facts<'a>,
     pub code: &'a Code<'a>,
+    pub progress: &'a dyn Progress,
     pub programs: Vec<Program>,
     /// Those that have bodies, and are not in tests.
     pub functions: Vec<FunctionId>,
@@ -39,7 +42,7 @@ pub struct Survey<'a> {
 
 impl<'a> Survey<'a> {
     /// None if no program has more than one thread.
-    pub fn new(facts: &'a Facts<'a>) -> Option<Survey<'a>> {
+    pub fn new(facts: &'a Facts<'a>, progress: &'a dyn Progress) -> Option<Survey<'a>> {
         let code = facts.aliases.code;
         let counts = |id: &FunctionId| code.program.class_of(*id).role != FileRole::Test;
         let functions: Vec<FunctionId> = code.functions().map(|it| it.0).filter(counts).collect();
@@ -74,6 +77,7 @@ impl<'a> Survey<'a> {
             embeddings,
             facts,
             code,
+            progress,
             programs,
             pointers: Pointers::new(code, &functions),
             starts_threads: starters(code, &functions),

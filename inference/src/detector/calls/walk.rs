@@ -16,6 +16,7 @@ use super::idioms::Idioms;
 use super::invoke::{Arguments, Outcome};
 use super::library::Entrusted;
 use super::memory::Provisional;
+use super::pointers::Slots;
 use super::*;
 use crate::detector::budgets;
 use crate::detector::sets::Set;
@@ -29,7 +30,10 @@ pub(super) struct Walker<'a> {
     pub context_counts: Table<FunctionId, usize>,
     pub outcomes: Table<NodeId, Outcome>,
     pub deferred: VecDeque<(NodeId, FunctionId, Arguments)>,
-    pub targets: FxHashMap<(FunctionId, ValueId), std::rc::Rc<[FunctionId]>>,
+    /// By where a pointer is read from, and how many arguments it is called with.
+    pub targets: FxHashMap<(Slots, usize), std::rc::Rc<[FunctionId]>>,
+    /// The nodes that call all of one of those lists.
+    pub tables: FxHashMap<(*const FunctionId, Arguments), NodeId>,
     /// The objects that no other thread can have yet, each with those that have been stored in it.
     pub fresh: FxHashMap<TermId, SmallVec<[TermId; 1]>>,
     /// When each of the others was published.
@@ -121,6 +125,7 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
         outcomes: Table::default(),
         deferred: VecDeque::new(),
         targets: FxHashMap::default(),
+        tables: FxHashMap::default(),
         fresh: FxHashMap::default(),
         published_at: FxHashMap::default(),
         contents: FxHashMap::default(),
@@ -219,6 +224,9 @@ impl<'a> Walker<'a> {
     }
 
     pub fn walk_node(&mut self, node: NodeId, function: FunctionId, arguments: Arguments) {
+        if self.survey.progress.is_cancelled() {
+            return;
+        }
         let (body, (outline, idioms)) = (self.survey.code.body(function), self.survey.shape(function));
         let frame = &mut Frame {
             node,

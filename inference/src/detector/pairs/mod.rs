@@ -76,7 +76,11 @@ pub fn judge<'a>(
         is_library,
     };
     let by_location = judge.accesses();
-    by_location.into_iter().flat_map(|(location, accesses)| judge.location(location, &accesses)).collect()
+    by_location
+        .into_iter()
+        .take_while(|_| !survey.progress.is_cancelled())
+        .flat_map(|(location, accesses)| judge.location(location, &accesses))
+        .collect()
 }
 
 impl Judge<'_> {

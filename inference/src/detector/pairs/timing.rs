@@ -93,7 +93,7 @@ impl Judge<'_> {
         let (marks, mut signals) = (a.marks | b.marks, Signals::default());
         let is_library = self.is_library;
         signals |= match kinds {
-            _ if meeting.is_seen && kinds.contains(&OriginKind::SignalHandler) => Signal::SignalHandler,
+            _ if meeting.is_seen && kinds.contains(&OriginKind::SignalHandler) => Signal::Handler,
             _ if meeting.is_seen && kinds.contains(&OriginKind::Callers) => Signal::ThreadAndCaller,
             _ if meeting.is_seen => Signal::TwoThreads,
             _ => Signal::TwoCallers,

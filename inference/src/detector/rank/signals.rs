@@ -34,7 +34,7 @@ signals! {
     // Who runs the two. Each pair has one of the first four.
     TwoThreads "two-threads" 2 "both threads are started in this code"
     ThreadAndCaller "thread-and-caller" 0 "one is a thread of the library, and the other its caller"
-    SignalHandler "signal-handler" 6 "one is a signal handler, which may run on any thread"
+    Handler "signal-handler" 6 "one is a signal handler, which may run on any thread"
     TwoCallers "two-callers" -20 "two threads would have to call the library at once"
     Restarted "restarted" -30 "the thread has one handle, so it is likely started only when it is not running"
     GuessedCall "guessed-call" -12 "one thread's way there has a call that may run several functions"

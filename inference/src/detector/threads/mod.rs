@@ -244,8 +244,10 @@ impl Threads {
     pub fn chain(&self, graph: &Graph, thread: OriginId, mut way: Way) -> (Vec<Site>, NodeId) {
         let mut calls = Vec::new();
         while let Some((caller, step)) = self.arrival(thread, way) {
-            let Some(site) = graph.site(caller.0, step) else { break };
-            calls.push(site);
+            if graph.nodes[caller.0].function.is_none() && !graph.nodes[caller.0].is_table {
+                break;
+            }
+            calls.extend(graph.site(caller.0, step));
             way = caller;
         }
         calls.reverse();
