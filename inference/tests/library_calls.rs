@@ -73,6 +73,7 @@ fn races_that_hide_in_objects_of_the_library_are_not_accepted() {
             "new Late();",
         ),
         ("static int runs;", "main(null);", "runs++;"),
+("static class Job { int n; void go() { new Thread(() -> System.out.println(n)).start(); Integer.parseInt(null); } }", "", "Job job = new Job(); try { job.go(); } catch (RuntimeException e) { job.n = 1; }"),
 ("static class O { int n; class I { void f() { n++; } } synchronized void use(I it) { it.f(); } }
   static final O P = new O(), Q = new O(); static final O.I INNER = P.new I();", "P.use(INNER);", "Q.use(INNER);"),
 ("static class L extends ArrayList<String> { void touch() { modCount++; } } static final L ALL = new L();", "ALL.touch();", "ALL.touch();"),

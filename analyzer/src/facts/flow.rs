@@ -101,10 +101,16 @@ impl Plan {
             };
             let mut last_thrown: Option<State> = None;
             let state = self.run(body, id, start, |op, state| {
-                if let Some(handler) = block.handler.filter(|handler| self.may_throw(body, op, handler.catches))
-                    && last_thrown.as_ref() != Some(state)
-                {
-                    flow_into(handler.block, last_thrown.insert(state.clone()));
+                let Some(handler) = block.handler.filter(|handler| self.may_throw(body, op, handler.catches)) else {
+                    return;
+                };
+                // A callee may have let an object escape before it throws.
+                let own =
+                    self.actions[self.actions.partition_point(|it| it.0 < op)..].iter().take_while(|it| it.0 == op);
+                let escaped =
+                    own.fold(state.escaped, |all, it| if let Action::Escape(more) = it.1 { all | more } else { all });
+                if last_thrown.as_ref().is_none_or(|it| it.escaped != escaped || it.locks != state.locks) {
+                    flow_into(handler.block, last_thrown.insert(State { escaped, ..state.clone() }));
                 }
             });
             match (&block.exit, block.handler) {

@@ -27,6 +27,13 @@ fn races_through_libc_are_not_accepted() {
             "*to = 1;",
             "n = 2;",
         ),
+        ("static union { int whole; struct { short low, high; }; } word;", "", "word.whole = 1;", "word.high = 1;"),
+        (
+            "static pthread_mutex_t lock; static int n;",
+            "",
+            "if (pthread_mutex_trylock(&lock) < 0) return 0; n++;",
+            "pthread_mutex_lock(&lock); n++; pthread_mutex_unlock(&lock);",
+        ),
         ("static int *error;", "error = &errno;", "if (*error) return 0;", "errno = 3;"),
         (
             "static char word[4], *all[] = { word, word, 0 };",

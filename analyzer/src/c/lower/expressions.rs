@@ -7,7 +7,7 @@ use crate::c::link::Kind;
 use crate::c::token::Operator;
 use crate::ir::{Exit, Value};
 use crate::models::Effect;
-use crate::{BlockId, Shape, ValueId};
+use crate::{BlockId, Name, Shape, ValueId};
 
 impl Lowering<'_> {
     /// An array or a struct gives its address.
@@ -38,7 +38,7 @@ impl Lowering<'_> {
             // It is zero when its operand is, so `-trylock(m)` tells the same.
             ExprKind::Arithmetic(operand) => {
                 let operand = self.rvalue(operand);
-                if self.is_status(operand) { return operand } else { Value::Computed(operand, operand) }
+                if self.status_of(operand).is_some() { return operand } else { Value::Computed(operand, operand) }
             }
             ExprKind::Binary(operator, left, right) => return self.binary(operator, left, right, expr.ty),
             ExprKind::AndAnd(..) | ExprKind::OrOr(..) => {
@@ -147,7 +147,7 @@ impl Lowering<'_> {
         let is_literal = |value| matches!(self.value_of(value), Value::Integer(_) | Value::Null);
         let (a, b) = if matches!(operator, Equal | NotEqual) && is_literal(a) { (b, a) } else { (a, b) };
         // A status that is compared with an error code, or found negative, says that the call failed.
-        let is_failure_test = self.is_status(a) && is_literal(b);
+        let is_failure_test = is_literal(b) && self.status_of(a).is_some_and(|call| fails_with(call, self.value_of(b)));
         let value = match (operator, self.value_of(b)) {
             (Add | Subtract, _) if self.is_pointer(ty) => return self.indexed(a, b),
             (NotEqual, _) if is_zero(b) => return a,
@@ -171,11 +171,14 @@ impl Lowering<'_> {
         self.value(value, Shape::Word)
     }
 
-    /// Whether a value is zero exactly if a lock was taken, or a thread started.
-    fn is_status(&self, value: ValueId) -> bool {
+    /// The call that a value is the status of: zero exactly if a lock was taken, or a thread started.
+    fn status_of(&self, value: ValueId) -> Option<Name> {
         let body = &self.builder.body;
-        let Value::Not(success) = body.value(value) else { return false };
-        matches!(body.value(success), Value::Result(call) if matches!(body.calls[call].effect, Some(Effect::TryAcquire(_) | Effect::TryPermit | Effect::TryJoin | Effect::Spawn)))
+        let Value::Not(success) = body.value(value) else { return None };
+        let Value::Result(call) = body.value(success) else { return None };
+        let call = &body.calls[call];
+        matches!(call.effect, Some(Effect::TryAcquire(_) | Effect::TryPermit | Effect::TryJoin | Effect::Spawn))
+            .then_some(call.name)
     }
 
     fn conditional(&mut self, condition: ExprId, then: Option<ExprId>, otherwise: ExprId) -> ValueId {
@@ -228,4 +231,12 @@ impl Lowering<'_> {
             }
         });
     }
+}
+
+/// Whether a test for one code, or for a negative one if that is zero, catches a call's usual failure.
+fn fails_with(call: Name, code: Value) -> bool {
+    const EBUSY: i32 = 16;
+    const ETIMEDOUT: i32 = 110;
+    let Some(rest) = call.as_str().strip_prefix("pthread_").filter(|&it| it != "create") else { return true };
+    code == Value::Integer(if rest.contains("try") { EBUSY } else { ETIMEDOUT })
 }

@@ -259,10 +259,10 @@ impl Parser<'_> {
         details[layout.record]
             .anonymous
             .push(Anonymous { ty, members: first..first + all[inner].members.len() as u32 });
-        let shared_inside = details[inner].shared_location.filter(|_| all[layout.record].is_union);
+
         for member in &all[inner].members {
             let mut location = first + member.location;
-            if Some(member.location) == shared_inside {
+            if all[layout.record].is_union {
                 location = *details[layout.record].shared_location.get_or_insert(location);
             }
             let ty = self.types.qualified(
