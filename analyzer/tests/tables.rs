@@ -23,7 +23,7 @@ const ONLY_READ: &str = "String.new String.valueOf String.copyValueOf String.con
 
 /// They share state by their manuals, but in a way that no caller can be blamed for alone: an argument or another call
 /// decides whether it is used, or the program is ending.
-const SHARED_ONLY_SOMETIMES: &str = "exit fcloseall readdir strerror strsignal glob wordexp tmpnam ctermid mblen mbrlen \
+const SHARED_ONLY_SOMETIMES: &str = "exit error_at_line login_tty fcloseall readdir strerror strsignal glob wordexp tmpnam ctermid mblen mbrlen \
     mbrtowc mbsnrtowcs mbsrtowcs mbtowc wcrtomb wcsnrtombs wcsrtombs wctomb mcheck mcheck_pedantic mcheck_check_all \
     mprobe mtrace muntrace sigpause";
 
