@@ -27,7 +27,9 @@ pub fn gaps(context: Context, file: FileId) -> Vec<Gap> {
             );
         }
         let is_read_lock = |&it: &ValueId| matches!(body.value(it), Value::Result(call) if body.calls[call].effect == Some(Effect::LockView(Mode::Read)));
-        if program.functions[id].kind == FunctionKind::Lambda && body.returned.iter().any(is_read_lock) {
+        // Its mode is only followed along a single path.
+        let is_result_lost = program.functions[id].kind == FunctionKind::Lambda || body.returned.len() > 1;
+        if body.returned.iter().filter(|_| is_result_lost).chain(body.variables.values().flatten()).any(is_read_lock) {
             list(
                 code.positions.function(id),
                 "could not tell who takes this read lock for an exclusive one".to_owned(),

@@ -73,6 +73,9 @@ fn races_that_hide_in_objects_of_the_library_are_not_accepted() {
             "new Late();",
         ),
         ("static int runs;", "main(null);", "runs++;"),
+("static int n; static final ReadWriteLock BOTH = new ReentrantReadWriteLock();
+  static final Lock ONE = Math.random() > 2 ? BOTH.writeLock() : BOTH.readLock();
+  static void add() { ONE.lock(); try { n++; } finally { ONE.unlock(); } }", "add();", "add();"),
 ("static class Job { int n; void go() { new Thread(() -> System.out.println(n)).start(); Integer.parseInt(null); } }", "", "Job job = new Job(); try { job.go(); } catch (RuntimeException e) { job.n = 1; }"),
 ("static class O { int n; class I { void f() { n++; } } synchronized void use(I it) { it.f(); } }
   static final O P = new O(), Q = new O(); static final O.I INNER = P.new I();", "P.use(INNER);", "Q.use(INNER);"),
