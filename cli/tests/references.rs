@@ -91,8 +91,8 @@ fn rule_reference_is_current() {
 fn first_example_of_each_rule_is_reported_and_the_second_is_not() {
     let pool = rcc_workspace::thread_pool(None).unwrap();
     let mut failures = Vec::new();
-    // That one needs a program to be run, which the tests of `rcc cc` do.
-    for rule in rules().filter(|it| !it.needs_run_log()) {
+    // The tests of `rcc cc` and of reviews cover the others.
+    for rule in rules().filter(|it| !it.needs_more_input()) {
         let blocks = rule.description.split("```").skip(1).step_by(2);
         let results: Vec<_> = blocks.map(|block| pool.install(|| reported(block, rule.needs_strict()))).collect();
         if !matches!(&results[..], [bad, good, ..] if bad.contains(&rule.name) && good.is_empty()) {

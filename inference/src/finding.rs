@@ -9,6 +9,8 @@ pub struct Outcome {
     pub gaps: Vec<Gap>,
     /// For C, in the strict reading.
     pub plan: crate::Plan,
+    /// Empty unless the reading asks for them.
+    pub protections: Vec<crate::ProtectedField>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -150,6 +150,8 @@ pub struct Reading {
     pub no_inference: bool,
     /// With `is_strict`: take an object to be private throughout its constructor.
     pub constructor_holds_lock: bool,
+    /// Say what protects each field, for a review to compare.
+    pub lists_protections: bool,
 }
 
 /// A file of the program that is in another language, or that could not be read.

@@ -13,7 +13,7 @@ use crate::fixes::LockOrder;
 use crate::rules::mode_mismatch;
 use crate::sharing::Sharing;
 use crate::threads::Threads;
-use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile, rules, unmodelled};
+use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile, rules, safeguards, unmodelled};
 
 /// Call it on a rayon pool with deep stacks. After a panic, make a new one.
 pub struct Session {
@@ -143,7 +143,8 @@ impl Session {
 
 fn joined(outcomes: Vec<Outcome>) -> Outcome {
     let mut all = Outcome::default();
-    for Outcome { findings, gaps, plan } in outcomes {
+    for Outcome { findings, gaps, plan, protections } in outcomes {
+        all.protections.extend(protections);
         all.plan.accesses.extend(plan.accesses);
         all.plan.obligations.extend(plan.obligations);
         all.findings.extend(findings);
@@ -198,24 +199,33 @@ impl Part {
                 return if reading.is_strict { proved } else { assumed }.with(code, reading, pass, by_rules);
             }
             // C's strict reading is the sharing modes, on top of the races that the default one has evidence of.
-            let mut outcome = assumed.with(code, Reading::default(), pass, |lenient, pass| {
-                let mut outcome = by_rules(lenient, pass)?;
-                let mut amend = |context: Context, pass: &mut Pass| {
-                    pass.progress.phase("modes", 0);
-                    if let Some(sharing) = Sharing::new(context) {
-                        sharing.amend(&mut outcome, lenient, reading.is_strict.then(|| sharing.locations()).as_ref());
+            let mut outcome = assumed.with(
+                code,
+                Reading { lists_protections: reading.lists_protections, ..Reading::default() },
+                pass,
+                |lenient, pass| {
+                    let mut outcome = by_rules(lenient, pass)?;
+                    let mut amend = |context: Context, pass: &mut Pass| {
+                        pass.progress.phase("modes", 0);
+                        if let Some(sharing) = Sharing::new(context) {
+                            sharing.amend(
+                                &mut outcome,
+                                lenient,
+                                reading.is_strict.then(|| sharing.locations()).as_ref(),
+                            );
+                        }
+                        Ok(())
+                    };
+                    if reading.is_strict {
+                        proved.with(code, reading, pass, amend)?;
+                    } else if modes::are_written(code) {
+                        amend(lenient, pass)?;
                     }
-                    Ok(())
-                };
-                if reading.is_strict {
-                    proved.with(code, reading, pass, amend)?;
-                } else if modes::are_written(code) {
-                    amend(lenient, pass)?;
-                }
 
-                outcome.gaps.retain(|it| reading.is_strict || !openmp::is_only_unproved(it));
-                Ok(outcome)
-            })?;
+                    outcome.gaps.retain(|it| reading.is_strict || !openmp::is_only_unproved(it));
+                    Ok(outcome)
+                },
+            )?;
             threads.detector.distrust(code, &mut outcome.plan);
             Ok(outcome)
         })
@@ -291,5 +301,6 @@ fn outcome(context: Context, threads: &Threads, findings: Vec<Finding>) -> Outco
     if context.reading.is_strict {
         gaps.extend(code.files.par_map(|file| unmodelled::gaps(context, file)).into_iter().flatten());
     }
-    Outcome { findings, gaps, ..Outcome::default() }
+    let protections = if context.reading.lists_protections { safeguards::find(context) } else { Vec::new() };
+    Outcome { findings, gaps, protections, ..Outcome::default() }
 }

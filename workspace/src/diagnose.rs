@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use rcc_analysis::{FileId, FileRole, Gap, Span};
-use rcc_inference::{Finding, Label, Outcome};
+use rcc_inference::{Finding, Label, Outcome, protection_removed};
 
 use crate::fingerprint::Fingerprints;
 use crate::known::{self, Coverage, KnownAccess};
@@ -64,6 +64,8 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
             Some(finding) => shown.push((finding, severity, fingerprint)),
         }
     }
+    // What a change has taken away is new, whatever was known before.
+    let mut removals: Vec<Shown> = shown.extract_if(.., |it| *it.0.rule == protection_removed::RULE).collect();
     if config.records_accesses || config.baseline.is_some() || !earlier.is_empty() {
         summary.accesses = known::accesses(workspace, shown.iter().map(|it| &it.0));
         summary.hidden_accesses = known::accesses(workspace, hidden.iter());
@@ -81,6 +83,9 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
             Err(error) => summary.not_analyzed.push(NotAnalyzed::whole_file(baseline.shown(), format!("{error:#}"))),
         }
     }
+    removals.retain(|removal| shown.iter().all(|it| it.0.declaration != removal.0.declaration));
+    summary.stale.retain(|stale| removals.iter().all(|it| it.0.subject != stale.subject));
+    shown.extend(removals);
     let mut diagnostics: Vec<_> = shown
         .into_iter()
         .map(|(finding, severity, fingerprint)| diagnostic(finding, severity, fingerprint, &positions))

@@ -6,6 +6,7 @@ mod baseline;
 mod coverage;
 mod functions;
 mod matching;
+mod removals;
 mod revision;
 mod successors;
 
@@ -18,6 +19,7 @@ pub use self::baseline::Baseline;
 pub(crate) use self::coverage::Coverage;
 pub(crate) use self::functions::Functions;
 pub(crate) use self::matching::compare;
+pub(crate) use self::removals::removals;
 pub use self::revision::Revision;
 use crate::tokens::Tokens;
 use crate::{Workspace, paths};

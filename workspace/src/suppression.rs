@@ -134,7 +134,7 @@ impl<'a> Suppressions<'a> {
             let is_complete = workspace.roles[file.0 as usize] == FileRole::Production
                 && gaps.iter().all(|it| it.file != self.db.path(file));
             let is_of_comments = [INVALID.name, UNUSED.name].contains(&rule.name);
-            is_complete && !is_of_comments && !rule.needs_run_log() && rule.needs_strict() == workspace.is_strict()
+            is_complete && !is_of_comments && !rule.needs_more_input() && rule.needs_strict() == workspace.is_strict()
         };
         let judged =
             self.covered.iter().filter(|((file, name), _)| rule_named(name).is_ok_and(|rule| is_judged(*file, rule)));

@@ -7,11 +7,12 @@ use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
+use rcc_inference::{Outcome, Reading};
 
 use crate::classpath::Classpath;
 use crate::load::{self, Loaded, Origin};
 use crate::snapshot::Snapshot;
-use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, discovery, paths, project_root};
+use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, discovery, known, paths, project_root};
 
 pub struct Workspace {
     pub(crate) db: Database,
@@ -112,9 +113,15 @@ impl Workspace {
     }
 
     fn report(&self, earlier: &[Revision], progress: &dyn Progress) -> Report {
-        let outcome = rcc_inference::check_with(&self.db, self.config.reading, progress);
+        let mut outcome = self.outcome(!earlier.is_empty(), progress);
+        outcome.findings.extend(known::removals(self, &outcome, earlier, progress));
         progress.phase("report", 0);
         diagnose::report_against(self, outcome, earlier)
+    }
+
+    pub(crate) fn outcome(&self, is_for_review: bool, progress: &dyn Progress) -> Outcome {
+        let reading = Reading { lists_protections: is_for_review && !self.is_strict(), ..self.config.reading };
+        rcc_inference::check_with(&self.db, reading, progress)
     }
 
     /// As [`Workspace::check`], with the verdict on each access that the strict reading gives to C.

@@ -227,3 +227,48 @@ fn a_path_starts_no_workflow_command() {
         assert!(text.lines().all(|it| !it.trim_start().starts_with("::error") && !it.contains("##[")), "{text}");
     }
 }
+
+#[test]
+fn taking_protection_away_fails_unless_the_data_is_still_safe() {
+    let class = |members: &str| {
+        format!("import java.util.*; import java.util.concurrent.*;\npublic class Box {{\n{members}\n}}")
+    };
+    let lone = "private int n; public synchronized void add() { n++; }";
+    let helper = "private int n; private void step() { n++; } public synchronized void add() { step(); }";
+    let partly = "private int n; public void add() { n++; } public synchronized void two() { add(); add(); } public synchronized int get() { return n; }";
+    let flag =
+        "private volatile boolean done; public void stop() { done = true; } public boolean isDone() { return done; }";
+    let map = "private final Map<String, String> all = new ConcurrentHashMap<>(); public void put(String it) { all.put(it, it); }";
+    let c = "_Atomic int level; void set(int to) { level = to; } int get(void) { return level; }";
+    for (file, before, from, to, status) in [
+        ("Box.java", class(lone), "synchronized ", "", 1),
+        ("Box.java", class(lone), "synchronized void add", "void plus", 1),
+        ("Box.java", class(helper), "synchronized ", "", 1),
+        ("Box.java", class(partly), "synchronized int", "int", 1),
+        ("Box.java", class(flag), "volatile ", "", 1),
+        ("Box.java", class(map), "ConcurrentHashMap", "HashMap", 1),
+        ("box.c", c.to_owned(), "_Atomic ", "", 1),
+        ("Box.java", class(lone), "synchronized void add() { n++; }", "void add() { synchronized (this) { n++; } }", 0),
+        (
+            "Box.java",
+            class(lone),
+            "int n; public synchronized void add() { n++; }",
+            "final int n = 1; public int add() { return n; }",
+            0,
+        ),
+        (
+            "Box.java",
+            class(lone),
+            "synchronized void add() { n++; }",
+            "void add() {\n// rcc: ignore[protection-removed] one thread\nn++; }",
+            0,
+        ),
+        ("Box.java", class(map), "ConcurrentHashMap<>(); public", "HashMap<>(); public synchronized", 0),
+    ] {
+        let project = committed(&[(file, &before)]);
+        project.write(file, before.replace(from, to));
+        let output = project.run("check --since HEAD").stdout;
+        assert_eq!(statuses(&project), [status; 2], "{from} to {to}: {output}");
+        assert!(!output.contains("no longer found"), "{output}");
+    }
+}

@@ -9,6 +9,7 @@ mod lock_argument;
 mod malformed_annotation;
 pub mod mode_mismatch;
 pub mod mode_violation;
+pub mod protection_removed;
 mod ranked;
 pub mod seen_at_run_time;
 mod unguarded_access;
@@ -47,11 +48,17 @@ pub const RULES: &[&Rule] = &[
     &unknown_guard::RULE,
     &inferred_dynamic::RULE,
     &seen_at_run_time::RULE,
+    &protection_removed::RULE,
 ];
 
 impl Rule {
     pub fn needs_strict(&self) -> bool {
         [&unproved::RULE, &inferred_dynamic::RULE].contains(&self)
+    }
+
+    /// Whether a check of the sources alone never gives it.
+    pub fn needs_more_input(&self) -> bool {
+        self.needs_run_log() || *self == protection_removed::RULE
     }
 
     pub fn needs_run_log(&self) -> bool {

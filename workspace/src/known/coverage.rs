@@ -74,7 +74,7 @@ impl<'a> Coverage<'a> {
     pub(super) fn vouches_for(&self, access: &KnownAccess) -> bool {
         let (file, path) = (&*access.file, paths::normalize(&self.cwd.join(&access.file)));
         let is_out_of_play =
-            |rule: &crate::Rule| rule.needs_run_log() || (rule.needs_strict() && !self.workspace.is_strict());
+            |rule: &crate::Rule| rule.needs_more_input() || (rule.needs_strict() && !self.workspace.is_strict());
         (self.reported.contains_key(file) || self.is_gone(file))
             && path.ancestors().skip(1).nth(access.reach).is_some_and(|it| it.starts_with(&self.root))
             && !self.incomplete.contains(file)

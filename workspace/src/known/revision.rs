@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rcc_analysis::{FileId, FileRole, Language, Progress, Source};
+use rcc_inference::ProtectedField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::KnownAccess;
@@ -12,12 +13,14 @@ use crate::discovery::{Candidate, Ignores};
 use crate::git::Git;
 use crate::load::{Loaded, Origin, load};
 use crate::snapshot::Snapshot;
-use crate::{Config, NotAnalyzed, Workspace, decode, file_kind, paths, project_root};
+use crate::{Config, NotAnalyzed, Workspace, decode, diagnose, file_kind, paths, project_root};
 
 /// What is known from one revision.
 pub struct Revision {
     pub(crate) accesses: Vec<KnownAccess>,
     pub(crate) files: FxHashSet<String>,
+    /// By their subjects.
+    pub(super) protections: FxHashMap<String, Vec<ProtectedField>>,
     /// The files that had findings reported in them, under today's names.
     reported: FxHashSet<String>,
     /// How often each file, under today's name, was not analysed for each reason.
@@ -139,7 +142,10 @@ impl Workspace {
         sources.extend(self.libraries());
         let todays = (self.config.clone(), std::mem::replace(&mut self.summary, summary.clone()));
         self.switch_to(sources, config);
-        let past = self.check(progress).summary;
+        let mut outcome = self.outcome(true, progress);
+        let mut protections: FxHashMap<String, Vec<ProtectedField>> = FxHashMap::default();
+        outcome.protections.drain(..).for_each(|it| protections.entry(it.subject.clone()).or_default().push(it));
+        let past = diagnose::report(self, outcome).summary;
         self.switch_to(present, todays.0);
         self.summary = todays.1;
 
@@ -148,7 +154,7 @@ impl Workspace {
         for gap in past.not_analyzed.into_iter().filter(|it| !new.contains(&*it.file)) {
             *gaps.entry((today(&gap.file), gap.reason)).or_default() += 1;
         }
-        Ok(Revision { accesses, files, reported, gaps, has_all_foreign_files })
+        Ok(Revision { accesses, files, protections, reported, gaps, has_all_foreign_files })
     }
 
     fn sources(&self) -> Vec<Source> {
