@@ -8,15 +8,19 @@ use crate::ast::*;
 use crate::disguise::{self, Step};
 
 pub fn print(program: &Program) -> String {
-    Printer { disguises: None }.program(program)
+    Printer::default().program(program)
 }
 
 pub fn print_disguised(program: &Program, seed: u64) -> String {
-    disguise::complete(&Printer { disguises: Some(Rng::with_seed(seed).into()) }.program(program))
+    let reassigned = print(program).lines().filter_map(|it| Some(it.trim().split_once(" = ")?.0.to_owned())).collect();
+    disguise::complete(&Printer { disguises: Some(Rng::with_seed(seed).into()), reassigned }.program(program))
 }
 
+#[derive(Default)]
 struct Printer {
     disguises: Option<RefCell<Rng>>,
+    /// A lambda cannot capture these.
+    reassigned: Vec<String>,
 }
 
 impl Printer {
@@ -68,13 +72,18 @@ impl Printer {
     }
 
     fn disguised_stmt(&self, stmt: &Stmt) -> Option<String> {
-        let printer = Printer { disguises: None };
+        let printer = Printer::default();
         match stmt {
             Stmt::Increment(Expr::Element(array)) => self.disguise(Step::ElementWrite, &printer.expr(array)),
             Stmt::Use(Expr::Element(array)) => {
                 Some(format!("Main.use({});", self.disguise(Step::ElementRead, &printer.expr(array))?))
             }
-            Stmt::Increment(_) | Stmt::Use(_) | Stmt::Eval(_) => self.disguise(Step::Statement, &printer.stmt(stmt)),
+            Stmt::Increment(_) | Stmt::Use(_) | Stmt::Eval(_) => {
+                let plain = printer.stmt(stmt);
+                let is_reassigned = |word: &str| self.reassigned.iter().any(|it| it == word);
+                self.disguise(Step::Statement, &plain)
+                    .filter(|_| !plain.split(|it: char| !it.is_alphanumeric()).any(is_reassigned))
+            }
             Stmt::Start(Expr::New("Thread", task)) if self.disguises.is_some() => {
                 self.disguise(Step::Start, &self.list(task))
             }
