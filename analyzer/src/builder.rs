@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::ir::*;
-use crate::{BlockId, NodeId, Shape, ValueId, VariableId};
+use crate::{BlockId, NodeId, OpId, Shape, ValueId, VariableId};
 
 pub struct Builder {
     pub body: Body,
@@ -26,6 +26,10 @@ impl Builder {
     pub fn emit(&mut self, kind: OpKind, node: NodeId) {
         self.body.ops.push(Op { kind, node });
         self.body.blocks[self.current].ops.end += 1;
+    }
+
+    pub fn last_in_block(&self) -> Option<OpId> {
+        self.body.blocks[self.current].op_ids().next_back()
     }
 
     pub fn variable(&mut self) -> VariableId {

@@ -93,6 +93,7 @@ pub struct Settings {
     pub methods: Vec<UserMethod>,
     pub thread_safe_types: Vec<String>,
     pub thread_unsafe_types: Vec<String>,
+    pub confined_types: Vec<String>,
     pub c: CSettings,
 }
 

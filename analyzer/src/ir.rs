@@ -212,7 +212,8 @@ impl OpKind {
 impl Call {
     /// The effect that a proof may rely on. One that a lock is given up is never too much to assume.
     pub fn proved_effect(&self) -> Option<Effect> {
-        self.effect.filter(|&it| !self.is_guess || it == Effect::Release)
+        let effect = self.effect.filter(|&it| !self.is_guess || it == Effect::Release)?;
+        Some(if matches!(effect, Effect::Wait | Effect::Notify) { Effect::Inert } else { effect })
     }
 }
 
@@ -245,6 +246,19 @@ impl Body {
             OpKind::Call(call) | OpKind::Close { call, .. } => Some(&self.calls[call]),
             _ => None,
         }
+    }
+
+    /// Whether control can get from the start of a block to an operation, exceptions aside.
+    pub fn leads_to(&self, from: BlockId, op: OpId) -> bool {
+        let (mut seen, mut pending): (Table<BlockId, bool>, _) = (self.blocks.blank(), vec![from]);
+        while let Some(block) = pending.pop() {
+            if self.blocks[block].ops.contains(&(op.index() as u32)) {
+                return true;
+            } else if !std::mem::replace(&mut seen[block], true) {
+                pending.extend(self.blocks[block].exit.successors());
+            }
+        }
+        false
     }
 
     pub fn local(&self, value: ValueId) -> Option<&Local> {

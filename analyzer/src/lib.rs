@@ -4,6 +4,7 @@ mod builder;
 pub mod c;
 mod code;
 mod db;
+mod dialect;
 pub mod facts;
 mod ids;
 mod input;
@@ -20,6 +21,7 @@ mod references;
 
 pub use code::{Code, Site};
 pub use db::Database;
+pub use dialect::Dialect;
 pub use ids::*;
 pub use input::*;
 pub use java::JavaPositions;

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::memo::{Ledger, Tracked};
 use crate::models::{EventLoop, Nature};
-use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Language, Name};
+use crate::{ClassId, Dialect, FieldId, FileId, FileRole, FunctionId, Language, Name};
 
 #[derive(Debug, Default)]
 pub struct Program {
@@ -43,6 +43,8 @@ pub struct Class {
     /// In C, the folder of this file, with a slash at its end.
     pub folder: Name,
     pub nature: Option<Nature>,
+    /// The event loop on which a framework is likely to make it and call it. No proof relies on that.
+    pub event_loop: Option<EventLoop>,
     pub flags: ClassFlags,
 }
 
@@ -68,6 +70,10 @@ bitflags! {
         /// `@SuppressWarnings("GuardedBy")`.
         const SUPPRESSED = 1 << 11;
         const ABSTRACT = 1 << 12;
+        /// It, or a supertype, is declared to be used by one thread at a time.
+        const CONFINED = 1 << 13;
+        /// A library runs its `run` on a thread of its own, as it does a `Thread`'s.
+        const THREAD = 1 << 14;
         /// It comes from the classpath, and has no bodies.
         const COMPILED = 1 << 31;
     }
@@ -126,10 +132,10 @@ bitflags! {
         const BITS = 1 << 7;
         /// It stands for the state of the library function that it is named after.
         const HIDDEN = 1 << 8;
-/// A C global that the tree declares, and a library defines.
-const FOREIGN = 1 << 9;
-/// It is `volatile` in C, which orders nothing but shows that its author expects others to change it.
-const MARKED_SHARED = 1 << 10;
+        /// A C global that the tree declares, and a library defines.
+        const FOREIGN = 1 << 9;
+        /// It is `volatile` in C, which orders nothing but shows that its author expects others to change it.
+        const MARKED_SHARED = 1 << 10;
     }
 }
 
@@ -198,6 +204,11 @@ impl Function {
         self.flags.intersects(flag)
     }
 
+    /// A lambda's receiver is the closure.
+    pub fn has_receiver(&self) -> bool {
+        self.kind == FunctionKind::Lambda || !self.is(FunctionFlags::STATIC)
+    }
+
     /// Whether no other thread has its receiver when it starts.
     pub fn constructs(&self) -> bool {
         matches!(self.kind, FunctionKind::Constructor | FunctionKind::Initializer) || self.is(FunctionFlags::EXCLUSIVE)
@@ -205,6 +216,11 @@ impl Function {
 }
 
 impl Field {
+    /// Whether it leads to another object of its own class, as the links of a list do.
+    pub fn is_link(&self) -> bool {
+        self.shape.class() == Some(self.owner) && !self.is(FieldFlags::STATIC)
+    }
+
     pub fn is(&self, flag: FieldFlags) -> bool {
         self.flags.intersects(flag)
     }
@@ -238,6 +254,10 @@ impl Program {
         self.fields.succeed(&old.fields, ledger);
         self.functions.succeed(&old.functions, ledger);
         self.overriders.succeed(&old.overriders, ledger);
+    }
+
+    pub fn dialect(&self) -> &'static Dialect {
+        self.language.dialect()
     }
 
     /// Whether fields can be embedded and pointed at, and threads run functions and not objects.

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 
 use rcc_workspace::{Diagnostic, Report};
 
-/// The likeliest bug comes first, both within a cluster and among them. Ties go by place.
+/// The most urgent comes first, both within a cluster and among them. Ties go by place.
 pub fn of(report: &Report) -> Vec<Vec<&Diagnostic>> {
     let mut ranked: Vec<_> = report.diagnostics.iter().collect();
-    ranked.sort_by_key(|diagnostic| Reverse(diagnostic.confidence));
+    ranked.sort_by_key(|diagnostic| Reverse(diagnostic.urgency));
     let mut indexes = BTreeMap::new();
     let mut clusters: Vec<Vec<_>> = Vec::new();
     for diagnostic in ranked {

@@ -15,9 +15,7 @@ const WIDTH: usize = 2000;
 pub fn render(report: &Report, workspace: &Workspace, color: bool) -> String {
     let renderer = if color { Renderer::styled() } else { Renderer::plain() }.term_width(WIDTH);
     let show = |diagnostic: &Diagnostic| renderer.render(&[group(diagnostic, workspace)]) + "\n\n";
-    if !workspace.is_strict() {
-        return report.diagnostics.iter().map(show).collect();
-    }
+
     let show_all = |cluster: Vec<_>| heading(cluster.len()) + &cluster.into_iter().map(show).collect::<String>();
     clusters::of(report).into_iter().map(show_all).collect()
 }

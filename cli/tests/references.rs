@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use rcc_workspace::{Config, FileRole, Named, SIGNALS, Source, Workspace, rules};
+use rcc_workspace::{Config, FileRole, NEVER_HIGH, Named, SIGNALS, Source, Workspace, rules};
 use serde_json::Value;
 
 const UPDATE: &str = "UPDATE_DOCS=1 cargo test --test references";
@@ -54,11 +54,15 @@ fn config_schema_and_reference_are_current() {
 
 #[test]
 fn table_of_signals_is_current() {
-    let (page, head) = (committed("docs/c.md"), "| Signal | Weight | Meaning |\n|---|---|---|\n");
+    let (page, head) = (committed("docs/confidence.md"), "| Signal | Weight | Harm | Meaning |\n|---|---|---|---|\n");
     let (before, rest) = page.split_once(head).unwrap();
-    let rows: String =
-        SIGNALS.iter().map(|it| format!("| `{}` | {} | {} |\n", it.name, it.weight, it.meaning)).collect();
-    assert_current("docs/c.md", &format!("{before}{head}{rows}\n{}", rest.split_once("\n\n").unwrap().1));
+    let cap =
+        |name: &str| if NEVER_HIGH.iter().any(|&it| SIGNALS[it as usize].name == name) { " (never high)" } else { "" };
+    let rows: String = SIGNALS
+        .iter()
+        .map(|it| format!("| `{}` | {}{} | {} | {} |\n", it.name, it.weight, cap(it.name), it.harm, it.meaning))
+        .collect();
+    assert_current("docs/confidence.md", &format!("{before}{head}{rows}\n{}", rest.split_once("\n\n").unwrap().1));
 }
 
 /// Plain keys come before tables, as in the file.

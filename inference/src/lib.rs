@@ -1,50 +1,31 @@
-//! From facts to findings: the Houdini solver, the thread analysis and the rules. It does no I/O.
+//! From facts to findings. It does no I/O. Each folder imports only those listed before it.
+//!
+//! | Folder | Job |
+//! |---|---|
+//! | `results` | What the crate gives out |
+//! | `proofs` | Houdini: which annotations hold |
+//! | `detector` | Which data may race, and how likely that is |
+//! | `sharing` | C's sharing modes, and the plan for the run time |
+//! | `findings` | The rules, their words and their fixes |
+//! | `annotations` | What `infer`, `explain` and hovers say of each declaration |
 
-mod accesses;
-mod analysis;
 mod annotations;
-mod call_graph;
-mod candidates;
-mod conditions;
-mod conflicts;
-mod context;
 mod detector;
-mod evidence;
-mod finding;
-mod fixes;
-mod ghosts;
-mod guards;
-mod idioms;
-mod inherited;
-mod knowledge;
-mod owners;
-mod privacy;
-mod protection;
-mod rules;
-mod safeguards;
+mod findings;
+mod proofs;
+mod results;
 mod session;
 mod sharing;
-mod solver;
-mod thread_local;
-mod threads;
-mod unmodelled;
-mod verdicts;
-mod ways_in;
-mod wording;
 
 use rcc_analysis::memo::Ledger;
 use rcc_analysis::{Cancelled, Database, Progress};
 
 use self::annotations::Wanted;
-pub use self::detector::{HIGH, MEDIUM, SIGNALS};
-pub use self::finding::*;
-pub use self::fixes::{Edit, Fix};
-pub use self::knowledge::*;
-pub use self::rules::{RULES, protection_removed, seen_at_run_time};
-pub use self::safeguards::{ProtectedField, Protection};
+pub use self::detector::{HIGH, MEDIUM, NEVER_HIGH, SIGNALS};
+pub use self::findings::rules::{RULES, protection_removed, seen_at_run_time};
+pub use self::results::*;
 use self::session::Fixes;
 pub use self::session::Session;
-pub use self::sharing::{Obligation, Plan, PlannedAccess, Treatment};
 
 /// Finds broken annotations, and the races for which there is evidence.
 pub fn check(db: &Database, progress: &dyn Progress) -> Outcome {

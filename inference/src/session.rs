@@ -6,14 +6,15 @@ use rcc_analysis::c::{modes, openmp};
 use rcc_analysis::memo::{Ledger, Memos, Pass};
 use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
-use crate::analysis::Analysis;
 use crate::annotations::{Annotator, Wanted};
-use crate::context::{Context, ContextStore};
-use crate::fixes::LockOrder;
-use crate::rules::mode_mismatch;
+use crate::detector::Detector;
+use crate::findings::analysis::Analysis;
+use crate::findings::fixes::LockOrder;
+use crate::findings::rules::mode_mismatch;
+use crate::findings::{rules, safeguards, unmodelled};
+use crate::proofs::context::{Context, ContextStore};
 use crate::sharing::Sharing;
-use crate::threads::Threads;
-use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile, rules, safeguards, unmodelled};
+use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile};
 
 /// Call it on a rayon pool with deep stacks. After a panic, make a new one.
 pub struct Session {
@@ -34,7 +35,7 @@ struct Part {
 struct Results {
     assumed: ContextStore,
     proved: ContextStore,
-    threads: Threads,
+    detector: Detector,
     /// By the file that declares their subjects.
     findings: Memos<FileId, Vec<Finding>>,
 }
@@ -173,29 +174,30 @@ impl Part {
 
     fn outcome(&mut self, db: &Database, fixes: Fixes, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
         let reading = self.reading;
-        self.with_code(db, progress, |code, Results { assumed, proved, threads, findings }, pass| {
+        self.with_code(db, progress, |code, Results { assumed, proved, detector, findings }, pass| {
             let mut by_rules = |context: Context, pass: &mut Pass| {
-                if !context.reading.is_strict {
+                let unranked = Detector::default();
+                let detector = if context.reading.is_strict {
+                    &unranked
+                } else {
                     pass.progress.phase("threads", 0);
-                    match code.program.is_native() {
-                        true => threads.detector.update(context.facts, pass)?,
-                        false => threads.update(context.facts, context.graph, pass)?,
-                    }
-                }
+                    detector.update(context, pass)?;
+                    &*detector
+                };
                 pass.progress.phase("rules", 0);
                 let order = OnceLock::new();
                 let Fixes::All = fixes else {
                     findings
-                        .update(pass, "rules", code.files.len(), |file| findings_in(context, threads, file, None))?;
+                        .update(pass, "rules", code.files.len(), |file| findings_in(context, detector, file, None))?;
                     let of = |file| match fixes {
-                        Fixes::In(fixed) if fixed == file => findings_in(context, threads, file, Some(&order)),
+                        Fixes::In(fixed) if fixed == file => findings_in(context, detector, file, Some(&order)),
                         _ => findings[file].clone(),
                     };
-                    return Ok(outcome(context, threads, code.files.ids().flat_map(of).collect()));
+                    return Ok(outcome(context, code.files.ids().flat_map(of).collect()));
                 };
-                Ok(outcome_with_fixes(context, threads))
+                Ok(outcome_with_fixes(context, detector))
             };
-            if !code.program.is_native() {
+            if !code.program.dialect().has_sharing_modes {
                 return if reading.is_strict { proved } else { assumed }.with(code, reading, pass, by_rules);
             }
             // C's strict reading is the sharing modes, on top of the races that the default one has evidence of.
@@ -226,7 +228,7 @@ impl Part {
                     Ok(outcome)
                 },
             )?;
-            threads.detector.distrust(code, &mut outcome.plan);
+            detector.distrust(code, &mut outcome.plan);
             Ok(outcome)
         })
     }
@@ -241,30 +243,29 @@ impl Part {
     ) -> Result<Knowledge, Cancelled> {
         let strict =
             if self.reading.is_strict { self.reading } else { Reading { is_strict: true, ..Reading::default() } };
-        let unseen = Threads::default();
-        self.with_code(db, progress, |code, Results { assumed, proved, threads, .. }, pass| {
+
+        self.with_code(db, progress, |code, Results { assumed, proved, detector, .. }, pass| {
             proved.with(code, strict, pass, |proved, pass| {
                 assumed.with(code, Reading::default(), pass, |assumed, pass| {
-                    let has_verdicts = code.program.is_native() && matches!(wanted, Wanted::All);
-                    if has_verdicts {
-                        progress.phase("threads", 0);
-                        threads.detector.update(assumed.facts, pass)?;
-                    }
-                    let threads = if has_verdicts { &*threads } else { &unseen };
+                    progress.phase("threads", 0);
+                    detector.update(assumed, pass)?;
+                    let detector = &*detector;
                     progress.phase("annotate", 0);
-                    let solve = |context| Analysis::of_program(context, threads, progress);
+                    let solve = |context| Analysis::of_program(context, detector, progress);
                     let (by_proof, by_assumption) = rayon::join(|| solve(proved), || solve(assumed));
                     let annotator = Annotator { proved: &by_proof?, assumed: &by_assumption?, detail };
                     let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
-                    let reading = if code.program.is_native() { assumed } else { proved };
+                    let reading = if code.program.dialect().has_sharing_modes { assumed } else { proved };
                     let mut knowledge = Knowledge {
                         declarations: annotator.declarations(wanted),
                         unread: code.positions.gaps(),
                         casts: Vec::new(),
                         local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },
-                        outcome: if has_findings { outcome_with_fixes(reading, threads) } else { Outcome::default() },
+                        outcome: if has_findings { outcome_with_fixes(reading, detector) } else { Outcome::default() },
                     };
-                    if let Some(sharing) = code.program.is_native().then(|| Sharing::new(proved)).flatten() {
+                    if let Some(sharing) =
+                        code.program.dialect().has_sharing_modes.then(|| Sharing::new(proved)).flatten()
+                    {
                         progress.phase("modes", 0);
                         let locations = sharing.locations();
                         sharing.annotate(&locations, &mut knowledge.declarations, detail, &|it| wanted.has(Some(it)));
@@ -275,8 +276,9 @@ impl Part {
                             Wanted::In(_) => {}
                         }
                     }
-                    threads.detector.distrust(code, &mut knowledge.outcome.plan);
+                    detector.distrust(code, &mut knowledge.outcome.plan);
                     annotator.withhold_proofs(unread, &mut knowledge);
+                    annotator.withhold_raced(&mut knowledge);
                     Ok(knowledge)
                 })
             })
@@ -284,20 +286,24 @@ impl Part {
     }
 }
 
-fn findings_in(context: Context, threads: &Threads, file: FileId, order: Option<&OnceLock<LockOrder>>) -> Vec<Finding> {
-    rules::apply(&Analysis { lock_order: order, ..Analysis::of_file(context, threads, file) }, file)
+fn findings_in(
+    context: Context,
+    detector: &Detector,
+    file: FileId,
+    order: Option<&OnceLock<LockOrder>>,
+) -> Vec<Finding> {
+    rules::apply(&Analysis { lock_order: order, ..Analysis::of_file(context, detector, file) }, file)
 }
 
-fn outcome_with_fixes(context: Context, threads: &Threads) -> Outcome {
+fn outcome_with_fixes(context: Context, detector: &Detector) -> Outcome {
     let order = OnceLock::new();
-    let by_file = context.facts.aliases.code.files.par_map(|file| findings_in(context, threads, file, Some(&order)));
-    outcome(context, threads, by_file.into_iter().flatten().collect())
+    let by_file = context.facts.aliases.code.files.par_map(|file| findings_in(context, detector, file, Some(&order)));
+    outcome(context, by_file.into_iter().flatten().collect())
 }
 
-fn outcome(context: Context, threads: &Threads, findings: Vec<Finding>) -> Outcome {
+fn outcome(context: Context, findings: Vec<Finding>) -> Outcome {
     let code = context.facts.aliases.code;
-    let mut gaps: Vec<_> =
-        code.gaps().chain(context.facts.gaps()).chain(context.graph.gaps(code)).chain(threads.gaps(code)).collect();
+    let mut gaps: Vec<_> = code.gaps().chain(context.facts.gaps()).chain(context.graph.gaps(code)).collect();
     if context.reading.is_strict {
         gaps.extend(code.files.par_map(|file| unmodelled::gaps(context, file)).into_iter().flatten());
     }

@@ -25,7 +25,7 @@ pub fn rank<'a>(survey: &'a Survey) -> Vec<Cluster<'a>> {
     let mut findings: Vec<_> = survey.report.diagnostics.iter().collect();
     // One stray access to a field that is otherwise locked looks like a slip. Many look like a design.
     findings.sort_by_cached_key(|it| {
-        let weight = (it.severity, it.confidence, intended.contains(it.subject.as_str()));
+        let weight = (it.severity, it.urgency, intended.contains(it.subject.as_str()));
         (Reverse(weight), it.unprotected().len(), Reverse(it.conflicting().len()))
     });
 

@@ -42,6 +42,7 @@ fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> 
         help: String::new(),
         cluster: cluster.to_owned(),
         signals: Vec::new(),
+        harm: 0,
     }
 }
 

@@ -88,7 +88,7 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
     shown.extend(removals);
     let mut diagnostics: Vec<_> = shown
         .into_iter()
-        .map(|(finding, severity, fingerprint)| diagnostic(finding, severity, fingerprint, &positions))
+        .map(|(finding, severity, fingerprint)| diagnostic(workspace, (finding, severity, fingerprint), &positions))
         .collect();
     diagnostics.sort_by(|a, b| (&a.location, a.rule, &a.subject).cmp(&(&b.location, b.rule, &b.subject)));
 
@@ -165,8 +165,10 @@ fn retain_accesses(mut finding: Finding, keep: impl Fn(Span) -> bool) -> Option<
     Some(finding)
 }
 
-fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positions: &Positions) -> Diagnostic {
+fn diagnostic(workspace: &Workspace, (finding, severity, fingerprint): Shown, positions: &Positions) -> Diagnostic {
     let location = positions.locate(finding.primary.span);
+    let is_in_product = workspace.roles[finding.primary.span.file.0 as usize] != FileRole::Test
+        && !crate::role::is_example(location.file.as_ref());
     let remark = |label: Label| Remark { location: positions.locate(label.span), message: label.message };
     let mut calls: Vec<_> = finding.unlocked_calls.into_iter().map(|it| it.call).collect();
     calls.sort();
@@ -187,6 +189,7 @@ fn diagnostic(finding: Finding, severity: Severity, fingerprint: String, positio
         help: finding.help,
         cluster: finding.cluster,
         signals: finding.signals,
+        urgency: crate::report::Urgency { is_in_product, confidence: finding.confidence, harm: finding.harm },
         fingerprint,
         fixes: finding.fixes.into_iter().map(|it| fix(it, positions)).collect(),
     }

@@ -67,9 +67,20 @@ pub struct Diagnostic {
     /// What its confidence rests on.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub signals: Vec<&'static str>,
+    /// Readers see the most urgent first.
+    #[serde(skip)]
+    pub urgency: Urgency,
     pub fingerprint: String,
     /// Alternatives, the best first.
     pub fixes: Vec<Fix>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Urgency {
+    /// It is in neither a test nor an example.
+    pub(crate) is_in_product: bool,
+    pub(crate) confidence: Confidence,
+    pub(crate) harm: i32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]

@@ -16,6 +16,7 @@ use crate::tokens::Tokens;
 const GENERATED_DIRECTORIES: &[&str] = &["generated", "generated-sources", "generated-test-sources"];
 const GENERATED_ANNOTATIONS: &[&str] = &["Generated", "GrpcGenerated"];
 const TEST_DIRECTORIES: &[&str] = &["test", "tests", "javatests", "testFixtures", "androidTest"];
+const EXAMPLE_DIRECTORIES: &[&str] = &["example", "examples", "sample", "samples", "demo", "demos"];
 const TEST_FRAMEWORKS: &[&str] = &["org.junit.", "junit.", "org.testng."];
 const TEST_ANNOTATIONS: &[&str] =
     &["Test", "ParameterizedTest", "RepeatedTest", "TestFactory", "TestTemplate", "Theory"];
@@ -42,6 +43,13 @@ pub(crate) fn infer(language: Language, path: &Path, text: &str) -> FileRole {
     } else {
         FileRole::Production
     }
+}
+
+/// Examples are checked like any other code, but shown after it. `com/example` is only a package.
+pub(crate) fn is_example(path: &Path) -> bool {
+    let directories = directories(path);
+    let mut outside_packages = directories.iter().take_while(|&&it| !["com", "org", "net", "io"].contains(&it));
+    outside_packages.any(|it| it.rsplit('-').next().is_some_and(|it| EXAMPLE_DIRECTORIES.contains(&it)))
 }
 
 fn is_generated_c(text: &str) -> bool {

@@ -128,7 +128,9 @@ impl Reader<'_> {
         }
         let (timing, serial) = match (self.aliases.effect(call), callees) {
             (Some(effect), _) if effect.starts_thread() => self.aliases.dispatch(self.id, call),
-            (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet), _) => (Timing::Kept, None),
+            (Some(Effect::Keep | Effect::Wrap | Effect::Store | Effect::AtomicSet | Effect::AtomicSwap), _) => {
+                (Timing::Kept, None)
+            }
             (Some(Effect::Inert | Effect::Identity | Effect::Acquire(_) | Effect::TryAcquire(_)), _) => return,
             (Some(Effect::Guarded), _) => {
                 let lock = call

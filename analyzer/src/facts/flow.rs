@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::escape::Objects;
 use super::lock::Lock;
 use super::lockset::{Held, Lockset};
-use crate::ir::{Body, Exit, OpKind};
+use crate::ir::{Body, Exit, OpKind, Value};
 use crate::{BlockId, Id, OpId, Table, ValueId};
 
 #[derive(Clone, Debug)]
@@ -38,6 +38,8 @@ pub(super) struct Plan {
     pub actions: Vec<(OpId, Action)>,
     /// Locks that are held where the value is true, or where it is false.
     pub conditions: Vec<(ValueId, bool, Held)>,
+    /// The same, for the results of calls that always lock. They count once they have been merged with others.
+    pub flags: Vec<(ValueId, bool, Held)>,
     /// Locks that were not taken after all where the value is true.
     pub failures: Vec<(ValueId, Lock)>,
 }
@@ -115,8 +117,8 @@ impl Plan {
             });
             match (&block.exit, block.handler) {
                 (&Exit::Branch { condition, then, otherwise }, _) => {
-                    flow_into(then, &self.assuming(body, condition, true, state.clone()));
-                    flow_into(otherwise, &self.assuming(body, condition, false, state));
+                    flow_into(then, &self.assuming(body, id, condition, true, state.clone()));
+                    flow_into(otherwise, &self.assuming(body, id, condition, false, state));
                 }
                 (Exit::Throw, Some(handler)) => flow_into(handler.block, &state),
                 (exit, _) => exit.successors().into_iter().for_each(|next| flow_into(next, &state)),
@@ -139,14 +141,16 @@ impl Plan {
         state
     }
 
-    pub fn assuming(&self, body: &Body, condition: ValueId, outcome: bool, mut state: State) -> State {
+    pub fn assuming(&self, body: &Body, block: BlockId, condition: ValueId, outcome: bool, mut state: State) -> State {
         let (tested, positive) = body.tested(condition);
         for (result, lock) in self.failures.iter().filter(|it| it.0 == tested && positive == outcome) {
             state.locks.held.retain(|held| (held.taken_by, &held.lock) != (Some(*result), lock));
         }
-        for (.., held) in
-            self.conditions.iter().filter(|&&(value, when, _)| value == tested && (positive == outcome) == when)
-        {
+        let direct =
+            self.conditions.iter().filter(|&&(value, when, _)| value == tested && (positive == outcome) == when);
+        let by_flag =
+            self.flagged(body, tested).filter(|it| positive == outcome && state.locks.perhaps.contains(&it.lock));
+        for held in direct.map(|it| &it.2).chain(by_flag).filter(|it| !self.is_outdated(body, block, it)) {
             // Testing one `tryLock` twice takes the lock once.
             if !state.locks.held.contains(held) {
                 state.locks.perhaps.retain(|lock| *lock != held.lock);
@@ -154,6 +158,29 @@ impl Plan {
             }
         }
         state
+    }
+
+    /// For a proof: whether the lock may have been released between the call that took it and the end of a block.
+    fn is_outdated(&self, body: &Body, block: BlockId, held: &Held) -> bool {
+        let releases = |it: &&(OpId, Action)| matches!(&it.1, Action::ReleaseAlike(lock) if lock.may_be(&held.lock));
+        let mut releases = self.actions.iter().filter(releases).map(|it| it.0.index() as u32).peekable();
+        let is_taking = |&op: &OpId| body.call_at(op).is_some_and(|it| Some(it.result) == held.taken_by);
+        let Some(taken) = releases.peek().and_then(|_| body.ops.ids().find(is_taking)).map(|it| it.index() as u32)
+        else {
+            return false;
+        };
+        let test = body.blocks[block].ops.end;
+        let later_turns = body.loops.iter().find(|it| (it.start..=it.end).contains(&test) && it.start > taken);
+        releases.any(|it| (taken..later_turns.map_or(test, |it| it.end)).contains(&it))
+    }
+
+    /// The lock that is held if a variable is true, since each value but false that it is given says so.
+    fn flagged(&self, body: &Body, tested: ValueId) -> Option<&Held> {
+        let Value::Merged(variable) = body.value(tested) else { return None };
+        let mut locks = (body.sources(variable).filter(|&it| body.value(it) != Value::Integer(0)))
+            .map(|source| Some(&self.conditions.iter().chain(&self.flags).find(|it| it.0 == source && it.1)?.2));
+        let first = locks.next()??;
+        locks.all(|it| it.is_some_and(|it| it.lock == first.lock)).then_some(first)
     }
 
     /// `try { lock.lock(); … } finally { … }` is common, and nobody means its `finally` to run without the lock.
@@ -166,7 +193,7 @@ impl Plan {
                 !only_names_lock && (is_caught || !locks)
             }
             OpKind::Read(place) | OpKind::Write { place, .. } => {
-                is_caught && matches!(body.value(place), crate::ir::Value::Element { .. })
+                is_caught && matches!(body.value(place), Value::Element { .. })
             }
             _ => false,
         }

@@ -139,12 +139,12 @@ impl<'a> Reader<'a> {
                 let may_be_zero =
                     |&value: &ValueId| !matches!(body.value(value), Value::Integer(number) if number != 0);
                 if let Some(value) = returned.filter(|it| self.program.is_native() && may_be_zero(it)) {
-                    meet(&mut on_zero, &plan.assuming(body, value, false, end.clone()).locks);
+                    meet(&mut on_zero, &plan.assuming(body, block, value, false, end.clone()).locks);
                 }
                 if let Some(value) =
                     returned.filter(|&value| !matches!(body.value(value), Value::Null | Value::Integer(0)))
                 {
-                    meet(&mut on_success, &plan.assuming(body, value, true, end).locks);
+                    meet(&mut on_success, &plan.assuming(body, block, value, true, end).locks);
                 }
             }
         }

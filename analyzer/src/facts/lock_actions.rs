@@ -6,10 +6,10 @@ use super::function::{Callees, Reader};
 use super::lock::{Lock, LockId, LockKind};
 use super::lockset::{Held, Lockset};
 use super::summary::Locking;
-use crate::ir::{Call, OpKind, Value};
+use crate::ir::{Call, Exit, OpKind, Value};
 use crate::models::{Effect, Mode, unmodelled};
 use crate::name::name;
-use crate::{FunctionId, Name, OpId, Root, ValueId};
+use crate::{BlockId, FunctionId, Name, OpId, Root, Shape, ValueId};
 
 impl Reader<'_> {
     pub fn plan_locks(&mut self, op: OpId, callees: &Callees) {
@@ -82,6 +82,10 @@ impl Reader<'_> {
         for (always, if_true, taken_by) in
             [(locking.acquires, locking.tries, taken_by), (locking.asserts, locking.tests, None)]
         {
+            let is_flag =
+                matches!(call.effect, Some(Effect::Acquire(_))) && self.body.shape(call.result) == Shape::Boolean;
+            let flags = always.iter().filter(|_| is_flag);
+            self.plan.flags.extend(flags.map(|&lock| (call.result, true, Held { lock, taken_by })));
             always.into_iter().for_each(|lock| self.act(op, Action::Acquire(Held { lock, taken_by })));
             self.plan.conditions.extend(if_true.into_iter().map(|lock| (call.result, true, Held { lock, taken_by })));
         }
@@ -185,6 +189,8 @@ impl Reader<'_> {
             Effect::Release => locking.releases.push(lock(LockKind::Explicit, Mode::Write)),
             Effect::ReleaseStamp => self.act(op, Action::ReleaseAll(lock(LockKind::Explicit, Mode::Write))),
             Effect::Validate => self.act(op, Action::EndOptimisticRead(lock(LockKind::Explicit, Mode::Read))),
+            // That some thread holds a lock only says which if the code insists on it.
+            Effect::IsHeld(_) if call.is_guess && self.is_mere_choice(call.result) => {}
             Effect::IsHeld(mode) => locking.tests.push(lock(LockKind::Explicit, mode)),
             Effect::HoldsMonitor => locking.tests.push(lock(LockKind::Monitor, Mode::Write)),
             Effect::IsOnLoop(event_loop) => locking.tests.push(Lock::event_loop(event_loop)),
@@ -194,12 +200,23 @@ impl Reader<'_> {
             Effect::CompareAndSet if passes(&[0, 1]) && !aliases.is_proved() => {
                 locking.tries.push(lock(LockKind::Flag, Mode::Write))
             }
-            Effect::AtomicSet if passes(&[0]) && !aliases.is_proved() => {
+            Effect::AtomicSwap if passes(&[1]) && !aliases.is_proved() => {
+                locking.tries_on_zero.push(lock(LockKind::Flag, Mode::Write))
+            }
+            Effect::AtomicSet | Effect::AtomicSwap if passes(&[0]) && !aliases.is_proved() => {
                 locking.releases.push(lock(LockKind::Flag, Mode::Write))
             }
             _ => {}
         }
         locking
+    }
+
+    /// Whether the code branches on a value, and goes on either way.
+    fn is_mere_choice(&self, value: ValueId) -> bool {
+        let goes_on = |block: BlockId| self.body.blocks[block].exit != Exit::Throw;
+        self.body.blocks.values().any(|it| {
+            matches!(it.exit, Exit::Branch { condition, then, otherwise } if self.body.tested(condition).0 == value && goes_on(then) && goes_on(otherwise))
+        })
     }
 
     /// `on_success` is what holds wherever the function returns something other than false or null. `on_zero` is the reverse.

@@ -10,7 +10,7 @@ const DEPTH: u32 = 6;
 const MAX_SOURCES: usize = 8;
 
 impl Aliases<'_> {
-    /// Whether no other thread can have the object yet. A factory is assumed not to keep what it makes.
+    /// Whether no other thread can have the object yet. A function is assumed not to keep a new object that it returns.
     pub fn is_fresh(&self, function: FunctionId, value: ValueId) -> bool {
         self.is_fresh_within(function, value, DEPTH)
     }
@@ -38,7 +38,6 @@ impl Aliases<'_> {
                     all(function, &mut arguments.iter().copied().take(1))
                 }
                 Call { effect: Some(Effect::Append), receiver, .. } => all(function, &mut receiver.iter().copied()),
-                Call { name, .. } if unmodelled::makes_object(*name) => true,
                 Call { name, .. } if self.code.program.is_native() && unmodelled::allocates(*name) => true,
                 Call { target: Some(target), receiver, .. } => self.code.bodies[*target].is_some_and(|callee| {
                     let is_fluent = !callee.returned.is_empty()

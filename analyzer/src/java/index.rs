@@ -183,6 +183,7 @@ impl Index {
             duplicated_symbols: Vec::new(),
             folder: Name::new(""),
             nature: None,
+            event_loop: None,
             flags: ClassFlags::empty(),
         })
     }

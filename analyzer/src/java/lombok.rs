@@ -25,7 +25,7 @@ pub fn expand(outline: &mut Outline, anchors: &mut Anchors) {
 }
 
 fn meaning(outline: &Outline, annotation: &Annotation) -> Option<Meaning> {
-    MODELS.annotation(annotation.name(), |package| outline.may_come_from(annotation, package))
+    MODELS.annotation(annotation.name(), |package| outline.may_come_from(&annotation.path, package))
 }
 
 fn add_accessors(outline: &mut Outline, anchors: &mut Anchors, index: usize) {

@@ -1,7 +1,7 @@
 //! Turns modifiers, annotations and framework supertypes into the flags that the analyses read.
 
 use super::index::Index;
-use super::outline::{Annotation, ClassKind};
+use super::outline::{Annotation, ClassKind, TypeName};
 use super::syntax::Marks;
 use super::types::Type;
 use crate::models::{EventLoop, Meaning, Nature};
@@ -10,12 +10,22 @@ use crate::{ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, FunctionId,
 
 impl Index {
     pub(super) fn read_meanings(&mut self) {
-        let classes = self.program.classes.par_map(|class| (self.class_flags(class), self.nature(class)));
-        for (id, (flags, nature)) in self.classes.ids().zip(classes) {
-            self.program.classes[id].flags |= flags;
-            self.program.classes[id].nature = nature;
+        let classes = self.program.classes.par_map(|it| (self.class_flags(it), self.nature(it), self.event_loop(it)));
+        for (id, (flags, nature, event_loop)) in self.classes.ids().zip(classes) {
+            let class = &mut self.program.classes[id];
+            (class.flags, class.nature, class.event_loop) = (class.flags | flags, nature, event_loop);
         }
         for id in self.classes.ids() {
+            let ancestors = || self.program.classes[id].ancestors.iter().map(|&it| (it, &self.program.classes[it]));
+            let is_confined = ancestors()
+                .any(|(id, it)| it.is(ClassFlags::CONFINED) || self.model(id).is_some_and(|it| it.is_confined));
+            let is_thread =
+                ancestors().any(|it| it.1.is_library() && [name!("Thread"), name!("TimerTask")].contains(&it.1.name));
+            let event_loop = ancestors().find_map(|it| it.1.event_loop);
+            let class = &mut self.program.classes[id];
+            class.flags.set(ClassFlags::CONFINED, is_confined);
+            class.flags.set(ClassFlags::THREAD, is_thread);
+            class.event_loop = event_loop;
             if self.is_public(id) {
                 for ancestor in self.program.classes[id].ancestors.clone() {
                     self.program.classes[ancestor].flags |= ClassFlags::EXPORTED;
@@ -35,7 +45,7 @@ impl Index {
     pub(super) fn meaning(&self, within: ClassId, annotation: &Annotation) -> Option<Meaning> {
         let outline = &self.unit_of(within)?.outline;
         let meaning =
-            self.models.annotation(annotation.name(), |package| outline.may_come_from(annotation, package))?;
+            self.models.annotation(annotation.name(), |package| outline.may_come_from(&annotation.path, package))?;
         let is_about_locks = || annotation.mentions("guardedby") || annotation.mentions("guarded-by");
         (meaning != Meaning::SuppressWarnings || is_about_locks()).then_some(meaning)
     }
@@ -72,9 +82,26 @@ impl Index {
         let ancestors = self.program.classes[class].ancestors.iter();
         let natures = ancestors.filter_map(|&ancestor| self.model(ancestor)?.nature);
         natures.min_by_key(|nature| match nature {
-            Nature::Container => 2,
+            Nature::Container => 3,
+            Nature::SynchronizedWrapper => 2,
             Nature::Concurrent | Nature::Executor => 1,
             _ => 0,
+        })
+    }
+
+    /// Going by where its own supertypes are imported from.
+    fn event_loop(&self, class: ClassId) -> Option<EventLoop> {
+        let (file, written) = (&self.unit_of(class)?.outline, &self.class_outline(class)?.supertypes);
+        let is_foreign = |ty: &Type| {
+            self.erasure(ty).is_none_or(|it| {
+                self.program.classes[it].is_library()
+                    && !self.program.classes[it].qualified.as_str().starts_with("java.lang")
+            })
+        };
+        let mut supertypes = written.iter().zip(&self.classes[class].supertypes).filter(|it| is_foreign(it.1));
+        supertypes.find_map(|(written, _)| {
+            let TypeName::Named { path, .. } = written else { return None };
+            self.models.packages.iter().find(|it| file.may_come_from(path, it.0)).map(|it| it.1)
         })
     }
 
@@ -97,6 +124,7 @@ impl Index {
             flags |= match meaning {
                 Meaning::ThreadSafe => ClassFlags::THREAD_SAFE,
                 Meaning::NotThreadSafe => ClassFlags::NOT_THREAD_SAFE,
+                Meaning::Confined | Meaning::On(_) => ClassFlags::CONFINED,
                 Meaning::Singleton => ClassFlags::CONCURRENT,
                 Meaning::Scoped => ClassFlags::SCOPED,
                 Meaning::ScopeByName if !annotation.values.is_empty() && !annotation.mentions("singleton") => {
@@ -177,10 +205,25 @@ impl Index {
         let inherited =
             self.callback_meaning(function.owner, function.name).filter(|_| flags.contains(FunctionFlags::VISIBLE));
         let of_class = self.class_meanings(function.owner).map(|(meaning, _)| meaning);
+        let locks = self
+            .function_meanings(id)
+            .chain(self.class_meanings(function.owner))
+            .find(|it| it.0 == Meaning::ContainerLock);
+        flags.set(
+            FunctionFlags::HANDLER,
+            flags.contains(FunctionFlags::PUBLIC) && locks.is_some_and(|it| it.1.mentions("read")),
+        );
         let of_class = of_class.filter(|meaning| {
             matches!(meaning, Meaning::On(_) | Meaning::Async) && !flags.contains(FunctionFlags::PRIVATE)
         });
-        let own: Vec<Meaning> = self.function_meanings(id).map(|(meaning, _)| meaning).collect();
+        let own = self.function_meanings(id).map(|(meaning, annotation)| match meaning {
+            // Without `otherwise = NONE`, it is only more visible than it need be.
+            Meaning::ForTests if annotation.name() == name!("VisibleForTesting") && !annotation.mentions("none") => {
+                Meaning::Override
+            }
+            Meaning::Subscriber if annotation.mentions("main") => Meaning::On(EventLoop::Android),
+            _ => meaning,
+        });
         let mut event_loop = None;
         for meaning in of_class.collect::<Vec<_>>().into_iter().chain(inherited).chain(own) {
             let (flag, on) = match meaning {
@@ -190,8 +233,6 @@ impl Index {
                 Meaning::Handler => (FunctionFlags::HANDLER, None),
                 Meaning::Background => (FunctionFlags::BACKGROUND, None),
                 Meaning::Async => (FunctionFlags::ASYNC | FunctionFlags::HANDLER, None),
-                // A shared handler is on the loop of every channel at once.
-                Meaning::On(EventLoop::Netty) if class.is(ClassFlags::CONCURRENT) => (FunctionFlags::HANDLER, None),
                 Meaning::On(on) => (FunctionFlags::empty(), Some(on)),
                 _ => continue,
             };

@@ -212,17 +212,16 @@ pub fn join(path: &[Name]) -> String {
 }
 
 impl Outline {
-    /// Whether an annotation, as this file spells and imports it, may come from `package` or below it.
-    pub fn may_come_from(&self, annotation: &Annotation, package: &str) -> bool {
-        let first = annotation.path[0];
+    /// Whether a type or annotation, as this file spells and imports it, may come from `package` or below it.
+    pub fn may_come_from(&self, written: &[Name], package: &str) -> bool {
+        let first = written[0];
         let is_within = |path: &[Name]| {
             package.split('.').enumerate().all(|(at, part)| path.get(at).is_some_and(|name| name.as_str() == part))
         };
         match self.imports.iter().find(|import| !import.is_wildcard && import.path.last() == Some(&first)) {
             Some(import) => is_within(&import.path),
             None => {
-                is_within(&annotation.path)
-                    || self.imports.iter().any(|import| import.is_wildcard && is_within(&import.path))
+                is_within(written) || self.imports.iter().any(|import| import.is_wildcard && is_within(&import.path))
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use super::Effect::{Post, Start, Submit};
 use super::EventLoop::Android;
-use super::Meaning::{Background, Handler, On};
+use super::Meaning::{Background, Handler, On, Subscriber};
 use super::Nature;
-use super::Row::{self, Annotations, Callbacks, Methods, Types};
+use super::Row::{self, Annotations, Callbacks, Methods, Packages, Types};
 
 const LIFECYCLE: &str = "on*";
 
@@ -12,6 +12,18 @@ pub(super) const ROWS: &[Row] = &[
     Annotations("", "MainThread UiThread", On(Android)),
     Annotations("", "WorkerThread", Background),
     Annotations("", "AnyThread BinderThread", Handler),
+    Annotations("", "Subscribe", Subscriber),
+    Packages(
+        "android.app android.view android.widget android.text android.animation android.preference android.content.BroadcastReceiver
+         android.content.DialogInterface android.content.ServiceConnection android.service android.support androidx.activity
+         androidx.appcompat androidx.cardview androidx.constraintlayout androidx.coordinatorlayout androidx.core
+         androidx.drawerlayout androidx.fragment androidx.lifecycle androidx.media androidx.preference androidx.recyclerview
+         androidx.viewpager androidx.viewpager2 com.google.android.material",
+        Android,
+    ),
+    Callbacks("android.app.IntentService", "onHandleIntent", Background),
+    Callbacks("androidx.core.app.JobIntentService", "onHandleWork", Background),
+    Callbacks("androidx.work.Worker", "doWork", Background),
     // A handler made from another looper is serial too, but is its own thread.
     Types("android.os", "Handler", Nature::Loop(Android)),
     Methods("android.os.Handler", "post*", Submit),

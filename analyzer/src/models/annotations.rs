@@ -8,6 +8,7 @@ pub(super) const ROWS: &[Row] = &[
     Annotations("", "GuardedBy Holding", GuardedBy),
     Annotations("", "ThreadSafe Immutable", ThreadSafe),
     Annotations("", "NotThreadSafe", NotThreadSafe),
+    Annotations("", "ThreadConfined ThreadHostile SingleThreaded", Confined),
     Annotations("", "LazyInit", Racy),
     Annotations("", "SuppressWarnings", SuppressWarnings),
     Annotations("", "Override", Override),

@@ -47,7 +47,7 @@ const ROWS: &[(&str, Dispatch)] = &[
     ),
     ("signal sigaction sigset bsd_signal", Signal),
     ("uv_queue_work", Completion),
-    ("atexit at_quick_exit on_exit pthread_key_create tss_create pthread_atfork", AtExit),
+    ("atexit at_quick_exit on_exit pthread_key_create tss_create pthread_atfork addShutdownHook", AtExit),
     ("fork", Fork),
     ("dlsym lt_dlsym g_module_symbol uv_dlsym GetProcAddress", Loads),
     (

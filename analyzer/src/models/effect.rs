@@ -117,6 +117,9 @@ pub enum Effect {
     /// With constant arguments, these two make a lock out of an atomic flag.
     CompareAndSet,
     AtomicSet,
+    /// Sets the flag, and returns what it was.
+    AtomicSwap,
+    AtomicGet,
 
     /// Sets up the receiver, a lock. Until then no other thread can have been using what it guards.
     Initialize,
@@ -142,6 +145,8 @@ pub enum Effect {
     Async,
     /// As `Async`, once the receiver has completed.
     Continue,
+    /// As `Continue`, once the receiver or an argument has.
+    ContinueEither,
     /// Runs its tasks side by side, and waits for them.
     RunAll,
     /// Runs its callback on many threads at once, and waits for them.
@@ -159,10 +164,20 @@ pub enum Effect {
     Join,
     /// As `Join`, but only if it returns true.
     TryJoin,
-    /// Waits for everything that was started before.
+    /// As `Join`, unless it throws when its time is up.
+    TimedJoin,
+    /// Waits for the receiver, and may give up without a word.
+    Linger,
+    /// Returns true once the receiver, or all that it was given to run, has ended.
+    HasEnded,
+    IsRunning,
+    /// Waits for all that the receiver was given, if that is an executor, and otherwise for all that was started before.
     JoinAll,
     Signal,
     Await,
+    /// Gives up the lock that the receiver is, or is a condition of, until another thread calls `Notify`.
+    Wait,
+    Notify,
     /// Both signals and waits, as a barrier does.
     Rendezvous,
 
@@ -243,6 +258,7 @@ impl Effect {
                 | SubmitSerial
                 | Async
                 | Continue
+                | ContinueEither
                 | RunAll
                 | Parallel
                 | Post(_)
@@ -272,6 +288,12 @@ pub enum Meaning {
     ScopeByName,
     /// It switches off the container's lock if its argument says "BEAN".
     ConcurrencyManagement,
+    /// It lets many threads in at once if its argument says "READ".
+    ContainerLock,
+    /// One thread at a time uses an instance.
+    Confined,
+    /// An event bus calls it, on Android's main thread if its argument says "MAIN".
+    Subscriber,
     /// It runs before the object is shared, or after.
     Construction,
     Handler,

@@ -13,6 +13,8 @@ pub(super) const ROWS: &[Row] = &[
     Annotations("jakarta.ejb", "Singleton", Scoped),
     Annotations("javax.ejb", "Singleton", Scoped),
     Annotations("", "ConcurrencyManagement", ConcurrencyManagement),
+    Annotations("jakarta.ejb", "Lock", ContainerLock),
+    Annotations("javax.ejb", "Lock", ContainerLock),
     Annotations("", "Asynchronous", Async),
     Annotations("", "Schedule", Background),
     Callbacks("jakarta.servlet.Servlet", "service", Handler),

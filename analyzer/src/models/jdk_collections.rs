@@ -25,7 +25,8 @@ pub(super) const ROWS: &[Row] = &[
         Nature::Unsafe,
     ),
     Types("java.util", "WeakHashMap", Nature::AccessOrdered),
-    Types("java.util", "Vector Hashtable Properties", Nature::Concurrent),
+    Types("java.util", "Vector Properties", Nature::Concurrent),
+    Types("java.util", "Hashtable", Nature::SynchronizedWrapper),
     Types(
         "java.util.concurrent",
         "ConcurrentMap ConcurrentHashMap ConcurrentSkipListMap ConcurrentSkipListSet CopyOnWriteArrayList
@@ -44,7 +45,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods(COLLECTION, "stream parallelStream listIterator descendingIterator", Iterate),
     Methods(COLLECTION, "subList reversed subSet headSet tailSet descendingSet", View),
     Methods(COLLECTION, "removeIf removeAll retainAll replaceAll sort clear ensureCapacity trimToSize", Write),
-    Guesses(COLLECTION, "drainTo", Write),
+    Guesses(COLLECTION, "drainTo", WritesArgument(0)),
     Methods(
         COLLECTION,
         "add addAll addFirst addLast addElement addIfAbsent offer offerFirst offerLast put putFirst putLast push set

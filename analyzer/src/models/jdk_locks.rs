@@ -3,13 +3,16 @@
 use super::Effect::*;
 use super::Mode::{Read as Shared, Write as Exclusive};
 use super::Nature;
-use super::Row::{self, Guesses, Methods, Others, Types};
+use super::Row::{self, Guesses, Methods, Types};
 
 const LOCK: &str = "java.util.concurrent.locks.Lock";
 const READ_WRITE: &str = "java.util.concurrent.locks.ReadWriteLock";
 const REENTRANT_READ_WRITE: &str = "java.util.concurrent.locks.ReentrantReadWriteLock";
 const STAMPED: &str = "java.util.concurrent.locks.StampedLock";
 const SEMAPHORE: &str = "java.util.concurrent.Semaphore";
+const FLAG: &str = "java.util.concurrent.atomic.AtomicBoolean";
+const INTEGER: &str = "java.util.concurrent.atomic.AtomicInteger";
+const LONG: &str = "java.util.concurrent.atomic.AtomicLong";
 
 pub(super) const ROWS: &[Row] = &[
     Types("java.util.concurrent.locks", "Lock ReentrantLock ReadWriteLock StampedLock", Nature::Lock),
@@ -42,7 +45,8 @@ pub(super) const ROWS: &[Row] = &[
     Methods(STAMPED, "asWriteLock", LockView(Exclusive)),
     Methods(STAMPED, "asReadWriteLock", View),
     // The lock is dropped during the wait and held again on return.
-    Others("java.util.concurrent.locks.Condition", Plain),
+    Methods("java.util.concurrent.locks.Condition", "await awaitNanos awaitUntil awaitUninterruptibly", Wait),
+    Methods("java.util.concurrent.locks.Condition", "signal signalAll", Notify),
     Methods("java.lang.Thread", "holdsLock", HoldsMonitor),
     Types("java.util.concurrent", "Semaphore CountDownLatch CyclicBarrier Phaser Exchanger", Nature::Concurrent),
     Methods(SEMAPHORE, "acquire acquireUninterruptibly", TakePermit),
@@ -63,13 +67,22 @@ pub(super) const ROWS: &[Row] = &[
          AtomicReferenceFieldUpdater LongAdder DoubleAdder LongAccumulator DoubleAccumulator",
         Nature::Concurrent,
     ),
-    Methods("java.util.concurrent.atomic.AtomicBoolean", "compareAndSet", CompareAndSet),
-    Methods("java.util.concurrent.atomic.AtomicBoolean", "set lazySet", AtomicSet),
-    Methods("java.util.concurrent.atomic.AtomicBoolean", "get", Await),
-    Methods("java.util.concurrent.atomic.AtomicInteger", "compareAndSet", CompareAndSet),
-    Methods("java.util.concurrent.atomic.AtomicInteger", "set lazySet", AtomicSet),
-    Methods("java.util.concurrent.atomic.AtomicInteger", "get", Await),
-    Methods("java.util.concurrent.atomic.AtomicInteger", "decrementAndGet incrementAndGet", Rendezvous),
+    Methods(FLAG, "compareAndSet", CompareAndSet),
+    Methods(FLAG, "set lazySet", AtomicSet),
+    Methods(FLAG, "getAndSet", AtomicSwap),
+    Methods(FLAG, "get", AtomicGet),
+    Methods(INTEGER, "compareAndSet", CompareAndSet),
+    Methods(INTEGER, "set lazySet", AtomicSet),
+    Methods(INTEGER, "getAndSet", AtomicSwap),
+    Methods(INTEGER, "get", AtomicGet),
+    Methods(INTEGER, "incrementAndGet getAndIncrement getAndAdd", OwnNumber),
+    Methods(INTEGER, "decrementAndGet", Rendezvous),
+    Methods(LONG, "compareAndSet", CompareAndSet),
+    Methods(LONG, "set lazySet", AtomicSet),
+    Methods(LONG, "getAndSet", AtomicSwap),
+    Methods(LONG, "get", AtomicGet),
+    Methods(LONG, "incrementAndGet getAndIncrement getAndAdd", OwnNumber),
+    Methods(LONG, "decrementAndGet", Rendezvous),
     Methods("java.util.concurrent.atomic.AtomicReference", "new set lazySet compareAndSet", Store),
     Methods("java.util.concurrent.atomic.AtomicReference", "get", Fetch),
     Methods("java.util.concurrent.atomic.AtomicReferenceArray", "set lazySet compareAndSet", Store),

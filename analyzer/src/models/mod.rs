@@ -35,6 +35,8 @@ enum Row {
     Others(&'static str, Effect),
     /// A qualified type and the methods of it that a framework calls, with what that means for their overriders.
     Callbacks(&'static str, &'static str, Meaning),
+    /// Packages or types. The framework is likely to use their subclasses on this loop only.
+    Packages(&'static str, EventLoop),
     /// A package, or an empty string for any, and annotations in it.
     Annotations(&'static str, &'static str, Meaning),
 }
@@ -102,6 +104,7 @@ pub struct TypeModel {
     pub callbacks: Patterns<Meaning>,
     /// The user's own rows, which hold even where the method's source is in the tree.
     pub is_users: bool,
+    pub is_confined: bool,
 }
 
 /// A row of the tables that matches a call.
@@ -139,6 +142,7 @@ impl Modelled {
 pub struct Models {
     /// By qualified name, in the order of the tables.
     pub types: Vec<(Name, TypeModel)>,
+    pub packages: Vec<(&'static str, EventLoop)>,
     positions: FxHashMap<Name, usize>,
     annotations: FxHashMap<Name, Vec<(&'static str, Meaning)>>,
 }
@@ -168,6 +172,7 @@ impl Models {
                 Row::Guesses(class, names, effect) => models.entry(class).guesses.add(names, effect),
                 Row::Others(class, effect) => models.entry(class).others = Some(effect),
                 Row::Callbacks(class, names, meaning) => models.entry(class).callbacks.add(names, meaning),
+                Row::Packages(names, on) => models.packages.extend(names.split_whitespace().map(|it| (it, on))),
                 Row::Annotations(package, names, meaning) => {
                     for name in names.split_whitespace() {
                         models.annotations.entry(Name::new(name)).or_default().push((package, meaning));
@@ -187,6 +192,10 @@ impl Models {
                 let model = self.entry(name);
                 (model.nature, model.is_users) = (Some(nature), true);
             }
+        }
+        for name in &settings.confined_types {
+            let model = self.entry(name);
+            (model.is_confined, model.is_users) = (true, true);
         }
         for method in settings.methods.iter().filter(|method| !method.class.is_empty()) {
             let effect = match method.effect {

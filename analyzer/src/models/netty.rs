@@ -2,7 +2,7 @@
 
 use super::Effect::{IsOnLoop, Post, Submit};
 use super::EventLoop::Netty;
-use super::Row::{self, Annotations, Callbacks, Methods, Types};
+use super::Row::{self, Annotations, Callbacks, Guesses, Methods, Packages, Types};
 use super::{Meaning, Nature};
 
 const HANDLER_METHODS: &str = "channel* userEventTriggered exceptionCaught handlerAdded handlerRemoved";
@@ -16,6 +16,11 @@ pub(super) const ROWS: &[Row] = &[
     Methods("io.netty.util.concurrent.EventExecutor", "execute submit schedule*", Submit),
     Methods("io.netty.util.concurrent.EventExecutor", "inEventLoop", IsOnLoop(Netty)),
     Methods("io.netty.channel.ChannelFuture", "addListener addListeners", Post(Netty)),
+    Guesses("io.netty.util.concurrent.Future", "addListener addListeners", Post(Netty)),
+    Packages(
+        "io.netty.channel io.netty.handler io.netty.util.concurrent.GenericFutureListener io.netty.util.concurrent.FutureListener",
+        Netty,
+    ),
     Callbacks("io.netty.channel.ChannelHandler", HANDLER_METHODS, Meaning::On(Netty)),
     Callbacks("io.netty.channel.ChannelOutboundHandler", OUTBOUND_METHODS, Meaning::On(Netty)),
     Callbacks("io.netty.handler.codec.ByteToMessageDecoder", "decode* channel*", Meaning::On(Netty)),

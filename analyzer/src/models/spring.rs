@@ -13,7 +13,7 @@ pub(super) const ROWS: &[Row] = &[
     Annotations(SPRING, "Scope", ScopeByName),
     Annotations(SPRING, "Autowired Value Bean Required", Construction),
     Annotations(SPRING, "RequestMapping GetMapping PostMapping PutMapping DeleteMapping PatchMapping", Handler),
-    Annotations(SPRING, "ExceptionHandler MessageMapping EventListener", Handler),
+    Annotations(SPRING, "ExceptionHandler MessageMapping EventListener TransactionalEventListener", Handler),
     Annotations(SPRING, "Scheduled KafkaListener RabbitListener JmsListener", Background),
     Annotations(SPRING, "Async", Async),
     Callbacks("org.springframework.beans.factory.InitializingBean", "afterPropertiesSet", Construction),

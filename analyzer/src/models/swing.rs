@@ -3,7 +3,7 @@
 use super::Effect::{IsOnLoop, Join, Post, PostAndWait, Start};
 use super::EventLoop::{JavaFx, Swing};
 use super::Meaning::On;
-use super::Row::{self, Annotations, Callbacks, Methods};
+use super::Row::{self, Annotations, Callbacks, Methods, Packages};
 
 const UTILITIES: &str = "javax.swing.SwingUtilities";
 const QUEUE: &str = "java.awt.EventQueue";
@@ -31,5 +31,7 @@ pub(super) const ROWS: &[Row] = &[
     Callbacks("java.awt.event.KeyAdapter", "key*", On(Swing)),
     Methods("javafx.application.Platform", "runLater", Post(JavaFx)),
     Methods("javafx.application.Platform", "isFxApplicationThread", IsOnLoop(JavaFx)),
+    Packages("javax.swing java.awt.event", Swing),
+    Packages("javafx.application javafx.event javafx.fxml javafx.scene", JavaFx),
     Annotations("", "FXML", On(JavaFx)),
 ];

@@ -1,12 +1,17 @@
 //! Everything that rcc assumes about code that is neither in the tree nor in the tables. None of it is proved.
 
-use super::{Effect, Mode};
+use super::{Effect, EventLoop, Mode};
 use crate::Name;
 use crate::name::name;
 
 /// The methods by which a thread runs a task object.
 pub fn is_task_method(method: Name) -> bool {
     [name!("run"), name!("call"), name!("compute"), name!("doInBackground"), name!("isSatisfied")].contains(&method)
+}
+
+/// The method by which the library has an object describe itself.
+pub fn describes(method: Name) -> bool {
+    method == name!("toString")
 }
 
 /// Methods named like a lock's are taken to be a lock's.
@@ -19,7 +24,17 @@ pub fn lock_effect(method: Name, arguments: usize) -> Option<Effect> {
     }
 }
 
-/// So are C functions. It also gives what the name has before its verb.
+/// What the methods of Netty do, where the types on the way to them are not known. `on` is the call before.
+pub fn event_loop_effect(method: Name, on: Option<Name>) -> Option<Effect> {
+    match (method.as_str(), on.map(Name::as_str)) {
+        ("inEventLoop", _) => Some(Effect::IsOnLoop(EventLoop::Netty)),
+        ("execute" | "submit" | "schedule", Some("eventLoop"))
+        | ("addListener", Some("closeFuture" | "writeAndFlush")) => Some(Effect::Post(EventLoop::Netty)),
+        _ => None,
+    }
+}
+
+/// C functions that are named like a lock's are taken to be a lock's too. It also gives what the name has before its verb.
 pub fn native_lock_effect(function: Name) -> Option<(&'static str, Effect)> {
     const VERBS: [(&str, Effect); 8] = [
         ("read_unlock", Effect::Release),
@@ -100,7 +115,7 @@ pub fn mutates(method: Name) -> bool {
     starts_with_word(method, &VERBS)
 }
 
-pub fn starts_with_word(name: Name, words: &[&str]) -> bool {
+fn starts_with_word(name: Name, words: &[&str]) -> bool {
     let name = name.as_str();
     words.iter().filter_map(|word| name.strip_prefix(word)).any(|rest| !rest.starts_with(char::is_lowercase))
 }
@@ -165,11 +180,6 @@ pub fn gets_shared_object(function: Name) -> bool {
     ];
     let name = function.as_str().to_ascii_lowercase();
     !OTHERWISE.iter().any(|word| name.contains(word))
-}
-
-/// Whether a method is likely to return a new object.
-pub fn makes_object(method: Name) -> bool {
-    starts_with_word(method, &["new", "create", "clone", "copy", "build", "allocate"])
 }
 
 /// Whether a folder has the conventional name for programs that show or try out a library.

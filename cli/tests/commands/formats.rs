@@ -84,3 +84,46 @@ fn closing_line_counts_everything() {
          Not analysed: 1 place, 2 Kotlin files.\n"
     );
 }
+
+#[test]
+fn harmful_findings_come_first_and_examples_last() {
+    let class = |name: &str, unlocked: &str| {
+        format!(
+            "public class {name} {{
+    private java.util.List<String> jobs = new java.util.ArrayList<>();
+    private int done;
+    public synchronized void add(String job) {{ jobs.add(job); done++; }}
+    {unlocked}
+}}"
+        )
+    };
+    let (drains, prints) =
+        ("public void drain() { jobs.clear(); }", r#"public String toString() { return "" + done; }"#);
+    let project = Project::new(&[
+        ("examples/A.java", &class("A", drains)),
+        ("src/B.java", &class("B", prints)),
+        ("src/com/example/C.java", &class("C", drains)),
+    ]);
+    let stdout = project.run("check").stdout;
+    let places = ["C.java", "B.java", "A.java"].map(|it| stdout.find(it).unwrap());
+    assert!(places.is_sorted(), "{stdout}");
+}
+
+#[test]
+fn two_locks_with_one_name_are_told_apart() {
+    let source = r#"public class Pipe {
+    private int level;
+    public class Inlet {
+        private final Object lock = new Object();
+        public void fill() { synchronized (lock) { level++; } }
+        public int peek() { synchronized (lock) { return level; } }
+    }
+    public class Outlet {
+        private final Object lock = new Object();
+        public void drain() { synchronized (lock) { level--; } }
+    }
+}"#;
+    let diagnostic = &Project::new(&[("Pipe.java", source)]).json("")["diagnostics"][0];
+    assert_contains(diagnostic["message"].as_str().unwrap(), "without `lock` of `Inlet`");
+    assert_eq!(diagnostic["label"], "updated here, holding `lock` of `Outlet`");
+}

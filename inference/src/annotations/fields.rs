@@ -5,10 +5,10 @@ use rcc_analysis::ir::Claim;
 use rcc_analysis::models::Nature;
 use rcc_analysis::{FieldFlags, FieldId, Shape};
 
-use crate::conditions::Reason;
-use crate::conflicts::is_enough;
-use crate::protection::Protection;
-use crate::verdicts::Safety;
+use crate::findings::conflicts::is_enough;
+use crate::findings::protection::Protection;
+use crate::findings::verdicts::Safety;
+use crate::proofs::conditions::Reason;
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Status};
 
 use super::Annotator;
@@ -66,9 +66,10 @@ impl Annotator<'_> {
     fn guard(&self, field: FieldId, position: usize) -> Option<Annotation> {
         let (analysis, usage) = (self.proved, &self.proved.usages[field]);
         let guard = &usage.guards[position];
-        let lacks_it =
-            |shared: &&crate::guards::SharedAccess| !analysis.conditions.is_true(shared.holdings[position].exactly);
-        let locks_itself = |shared: &&crate::guards::SharedAccess| {
+        let lacks_it = |shared: &&crate::proofs::guards::SharedAccess| {
+            !analysis.conditions.is_true(shared.holdings[position].exactly)
+        };
+        let locks_itself = |shared: &&crate::proofs::guards::SharedAccess| {
             guard.lock.id == LockId::Field(field)
                 && shared.access.part == Part::Field
                 && analysis.program.fields[field].is(FieldFlags::FINAL)
@@ -131,13 +132,14 @@ impl Annotator<'_> {
         let (analysis, usage) = (self.assumed, &self.assumed.usages[field]);
         let is_changed = usage.accesses.iter().any(|it| it.access.kind != rcc_analysis::facts::AccessKind::Read);
         let support = |guard: usize| {
-            let is_held = |shared: &&crate::guards::SharedAccess| match analysis.protection(usage, shared, guard) {
-                Protection::Unsure => true,
-                protection => {
-                    is_enough(protection, shared) || analysis.is_sometimes_held(shared, &usage.guards[guard].lock)
-                }
-            };
-            let locally = |shared: &&crate::guards::SharedAccess| {
+            let is_held =
+                |shared: &&crate::proofs::guards::SharedAccess| match analysis.protection(usage, shared, guard) {
+                    Protection::Unsure => true,
+                    protection => {
+                        is_enough(protection, shared) || analysis.is_sometimes_held(shared, &usage.guards[guard].lock)
+                    }
+                };
+            let locally = |shared: &&crate::proofs::guards::SharedAccess| {
                 analysis.facts.functions[shared.site.function]
                     .lockset(shared.site.op)
                     .locks()

@@ -32,7 +32,7 @@ impl Annotator<'_> {
     /// Empty unless the program is C.
     pub fn local_locking(&self) -> Vec<LocalLocking> {
         let (program, code) = (self.proved.program, self.proved.code);
-        let functions: Vec<_> = code.functions().filter(|_| program.is_native()).collect();
+        let functions: Vec<_> = code.functions().filter(|_| program.dialect().has_sharing_modes).collect();
         functions.into_par_iter().filter_map(|(function, body)| self.locking_of(function, body)).collect()
     }
 

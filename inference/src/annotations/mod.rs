@@ -13,10 +13,10 @@ use rcc_analysis::ir::Claim;
 use rcc_analysis::{ClassFlags, ClassId, FieldId, FileId, FunctionId, FunctionKind, Root, Site, Span};
 use rustc_hash::FxHashSet;
 
-use crate::analysis::Analysis;
-use crate::conditions::{Reason, Verdict};
-use crate::solver::Candidate;
-use crate::verdicts::Safety;
+use crate::findings::analysis::Analysis;
+use crate::findings::verdicts::Safety;
+use crate::proofs::conditions::{Reason, Verdict};
+use crate::proofs::solver::Candidate;
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Status};
 
 const PROOF_STEPS: usize = 6;

@@ -3,8 +3,8 @@
 use rcc_analysis::{FieldFlags, FieldId};
 
 use crate::Label;
-use crate::conditions::Verdict;
-use crate::verdicts::Safety;
+use crate::findings::verdicts::Safety;
+use crate::proofs::conditions::Verdict;
 
 use super::{Annotator, PROOF_STEPS};
 
@@ -29,6 +29,7 @@ impl Annotator<'_> {
                 format!("the contents of `{name}` are changed, and can be reached other than through it")
             }
             Safety::Unguarded(_) => format!("`{name}` has no guard"),
+            Safety::Raced(_) => format!("two threads may race on `{name}`"),
         };
         Label { span: analysis.code.positions.field(field), message }
     }
@@ -38,6 +39,8 @@ impl Annotator<'_> {
         let mut steps = vec![self.verdict(field, safety)];
         if let Safety::Leaked(site) = safety {
             steps.push(Label { span: analysis.code.span(site), message: "they get a second name here".to_owned() });
+        } else if let Safety::Raced(site) = safety {
+            steps.push(Label { span: analysis.code.span(site), message: "this access is at fault".to_owned() });
         } else if let Safety::Guarded(guard) = safety {
             let mut last = None;
             let each_method =

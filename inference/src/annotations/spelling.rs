@@ -1,6 +1,6 @@
 //! Spells a lock as an annotation in some class would.
 
-use crate::wording::member_path;
+use crate::sharing::member_path;
 use rcc_analysis::facts::{Lock, LockKind};
 use rcc_analysis::models::EventLoop;
 use rcc_analysis::{ClassFlags, ClassId, FieldFlags, MAIN_LOCK, Root, Span, Step};
@@ -19,7 +19,7 @@ impl Annotator<'_> {
     /// Gives an annotation its lock, as code in `class` would spell it. It gets none if that code has no name for it.
     pub(super) fn locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
-        if program.is_native() {
+        if program.dialect().has_sharing_modes {
             return self.natively_locked(annotation, lock, class);
         }
         let name =

@@ -1,6 +1,6 @@
 //! Code that was not analysed, and which declarations it can name.
 
-use rcc_analysis::{ClassId, Code, FileId, FileRole, FunctionKind, Gap, Language, Name, Span};
+use rcc_analysis::{ClassId, Code, FileId, FileRole, FunctionKind, Gap, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::UnreadFile;
@@ -39,7 +39,7 @@ impl<'a> Unread<'a> {
             this.add_words(&code.positions.text(region.file)[region.range()], Some(region.file), this.places.len());
             this.places.push((Some(gap.span), "this code, which was not analysed,".to_owned()));
         }
-        if code.program.language == Language::C && !this.words.is_empty() {
+        if code.program.dialect().has_linker && !this.words.is_empty() {
             this.expand_macros(code);
         }
         this
@@ -78,7 +78,7 @@ impl<'a> Unread<'a> {
     pub fn reaching(&self, code: &Code, name: Name, owner: ClassId, is_private: bool) -> Option<usize> {
         let (program, class) = (code.program, &code.program.classes[owner]);
         // In C, whoever includes a file can use its statics.
-        let is_private = is_private && program.language == Language::Java;
+        let is_private = is_private && !program.dialect().has_linker;
         let mut users = self.words.get(name.as_str()).into_iter().flatten();
         let named = users.find(|it| !is_private || (it.0.is_some() && it.0 == class.file)).map(|it| it.1);
         let package = program.classes[class.outermost].qualified.as_str().rsplit_once('.').unwrap_or_default().0;

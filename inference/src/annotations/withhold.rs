@@ -10,8 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Annotator;
 use super::unread::Unread;
-use crate::call_graph::{Edge, Entry};
-use crate::verdicts::Safety;
+use crate::detector::{MEDIUM, Subject};
+use crate::findings::verdicts::Safety;
+use crate::proofs::call_graph::{Edge, Entry};
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Knowledge, Label, Status, UnreadFile};
 
 /// A cause is a place if it has one, and the words for it.
@@ -79,7 +80,7 @@ impl Annotator<'_> {
 
     /// Whether the proofs already allow for any call of it. In C they allow only for the threads that are in sight.
     fn is_open(&self, function: FunctionId) -> bool {
-        !self.proved.program.is_native()
+        !self.proved.program.dialect().has_linker
             && matches!(self.proved.graph.entries[function], Some(Entry::Api | Entry::Callback | Entry::Unused))
     }
 
@@ -93,7 +94,7 @@ impl Annotator<'_> {
             // In Java, what a function calls under a lock of its own is as safe whoever calls the function.
             let facts = self.proved.facts;
             let is_covered = |edge: &Edge| {
-                !self.proved.program.is_native()
+                !self.proved.program.dialect().has_linker
                     && facts.functions[function].lockset(edge.site(facts).op).locks().next().is_some()
             };
             let callees = self.proved.graph.callees(function).iter();
@@ -107,7 +108,10 @@ impl Annotator<'_> {
         let (analysis, declaration) = (self.proved, &self.proved.program.fields[field]);
         let is_value = declaration.shape.is_primitive()
             || matches!(analysis.facts.aliases.origins[field].nature, Some(it) if !Nature::may_race(it));
-        if is_value && declaration.is(FieldFlags::FINAL | FieldFlags::VOLATILE) && !analysis.program.is_native() {
+        if is_value
+            && declaration.is(FieldFlags::FINAL | FieldFlags::VOLATILE)
+            && analysis.program.dialect().has_monitors
+        {
             return None;
         }
         let (code, owner, safety) = (analysis.code, declaration.owner, analysis.safety(field));
@@ -126,6 +130,22 @@ impl Annotator<'_> {
             exposed.filter_map(|(function, _)| reached.get(&function).copied()).min()
         };
         named.or_else(through_calls).or_else(|| shared().filter(|_| safety == Safety::ThreadLocal))
+    }
+
+    /// Nothing that the default check has a finding about is called safe, whatever the sharing modes infer.
+    pub fn withhold_raced(&self, knowledge: &mut Knowledge) {
+        let (analysis, code) = (self.proved, self.proved.code);
+        let verdicts = code.files.ids().flat_map(|it| analysis.detector.verdicts(it)).filter(|it| it.score >= MEDIUM);
+        let is_racy = |it: Subject| matches!(it, Subject::Field(it) if code.program.fields[it].is(FieldFlags::RACY));
+        let raced: FxHashMap<Span, Span> = verdicts
+            .filter(|it| !is_racy(it.subject))
+            .map(|it| (analysis.subject(it.subject).2, code.span(it.faulty[0].site)))
+            .collect();
+        for declaration in knowledge.declarations.iter_mut().filter(|it| it.is_safe) {
+            if let Some(&access) = raced.get(&declaration.name) {
+                self.withhold(declaration, &(Some(access), "two threads may race on it here".to_owned()));
+            }
+        }
     }
 
     /// The best of its proved annotations is still likely.

@@ -7,6 +7,8 @@ pub const OPERATIONS_IN_CONTEXTS: usize = 256;
 pub const FEWEST_CONTEXTS: usize = 2;
 /// A function that it is given stays known until it has had this many times those contexts.
 pub const EXCESS_FOR_CALLBACKS: usize = 24;
+/// So does its receiver.
+pub const EXCESS_FOR_RECEIVERS: usize = 4;
 /// The calls through a table with more functions than this share one list of them, and their results are not known.
 pub const TARGETS: usize = 64;
 /// With more locks than this that may or may not be held, they count as one.
@@ -33,3 +35,21 @@ pub const ACCESSES_IN_GROUP: usize = 8;
 pub const PAIRS_OF_THREADS: usize = 6;
 /// A loop with at most this many operations, none of them a plain write, only waits.
 pub const OPERATIONS_IN_SPIN: u32 = 8;
+/// How many values are looked at to tell where an object comes from. Past that, the reach knows nothing of it.
+pub const VALUES_IN_SOURCE: usize = 96;
+/// It keeps this many fields of the way there.
+pub const FIELDS_IN_SOURCE: usize = 4;
+/// A slice looks this far up for the threads that lead to it. The reach answers for the rest.
+pub const CALLERS_IN_SLICE: usize = 96;
+/// A thread that gets there through more classes than this is left to the reach too, unless the slice has all callers.
+pub const CLASSES_ON_WAY: usize = 2;
+/// A slice that has all callers up to a `main` takes in this many of their callees.
+pub const CALLEES_IN_SLICE: usize = 256;
+/// Once a slice has this many threads, a call that has started one starts the same again.
+pub const THREADS_IN_SLICE: usize = 48;
+/// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
+pub const CALLS_OF_ENTRY: usize = 24;
+/// A task or a receiver is followed back through this many fields and collections, and this many wrappers. Past that,
+/// its declared class says what it runs.
+pub const PLACES: usize = 12;
+pub const COPIES: u8 = 4;

@@ -2,6 +2,8 @@
 //!
 //! | Stage | Question |
 //! |---|---|
+//! | [`reach`] | Which sorts of thread run each function of the whole tree, roughly? |
+//! | [`programs`] | What is walked as one, and who enters it? |
 //! | [`calls`] | What may each call run, with which objects, and under which locks? |
 //! | [`objects`] | May two terms be the same memory, and how did the thread come by it? |
 //! | [`order`] | Which threads has a function started or joined by each step, and what has it waited for? |
@@ -13,10 +15,13 @@
 
 mod budgets;
 mod calls;
+pub mod idioms;
 mod objects;
 mod order;
 mod pairs;
+mod programs;
 mod rank;
+mod reach;
 mod sets;
 mod threads;
 mod verdict;
@@ -24,38 +29,55 @@ mod verdict;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use rcc_analysis::facts::Facts;
-use rcc_analysis::memo::{Pass, Whole};
-use rcc_analysis::{Cancelled, Code, FileId, Progress, Span, Table};
+use rcc_analysis::memo::{Memos, Pass, Whole};
+use rcc_analysis::{Cancelled, Code, FileId, FileRole, FunctionId, Progress, Span, Table};
 use rustc_hash::FxHashSet;
 
 pub use self::calls::OriginKind;
-use self::calls::{Program, Survey};
+use self::calls::Survey;
 use self::objects::Aliases;
-pub use self::rank::{HIGH, MEDIUM, SIGNALS};
-pub use self::verdict::{Side, Use, Verdict};
-use crate::sharing::Plan;
-use crate::threads::Subject;
+pub use self::pairs::Flaw;
+pub use self::programs::Runner;
+use self::programs::{Program, linked, slices};
+pub use self::rank::{HIGH, MEDIUM, NEVER_HIGH, SIGNALS};
+use self::reach::ReachStore;
+pub use self::verdict::{Side, Subject, Use, Verdict};
+use crate::Plan;
+use crate::proofs::context::Context;
 
 /// The verdicts on data that may race, by the file that declares it. Until it is first updated, there are none.
 #[derive(Default)]
 pub struct Detector {
-    verdicts: Whole<FileId, Vec<Verdict>>,
+    of_programs: Whole<FileId, Vec<Verdict>>,
+    reach: ReachStore,
+    of_slices: Memos<FileId, Vec<Verdict>>,
 }
 
 impl Detector {
-    pub fn update(&mut self, facts: &Facts, pass: &mut Pass) -> Result<(), Cancelled> {
-        let code = facts.aliases.code;
-        let read_everything = || {
-            facts.functions.values().for_each(drop);
-            facts.aliases.origins.values().for_each(drop);
-            code.bodies.values().for_each(drop);
-            code.program.functions.values().for_each(drop);
-            code.program.fields.values().for_each(drop);
-            code.program.classes.values().for_each(drop);
-        };
-        let progress = pass.progress;
-        self.verdicts.update_in_parallel(pass, "races", read_everything, || detect(facts, progress))
+    pub fn update(&mut self, context: Context, pass: &mut Pass) -> Result<(), Cancelled> {
+        let (facts, code, progress) = (context.facts, context.facts.aliases.code, pass.progress);
+        if code.program.dialect().has_linker {
+            let read_everything = || {
+                facts.functions.values().for_each(drop);
+                facts.aliases.origins.values().for_each(drop);
+                code.bodies.values().for_each(drop);
+                code.program.functions.values().for_each(drop);
+                code.program.fields.values().for_each(drop);
+                code.program.classes.values().for_each(drop);
+            };
+            return self
+                .of_programs
+                .update_in_parallel(pass, "races", read_everything, || judge_programs(context, progress));
+        }
+        let reach = self.reach.update(facts, context.graph, pass)?;
+        // A slice is small, and one that was cut short would be kept.
+        self.of_slices.update(pass, "races", code.files.len(), |file| {
+            let Some((slice, functions)) = slices::of(context, reach, file) else { return Vec::new() };
+
+            let mut verdicts = best(judge(&Survey::new(facts, context.graph, &functions, &()), &slice)).collect();
+            rank::review(context, &mut verdicts);
+            verdicts
+        })
     }
 
     /// A checked program never leaves out an access that a finding is about, whatever the sharing modes infer.
@@ -70,23 +92,34 @@ impl Detector {
     }
 
     pub fn verdicts(&self, file: FileId) -> &[Verdict] {
-        self.verdicts.get(file).map_or(&[], Vec::as_slice)
+        self.of_slices.get(file).or_else(|| self.of_programs.get(file)).map_or(&[], Vec::as_slice)
     }
 }
 
-fn detect(facts: &Facts, progress: &dyn Progress) -> Table<FileId, Vec<Verdict>> {
-    let code = facts.aliases.code;
-    let mut by_file: Table<FileId, Vec<Verdict>> = code.files.blank();
-    let Some(survey) = Survey::new(facts, progress) else { return by_file };
-    let found: Vec<Vec<Verdict>> = survey.programs.par_iter().map(|program| judge(&survey, program)).collect();
+/// One for each subject.
+fn best(verdicts: impl IntoIterator<Item = Verdict>) -> impl Iterator<Item = Verdict> {
     let mut best: BTreeMap<Subject, Verdict> = BTreeMap::new();
-    for verdict in found.into_iter().flatten() {
+    for verdict in verdicts {
         if best.get(&verdict.subject).is_none_or(|known| known.score < verdict.score) {
             best.insert(verdict.subject, verdict);
         }
     }
-    for (subject, verdict) in best {
-        let class = match subject {
+    best.into_values()
+}
+
+fn judge_programs(context: Context, progress: &dyn Progress) -> Table<FileId, Vec<Verdict>> {
+    let code = context.facts.aliases.code;
+    let mut by_file: Table<FileId, Vec<Verdict>> = code.files.blank();
+    let functions: Vec<FunctionId> =
+        code.functions().map(|it| it.0).filter(|&it| code.program.class_of(it).role != FileRole::Test).collect();
+    let programs = linked::find(code, &functions);
+    if programs.is_empty() {
+        return by_file;
+    }
+    let survey = Survey::new(context.facts, context.graph, &functions, progress);
+    let found: Vec<Vec<Verdict>> = programs.par_iter().map(|program| judge(&survey, program)).collect();
+    for verdict in best(found.into_iter().flatten()) {
+        let class = match verdict.subject {
             Subject::Field(field) => &code.program.classes[code.program.fields[field].owner],
             Subject::Local(function, _) => code.program.class_of(function),
         };
@@ -97,10 +130,10 @@ fn detect(facts: &Facts, progress: &dyn Progress) -> Table<FileId, Vec<Verdict>>
 
 fn judge(survey: &Survey, program: &Program) -> Vec<Verdict> {
     let mut graph = calls::walk(survey, program);
-    let aliases = Aliases::new(survey, &graph);
+    let aliases = Aliases::new(survey, program, &graph);
     aliases.narrow_calls(&mut graph);
     calls::attach_callbacks(&mut graph, &aliases);
     let mut order = order::find(survey, &graph, &aliases);
-    let mut threads = threads::spread(&mut graph, &aliases, &mut order);
+    let mut threads = threads::spread(program, &mut graph, &aliases, &mut order);
     pairs::judge(survey, program, &mut graph, &aliases, &mut order, &mut threads)
 }

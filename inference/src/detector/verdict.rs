@@ -5,14 +5,20 @@ use std::collections::BTreeSet;
 
 use rcc_analysis::facts::{AccessKind, Lock};
 use rcc_analysis::models::dispatch;
-use rcc_analysis::{FieldFlags, FunctionId, Site};
+use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, ValueId};
 
 use super::calls::{Key, OriginId, OriginKind, Term, Token};
 use super::objects::Location;
-use super::pairs::{Group, Judge, Member, Pair};
-use super::rank::{self, Signals};
+use super::pairs::{Flaw, Group, Judge, Member, Pair};
+use super::programs::Runner;
+use super::rank::{self, Signal, Signals};
 use crate::Confidence;
-use crate::threads::Subject;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Subject {
+    Field(FieldId),
+    Local(FunctionId, ValueId),
+}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Verdict {
@@ -29,7 +35,7 @@ pub struct Verdict {
     /// The lock that the others hold, and where they do.
     pub guard: Option<(Lock, Vec<Site>)>,
     /// A lock of which each side holds another.
-    pub split_lock: Option<Lock>,
+    pub split_lock: Option<(Lock, Flaw)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,6 +51,9 @@ pub struct Use {
 pub struct Side {
     pub access: Use,
     pub thread: OriginKind,
+    /// Who it is, if it comes from outside the program.
+    pub runner: Option<Runner>,
+    /// Where it is started, or the call by which it comes in.
     pub start: Option<Site>,
     pub repeats: bool,
     pub root: FunctionId,
@@ -62,6 +71,15 @@ impl Side {
 impl Verdict {
     pub fn confidence(&self) -> Confidence {
         rank::confidence(self.score)
+    }
+
+    pub(super) fn add(&mut self, signal: Signal) {
+        self.signals |= signal;
+        self.score = rank::score(self.signals);
+    }
+
+    pub fn harm(&self) -> i32 {
+        rank::harm(self.signals)
     }
 }
 
@@ -87,7 +105,7 @@ pub fn of_location(
         (Location::Local(function, value), _) => Subject::Local(function, value),
     };
     let mut pairs: Vec<&Pair> = pairs.iter().filter(|it| rank::score(it.signals) >= rank::LOW).collect();
-    pairs.sort_by_key(|it| Reverse(rank::score(it.signals)));
+    pairs.sort_by_key(|it| Reverse((rank::score(it.signals), it.groups.iter().all(|&it| groups[it].is_write))));
     let subjects: BTreeSet<Subject> = pairs.iter().flat_map(|it| it.groups).map(|it| subject(&groups[it])).collect();
     let of_subject = |wanted: Subject| {
         let own: Vec<&Pair> =
@@ -152,8 +170,7 @@ fn describe(
     faulty.sort_by_key(|it| (it.site.function != first, it.kind == AccessKind::Read));
     let holders = |guard: Key| {
         let holding = || groups.iter().filter(move |it| judge.holds(it, guard));
-        let lock =
-            holding().flat_map(|it| graph.locks(it.situation.held)).find(|it| graph.terms.key(it.term) == guard)?.lock;
+        let lock = holding().flat_map(|it| graph.locks(it.situation.held)).find(|it| it.key == guard)?.lock;
         let sites: BTreeSet<Site> = holding().flat_map(|it| &it.members).map(|it| judge.site(it)).collect();
         Some((lock, sites.into_iter().filter(|&it| faulty.iter().all(|fault| fault.site != it)).collect()))
     };
@@ -166,7 +183,7 @@ fn describe(
         guard: guard.and_then(holders),
         split_lock: best
             .split_lock
-            .and_then(|it| if let Token::Lock(it) = graph.tokens[it] { Some(it.lock) } else { None }),
+            .and_then(|(it, flaw)| if let Token::Lock(it) = graph.tokens[it] { Some((it.lock, flaw)) } else { None }),
         faulty,
         rivals,
     }
@@ -181,12 +198,15 @@ fn access(judge: &Judge, group: &Group, member: &Member) -> Use {
 fn side(judge: &Judge, group: &Group, thread: OriginId) -> Side {
     let (member, origin) = (&group.members[0], &judge.graph.origins[thread]);
     let (calls, root) = judge.threads.chain(judge.graph, thread, member.way);
+    let root = judge.graph.nodes[root].function.expect("a chain starts in a function");
+    let entries = judge.program.entries.iter().filter(|it| it.function == root && Some(it.runner) == origin.runner);
     Side {
         access: access(judge, group, member),
         thread: origin.kind,
-        start: origin.start,
+        runner: origin.runner,
+        start: origin.start.or_else(|| entries.min_by_key(|it| it.locks.len())?.caller),
         repeats: judge.threads.overlap.repeats(thread),
-        root: judge.graph.nodes[root].function.expect("a chain starts in a function"),
+        root,
         calls,
     }
 }

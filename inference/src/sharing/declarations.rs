@@ -125,7 +125,7 @@ impl Sharing<'_> {
     }
 
     fn lock_text(&self, lock: &Lock) -> Option<String> {
-        crate::wording::member_path(self.context.facts.aliases.code.program, lock.path)
+        crate::sharing::member_path(self.context.facts.aliases.code.program, lock.path)
     }
 }
 

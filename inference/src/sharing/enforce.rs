@@ -7,7 +7,7 @@ use super::Sharing;
 use super::chains::Chain;
 use super::locks::Held;
 use super::sites::Sites;
-use crate::context::Context;
+use crate::proofs::context::Context;
 
 pub struct Violation<'s> {
     pub access: &'s Access,

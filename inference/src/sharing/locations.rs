@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use super::Sharing;
 use super::runners::Runner;
-use crate::conditions::{Conditions, Verdict};
+use crate::proofs::conditions::{Conditions, Verdict};
 
 /// An access is asked about this many of the locks that it may hold.
 const MAX_LOCKS: usize = 6;

@@ -3,12 +3,12 @@
 use rcc_analysis::c::modes::{Access, Manner, Mode, Named, Origin, RegionId};
 use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::models::Mode as LockMode;
-use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Site, Span, Step, Table};
+use rcc_analysis::{Field, FieldFlags, FunctionId, Path, Program, Root, Site, Span, Step, Table};
 use rustc_hash::FxHashMap;
 
 use super::Sharing;
 use super::sites::Sites;
-use crate::conditions::{Conditions, Verdict};
+use crate::proofs::conditions::{Conditions, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Held {
@@ -173,4 +173,12 @@ impl Sharing<'_> {
             },
         }
     }
+}
+
+/// The steps of a path as C spells them: `a.b->c`.
+pub fn member_path(program: &Program, path: Path) -> Option<String> {
+    let fields: Vec<&Field> = path.steps().map(|step| Some(&program.fields[step.field()?])).collect::<Option<_>>()?;
+    let (last, outer) = fields.split_last()?;
+    let selector = |it: &&Field| format!("{}{}", it.name, if it.is(FieldFlags::EMBEDDED) { "." } else { "->" });
+    Some(outer.iter().map(selector).chain([last.name.to_string()]).collect())
 }

@@ -7,6 +7,7 @@ mod enforce;
 mod locations;
 mod locks;
 mod plan;
+mod routes;
 mod runners;
 mod schedule;
 mod sites;
@@ -18,13 +19,14 @@ use rustc_hash::FxHashSet;
 use self::chains::Chain;
 pub use self::enforce::{Breach, Violation};
 pub use self::locations::{Location, Locations};
-pub use self::plan::*;
+
+pub use self::locks::member_path;
 use self::runners::Runner;
 use self::schedule::Schedule;
 use self::sites::Sites;
-use crate::context::Context;
-use crate::rules::{inferred_dynamic, mode_mismatch, mode_violation};
-use crate::{Confidence, Finding, Label, Outcome, Reading, Severity};
+use crate::proofs::context::Context;
+
+use crate::{Finding, Label, Reading};
 
 pub struct Sharing<'a> {
     pub modes: Modes<'a>,
@@ -48,25 +50,6 @@ impl<'a> Sharing<'a> {
         Some(Sharing { modes, context, sites, schedule, trusts_locks })
     }
 
-    /// Adds what the modes show to the outcome of the default reading, which is `lenient`.
-    pub fn amend(&self, outcome: &mut Outcome, lenient: Context, locations: Option<&Locations>) {
-        let findings = &mut outcome.findings;
-        self.excuse(findings, locations.is_some());
-        let violations = mode_violation::find(self, lenient, findings);
-        // Mere suspicion gives way to a broken mode, and in the strict reading to a note or a run-time check.
-        findings.retain(|it| match it.confidence {
-            Confidence::Low if locations.is_some() => false,
-            _ if it.rule.severity == Severity::Error && it.confidence > Confidence::Low => true,
-            _ => violations.iter().all(|broken| broken.subject != it.subject),
-        });
-        findings.extend(violations);
-        if let Some(locations) = locations {
-            findings.extend(inferred_dynamic::find(self, locations, findings));
-            outcome.plan = self.plan(locations);
-        }
-        findings.extend(mode_mismatch::find(self));
-    }
-
     /// Whether no other thread can reach what an access is to, going by its type.
     fn is_private(&self, access: &Access) -> bool {
         !self.modes.spread.is_shared(access.instance.unwrap_or(access.region))
@@ -80,7 +63,7 @@ impl<'a> Sharing<'a> {
 
     /// Drops from the other rules' findings the accesses that modes account for. With `accepts_dynamic`, those to
     /// places that are written `dynamic` or `barrier` too.
-    fn excuse(&self, findings: &mut Vec<Finding>, accepts_dynamic: bool) {
+    pub fn excuse(&self, findings: &mut Vec<Finding>, accepts_dynamic: bool) {
         let (mut excused, mut others): (FxHashSet<Span>, FxHashSet<Span>) = Default::default();
         for access in self.modes.accesses.iter().filter(|it| it.manner != Manner::Freed) {
             let is_excused = match self.modes.regions.mode(access.region) {

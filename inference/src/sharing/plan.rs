@@ -1,6 +1,5 @@
-//! The plan for the run time: for each access, why it needs no check or which check it needs.
+//! Works out the plan for the run time.
 
-pub use rcc_analysis::c::modes::Obligation;
 use rcc_analysis::c::modes::{Manner, Mode, RegionId};
 use rcc_analysis::{Span, Table};
 use rustc_hash::FxHashSet;
@@ -8,83 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Sharing;
 use super::locations::{Inferred, Locations};
 use super::locks::Held;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Plan {
-    /// Of all memory but scalar locals whose addresses are never taken. Sorted by place.
-    pub accesses: Vec<PlannedAccess>,
-    /// The checks of casts and groups. Sorted by place.
-    pub obligations: Vec<(Span, Obligation)>,
-}
-
-/// All the reads, or all the writes, of one expression. For a macro's body, of one use of the macro.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct PlannedAccess {
-    pub span: Span,
-    pub is_write: bool,
-    pub treatment: Treatment,
-    /// It has a written mode, so the treatment holds whatever else is in the program.
-    pub is_declared: bool,
-}
-
-/// The first seven need no check.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Treatment {
-    /// Nothing calls its function.
-    Unreachable,
-    Private,
-    /// It comes before the first thread starts, or before its object is passed on.
-    Unshared,
-    Readonly,
-    Atomic,
-    Locked,
-    Racy,
-    /// The thread must hold this lock, which is an expression of the access's function.
-    CheckLock(String),
-    /// Between two barriers, one thread may use it or many may read it.
-    CheckBarrier,
-    /// It was inferred `dynamic`: any synchronisation may order it.
-    CheckOrder,
-    /// It is written `dynamic`: one thread may use it, or many may read it.
-    CheckDynamic,
-}
-
-impl Treatment {
-    pub fn name(&self) -> &'static str {
-        match self {
-            Treatment::Unreachable => "unreachable",
-            Treatment::Private => "private",
-            Treatment::Unshared => "unshared",
-            Treatment::Readonly => "readonly",
-            Treatment::Atomic => "atomic",
-            Treatment::Locked => "locked",
-            Treatment::Racy => "racy",
-            Treatment::CheckLock(_) => "check-lock",
-            Treatment::CheckBarrier => "check-barrier",
-            Treatment::CheckOrder => "check-order",
-            Treatment::CheckDynamic => "check-dynamic",
-        }
-    }
-
-    pub fn is_checked(&self) -> bool {
-        *self > Treatment::Racy
-    }
-}
-
-impl Plan {
-    /// Leaves to the run time what was only inferred of these accesses.
-    pub(crate) fn distrust(&mut self, is_in_doubt: impl Fn(Span) -> bool) {
-        let inferred = self.accesses.iter_mut().filter(|it| !it.is_declared && !it.treatment.is_checked());
-        inferred.filter(|it| is_in_doubt(it.span)).for_each(|it| it.treatment = Treatment::CheckOrder);
-    }
-
-    /// How many of the reachable accesses are checked for conflicts, how many for a lock, and how many there are.
-    pub fn counts(&self) -> [usize; 3] {
-        let count = |test: fn(&Treatment) -> bool| self.accesses.iter().filter(|it| test(&it.treatment)).count();
-        let for_lock = count(|it| matches!(it, Treatment::CheckLock(_)));
-        [count(Treatment::is_checked) - for_lock, for_lock, count(|it| *it != Treatment::Unreachable)]
-    }
-}
+use crate::{Plan, PlannedAccess, Treatment};
 
 impl Sharing<'_> {
     /// One for each access, in order.

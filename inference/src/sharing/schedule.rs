@@ -8,9 +8,9 @@ use rcc_analysis::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, 
 
 use rustc_hash::FxHashMap;
 
+use super::routes::reaches;
 use super::runners::Runner;
 use super::sites::Sites;
-use crate::threads::reaches;
 
 /// A start that more functions than this lead to is taken to be made many times.
 const MAX_CALLERS: usize = 64;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::schedule::Schedule;
-use crate::context::Context;
+use crate::proofs::context::Context;
 
 type SortedSpans = Rc<[(Span, OpId)]>;
 

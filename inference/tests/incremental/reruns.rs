@@ -64,7 +64,8 @@ fn main_steps(mut redone: BTreeMap<&'static str, usize>) -> String {
         "privacy",
         "inherited",
         "thread-local",
-        "walks",
+        "reach",
+        "races",
         "rules",
     ];
     steps.iter().filter_map(|step| Some(format!("{step} {}", redone.remove(step)?))).collect::<Vec<_>>().join(", ")
@@ -83,31 +84,31 @@ fn a_comment_is_parsed_and_nothing_is_lowered_or_solved() {
 #[test]
 fn a_body_edit_reads_that_function_alone() {
     let (redone, _) = after("cents += amount;", "if (amount > 0) cents += amount;");
-    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 1, rules 1");
+    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 1, races 1, rules 1");
 }
 
 #[test]
 fn deleting_synchronized_is_a_body_edit() {
     let (redone, subjects) = after("synchronized int total", "int total");
-    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 1, rules 1");
+    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 1, races 1, rules 1");
     assert!(subjects.contains(&"Till.cents".to_owned()));
 }
 
 #[test]
 fn a_new_summary_reaches_the_callers_and_no_further() {
     let (redone, subjects) = after("void enter() { }", "void enter() { gate.lock(); }");
-    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 2, rules 2");
+    assert_eq!(main_steps(redone), "parse 1, lower 1, facts 2, races 2, rules 2");
     assert!(subjects.contains(&"Shop.sales".to_owned()));
 }
 
 #[test]
 fn a_signature_edit_leaves_the_files_that_do_not_use_it() {
     let (redone, _) = after("void enter()", "void enter(int... ways)");
-    assert_eq!(main_steps(redone), "parse 1, index 1, lower 2, facts 2, rules 1");
+    assert_eq!(main_steps(redone), "parse 1, index 1, lower 2, facts 2, reach 1, races 2, rules 1");
 }
 
 #[test]
 fn a_new_field_renumbers_no_other_file() {
     let (redone, _) = after("int cents;", "int cents, notes;");
-    assert_eq!((redone["index"], redone["lower"], redone.get("walks")), (1, 2, None));
+    assert_eq!((redone["index"], redone["lower"], redone.get("reach")), (1, 2, None));
 }

@@ -144,6 +144,7 @@ fn settings(file: &File) -> Result<Settings, Error> {
         c: Default::default(),
         methods,
         thread_safe_types: file.types.thread_safe.iter().map(class_name).collect::<Result<_, _>>()?,
+        confined_types: file.types.confined.iter().map(class_name).collect::<Result<_, _>>()?,
         thread_unsafe_types: file.types.thread_unsafe.iter().map(class_name).collect::<Result<_, _>>()?,
     })
 }

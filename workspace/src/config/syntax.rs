@@ -127,6 +127,9 @@ pub(super) struct Types {
     /// Classes whose objects need a lock, as a `HashMap` does.
     #[schemars(with = "Vec<String>")]
     pub thread_unsafe: Vec<Text>,
+    /// Classes and interfaces whose objects are used by one thread at a time, whatever locks they take.
+    #[schemars(with = "Vec<String>")]
+    pub confined: Vec<Text>,
 }
 
 /// Draft 7 is what the editors' TOML plugins read.

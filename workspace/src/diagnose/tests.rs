@@ -32,6 +32,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         help: String::new(),
         cluster: String::new(),
         signals: Vec::new(),
+        harm: 0,
     };
     let gaps = spans("broken").map(|span| Gap { span, reason: "syntax error".to_owned() }).collect();
     report(&workspace, Outcome { findings: vec![finding], gaps, ..Outcome::default() })

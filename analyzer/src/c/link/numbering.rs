@@ -138,6 +138,7 @@ impl<'a> Numbering<'a> {
             duplicated_symbols: Vec::new(),
             folder: name!(""),
             nature: None,
+            event_loop: None,
             // A cast can turn any pointer into one of this type, so types say nothing of who has an object.
             flags: ClassFlags::EXPORTED,
         })

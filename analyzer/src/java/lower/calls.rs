@@ -181,6 +181,8 @@ impl<'a> Lowering<'a> {
             None if target.is_none() => unmodelled::lock_effect(name, arguments.len()).filter(|_| object.is_some()),
             effect => effect.map(|effect| self.refine(effect, object, arguments.len())),
         };
+        let earlier = self.stages(object).next().map(|it| self.current().builder.body.calls[it].name);
+        let effect = effect.or_else(|| unmodelled::event_loop_effect(name, earlier).filter(|_| target.is_none()));
         let is_virtual = receiver.dispatches
             && target.is_some_and(|target| !index.program.functions[target].first_overriders.is_empty());
         let call = self.builder().body.calls.next_id();
@@ -196,6 +198,7 @@ impl<'a> Lowering<'a> {
             result: result.value,
         });
         self.emit(OpKind::Call(call), node);
+        self.move_stages(call);
         (call, result)
     }
 
@@ -314,22 +317,6 @@ impl<'a> Lowering<'a> {
             Effect::Pipeline | Effect::Consume if self.is_parallel(receiver) => Effect::Parallel,
             _ => effect,
         }
-    }
-
-    fn is_parallel(&self, mut stream: Option<ValueId>) -> bool {
-        let body = &self.current().builder.body;
-        for _ in 0..64 {
-            let Some(Value::Result(call)) = stream.map(|stream| body.value(stream)) else { break };
-            match body.calls[call].name.as_str() {
-                "parallel" | "parallelStream" => return true,
-                "stream" if let [_, flag] = body.calls[call].arguments[..] => {
-                    return body.value(flag) != Value::Integer(0);
-                }
-                "sequential" | "stream" => break,
-                _ => stream = body.calls[call].receiver,
-            }
-        }
-        false
     }
 }
 

@@ -138,9 +138,19 @@ impl<'a> Lowering<'a> {
         if is_place {
             self.emit(OpKind::Write { place: old.value, value }, left);
         } else if let Some(variable) = self.own_variable(left) {
+            let flag =
+                self.just_locked().filter(|_| old.ty == Type::BOOLEAN && self.value_of(value) == Value::Integer(1));
+            let value = flag.map_or(value, |it| self.narrowed(it, Type::BOOLEAN).value);
             self.assign(variable, value);
         }
         Typed { value, ty: old.ty }
+    }
+
+    /// After `lock.lock()`, a `true` means what the result of a `tryLock` would. The call's result stands for it.
+    fn just_locked(&self) -> Option<crate::ValueId> {
+        let builder = &self.current().builder;
+        let call = builder.body.call_at(builder.last_in_block()?)?;
+        matches!(call.effect, Some(Effect::Acquire(_))).then_some(call.result)
     }
 
     fn binary(&mut self, node: Node<'a>) -> Typed {

@@ -12,6 +12,7 @@ mod locals;
 mod members;
 mod names;
 mod notes;
+mod pipelines;
 mod statements;
 
 use rustc_hash::FxHashMap;

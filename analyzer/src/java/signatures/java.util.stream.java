@@ -49,6 +49,12 @@ interface Stream<T> extends BaseStream<T, Stream<T>> {
 }
 interface IntStream extends BaseStream<Integer, IntStream> {
     default IntStream filter(IntPredicate p);
+    default IntStream peek(IntConsumer f);
+    default IntStream flatMap(IntFunction<IntStream> f);
+    default IntStream limit(long n);
+    default IntStream skip(long n);
+    default IntStream distinct();
+    default IntStream sorted();
     default IntStream map(IntUnaryOperator f);
     default <U> Stream<U> mapToObj(IntFunction<U> f);
     default Stream<Integer> boxed();
@@ -63,6 +69,12 @@ interface IntStream extends BaseStream<Integer, IntStream> {
 }
 interface LongStream extends BaseStream<Long, LongStream> {
     default LongStream filter(LongPredicate p);
+    default LongStream peek(LongConsumer f);
+    default LongStream flatMap(LongFunction<LongStream> f);
+    default LongStream limit(long n);
+    default LongStream skip(long n);
+    default LongStream distinct();
+    default LongStream sorted();
     default LongStream map(LongUnaryOperator f);
     default <U> Stream<U> mapToObj(LongFunction<U> f);
     default Stream<Long> boxed();
@@ -72,6 +84,12 @@ interface LongStream extends BaseStream<Long, LongStream> {
 }
 interface DoubleStream extends BaseStream<Double, DoubleStream> {
     default DoubleStream filter(DoublePredicate p);
+    default DoubleStream peek(DoubleConsumer f);
+    default DoubleStream flatMap(DoubleFunction<DoubleStream> f);
+    default DoubleStream limit(long n);
+    default DoubleStream skip(long n);
+    default DoubleStream distinct();
+    default DoubleStream sorted();
     default DoubleStream map(DoubleUnaryOperator f);
     default <U> Stream<U> mapToObj(DoubleFunction<U> f);
     default Stream<Double> boxed();

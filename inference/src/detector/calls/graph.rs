@@ -1,17 +1,18 @@
 //! What the walk of one program gives: its nodes, the steps of each, and the threads that start in them.
 
 use bitflags::bitflags;
-use rcc_analysis::facts::{AccessKind, Lock};
+use rcc_analysis::facts::{AccessKind, Lock, LockId};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FunctionId, Id, Name, OpId, Site, Table, ids};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Key, TermId, Terms};
+use super::{Key, Runner, TermId, Terms};
 use crate::detector::sets::{Set, Sets};
 
 ids! { NodeId, OriginId, TokenId, }
 
+#[derive(Default)]
 pub struct Graph {
     pub nodes: Table<NodeId, Node>,
     /// Each after the nodes that it calls, but for cycles.
@@ -29,6 +30,8 @@ pub struct Graph {
     /// Objects that were passed on as no more than "some shared object".
     pub blurred: Vec<TermId>,
     pub dispatches: Vec<Dispatching>,
+    /// The threads, futures and executors, each with a thread that joining it waits for.
+    pub handles: Vec<(TermId, OriginId)>,
 }
 
 #[derive(Default)]
@@ -79,6 +82,7 @@ pub struct Access {
     pub place: TermId,
     pub kind: AccessKind,
     pub is_atomic: bool,
+    pub manner: Manner,
     /// It writes a constant, or a parameter.
     pub is_plain_store: bool,
     /// It holds a lock of an array, chosen so that one element can be under different locks.
@@ -89,9 +93,24 @@ pub struct Access {
     pub clock: u32,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Manner {
+    Direct,
+    /// By a call on a collection, or on another object that the tables know to be unsafe.
+    Modelled,
+    /// By a call on an interface that has safe implementations too.
+    Unsure,
+    /// By a call of the user's own code, which takes no lock.
+    Indirect,
+    /// By a call on an object that nothing is known of.
+    Guessed,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Timing {
     Now,
+    /// Now, for each element of something.
+    ForEach,
     /// Now, unless it has run before.
     Once,
     /// Any number of them run, in any order, as in an event loop.
@@ -111,10 +130,26 @@ pub enum Timing {
 #[derive(Clone, Copy)]
 pub struct Join {
     pub handle: TermId,
-    /// The handle is read from one place that is known exactly.
-    pub is_single: bool,
+    pub extent: Extent,
     /// It has joined only on the edge to this block.
     pub only_towards: Option<u32>,
+    /// It has not joined if it throws.
+    pub may_time_out: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// The handle is read from one place that is known exactly.
+    Single,
+    OneOfMany,
+    /// It waits for all the threads of the handle, as of a pool.
+    All,
+}
+
+impl Join {
+    pub fn new(handle: TermId, extent: Extent) -> Join {
+        Join { handle, extent, only_towards: None, may_time_out: false }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -145,7 +180,7 @@ bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
     pub struct Marks: u16 {
         /// Its callees depend on which object it is made on, and that is not known. It is not passed on.
-const GUESSED = 1;
+        const GUESSED = 1;
         /// Only past a test of the thread's identity, or of a mode that is set around a hand-off.
         const GATED = 1 << 1;
         /// In the child of a `fork`.
@@ -161,11 +196,16 @@ const GUESSED = 1;
         const ON_EVENT = 1 << 7;
         /// In the first turn of a loop. It is not passed on.
         const FIRST_TURN = 1 << 8;
-/// In a function that no call is seen to run.
-const UNCALLED = 1 << 9;
-/// On a branch that skips a lock, for a mode with one thread.
-const FALLBACK = 1 << 10;
-
+        /// In a function that no call is seen to run.
+        const UNCALLED = 1 << 9;
+        /// On a branch that skips a lock, for a mode with one thread.
+        const FALLBACK = 1 << 10;
+        /// In a callback that code out of sight keeps.
+        const KEPT = 1 << 11;
+        /// On a thread that only the reach tells of.
+        const DISTANT = 1 << 12;
+        /// In a function that is only called as the program starts up.
+        const EARLY = 1 << 13;
     }
 }
 
@@ -181,6 +221,8 @@ pub enum Token {
 #[derive(Clone, Copy)]
 pub struct HeldLock {
     pub term: TermId,
+    /// What sort of lock it is.
+    pub key: Key,
     pub mode: Mode,
     /// False if it is held on some paths only.
     pub is_sure: bool,
@@ -206,6 +248,34 @@ pub struct Origin {
     /// An event loop waits for it, and then calls back.
     pub has_completion: bool,
     pub limit: Limit,
+    /// Who it is, if it enters the program from outside.
+    pub runner: Option<Runner>,
+    /// What it holds throughout, such as its serial executor.
+    pub held: Set<TokenId>,
+    /// The threads that have ended when it begins.
+    pub after: SmallVec<[OriginId; 2]>,
+    /// Its starter does not keep it, and so may start another while it runs.
+    pub is_forgotten: bool,
+    /// Its executor may have only one thread, or none.
+    pub may_be_serial: bool,
+}
+
+impl Origin {
+    pub fn new(kind: OriginKind, start: Option<Site>) -> Origin {
+        Origin {
+            kind,
+            roots: SmallVec::new(),
+            start,
+            repeats: false,
+            has_completion: false,
+            limit: Limit::None,
+            runner: None,
+            held: Set::EMPTY,
+            after: SmallVec::new(),
+            is_forgotten: false,
+            may_be_serial: false,
+        }
+    }
 }
 
 /// How many threads of an origin its starter seems to allow. A handle has room for one, and so has a flag.
@@ -263,6 +333,12 @@ pub struct EventLoop {
 impl Graph {
     pub fn site(&self, node: NodeId, step: usize) -> Option<Site> {
         Some(Site { function: self.nodes[node].function?, op: self.nodes[node].steps[step].op })
+    }
+
+    /// The loops among some locks. A callback that is kept for later is taken to stay on its loop.
+    pub fn event_loops(&mut self, held: Set<TokenId>) -> Set<TokenId> {
+        self.holdings
+            .filter(held, |it| matches!(self.tokens[it], Token::Lock(it) if matches!(it.lock.id, LockId::EventLoop(_))))
     }
 
     pub fn locks(&self, held: Set<TokenId>) -> impl Iterator<Item = &HeldLock> + Clone {

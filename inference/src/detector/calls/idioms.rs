@@ -1,5 +1,6 @@
 //! What can be told of a function from its text alone: what it tests, what it counts, and what it takes out of a list.
 
+use rcc_analysis::facts::Facts;
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::Effect;
 use rcc_analysis::{Code, FieldFlags, FieldId, FunctionId, Id, Program, ValueId};
@@ -18,10 +19,12 @@ pub struct Idioms {
     /// The fields that it tests, and gives something new that is not zero, as in `if (!ready) ready = 1`.
     pub latches: Vec<FieldId>,
     pub takes_struct: bool,
+    /// One more than the last parameter that it uses.
+    pub parameters: u16,
 }
 
 impl Idioms {
-    pub fn new(program: &Program, body: &Body) -> Idioms {
+    pub fn new(facts: &Facts, body: &Body) -> Idioms {
         let mut idioms = Idioms::default();
         for block in body.blocks.values() {
             if let Exit::Branch { condition, .. } = block.exit {
@@ -52,6 +55,7 @@ impl Idioms {
             .filter_map(|it| field(it.0));
         idioms.latches = set.filter(|it| tested.contains(it) && !idioms.counters.contains(it)).collect();
         for (value, shape) in body.values.values() {
+            idioms.parameters = idioms.parameters.max(if let Value::Parameter(it) = value { it + 1 } else { 0 });
             idioms.takes_struct |= matches!(value, Value::Parameter(_)) && shape.class().is_some();
             if let Value::Indexed { index, .. } = *value
                 && let Value::Parameter(position @ ..64) = body.value(index)
@@ -59,18 +63,23 @@ impl Idioms {
                 idioms.decisive |= 1 << position;
             }
         }
-        idioms.find_taken(program, body);
+        idioms.find_taken(facts, body);
         idioms
     }
 
-    fn find_taken(&mut self, program: &Program, body: &Body) {
+    fn find_taken(&mut self, facts: &Facts, body: &Body) {
+        let program = facts.aliases.code.program;
         // The pointers that have been read so far, by the field that they were in.
         let mut read: FxHashMap<(FieldId, bool), Vec<ValueId>> = FxHashMap::default();
         let mut put_back = FxHashSet::default();
         for op in body.ops.values() {
             match op.kind {
                 OpKind::Read(place) if !body.shape(place).is_primitive() => {
-                    let Some(field) = holder(body, place) else { continue };
+                    // A collection only changes hands once its field has been given another.
+                    let is_collection = |it: &(FieldId, bool)| {
+                        !program.dialect().has_addresses && !it.1 && facts.aliases.origins[it.0].nature.is_some()
+                    };
+                    let Some(field) = holder(body, place).filter(|it| !is_collection(it)) else { continue };
                     let is_next_in_ring =
                         matches!(body.value(place), Value::Element { index, .. } if self.is_counted(body, index));
                     if is_next_in_ring {
@@ -88,7 +97,7 @@ impl Idioms {
                     // `previous->next = node->next` unlinks the node.
                     match link_owner(program, body, value) {
                         Some(node) => _ = self.taken.insert(node),
-                        None if holder(body, place).is_some_and(|it| is_link(program, it.0)) => {
+                        None if holder(body, place).is_some_and(|it| program.fields[it.0].is_link()) => {
                             _ = put_back.insert(value)
                         }
                         None => {}
@@ -112,16 +121,12 @@ fn holder(body: &Body, place: ValueId) -> Option<(FieldId, bool)> {
     if let Value::Field(_, field) = body.value(whole) { Some((field, whole != place)) } else { None }
 }
 
-fn is_link(program: &Program, field: FieldId) -> bool {
-    program.fields[field].shape.class() == Some(program.fields[field].owner)
-}
-
 /// The node whose link a value is read from. The link may be in a struct inside the node.
 fn link_owner(program: &Program, body: &Body, value: ValueId) -> Option<ValueId> {
     let Value::Field(Some(object), field) = body.value(value) else { return None };
     let (node, owner) = match body.value(object) {
         Value::Field(Some(node), outer)
-            if program.fields[outer].is(FieldFlags::EMBEDDED) && !is_link(program, field) =>
+            if program.fields[outer].is(FieldFlags::EMBEDDED) && !program.fields[field].is_link() =>
         {
             (node, outer)
         }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::Effect;
+use rcc_analysis::models::{Effect, unmodelled};
 use rcc_analysis::{FunctionId, Id, ValueId};
 use smallvec::SmallVec;
 
@@ -11,8 +11,14 @@ use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
 
-/// Each with whether it is fresh.
+/// Each with whether it is fresh. The receiver comes last.
 pub(super) type Arguments = SmallVec<[(TermId, bool); 4]>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Target {
+    pub function: FunctionId,
+    pub receiver: Option<TermId>,
+}
 
 /// What a node's callers need to know of it.
 #[derive(Default)]
@@ -31,20 +37,34 @@ impl<'a> Walker<'a> {
     pub fn call(&mut self, frame: &mut Frame<'a>, call: &'a Call) {
         let program = self.survey.code.program;
         match (call.target, call.effect, call.receiver) {
-            (Some(target), ..) if self.survey.code.bodies[target].is_some() && self.is_linked(target) => {
+            (target, None | Some(Effect::Invoke), Some(receiver))
+                if target.map_or(!self.survey.dialect.has_addresses, |it| program.functions[it].has_receiver()) =>
+            {
+                let may_start = target.is_some_and(|it| self.survey.starts_threads(it));
+                let receiver =
+                    if may_start { self.value_for_threads(frame, receiver) } else { self.value(frame, receiver) };
+                let (targets, is_guess) = self.methods(frame, call, receiver);
+                if targets.is_empty() {
+                    let is_run = unmodelled::is_task_method(call.name) && self.run_wrapped(frame, receiver);
+                    return if !is_run {
+                        self.outside_call(frame, call)
+                    };
+                }
+                if let Some(step) = self.invoke(frame, call, &targets) {
+                    frame.steps[step].marks.set(Marks::GUESSED, is_guess);
+                }
+            }
+            (Some(target), ..) if self.is_linked(target) => {
                 let others = program.functions[target].first_overriders.iter().filter(|_| call.is_virtual);
-                let all: SmallVec<[FunctionId; 2]> = [target]
-                    .into_iter()
-                    .chain(others.copied().filter(|&it| self.survey.code.bodies[it].is_some()))
-                    .collect();
-                self.invoke(frame, call, &all)
+                let all = [target].into_iter().chain(others.copied().filter(|&it| self.survey.has(it)));
+                self.invoke(frame, call, &all.map(Target::of).collect::<SmallVec<[_; 2]>>());
             }
             (None, Some(Effect::Invoke), Some(pointer)) => {
                 let targets = self.functions(frame, pointer, call.arguments.len());
                 if targets.len() > budgets::TARGETS && !matches!(frame.body.value(pointer), Value::Field(Some(_), _)) {
                     return self.invoke_table(frame, call, &targets);
                 }
-                self.invoke(frame, call, &targets);
+                self.invoke(frame, call, &targets.iter().copied().map(Target::of).collect::<SmallVec<[_; 8]>>());
                 if let Value::Field(Some(_), field) = frame.body.value(pointer) {
                     let is_it = |&it: &ValueId| matches!(frame.body.value(it), Value::Field(_, it) if it == field);
                     let (at, pointer) = ((frame.node, frame.steps.len() - 1), self.value(frame, pointer));
@@ -60,12 +80,12 @@ impl<'a> Walker<'a> {
     pub fn functions(&mut self, frame: &mut Frame<'a>, pointer: ValueId, arguments: usize) -> Rc<[FunctionId]> {
         let (code, term) = (self.survey.code, self.value(frame, pointer));
         if let Some(known) = self.graph.terms.functions(term) {
-            return known.into_iter().filter(|&it| code.bodies[it].is_some()).collect();
+            return known.into_iter().filter(|&it| self.survey.has(it)).collect();
         }
         let key = (pointers::slots(frame.body, frame.function, pointer), arguments);
         if !self.targets.contains_key(&key) {
             let mut all = self.survey.pointers.targets(&key.0);
-            all.retain(|&it| code.bodies[it].is_some() && self.is_linked(it));
+            all.retain(|&it| self.is_linked(it));
             let fits = |it: &FunctionId| usize::from(code.program.functions[*it].arity) == arguments;
             if all.iter().any(fits) {
                 all.retain(fits);
@@ -91,15 +111,29 @@ impl<'a> Walker<'a> {
         self.step(frame, What::Calls([node].into_iter().collect(), Timing::Now));
     }
 
-    fn invoke(&mut self, frame: &mut Frame<'a>, call: &'a Call, targets: &[FunctionId]) {
-        let may_start = targets.iter().any(|&it| self.survey.starts_threads[it]);
-        let argument =
-            |&it: &ValueId| if may_start { self.value_for_threads(frame, it) } else { self.value(frame, it) };
-        let arguments: SmallVec<[TermId; 6]> = call.arguments.iter().map(argument).collect();
+    /// Gives its step, unless the callees do nothing.
+    fn invoke(&mut self, frame: &mut Frame<'a>, call: &'a Call, targets: &[Target]) -> Option<usize> {
+        if !self.survey.dialect.has_linker {
+            self.use_operands(frame, call, true);
+        }
+        let makes_task = |it: &Target| {
+            self.survey.code.program.functions[it.function].constructs() && self.survey.starts_threads(frame.function)
+        };
+        let may_start = targets.iter().any(|it| self.survey.starts_threads(it.function) || makes_task(it));
+        let argument = |&it: &ValueId| match may_start {
+            true if call.name.as_str() == "new" => self.value_for_task(frame, it),
+            true => self.value_for_threads(frame, it),
+            false => self.value(frame, it),
+        };
+        let given: SmallVec<[TermId; 6]> = call.arguments.iter().map(argument).collect();
         let (mut nodes, mut result, origins) = (SmallVec::new(), None, self.graph.origins.len());
-        for &target in targets {
-            let keeps_counters = may_start || self.survey.starts_threads[frame.function];
-            let node = self.enter_with(target, &arguments, keeps_counters);
+        for target in targets {
+            let keeps_counters = may_start || self.survey.starts_threads(frame.function);
+            let arguments = target.receiver.map_or_else(
+                || given.clone(),
+                |it| self.operands(target.function, &given, self.graph.terms.unknown, it),
+            );
+            let node = self.enter_with(target.function, &arguments, keeps_counters);
             nodes.push(node);
             let Outcome { result: returned, frees, publishes_private, ref locks, .. } = self.outcomes[node];
             frame.taken.extend(locks.iter().map(|&it| (call.result, it, frame.block)));
@@ -119,19 +153,32 @@ impl<'a> Walker<'a> {
                 result = Some(result.map_or(returned, |it| self.join(it, returned)));
             }
         }
-        if arguments.iter().any(|&it| matches!(self.graph.terms.term(it), Term::Function(_))) {
+        if given.iter().any(|&it| matches!(self.graph.terms.term(it), Term::Function(_)))
+            || !self.survey.dialect.has_addresses
+        {
             (origins..self.graph.origins.len()).for_each(|it| self.note_starter(frame, OriginId::new(it)));
         }
         let result = result.unwrap_or(self.graph.terms.unknown);
         frame.values[call.result] = Some(self.as_taken(frame, call.result, result));
         if call.target.is_some() && nodes.iter().all(|&it| self.outcomes[it].is_idle) {
-            return;
+            return None;
         }
         let step = self.step(frame, What::Calls(nodes, Timing::Now));
 
-        frame
-            .passed
-            .extend(arguments.iter().filter(|&&it| self.graph.terms.term(it).is_object()).map(|&it| (step, it)));
+        frame.passed.extend(given.iter().filter(|&&it| self.graph.terms.term(it).is_object()).map(|&it| (step, it)));
+        Some(step)
+    }
+
+    /// All that a function is called with: those that are `given`, then as many of `rest` as it takes.
+    pub fn operands(
+        &self,
+        function: FunctionId,
+        given: &[TermId],
+        rest: TermId,
+        receiver: TermId,
+    ) -> SmallVec<[TermId; 6]> {
+        let arguments = given.iter().copied().chain(std::iter::repeat(rest)).take(self.survey.arity(function));
+        arguments.chain(self.survey.code.program.functions[function].has_receiver().then_some(receiver)).collect()
     }
 
     /// A new object is named after the call that returns it, so that a wrapper of `malloc` does not make one of all.
@@ -183,16 +230,17 @@ impl<'a> Walker<'a> {
             Term::Counter if !keeps_counters => (unknown, false),
             _ => (it, self.is_fresh(it)),
         };
-        let arity = usize::from(code.program.functions[function].arity);
+        let has_receiver = code.program.functions[function].has_receiver();
+        let arity = self.survey.arity(function) + usize::from(has_receiver);
         let mut key = (function, given.iter().take(arity).enumerate().map(relevant).collect::<Arguments>());
         let allowed =
             (budgets::OPERATIONS_IN_CONTEXTS / (code.body(function).ops.len() + 8)).max(budgets::FEWEST_CONTEXTS);
-        let count = self.context_counts[function];
+        let count = self.context_counts.get(&function).copied().unwrap_or(0);
         if let Some(&known) = self.contexts.get(&key) {
             return (known, None);
         }
         // Each start of a thread is an origin of its own, so its wrappers get more.
-        let allowed = if self.survey.starts_threads[function]
+        let allowed = if self.survey.starts_threads(function)
             && key.1.iter().any(|it| matches!(self.graph.terms.term(it.0), Term::Function(_)))
         {
             8 * allowed
@@ -200,13 +248,15 @@ impl<'a> Walker<'a> {
             allowed
         };
         if count >= allowed {
-            key.1 = key.1.iter().map(|&it| self.widened(it, count / allowed)).collect();
+            // The receiver says most, and is kept longest.
+            let kept = usize::from(has_receiver && count < budgets::EXCESS_FOR_RECEIVERS * allowed);
+            key.1.iter_mut().rev().skip(kept).for_each(|it| *it = self.widened(*it, count / allowed));
             if let Some(&known) = self.contexts.get(&key) {
                 return (known, None);
             }
         }
         let node = self.new_node(Some(function));
-        self.context_counts[function] += 1;
+        *self.context_counts.entry(function).or_default() += 1;
         self.contexts.insert(key.clone(), node);
         (node, Some(key.1))
     }
@@ -224,6 +274,10 @@ impl<'a> Walker<'a> {
             }
             (term, _) if !term.is_object() => Term::Unknown,
             _ if is_fresh => Term::Private,
+            (term, instance @ Term::Instance(_)) if terms[argument].plain == terms[argument].root => {
+                if matches!(term, Term::Common(_)) { Term::Common(terms[argument].root) } else { instance }
+            }
+            (_, Term::Instance(_) | Term::Caller(_)) if !self.survey.dialect.has_linker => Term::Caller(u16::MAX),
             (term, Term::Statics) if terms[argument].is_exact && !is_own && !blurs_globals => term,
             (_, Term::Statics | Term::Shared) if !is_own => Term::Shared,
             (_, Term::Caller(_)) if !blurs_all => Term::Caller(0),
@@ -233,6 +287,12 @@ impl<'a> Walker<'a> {
             self.graph.blurred.push(argument);
         }
         (self.graph.terms.add(term), is_fresh)
+    }
+}
+
+impl Target {
+    fn of(function: FunctionId) -> Target {
+        Target { function, receiver: None }
     }
 }
 

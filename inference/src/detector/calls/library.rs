@@ -3,7 +3,7 @@
 use rcc_analysis::facts::AccessKind;
 use rcc_analysis::ir::{Call, Value};
 use rcc_analysis::models::dispatch::{self, Dispatch};
-use rcc_analysis::models::{Effect, Mode, unmodelled};
+use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
 use rcc_analysis::{FieldFlags, FunctionId, Name, OpId, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
@@ -40,29 +40,41 @@ impl<'a> Walker<'a> {
         let key = self.graph.terms.key(receiver);
         let is_binary = || call.receiver.is_some_and(|it| self.facts.aliases.is_mutex(frame.function, it));
         match call.effect {
-            Some(Effect::Makes(_)) => _ = self.make(frame, call.result),
+            Some(Effect::Makes(_)) if self.survey.dialect.has_addresses => _ = self.make(frame, call.result),
             Some(Effect::PerThread) => frame.values[call.result] = Some(self.graph.terms.add(Term::Private)),
             Some(Effect::Acquire(_) | Effect::TryAcquire(_) | Effect::CompareAndSet) => {
                 self.lock(frame, call, receiver)
             }
             Some(Effect::TakePermit | Effect::TryPermit) if is_binary() => self.lock(frame, call, receiver),
             Some(Effect::GivePermit) if is_binary() => {}
-            Some(Effect::Release) => {
-                frame.lazily_filled.clear();
-                self.step(frame, What::Signal(Channel::Gate(key)));
-            }
+            Some(Effect::Release) => self.release(frame, receiver),
+            Some(Effect::LockView(_)) => frame.values[call.result] = Some(receiver),
             Some(Effect::Initialize) => {
                 let is_late = matches!(key, Key::Field(it) if self.survey.late_locks.contains(&it));
                 if let Some(lock) = call.receiver.filter(|_| is_late) {
                     self.access(frame, lock, receiver, AccessKind::Write, false, false);
                 }
-                frame.sets_up |= !self.is_fresh(receiver) && self.graph.nodes[frame.node].function != self.program.main
+                frame.sets_up |= !self.is_fresh(receiver) && !self.program.mains.contains(&frame.function)
             }
             Some(Effect::Destroy) => self.destroy(frame, call, receiver),
             Some(Effect::Spawn | Effect::SpawnPool) => self.spawn(frame, call),
-            Some(Effect::Join) => self.join_thread(frame, call, None),
+            Some(effect) if effect.starts_thread() => self.start_tasks(frame, call, effect, receiver),
+            Some(Effect::Wrap) => self.wrap(frame, call, receiver),
+            Some(Effect::AllOf) => self.gather(frame, call),
+            Some(Effect::Join | Effect::TimedJoin) => self.join_thread(frame, call, None),
             // Whoever tries until it works means to wait.
             Some(Effect::TryJoin) if frame.is_left_on(call.result) => self.join_thread(frame, call, None),
+            Some(Effect::JoinAll) if self.is_executor(frame, call) => self.join_thread(frame, call, None),
+            Some(Effect::Notify) => self.signal(frame, receiver, false),
+            Some(Effect::Wait) => self.wait(
+                frame,
+                receiver,
+                if frame.innermost_loop().is_some() { Patience::Loops } else { Patience::Blocks },
+            ),
+            Some(Effect::AtomicGet) => self.poll(frame, call.result, receiver),
+            Some(Effect::AtomicSet) if !self.survey.dialect.has_addresses => {
+                self.signal(frame, receiver, call.arguments.iter().all(|&it| frame.body.value(it) != Value::Integer(0)))
+            }
             Some(Effect::JoinAll) => _ = self.step(frame, What::JoinAll),
             Some(Effect::Signal | Effect::GivePermit) => {
                 for &item in &call.arguments {
@@ -103,8 +115,10 @@ impl<'a> Walker<'a> {
             Some(Effect::EndRegion) if let Some(team) = frame.team.take() => {
                 let handle = self.graph.terms.add(Term::Thread(team));
                 self.graph.origins[team].repeats = false;
-                self.step(frame, What::Join(Join { handle, is_single: true, only_towards: None }));
+                self.step(frame, What::Join(Join::new(handle, Extent::Single)));
             }
+            Some(Effect::Keep) | None if !self.survey.dialect.has_addresses => self.outside_call(frame, call),
+            Some(effect) if !self.survey.dialect.has_addresses => self.modelled_call(frame, call, effect, receiver),
             Some(Effect::Plain) => _ = self.run_now(frame, call, Timing::Now),
             Some(Effect::Keep | Effect::Inert) if call.name.as_str().starts_with('<') => {
                 for &argument in &call.arguments {
@@ -228,14 +242,7 @@ impl<'a> Walker<'a> {
         let has_completion =
             frame.body.call_at(frame.op).is_some_and(|it| dispatch::of(it.name) == Some(Dispatch::Completion));
         let start = Some(Site { function: frame.function, op: frame.op });
-        let origin = self.graph.origins.push(Origin {
-            kind,
-            roots: SmallVec::new(),
-            start,
-            repeats: false,
-            has_completion,
-            limit: Limit::None,
-        });
+        let origin = self.graph.origins.push(Origin { has_completion, ..Origin::new(kind, start) });
         self.note_starter(frame, origin);
         self.publish(data);
         frame.outcome.publishes_private |= self.graph.terms.term(data) == Term::Private;
@@ -277,8 +284,15 @@ impl<'a> Walker<'a> {
             Term::Counter => Term::Own,
             Term::Private => Term::Context,
             Term::Handed(_, inner) => Term::Handed(origin, inner),
+            Term::Invariant(inner) if let common @ Term::Common(_) = terms.term(inner) => common,
             Term::Invariant(inner) => Term::Common(inner),
             term if !term.is_object() || matches!(term, Term::Common(_)) => return data,
+            _ if matches!(terms.root(data), Term::Instance(_))
+                && terms[data].is_exact
+                && !matches!(terms.term(data), Term::Taken(_)) =>
+            {
+                Term::Common(terms[data].plain)
+            }
             _ if terms.root(data) == Term::Statics
                 && terms[data].is_exact
                 && !matches!(terms.term(data), Term::Taken(_)) =>
@@ -293,20 +307,43 @@ impl<'a> Walker<'a> {
         self.graph.terms.add(term)
     }
 
+    fn is_executor(&self, frame: &Frame, call: &Call) -> bool {
+        let nature = call.receiver.and_then(|it| self.facts.aliases.nature(frame.function, it));
+        matches!(nature, Some(Nature::Pool | Nature::Executor | Nature::Serial))
+    }
+
     fn join_thread(&mut self, frame: &mut Frame<'a>, call: &Call, only_towards: Option<u32>) {
         let Some(receiver) = call.receiver else { return };
         let (handle, place) = (self.value(frame, receiver), self.place(frame, receiver));
-        let is_variable = matches!(self.graph.terms.root(place), Term::Statics | Term::Made(..) | Term::Thread(_));
-        let is_single = self.graph.terms[place].is_exact && is_variable;
-        frame.joined_in = frame.innermost_loop().filter(|_| !is_single && call.effect == Some(Effect::Join));
-        self.step(frame, What::Join(Join { handle, is_single, only_towards }));
+        let is_variable = matches!(
+            self.graph.terms.root(place),
+            Term::Statics | Term::Made(..) | Term::Thread(_) | Term::Instance(_)
+        );
+        let extent = match () {
+            _ if self.is_executor(frame, call) || self.objects.gathers.contains(&handle) => Extent::All,
+            _ if self.graph.terms[place].is_exact && is_variable => Extent::Single,
+            _ => Extent::OneOfMany,
+        };
+        frame.joined_in =
+            frame.innermost_loop().filter(|_| extent == Extent::OneOfMany && call.effect == Some(Effect::Join));
+        self.step(
+            frame,
+            What::Join(Join { handle, extent, only_towards, may_time_out: call.effect == Some(Effect::TimedJoin) }),
+        );
+        // A promise is completed by a signal, and not by the end of a thread.
+        if only_towards.is_none() && !self.survey.dialect.has_addresses {
+            self.wait(frame, handle, Patience::Polls);
+        }
     }
 
     /// A branch on whether a start or a join has succeeded.
     pub fn branch_on_thread(&mut self, frame: &mut Frame<'a>, tested: ValueId, [if_set, if_zero]: [u32; 2]) {
         let Value::Result(call) = frame.body.value(tested) else { return };
         match (&frame.body.calls[call], frame.values[tested].map(|it| self.graph.terms.term(it))) {
-            (call @ Call { effect: Some(Effect::TryJoin), .. }, _) => self.join_thread(frame, call, Some(if_set)),
+            (call @ Call { effect: Some(Effect::TryJoin | Effect::HasEnded), .. }, _) => {
+                self.join_thread(frame, call, Some(if_set))
+            }
+            (call @ Call { effect: Some(Effect::IsRunning), .. }, _) => self.join_thread(frame, call, Some(if_zero)),
             (Call { effect: Some(Effect::Spawn), .. }, Some(Term::Thread(origin)))
                 if !self.graph.origins[origin].repeats =>
             {
@@ -341,7 +378,7 @@ impl<'a> Walker<'a> {
             frame.entrusted.handler = given;
             callbacks.extend(given.map(|it| (it, frame.entrusted.data)));
         }
-        callbacks.retain(|it| self.survey.code.bodies[it.0].is_some());
+        callbacks.retain(|it| self.survey.has(it.0));
         frame.entrusted.operands.extend(objects.iter().map(|&it| (call.name, frame.op, it)));
         frame.values[call.result] = Some(match row {
             Some(Dispatch::Fork) => self.graph.terms.add(Term::Forked),
@@ -361,10 +398,8 @@ impl<'a> Walker<'a> {
                 .map(|it| (call.name, frame.op, it)),
         );
         if let (None, true, &[handle, ..]) = (row, dispatch::is_named_for_joining(call.name), &operands[..]) {
-            self.step(
-                frame,
-                What::Join(Join { handle, is_single: self.graph.terms[handle].is_exact, only_towards: None }),
-            );
+            let extent = if self.graph.terms[handle].is_exact { Extent::Single } else { Extent::OneOfMany };
+            self.step(frame, What::Join(Join::new(handle, extent)));
         }
 
         if row == Some(Dispatch::RunsLoop) {
@@ -381,7 +416,8 @@ impl<'a> Walker<'a> {
                     let is_fatal = matches!(self.graph.terms.term(operands[0]), Term::Integer(it) if dispatch::FATAL_SIGNALS.contains(&it));
                     let is_installed = frame.steps.iter().any(|it| matches!(it.what, What::Start(it) if self.graph.origins[it].roots.iter().any(|&it| self.graph.nodes[it].function == Some(function))));
                     // Its handler is known to run, and is not judged.
-                    self.context_counts[function] += usize::from(is_fatal);
+                    self.context_counts
+                        .extend((is_fatal && !self.context_counts.contains_key(&function)).then_some((function, 0)));
                     if !is_fatal && !is_installed {
                         self.start(frame, OriginKind::SignalHandler, &[function], self.graph.terms.unknown, false);
                     }
@@ -417,8 +453,8 @@ impl<'a> Walker<'a> {
         let context = self.graph.terms.add(Term::Context);
         for (function, op, _) in std::mem::take(&mut frame.entrusted.functions) {
             let is_for_library = frame.body.call_at(op).is_some() || !frame.entrusted.operands.is_empty();
-            if let (Some(_), Some(last), true) =
-                (self.survey.code.bodies[function], frame.steps.last().map(|it| it.block).or(Some(0)), is_for_library)
+            if let (true, Some(last), true) =
+                (self.survey.has(function), frame.steps.last().map(|it| it.block).or(Some(0)), is_for_library)
             {
                 (frame.op, frame.block) = (op, last);
                 frame.region = Default::default();

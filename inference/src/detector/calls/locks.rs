@@ -1,13 +1,13 @@
 //! The lock sets of the facts, put in the terms of one node.
 
-use rcc_analysis::facts::{Held, Lock, LockId};
+use rcc_analysis::facts::{Held, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Body, Value};
-
-use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Step as PathStep, ValueId};
+use rcc_analysis::models::Nature;
+use rcc_analysis::{FieldFlags, FunctionFlags, FunctionId, Name, Path, Root, Step as PathStep, ValueId};
 use smallvec::SmallVec;
 
 use super::walk::{Frame, Walker};
-use super::{HeldLock, Index, Key, Marks, Step, Stripe, Term, TermId, Token, TokenId, What};
+use super::*;
 use crate::detector::budgets;
 use crate::detector::sets::Set;
 
@@ -20,7 +20,12 @@ impl<'a> Walker<'a> {
             return (held, released);
         }
         let mut held: SmallVec<[TokenId; 4]> = SmallVec::new();
-        for it in &lockset.held {
+        // A private function's callers are held to what it asserts.
+        let is_checked = !self.survey.dialect.has_linker
+            && self.survey.code.program.functions[frame.function].is(FunctionFlags::PRIVATE);
+        for it in
+            lockset.held.iter().filter(|it| it.taken_by.is_some() || !is_checked || !facts.asserts.contains(&it.lock))
+        {
             let taken = self.taken(frame, &it.lock, it.taken_by);
             held.push(self.lock_token(frame, &it.lock, taken.map(|it| it.0), true, stripe(frame.body, it)));
         }
@@ -57,11 +62,12 @@ impl<'a> Walker<'a> {
             last_field.is_none_or(|it| it == key)
                 || matches!((lock.id, key), (LockId::Field(a), Key::Field(b)) if a == b)
         };
+        let is_it = |term: TermId| lock.kind == LockKind::Monitor || is_it(term);
         let mut candidates = frame.taken.iter().rev().filter(|it| by.is_none_or(|by| by == it.0));
         candidates.find(|it| is_it(it.1)).map(|it| (it.1, it.2))
     }
 
-    fn lock_token(
+    pub fn lock_token(
         &mut self,
         frame: &mut Frame<'a>,
         lock: &Lock,
@@ -71,9 +77,50 @@ impl<'a> Walker<'a> {
     ) -> TokenId {
         let term =
             term.filter(|&it| self.graph.terms.term(it).is_object()).unwrap_or_else(|| self.at_path(frame, lock.path));
-        let new =
-            || self.graph.tokens.push(Token::Lock(HeldLock { term, mode: lock.mode, is_sure, lock: *lock, stripe }));
-        *self.token_ids.entry((term, lock.id, lock.mode, is_sure, stripe)).or_insert_with(new)
+        self.token(lock, term, is_sure, stripe)
+    }
+
+    pub fn token(&mut self, lock: &Lock, term: TermId, is_sure: bool, stripe: Option<Stripe>) -> TokenId {
+        let term = if let LockId::EventLoop(it) = lock.id {
+            self.graph.terms.add(Term::Named(Name::new(it.description())))
+        } else {
+            term
+        };
+        let key = match lock.id {
+            _ if self.survey.dialect.has_addresses => self.graph.terms.key(term),
+            LockId::Instance(family) => Key::Monitor(family),
+            // The monitor of a `Lock` is another lock.
+            LockId::Field(field)
+                if lock.kind == LockKind::Monitor && self.facts.aliases.origins[field].nature == Some(Nature::Lock) =>
+            {
+                Key::Term(term)
+            }
+            LockId::Field(field) => Key::Field(field),
+            LockId::Class(class) => {
+                Key::Term(self.graph.terms.add(Term::Named(self.survey.code.program.classes[class].qualified)))
+            }
+            LockId::Named(name) => Key::Term(self.graph.terms.add(Term::Named(name))),
+            _ => self.graph.terms.key(term),
+        };
+        let new = || {
+            self.graph.tokens.push(Token::Lock(HeldLock { term, key, mode: lock.mode, is_sure, lock: *lock, stripe }))
+        };
+        *self.token_ids.entry((term, lock.id, lock.kind, lock.mode, is_sure, stripe)).or_insert_with(new)
+    }
+
+    pub fn enter_monitor(&mut self, frame: &mut Frame<'a>, object: ValueId) {
+        let monitor = self.value(frame, object);
+        frame.taken.push((object, monitor, frame.block));
+        if self.survey.has_starters() {
+            self.step(frame, What::Wait(Channel::Gate(self.graph.terms.key(monitor)), Patience::Polls));
+        }
+    }
+
+    pub fn release(&mut self, frame: &mut Frame<'a>, lock: TermId) {
+        frame.lazily_filled.clear();
+        if self.survey.has_starters() {
+            self.step(frame, What::Signal(Channel::Gate(self.graph.terms.key(lock))));
+        }
     }
 
     /// Adds the token of the thread with this number, or of a routine that runs once.
@@ -85,9 +132,11 @@ impl<'a> Walker<'a> {
         self.graph.holdings.with(held, token)
     }
 
-    fn at_path(&mut self, frame: &mut Frame<'a>, path: Path) -> TermId {
+    pub fn at_path(&mut self, frame: &mut Frame<'a>, path: Path) -> TermId {
         let mut term = match path.root {
             Root::Static => self.graph.terms.statics,
+            Root::This(class) if !self.survey.dialect.has_addresses => self.instance(frame, class),
+            Root::Class(class) => self.graph.terms.add(Term::Named(self.survey.code.program.classes[class].qualified)),
             Root::UnknownClass(name) => self.graph.terms.add(Term::Named(name)),
             Root::Parameter(function, position) if function == frame.function => {
                 frame.arguments.get(usize::from(position)).map_or(self.graph.terms.unknown, |it| it.0)
@@ -127,7 +176,7 @@ impl<'a> Walker<'a> {
             });
             matches!(outwards.last(), Some(Value::Field(None, _)))
         };
-        if locked.is_empty() || !frame.idioms.tested.iter().any(is_global) {
+        if locked.is_empty() || !self.survey.dialect.has_linker || !frame.idioms.tested.iter().any(is_global) {
             return;
         }
         for position in 0..frame.steps.len() {

@@ -5,7 +5,7 @@
 
 use rcc_analysis::facts::AccessKind;
 use rcc_analysis::ir::{Ordering, Value};
-use rcc_analysis::{Id, Shape, ValueId};
+use rcc_analysis::{FieldFlags, Id, Shape, ValueId};
 
 use super::walk::{Frame, Walker};
 use super::*;
@@ -28,6 +28,7 @@ impl<'a> Walker<'a> {
         let info = &self.graph.terms[term];
         match self.graph.terms.term(info.root) {
             Term::Private => true,
+            Term::Instance(_) => self.fresh.contains_key(&info.root),
             Term::Made(..) => info.is_owned && self.fresh.contains_key(&info.root),
             _ => false,
         }
@@ -72,10 +73,10 @@ impl<'a> Walker<'a> {
     }
 
     /// What a place was given while its object was fresh, if nothing can have changed that.
-    fn known_contents(&mut self, place: TermId) -> Option<TermId> {
+    pub fn known_contents(&mut self, place: TermId) -> Option<TermId> {
         let terms = &self.graph.terms;
-        let is_settled = matches!(terms.term(place), Term::Member(_, field) if self.survey.writers[field] == 1);
-        if !matches!(terms.root(place), Term::Made(..)) || !(is_settled || self.is_fresh(place)) {
+        let is_settled = || matches!(terms.term(place), Term::Member(_, field) if self.survey.has_one_writer(field));
+        if !matches!(terms.root(place), Term::Made(..)) || !(self.is_fresh(place) || is_settled()) {
             return None;
         }
         let mut plain = terms[place].plain;
@@ -96,43 +97,81 @@ impl<'a> Walker<'a> {
     }
 
     pub fn read(&mut self, frame: &mut Frame<'a>, value: ValueId, ordering: Option<Ordering>) {
-        let place = self.place(frame, value);
+        let (place, ordering) = (self.place(frame, value), ordering.or(self.ordering(frame, value)));
         let is_ticket = matches!(frame.body.value(value), Value::Field(_, it) if frame.idioms.counters.contains(&it))
-            && (ordering.is_some() || !self.facts.functions[frame.function].lockset(frame.op).held.is_empty())
+            && (ordering.is_some() && self.survey.dialect.has_addresses
+                || !self.facts.functions[frame.function].lockset(frame.op).held.is_empty())
             && !frame.idioms.tested.contains(&value);
         if is_ticket {
             frame.values[value] = Some(self.graph.terms.add(Term::Own));
-        } else if !frame.body.shape(value).is_primitive() {
+        } else if self.is_worth_following(frame, value) {
             let term = self.load(frame, place, false);
             frame.values[value] = Some(self.as_taken(frame, value, term));
         }
         self.access(frame, value, place, AccessKind::Read, ordering.is_some(), false);
-        if ordering == Some(Ordering::Synchronizing) && frame.idioms.tested.contains(&value) {
+        if ordering == Some(Ordering::Synchronizing) {
+            self.poll(frame, value, place);
+        }
+    }
+
+    fn ordering(&self, frame: &Frame, place: ValueId) -> Option<Ordering> {
+        let Value::Field(_, field) = frame.body.value(place) else { return None };
+        (self.survey.dialect.has_monitors && self.survey.code.program.fields[field].is(FieldFlags::VOLATILE))
+            .then_some(Ordering::Synchronizing)
+    }
+
+    /// A value has been read from something that other threads signal through.
+    pub fn poll(&mut self, frame: &mut Frame<'a>, value: ValueId, from: TermId) {
+        if frame.idioms.tested.contains(&value) {
             if frame.is_spinning() {
-                self.wait(frame, place, Patience::Loops);
+                self.wait(frame, from, Patience::Loops);
             }
-            frame.polled = Some((value, place));
+            frame.polled = Some((value, from));
+        }
+    }
+
+    pub fn signal(&mut self, frame: &mut Frame<'a>, through: TermId, is_set: bool) {
+        let key = self.graph.terms.key(through);
+        self.step(frame, What::Signal(Channel::HandOff(key)));
+        if is_set {
+            self.step(frame, What::Signal(Channel::Flag(key)));
         }
     }
 
     pub fn write(&mut self, frame: &mut Frame<'a>, target: ValueId, value: ValueId, ordering: Option<Ordering>) {
         let (body, place) = (frame.body, self.place(frame, target));
+        let kind = if body.updates(target, value) { AccessKind::Update } else { AccessKind::Write };
+        // To update a volatile takes a read and a write.
+        let (is_atomic, ordering) = (ordering.is_some(), ordering.or(self.ordering(frame, target)));
         if ordering != Some(Ordering::Unseen) {
-            let kind = if body.updates(target, value) { AccessKind::Update } else { AccessKind::Write };
+            let is_atomic = is_atomic || (ordering.is_some() && kind != AccessKind::Update);
             let is_plain = matches!(
                 body.value(value),
                 Value::Integer(_) | Value::Null | Value::Constant | Value::Parameter(_) | Value::Function(_)
             );
-            self.access(frame, target, place, kind, ordering.is_some(), is_plain);
+            self.access(frame, target, place, kind, is_atomic, is_plain);
         }
         if ordering == Some(Ordering::Synchronizing) {
-            let key = self.graph.terms.key(place);
-            self.step(frame, What::Signal(Channel::HandOff(key)));
-            if body.value(value) != Value::Integer(0) {
-                self.step(frame, What::Signal(Channel::Flag(key)));
+            self.signal(frame, place, body.value(value) != Value::Integer(0));
+        }
+        if let Value::Field(_, field) = body.value(target)
+            && !self.survey.dialect.has_addresses
+        {
+            let function = &self.survey.code.program.functions[frame.function];
+            // Each task is taken to be made with numbers of its own.
+            if function.constructs()
+                && matches!(body.value(value), Value::Parameter(_))
+                && body.shape(value) == Shape::Word
+            {
+                self.numbered.insert(field);
+            } else if !function.constructs() && self.facts.aliases.origins[field].nature.is_some_and(|it| it.may_race())
+            {
+                let stored = self.value(frame, value);
+                self.detach(frame, target, field);
+                frame.values[value] = Some(stored);
             }
         }
-        let may_start = self.survey.starts_threads[frame.function];
+        let may_start = self.survey.starts_threads(frame.function);
         if !body.shape(target).is_primitive() || ordering == Some(Ordering::Unseen) {
             let stored = if may_start { self.value_for_threads(frame, value) } else { self.value(frame, value) };
             self.store(frame, place, stored, body.shape(target));
@@ -157,7 +196,11 @@ impl<'a> Walker<'a> {
             self.graph.stores.extend((is_vague && self.stored.insert(store)).then_some(store));
             return;
         }
+        if !self.survey.dialect.has_addresses {
+            self.note_stored(place, value);
+        }
         let is_variable = |this: &Self, it: TermId| match this.graph.terms.root(it) {
+            _ if !this.survey.dialect.has_addresses => false,
             Term::Made(node, made) => this.graph.nodes[node]
                 .function
                 .is_some_and(|it| matches!(this.survey.code.body(it).value(made), Value::New { .. })),
@@ -216,16 +259,31 @@ impl<'a> Walker<'a> {
         is_atomic: bool,
         is_plain_store: bool,
     ) {
+        if !self.survey.dialect.has_linker && self.is_fresh(place) {
+            self.notice_escape(frame, place);
+        }
         let (terms, root) = (&self.graph.terms, self.graph.terms[place].root);
+        let is_judged = match terms.key(place) {
+            Key::Field(field) => {
+                self.program.judges(field)
+                    || (!matches!(terms.term(place), Term::Member(..)) && matches!(terms.term(root), Term::Made(..)))
+            }
+            _ => self.program.data.is_none() || matches!(terms.term(root), Term::Made(..)),
+        };
         let is_reclaimed =
             frame.joined_in.is_some() && frame.joined_in == frame.innermost_loop() && !terms[place].is_exact;
         let is_loaded = self.survey.code.program.functions[frame.function].name == self.survey.initializer;
-        if is_reclaimed || is_loaded || !terms.term(place).is_object() || terms.term(root) == Term::Private {
+        if !is_judged
+            || is_reclaimed
+            || is_loaded
+            || !terms.term(place).is_object()
+            || terms.term(root) == Term::Private
+        {
             return;
         }
         let is_fresh = self.is_fresh(place);
         let is_older_than_loop = frame.innermost_loop().is_some_and(|it| root.index() < frame.loop_starts[it].1);
-        if is_fresh && !(is_older_than_loop && self.survey.starts_threads[frame.function]) {
+        if is_fresh && !(is_older_than_loop && self.survey.starts_threads(frame.function)) {
             return;
         }
         let is_misstriped = self.is_misstriped(frame, value);
@@ -241,7 +299,16 @@ impl<'a> Walker<'a> {
         self.clock += 1;
         let step = self.step(
             frame,
-            What::Access(Access { place, kind, is_atomic, is_plain_store, is_misstriped, skew, clock: self.clock }),
+            What::Access(Access {
+                place,
+                kind,
+                is_atomic,
+                manner: Manner::Direct,
+                is_plain_store,
+                is_misstriped,
+                skew,
+                clock: self.clock,
+            }),
         );
         frame.provisional.extend(is_fresh.then_some(Provisional { step, root }));
     }

@@ -9,6 +9,8 @@
 //! ```
 
 mod callbacks;
+mod contents;
+mod entries;
 mod graph;
 mod idioms;
 mod invoke;
@@ -17,8 +19,9 @@ mod locks;
 mod memory;
 mod outline;
 mod pointers;
-mod programs;
+mod receivers;
 mod survey;
+mod tasks;
 mod terms;
 mod values;
 mod walk;
@@ -26,7 +29,7 @@ mod walk;
 pub use self::callbacks::attach_callbacks;
 pub use self::graph::*;
 pub use self::outline::{Block, Outline};
-pub use self::programs::Program;
 pub use self::survey::Survey;
 pub use self::terms::{Index, Key, Term, TermId, Terms};
 pub use self::walk::walk;
+use super::programs::{Program, Runner};

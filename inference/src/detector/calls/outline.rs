@@ -21,6 +21,8 @@ pub struct Outline {
 pub struct Block {
     pub id: BlockId,
     pub successors: SmallVec<[u32; 2]>,
+    /// Where an exception goes.
+    pub handler: Option<u32>,
     /// The innermost.
     pub in_loop: Option<usize>,
     pub returns: bool,
@@ -48,7 +50,7 @@ pub fn ends_well(body: &Body, call: &Call) -> bool {
 }
 
 impl Outline {
-    pub fn new(body: &Body, ending: &dyn Fn(FunctionId) -> Ending, is_main: bool) -> Outline {
+    pub fn new(body: &Body, ending: &dyn Fn(FunctionId) -> Ending, is_main: bool, has_exceptions: bool) -> Outline {
         let calls = |id: BlockId| body.blocks[id].op_ids().filter_map(|op| body.call_at(op));
         let stops: Table<BlockId, bool> = body
             .blocks
@@ -56,18 +58,34 @@ impl Outline {
             .map(|id| calls(id).any(|it| it.target.is_some_and(|it| ending(it) != Ending::Returns)))
             .collect();
         let successors = |id: BlockId| if stops[id] { SmallVec::new() } else { body.blocks[id].exit.successors() };
-        let order = in_source_order(body, &successors);
+        // A clean-up is also lowered for the normal way out, so its copy for exceptions only counts if there is none.
+        let is_endless = !body.loops.is_empty() && body.blocks.values().any(|it| it.handler.is_some()) && {
+            let normal = in_source_order(body, &successors);
+            !normal.iter().any(|&it| matches!(body.blocks[it].exit, Exit::Return(_)))
+        };
+        let handler = |id: BlockId| {
+            let block = &body.blocks[id];
+            let handler = block.handler.filter(|_| block.exit == Exit::Throw || calls(id).next().is_some())?;
+            let is_caught =
+                || std::iter::successors(Some(handler), |it| body.blocks[it.block].handler).any(|it| it.catches);
+            (is_endless || block.exit == Exit::Throw || is_caught()).then_some(handler.block)
+        };
+        let order = in_source_order(body, &|id| successors(id).into_iter().chain(handler(id)).collect());
         let mut positions: Table<BlockId, u32> = body.blocks.ids().map(|_| u32::MAX).collect();
         (0..).zip(&order).for_each(|(position, &id)| positions[id] = position);
         let block = |&id: &BlockId| Block {
             id,
             successors: successors(id).into_iter().map(|it| positions[it]).collect(),
+            handler: handler(id).map(|it| positions[it]),
             in_loop: None,
             returns: matches!(body.blocks[id].exit, Exit::Return(_)) && !stops[id],
             aborts: false,
         };
         let mut outline = Outline { blocks: order.iter().map(block).collect(), loops: Vec::new() };
         outline.find_loops();
+        if has_exceptions {
+            return outline;
+        }
         let last = order[order.len() - 1];
         let can_return = outline.blocks.iter().any(|it| it.returns);
         outline.find_aborts(|id| {

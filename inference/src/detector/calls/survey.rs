@@ -1,4 +1,4 @@
-//! What is known of the whole tree before any program is walked.
+//! What is known of some functions before any program of them is walked.
 
 use std::sync::OnceLock;
 
@@ -6,26 +6,23 @@ use rcc_analysis::facts::Facts;
 use rcc_analysis::ir::{Call, Exit, Value};
 use rcc_analysis::models::Effect;
 use rcc_analysis::{
-    ClassId, Code, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Name, Progress, Table, ValueId,
+    ClassId, Code, Dialect, FieldFlags, FieldId, FunctionFlags, FunctionId, FunctionKind, Name, Progress, ValueId,
 };
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Outline;
 use super::idioms::{self, Idioms};
 use super::outline::{Ending, ends_well};
 use super::pointers::Pointers;
-use super::{Outline, Program, programs};
+use crate::proofs::call_graph::CallGraph;
 
 pub struct Survey<'a> {
     pub facts: &'a Facts<'a>,
     pub code: &'a Code<'a>,
+    pub graph: &'a CallGraph,
+    pub dialect: &'static Dialect,
     pub progress: &'a dyn Progress,
-    pub programs: Vec<Program>,
-    /// Those that have bodies, and are not in tests.
-    pub functions: Vec<FunctionId>,
     pub pointers: Pointers,
-    /// Whether it starts a thread, or calls by name a function that hands its arguments on to one.
-    pub starts_threads: Table<FunctionId, bool>,
-    /// How many places give a field something other than null.
-    pub writers: Table<FieldId, u32>,
     /// The globals that are set around a hand-off, and that the helping thread tests.
     pub modes: Vec<FieldId>,
     /// The first functions of those threads.
@@ -34,60 +31,91 @@ pub struct Survey<'a> {
     pub late_locks: Vec<FieldId>,
     /// The name of the functions that give globals their first values.
     pub initializer: Name,
-    /// In how many structs a struct is embedded.
-    pub embeddings: Table<ClassId, u32>,
-    endings: Table<FunctionId, Ending>,
-    shapes: Table<FunctionId, OnceLock<(Outline, Idioms)>>,
+    /// The structs that several others embed.
+    pub parts: FxHashSet<ClassId>,
+    overriders: FxHashMap<FunctionId, Vec<FunctionId>>,
+    starters: FxHashSet<FunctionId>,
+    endings: FxHashMap<FunctionId, Ending>,
+    shapes: FxHashMap<FunctionId, OnceLock<Box<(Outline, Idioms)>>>,
 }
 
 impl<'a> Survey<'a> {
-    /// None if no program has more than one thread.
-    pub fn new(facts: &'a Facts<'a>, progress: &'a dyn Progress) -> Option<Survey<'a>> {
-        let code = facts.aliases.code;
-        let counts = |id: &FunctionId| code.program.class_of(*id).role != FileRole::Test;
-        let functions: Vec<FunctionId> = code.functions().map(|it| it.0).filter(counts).collect();
-        let programs = programs::find(code, &functions);
-        if programs.is_empty() {
-            return None;
+    /// `functions` have bodies, and are sorted.
+    pub fn new(
+        facts: &'a Facts<'a>,
+        graph: &'a CallGraph,
+        functions: &[FunctionId],
+        progress: &'a dyn Progress,
+    ) -> Survey<'a> {
+        let (code, dialect) = (facts.aliases.code, facts.aliases.code.program.dialect());
+        let mut overriders: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
+        for &id in functions {
+            code.program.functions[id].overridden.iter().for_each(|&it| overriders.entry(it).or_default().push(id));
         }
-        let (mut writers, mut endings): (Table<FieldId, u32>, Table<FunctionId, Ending>) =
-            (code.program.fields.blank(), code.bodies.blank());
-        for &id in &functions {
-            let body = code.body(id);
-            for (place, value) in body.ops.values().filter_map(|it| it.kind.stored()) {
-                if let (Value::Field(_, field), false) = (body.value(place), body.value(value) == Value::Null) {
-                    writers[field] += 1;
-                }
-            }
-            let can_return =
-                facts.functions[id].blocks.iter().any(|&it| matches!(body.blocks[it].exit, Exit::Return(_)));
-            if !can_return && Outline::new(body, &|_| Ending::Returns, false).loops.is_empty() {
-                endings[id] =
-                    if body.calls.values().any(|it| ends_well(body, it)) { Ending::Exits } else { Ending::Aborts };
-            }
-        }
-        let mut embeddings: Table<ClassId, u32> = code.program.classes.blank();
-        let embedded =
-            code.program.fields.values().filter(|it| it.is(FieldFlags::EMBEDDED) && !it.is(FieldFlags::STATIC));
-        embedded.filter_map(|it| it.shape.class()).for_each(|it| embeddings[it] += 1);
-        let (modes, helpers) = idioms::modes(code, &functions).into_iter().unzip();
-        Some(Survey {
-            late_locks: functions.iter().flat_map(|&it| idioms::late_locks(code.body(it))).collect(),
-            initializer: Name::new("<clinit>"),
-            embeddings,
+        let mut survey = Survey {
             facts,
             code,
+            graph,
+            dialect,
             progress,
-            programs,
-            pointers: Pointers::new(code, &functions),
-            starts_threads: starters(code, &functions),
-            writers,
-            modes,
-            helpers,
-            endings,
-            shapes: code.bodies.blank(),
-            functions,
-        })
+            pointers: Pointers::default(),
+            modes: Vec::new(),
+            helpers: Vec::new(),
+            late_locks: Vec::new(),
+            initializer: Name::new("<clinit>"),
+            parts: FxHashSet::default(),
+            overriders,
+            starters: starters(facts, functions),
+            endings: functions
+                .iter()
+                .filter(|_| !dialect.has_exceptions)
+                .filter_map(|&it| Some((it, ending(facts, it)?)))
+                .collect(),
+            shapes: functions.iter().map(|&it| (it, OnceLock::new())).collect(),
+        };
+        if dialect.has_addresses {
+            survey.pointers = Pointers::new(code, functions);
+            (survey.modes, survey.helpers) = idioms::modes(code, functions).into_iter().unzip();
+            survey.late_locks = functions.iter().flat_map(|&it| idioms::late_locks(code.body(it))).collect();
+            let embedded =
+                code.program.fields.values().filter(|it| it.is(FieldFlags::EMBEDDED) && !it.is(FieldFlags::STATIC));
+            let mut seen = FxHashSet::default();
+            survey.parts = embedded.filter_map(|it| it.shape.class()).filter(|&it| !seen.insert(it)).collect();
+        }
+        survey
+    }
+
+    pub fn has(&self, function: FunctionId) -> bool {
+        self.shapes.contains_key(&function)
+    }
+
+    /// Whether it starts a thread, or calls by name a function that hands its arguments on to one.
+    pub fn starts_threads(&self, function: FunctionId) -> bool {
+        self.starters.contains(&function)
+    }
+
+    /// A lambda declares none.
+    pub fn arity(&self, function: FunctionId) -> usize {
+        let declaration = &self.code.program.functions[function];
+        if declaration.kind == FunctionKind::Lambda { self.idioms(function).parameters } else { declaration.arity }
+            .into()
+    }
+
+    pub fn has_starters(&self) -> bool {
+        !self.starters.is_empty()
+    }
+
+    pub fn overriders(&self, method: FunctionId) -> &[FunctionId] {
+        self.overriders.get(&method).map_or(&[], Vec::as_slice)
+    }
+
+    /// Whether just one place gives a field something other than null.
+    pub fn has_one_writer(&self, field: FieldId) -> bool {
+        let mut writers = self.facts.aliases.stores[field].iter().filter(|it| {
+            let body = self.code.body(it.site.function);
+            body.ops[it.site.op].kind.stored().is_some() && body.value(it.value) != Value::Null
+        });
+        writers.next().is_some() && writers.next().is_none()
     }
 
     pub fn outline(&self, function: FunctionId) -> &Outline {
@@ -99,39 +127,52 @@ impl<'a> Survey<'a> {
     }
 
     pub(super) fn shape(&self, function: FunctionId) -> &(Outline, Idioms) {
-        self.shapes[function].get_or_init(|| {
+        self.shapes[&function].get_or_init(|| {
             let body = self.code.body(function);
             let is_main = self.code.program.functions[function].is(FunctionFlags::MAIN);
-            (Outline::new(body, &|it| self.endings[it], is_main), Idioms::new(self.code.program, body))
+            let ending = |it| self.endings.get(&it).copied().unwrap_or_default();
+            Box::new((Outline::new(body, &ending, is_main, self.dialect.has_exceptions), Idioms::new(self.facts, body)))
         })
     }
 }
 
-fn starters(code: &Code, functions: &[FunctionId]) -> Table<FunctionId, bool> {
-    let (mut callers, mut pending): (Table<FunctionId, Vec<(FunctionId, &Call)>>, _) =
-        (code.bodies.blank(), Vec::new());
-    for &id in functions {
-        for call in code.body(id).calls.values() {
-            call.target.into_iter().for_each(|it| callers[it].push((id, call)));
-            pending.extend(call.effect.is_some_and(Effect::starts_thread).then_some((id, call)));
-        }
+/// None if it can return.
+fn ending(facts: &Facts, function: FunctionId) -> Option<Ending> {
+    let body = facts.aliases.code.body(function);
+    let can_return = facts.functions[function].blocks.iter().any(|&it| matches!(body.blocks[it].exit, Exit::Return(_)));
+    let ends = !can_return && Outline::new(body, &|_| Ending::Returns, false, false).loops.is_empty();
+    ends.then(|| if body.calls.values().any(|it| ends_well(body, it)) { Ending::Exits } else { Ending::Aborts })
+}
+
+fn starters(facts: &Facts, functions: &[FunctionId]) -> FxHashSet<FunctionId> {
+    let code = facts.aliases.code;
+    let calls = || functions.iter().flat_map(|&id| code.body(id).calls.values().map(move |it| (id, it)));
+    let mut pending: Vec<(FunctionId, &Call)> =
+        calls().filter(|it| it.1.effect.is_some_and(Effect::starts_thread)).collect();
+    let mut callers: FxHashMap<FunctionId, Vec<(FunctionId, &Call)>> = FxHashMap::default();
+    for caller in calls().take_while(|_| !pending.is_empty()) {
+        caller.1.target.into_iter().for_each(|it| callers.entry(it).or_default().push(caller));
     }
-    let (mut starts, mut passes_on): (Table<FunctionId, bool>, Table<FunctionId, bool>) =
-        (code.bodies.blank(), code.bodies.blank());
+    let mut starters = FxHashSet::default();
     while let Some((function, call)) = pending.pop() {
-        starts[function] = true;
+        starters.insert(function);
         // What it has made may hold its parameters.
-        let body = code.body(function);
+        let (body, declaration) = (code.body(function), &code.program.functions[function]);
         let is_passed = |&it: &ValueId| {
             !body.shape(it).is_primitive()
-                && !matches!(body.value(it), Value::Null | Value::Constant | Value::Function(_) | Value::Field(None, _))
+                && !matches!(
+                    body.value(it),
+                    Value::Null | Value::Constant | Value::Function(_) | Value::Field(None, _) | Value::ClassObject(_)
+                )
         };
-        if code.program.functions[function].arity > 0
-            && call.arguments.iter().any(is_passed)
-            && !std::mem::replace(&mut passes_on[function], true)
+        if (declaration.arity > 0 || declaration.has_receiver())
+            && call.arguments.iter().chain(&call.receiver).any(is_passed)
         {
-            pending.extend(&callers[function]);
+            pending.extend(callers.remove(&function).into_iter().flatten());
         }
     }
-    starts
+    starters.extend(
+        functions.iter().filter(|&&it| facts.functions[it].starts_thread && !code.program.dialect().has_linker),
+    );
+    starters
 }

@@ -3,7 +3,7 @@
 //! A term for an object is also its address. Terms are interned, and need no knowledge of what memory holds.
 
 use rcc_analysis::facts::Facts;
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Id, Name, Table, ValueId, ids};
+use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, Name, Table, ValueId, ids};
 use rustc_hash::FxHashMap;
 
 use super::{NodeId, OriginId};
@@ -35,6 +35,8 @@ pub enum Term {
     Made(NodeId, ValueId),
     /// What outside code passes in this position.
     Caller(u16),
+    /// The object of this class that outside code calls.
+    Instance(ClassId),
     /// What a library passes to a callback, or some object that the thread was given.
     Context,
     /// Some object that no other thread has.
@@ -74,6 +76,8 @@ pub enum Index {
 pub enum Key {
     Field(FieldId),
     Term(TermId),
+    /// The monitor of some object of this family of classes.
+    Monitor(ClassId),
 }
 
 #[derive(Clone, Copy)]
@@ -118,18 +122,21 @@ impl Term {
 
     pub fn is_object(self) -> bool {
         use Term::*;
-        self.base().is_some() || matches!(self, Statics | Named(_) | Made(..) | Caller(_) | Context | Private | Shared)
+        self.base().is_some()
+            || matches!(self, Statics | Named(_) | Made(..) | Caller(_) | Instance(_) | Context | Private | Shared)
     }
 }
 
-impl Terms {
-    pub fn new() -> Terms {
+impl Default for Terms {
+    fn default() -> Terms {
         let first = TermId::new(0);
         let mut terms = Terms { infos: Table::default(), ids: FxHashMap::default(), unknown: first, statics: first };
         (terms.unknown, terms.statics) = (terms.add(Term::Unknown), terms.add(Term::Statics));
         terms
     }
+}
 
+impl Terms {
     pub fn len(&self) -> usize {
         self.infos.len()
     }
@@ -264,7 +271,7 @@ impl Terms {
         match self.term(place) {
             Term::Private => return self.add(Term::Context),
             Term::Member(object, field) => {
-                if fields[field].shape.class() == Some(fields[field].owner) {
+                if fields[field].is_link() {
                     return self.linked(object);
                 }
                 let is_same_step =
@@ -279,7 +286,10 @@ impl Terms {
             _ => {}
         }
         let first_pointer = || self.bases(place).find(|&it| self[it].loads <= 1);
-        match (self[place].loads >= budgets::POINTERS_IN_PATH).then(first_pointer).flatten() {
+        match (self[place].loads >= budgets::POINTERS_IN_PATH && !(is_owning && self[place].is_owned))
+            .then(first_pointer)
+            .flatten()
+        {
             Some(first) => self.linked(first),
             None => self.intern(Term::Loaded(place), is_owning),
         }

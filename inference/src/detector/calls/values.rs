@@ -1,7 +1,7 @@
 //! The term of each value of a node.
 
 use rcc_analysis::ir::Value;
-use rcc_analysis::{FieldFlags, Id, ValueId, VariableId};
+use rcc_analysis::{FieldFlags, Id, Shape, ValueId, VariableId};
 
 use super::walk::{Frame, Walker};
 use super::{Index, Term, TermId};
@@ -54,6 +54,14 @@ impl<'a> Walker<'a> {
             Value::Integer(number) => Term::Integer(number),
             Value::Function(function) => Term::Function(function),
             Value::UnknownClassObject(name) => Term::Named(name),
+            Value::ClassObject(class) => Term::Named(self.survey.code.program.classes[class].qualified),
+            Value::This(class) => return self.instance(frame, class),
+            Value::Captured(..) => return self.captured(frame, value),
+            Value::Parameter(_) | Value::Field(..)
+                if !body.shape(value).is_primitive() && !self.is_worth_following(frame, value) =>
+            {
+                Term::Unknown
+            }
             Value::Parameter(position) => return frame.arguments.get(usize::from(position)).map_or(unknown, |it| it.0),
             Value::Field(_, field) if self.survey.code.program.fields[field].is(FieldFlags::EMBEDDED) => {
                 return self.address(frame, value, ahead);
@@ -204,7 +212,7 @@ impl<'a> Walker<'a> {
         let sharing = |it: TermId| match terms.root(it) {
             _ if matches!(terms.term(it), Term::Taken(_)) => 5,
             _ if self.is_fresh(it) => 0,
-            Term::Statics => 4,
+            Term::Statics | Term::Instance(_) => 4,
             Term::Unknown => 1,
             Term::Context | Term::Made(..) => 2,
             _ => 3,
@@ -230,7 +238,11 @@ impl<'a> Walker<'a> {
         let Some(innermost) = frame.innermost_loop() else { return false };
         loop {
             value = match frame.body.value(value) {
-                Value::Parameter(_) | Value::Field(None, _) | Value::Integer(_) => return true,
+                Value::Parameter(_)
+                | Value::This(_)
+                | Value::Captured(..)
+                | Value::Field(None, _)
+                | Value::Integer(_) => return true,
                 Value::Merged(variable) if frame.body.variables[variable].iter().any(|&it| it > value) => {
                     return value.index() < frame.loop_starts[innermost].0;
                 }
@@ -244,6 +256,16 @@ impl<'a> Walker<'a> {
                 _ => return false,
             };
         }
+    }
+
+    /// As `value_for_threads`. A number that a loop works out anew for each task is taken to be that task's own.
+    pub fn value_for_task(&mut self, frame: &mut Frame<'a>, value: ValueId) -> TermId {
+        let term = self.value_for_threads(frame, value);
+        let is_number =
+            term == self.graph.terms.unknown && matches!(frame.body.shape(value), Shape::Word | Shape::DoubleWord);
+        let varies =
+            if frame.innermost_loop().is_some() { !self.is_invariant(frame, value) } else { self.objects.turns > 0 };
+        if is_number && varies { self.graph.terms.add(Term::Counter) } else { term }
     }
 
     /// The term of a value that may be on its way to a thread.

@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use rcc_analysis::facts::{Facts, LockId};
+use rcc_analysis::facts::{Facts, LockId, LockKind};
 use rcc_analysis::ir::{Body, Exit, OpKind, Value};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldId, FunctionFlags, FunctionId, Id, OpId, Table, ValueId};
+use rcc_analysis::{FieldId, FunctionId, Id, OpId, Table, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -17,9 +17,12 @@ use super::invoke::{Arguments, Outcome};
 use super::library::Entrusted;
 use super::memory::Provisional;
 use super::pointers::Slots;
+use super::receivers::Objects;
 use super::*;
 use crate::detector::budgets;
 use crate::detector::sets::Set;
+
+type TokenKey = (TermId, LockId, LockKind, Mode, bool, Option<Stripe>);
 
 pub(super) struct Walker<'a> {
     pub survey: &'a Survey<'a>,
@@ -27,7 +30,7 @@ pub(super) struct Walker<'a> {
     pub program: &'a Program,
     pub graph: Graph,
     pub contexts: FxHashMap<(FunctionId, Arguments), NodeId>,
-    pub context_counts: Table<FunctionId, usize>,
+    pub context_counts: FxHashMap<FunctionId, usize>,
     pub outcomes: Table<NodeId, Outcome>,
     pub deferred: VecDeque<(NodeId, FunctionId, Arguments)>,
     /// By where a pointer is read from, and how many arguments it is called with.
@@ -45,8 +48,9 @@ pub(super) struct Walker<'a> {
     /// The fields that are given a loop's counter.
     pub numbered: FxHashSet<FieldId>,
     pub stored: FxHashSet<Store>,
-    pub token_ids: FxHashMap<(TermId, LockId, Mode, bool, Option<Stripe>), TokenId>,
+    pub token_ids: FxHashMap<TokenKey, TokenId>,
     pub other_tokens: FxHashMap<Result<i32, Key>, TokenId>,
+    pub objects: Objects,
     pub clock: u32,
 }
 
@@ -101,27 +105,14 @@ pub(super) struct Frame<'a> {
 }
 
 pub fn walk(survey: &Survey, program: &Program) -> Graph {
-    let graph = Graph {
-        nodes: Table::default(),
-        finished: Vec::new(),
-        origins: Table::default(),
-        terms: Terms::new(),
-        tokens: Table::default(),
-        holdings: Default::default(),
-        stores: Vec::new(),
-        registrations: Vec::new(),
-        loops: Vec::new(),
-        handed_at: FxHashMap::default(),
-        blurred: Vec::new(),
-        dispatches: Vec::new(),
-    };
     let mut walker = Walker {
         survey,
         facts: survey.facts,
         program,
-        graph,
+        graph: Graph::default(),
+        objects: Objects::default(),
         contexts: FxHashMap::default(),
-        context_counts: survey.code.bodies.blank(),
+        context_counts: FxHashMap::default(),
         outcomes: Table::default(),
         deferred: VecDeque::new(),
         targets: FxHashMap::default(),
@@ -141,81 +132,16 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
 }
 
 impl<'a> Walker<'a> {
-    fn entries(&mut self) {
-        let (program, functions) = (self.program, &self.survey.code.program.functions);
-        let root = self.new_node(None);
-        self.graph.origins.push(Origin {
-            kind: OriginKind::Main,
-            roots: [root].into(),
-            start: None,
-            repeats: false,
-            has_completion: false,
-            limit: Limit::None,
-        });
-        let is_destructor = |it: &FunctionId| functions[*it].is(FunctionFlags::DESTRUCTOR);
-        let mut steps = Vec::new();
-        for function in program.initializers.iter().copied().filter(|it| !is_destructor(it)).chain(program.main) {
-            steps.push(self.entry(function, |_| Term::Context, Timing::Now, Marks::empty()));
-        }
-        for &function in program.initializers.iter().filter(|it| is_destructor(it) && program.main.is_some()) {
-            steps.push(self.entry(function, |_| Term::Context, Timing::AtExit, Marks::AT_EXIT));
-        }
-        let mut later: Vec<Step> = program
-            .entries
-            .iter()
-            .map(|&it| match program.main {
-                Some(_) => self.entry(it, |_| Term::Context, Timing::FromOutside, Marks::UNCALLED),
-                None => self.entry(it, Term::Caller, Timing::FromOutside, Marks::empty()),
-            })
-            .collect();
-        self.walk_deferred();
-        // Something calls a function whose address is taken, though rcc has not seen what.
-        for &function in &self.survey.functions {
-            if functions[function].is(FunctionFlags::ADDRESS_TAKEN)
-                && self.context_counts[function] == 0
-                && self.is_linked(function)
-                && (program.main.is_none()
-                    || self.survey.code.program.class_of(function).file.is_some_and(|it| !program.plug_ins[it]))
-            {
-                later.push(self.entry(function, |_| Term::Context, Timing::Later, Marks::UNCALLED));
-                self.walk_deferred();
-            }
-        }
-        if program.main.is_some() {
-            steps.extend(later);
-        } else {
-            let callers = self.new_node(None);
-            self.graph.nodes[callers].fill(later);
-            self.graph.finished.push(callers);
-            let origin = Origin {
-                kind: OriginKind::Callers,
-                roots: [callers].into(),
-                start: None,
-                repeats: false,
-                has_completion: false,
-                limit: Limit::None,
-            };
-            steps.push(Step::bare(What::Start(self.graph.origins.push(origin)), Marks::empty()));
-        }
-        self.graph.nodes[root].fill(steps);
-        self.graph.finished.push(root);
-    }
-
-    fn entry(&mut self, function: FunctionId, argument: fn(u16) -> Term, timing: Timing, marks: Marks) -> Step {
-        let arity = self.survey.code.program.functions[function].arity;
-        let arguments: SmallVec<[TermId; 6]> = (0..arity).map(|it| self.graph.terms.add(argument(it))).collect();
-        Step::bare(What::Calls([self.enter(function, &arguments)].into_iter().collect(), timing), marks)
-    }
-
-    fn walk_deferred(&mut self) {
+    pub fn walk_deferred(&mut self) {
         while let Some((node, function, arguments)) = self.deferred.pop_front() {
+            self.objects.running = Some((function, arguments.last().map(|it| self.graph.terms[it.0].plain)));
             self.walk_node(node, function, arguments);
         }
+        self.objects.running = None;
     }
 
     pub fn is_linked(&self, function: FunctionId) -> bool {
-        let class = self.survey.code.program.class_of(function);
-        class.role != rcc_analysis::FileRole::Test && class.file.is_some_and(|it| self.program.files[it])
+        self.program.functions.contains(&function)
     }
 
     pub fn new_node(&mut self, function: Option<FunctionId>) -> NodeId {
@@ -289,6 +215,7 @@ impl<'a> Walker<'a> {
                 self.operation(frame, &body.ops[op].kind);
             }
             self.leave_block(frame, region);
+            shape.handler.into_iter().for_each(|it| self.arrive(frame, it, region));
         }
         if shape.successors.iter().any(|&it| it <= position) {
             let ended = outline.loops_around(position).filter(|&it| *outline.loops[it].end() == position);
@@ -302,11 +229,18 @@ impl<'a> Walker<'a> {
             OpKind::Atomic { place, stored: None, ordering } => self.read(frame, place, Some(ordering)),
             OpKind::Write { place, value } => self.write(frame, place, value, None),
             OpKind::Atomic { place, stored: Some(value), ordering } => self.write(frame, place, value, Some(ordering)),
-            OpKind::Create { value, .. } if matches!(frame.body.value(value), Value::New { .. }) => {
-                _ = self.make(frame, value)
+            OpKind::Create { value, ref captures }
+                if matches!(frame.body.value(value), Value::New { .. } | Value::Closure(_)) =>
+            {
+                self.create(frame, value, captures)
             }
             OpKind::Call(call) | OpKind::Close { call, .. } => self.call(frame, &frame.body.calls[call]),
-            OpKind::Create { .. } | OpKind::EnterMonitor(_) | OpKind::ExitMonitor(_) => {}
+            OpKind::EnterMonitor(object) => self.enter_monitor(frame, object),
+            OpKind::ExitMonitor(object) => {
+                let monitor = self.value(frame, object);
+                self.release(frame, monitor)
+            }
+            OpKind::Create { .. } => {}
         }
     }
 
@@ -354,7 +288,10 @@ impl<'a> Walker<'a> {
             }
             _ => {}
         }
-        if let Some((_, flag)) = frame.polled.filter(|it| it.0 == tested) {
+        if let Some((_, flag)) = frame.polled.filter(|it| {
+            it.0 == tested
+                && (self.survey.dialect.has_addresses || !frame.is_left_on(tested) || !frame.is_in_loop(if_set))
+        }) {
             let channel = Channel::Flag(self.graph.terms.key(flag));
             self.step(frame, What::Wait(channel, Patience::Towards(if_set)));
         }
@@ -394,6 +331,10 @@ impl<'a> Walker<'a> {
 impl Frame<'_> {
     pub fn innermost_loop(&self) -> Option<usize> {
         self.outline.blocks[self.block as usize].in_loop
+    }
+
+    pub fn is_in_loop(&self, block: u32) -> bool {
+        self.innermost_loop().is_some_and(|it| self.outline.loops[it].contains(&block))
     }
 
     /// Whether this block is the head of a loop, and may leave it on a test of the value.

@@ -17,9 +17,21 @@ pub enum Location {
 impl Aliases<'_> {
     pub fn locations(&self, terms: &Terms, place: TermId) -> SmallVec<[Location; 1]> {
         let mut found = self.named(terms, terms[place].plain, true);
+        found.retain(|it| self.is_judged(*it));
         found.sort_unstable();
         found.dedup();
         found
+    }
+
+    fn is_judged(&self, location: Location) -> bool {
+        match location {
+            Location::Field(field) | Location::Contents(field) => self.program.judges(field),
+            Location::Local(function, _) => self
+                .program
+                .data
+                .as_ref()
+                .is_none_or(|it| self.facts.aliases.code.program.class_of(function).file == Some(it.0)),
+        }
     }
 
     fn named(&self, terms: &Terms, place: TermId, follows_pointers: bool) -> SmallVec<[Location; 1]> {
@@ -43,6 +55,7 @@ impl Aliases<'_> {
                 let targets = self.targets(terms, place);
                 let known = targets.known.iter().filter(|_| follows_pointers && !targets.is_open);
                 let mut found: SmallVec<[Location; 1]> = known.flat_map(|&it| self.named(terms, it, false)).collect();
+                found.retain(|it| self.is_judged(*it));
                 if let (true, Key::Field(field)) = (found.is_empty(), terms.key(place)) {
                     found.push(Location::Contents(field));
                 }

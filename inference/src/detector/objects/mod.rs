@@ -23,7 +23,8 @@ use smallvec::SmallVec;
 pub use self::locations::Location;
 pub use self::provenance::Provenance;
 use super::budgets;
-use super::calls::{Graph, Index, Key, NodeId, Store, Survey, Term, TermId, Terms};
+use super::calls::{Graph, Index, Key, NodeId, OriginId, Store, Survey, Term, TermId, Terms};
+use super::programs::Program;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Alias {
@@ -37,7 +38,8 @@ pub enum Alias {
 
 pub struct Aliases<'a> {
     facts: &'a Facts<'a>,
-    writers: &'a Table<FieldId, u32>,
+    survey: &'a Survey<'a>,
+    program: &'a Program,
     /// By the last field on the way to their place, or else by its root.
     stores: FxHashMap<Key, Vec<Store>>,
     /// The variables and allocations whose addresses are kept somewhere.
@@ -65,21 +67,21 @@ pub struct Targets {
 }
 
 impl<'a> Aliases<'a> {
-    pub fn new(survey: &'a Survey<'a>, graph: &Graph) -> Aliases<'a> {
+    pub fn new(survey: &'a Survey<'a>, program: &'a Program, graph: &Graph) -> Aliases<'a> {
         let (terms, fields) = (&graph.terms, &survey.code.program.fields);
         let (mut stores, mut holders): (FxHashMap<Key, Vec<Store>>, _) = Default::default();
         for &store in &graph.stores {
             let key = terms.key(store.place);
             stores.entry(key).or_default().push(store);
-            if let (Key::Field(field), Term::Made(..)) = (key, terms.term(terms[store.value].plain)) {
+            if let (Key::Field(field), Term::Made(..)) = (key, terms.term(terms[store.value].plain))
+                && program.judges(field)
+            {
                 FxHashMap::entry(&mut holders, terms[store.value].plain).or_insert(field);
             }
         }
         let mut links: Vec<(TermId, TermId)> = (graph.stores.iter())
             .filter_map(|it| match terms.term(terms[it.place].plain) {
-                Term::Member(node, link) if fields[link].shape.class() == Some(fields[link].owner) => {
-                    Some((terms[it.value].plain, node))
-                }
+                Term::Member(node, link) if fields[link].is_link() => Some((terms[it.value].plain, node)),
                 _ => None,
             })
             .filter(|it| {
@@ -96,7 +98,8 @@ impl<'a> Aliases<'a> {
         let repeats = provenance::repeated_nodes(survey, graph, true);
         Aliases {
             facts: survey.facts,
-            writers: &survey.writers,
+            survey,
+            program,
             stores,
             exposed: kept.filter_map(|it| variable(terms, terms[it].plain)).collect(),
             holders,
@@ -164,10 +167,26 @@ impl<'a> Aliases<'a> {
         all
     }
 
+    /// The threads that joining a handle waits for.
+    pub fn threads(&self, graph: &Graph, handle: TermId) -> SmallVec<[OriginId; 2]> {
+        let (terms, targets) = (&graph.terms, self.targets(&graph.terms, handle));
+        let direct = targets
+            .known
+            .iter()
+            .filter_map(|&it| if let Term::Thread(origin) = terms.term(it) { Some(origin) } else { None });
+        let is_it =
+            |it: TermId| terms[it].plain == terms[handle].plain || self.alias(terms, it, handle) >= Alias::Likely;
+        direct.chain(graph.handles.iter().filter(|it| is_it(it.0)).map(|it| it.1)).collect()
+    }
+
     pub fn alias(&self, terms: &Terms, a: TermId, b: TermId) -> Alias {
         let (a, b) = (terms[a].plain.min(terms[b].plain), terms[a].plain.max(terms[b].plain));
         if a == b {
-            return if is_opaque(terms.root(a)) { Alias::Maybe } else { Alias::Same };
+            return if is_opaque(terms.root(a)) && !matches!(terms.root(a), Term::Instance(_)) {
+                Alias::Maybe
+            } else {
+                Alias::Same
+            };
         }
         if let Some(&known) = self.aliases.borrow().get(&(a, b)) {
             return known;
@@ -190,6 +209,9 @@ impl<'a> Aliases<'a> {
             // What a library returns may be any struct of its type.
             (Member(x, f), Member(y, g)) if f == g && matches!(terms.term(x), Named(_)) && y != terms.statics => {
                 Some(Alias::Likely)
+            }
+            (Instance(x), Instance(y)) => {
+                Some(if self.facts.aliases.code.program.are_related(x, y) { Alias::Same } else { Alias::Apart })
             }
             (Either(x, y), _) => Some(alias(x, b).max(alias(y, b)).min(Alias::Likely)),
             (Member(x, f), Member(y, g)) => {
@@ -261,14 +283,14 @@ impl<'a> Aliases<'a> {
     }
 
     pub fn is_variable(&self, node: NodeId, value: rcc_analysis::ValueId) -> bool {
-        self.makers[node].is_some_and(|it| {
+        self.makers[node].filter(|_| self.survey.dialect.has_addresses).is_some_and(|it| {
             matches!(self.facts.aliases.code.body(it).value(value), rcc_analysis::ir::Value::New { .. })
         })
     }
 }
 
 fn is_opaque(term: Term) -> bool {
-    matches!(term, Term::Unknown | Term::Caller(_) | Term::Context | Term::Private | Term::Shared)
+    matches!(term, Term::Unknown | Term::Caller(_) | Term::Instance(_) | Term::Context | Term::Private | Term::Shared)
 }
 
 /// The global, local or allocation that a plain term is a part of.

@@ -59,7 +59,9 @@ impl Aliases<'_> {
                     Made
                 }
             }
-            Term::Caller(_) => Caller,
+            Term::Caller(_) | Term::Instance(_) => Caller,
+            // In a slice, it has come from outside.
+            Term::Context if self.program.data.is_some() => Caller,
             Term::Context | Term::Private => Context,
             Term::Shared => Found,
             Term::Taken(_) => Taken,
@@ -110,9 +112,9 @@ impl Aliases<'_> {
         use Provenance::*;
         let (holder, program) = (self.provenance(terms, place), self.facts.aliases.code.program);
         let field = if let Term::Member(_, field) = terms.term(place) { Some(field) } else { None };
-        let is_node = field.and_then(|it| program.fields[it].shape.class()).is_some_and(|class| {
-            program.classes[class].fields.iter().any(|&it| program.fields[it].shape.class() == Some(class))
-        });
+        let is_node = field
+            .and_then(|it| program.fields[it].shape.class())
+            .is_some_and(|class| program.classes[class].fields.iter().any(|&it| program.fields[it].is_link()));
         let is_owning = field.is_some_and(|it| self.facts.aliases.origins[it].is_fresh);
         match holder {
             // The head of a list is just some node of it.
@@ -129,7 +131,7 @@ impl Aliases<'_> {
             _ if !given.is_empty()
                 && is_same
                 && given.iter().all(|&it| it == One)
-                && field.map_or(holder != Slot, |it| self.writers[it] == 1) =>
+                && field.map_or(holder != Slot, |it| self.survey.has_one_writer(it)) =>
             {
                 One
             }

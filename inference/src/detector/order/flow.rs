@@ -86,11 +86,14 @@ impl Flow<'_> {
                     }
                     state = late.map_or(state, |it| self.apply(state, it));
                 }
-                let Some(shape) = self.outline.map(|it| &it.blocks[block]).filter(|it| !it.returns) else {
+                let shape = self.outline.map(|it| &it.blocks[block]);
+                if shape.is_none_or(|it| it.returns) {
                     exit = Some(self.merge(exit, state));
-                    continue;
-                };
-                for &next in shape.successors.iter().filter(|&&it| !self.node.dead_edges.contains(&(block as u32, it)))
+                }
+                for &next in shape
+                    .into_iter()
+                    .flat_map(|it| it.successors.iter().chain(&it.handler))
+                    .filter(|&&it| !self.node.dead_edges.contains(&(block as u32, it)))
                 {
                     let (state, next) = (self.along(block as u32, next, state), next as usize);
                     if next > block {
@@ -239,6 +242,12 @@ impl Flow<'_> {
                 let stopped = self.order.facts.difference(stopped, effect.adds);
                 [None, Some(Change::Call(effect, stopped))]
             }
+            Timing::ForEach => {
+                let joined = self.order.facts.union(effect.removes, sweeps);
+                let joined = self.order.facts.filter(joined, |it| matches!(it, Fact::Running(_)));
+                let joined = self.order.facts.difference(joined, effect.adds);
+                [only_adds, Some(Change::Join(joined))]
+            }
             Timing::Repeatedly => [only_adds, None],
             Timing::AfterWork => {
                 let removes = self.work(|it| !it.repeats);
@@ -269,12 +278,9 @@ impl Flow<'_> {
         self.innermost_loop(step).is_some()
     }
 
-    fn join(&mut self, step: &Step, Join { handle, is_single, only_towards }: Join) -> Option<Change> {
-        let (graph, targets) = (self.graph, self.aliases.targets(&self.graph.terms, handle));
-        let origins = targets
-            .known
-            .iter()
-            .filter_map(|&it| if let Term::Thread(origin) = graph.terms.term(it) { Some(origin) } else { None });
+    fn join(&mut self, step: &Step, Join { handle, extent, only_towards, may_time_out }: Join) -> Option<Change> {
+        let (graph, origins, is_single) =
+            (self.graph, self.aliases.threads(self.graph, handle), extent == Extent::Single);
         let around = self.innermost_loop(step).zip(self.outline).map(|(it, outline)| &outline.loops[it]);
         let is_started_in_turn = |origin: OriginId| {
             around.is_some_and(|blocks| {
@@ -287,6 +293,7 @@ impl Flow<'_> {
         let (mut at_once, mut swept) = (Vec::new(), Vec::new());
         for origin in origins {
             match (graph.origins[origin].repeats && !is_started_in_turn(origin), is_single) {
+                _ if extent == Extent::All => at_once.push(Fact::Running(origin)),
                 // The others of its kind run on.
                 (true, true) if around.is_none() => {}
                 (true, _) => swept.push(Fact::Running(origin)),
@@ -301,6 +308,12 @@ impl Flow<'_> {
         } else {
             self.order.facts.union(at_once, swept)
         };
+        if let Some(handler) =
+            self.outline.and_then(|it| it.blocks[step.block as usize].handler).filter(|_| may_time_out)
+        {
+            self.on_edges.push(((step.block, handler), Change::Apply(Effect { adds: removes, removes: Set::EMPTY })));
+            return Some(Change::Apply(Effect { adds: Set::EMPTY, removes }));
+        }
         let Some(towards) = only_towards else { return Some(Change::Join(removes)) };
         self.on_edges.push(((step.block, towards), Change::Apply(Effect { adds: Set::EMPTY, removes })));
         None

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rcc_analysis::{FunctionId, Site};
+use rcc_analysis::facts::{Lock, LockKind};
+use rcc_analysis::{FieldFlags, FunctionId, Site};
 
 use super::{Group, Judge, Member, Pair};
-use crate::detector::calls::{Key, OriginId};
+use crate::detector::calls::{Key, OriginId, Token};
 use crate::detector::objects::Location;
 use crate::detector::rank::Signal;
 
@@ -15,16 +16,12 @@ impl Judge<'_> {
     }
 
     pub fn holds(&self, group: &Group, guard: Key) -> bool {
-        self.graph
-            .locks(group.situation.held)
-            .any(|it| self.graph.terms.key(it.term) == guard && self.is_enough(it, group))
+        self.graph.locks(group.situation.held).any(|it| it.key == guard && self.is_enough(it, group))
     }
 
     /// Whether the function of an access has taken a lock itself.
     fn takes(&self, member: &Member, lock: Key) -> bool {
-        self.graph
-            .locks(self.graph.nodes[member.way.0].steps[member.step].held)
-            .any(|it| self.graph.terms.key(it.term) == lock)
+        self.graph.locks(self.graph.nodes[member.way.0].steps[member.step].held).any(|it| it.key == lock)
     }
 
     /// Adds the signals that rest on the whole location, and gives its guard.
@@ -39,8 +36,12 @@ impl Judge<'_> {
         let sites = |group: &Group| group.members.iter().map(|it| self.site(it)).collect::<Vec<_>>();
         let mut holders: BTreeMap<Key, BTreeSet<Site>> = BTreeMap::new();
         for group in contended() {
-            for lock in self.graph.locks(group.situation.held).filter(|it| self.is_enough(it, group)) {
-                holders.entry(self.graph.terms.key(lock.term)).or_default().extend(sites(group));
+            for lock in self
+                .graph
+                .locks(group.situation.held)
+                .filter(|it| it.lock.kind != LockKind::Serial && self.is_enough(it, group))
+            {
+                holders.entry(lock.key).or_default().extend(sites(group));
             }
         }
         let all: BTreeSet<Site> = contended().flat_map(sites).collect();
@@ -48,6 +49,7 @@ impl Judge<'_> {
             (2 * sites.len() + self.is_beside(location, **key) as usize * sites.len(), std::cmp::Reverse(**key))
         });
         let is_usual = guard.is_some_and(|it| it.1.len() >= 2 && 5 * it.1.len() >= 3 * all.len());
+        let is_common = guard.is_some_and(|it| 3 * it.1.len() >= all.len());
         let guard = guard.map(|it| *it.0);
         let readers: BTreeSet<FunctionId> =
             groups.iter().filter(|it| !it.is_write).flat_map(sites).map(|it| it.function).collect();
@@ -62,6 +64,7 @@ impl Judge<'_> {
             })
         };
         let known: Vec<_> = groups.iter().map(|it| (is_meant(it), self.habits(it, &readers))).collect();
+        let is_of_instance = self.survey.dialect.has_monitors && !self.is_global(location);
         for pair in pairs {
             let [a, b] = pair.groups.map(|it| &groups[it]);
             let is_locked = pair.groups.iter().any(|&it| known[it].0);
@@ -70,7 +73,7 @@ impl Judge<'_> {
                     && group.members.iter().all(|it| !self.threads.is_sure(it.way.0, thread))
             };
             let guesses = [a, b].into_iter().zip(pair.threads).filter(|&it| is_guessed(it)).count();
-            let has_lock = |it: &Group| self.graph.locks(it.situation.held).next().is_some();
+            let has_lock = |it: &Group| self.graph.locks(it.situation.held).any(|it| it.lock.kind != LockKind::Serial);
             for (signal, holds) in [
                 (Signal::OthersLock, is_locked),
                 (Signal::BothLock, has_lock(a) && has_lock(b) && !pair.signals.has(Signal::OnlyReadLock)),
@@ -80,6 +83,8 @@ impl Judge<'_> {
                     guesses == 2 && (pair.threads[0] != pair.threads[1] || has_lock(a) || has_lock(b)),
                 ),
                 (Signal::MostlyLocked, is_locked && is_usual && guards_writes),
+                (Signal::ChangesUnderLock, is_locked && is_beside && guards_writes && is_of_instance),
+                (Signal::ReadUnderLock, is_locked && is_beside && !guards_writes && is_common && is_of_instance),
                 (Signal::LockBesideData, is_locked && is_beside),
                 (Signal::AtomicElsewhere, a.is_atomic || b.is_atomic),
             ] {
@@ -91,9 +96,25 @@ impl Judge<'_> {
         guard
     }
 
-    /// Whether a lock is a member of the data's own struct, or a global of its own file.
-    fn is_beside(&self, location: Location, lock: Key) -> bool {
-        let fields = &self.survey.code.program.fields;
-        matches!((location, lock), (Location::Field(a) | Location::Contents(a), Key::Field(b)) if fields[a].owner == fields[b].owner)
+    /// Whether a lock is a member of the data's own struct, a global of its own file, or one that its class takes.
+    fn is_beside(&self, location: Location, key: Key) -> bool {
+        let (program, Location::Field(field) | Location::Contents(field)) = (self.survey.code.program, location) else {
+            return false;
+        };
+        if location == Location::Field(field) && program.fields[field].is(FieldFlags::FINAL) {
+            return false;
+        } else if self.survey.dialect.has_addresses {
+            return matches!(key, Key::Field(lock) if program.fields[field].owner == program.fields[lock].owner);
+        }
+        self.lock_of(key).is_some_and(|lock| {
+            lock.kind != LockKind::Flag && crate::detector::idioms::is_meant_for(self.survey.facts, &lock, field)
+        })
+    }
+
+    pub(super) fn lock_of(&self, key: Key) -> Option<Lock> {
+        self.graph
+            .tokens
+            .values()
+            .find_map(|it| if let Token::Lock(it) = it { (it.key == key).then_some(it.lock) } else { None })
     }
 }

@@ -1,12 +1,13 @@
 //! Groups the accesses to a location, so that each kind is compared once.
 
 use rcc_analysis::facts::AccessKind;
+use rcc_analysis::models::Nature;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Judge;
 use crate::detector::budgets;
-use crate::detector::calls::{Access, Key, NodeId, TermId, What};
+use crate::detector::calls::{Access, Key, Manner, NodeId, Term, TermId, What};
 use crate::detector::objects::Provenance;
 use crate::detector::threads::{Situation, Way};
 
@@ -15,6 +16,7 @@ pub struct Group {
     pub provenance: Provenance,
     pub is_write: bool,
     pub is_atomic: bool,
+    pub manner: Manner,
     pub is_misstriped: bool,
     pub skew: i8,
     pub situation: Situation,
@@ -37,12 +39,13 @@ impl Judge<'_> {
                 continue;
             }
             let Access { place, is_atomic, is_misstriped, skew, .. } = access;
+            let Some(manner) = self.manner(&access) else { continue };
             let (is_write, provenance) =
                 (access.kind != AccessKind::Read, self.aliases.provenance(&self.graph.terms, place));
             for way in self.threads.ways(node) {
                 let Some(situation) = self.threads.at(self.graph, self.order, way, step) else { continue };
                 let position = *positions
-                    .entry((place, is_write, is_atomic, is_misstriped, skew, situation))
+                    .entry((place, is_write, is_atomic, manner, is_misstriped, skew, situation))
                     .or_insert(groups.len());
                 if position == groups.len() {
                     groups.push(Group {
@@ -50,6 +53,7 @@ impl Judge<'_> {
                         provenance,
                         is_write,
                         is_atomic,
+                        manner,
                         is_misstriped,
                         skew,
                         situation,
@@ -62,10 +66,32 @@ impl Judge<'_> {
         if groups.len() > budgets::GROUPS { self.coarser(groups) } else { groups }
     }
 
+    /// None if the stores show that the object is safe after all.
+    fn manner(&self, access: &Access) -> Option<Manner> {
+        if access.manner != Manner::Unsure {
+            return Some(access.manner);
+        }
+        let terms = &self.graph.terms;
+        let object = if let Term::Element(it, _) = terms.term(access.place) { it } else { access.place };
+        let targets = self.aliases.targets(terms, object);
+        let natures = || targets.known.iter().filter_map(|&it| self.graph.nature(self.survey.facts, it));
+        match natures()
+            .filter(|it| it.may_race() && *it != Nature::SynchronizedWrapper)
+            .map(|it| it != Nature::Container)
+            .max()
+        {
+            Some(true) => Some(Manner::Modelled),
+            None if natures().next().is_some() => None,
+            _ => Some(Manner::Unsure),
+        }
+    }
+
     /// Whether it fills in an element that a thread is yet to be given.
     fn is_before_hand_over(&self, access: &Access) -> bool {
         let terms = &self.graph.terms;
-        let handed = |it: TermId| self.graph.handed_at.get(&it).filter(|_| !terms[it].is_exact);
+        let handed = |it: TermId| {
+            self.graph.handed_at.get(&it).filter(|_| !terms[it].is_exact && self.survey.dialect.has_linker)
+        };
         terms.bases(terms[access.place].plain).filter_map(handed).any(|&at| access.clock <= at)
     }
 
@@ -73,13 +99,12 @@ impl Judge<'_> {
         let (mut merged, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
         for group in groups {
             let Situation { held, marks, threads, facts } = group.situation;
-            let mut locks: SmallVec<[(Key, bool); 2]> =
-                self.graph.locks(held).map(|it| (self.graph.terms.key(it.term), it.is_sure)).collect();
+            let mut locks: SmallVec<[(Key, bool); 2]> = self.graph.locks(held).map(|it| (it.key, it.is_sure)).collect();
             locks.sort_unstable();
             locks.dedup();
             let object = (group.provenance == Provenance::One).then_some(group.place);
             let position = *positions
-                .entry((object, group.provenance, group.is_write, group.is_atomic, locks, marks, threads))
+                .entry((object, group.provenance, group.is_write, group.is_atomic, group.manner, locks, marks, threads))
                 .or_insert(merged.len());
             match merged.get_mut(position) {
                 Some(known) => {

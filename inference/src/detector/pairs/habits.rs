@@ -7,7 +7,7 @@ use rcc_analysis::ir::{OpKind, Value};
 use rcc_analysis::{FieldFlags, FunctionId};
 
 use super::{Group, Judge, Member, Pair};
-use crate::detector::calls::{Block, Marks, OriginKind, Term};
+use crate::detector::calls::{Block, Manner, Marks, OriginKind, Term};
 use crate::detector::objects::Location;
 use crate::detector::rank::{Signal, Signals};
 
@@ -15,6 +15,7 @@ use crate::detector::rank::{Signal, Signals};
 pub struct Habits {
     updates: bool,
     stores_constant: bool,
+    stores_null: bool,
     polls: bool,
     only_stores: bool,
     /// A function that writes it reads it too.
@@ -33,13 +34,16 @@ impl Judge<'_> {
         let any_write = |holds: &dyn Fn(&Member) -> bool| group.is_write && any(holds);
         Habits {
             updates: any(&|it| it.access.kind == AccessKind::Update),
-            stores_constant: any_write(&|it| self.stores_constant(it)),
+            stores_constant: any_write(&|it| matches!(self.stored(it), Some(Value::Integer(_) | Value::Constant))),
+            stores_null: any_write(&|it| self.stored(it) == Some(Value::Null)),
             polls: !group.is_write && any(&|it| self.is_polled(it)),
             only_stores: !any_write(&|it| !it.access.is_plain_store),
             reads_back: any_write(&|it| readers.contains(&self.site(it).function)),
 
             latches: any_write(&|it| self.is_latch(it)),
-            has_instance: self.is_library && any_write(&|it| self.is_about_instance(it)),
+            has_instance: self.is_library
+                && self.survey.dialect.has_linker
+                && any_write(&|it| self.is_about_instance(it)),
             recurs: !any(&|it| !self.aliases.recurs[it.way.0]),
             runs_once: !group.situation.marks.intersects(Marks::ON_EVENT | Marks::ASSUMED | Marks::UNCALLED)
                 && !any(&|it| self.aliases.recurs[it.way.0] || self.block(it).in_loop.is_some()),
@@ -57,16 +61,25 @@ impl Judge<'_> {
         let once =
             (0..2).find(|&side| kind(side) == OriginKind::Main && sides[side].1.runs_once && sides[1 - side].1.recurs);
         let is_served = once.is_some() && !self.graph.loops.is_empty();
-        let is_setting = only_writer_is(OriginKind::Callers) && only_stores && !either(|it| it.reads_back);
+        let is_setting = self.survey.dialect.has_linker
+            && only_writer_is(OriginKind::Callers)
+            && only_stores
+            && !either(|it| it.reads_back);
         let mut signals = Signals::default();
         for (signal, holds) in [
             (Signal::StartUp, is_served),
             (Signal::WrittenOnce, !is_served && !is_update && !is_flag && once.is_some_and(|it| sides[it].0.is_write)),
             (Signal::LostUpdate, is_update),
+            (Signal::ChangedCollection, sides.iter().any(|it| it.0.is_write && it.0.manner != Manner::Direct)),
+            (Signal::Opaque, sides.iter().any(|it| matches!(it.0.manner, Manner::Unsure | Manner::Guessed))),
+            (Signal::VolatileUpdate, self.is_volatile(location) && sides.iter().all(|it| it.1.updates)),
+            (Signal::Nulled, either(|it| it.stores_null)),
             (
                 Signal::Global,
                 sides.iter().all(|it| {
-                    self.graph.terms[it.0.place].loads == 0 && self.graph.terms.root(it.0.place) == Term::Statics
+                    self.graph.terms[it.0.place].loads
+                        <= u8::from(matches!(location, Location::Contents(_)) && !self.survey.dialect.has_addresses)
+                        && self.graph.terms.root(it.0.place) == Term::Statics
                 }),
             ),
             (
@@ -91,25 +104,26 @@ impl Judge<'_> {
         &self.survey.outline(self.site(member).function).blocks[position as usize]
     }
 
-    fn stores_constant(&self, member: &Member) -> bool {
-        let (site, code) = (self.site(member), self.survey.code);
-        let body = code.body(site.function);
-        body.ops[site.op]
-            .kind
-            .stored()
-            .is_some_and(|it| matches!(body.value(it.1), Value::Integer(_) | Value::Constant))
+    pub(super) fn stored(&self, member: &Member) -> Option<Value> {
+        let site = self.site(member);
+        let body = self.survey.code.body(site.function);
+        Some(body.value(body.unchecked(body.ops[site.op].kind.stored()?.1)))
     }
 
     /// Whether a loop is left on what a read gives.
     fn is_polled(&self, member: &Member) -> bool {
         let (site, block) = (self.site(member), self.block(member));
-        let (body, outline) = (self.survey.code.body(site.function), self.survey.outline(site.function));
+        let outline = self.survey.outline(site.function);
         let leaves = |around: usize| block.successors.iter().any(|it| !outline.loops[around].contains(it));
-        matches!(body.ops[site.op].kind, OpKind::Read(it) if self.survey.idioms(site.function).tested.contains(&it))
-            && block.in_loop.is_some_and(leaves)
+        self.is_tested(member) && block.in_loop.is_some_and(leaves)
     }
 
-    fn is_latch(&self, member: &Member) -> bool {
+    pub(super) fn is_tested(&self, member: &Member) -> bool {
+        let site = self.site(member);
+        matches!(self.survey.code.body(site.function).ops[site.op].kind, OpKind::Read(it) if self.survey.idioms(site.function).tested.contains(&it))
+    }
+
+    pub(super) fn is_latch(&self, member: &Member) -> bool {
         let (site, code) = (self.site(member), self.survey.code);
         let body = code.body(site.function);
         let is_it = |place| matches!(body.value(place), Value::Field(_, it) if self.survey.idioms(site.function).latches.contains(&it));
@@ -121,7 +135,12 @@ impl Judge<'_> {
         self.survey.idioms(self.site(member).function).takes_struct
     }
 
-    fn is_global(&self, location: Location) -> bool {
+    pub(super) fn is_volatile(&self, location: Location) -> bool {
+        self.survey.dialect.has_monitors
+            && matches!(location, Location::Field(it) if self.survey.code.program.fields[it].is(FieldFlags::VOLATILE))
+    }
+
+    pub(super) fn is_global(&self, location: Location) -> bool {
         matches!(location, Location::Field(it) | Location::Contents(it) if self.survey.code.program.fields[it].is(FieldFlags::STATIC))
     }
 
@@ -131,6 +150,8 @@ impl Judge<'_> {
         let program = self.survey.code.program;
         let declaration = &program.fields[field];
         declaration.is(FieldFlags::HIDDEN)
-            || (declaration.is(FieldFlags::STATIC) && program.classes[declaration.owner].outermost != declaration.owner)
+            || (self.survey.dialect.has_addresses
+                && declaration.is(FieldFlags::STATIC)
+                && program.classes[declaration.owner].outermost != declaration.owner)
     }
 }

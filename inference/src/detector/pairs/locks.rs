@@ -1,38 +1,63 @@
 //! Whether two groups hold a lock in common.
 
-use rcc_analysis::facts::LockId;
-use rcc_analysis::models::Mode;
+use rcc_analysis::facts::{LockId, LockKind};
+use rcc_analysis::models::{EventLoop, Mode};
+use rcc_analysis::{Root, Site};
 
 use super::{Group, Judge};
-use crate::detector::calls::{HeldLock, Term, TermId, Token, TokenId};
-use crate::detector::objects::{Alias, Provenance};
+use crate::detector::calls::{HeldLock, Key, Term, TermId, Token, TokenId};
+use crate::detector::idioms;
+use crate::detector::objects::{Alias, Location, Provenance};
+use crate::detector::programs::Runner;
 use crate::detector::rank::{Signal, Signals};
+
+/// Why two threads that take the same lock by name do not exclude each other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    OtherObject,
+    Reassigned(Site),
+    PerInstance,
+    PerCall,
+}
 
 impl Judge<'_> {
     /// None if a lock keeps the two apart. Otherwise what their locks suggest, and one of which each holds another.
-    pub(super) fn lack_common_lock(&self, a: &Group, b: &Group) -> Option<(Signals, Option<TokenId>)> {
+    pub(super) fn lack_common_lock(
+        &self,
+        location: Location,
+        a: &Group,
+        b: &Group,
+    ) -> Option<(Signals, Option<(TokenId, Flaw)>)> {
         let (graph, mut signals, mut split) = (&*self.graph, Signals::default(), None);
         for &x in &graph.holdings[a.situation.held] {
             for &y in &graph.holdings[b.situation.held] {
                 let (Token::Lock(one), Token::Lock(other)) = (&graph.tokens[x], &graph.tokens[y]) else {
                     if x == y { return None } else { continue }
                 };
+                let is_serial = one.lock.kind == LockKind::Serial;
+                if one.lock.kind != other.lock.kind && (self.survey.dialect.has_monitors || is_serial) {
+                    continue;
+                }
                 let alias = self.aliases.alias(&graph.terms, one.term, other.term);
-                let is_one_sort = graph.terms.key(one.term) == graph.terms.key(other.term)
-                    || (one.lock.id == other.lock.id && one.lock.id != LockId::Unknown);
+                let is_one_sort =
+                    one.key == other.key || (one.lock.id == other.lock.id && one.lock.id != LockId::Unknown);
                 if !is_one_sort && alias < Alias::Likely {
-                    let is_unnamed = |it: &HeldLock| {
-                        !matches!(
-                            graph.terms.term(graph.terms[it.term].plain),
-                            Term::Member(..) | Term::Element(..) | Term::Named(_)
-                        )
-                    };
-                    signals.set(Signal::MaybeSameLock, alias == Alias::Maybe && (is_unnamed(one) || is_unnamed(other)));
+                    signals.set(
+                        Signal::MaybeSameLock,
+                        alias == Alias::Maybe && (self.is_vague(one, other) || self.is_vague(other, one)),
+                    );
+                } else if one.lock.id == LockId::EventLoop(EventLoop::Netty)
+                    && [a, b].iter().all(|it| self.is_on_many_loops(location, it))
+                {
+                    continue;
+                } else if let Some(flaw) = self.flaw(location, one, a).or_else(|| self.flaw(location, other, b)) {
+                    split = Some((x, flaw));
+                    signals |= Signal::UnstableLock;
                 } else if !one.excludes(other) {
                     signals |= Signal::OnlyReadLock;
                 } else if self.are_other_instances(alias, (one, a), (other, b)) {
                     // Whoever holds the lock of another argument just lacks the right one.
-                    split = Some(x).filter(|_| a.provenance != Provenance::Caller);
+                    split = Some((x, Flaw::OtherObject)).filter(|_| a.provenance != Provenance::Caller && !is_serial);
                     signals |= Signal::SplitLock;
                 } else if !one.is_sure || !other.is_sure {
                     signals |= Signal::PerhapsLocked;
@@ -42,6 +67,65 @@ impl Judge<'_> {
             }
         }
         Some((signals, split))
+    }
+
+    /// Whether a lock may be another name for one of another sort.
+    fn is_vague(&self, lock: &HeldLock, other: &HeldLock) -> bool {
+        let (terms, aliases) = (&self.graph.terms, &self.survey.facts.aliases);
+        let owner = |field| aliases.code.program.fields[field].owner;
+        match (lock.lock.id, other.lock.id) {
+            _ if self.survey.dialect.has_addresses => {
+                !matches!(terms.term(terms[lock.term].plain), Term::Member(..) | Term::Element(..) | Term::Named(_))
+            }
+            (LockId::Field(a), LockId::Field(b)) if owner(a) == owner(b) => false,
+            (LockId::Field(field), _) => !aliases.origins[field].is_fresh && !aliases.stores[field].is_empty(),
+            (LockId::Named(_), _) => {
+                !matches!(lock.lock.path.root, Root::UnknownClass(_)) && terms.term(other.term) != terms.root(lock.term)
+            }
+            (id, _) => id == LockId::Unknown,
+        }
+    }
+
+    /// Each connection has its own event loop.
+    fn is_on_many_loops(&self, location: Location, group: &Group) -> bool {
+        let mut threads = self.threads.sets[group.situation.threads].iter();
+        self.is_global(location)
+            || threads.any(|&it| matches!(self.graph.origins[it].runner, Some(Runner::SharedLoop(_))))
+    }
+
+    fn flaw(&self, location: Location, held: &HeldLock, group: &Group) -> Option<Flaw> {
+        let (facts, terms, lock) = (self.survey.facts, &self.graph.terms, held.lock);
+        if !self.survey.dialect.has_monitors || matches!(lock.kind, LockKind::Serial | LockKind::Flag) {
+            return None;
+        }
+        let mut runners =
+            self.threads.sets[group.situation.threads].iter().filter_map(|&it| self.graph.origins[it].runner);
+        // A lock that some distant caller holds is not there for a global.
+        let is_for_global = self.is_global(location)
+            && matches!(location, Location::Field(it) | Location::Contents(it) if idioms::is_near(facts.aliases.code.program, &lock, it));
+        match (lock.id, terms.root(held.term)) {
+            (LockId::Local(function, _), _) => facts.functions[function].takes.contains(&lock).then_some(Flaw::PerCall),
+            (_, Term::Instance(class))
+                if is_for_global
+                    && terms[held.term].is_owned
+                    && !runners.any(Runner::shares_instance)
+                    && !idioms::is_singleton(facts, self.survey.graph, class) =>
+            {
+                Some(Flaw::PerInstance)
+            }
+            (LockId::Instance(_), Term::Made(..) | Term::Private)
+                if is_for_global
+                    && self.aliases.provenance(terms, held.term) != Provenance::One
+                    && terms[held.term].loads == 0
+                    && !matches!(terms.term(held.term), Term::Common(_)) =>
+            {
+                Some(Flaw::PerInstance)
+            }
+            (LockId::Field(field), _) if lock.path.holder().is_some() && location != Location::Contents(field) => {
+                idioms::reassignment(facts, field).map(Flaw::Reassigned)
+            }
+            _ => None,
+        }
     }
 
     fn are_other_instances(
@@ -57,7 +141,8 @@ impl Judge<'_> {
                 || matches!(terms.term(lock.term), Term::Either(..))
         };
         let is_single = |it: &Group| it.provenance == Provenance::One && terms[it.place].is_exact;
-        let is_concrete = |it: &HeldLock| terms[it.term].loads == 0;
+        let is_concrete =
+            |it: &HeldLock| terms[it.term].loads == 0 || (self.survey.dialect.has_monitors && terms[it.term].is_owned);
         (alias == Alias::Apart && (is_concrete(one) && is_concrete(other) || one.lock.id != other.lock.id))
             || (one.stripe.zip(other.stripe).is_some_and(|(x, y)| x != y)
                 && !terms[a.place].is_exact
@@ -81,20 +166,33 @@ impl Judge<'_> {
     /// For a lock beside the data in its struct, whether it is plainly that of the same object, or plainly not.
     fn is_own_lock(&self, lock: &HeldLock, place: TermId) -> Option<bool> {
         let (terms, fields) = (&self.graph.terms, &self.survey.code.program.fields);
-        let Term::Member(holder, mutex) = terms.term(terms[lock.term].plain) else { return None };
+        let program = self.survey.code.program;
+        let plain = terms[lock.term].plain;
+        let (holder, class) = match (terms.term(plain), lock.key) {
+            (Term::Member(holder, mutex), _) => (holder, fields[mutex].owner),
+            (_, Key::Monitor(family)) => (plain, family),
+            (Term::Loaded(at), Key::Field(mutex))
+                if self.survey.dialect.has_monitors
+                    && self.survey.facts.aliases.origins[mutex].is_fresh
+                    && let Term::Member(holder, _) = terms.term(at) =>
+            {
+                (holder, fields[mutex].owner)
+            }
+            _ => return None,
+        };
         let sibling = terms
             .path(terms[place].plain)
-            .take_while(|it| matches!(it, Term::Member(..) | Term::Element(..)))
+            .take_while(|it| matches!(it, Term::Member(..) | Term::Element(..)) || self.survey.dialect.has_monitors)
+            .take(if self.survey.dialect.has_monitors { 3 } else { usize::MAX })
             .find_map(|it| match it {
                 Term::Member(object, field)
-                    if fields[field].owner == fields[mutex].owner && object != terms.statics =>
+                    if program.are_related(fields[field].owner, class) && object != terms.statics =>
                 {
                     Some(object)
                 }
                 _ => None,
             })?;
-        let are_two_arguments =
-            matches!((terms.term(holder), terms.term(sibling)), (Term::Caller(a), Term::Caller(b)) if a != b);
+        let are_two_arguments = matches!((terms.term(holder), terms.term(sibling)), (a @ (Term::Caller(_) | Term::Instance(_)), b @ (Term::Caller(_) | Term::Instance(_))) if a != b && !matches!((a, b), (Term::Instance(_), Term::Instance(_))) && ![a, b].contains(&Term::Caller(u16::MAX)));
         let are_two_objects = terms[holder].loads == 0
             && terms[sibling].loads == 0
             && self.aliases.alias(terms, holder, sibling) == Alias::Apart;

@@ -6,6 +6,8 @@
 mod evidence;
 mod groups;
 mod habits;
+mod idioms;
+mod instances;
 mod locks;
 mod sharing;
 mod timing;
@@ -16,10 +18,12 @@ use rcc_analysis::facts::AccessKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::groups::{Group, Member};
+pub use self::locks::Flaw;
 use self::timing::Meeting;
-use super::calls::{Graph, NodeId, OriginId, Program, Survey, TermId, TokenId, What};
+use super::calls::{Graph, NodeId, OriginId, Survey, TermId, TokenId, What};
 use super::objects::{Aliases, Location};
 use super::order::{Fact, Order};
+use super::programs::{Program, Runner};
 use super::rank::{self, Signals};
 use super::sets::Set;
 use super::threads::Threads;
@@ -31,7 +35,7 @@ pub struct Pair {
     pub threads: [OriginId; 2],
     pub signals: Signals,
     /// A lock of which each holds another.
-    pub split_lock: Option<TokenId>,
+    pub split_lock: Option<(TokenId, Flaw)>,
 }
 
 #[derive(Default)]
@@ -46,6 +50,7 @@ type Company = (Set<OriginId>, Set<Fact>);
 
 pub struct Judge<'a> {
     pub survey: &'a Survey<'a>,
+    pub program: &'a Program,
     pub graph: &'a mut Graph,
     pub aliases: &'a Aliases<'a>,
     pub order: &'a mut Order,
@@ -53,27 +58,31 @@ pub struct Judge<'a> {
     /// The places that are mostly used under a lock.
     locked_places: FxHashSet<TermId>,
     meetings: FxHashMap<[Company; 2], std::rc::Rc<[Meeting]>>,
+    /// Outside code, if it may call in.
+    callers: Option<OriginId>,
     is_library: bool,
 }
 
 pub fn judge<'a>(
     survey: &'a Survey<'a>,
-    program: &Program,
+    program: &'a Program,
     graph: &'a mut Graph,
     aliases: &'a Aliases<'a>,
     order: &'a mut Order,
     threads: &'a mut Threads,
 ) -> Vec<Verdict> {
-    let is_library = program.main.is_none();
+    let callers = graph.origins.ids().find(|&it| graph.origins[it].runner == Some(Runner::Callers));
     let mut judge = Judge {
         survey,
+        program,
         graph,
         aliases,
         order,
         threads,
         locked_places: FxHashSet::default(),
         meetings: FxHashMap::default(),
-        is_library,
+        callers,
+        is_library: callers.is_some(),
     };
     let by_location = judge.accesses();
     by_location
@@ -122,14 +131,18 @@ impl Judge<'_> {
     fn location(&mut self, location: Location, accesses: &[(NodeId, usize)]) -> Vec<Verdict> {
         let groups = self.groups(accesses);
         let (mut pairs, mut is_contended) = (Vec::new(), vec![false; groups.len()]);
+        // Of the accesses to a volatile, only writes can spoil an update.
+        let only_writes = self.is_volatile(location);
         for (i, a) in groups.iter().enumerate().filter(|it| it.1.is_write) {
-            for (j, b) in
-                groups.iter().enumerate().filter(|&(j, b)| (!b.is_write || j >= i) && !(a.is_atomic && b.is_atomic))
+            for (j, b) in groups
+                .iter()
+                .enumerate()
+                .filter(|&(j, b)| (if b.is_write { j >= i } else { !only_writes }) && !(a.is_atomic && b.is_atomic))
             {
                 if !sharing::may_share(a.provenance, b.provenance) {
                     continue;
                 }
-                let unlocked = self.lack_common_lock(a, b);
+                let unlocked = self.lack_common_lock(location, a, b);
                 if unlocked.is_none() && is_contended[i] && is_contended[j] {
                     continue;
                 }
@@ -145,6 +158,7 @@ impl Judge<'_> {
         }
         self.note_lifetimes(&groups, &mut pairs);
         let guard = self.weigh(location, &groups, &is_contended, &mut pairs);
+        self.note_idioms(location, &groups, guard, &mut pairs);
         verdict::of_location(self, location, &groups, guard, &pairs)
     }
 

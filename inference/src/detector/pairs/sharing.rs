@@ -31,6 +31,7 @@ impl Judge<'_> {
         }
         let is_publisher = |it: &Group| matches!(terms.root(it.place), Term::Made(..)) && terms[it.place].loads == 0;
         let by_order = |x: &Group, y: &Group| match (x.provenance, y.provenance) {
+            (Caller, Made) if !self.survey.dialect.has_linker => Some(Some(Signal::CallersObject)),
             (Own(None), Own(None)) if x.skew != y.skew && is_traced => Some(Some(Signal::SomeElement)),
             (Own(p), Own(q)) if p == q || p.is_none() || q.is_none() => Some(None),
             (Own(_), Own(_)) if is_traced && terms[x.place].is_exact => Some(Some(Signal::SameArgument)),
@@ -66,6 +67,9 @@ impl Judge<'_> {
         // Nothing gives each of them its own part of a static array.
         if !meeting.is_seen && signal == Signal::SomeElement && terms[a.place].loads <= 1 {
             signal = Signal::OneObject;
+        }
+        if !self.survey.dialect.has_linker {
+            return self.sharing_of_instance(meeting, signal, is_traced, [a, b]);
         }
         let mut signals = Signals::from(signal);
         signals.set(
@@ -125,6 +129,6 @@ impl Judge<'_> {
     fn is_part_of_many(&self, location: Location) -> bool {
         let (Location::Field(field) | Location::Contents(field)) = location else { return false };
         let declaration = &self.survey.code.program.fields[field];
-        !declaration.is(FieldFlags::STATIC) && self.survey.embeddings[declaration.owner] > 1
+        !declaration.is(FieldFlags::STATIC) && self.survey.parts.contains(&declaration.owner)
     }
 }

@@ -10,6 +10,7 @@ use super::{Group, Judge, Pair};
 use crate::detector::budgets;
 use crate::detector::calls::{Channel, Limit, Marks, Origin, OriginId, OriginKind, Term, Token};
 use crate::detector::order::Fact;
+use crate::detector::programs::Runner;
 use crate::detector::rank::{Signal, Signals};
 use crate::detector::sets::Set;
 use crate::detector::threads::{Lifetimes, Situation};
@@ -59,7 +60,9 @@ impl Judge<'_> {
                 && !(kind(y) == OriginKind::SignalHandler && is_spared(0, x))
         };
         let are_callers = |[x, y]: [OriginId; 2]| {
-            self.is_library && x == y && matches!(kind(x), OriginKind::Callers | OriginKind::Thread)
+            x == y
+                && self.callers.is_some_and(|it| self.threads.overlap.descends_from(x, it))
+                && matches!(kind(x), OriginKind::Callers | OriginKind::Thread)
         };
         let is_visible =
             |threads: [OriginId; 2]| is_seen(threads) && threads.iter().all(|&it| kind(it) <= OriginKind::Pool);
@@ -86,7 +89,8 @@ impl Judge<'_> {
     pub(super) fn timing(&self, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
         let Origin { repeats, limit, .. } = self.graph.origins[meeting.threads[0]];
         let is_restarted = !repeats
-            && (limit == Limit::One
+            && (self.is_started_on_loop(meeting.threads[0])
+                || limit == Limit::One
                 || limit == Limit::OneForEachObject && self.graph.terms.root(a.place) != Term::Statics);
         let ([x, y], (a, b)) = (meeting.threads, (&a.situation, &b.situation));
         let kinds = [x, y].map(|it| self.graph.origins[it].kind);
@@ -109,10 +113,11 @@ impl Judge<'_> {
             return None;
         }
         let is_helper = |it: OriginId| {
-            self.graph.origins[it]
-                .roots
-                .iter()
-                .any(|&it| self.graph.nodes[it].function.is_some_and(|it| self.survey.helpers.contains(&it)))
+            !self.survey.helpers.is_empty()
+                && self.graph.origins[it]
+                    .roots
+                    .iter()
+                    .any(|&it| self.graph.nodes[it].function.is_some_and(|it| self.survey.helpers.contains(&it)))
         };
         let is_helping =
             x != y && (is_helper(x) && kinds[1] == OriginKind::Main || is_helper(y) && kinds[0] == OriginKind::Main);
@@ -126,9 +131,14 @@ impl Judge<'_> {
                     || meeting.is_hand_shake
                     || (x != y && (self.is_kept_out(y, a, b) || self.is_kept_out(x, b, a))),
             ),
+            (Signal::KeptCallback, marks.contains(Marks::KEPT)),
+            (Signal::DistantThread, marks.contains(Marks::DISTANT)),
+            (Signal::Early, marks.contains(Marks::EARLY)),
+            (Signal::MaybeSerial, [x, y].iter().all(|&it| self.graph.origins[it].may_be_serial)),
             (Signal::AssumedCallback, marks.contains(Marks::ASSUMED)),
             (Signal::Fallback, marks.contains(Marks::FALLBACK)),
-            (Signal::NoCaller, marks.contains(Marks::UNCALLED)),
+            (Signal::NoCaller, marks.contains(Marks::UNCALLED) && self.survey.dialect.has_linker),
+            (Signal::OtherCallers, marks.contains(Marks::UNCALLED) && !self.survey.dialect.has_linker),
             (Signal::Restarted, x == y && is_restarted),
             (Signal::AtExit, marks.contains(Marks::AT_EXIT)),
             (Signal::Once, (is_in_once(a) || is_in_once(b)) && is_library),
@@ -138,12 +148,22 @@ impl Judge<'_> {
         Some(signals)
     }
 
+    /// Most callbacks of an event loop that start a thread are called once in a while, as `onCreate` is.
+    fn is_started_on_loop(&self, thread: OriginId) -> bool {
+        let is_loop = |(id, it): (OriginId, &Origin)| {
+            matches!(it.runner, Some(Runner::Loop(_))) && id != thread && self.threads.overlap.descends_from(thread, id)
+        };
+        !self.graph.origins[thread].is_forgotten
+            && self.graph.origins[thread].kind == OriginKind::Thread
+            && self.graph.origins.iter().any(is_loop)
+    }
+
     /// Adds the signals that rest on the starts and joins around each side.
     pub(super) fn note_lifetimes(&mut self, groups: &[Group], pairs: &mut [Pair]) {
         let mut known: FxHashMap<(usize, OriginId), Lifetimes> = FxHashMap::default();
         for (pair, side) in (0..pairs.len()).flat_map(|it| [(it, 0), (it, 1)]) {
             let Pair { groups: sides, threads, signals, .. } = &mut pairs[pair];
-            let (group, thread, other) = (&groups[sides[side]], threads[side], &self.graph.origins[threads[1 - side]]);
+            let (group, thread) = (&groups[sides[side]], threads[side]);
             let around = *known.entry((sides[side], thread)).or_insert_with(|| {
                 let mut all = group
                     .members
@@ -153,7 +173,13 @@ impl Judge<'_> {
                         let around =
                             self.threads.around(self.survey, self.graph, self.aliases, thread, (it.way, it.step));
                         Lifetimes {
-                            starts: if it.access.kind == AccessKind::Update { Set::EMPTY } else { around.starts },
+                            starts: if it.access.kind == AccessKind::Update
+                                || (!self.survey.dialect.has_linker && self.is_tested(it))
+                            {
+                                Set::EMPTY
+                            } else {
+                                around.starts
+                            },
                             ..around
                         }
                     })
@@ -165,6 +191,7 @@ impl Judge<'_> {
                     joins: a.joins && b.joins,
                 })
             });
+            let other = &self.graph.origins[threads[1 - side]];
             let routine = |it: &Origin| it.roots.first().map(|&it| self.graph.nodes[it].function);
             let is_other = |&it: &OriginId| {
                 let it = &self.graph.origins[it];

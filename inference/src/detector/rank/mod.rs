@@ -3,9 +3,11 @@
 //! A signal is something that holds of a pair, and has a weight. The sum of a pair's weights is its score, and two
 //! thresholds on that give its confidence. Nothing else sets one.
 
+mod review;
 mod signals;
 
-pub use self::signals::{SIGNALS, Signal};
+pub use self::review::review;
+pub use self::signals::{NEVER_HIGH, SIGNALS, Signal};
 use crate::Confidence;
 
 /// Below this, a pair is only shown by `--strict`.
@@ -14,12 +16,16 @@ pub const MEDIUM: i32 = 30;
 pub const HIGH: i32 = 50;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Signals(u64);
+pub struct Signals(u128);
 
 impl Signals {
     /// It stays set if it was.
     pub fn set(&mut self, signal: Signal, holds: bool) {
-        self.0 |= u64::from(holds) << signal as u32;
+        self.0 |= u128::from(holds) << signal as u32;
+    }
+
+    pub fn clear(&mut self, signal: Signal) {
+        self.0 &= !(1 << signal as u32);
     }
 
     pub fn has(self, signal: Signal) -> bool {
@@ -53,7 +59,12 @@ impl std::ops::BitOrAssign<Signal> for Signals {
 }
 
 pub fn score(signals: Signals) -> i32 {
-    signals.rows().map(|it| it.weight).sum()
+    let sum: i32 = signals.rows().map(|it| it.weight).sum();
+    if sum >= HIGH && NEVER_HIGH.iter().any(|&it| signals.has(it)) { HIGH - 1 } else { sum }
+}
+
+pub fn harm(signals: Signals) -> i32 {
+    signals.rows().map(|it| it.harm).sum()
 }
 
 pub fn confidence(score: i32) -> Confidence {

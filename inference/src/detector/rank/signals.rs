@@ -2,78 +2,125 @@
 
 pub struct Row {
     pub name: &'static str,
+    /// How much it says that the race is real, and that it hurts.
     pub weight: i32,
+    pub harm: i32,
     /// What it says of a pair, as a clause.
     pub meaning: &'static str,
 }
 
 macro_rules! signals {
-    ($($signal:ident $name:literal $weight:literal $meaning:literal)*) => {
+    ($($signal:ident $name:literal $weight:literal $harm:literal $meaning:literal)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Signal { $($signal),* }
 
-        pub const SIGNALS: &[Row] = &[$(Row { name: $name, weight: $weight, meaning: $meaning }),*];
+        pub const SIGNALS: &[Row] = &[$(Row { name: $name, weight: $weight, harm: $harm, meaning: $meaning }),*];
     };
 }
 
 signals! {
-    // How the object was come by. Each pair has one of the first eight.
-    OneObject "one-object" 30 "both use a global, or an object that is made only once"
-    SameArgument "same-argument" 28 "the threads are given the same object"
-    GiverGoesOn "giver-goes-on" 30 "the thread that handed the object over goes on using it"
-    SomeElement "some-element" 30 "both use elements of one array or table"
-    StartersObject "starters-object" 20 "the library has given its caller's object to a thread"
-    FoundObject "found-object" 14 "the object is looked up in a shared table or list"
-    CallersObject "callers-object" 22 "two callers may pass the same object"
-    UnknownObject "unknown-object" -20 "rcc could not tell which object it is"
-    LockedRegistry "locked-registry" 6 "it is looked up under a lock"
-    Blurred "blurred" -3 "rcc lost track of where one of the objects came from"
-    InGlobalTable "in-global-table" 16 "both get it straight from one global table or list"
-    OnlyByType "only-by-type" -10 "only their type connects the two objects"
+    // How the object was come by. Each pair has one of the first ten.
+    OneObject "one-object" 30 0 "both use a global, or an object that is made only once"
+    SameArgument "same-argument" 28 0 "the threads are given the same object"
+    GiverGoesOn "giver-goes-on" 30 0 "the thread that handed the object over goes on using it"
+    SomeElement "some-element" 30 0 "both use elements of one array or table"
+    StartersObject "starters-object" 20 0 "the library has given its caller's object to a thread"
+    FoundObject "found-object" 14 0 "the object is looked up in a shared table or list"
+    CallersObject "callers-object" 22 0 "two callers may pass the same object"
+    CallersInstance "callers-instance" 10 0 "outside code may call one instance from two threads"
+    SharedInstance "shared-instance" 30 0 "threads use one instance"
+    UnknownObject "unknown-object" -20 0 "rcc could not tell which object it is"
+    LockedRegistry "locked-registry" 6 0 "it is looked up under a lock"
+    Blurred "blurred" -3 0 "rcc lost track of where one of the objects came from"
+    InGlobalTable "in-global-table" 16 0 "both get it straight from one global table or list"
+    InConcurrentMap "in-concurrent-map" 16 0 "it is looked up in a concurrent collection"
+    InTransit "in-transit" -12 0 "one has just made the object, or taken it out of where it was"
+    OnlyByType "only-by-type" -10 0 "only their type connects the two objects"
 
     // Who runs the two. Each pair has one of the first four.
-    TwoThreads "two-threads" 2 "both threads are started in this code"
-    ThreadAndCaller "thread-and-caller" 0 "one is a thread of the library, and the other its caller"
-    Handler "signal-handler" 6 "one is a signal handler, which may run on any thread"
-    TwoCallers "two-callers" -20 "two threads would have to call the library at once"
-    Restarted "restarted" -30 "the thread has one handle, so it is likely started only when it is not running"
-    GuessedCall "guessed-call" -12 "one thread's way there has a call that may run several functions"
-    BothGuessed "both-guessed" -10 "so has the other thread's"
-    NoCaller "no-caller" -35 "rcc sees no call of one of the two functions"
-    AssumedCallback "assumed-callback" -18 "the thread of a callback is only assumed"
+    TwoThreads "two-threads" 2 0 "both threads are started in this code"
+    ThreadAndCaller "thread-and-caller" 0 0 "one is a thread of the library, and the other its caller"
+    Handler "signal-handler" 6 0 "one is a signal handler, which may run on any thread"
+    TwoCallers "two-callers" -20 0 "two threads would have to call the library at once"
+    Restarted "restarted" -30 0 "the thread has one handle, so it is likely started only when it is not running"
+    GuessedCall "guessed-call" -12 0 "one thread's way there has a call that may run several functions"
+    BothGuessed "both-guessed" -10 0 "so has the other thread's"
+    NoCaller "no-caller" -35 0 "rcc sees no call of one of the two functions"
+    AssumedCallback "assumed-callback" -18 0 "the thread of a callback is only assumed"
+    OtherCallers "other-callers" -25 0 "no caller in sight makes the call in this way, but others may"
+    KeptCallback "kept-callback" -3 0 "one is a callback that code out of sight keeps"
+    DistantThread "distant-thread" -8 0 "a thread gets there from far away, and its way was not followed in detail"
+    MaybeSerial "maybe-serial" -20 0 "the executor of both may run one task at a time"
+    LikelyOnLoop "likely-on-loop" -24 0 "one runs on an event loop, and nothing says that the other does not"
+    Confined "confined" -60 0 "its class is meant for one thread at a time"
+    OpenToAll "open-to-all" 8 0 "any code may call the public method that lacks the lock"
 
     // What they hold.
-    OthersLock "others-lock" 3 "a lock is meant to guard it"
-    MostlyLocked "mostly-locked" 5 "most accesses hold that lock"
-    LockBesideData "lock-beside-data" 20 "the lock is declared beside the data"
-    BothLock "both-lock" -3 "each holds some lock"
-    OnlyReadLock "only-read-lock" 15 "both hold the lock only for reading"
-    SplitLock "split-lock" 2 "each holds another lock of the same sort"
-    AtomicElsewhere "atomic-elsewhere" 15 "one of the two is atomic"
-    PerhapsLocked "perhaps-locked" -60 "a common lock is taken under a condition"
-    Fallback "fallback" -50 "a global decides whether the call is made under a lock"
-    MaybeSameLock "maybe-same-lock" -40 "their locks may be the same"
+    OthersLock "others-lock" 3 0 "a lock is meant to guard it"
+    MostlyLocked "mostly-locked" 5 0 "most accesses hold that lock"
+    LockBesideData "lock-beside-data" 20 0 "the lock is declared beside the data"
+    ChangesUnderLock "changes-under-lock" 17 0 "it changes under that lock"
+    ReadUnderLock "read-under-lock" 17 0 "much of the code takes that lock to read it"
+    LocksAsRule "locks-as-a-rule" 8 0 "most methods of its class take that lock"
+    LockOfSubclass "lock-of-subclass" -25 0 "only other classes, such as a subclass, take that lock"
+    InheritedLock "inherited-lock" -25 0 "it is only locked where a library's method is overridden"
+    UnstableLock "unstable-lock" 40 3 "the lock is reassigned, new for each call, or less shared than the data"
+    BothLock "both-lock" -3 3 "each holds some lock"
+    OnlyReadLock "only-read-lock" 15 3 "both hold the lock only for reading"
+    SplitLock "split-lock" 2 3 "each holds another lock of the same sort"
+    AtomicElsewhere "atomic-elsewhere" 15 0 "one of the two is atomic"
+    HeldByCallers "held-by-callers" -45 0 "every caller in sight holds the lock"
+    PerhapsLocked "perhaps-locked" -60 0 "a common lock is taken under a condition"
+    Fallback "fallback" -50 0 "a global decides whether the call is made under a lock"
+    MaybeSameLock "maybe-same-lock" -40 0 "their locks may be the same"
 
     // When they run.
-    HandShake "hand-shake" -60 "one thread waits for a signal that the other gives afterwards"
-    StartUp "start-up" -15 "`main` uses it outside its event loop, and the other thread only acts on events"
-    WrittenOnce "written-once" -2 "`main` writes it once, and the other thread may use it much later"
-    BeforeStart "before-start" -30 "one goes on to start the other's thread, so it takes that not to be running"
-    AfterJoin "after-join" -20 "one comes after a join of some thread"
-    SetUp "set-up" -30 "one is part of setting up a lock"
-    Once "once" -40 "one is in a routine that runs once"
-    TearDown "tear-down" -45 "one is on the way to freeing the object"
-    AtExit "at-exit" -15 "one runs as the program ends"
+    HandShake "hand-shake" -60 0 "one thread waits for a signal that the other gives afterwards"
+    StartUp "start-up" -15 0 "`main` uses it outside its event loop, and the other thread only acts on events"
+    WrittenOnce "written-once" -2 0 "`main` writes it once, and the other thread may use it much later"
+    BeforeStart "before-start" -30 0 "one goes on to start the other's thread, so it takes that not to be running"
+    AfterJoin "after-join" -20 0 "one comes after a join of some thread"
+    SetUp "set-up" -30 0 "one is part of setting up a lock"
+    Once "once" -40 0 "one is in a routine that runs once"
+    Early "early" -40 0 "one is only called as the program starts up"
+    SetOnce "set-once" -20 0 "one place gives it its value, as set-up code does"
+    OneWriter "one-writer" 0 0 "only one function assigns it, as is usual for what is set before use"
+    AfterLock "after-lock" -30 0 "it is filled in once under the lock, which each reader has taken before"
+    Published "published" -45 0 "a volatile is set after the write, and tested before the read"
+    Closed "closed" -35 0 "one has set a flag under the lock, which the other tests first"
+    TearDown "tear-down" -45 0 "one is on the way to freeing the object"
+    AtExit "at-exit" -15 0 "one runs as the program ends"
 
     // What sort of data it is.
-    LostUpdate "lost-update" 8 "an update can be lost"
-    Global "global" 10 "it is a global"
-    Volatile "volatile" 6 "it is `volatile`, so it is meant to be shared"
-    Scratch "scratch" 2 "a call writes the global and then relies on it"
-    StaticBuffer "static-buffer" 13 "it is a static buffer, or a function's own static variable"
-    LazySetUp "lazy-set-up" 8 "the first call sets it up"
-    ForEachInstance "for-each-instance" 10 "calls about different objects all write it"
-    PolledFlag "polled-flag" 6 "it is a flag that a loop waits for"
-    Setting "setting" -25 "only plain setters write it"
-    FlagOfHandler "flag-of-handler" -20 "the handler only sets a flag"
+    LostUpdate "lost-update" 8 2 "an update can be lost"
+    Global "global" 10 0 "it is a global"
+    Volatile "volatile" 6 0 "it is `volatile`, so it is meant to be shared"
+    Scratch "scratch" 2 2 "a call writes the global and then relies on it"
+    StaticBuffer "static-buffer" 13 3 "it is a static buffer, or a function's own static variable"
+    LazySetUp "lazy-set-up" 8 1 "the first call sets it up"
+    ForEachInstance "for-each-instance" 10 0 "calls about different objects all write it"
+    PolledFlag "polled-flag" 6 2 "it is a flag that a loop waits for"
+    Setting "setting" -25 0 "only plain setters write it"
+    ChangedCollection "changed-collection" 8 4 "a collection or another unsafe object is changed while it is used"
+    VolatileUpdate "volatile-update" 24 0 "it is updated as if that were atomic"
+    Opaque "opaque" -14 0 "rcc cannot tell whether the object is safe by itself"
+    Indirect "indirect" -22 0 "it holds an object of the project's, whose own fields are judged too"
+    MadeForOne "made-for-one" -12 0 "its class protects none of several fields, as if each thread had its own"
+    RacyCache "racy-cache" -60 0 "it caches what any thread would work out alike"
+    Nulled "nulled" 0 3 "it is set to null"
+    OnlyPrinted "only-printed" -3 -4 "the access that lacks the lock only describes the object"
+    InTest "in-test" -6 0 "it belongs to a test"
+    FlagOfHandler "flag-of-handler" -20 0 "the handler only sets a flag"
 }
+
+/// With any of these, a pair rests on a guess that no amount of other evidence settles.
+pub const NEVER_HIGH: &[Signal] = &[
+    Signal::CallersInstance,
+    Signal::DistantThread,
+    Signal::LikelyOnLoop,
+    Signal::ReadUnderLock,
+    Signal::OneWriter,
+    Signal::Opaque,
+    Signal::Indirect,
+    Signal::InTest,
+];

@@ -2,7 +2,7 @@
 //! one, takes it not to be running, though rcc may have failed to prove that.
 
 use super::{Threads, Way};
-use crate::detector::calls::{Graph, OriginId, Step, Survey, Term, Timing, What};
+use crate::detector::calls::{Graph, OriginId, Step, Survey, Timing, What};
 use crate::detector::objects::Aliases;
 use crate::detector::sets::Set;
 
@@ -27,11 +27,8 @@ impl Threads {
         for step in steps {
             match step.what {
                 What::Start(origin) => all.starts = self.sets.with(all.starts, origin),
-                What::Join(join) => {
-                    let targets = aliases.targets(&graph.terms, join.handle);
-                    all.joins |= !targets.known.iter().any(|&it| matches!(graph.terms.term(it), Term::Thread(_)));
-                }
-                What::Calls(ref callees, Timing::Now | Timing::Once) => {
+                What::Join(join) => all.joins |= aliases.threads(graph, join.handle).is_empty(),
+                What::Calls(ref callees, Timing::Now | Timing::Once | Timing::ForEach) => {
                     for Lifetimes { starts, joins } in callees.iter().map(|&it| self.lifetimes[it]) {
                         all = Lifetimes { starts: self.sets.union(all.starts, starts), joins: all.joins || joins };
                     }

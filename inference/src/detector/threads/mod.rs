@@ -19,6 +19,7 @@ use super::budgets;
 use super::calls::*;
 use super::objects::Aliases;
 use super::order::{self, Fact, Order};
+use super::programs::{Program, Runner};
 use super::sets::{Set, Sets};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,9 +50,11 @@ pub struct Threads {
     /// When the walk finished each node. Callers are spread from first, so that few nodes are visited twice.
     ranks: Table<NodeId, u32>,
     pending: BinaryHeap<(u32, Way)>,
+    /// A way with more locks adds no race. Where no thread need be in sight, it is the evidence for one.
+    keeps_locked_ways: bool,
 }
 
-pub fn spread(graph: &mut Graph, aliases: &Aliases, order: &mut Order) -> Threads {
+pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &mut Order) -> Threads {
     let mut threads = Threads {
         entries: graph.nodes.blank(),
         sets: Sets::default(),
@@ -60,6 +63,7 @@ pub fn spread(graph: &mut Graph, aliases: &Aliases, order: &mut Order) -> Thread
         pending: BinaryHeap::new(),
         ranks: graph.nodes.blank(),
         lifetimes: Table::default(),
+        keeps_locked_ways: program.data.is_some(),
     };
     (0..).zip(&graph.finished).for_each(|(rank, &node)| threads.ranks[node] = rank);
     let (main, loader) = (threads.sets.of([OriginId::new(0)]), graph.origins[OriginId::new(0)].roots[0]);
@@ -88,7 +92,9 @@ pub fn spread(graph: &mut Graph, aliases: &Aliases, order: &mut Order) -> Thread
             }
             for callee in callees {
                 let (held, facts) = match timing {
-                    Timing::Now | Timing::Repeatedly | Timing::AfterWork => (situation.held, situation.facts),
+                    Timing::Now | Timing::ForEach | Timing::Repeatedly | Timing::AfterWork => {
+                        (situation.held, situation.facts)
+                    }
                     Timing::Once => {
                         let own = order.left_running(callee);
                         (situation.held, order.facts.difference(situation.facts, own))
@@ -96,13 +102,21 @@ pub fn spread(graph: &mut Graph, aliases: &Aliases, order: &mut Order) -> Thread
                     Timing::Later if situation.marks.contains(Marks::ASSUMED) => {
                         (situation.held, order.facts.union(situation.facts, all))
                     }
-                    Timing::Later | Timing::OnSomeLoop => (Set::EMPTY, order.facts.union(situation.facts, all)),
+                    Timing::Later | Timing::OnSomeLoop => {
+                        (graph.event_loops(situation.held), order.facts.union(situation.facts, all))
+                    }
                     Timing::AtExit => (Set::EMPTY, order.facts.union(order.at_start, at_exit)),
                     // Whatever starts a thread is taken to be called before that thread runs.
                     Timing::FromOutside => {
                         let (own, others) = (order.left_running(callee), order.left_running(node));
+                        let is_on_loop = threads.sets[situation.threads]
+                            .iter()
+                            .any(|&it| matches!(graph.origins[it].runner, Some(Runner::Loop(_))));
+                        let own = order.facts.filter(own, |it| {
+                            !is_on_loop && !matches!(it, Fact::Running(it) if graph.origins[it].is_forgotten)
+                        });
                         let running = order.facts.difference(others, own);
-                        (Set::EMPTY, order.facts.union(order.at_start, running))
+                        (situation.held, order.facts.union(order.at_start, running))
                     }
                 };
                 threads.arrive(graph, order, callee, Situation { held, facts, ..situation }, Some((way, step)));
@@ -155,7 +169,8 @@ impl Threads {
         let unawaited = order.facts.intersection(order.at_start, starter.facts);
         let own = order.facts.of(order::gates(graph, starter.held).map(Fact::Unawaited).chain([Fact::Phase(None)]));
         let (threads, facts) = (self.sets.of([origin]), order.facts.union(unawaited, own));
-        let situation = Situation { held: Set::EMPTY, marks: starter.marks & Marks::ON_EVENT, threads, facts };
+        let situation =
+            Situation { held: graph.origins[origin].held, marks: starter.marks & Marks::ON_EVENT, threads, facts };
         for root in graph.origins[origin].roots.clone() {
             self.arrive(graph, order, root, situation, None);
         }
@@ -199,6 +214,7 @@ impl Threads {
             new.marks.contains(known.marks)
                 && self.sets.is_subset(new.threads, known.threads)
                 && graph.holdings.is_subset(known.held, new.held)
+                && (known.held == new.held || !self.keeps_locked_ways)
                 && order.facts.is_subset(new.facts, known.facts)
         };
         if entries.iter().any(covers) {
@@ -257,9 +273,8 @@ impl Threads {
 
 /// A function gives up its caller's lock under a name of its own.
 fn without(graph: &mut Graph, held: Set<TokenId>, released: Set<TokenId>) -> Set<TokenId> {
-    let is_same = |a: &HeldLock, b: &HeldLock| {
-        graph.terms.key(a.term) == graph.terms.key(b.term) || (a.lock.id == b.lock.id && a.lock.id != LockId::Unknown)
-    };
+    let is_same =
+        |a: &HeldLock, b: &HeldLock| a.key == b.key || (a.lock.id == b.lock.id && a.lock.id != LockId::Unknown);
     let is_kept = |&it: &TokenId| !matches!(&graph.tokens[it], Token::Lock(lock) if graph.locks(released).any(|it| is_same(it, lock)));
     let kept: SmallVec<[TokenId; 4]> = graph.holdings[held].iter().copied().filter(is_kept).collect();
     graph.holdings.of(kept)

@@ -83,7 +83,9 @@ impl Overlap {
         while std::mem::replace(&mut known, size(&this.beside)) != known {
             for &(child, situation) in &starts {
                 let (parents, mut all) = (&threads.sets[situation.threads], this.beside[child].clone());
-                let earlier = order.running(situation.facts).filter(|it| !parents.contains(it) || *it == child);
+                let earlier = order
+                    .running(situation.facts)
+                    .filter(|it| (!parents.contains(it) || *it == child) && !graph.origins[child].after.contains(it));
                 // Two threads that can each start it may both do so.
                 earlier.chain((parents.len() > 1).then_some(child)).for_each(|it| all.union_with(&this.families[it]));
                 parents.iter().for_each(|&it| all.union_with(&this.beside[it]));
@@ -132,6 +134,10 @@ impl Overlap {
         let mut all = FixedBitSet::new();
         order.running(situation.facts).for_each(|it| all.union_with(&self.families[it]));
         all
+    }
+
+    pub fn descends_from(&self, thread: OriginId, ancestor: OriginId) -> bool {
+        self.families[ancestor].contains(thread.index())
     }
 
     pub fn is_beside(&self, later: OriginId, earlier: OriginId) -> bool {

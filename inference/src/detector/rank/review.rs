@@ -1,0 +1,56 @@
+//! What the verdicts of a slice say of each other, and what the solver knows of the callers outside it.
+
+use rcc_analysis::Site;
+
+use super::{MEDIUM, Signal};
+use crate::detector::{Subject, Verdict};
+use crate::proofs::conditions::Conditions;
+use crate::proofs::context::Context;
+use crate::proofs::guards;
+
+pub fn review(context: Context, verdicts: &mut Vec<Verdict>) {
+    let mut conditions = Conditions::new(context);
+    let is_doubted = |it: &Verdict| it.score >= MEDIUM && it.split_lock.is_none() && it.guard.is_some();
+    let field = |it: &Verdict| if let Subject::Field(field) = it.subject { Some(field) } else { None };
+    let usages: Vec<_> = verdicts
+        .iter()
+        .map(|it| field(it).filter(|_| is_doubted(it)).map(|it| guards::guess(&mut conditions, it, false)))
+        .collect();
+    conditions.solve();
+    for (verdict, usage) in verdicts.iter_mut().zip(usages) {
+        let Some(usage) = usage else { continue };
+        let is_known = |site: Site| usage.accesses.iter().any(|it| it.site == site);
+        if usage.guards.iter().any(|it| conditions.solver.holds(it.guarded_by))
+            && verdict.faulty.iter().all(|it| is_known(it.site))
+        {
+            verdict.add(Signal::HeldByCallers);
+        }
+    }
+    let program = context.facts.aliases.code.program;
+    let bare_owner = |it: &Verdict| {
+        let is_bare = [Signal::DistantThread, Signal::SharedInstance].iter().all(|&signal| it.signals.has(signal));
+        field(it).filter(|_| is_bare && it.guard.is_none() && it.score >= MEDIUM).map(|it| program.fields[it].owner)
+    };
+    let owners: Vec<_> = verdicts.iter().map(bare_owner).collect();
+    for (verdict, owner) in verdicts.iter_mut().zip(&owners) {
+        if owner.is_some() && owners.iter().filter(|&it| it == owner).nth(1).is_some() {
+            verdict.add(Signal::MadeForOne);
+        }
+    }
+    // A race inside an object is also one on the field that holds it. Where threads are seen, the inner field says more.
+    let is_inside = |inner: &Verdict, outer: &Verdict| {
+        let passes = |site: Site| inner.sides.iter().any(|it| it.calls.contains(&site));
+        outer.is_on_contents
+            && inner.subject != outer.subject
+            && inner.score.min(outer.score) >= MEDIUM
+            && outer.sides.iter().all(|it| passes(it.access.site))
+    };
+    let is_seen = |it: &Verdict| !it.signals.has(Signal::CallersInstance);
+    let is_echo = |it: &Verdict| {
+        verdicts
+            .iter()
+            .any(|other| if is_inside(other, it) { is_seen(other) } else { is_inside(it, other) && !is_seen(it) })
+    };
+    let mut echoes = verdicts.iter().map(is_echo).collect::<Vec<_>>().into_iter();
+    verdicts.retain(|_| echoes.next() == Some(false));
+}

@@ -1,0 +1,240 @@
+//! Which sorts of thread run each function of the whole tree, and on whose objects?
+//!
+//! This is the coarse answer, in a few linear passes. It stands for all the callers that lie outside a slice.
+//!
+//! ```java
+//! pool.execute(() -> mapper.map(request));   // `map` runs on many threads, which share its receiver
+//! pool.execute(() -> new Parser().parse());  // so does `parse`, but each has its own
+//! ```
+
+mod flows;
+mod sources;
+
+use std::collections::VecDeque;
+
+use bitflags::bitflags;
+use rcc_analysis::facts::Facts;
+use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analysis::models::EventLoop;
+use rcc_analysis::{Cancelled, FieldId, FunctionId, Table};
+use smallvec::SmallVec;
+
+pub use self::flows::outside_runners;
+use self::flows::{Flow, Flows, How};
+use self::sources::{ENCLOSING, RECEIVER, Source, Start};
+use crate::proofs::call_graph::CallGraph;
+
+bitflags! {
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct Runners: u16 {
+        const ONE_THREAD = 1;
+        const MANY_THREADS = 1 << 1;
+        const MAIN = 1 << 2;
+        /// A class initialiser, or a framework that is wiring its objects up.
+        const SET_UP = 1 << 3;
+        const CALLERS = 1 << 4;
+        const SWING = 1 << 5;
+        const JAVA_FX = 1 << 6;
+        const ANDROID = 1 << 7;
+        const NETTY = 1 << 8;
+    }
+
+    /// How an object was come by. The first two are as in [`Runners`]: those threads share it, and hold no lock for it.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    struct Origins: u8 {
+        const ONE_THREAD = 1;
+        const MANY_THREADS = 1 << 1;
+        const SHARED = 1 << 2;
+        const OWN = 1 << 3;
+    }
+}
+
+const LOOPS: [(EventLoop, Runners); 4] = [
+    (EventLoop::Swing, Runners::SWING),
+    (EventLoop::JavaFx, Runners::JAVA_FX),
+    (EventLoop::Android, Runners::ANDROID),
+    (EventLoop::Netty, Runners::NETTY),
+];
+
+impl Runners {
+    pub const STARTED: Runners = Runners::ONE_THREAD.union(Runners::MANY_THREADS);
+
+    fn of_loop(event_loop: EventLoop) -> Runners {
+        LOOPS.iter().find(|it| it.0 == event_loop).map_or(Runners::MAIN, |it| it.1)
+    }
+
+    pub fn loops(self) -> impl Iterator<Item = EventLoop> {
+        LOOPS.into_iter().filter(move |it| self.contains(it.1)).map(|it| it.0)
+    }
+}
+
+impl Origins {
+    fn shared_by(runners: Runners) -> Origins {
+        Origins::SHARED | Origins::from_bits_retain((runners & Runners::STARTED).bits() as u8)
+    }
+
+    /// The threads that share an object which none is ever seen to have to itself.
+    fn sharers(self) -> Runners {
+        if self.contains(Origins::OWN) {
+            Runners::empty()
+        } else {
+            Runners::from_bits_retain(self.bits().into()) & Runners::STARTED
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Reach {
+    pub runners: Runners,
+    /// The started threads that come with no global lock.
+    pub unlocked: Runners,
+    /// Those that share its receiver, and the instance around that.
+    pub on_receiver: Runners,
+    pub on_enclosing: Runners,
+}
+
+#[derive(Default)]
+pub struct ReachStore {
+    flows: Memos<FunctionId, Flows>,
+    reach: Whole<FunctionId, Reach>,
+}
+
+impl ReachStore {
+    pub fn update(
+        &mut self,
+        facts: &Facts,
+        graph: &CallGraph,
+        pass: &mut Pass,
+    ) -> Result<&Tracked<FunctionId, Reach>, Cancelled> {
+        self.flows.update(pass, "flows", facts.functions.len(), |id| flows::of(facts, graph, id))?;
+        self.reach.update(pass, "reach", || solve(&self.flows, facts.aliases.code.program.fields.blank()))?;
+        Ok(&self.reach)
+    }
+}
+
+#[derive(Clone, Default, PartialEq)]
+struct State {
+    runners: Runners,
+    unlocked: Runners,
+    operands: SmallVec<[Origins; 8]>,
+}
+
+struct Solver<'a> {
+    flows: Table<FunctionId, &'a Flows>,
+    states: Table<FunctionId, State>,
+    /// What each field is ever given.
+    fields: Table<FieldId, Origins>,
+}
+
+fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) -> Table<FunctionId, Reach> {
+    let first = |it: &Flows| State {
+        runners: it.runners,
+        unlocked: it.runners & Runners::STARTED,
+        operands: SmallVec::from_iter(it.shares_receiver.then(|| Origins::shared_by(it.runners))),
+    };
+    let mut solver = Solver { states: flows.values().map(first).collect(), flows: flows.values().collect(), fields };
+    let mut changed: Table<FieldId, bool> = solver.fields.blank();
+    let mut is_pending: Table<FunctionId, bool> =
+        solver.flows.values().map(|it| !it.calls.is_empty() || !it.stores.is_empty()).collect();
+    loop {
+        let mut pending: VecDeque<FunctionId> = is_pending.ids().filter(|&it| is_pending[it]).collect();
+        if pending.is_empty() {
+            break;
+        }
+        while let Some(function) = pending.pop_front() {
+            is_pending[function] = false;
+            solver.spread(function, &mut changed, |it| {
+                pending.extend((!std::mem::replace(&mut is_pending[it], true)).then_some(it))
+            });
+        }
+        is_pending = solver.flows.values().map(|it| it.fields().any(|it| changed[it])).collect();
+        changed = solver.fields.blank();
+    }
+    let reach = |state: &State| {
+        let sharers = |slot: u8| state.operand(slot).sharers();
+        Reach {
+            runners: state.runners,
+            unlocked: state.unlocked,
+            on_receiver: sharers(RECEIVER),
+            on_enclosing: sharers(ENCLOSING),
+        }
+    };
+    solver.states.values().map(reach).collect()
+}
+
+impl State {
+    fn operand(&self, slot: u8) -> Origins {
+        self.operands.get(usize::from(slot)).copied().unwrap_or_default()
+    }
+
+    /// Whether that is news.
+    fn add(&mut self, slot: u8, origins: Origins) -> bool {
+        if self.operand(slot).contains(origins) {
+            return false;
+        }
+        self.operands.resize(self.operands.len().max(usize::from(slot) + 1), Origins::empty());
+        self.operands[usize::from(slot)] |= origins;
+        true
+    }
+}
+
+impl Solver<'_> {
+    fn spread(&mut self, function: FunctionId, changed: &mut Table<FieldId, bool>, mut wake: impl FnMut(FunctionId)) {
+        let (flows, state) = (self.flows[function], self.states[function].clone());
+        for &(field, source) in &flows.stores {
+            let given = self.fields[field] | (self.evaluate(&state, source) & (Origins::SHARED | Origins::OWN));
+            changed[field] |= std::mem::replace(&mut self.fields[field], given) != given;
+        }
+        for Flow { callees, how, operands } in &flows.calls {
+            let (runners, unlocked) = match *how {
+                How::Call => (state.runners, state.unlocked),
+                How::UnderGlobalLock => (state.runners, Runners::empty()),
+                How::On(runners) => (runners, runners & Runners::STARTED),
+            };
+            let given: SmallVec<[(u8, Origins); 4]> = operands
+                .iter()
+                .map(|it| {
+                    let origins = self.evaluate(&state, it.source);
+                    let origins = match how {
+                        How::On(_) if origins.contains(Origins::SHARED) => Origins::shared_by(unlocked),
+                        How::Call if !it.is_locked => origins,
+                        _ => origins & (Origins::SHARED | Origins::OWN),
+                    };
+                    (it.slot, origins)
+                })
+                .collect();
+            for &callee in callees {
+                let (known, is_fixed) = (&mut self.states[callee], self.flows[callee].is_fixed);
+                let before = (known.runners, known.unlocked);
+                if !is_fixed {
+                    (known.runners, known.unlocked) = (before.0 | runners, before.1 | unlocked);
+                }
+                let mut is_news = before != (known.runners, known.unlocked);
+                given.iter().for_each(|&(slot, origins)| is_news |= known.add(slot, origins));
+                if is_news {
+                    wake(callee);
+                }
+            }
+        }
+    }
+
+    /// What a shared object holds is shared. What an own object holds is whatever its field is given.
+    fn evaluate(&self, state: &State, source: Source) -> Origins {
+        let shared = Origins::shared_by(state.unlocked);
+        let start = match source.start {
+            Start::Own => Origins::OWN,
+            Start::Shared => shared,
+            Start::Operand(slot) => state.operand(slot),
+            Start::Unknown => Origins::empty(),
+        };
+        source.fields().fold(start, |holder, field| {
+            let given = self.fields[field];
+            let regained = if given.contains(Origins::SHARED) && holder.contains(Origins::OWN) {
+                shared
+            } else {
+                Origins::empty()
+            };
+            (holder - Origins::OWN) | (holder & given & Origins::OWN) | regained
+        })
+    }
+}

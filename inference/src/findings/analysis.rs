@@ -1,0 +1,95 @@
+//! Solves the guards of some fields, and holds the result for the rules.
+//!
+//! A check solves each file's fields on their own. A verdict rests only on the candidates that it asks about, so it is
+//! the same as in a solve of the whole program, and an edit redoes only the files whose solves read what it changed.
+
+use std::ops::Index;
+use std::sync::OnceLock;
+
+use rcc_analysis::facts::Facts;
+use rcc_analysis::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
+
+use crate::detector::Detector;
+use crate::findings::fixes::LockOrder;
+use crate::findings::rules::unguarded_call::{self, RequiredCall};
+use crate::proofs::call_graph::CallGraph;
+use crate::proofs::conditions::Conditions;
+use crate::proofs::context::Context;
+use crate::proofs::guards::{self, Usage};
+
+pub struct Analysis<'a> {
+    pub program: &'a Program,
+    pub code: &'a Code<'a>,
+    pub facts: &'a Facts<'a>,
+    pub graph: &'a CallGraph,
+    pub context: Context<'a>,
+    pub conditions: Conditions<'a>,
+    pub usages: Usages<'a>,
+    pub required_calls: Vec<RequiredCall>,
+    pub detector: &'a Detector,
+    /// Worked out when the first fix asks. None if no fixes are wanted.
+    pub lock_order: Option<&'a OnceLock<LockOrder>>,
+}
+
+/// Only the fields that were solved for have one.
+pub struct Usages<'a> {
+    fields: Ids<FieldId>,
+    usages: Vec<Usage<'a>>,
+}
+
+impl<'a> Index<FieldId> for Usages<'a> {
+    type Output = Usage<'a>;
+
+    fn index(&self, field: FieldId) -> &Usage<'a> {
+        &self.usages[self.fields.position(field).expect("the field was solved for")]
+    }
+}
+
+impl<'a> Analysis<'a> {
+    /// For the findings about what one file declares.
+    pub fn of_file(context: Context<'a>, detector: &'a Detector, file: FileId) -> Analysis<'a> {
+        let (mut conditions, fields) = (Conditions::new(context), context.facts.aliases.code.files[file].fields);
+        let usages = fields.iter().map(|field| guards::guess(&mut conditions, field, false)).collect();
+        let required_calls = unguarded_call::ask(&mut conditions, file);
+        Analysis::solved(conditions, Usages { fields, usages }, required_calls, detector)
+    }
+
+    /// For annotations. Guards are wanted even for fields that nothing changes, and what a method requires depends on
+    /// the fields of any file.
+    pub fn of_program(
+        context: Context<'a>,
+        detector: &'a Detector,
+        progress: &dyn Progress,
+    ) -> Result<Self, Cancelled> {
+        let (mut conditions, code) = (Conditions::new(context), context.facts.aliases.code);
+        conditions.is_for_proof = context.reading.is_strict;
+        let fields = Ids::new(0, code.program.fields.len());
+        let guess = |field| (!progress.is_cancelled()).then(|| guards::guess(&mut conditions, field, true));
+        let usages = fields.iter().map(guess).collect::<Option<_>>().ok_or(Cancelled)?;
+        let required_calls = code.files.ids().flat_map(|file| unguarded_call::ask(&mut conditions, file)).collect();
+        Ok(Analysis::solved(conditions, Usages { fields, usages }, required_calls, detector))
+    }
+
+    fn solved(
+        mut conditions: Conditions<'a>,
+        usages: Usages<'a>,
+        required_calls: Vec<RequiredCall>,
+        detector: &'a Detector,
+    ) -> Analysis<'a> {
+        conditions.solve();
+        let context @ Context { facts, graph, .. } = conditions.context;
+        let (code, program) = (facts.aliases.code, facts.aliases.code.program);
+        Analysis {
+            program,
+            code,
+            facts,
+            graph,
+            context,
+            conditions,
+            usages,
+            required_calls,
+            detector,
+            lock_order: None,
+        }
+    }
+}

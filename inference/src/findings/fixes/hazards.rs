@@ -1,0 +1,146 @@
+//! Why holding a lock over a range of code could stop the program.
+
+use rcc_analysis::facts::{Lock, LockId, LockKind};
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FunctionId, FunctionKind, OpId, Root, Site, Span};
+
+use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
+use super::{LockOrder, Need, spelling, waits};
+use crate::findings::analysis::Analysis;
+use crate::proofs::call_graph::Link;
+
+const MAX_CALLEES: usize = 200;
+
+pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
+    find_without(analysis, need, region, None).or_else(|| may_be_null(analysis, need, region))
+}
+
+/// Why the lock should not be taken in this function at all, however briefly.
+pub fn of_place(analysis: &Analysis, Need { site, lock }: Need) -> Option<String> {
+    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph));
+    let name = analysis.lock_name(&lock, site.function);
+    if order.held_while_waiting.contains(&lock.id) {
+        return Some(format!("{name} is held elsewhere while waiting for another thread, which may be this one"));
+    }
+    let is_constructor =
+        matches!(analysis.program.functions[site.function].kind, FunctionKind::Constructor | FunctionKind::Initializer);
+    is_constructor.then(|| "this is in a constructor, where it is better to share the object later".to_owned())
+}
+
+/// The lock is taken before the region, and so before any test there of the pointers that lead to it.
+fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
+    let text = &analysis.code.positions.text(region.file)[region.range()];
+    let is_followed_at_once = |(before, after): (&str, &str)| {
+        (after.starts_with('.') || after.starts_with("->"))
+            && !["?", "&&", "||", "{", ";"].iter().any(|it| before.contains(it))
+    };
+    let lock = analysis
+        .spelling(need.lock.path, need.site.function)
+        .filter(|_| !matches!(need.lock.path.root, Root::Class(_)))?;
+    let pointers: Vec<&str> = match analysis.program.dialect().has_addresses {
+        true => lock.rsplit("->").skip(1).filter_map(|it| it.rsplit('.').next()).collect(),
+        false => lock.split('.').filter(|_| !lock.ends_with("this")).collect(),
+    };
+    let tested = pointers
+        .into_iter()
+        .find(|name| spelling::uses(text, name).next().is_some_and(|it| !is_followed_at_once(it)))?;
+    Some(format!("`{tested}` may be null where the lock is taken"))
+}
+
+/// For a lock that takes the place of the one that `take` acquires.
+pub fn of_swap(analysis: &Analysis, need: Need, region: Span, take: OpId) -> Option<String> {
+    find_without(analysis, need, region, Some(take))
+}
+
+/// Whether a write lock would be asked for while its read lock may be held, which never returns.
+pub fn is_under_read_lock(analysis: &Analysis, need: Need, region: Span) -> bool {
+    need.is_exclusive()
+        && need.lock.kind != LockKind::Monitor
+        && held_around(analysis, need.site, region).1.contains(&(need.lock.id, Mode::Read))
+}
+
+/// The first operation of the region, and the locks that its function or a caller may hold there.
+fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, Vec<(LockId, Mode)>) {
+    let is_inside = |&op: &OpId| region.contains(analysis.code.span(Site { op, ..site }));
+    let first = analysis.code.body(site.function).ops.ids().find(is_inside).unwrap_or(site.op);
+    let own = analysis.facts.functions[site.function].lockset(first).locks().map(|it| (it.id, it.mode));
+    let order = analysis.lock_order.map(|it| it.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph)));
+    (first, own.chain(order.into_iter().flat_map(|it| it.on_entry[site.function].iter().copied())).collect())
+}
+
+fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<OpId>) -> Option<String> {
+    let (Need { site, lock }, facts) = (need, analysis.facts);
+    let (id, body) = (site.function, analysis.code.body(site.function));
+    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(facts, analysis.graph));
+    let name = analysis.lock_name(&lock, id);
+    let is_inside = |op: OpId| region.contains(analysis.code.span(Site { function: id, op }));
+    let callees = callees(analysis, id, &is_inside);
+
+    let stays = |op: OpId| is_inside(op) && Some(op) != replaced;
+    let own: Vec<Lock> = acquisitions(facts, id).into_iter().filter(|it| stays(it.0)).map(|it| it.1).collect();
+    let inner: Vec<&Lock> = own.iter().chain(callees.iter().flat_map(|&it| &facts.functions[it].takes)).collect();
+    let (first, outer) = held_around(analysis, site, region);
+    let held = facts.functions[id].lockset(first);
+
+    let upgrades = !need.is_exclusive() && inner.iter().any(|it| it.id == lock.id && it.mode == Mode::Write);
+    // A C mutex that is taken twice never returns.
+    let is_taken_again = outer.iter().map(|it| it.0).chain(inner.iter().map(|it| it.id)).any(|other| other == lock.id);
+    if !analysis.program.dialect().has_reentrant_locks && is_taken_again {
+        return Some(format!("{name} may be held already here, or be taken again inside"));
+    }
+    if upgrades && lock.kind != LockKind::Monitor {
+        return Some(format!(
+            "it could ask for the write lock of {name} while holding its read lock, which never returns"
+        ));
+    }
+    let inverted = (outer.iter().map(|it| it.0).find(|&other| other != lock.id && order.precedes(lock.id, other)))
+        .or_else(|| inner.iter().map(|it| it.id).find(|&other| other != lock.id && order.precedes(other, lock.id)));
+    if let Some(other) = inverted {
+        let other = analysis.lock_name(&Lock { id: other, ..lock.unnamed() }, id);
+        return Some(format!("{name} and {other} are taken in the opposite order elsewhere, which could deadlock"));
+    }
+    let is_twin = |other: &Lock| other.id == lock.id && other.path != lock.path && lock.id != LockId::Unknown;
+    let locks_twin = calls(facts, analysis.graph, id).any(|(callee, edge)| {
+        let Link::Call(call) = edge.link(facts) else { return false };
+        let taken = facts.functions[callee].takes.iter().filter(|it| matches!(it.path.root, Root::This(_)));
+        let mut moved = taken.map(|it| Lock { path: facts.aliases.follow(call.receiver.path, &it.path), ..*it });
+        moved.any(|it| is_twin(&it)) && is_inside(call.op)
+    });
+    if locks_twin || held.locks().chain(&own).any(is_twin) {
+        return Some(format!("it would hold {name} with the same lock of another object, in no fixed order"));
+    }
+
+    let own_calls = body.ops.ids().filter_map(|op| Some((id, body.call_at(op).filter(|_| is_inside(op))?)));
+    let bodies = callees.iter().filter_map(|&it| Some((it, analysis.code.bodies[it]?)));
+    let all_calls: Vec<_> =
+        own_calls.chain(bodies.flat_map(|(it, body)| body.calls.values().map(move |call| (it, call)))).collect();
+    if let Some((_, call)) = all_calls.iter().find(|(function, call)| waits::blocks(facts, *function, call)) {
+        return Some(format!("it would hold {name} over `{}`, which can block", call.name));
+    }
+    if let Some((_, call)) = all_calls.iter().find(|(function, call)| waits::is_foreign(facts, *function, call)) {
+        return Some(format!("it would hold {name} over `{}`, whose code rcc cannot see", call.name));
+    }
+    let loops = match analysis.code.positions.as_java() {
+        Some(java) => java.has_open_loop(id, body.ops[site.op].node, region),
+        None => {
+            body.loops.iter().any(|range| !range.is_empty() && is_inside(rcc_analysis::Id::new(range.start as usize)))
+        }
+    };
+    loops.then(|| format!("it would hold {name} throughout a loop, which may be waiting for another thread"))
+}
+
+/// The functions that the chosen operations of `caller` run, nearest first.
+fn callees(analysis: &Analysis, caller: FunctionId, is_chosen: &dyn Fn(OpId) -> bool) -> Vec<FunctionId> {
+    let (facts, graph) = (analysis.facts, analysis.graph);
+    let direct = calls(facts, graph, caller).filter(|(_, edge)| is_chosen(edge.site(facts).op));
+    let (mut found, mut next): (Vec<_>, Vec<_>) = (Vec::new(), direct.map(|it| it.0).collect());
+    for _ in 0..MAX_CALL_DEPTH {
+        for function in std::mem::take(&mut next) {
+            if found.len() < MAX_CALLEES && !found.contains(&function) {
+                found.push(function);
+                next.extend(calls(facts, graph, function).map(|it| it.0));
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,125 @@
+//! Edits that remove a finding. Each compiles; one that could deadlock, or that leaves work to do, says why it is unsafe.
+
+mod annotate;
+mod callers;
+mod hazards;
+mod lock_order;
+mod modifiers;
+mod native_spelling;
+mod new_lock;
+mod spelling;
+mod swap_lock;
+mod take_lock;
+mod waits;
+mod wrap;
+
+use rcc_analysis::facts::Lock;
+use rcc_analysis::models::Mode;
+use rcc_analysis::{FunctionId, Site};
+
+pub(crate) use self::lock_order::LockOrder;
+use crate::detector::Subject;
+use crate::findings::analysis::Analysis;
+use crate::findings::conflicts::{Conflict, Witness};
+use crate::findings::rules::double_checked_locking;
+use crate::{Confidence, Edit, Fix, Rule};
+
+/// An operation, and the lock that it lacks, in the words of its own function.
+#[derive(Clone, Copy)]
+struct Need {
+    site: Site,
+    lock: Lock,
+}
+
+impl Analysis<'_> {
+    /// The best comes first.
+    pub(crate) fn conflict_fixes(&self, rule: &Rule, conflict: &Conflict) -> Vec<Fix> {
+        let Subject::Field(field) = conflict.subject else { return Vec::new() };
+        // Where few accesses hold a lock, which one to take is a design decision.
+        let is_guess = self.context.reading.is_strict
+            && *rule == crate::findings::rules::unproved::RULE
+            && conflict.confidence < Confidence::High;
+        if self.lock_order.is_none() || conflict.confidence < Confidence::Medium || is_guess {
+            return Vec::new();
+        }
+        let is_double_checked = *rule == double_checked_locking::RULE;
+        let volatile = modifiers::make_volatile(self, field, conflict, is_double_checked);
+        // A lock around the first check would only nest the one that is there.
+        if is_double_checked && volatile.is_some() {
+            return volatile.into_iter().collect();
+        }
+        let needs = self.editable(conflict.faulty.iter().map(|witness| self.need(conflict, witness)));
+        let mut fixes: Vec<_> = self.callers_fix(&needs).into_iter().chain(self.lock_fixes(&needs)).collect();
+        fixes.extend(volatile);
+        if conflict.guard.is_none() && needs.is_empty() {
+            let needs = self.editable(new_lock::needs(self, field, conflict).into_iter().map(Some));
+            fixes.extend(take_lock::fix(self, &needs));
+        }
+        fixes.sort_by_key(|fix| fix.hazard.is_some());
+        fixes
+    }
+
+    pub(crate) fn lock_needed(&self, conflict: &Conflict, witness: &Witness) -> Option<Lock> {
+        self.need(conflict, witness).map(|it| it.lock)
+    }
+
+    /// The field's guard, or else the lock that a write holds only for reading.
+    fn need(&self, conflict: &Conflict, witness: &Witness) -> Option<Need> {
+        let (Subject::Field(field), Some((guard, _))) = (conflict.subject, conflict.guard) else {
+            let lock = witness.locks.iter().find(|lock| lock.mode < witness.kind.mode())?;
+            return Some(Need { site: witness.site, lock: Lock { mode: Mode::Write, ..*lock } });
+        };
+        let (usage, guard) = (&self.usages[field], &self.usages[field].guards[guard]);
+        let object = usage.accesses.iter().find(|shared| shared.site == witness.site)?.access.object;
+        let path = if guard.is_own { self.facts.aliases.follow(object, &guard.lock.path) } else { guard.lock.path };
+        Some(Need { site: witness.site, lock: Lock { path, mode: witness.kind.mode(), ..guard.lock } })
+    }
+
+    /// For calls of `callee` that do not hold the lock that it requires.
+    pub(crate) fn call_fixes(&self, callee: FunctionId, lock: Lock, sites: impl Iterator<Item = Site>) -> Vec<Fix> {
+        if self.lock_order.is_none() {
+            return Vec::new();
+        }
+        let need = |site: Site| {
+            let call = self.facts.functions[site.function].calls.iter().find(|call| call.op == site.op)?;
+            Some(Need { site, lock: callers::at_call(self, callee, call, lock) })
+        };
+        let mut fixes = self.lock_fixes(&self.editable(sites.map(need)));
+        fixes.sort_by_key(|fix| fix.hazard.is_some());
+        fixes
+    }
+
+    /// Those in code that may be edited. Empty if any is unknown.
+    fn editable(&self, needs: impl Iterator<Item = Option<Need>>) -> Vec<Need> {
+        // Nobody reviews a fix of more places than this.
+        const MAX_NEEDS: usize = 64;
+        let is_editable = |need: &Need| self.program.class_of(need.site.function).role.has_verdicts();
+        let needs: Option<Vec<Need>> =
+            needs.filter(|need| need.as_ref().is_none_or(is_editable)).take(MAX_NEEDS + 1).collect();
+        needs.filter(|needs| needs.len() <= MAX_NEEDS).unwrap_or_default()
+    }
+
+    fn lock_fixes(&self, needs: &[Need]) -> Vec<Fix> {
+        [swap_lock::fix, take_lock::fix, annotate::fix].into_iter().filter_map(|fix| fix(self, needs)).collect()
+    }
+
+    /// Where other callers of a helper take the lock for it, so do those that did not.
+    fn callers_fix(&self, needs: &[Need]) -> Option<Fix> {
+        let (in_helpers, mut moved): (Vec<Need>, Vec<Need>) =
+            needs.iter().partition(|&&it| callers::is_locked_for(self, it));
+        let helper = self.program.functions[in_helpers.first()?.site.function].name;
+        for need in in_helpers {
+            let found = Some(callers::find(self, need)).filter(|it| it.is_complete && !it.unlocked.is_empty())?;
+            moved.extend(found.unlocked.into_iter().map(|(call, _)| call));
+        }
+        let fix = take_lock::fix(self, &self.editable(moved.into_iter().map(Some)))?;
+        let title = format!("{}, before `{helper}` is called", fix.title.replace(" here", ""));
+        Some(Fix { title, ..fix })
+    }
+}
+
+impl Need {
+    fn is_exclusive(&self) -> bool {
+        self.lock.mode == Mode::Write
+    }
+}

@@ -1,0 +1,45 @@
+//! Fixes that add a modifier to a field.
+
+use rcc_analysis::facts::{AccessKind, Part};
+use rcc_analysis::{FieldFlags, FieldId};
+
+use super::{Edit, Fix};
+use crate::findings::analysis::Analysis;
+use crate::findings::conflicts::{Conflict, Witness};
+
+pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, is_double_checked: bool) -> Option<Fix> {
+    let (declaration, usage) = (&analysis.program.fields[field], &analysis.usages[field]);
+    let is_plain = usage.accesses.iter().map(|shared| shared.access).all(|access| match access.part {
+        Part::Field => access.kind != AccessKind::Update,
+        _ => access.kind == AccessKind::Read,
+    });
+    // `if (x == null) x = …` would go on racing, with nothing left to report it.
+    let depends_on_read = |write: &Witness| {
+        let mut accesses = analysis.facts.functions[write.site.function].accesses.iter();
+        write.kind != AccessKind::Read
+            && accesses.any(|it| it.field == field && it.kind == AccessKind::Read && it.op < write.site.op)
+    };
+    let is_enough =
+        is_double_checked || (is_plain && !conflict.faulty.iter().chain(&conflict.rivals).any(depends_on_read));
+    if !is_enough
+        || declaration.is(FieldFlags::FINAL | FieldFlags::VOLATILE)
+        || conflict.faulty.iter().any(|it| it.is_on_contents)
+        || usage.guards.iter().any(|guard| guard.is_written)
+    {
+        return None;
+    }
+    let span = analysis.code.positions.as_java()?.field_declaration(field)?.after_modifiers;
+    let edits = vec![Edit { span, text: "volatile ".to_owned() }];
+    Some(Fix { title: format!("Make `{}` volatile", declaration.name), edits, hazard: None })
+}
+
+/// For a private field that only its own initialiser assigns.
+pub fn make_final(analysis: &Analysis, field: FieldId) -> Option<Edit> {
+    let written = analysis.code.positions.as_java()?.field_declaration(field)?;
+    let declaration = &analysis.program.fields[field];
+    let can_be_final = written.has_initializer
+        && analysis.facts.aliases.stores[field].len() == 1
+        && declaration.is(FieldFlags::PRIVATE)
+        && !declaration.is(FieldFlags::FINAL | FieldFlags::VOLATILE | FieldFlags::INJECTED);
+    can_be_final.then(|| Edit { span: written.after_modifiers, text: "final ".to_owned() })
+}

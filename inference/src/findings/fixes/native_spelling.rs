@@ -1,0 +1,67 @@
+//! Spells a lock as a C expression that means the same before and after some statements, or refuses to.
+
+use rcc_analysis::facts::{Lock, LockId};
+use rcc_analysis::models::Effect;
+use rcc_analysis::{FieldFlags, FieldId, Root, Site, Span, Step};
+
+use crate::findings::analysis::Analysis;
+
+/// A global that is declared by then, or a path from a variable that `region` uses and leaves alone.
+pub fn expression(analysis: &Analysis, site: Site, lock: Lock, region: Span) -> Option<String> {
+    let (program, positions, path) = (analysis.program, &analysis.code.positions, lock.path);
+    let text =
+        analysis.spelling(path, site.function).filter(|_| path.steps().all(|step| matches!(step, Step::Field(_))))?;
+    let (code, root) = (positions.text(region.file), text.split(['.', '-']).next()?);
+    let (before, inside) = (&code[..region.start as usize], &code[region.range()]);
+    let is_in_scope = match (path.root, path.steps().next()) {
+        (Root::Static, Some(Step::Field(global))) => {
+            let (declaration, place) = (&program.fields[global], positions.field(global));
+            let is_at_file_scope = program.classes[declaration.owner].name.as_str().is_empty();
+            // Another file's variable is in sight if this file has already used it.
+            is_at_file_scope
+                && match place.file == region.file {
+                    true => place.end < region.start,
+                    false => {
+                        !declaration.is(FieldFlags::PRIVATE) && uses(&without_comments(before), root).next().is_some()
+                    }
+                }
+        }
+        _ => uses(inside, root).next().is_some(),
+    };
+    // A declaration with an initialiser looks like an assignment too.
+    let is_changed = |name| uses(inside, name).any(|(before, after)| is_changed(before.trim_end(), after.trim_start()));
+    let is_fixed = !text.split(['.', '-', '>']).filter(|name| !name.is_empty()).any(is_changed);
+    (is_in_scope && is_fixed && !is_striped(analysis, path.holder()?.1)).then_some(text)
+}
+
+/// The text before and after each use of a name.
+fn uses<'a>(code: &'a str, name: &'a str) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let is_part = |it: char| it.is_alphanumeric() || it == '_';
+    let sides = code.match_indices(name).map(|(at, name)| (&code[..at], &code[at + name.len()..]));
+    sides.filter(move |(before, after)| !before.ends_with(is_part) && !after.starts_with(is_part))
+}
+
+fn is_changed(before: &str, after: &str) -> bool {
+    let is_whole = !after.starts_with("->") && !after.starts_with(['.', '[']);
+    let is_assigned = ["=", "+=", "-=", "++", "--"].iter().any(|it| after.starts_with(it)) && !after.starts_with("==");
+    is_whole && (is_assigned || ["++", "--"].iter().any(|it| before.ends_with(it)))
+}
+
+fn without_comments(code: &str) -> String {
+    let mut parts = code.split("/*");
+    let first = parts.next().unwrap_or_default();
+    let outside: String = [first].into_iter().chain(parts.filter_map(|it| Some(it.split_once("*/")?.1))).collect();
+    outside.lines().flat_map(|line| [line.split("//").next().unwrap_or_default(), "\n"]).collect()
+}
+
+/// Whether the field holds an array of locks. A path does not say which of them is meant.
+fn is_striped(analysis: &Analysis, field: FieldId) -> bool {
+    let takes_it = |function| analysis.facts.functions[function].takes_lock(LockId::Field(field));
+    analysis.code.functions().filter(|&(function, _)| takes_it(function)).any(|(function, body)| {
+        let taken = body.calls.values().filter(|call| matches!(call.effect, Some(Effect::Acquire(_))));
+        taken.filter_map(|call| call.receiver).any(|lock| {
+            let holder = analysis.facts.aliases.path(function, lock).holder();
+            body.unindexed(lock) != lock && holder.is_some_and(|(_, it)| it == field)
+        })
+    })
+}
