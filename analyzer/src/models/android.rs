@@ -2,7 +2,7 @@
 
 use super::Effect::{Post, Start, Submit};
 use super::EventLoop::Android;
-use super::Meaning::{Background, Handler, On, Subscriber};
+use super::Meaning::{Background, Construction, Handler, On, Subscriber};
 use super::Nature;
 use super::Row::{self, Annotations, Callbacks, Methods, Packages, Types};
 
@@ -21,6 +21,7 @@ pub(super) const ROWS: &[Row] = &[
          androidx.viewpager androidx.viewpager2 com.google.android.material",
         Android,
     ),
+    Callbacks("android.app.Application", "onCreate attachBaseContext", Construction),
     Callbacks("android.app.IntentService", "onHandleIntent", Background),
     Callbacks("androidx.core.app.JobIntentService", "onHandleWork", Background),
     Callbacks("androidx.work.Worker", "doWork", Background),

@@ -75,15 +75,19 @@ pub fn locks_as_a_rule(facts: &Facts, class: &Class, lock: &Lock) -> bool {
     methods.filter(|it| it.takes_lock(lock.id)).count() >= lockless.count()
 }
 
-/// Whether a class leaves its methods to others, or shows that its author has thought of threads.
-pub fn may_protect_itself(facts: &Facts, class: ClassId) -> bool {
+/// Whether a class, or one that it extends, shows that its author has thought of threads.
+pub fn is_aware_of_threads(facts: &Facts, class: ClassId) -> bool {
     let program = facts.aliases.code.program;
+    let is_for_threads = |&field: &FieldId| {
+        program.fields[field].is(FieldFlags::VOLATILE)
+            || facts.aliases.origins[field].nature == Some(Nature::Concurrent)
+    };
     let is_aware = |it: &Class| {
-        it.fields.iter().any(|&it| program.fields[it].is(FieldFlags::VOLATILE))
+        it.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE | ClassFlags::THREAD)
+            || it.fields.iter().any(is_for_threads)
             || it.functions.iter().any(|&it| !facts.functions[it].takes.is_empty())
     };
-    let mut own = program.classes[class].ancestors.iter().map(|&it| &program.classes[it]).filter(|it| !it.is_library());
-    program.classes[class].is(ClassFlags::ABSTRACT) || own.any(is_aware)
+    program.classes[class].ancestors.iter().map(|&it| &program.classes[it]).filter(|it| !it.is_library()).any(is_aware)
 }
 
 /// Whether the function has held a lock earlier on, itself or in a call.

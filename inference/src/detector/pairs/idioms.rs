@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use rcc_analysis::facts::{AccessKind, Lock, LockId};
 use rcc_analysis::ir::Value;
-use rcc_analysis::models::{EventLoop, unmodelled};
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Site};
+use rcc_analysis::models::{EventLoop, Nature, unmodelled};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Site};
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::budgets;
@@ -28,7 +28,26 @@ impl Judge<'_> {
         let has_handlers = class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::HANDLER));
         let is_unknown_here =
             lock.is_some_and(|lock| class.functions.first().is_none_or(|&it| !self.is_taken_in_file(it, &lock)));
-        let may_protect_itself = declaration.shape.class().is_none_or(|it| idioms::may_protect_itself(facts, it));
+        let may_protect_itself = declaration
+            .shape
+            .class()
+            .is_none_or(|it| program.classes[it].is(ClassFlags::ABSTRACT) || idioms::is_aware_of_threads(facts, it));
+        let is_state = |it: &&FieldId| {
+            let is_fixed = program.fields[**it].is(FieldFlags::FINAL)
+                && !facts.aliases.origins[**it].nature.is_some_and(Nature::may_race);
+            !program.fields[**it].is(FieldFlags::STATIC) && !is_fixed
+        };
+        let is_plain_class = !declaration.is(FieldFlags::STATIC)
+            && !idioms::is_aware_of_threads(facts, declaration.owner)
+            && class.ancestors.iter().flat_map(|&it| &program.classes[it].fields).filter(is_state).nth(1).is_some();
+        let mut users = groups.iter().flat_map(|it| self.sites(it));
+        let is_in_use = users.any(|it| {
+            self.survey
+                .graph
+                .callers(it.function)
+                .iter()
+                .any(|it| program.functions[it.caller].owner != declaration.owner)
+        });
         for pair in pairs {
             let sides = pair.groups.map(|it| &groups[it]);
             let lacks_guard = |it: &&&Group| guard.is_none_or(|guard| !self.holds(it, guard));
@@ -45,12 +64,10 @@ impl Judge<'_> {
             let is_confined = class.is(ClassFlags::CONFINED | ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
                 && !declaration.is(FieldFlags::STATIC);
             let is_for_instance = pair.signals.has(Signal::CallersInstance);
+            let is_distant = pair.signals.has(Signal::DistantThread);
+            let is_indirect = sides.iter().all(|it| !it.is_write || it.manner == Manner::Indirect);
             let is_subclasses =
                 |site: Site| is_unknown_here && lock.is_some_and(|it| !self.is_taken_in_file(site.function, &it));
-            let is_open = |site: Site| {
-                program.functions[site.function].is(FunctionFlags::PUBLIC)
-                    && program.class_of(site.function).is(ClassFlags::EXPORTED)
-            };
             let ordered = |holds: &dyn Fn(Site, Site) -> bool, [x, y]: [&Group; 2]| {
                 self.sites(x).all(|x| self.sites(y).all(|y| holds(x, y)))
             };
@@ -67,7 +84,7 @@ impl Judge<'_> {
                 ),
                 (
                     Signal::Indirect,
-                    sides.iter().all(|it| !it.is_write || it.manner == Manner::Indirect)
+                    is_indirect
                         && !(pair.signals.has(Signal::ChangesUnderLock) && is_for_instance)
                         && (may_protect_itself || !pair.signals.has(Signal::TwoCallers)),
                 ),
@@ -75,11 +92,21 @@ impl Judge<'_> {
                     Signal::LikelyOnLoop,
                     is_unknown && loops().chain(class.event_loop.filter(|&it| it != EventLoop::Netty)).next().is_some(),
                 ),
-                (
-                    Signal::OpenToAll,
-                    is_for_instance && !pair.signals.has(Signal::KeptCallback) && faulty().any(is_open),
-                ),
+                (Signal::StaticOfClass, declaration.is(FieldFlags::STATIC) && pair.signals.has(Signal::TwoCallers)),
                 (Signal::LockOfSubclass, is_for_instance && faulty().next().is_some() && faulty().all(is_subclasses)),
+                (
+                    Signal::ProtectsItself,
+                    is_indirect && may_protect_itself && !pair.signals.has(Signal::ChangesUnderLock),
+                ),
+                (Signal::SetBeforeUse, common.has(Signal::OneWriter) && (is_for_instance || is_distant)),
+                (Signal::MadeForOne, is_distant && is_plain_class && !pair.signals.has(Signal::OthersLock)),
+                (
+                    Signal::Unused,
+                    is_in_use
+                        && guard.is_some()
+                        && faulty().next().is_some()
+                        && faulty().all(|it| self.is_unused(it.function)),
+                ),
                 (Signal::LockBesideData, pair.signals.has(Signal::OnlyReadLock)),
                 (
                     Signal::ChangesUnderLock,
@@ -127,6 +154,19 @@ impl Judge<'_> {
                 pair.signals.clear(Signal::SetOnce);
             }
         }
+    }
+
+    /// Such a method is there for tests.
+    fn is_unused(&self, function: FunctionId) -> bool {
+        use FunctionFlags as Flags;
+        let declaration = &self.survey.code.program.functions[function];
+        declaration.kind == FunctionKind::Method
+            && !declaration.is(Flags::VISIBLE
+                | Flags::OVERRIDES
+                | Flags::CALLED_BY_LIBRARY
+                | Flags::HANDLER
+                | Flags::BACKGROUND)
+            && self.survey.graph.callers(function).is_empty()
     }
 
     fn is_taken_in_file(&self, function: FunctionId, lock: &Lock) -> bool {

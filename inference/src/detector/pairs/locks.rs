@@ -5,7 +5,7 @@ use rcc_analysis::models::{EventLoop, Mode};
 use rcc_analysis::{Root, Site};
 
 use super::{Group, Judge};
-use crate::detector::calls::{HeldLock, Key, Term, TermId, Token, TokenId};
+use crate::detector::calls::{HeldLock, Key, Manner, Term, TermId, Token, TokenId};
 use crate::detector::idioms;
 use crate::detector::objects::{Alias, Location, Provenance};
 use crate::detector::programs::Runner;
@@ -102,6 +102,7 @@ impl Judge<'_> {
             self.threads.sets[group.situation.threads].iter().filter_map(|&it| self.graph.origins[it].runner);
         // A lock that some distant caller holds is not there for a global.
         let is_for_global = self.is_global(location)
+            && group.manner != Manner::Indirect
             && matches!(location, Location::Field(it) | Location::Contents(it) if idioms::is_near(facts.aliases.code.program, &lock, it));
         match (lock.id, terms.root(held.term)) {
             (LockId::Local(function, _), _) => facts.functions[function].takes.contains(&lock).then_some(Flaw::PerCall),

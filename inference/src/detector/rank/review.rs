@@ -26,17 +26,6 @@ pub fn review(context: Context, verdicts: &mut Vec<Verdict>) {
             verdict.add(Signal::HeldByCallers);
         }
     }
-    let program = context.facts.aliases.code.program;
-    let bare_owner = |it: &Verdict| {
-        let is_bare = [Signal::DistantThread, Signal::SharedInstance].iter().all(|&signal| it.signals.has(signal));
-        field(it).filter(|_| is_bare && it.guard.is_none() && it.score >= MEDIUM).map(|it| program.fields[it].owner)
-    };
-    let owners: Vec<_> = verdicts.iter().map(bare_owner).collect();
-    for (verdict, owner) in verdicts.iter_mut().zip(&owners) {
-        if owner.is_some() && owners.iter().filter(|&it| it == owner).nth(1).is_some() {
-            verdict.add(Signal::MadeForOne);
-        }
-    }
     // A race inside an object is also one on the field that holds it. Where threads are seen, the inner field says more.
     let is_inside = |inner: &Verdict, outer: &Verdict| {
         let passes = |site: Site| inner.sides.iter().any(|it| it.calls.contains(&site));

@@ -27,7 +27,7 @@ signals! {
     StartersObject "starters-object" 20 0 "the library has given its caller's object to a thread"
     FoundObject "found-object" 14 0 "the object is looked up in a shared table or list"
     CallersObject "callers-object" 22 0 "two callers may pass the same object"
-    CallersInstance "callers-instance" 10 0 "outside code may call one instance from two threads"
+    CallersInstance "callers-instance" 5 0 "outside code may call one instance from two threads"
     SharedInstance "shared-instance" 30 0 "threads use one instance"
     UnknownObject "unknown-object" -20 0 "rcc could not tell which object it is"
     LockedRegistry "locked-registry" 6 0 "it is looked up under a lock"
@@ -48,21 +48,20 @@ signals! {
     NoCaller "no-caller" -35 0 "rcc sees no call of one of the two functions"
     AssumedCallback "assumed-callback" -18 0 "the thread of a callback is only assumed"
     OtherCallers "other-callers" -25 0 "no caller in sight makes the call in this way, but others may"
-    KeptCallback "kept-callback" -3 0 "one is a callback that code out of sight keeps"
+    KeptCallback "kept-callback" 0 0 "one is a callback that code out of sight keeps"
     DistantThread "distant-thread" -8 0 "a thread gets there from far away, and its way was not followed in detail"
     MaybeSerial "maybe-serial" -20 0 "the executor of both may run one task at a time"
     LikelyOnLoop "likely-on-loop" -24 0 "one runs on an event loop, and nothing says that the other does not"
     Confined "confined" -60 0 "its class is meant for one thread at a time"
-    OpenToAll "open-to-all" 8 0 "any code may call the public method that lacks the lock"
 
     // What they hold.
     OthersLock "others-lock" 3 0 "a lock is meant to guard it"
     MostlyLocked "mostly-locked" 5 0 "most accesses hold that lock"
     LockBesideData "lock-beside-data" 20 0 "the lock is declared beside the data"
-    ChangesUnderLock "changes-under-lock" 17 0 "it changes under that lock"
-    ReadUnderLock "read-under-lock" 17 0 "much of the code takes that lock to read it"
-    LocksAsRule "locks-as-a-rule" 8 0 "most methods of its class take that lock"
-    LockOfSubclass "lock-of-subclass" -25 0 "only other classes, such as a subclass, take that lock"
+    ChangesUnderLock "changes-under-lock" 22 0 "it changes under that lock"
+    ReadUnderLock "read-under-lock" 13 0 "much of the code takes that lock to read it"
+    LocksAsRule "locks-as-a-rule" 11 0 "most methods of its class take that lock"
+    LockOfSubclass "lock-of-subclass" -34 0 "only other classes, such as a subclass, take that lock"
     InheritedLock "inherited-lock" -25 0 "it is only locked where a library's method is overridden"
     UnstableLock "unstable-lock" 40 3 "the lock is reassigned, new for each call, or less shared than the data"
     BothLock "both-lock" -3 3 "each holds some lock"
@@ -84,7 +83,8 @@ signals! {
     Once "once" -40 0 "one is in a routine that runs once"
     Early "early" -40 0 "one is only called as the program starts up"
     SetOnce "set-once" -20 0 "one place gives it its value, as set-up code does"
-    OneWriter "one-writer" 0 0 "only one function assigns it, as is usual for what is set before use"
+    OneWriter "one-writer" -1 0 "only one function assigns it, as is usual for what is set before use"
+    SetBeforeUse "set-before-use" -10 0 "no thread is seen to assign it while the object is in use"
     AfterLock "after-lock" -30 0 "it is filled in once under the lock, which each reader has taken before"
     Published "published" -45 0 "a volatile is set after the write, and tested before the read"
     Closed "closed" -35 0 "one has set a flag under the lock, which the other tests first"
@@ -95,6 +95,7 @@ signals! {
     LostUpdate "lost-update" 8 2 "an update can be lost"
     Global "global" 10 0 "it is a global"
     Volatile "volatile" 6 0 "it is `volatile`, so it is meant to be shared"
+    StaticOfClass "static-of-class" 0 0 "it is a class's static field, and no thread is in sight"
     Scratch "scratch" 2 2 "a call writes the global and then relies on it"
     StaticBuffer "static-buffer" 13 3 "it is a static buffer, or a function's own static variable"
     LazySetUp "lazy-set-up" 8 1 "the first call sets it up"
@@ -104,8 +105,10 @@ signals! {
     ChangedCollection "changed-collection" 8 4 "a collection or another unsafe object is changed while it is used"
     VolatileUpdate "volatile-update" 24 0 "it is updated as if that were atomic"
     Opaque "opaque" -14 0 "rcc cannot tell whether the object is safe by itself"
-    Indirect "indirect" -22 0 "it holds an object of the project's, whose own fields are judged too"
-    MadeForOne "made-for-one" -12 0 "its class protects none of several fields, as if each thread had its own"
+    Indirect "indirect" -24 0 "it holds an object of the project's, whose own fields are judged too"
+    ProtectsItself "protects-itself" -20 0 "that object's class takes care of threads, or may"
+    MadeForOne "made-for-one" -12 0 "its class protects none of its fields, as if each thread had its own"
+    Unused "unused" -10 0 "the class is in use, but nothing calls the method that lacks the lock, or can from outside"
     RacyCache "racy-cache" -60 0 "it caches what any thread would work out alike"
     Nulled "nulled" 0 3 "it is set to null"
     OnlyPrinted "only-printed" -3 -4 "the access that lacks the lock only describes the object"
@@ -123,4 +126,6 @@ pub const NEVER_HIGH: &[Signal] = &[
     Signal::Opaque,
     Signal::Indirect,
     Signal::InTest,
+    Signal::Unused,
+    Signal::StaticOfClass,
 ];
