@@ -130,37 +130,45 @@ pub fn is_singleton(facts: &Facts, graph: &CallGraph, class: ClassId) -> bool {
     is_made_once || declaration.is(ClassFlags::CONCURRENT)
 }
 
-/// Whether `late` follows the locked setting of a flag that is never cleared, and that `other` tests under the lock.
-/// Only one thread gets past that, and no other does anything afterwards.
+/// Whether `late` follows the locked setting of a flag that both it and `other` test under the lock. Only one thread
+/// gets past that, and no other does anything afterwards.
 pub fn is_closed_before(facts: &Facts, late: Site, other: Site) -> bool {
-    let code = facts.aliases.code;
-    let is_tested_before = |site: Site, flag: FieldId| {
-        let body = code.body(site.function);
-        body.blocks.values().any(|block| {
-            let (Exit::Branch { condition, then, otherwise }, Some(op)) = (&block.exit, block.op_ids().next_back())
-            else {
-                return false;
-            };
-            let (tested, is_positive) = body.tested(*condition);
-            matches!(body.value(tested), Value::Field(_, it) if it == flag)
-                && op < site.op
-                && !facts.functions[site.function].lockset(op).held.is_empty()
-                && !body.leads_to(*if is_positive { then } else { otherwise }, site.op)
-        })
-    };
-    let is_never_cleared = |flag: FieldId| {
+    flags_set_before(facts, late).any(|it| {
+        is_tested_before(facts, late, it) && (is_tested_before(facts, other, it) || other.function == late.function)
+    })
+}
+
+/// Whether a thread is started once a flag has been set that keeps any later call from getting to `other`.
+pub fn is_frozen_before(facts: &Facts, start: Site, other: Site) -> bool {
+    start.function != other.function && flags_set_before(facts, start).any(|it| is_tested_before(facts, other, it))
+}
+
+/// Those that are set under a lock, and are never cleared.
+fn flags_set_before<'a>(facts: &'a Facts, site: Site) -> impl Iterator<Item = FieldId> {
+    let (code, found) = (facts.aliases.code, &facts.functions[site.function]);
+    let is_never_cleared = move |&flag: &FieldId| {
         let mut stores = facts.aliases.stores[flag].iter().filter(|it| !it.constructs);
         stores.all(|it| !matches!(code.body(it.site.function).value(it.value), Value::Null | Value::Integer(0)))
     };
-    let found = &facts.functions[late.function];
-    let mut flags =
-        found.accesses.iter().take_while(|it| it.op < late.op).filter(|it| {
-            it.part == Part::Field && it.kind == AccessKind::Write && !found.lockset(it.op).held.is_empty()
-        });
-    flags.any(|it| {
-        is_tested_before(late, it.field)
-            && (is_tested_before(other, it.field) || other.function == late.function)
-            && is_never_cleared(it.field)
+    let earlier = found.accesses.iter().take_while(move |it| it.op < site.op);
+    earlier
+        .filter(|it| it.part == Part::Field && it.kind == AccessKind::Write && !found.lockset(it.op).held.is_empty())
+        .map(|it| it.field)
+        .filter(is_never_cleared)
+}
+
+/// Whether a site is only reached if a flag is found to be clear under a lock.
+fn is_tested_before(facts: &Facts, site: Site, flag: FieldId) -> bool {
+    let body = facts.aliases.code.body(site.function);
+    body.blocks.values().any(|block| {
+        let (Exit::Branch { condition, then, otherwise }, Some(op)) = (&block.exit, block.op_ids().next_back()) else {
+            return false;
+        };
+        let (tested, is_positive) = body.tested(*condition);
+        matches!(body.value(tested), Value::Field(_, it) if it == flag)
+            && op < site.op
+            && !facts.functions[site.function].lockset(op).held.is_empty()
+            && !body.leads_to(*if is_positive { then } else { otherwise }, site.op)
     })
 }
 

@@ -49,15 +49,31 @@ impl Lowering<'_> {
                 .chain([last])
                 .map(|it| (it, stage_effect(body, it, last)))
                 .collect(),
+            _ if call.name.as_str() == "flatMap"
+                && earlier().last().is_some_and(|it| emits_many(body.calls[it].name.as_str())) =>
+            {
+                vec![(last, Effect::Pipeline)]
+            }
             _ => {
-                let is_switch = |&it: &CallId| [name!("observeOn"), name!("publishOn")].contains(&body.calls[it].name);
+                let is_switch = |&it: &CallId| {
+                    matches!(body.calls[it].name.as_str(), "observeOn" | "publishOn" | "runOn" | "sequential")
+                };
                 let switch = [last].into_iter().chain(earlier()).find(is_switch);
+                let switch = switch.filter(|&it| {
+                    body.calls[it].name != name!("sequential")
+                        || earlier().any(|it| body.calls[it].name.as_str() == "runOn")
+                });
                 let scheduler = switch.or_else(|| earlier().find(|&it| body.calls[it].name == name!("subscribeOn")));
                 Vec::from_iter(scheduler.map(|it| (last, stage_effect(body, last, it))))
             }
         };
         moved.into_iter().for_each(|(call, effect)| self.builder().body.calls[call].effect = Some(effect));
     }
+}
+
+/// Whether the source of a reactive chain gives more than one item.
+fn emits_many(source: &str) -> bool {
+    matches!(source, "range" | "interval" | "fromIterable" | "fromArray" | "fromStream")
 }
 
 fn has_operand(body: &Body, call: CallId) -> bool {
@@ -71,6 +87,7 @@ fn stage_effect(body: &Body, stage: CallId, scheduler: CallId) -> Effect {
     match () {
         _ if body.calls[stage].name.as_str().starts_with("block") => Effect::Join,
         _ if stage == scheduler || !has_operand(body, stage) => Effect::View,
+        _ if body.calls[scheduler].name.as_str() == "runOn" => Effect::Parallel,
         _ if body.calls[scheduler].arguments.iter().any(is_main) => Effect::Post(EventLoop::Android),
         _ => Effect::Continue,
     }

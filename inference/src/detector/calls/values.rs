@@ -275,7 +275,9 @@ impl<'a> Walker<'a> {
         let may_be_one_of_many = terms.term(term).is_object()
             && !matches!(terms.term(term), Term::Invariant(_) | Term::Private)
             && !(terms.root(term) == Term::Statics && terms[term].is_exact);
-        if may_be_one_of_many && self.is_invariant(frame, value) {
+        // A callback that runs for each element has captured the same objects each time.
+        let is_captured = self.objects.turns > 0 && matches!(frame.body.value(value), Value::Captured(..));
+        if may_be_one_of_many && (is_captured || self.is_invariant(frame, value)) {
             self.graph.terms.add(Term::Invariant(term))
         } else {
             term

@@ -125,6 +125,15 @@ impl Judge<'_> {
                 ),
                 (
                     Signal::Closed,
+                    (0..2).any(|side| {
+                        let (locked, start) = (sides[side], self.graph.origins[pair.threads[1 - side]].start);
+                        start.is_some_and(|start| {
+                            self.sites(locked).all(|it| idioms::is_frozen_before(facts, start, it))
+                        })
+                    }),
+                ),
+                (
+                    Signal::Closed,
                     guard.is_some_and(|guard| {
                         either_way(&|x, y| {
                             !self.holds(x, guard) && ordered(&|x, y| idioms::is_closed_before(facts, x, y), [x, y])
@@ -145,7 +154,7 @@ impl Judge<'_> {
             if sides.iter().zip(pair.threads).any(|(it, thread)| {
                 it.is_write
                     && (self.is_own_thread(thread)
-                        || (self.graph.origins[thread].runner == Some(Runner::Sharers)
+                        || (matches!(self.graph.origins[thread].runner, Some(Runner::Sharers | Runner::SharedLoop(_)))
                             && !it.situation.marks.contains(Marks::DISTANT)))
             }) || pair.signals.has(Signal::PolledFlag)
                 || !runners.iter().any(Option::is_some)

@@ -6,13 +6,15 @@ use rcc_analysis::facts::{AccessKind, Facts, LockKind, Part};
 use rcc_analysis::ir::Value;
 use rcc_analysis::memo::Tracked;
 use rcc_analysis::models::Nature;
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Shape};
+use rcc_analysis::{
+    ClassFlags, FieldFlags, FieldId, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root, Shape,
+};
 
 use super::{Program, entries};
 use crate::detector::budgets;
 use crate::detector::reach::{Reach, Runners};
 use crate::proofs::context::Context;
-use crate::proofs::guards::Usage;
+use crate::proofs::guards::{SharedAccess, Usage};
 
 /// With its functions, sorted. None if nothing suggests that two threads use any of the file's data.
 pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) -> Option<(Program, Vec<FunctionId>)> {
@@ -65,6 +67,8 @@ pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) ->
     }
     let mut pending: Vec<FunctionId> =
         changed.iter().filter(|it| fields.contains(&it.0)).flat_map(|it| users(it.0)).collect();
+    let holders = fields.iter().filter(|&&it| may_hold_collections(context, it));
+    pending.extend(holders.flat_map(|&it| users(it)).flat_map(|it| lambdas(context, it)));
     pending.extend(own.iter().filter(|_| has_threads || !nearby.is_empty()));
     let mut functions = nearby;
     while let Some(function) = pending.pop() {
@@ -99,18 +103,23 @@ fn may_hold_collections(context: Context, field: FieldId) -> bool {
         matches!(value, Value::New { .. })
             && shape.class().is_some_and(|it| program.classes[it].nature == Some(Nature::Unsafe))
     };
+    let makes_one = |function: FunctionId| aliases.code.body(function).values.values().any(is_unsafe);
+
+    let mut readers = context.accesses.of(context.facts, field).filter(|it| it.1.kind == AccessKind::Read);
     aliases.origins[field].nature == Some(Nature::Concurrent)
-        && context
-            .accesses
-            .of(context.facts, field)
-            .any(|it| it.1.kind == AccessKind::Read && aliases.code.body(it.0).values.values().any(is_unsafe))
+        && readers.any(|(function, _)| makes_one(function) || lambdas(context, function).any(makes_one))
+}
+
+fn lambdas<'a>(context: Context<'a>, function: FunctionId) -> impl Iterator<Item = FunctionId> + 'a {
+    let functions = &context.facts.aliases.code.program.functions;
+    context.graph.callees(function).iter().map(|it| it.0).filter(move |&it| functions[it].kind == FunctionKind::Lambda)
 }
 
 /// Whether there is any sign of a second thread, and no lock that each access plainly takes itself.
 fn is_in_question(context: Context, reach: &Tracked<FunctionId, Reach>, field: FieldId, usage: &Usage) -> bool {
     let (facts, program) = (context.facts, context.facts.aliases.code.program);
     let declaration = &program.fields[field];
-    if facts.aliases.origins[field].nature == Some(Nature::Concurrent) && !is_changed(facts, field, usage) {
+    if may_hold_collections(context, field) {
         return true;
     }
     let locks = |at: usize| {
@@ -137,12 +146,20 @@ fn is_in_question(context: Context, reach: &Tracked<FunctionId, Reach>, field: F
             || !(on_receiver | on_enclosing).is_empty()
             || context.inherited[function].locks.iter().any(|it| crate::detector::idioms::is_near(program, it, field))
     };
+    let is_looked_up = |it: &SharedAccess| {
+        let mut earlier = facts.functions[it.site.function].accesses.iter().take_while(|other| other.op < it.site.op);
+        it.access.kind != AccessKind::Read
+            && !(matches!(it.access.object.root, Root::This(_)) && it.access.object.is_bare())
+            && earlier.any(|it| facts.aliases.origins[it.field].nature == Some(Nature::Concurrent))
+    };
     !is_guarded
         && (declaration.is(FieldFlags::STATIC | FieldFlags::VOLATILE)
             || program.classes[declaration.owner]
                 .is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE | ClassFlags::THREAD)
             || usage.accesses.iter().any(|it| {
-                is_shared(it.site.function) || it.access.flags.contains(rcc_analysis::facts::AccessFlags::SELF_LOCKED)
+                is_shared(it.site.function)
+                    || is_looked_up(it)
+                    || it.access.flags.contains(rcc_analysis::facts::AccessFlags::SELF_LOCKED)
             })
             || program.classes[declaration.owner].functions.iter().any(|&it| is_task(&program.functions[it])))
 }

@@ -36,7 +36,7 @@ fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> 
     };
     let lock = analysis
         .spelling(need.lock.path, need.site.function)
-        .filter(|_| !matches!(need.lock.path.root, Root::Class(_)))?;
+        .filter(|_| !matches!(need.lock.path.root, Root::Class(_)) && !is_made_with_owner(analysis, need.lock.path))?;
     let pointers: Vec<&str> = match analysis.program.dialect().has_addresses {
         true => lock.rsplit("->").skip(1).filter_map(|it| it.rsplit('.').next()).collect(),
         false => lock.split('.').filter(|_| !lock.ends_with("this")).collect(),
@@ -45,6 +45,19 @@ fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> 
         .into_iter()
         .find(|name| spelling::uses(text, name).next().is_some_and(|it| !is_followed_at_once(it)))?;
     Some(format!("`{tested}` may be null where the lock is taken"))
+}
+
+/// Whether a path is a final field of `this` that is only given what a `new` or a call makes.
+fn is_made_with_owner(analysis: &Analysis, path: rcc_analysis::Path) -> bool {
+    use rcc_analysis::ir::Value;
+    path.holder().is_some_and(|(holder, field)| {
+        let mut values =
+            analysis.facts.aliases.stores[field].iter().map(|it| analysis.code.body(it.site.function).value(it.value));
+        holder.is_bare()
+            && matches!(holder.root, Root::This(_) | Root::Static)
+            && analysis.program.fields[field].is(rcc_analysis::FieldFlags::FINAL)
+            && values.all(|it| matches!(it, Value::New { .. } | Value::Result(_)))
+    })
 }
 
 /// For a lock that takes the place of the one that `take` acquires.

@@ -1,7 +1,7 @@
 //! Fixes that add a modifier to a field.
 
-use rcc_analysis::facts::{AccessKind, Part};
-use rcc_analysis::{FieldFlags, FieldId};
+use rcc_analysis::facts::{AccessKind, LockKind, Part};
+use rcc_analysis::{ClassFlags, FieldFlags, FieldId};
 
 use super::{Edit, Fix};
 use crate::findings::analysis::Analysis;
@@ -30,7 +30,21 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
     }
     let span = analysis.code.positions.as_java()?.field_declaration(field)?.after_modifiers;
     let edits = vec![Edit { span, text: "volatile ".to_owned() }];
-    Some(Fix { title: format!("Make `{}` volatile", declaration.name), edits, hazard: None })
+    // What a request keeps in a singleton, or what two locks fail to guard, would stay wrong and go unreported.
+    let overwrites =
+        |it: &Witness| it.kind != AccessKind::Read && conflict.rivals.iter().any(|rival| rival.site == it.site);
+    let is_singleton = analysis.program.classes[declaration.owner].is(ClassFlags::CONCURRENT);
+    let hazard = match () {
+        _ if is_double_checked => None,
+        _ if is_singleton && conflict.faulty.iter().any(overwrites) => {
+            Some("one thread would still overwrite what another has stored")
+        }
+        _ if conflict.faulty.iter().all(|it| it.locks.iter().any(|it| it.kind != LockKind::Serial)) => {
+            Some("the accesses would still hold different locks")
+        }
+        _ => None,
+    };
+    Some(Fix { title: format!("Make `{}` volatile", declaration.name), edits, hazard: hazard.map(str::to_owned) })
 }
 
 /// For a private field that only its own initialiser assigns.

@@ -3,7 +3,7 @@
 use rcc_analysis::{ClassFlags, FunctionFlags};
 
 use crate::Label;
-use crate::detector::{OriginKind, Runner, Side, Verdict};
+use crate::detector::{NEVER_HIGH, OriginKind, Runner, SIGNALS, Side, Verdict};
 use crate::findings::analysis::Analysis;
 
 impl Analysis<'_> {
@@ -51,17 +51,18 @@ impl Analysis<'_> {
                 format!("this makes {root} a signal handler, which may run on any thread")
             }
             _ if side.is_region() => "this region runs on several threads at once".to_owned(),
-            _ if side.repeats => format!("this runs {task} on several threads at once"),
+            _ if side.repeats => format!("this may run {task} on several threads at once"),
             _ => format!("this runs {task} on another thread"),
         }
     }
 
     pub fn reasons(&self, verdict: &Verdict) -> String {
+        let is_doubt = |name: &str| NEVER_HIGH.iter().any(|&it| SIGNALS[it as usize].name == name);
         let clauses = |is_for: bool| {
             verdict
                 .signals
                 .rows()
-                .filter(|it| (it.weight >= 0) == is_for)
+                .filter(|it| (it.weight >= 0 && !(it.weight == 0 && is_doubt(it.name))) == is_for)
                 .map(|it| it.meaning)
                 .collect::<Vec<_>>()
                 .join("; ")
