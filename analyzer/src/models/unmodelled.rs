@@ -189,3 +189,9 @@ pub fn holds_examples(folder: Name) -> bool {
         .split('/')
         .any(|it| ["example", "sample", "demo", "tool", "bench", "benchmark"].contains(&it.trim_end_matches('s')))
 }
+
+/// Whether a function is named like one that returns with other locks than it starts with.
+pub fn changes_locking(function: Name) -> bool {
+    let name = function.as_str().to_ascii_lowercase().replace("block", "").replace("clock", "");
+    ["lock", "acquire", "release", "enter", "leave"].iter().any(|it| name.contains(it))
+}

@@ -1,4 +1,4 @@
-//! Every limit of the detector. None drops a call or an access: past one, the answer is coarser.
+//! Every limit of the detector. In the search for races none drops a call or an access: the answer is coarser.
 
 /// A function is walked once for each list of arguments, until that has cost about this many operations. After that,
 /// an argument is only known as shared, the caller's own, or private.
@@ -44,7 +44,7 @@ pub const CALLERS_IN_SLICE: usize = 96;
 /// A thread that gets there through more classes than this is left to the reach too, unless the slice has all callers.
 pub const CLASSES_ON_WAY: usize = 2;
 /// A slice that has all callers up to a `main` takes in this many of their callees.
-pub const CALLEES_IN_SLICE: usize = 256;
+pub const CALLEES_IN_SLICE: usize = 48;
 /// Once a slice has this many threads, a call that has started one starts the same again.
 pub const THREADS_IN_SLICE: usize = 48;
 /// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
@@ -53,3 +53,11 @@ pub const CALLS_OF_ENTRY: usize = 24;
 /// its declared class says what it runs.
 pub const PLACES: usize = 12;
 pub const COPIES: u8 = 4;
+/// The locks that are taken under a lock are looked for this many calls down, past calls with up to this many targets.
+pub const CALLS_UNDER_LOCK: u8 = 5;
+pub const TARGETS_UNDER_LOCK: usize = 8;
+/// Once this many callees have been looked into for one file, only the locks that a callee takes itself count.
+pub const CALLEES_UNDER_LOCKS: usize = 4000;
+/// The nearest locks of a callee, and the shortest ways to take two locks in one order, stand for the rest.
+pub const LOCKS_OF_CALLEE: usize = 12;
+pub const ORDERS_COMPARED: usize = 6;

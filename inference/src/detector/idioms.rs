@@ -144,7 +144,7 @@ pub fn is_frozen_before(facts: &Facts, start: Site, other: Site) -> bool {
 }
 
 /// Those that are set under a lock, and are never cleared.
-fn flags_set_before<'a>(facts: &'a Facts, site: Site) -> impl Iterator<Item = FieldId> {
+fn flags_set_before(facts: &Facts, site: Site) -> impl Iterator<Item = FieldId> {
     let (code, found) = (facts.aliases.code, &facts.functions[site.function]);
     let is_never_cleared = move |&flag: &FieldId| {
         let mut stores = facts.aliases.stores[flag].iter().filter(|it| !it.constructs);

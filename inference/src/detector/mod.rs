@@ -9,6 +9,7 @@
 //! | [`order`] | Which threads has a function started or joined by each step, and what has it waited for? |
 //! | [`threads`] | Which threads make each step, and beside which others? |
 //! | [`pairs`] | Which accesses conflict, with nothing to keep them apart? |
+//! | [`locking`] | Which locks are taken wrongly? |
 //! | [`rank`] | How likely is each such pair to be a real race? |
 //!
 //! No stage has a limit of depth. Each limit of size is in [`budgets`], and reaching it gives a coarser answer.
@@ -16,6 +17,7 @@
 mod budgets;
 mod calls;
 pub mod idioms;
+pub mod locking;
 mod objects;
 mod order;
 mod pairs;
@@ -51,11 +53,13 @@ pub struct Detector {
     of_programs: Whole<FileId, Vec<Verdict>>,
     reach: ReachStore,
     of_slices: Memos<FileId, Vec<Verdict>>,
+    pub locking: locking::Locking,
 }
 
 impl Detector {
     pub fn update(&mut self, context: Context, pass: &mut Pass) -> Result<(), Cancelled> {
         let (facts, code, progress) = (context.facts, context.facts.aliases.code, pass.progress);
+        self.locking.update(context, pass)?;
         if code.program.dialect().has_linker {
             let read_everything = || {
                 facts.functions.values().for_each(drop);

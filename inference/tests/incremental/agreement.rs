@@ -7,11 +7,14 @@ use rcc_inference::{Confidence, Detail, Reading, Session, check, infer};
 
 use crate::program::Program;
 
+const RACES: [&str; 5] =
+    ["data-race", "unstable-lock", "volatile-update", "double-checked-locking", "write-under-read-lock"];
+
 /// Gives how many findings it compared.
 fn compare(sources: Vec<Source>) -> usize {
     let (name, db) = (sources[0].path.clone(), Database::new(sources, Settings::default()));
     let mut findings = check(&db, &()).findings;
-    findings.retain(|it| it.confidence > Confidence::Low && !it.signals.is_empty());
+    findings.retain(|it| it.confidence > Confidence::Low && RACES.contains(&it.rule.name));
     let files: Vec<_> = findings.iter().map(|it| it.declaration.file).collect();
     let hovers = Session::new(Reading::default()).describe(&db, &[], &files, &()).unwrap();
     for knowledge in [infer(&db, Detail::Verdicts, &()), infer(&db, Detail::Explanations, &()), hovers] {

@@ -68,6 +68,10 @@ impl Judge<'_> {
             let is_indirect = sides.iter().all(|it| !it.is_write || it.manner == Manner::Indirect);
             let is_subclasses =
                 |site: Site| is_unknown_here && lock.is_some_and(|it| !self.is_taken_in_file(site.function, &it));
+            let is_open = |site: Site| {
+                program.functions[site.function].is(FunctionFlags::PUBLIC)
+                    && program.class_of(site.function).is(ClassFlags::EXPORTED)
+            };
             let ordered = |holds: &dyn Fn(Site, Site) -> bool, [x, y]: [&Group; 2]| {
                 self.sites(x).all(|x| self.sites(y).all(|y| holds(x, y)))
             };
@@ -91,6 +95,10 @@ impl Judge<'_> {
                 (
                     Signal::LikelyOnLoop,
                     is_unknown && loops().chain(class.event_loop.filter(|&it| it != EventLoop::Netty)).next().is_some(),
+                ),
+                (
+                    Signal::OpenUpdate,
+                    is_for_instance && pair.signals.has(Signal::VolatileUpdate) && faulty().any(is_open),
                 ),
                 (Signal::StaticOfClass, declaration.is(FieldFlags::STATIC) && pair.signals.has(Signal::TwoCallers)),
                 (Signal::LockOfSubclass, is_for_instance && faulty().next().is_some() && faulty().all(is_subclasses)),

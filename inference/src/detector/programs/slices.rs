@@ -40,7 +40,7 @@ pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) ->
             .map(|it| it.0)
             .filter(|&it| (code.program.class_of(it).role == FileRole::Test) == (role == FileRole::Test))
     };
-    let nearby = around_threads(
+    let (nearby, helpers) = around_threads(
         context,
         reach,
         changed
@@ -78,14 +78,16 @@ pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) ->
             );
         }
     }
+    let helpers = helpers.into_iter().filter(|_| role != FileRole::Test);
+    let entered: Vec<FunctionId> = functions.iter().copied().collect();
+    functions.extend(helpers);
     let mut program = Program {
         functions: functions.iter().copied().collect(),
         data: Some((file, fields.into_iter().collect())),
         ..Program::default()
     };
-    let functions: Vec<FunctionId> = functions.into_iter().collect();
-    entries::find(context, reach, &functions, &mut program);
-    Some((program, functions))
+    entries::find(context, reach, &entered, &mut program);
+    Some((program, functions.into_iter().collect()))
 }
 
 fn is_changed(facts: &Facts, field: FieldId, usage: &Usage) -> bool {
@@ -169,12 +171,12 @@ pub fn is_task(function: &rcc_analysis::Function) -> bool {
 }
 
 /// The callers in other files that start threads and lead here, with what is needed to follow their objects.
-/// The reach answers for those that are too far away.
+/// The reach answers for those that are too far away. Then the callees that are walked, but are no way in.
 fn around_threads(
     context: Context,
     reach: &Tracked<FunctionId, Reach>,
     users: impl Iterator<Item = FunctionId>,
-) -> BTreeSet<FunctionId> {
+) -> (BTreeSet<FunctionId>, Vec<FunctionId>) {
     let (facts, graph, program) = (context.facts, context.graph, context.facts.aliases.code.program);
     let mut callees: BTreeMap<FunctionId, Option<FunctionId>> = users.map(|it| (it, None)).collect();
     let mut found: Vec<FunctionId> = callees.keys().copied().collect();
@@ -209,10 +211,11 @@ fn around_threads(
     if is_program {
         let limit = found.len() + budgets::CALLEES_IN_SLICE;
         kept.extend(&found);
+        let callers = kept.clone();
         while let Some(caller) = found.pop().filter(|_| kept.len() < limit) {
             found.extend(graph.callees(caller).iter().map(|it| it.0).filter(|&it| kept.insert(it)));
         }
-        return kept;
+        return (callers, kept.into_iter().collect());
     }
     for starter in starters {
         let way: Vec<FunctionId> = std::iter::successors(Some(starter), |it| callees[it]).collect();
@@ -230,5 +233,5 @@ fn around_threads(
             );
         }
     }
-    kept
+    (kept, Vec::new())
 }

@@ -103,7 +103,8 @@ signals! {
     PolledFlag "polled-flag" 6 2 "it is a flag that a loop waits for"
     Setting "setting" -25 0 "only plain setters write it"
     ChangedCollection "changed-collection" 8 4 "a collection or another unsafe object is changed while it is used"
-    VolatileUpdate "volatile-update" 24 0 "it is updated as if that were atomic"
+    VolatileUpdate "volatile-update" 29 0 "it is updated as if that were atomic"
+    OpenUpdate "open-update" 8 0 "any code may call the public method that does so"
     Opaque "opaque" -14 0 "rcc cannot tell whether the object is safe by itself"
     Indirect "indirect" -24 0 "it holds an object of the project's, whose own fields are judged too"
     ProtectsItself "protects-itself" -20 0 "that object's class takes care of threads, or may"
@@ -114,6 +115,26 @@ signals! {
     OnlyPrinted "only-printed" -3 -4 "the access that lacks the lock only describes the object"
     InTest "in-test" -6 0 "it belongs to a test"
     FlagOfHandler "flag-of-handler" -20 0 "the handler only sets a flag"
+
+    // Misused locks. Each fault has one of the first eight.
+    LockCycle "lock-cycle" 40 5 "each thread can hold a lock that another waits for"
+    AwaitedNeedsLock "awaited-needs-lock" 44 5 "the awaited work takes the lock that is held"
+    Relock "relock" 52 5 "the thread waits for a lock that it holds"
+    Leak "leak" 52 4 "another path releases the lock"
+    ReleasedTwice "released-twice" 52 3 "the lock has been released on every path"
+    NeverTaken "never-taken" 40 3 "neither the function nor any caller in sight takes the lock"
+    NoMonitor "no-monitor" 44 3 "neither the method nor any caller in sight holds the monitor"
+    CheckThenAct "check-then-act" 36 1 "the data is meant to be shared, and no lock covers both steps"
+    GlobalLocks "global-locks" 10 0 "there is only one of each lock"
+    ThreeLocks "three-locks" -16 0 "it takes three threads"
+    TwinLocks "twin-locks" -12 0 "two objects would have to be given the other way round"
+    InCallee "in-callee" -16 0 "a callee takes it, maybe only when others call it"
+    LongWay "long-way" -12 0 "the lock is taken more than three calls away"
+    OnSomePath "on-some-path" -12 0 "the path that keeps the lock joins one that does not, and may not be possible"
+    ResultTested "result-tested" -30 0 "the path may be the one on which locking has failed"
+    HandsOut "hands-out" -25 0 "it returns an object, or another function releases the lock"
+    OnlyVolatile "only-volatile" -16 0 "only `volatile` suggests that two threads use the object at once"
+    StateFlag "state-flag" -20 0 "the flag tells of a state, and may not be meant to keep a thread out"
 }
 
 /// With any of these, a pair rests on a guess that no amount of other evidence settles.

@@ -1,20 +1,26 @@
 //! The rules. Each subject gets at most one finding, from the most specific rule that fits.
 
 mod broken_claim;
+mod check_then_act;
 mod data_race;
 pub mod double_checked_locking;
 mod ill_formed_mode;
 pub mod inferred_dynamic;
 mod lock_argument;
+mod lock_leak;
+mod lock_order;
+mod locking;
 mod malformed_annotation;
 pub mod mode_mismatch;
 pub mod mode_violation;
 mod modes;
 pub mod protection_removed;
 mod ranked;
+mod relock;
 pub mod seen_at_run_time;
 mod unguarded_access;
 pub mod unguarded_call;
+mod unheld_unlock;
 mod unknown_guard;
 pub mod unproved;
 mod unstable_lock;
@@ -44,6 +50,11 @@ pub const RULES: &[&Rule] = &[
     &unstable_lock::RULE,
     &volatile_update::RULE,
     &double_checked_locking::RULE,
+    &check_then_act::RULE,
+    &lock_order::RULE,
+    &relock::RULE,
+    &lock_leak::RULE,
+    &unheld_unlock::RULE,
     &unknown_guard::RULE,
     &inferred_dynamic::RULE,
     &seen_at_run_time::RULE,
@@ -70,6 +81,7 @@ pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let fields = analysis.code.files[file].fields.iter();
     let mut findings: Vec<Finding> = fields.filter_map(|field| check_field(analysis, field)).collect();
     findings.extend(ranked::find(analysis, file, &findings));
+    findings.extend(locking::find(analysis, file));
     findings.extend(unguarded_call::find(analysis));
     findings.extend(unknown_guard::find(analysis, file));
     findings.extend(broken_claim::find(analysis, file));

@@ -13,7 +13,7 @@ use crate::proofs::conditions::Reason;
 const MAX_CHAIN_SHOWN: usize = 8;
 
 impl Analysis<'_> {
-    pub(super) fn function_name(&self, function: FunctionId) -> String {
+    pub fn function_name(&self, function: FunctionId) -> String {
         match self.program.functions[function].name.as_str() {
             "<lambda>" => "this lambda".to_owned(),
             "<clinit>" if self.program.dialect().has_linker => "the initialiser of a global".to_owned(),

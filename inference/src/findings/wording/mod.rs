@@ -2,6 +2,7 @@
 
 mod chains;
 mod locks;
+mod orders;
 mod threads;
 
 use rcc_analysis::facts::AccessKind;

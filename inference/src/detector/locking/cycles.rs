@@ -1,0 +1,102 @@
+//! Finds the cycles of up to three orders, one for each set of locks.
+
+use std::collections::BTreeMap;
+
+use rcc_analysis::facts::{Lock, LockId};
+use rcc_analysis::memo::Tracked;
+use rcc_analysis::models::Mode;
+use rcc_analysis::{ClassId, FileId, Program};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::orders::{self, Order, Phase};
+use super::{Fault, What};
+use crate::detector::budgets;
+use crate::detector::rank::{self, Signal, Signals};
+
+type Placed<'a> = (FileId, &'a Order);
+
+pub fn find(program: &Program, orders: &Tracked<FileId, Vec<Order>>) -> Vec<(FileId, Fault)> {
+    let (mut numbers, mut faults): (FxHashMap<LockId, usize>, _) = (FxHashMap::default(), Vec::new());
+    let mut graph: BTreeMap<(usize, usize), Vec<Placed>> = BTreeMap::new();
+    for (file, order) in orders.iter().flat_map(|(file, all)| all.iter().map(move |it| (file, it))) {
+        if order.is_relock {
+            let mut signals = of_ways(&[order]) | Signal::Relock.into();
+            signals.set(Signal::InCallee, order.inner.way.len() > 1);
+            faults.push((file, Fault { what: What::Relock(order.clone()), signals }));
+        } else if order.phase != Phase::Alone {
+            let mut number = |id: LockId| {
+                let next = numbers.len();
+                *numbers.entry(id).or_insert(next)
+            };
+            graph.entry((number(order.outer.id), number(order.inner.lock.id))).or_default().push((file, order));
+        }
+    }
+    graph.values_mut().for_each(|all| all.sort_by_key(|it| (it.1.inner.guesses, it.1.inner.way.len())));
+    let mut inverted = FxHashSet::default();
+    for (&(a, b), forth) in graph.iter().filter(|it| it.0.0 <= it.0.1) {
+        let fault = graph.get(&(b, a)).and_then(|back| best(program, &[forth, back]));
+        inverted.extend(graph.contains_key(&(b, a)).then_some([(a, b), (b, a)]).into_iter().flatten());
+        faults.extend(fault);
+    }
+    for (&(a, b), first) in graph.iter().filter(|it| it.0.0 < it.0.1 && !inverted.contains(it.0)) {
+        for (&(_, c), second) in
+            graph.range((b, a + 1)..(b + 1, 0)).filter(|it| it.0.1 != b && !inverted.contains(it.0))
+        {
+            let third = graph.get(&(c, a)).filter(|_| !inverted.contains(&(c, a)));
+            faults.extend(third.and_then(|third| best(program, &[first, second, third])));
+        }
+    }
+    faults
+}
+
+/// The likeliest cycle that has one order from each list.
+fn best<'a>(program: &Program, lists: &[&Vec<Placed<'a>>]) -> Option<(FileId, Fault)> {
+    let width = if lists.len() == 2 { budgets::ORDERS_COMPARED } else { 2 };
+    let mut lists = lists.to_vec();
+    let rarest = (0..lists.len()).min_by_key(|&it| lists[it].len())?;
+    lists.rotate_left(rarest);
+    let choices = lists.iter().fold(vec![Vec::new()], |chosen, list| {
+        let longer =
+            |it: &Vec<Placed<'a>>| list.iter().take(width).map(|&next| [&it[..], &[next]].concat()).collect::<Vec<_>>();
+        chosen.iter().flat_map(longer).collect()
+    });
+    let judged = choices.into_iter().filter_map(|placed| {
+        let cycle: Vec<&Order> = placed.iter().map(|it| it.1).collect();
+        Some((placed[0].0, judge(program, &cycle)?, cycle))
+    });
+    let (file, signals, mut cycle) = judged.rev().max_by_key(|it| rank::score(it.1))?;
+    cycle.dedup();
+    Some((file, Fault { what: What::Cycle(cycle.into_iter().cloned().collect()), signals }))
+}
+
+/// None if its threads cannot all wait at once.
+fn judge(program: &Program, cycle: &[&Order]) -> Option<Signals> {
+    let may_be = |(a, x): (&Lock, Option<ClassId>), (b, y): (&Lock, Option<ClassId>)| {
+        a.kind == b.kind
+            && (a.path == b.path || !a.path.is_global() || !b.path.is_global())
+            && x.zip(y).is_none_or(|(x, y)| program.is_subclass(x, y) || program.is_subclass(y, x))
+    };
+    for (one, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
+        let waits = may_be((&one.inner.lock, one.inner.class), (&next.outer, next.outer_class))
+            && (one.outer.id != one.inner.lock.id || orders::role(&one.inner.lock) == orders::role(&next.outer))
+            && (one.inner.lock.mode == Mode::Write || next.outer.mode == Mode::Write);
+        let is_gated = one.gates.iter().any(|it| next.gates.contains(it));
+        if !waits || is_gated || (one.phase == Phase::Main && next.phase == Phase::Main) {
+            return None;
+        }
+    }
+    let mut signals = of_ways(cycle) | Signal::LockCycle.into();
+    signals
+        .set(Signal::GlobalLocks, cycle.iter().all(|it| it.outer.path.is_global() && it.inner.lock.path.is_global()));
+    signals.set(Signal::ThreeLocks, cycle.len() > 2);
+    signals.set(Signal::TwinLocks, cycle[0].outer.id == cycle[0].inner.lock.id);
+    Some(signals)
+}
+
+fn of_ways(orders: &[&Order]) -> Signals {
+    let (guesses, mut signals) = (orders.iter().filter(|it| it.inner.guesses > 0).count(), Signals::default());
+    signals.set(Signal::GuessedCall, guesses > 0);
+    signals.set(Signal::BothGuessed, guesses > 1);
+    signals.set(Signal::LongWay, orders.iter().any(|it| it.inner.way.len() > 4));
+    signals
+}

@@ -1,0 +1,115 @@
+//! Which locks are taken wrongly, and which steps that must be one are not?
+//!
+//! Each file gives the faults that its own functions show, and the orders in which they take locks. The cycles are then
+//! found among the orders of all files.
+
+mod atomicity;
+mod cycles;
+mod orders;
+mod pairing;
+mod reentrancy;
+mod takes;
+mod waits;
+
+use rcc_analysis::facts::Lock;
+use rcc_analysis::memo::{Memos, Pass, Whole};
+use rcc_analysis::{Cancelled, FieldId, FileId, FileRole, Site};
+
+pub use self::orders::Order;
+use self::reentrancy::Reentrancy;
+use super::rank::{self, Signals};
+use crate::Confidence;
+use crate::proofs::context::Context;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub what: What,
+    pub signals: Signals,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum What {
+    /// The rarest order comes first.
+    Cycle(Vec<Order>),
+    /// The lock is held at `wait`. The calls of the awaited work end where that takes it.
+    Wait {
+        lock: Lock,
+        wait: Site,
+        work: Vec<Site>,
+    },
+    Relock(Order),
+    Leak {
+        lock: Lock,
+        taken: Site,
+        last: Site,
+        is_thrown: bool,
+        released: Site,
+    },
+    Unheld {
+        lock: Lock,
+        site: Site,
+        released: Option<Site>,
+    },
+    Split {
+        field: FieldId,
+        check: Site,
+        act: Site,
+        how: Split,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Split {
+    Insert,
+    Replace,
+    Set,
+    Reread,
+}
+
+impl Fault {
+    pub fn confidence(&self) -> Confidence {
+        rank::confidence(rank::score(self.signals))
+    }
+
+    pub fn harm(&self) -> i32 {
+        rank::harm(self.signals)
+    }
+}
+
+#[derive(Default)]
+pub struct Locking {
+    reentrancy: Reentrancy,
+    local: Memos<FileId, Vec<Fault>>,
+    orders: Memos<FileId, Vec<Order>>,
+    /// By the file of the first order.
+    global: Whole<FileId, Vec<Fault>>,
+}
+
+impl Locking {
+    pub fn update(&mut self, context: Context, pass: &mut Pass) -> Result<(), Cancelled> {
+        let Locking { reentrancy, local, orders, global } = self;
+        let code = context.facts.aliases.code;
+        let functions = |file: FileId| {
+            let all = code.functions_in(file).map(|it| it.0);
+            all.filter(move |&it| code.program.class_of(it).role == FileRole::Production)
+        };
+        reentrancy.update(context.facts, pass)?;
+        orders.update(pass, "orders", code.files.len(), |file| orders::find(context, reentrancy, functions(file)))?;
+        local.update(pass, "locking", code.files.len(), |file| {
+            let of = |it| [pairing::find(context, it), waits::find(context, it), atomicity::find(context, it)];
+            functions(file).flat_map(of).flatten().collect()
+        })?;
+        global.update(pass, "cycles", || {
+            let mut by_file: rcc_analysis::Table<FileId, Vec<Fault>> = code.files.blank();
+            for (file, fault) in cycles::find(code.program, orders) {
+                by_file[file].push(fault);
+            }
+            by_file
+        })
+    }
+
+    pub fn faults(&self, file: FileId) -> impl Iterator<Item = &Fault> {
+        let all = self.local.get(file).into_iter().chain(self.global.get(file)).flatten();
+        all.filter(|it| rank::score(it.signals) >= rank::LOW)
+    }
+}

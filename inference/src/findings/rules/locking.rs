@@ -1,0 +1,46 @@
+//! Turns the faults of locking into findings.
+
+use std::cmp::Reverse;
+
+use rcc_analysis::FileId;
+
+use super::{check_then_act, lock_leak, lock_order, relock, unheld_unlock};
+use crate::Finding;
+use crate::detector::locking::{Fault, What};
+use crate::findings::analysis::Analysis;
+
+pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+    let describe = |fault: &Fault| {
+        let finding = match fault.what {
+            What::Cycle(ref orders) => lock_order::cycle(analysis, orders),
+            What::Wait { lock, wait, ref work } => lock_order::wait(analysis, &lock, wait, work),
+            What::Relock(ref order) => relock::describe(analysis, order),
+            What::Leak { lock, taken, last, is_thrown, released } => {
+                lock_leak::describe(analysis, &lock, [taken, last, released], is_thrown)
+            }
+            What::Unheld { lock, site, released } => unheld_unlock::describe(analysis, &lock, site, released),
+            What::Split { field, check, act, how } => check_then_act::describe(analysis, field, [check, act], how),
+        };
+        let signals = fault.signals.rows().map(|it| it.name).collect();
+        Finding { confidence: fault.confidence(), harm: fault.harm(), signals, ..finding }
+    };
+    let mut findings: Vec<Finding> = analysis.detector.locking.faults(file).map(describe).collect();
+    findings.sort_by_key(|it| Reverse(it.confidence));
+    // A macro may lock in two branches, and a field that is read again in many places is one fault.
+    let mut merged: Vec<Finding> = Vec::new();
+    for finding in findings {
+        let is_same = |it: &&mut Finding| {
+            (it.rule, &it.subject) == (finding.rule, &finding.subject)
+                && (it.primary.span == finding.primary.span
+                    || (*it.rule == check_then_act::RULE && it.message == finding.message))
+        };
+        match merged.iter_mut().find(is_same) {
+            Some(known) if known.primary.span != finding.primary.span && known.confidence == finding.confidence => {
+                known.unprotected.push(finding.primary)
+            }
+            Some(_) => {}
+            None => merged.push(finding),
+        }
+    }
+    merged
+}
