@@ -23,7 +23,7 @@ test("a race is shown, explained, and cleared by its fix", async (t) => {
   await editor.page.keyboard.press("Escape");
 
   await editor.run("rcc: Explain Locking");
-  await editor.panelRow("can be called by other code").click();
+  await editor.panelRow("any thread may call `total`").click();
   await editor.statusBar("Ln 8,").waitFor();
   await editor.panelRow("Till.java:9").click();
   await editor.statusBar("(5 selected)").waitFor();
