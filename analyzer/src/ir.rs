@@ -261,6 +261,10 @@ impl Body {
         false
     }
 
+    pub fn block_of(&self, op: OpId) -> Option<BlockId> {
+        self.blocks.ids().find(|&it| self.blocks[it].ops.contains(&(op.index() as u32)))
+    }
+
     pub fn local(&self, value: ValueId) -> Option<&Local> {
         self.locals.iter().find(|local| local.value == value)
     }

@@ -24,7 +24,7 @@ pub use db::Database;
 pub use dialect::Dialect;
 pub use ids::*;
 pub use input::*;
-pub use java::JavaPositions;
+pub use java::{JavaPositions, two_steps};
 pub use lowered::Lowered;
 pub use name::Name;
 pub use path::{Path, Root, Step};

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use rcc_workspace::{Config, FileRole, NEVER_HIGH, Named, SIGNALS, Source, Workspace, rules};
+use rcc_workspace::{Config, FileRole, Named, SIGNALS, Source, Workspace, rules};
 use serde_json::Value;
 
 const UPDATE: &str = "UPDATE_DOCS=1 cargo test --test references";
@@ -56,11 +56,12 @@ fn config_schema_and_reference_are_current() {
 fn table_of_signals_is_current() {
     let (page, head) = (committed("docs/confidence.md"), "| Signal | Weight | Harm | Meaning |\n|---|---|---|---|\n");
     let (before, rest) = page.split_once(head).unwrap();
-    let cap =
-        |name: &str| if NEVER_HIGH.iter().any(|&it| SIGNALS[it as usize].name == name) { " (never high)" } else { "" };
+    let cap = |is_capped: bool| if is_capped { " (never high)" } else { "" };
     let rows: String = SIGNALS
         .iter()
-        .map(|it| format!("| `{}` | {}{} | {} | {} |\n", it.name, it.weight, cap(it.name), it.harm, it.meaning))
+        .map(|it| {
+            format!("| `{}` | {}{} | {} | {} |\n", it.name, it.weight, cap(it.is_never_high), it.harm, it.meaning)
+        })
         .collect();
     assert_current("docs/confidence.md", &format!("{before}{head}{rows}\n{}", rest.split_once("\n\n").unwrap().1));
 }

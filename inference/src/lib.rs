@@ -21,7 +21,7 @@ use rcc_analysis::memo::Ledger;
 use rcc_analysis::{Cancelled, Database, Progress};
 
 use self::annotations::Wanted;
-pub use self::detector::{HIGH, MEDIUM, NEVER_HIGH, SIGNALS};
+pub use self::detector::{HIGH, MEDIUM, SIGNALS};
 pub use self::findings::rules::{RULES, protection_removed, seen_at_run_time};
 pub use self::results::*;
 use self::session::Fixes;

@@ -1,16 +1,15 @@
 //! An analysis that keeps its results, and after an edit redoes only those that the edit can have changed.
 
-use std::sync::OnceLock;
-
 use rcc_analysis::c::{modes, openmp};
 use rcc_analysis::memo::{Ledger, Memos, Pass};
 use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
 use crate::annotations::{Annotator, Wanted};
 use crate::detector::Detector;
-use crate::findings::analysis::Analysis;
-use crate::findings::fixes::LockOrder;
-use crate::findings::rules::mode_mismatch;
+use crate::detector::locking::Locking;
+use crate::findings::analysis::{Analysis, Found};
+use crate::findings::fixes::HeldWhileWaiting;
+use crate::findings::rules::{locking, mode_mismatch};
 use crate::findings::{rules, safeguards, unmodelled};
 use crate::proofs::context::{Context, ContextStore};
 use crate::sharing::Sharing;
@@ -36,6 +35,7 @@ struct Results {
     assumed: ContextStore,
     proved: ContextStore,
     detector: Detector,
+    locking: Locking,
     /// By the file that declares their subjects.
     findings: Memos<FileId, Vec<Finding>>,
 }
@@ -134,6 +134,7 @@ impl Session {
             all.declarations.extend(knowledge.declarations);
             all.unread.extend(knowledge.unread);
             all.casts.extend(knowledge.casts);
+            all.lock_orders.extend(knowledge.lock_orders);
             all.local_locking.extend(knowledge.local_locking);
             outcomes.push(knowledge.outcome);
         }
@@ -174,7 +175,13 @@ impl Part {
 
     fn outcome(&mut self, db: &Database, fixes: Fixes, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
         let reading = self.reading;
-        self.with_code(db, progress, |code, Results { assumed, proved, detector, findings }, pass| {
+        self.with_code(db, progress, |code, Results { assumed, proved, detector, locking, findings }, pass| {
+            let lenient = Reading { lists_protections: reading.lists_protections, ..Reading::default() };
+            // Misused locks are the same in both readings.
+            let misuses = assumed.with(code, lenient, pass, |context, pass| {
+                locking.update(context, detector, pass)?;
+                Ok(misuses(context, Found { races: detector, locking }, fixes))
+            })?;
             let mut by_rules = |context: Context, pass: &mut Pass| {
                 let unranked = Detector::default();
                 let detector = if context.reading.is_strict {
@@ -185,49 +192,42 @@ impl Part {
                     &*detector
                 };
                 pass.progress.phase("rules", 0);
-                let order = OnceLock::new();
+                let (found, for_fixes) = (Found { races: detector, locking }, HeldWhileWaiting::default());
                 let Fixes::All = fixes else {
-                    findings
-                        .update(pass, "rules", code.files.len(), |file| findings_in(context, detector, file, None))?;
+                    findings.update(pass, "rules", code.files.len(), |file| findings_in(context, found, file, None))?;
                     let of = |file| match fixes {
-                        Fixes::In(fixed) if fixed == file => findings_in(context, detector, file, Some(&order)),
+                        Fixes::In(fixed) if fixed == file => findings_in(context, found, file, Some(&for_fixes)),
                         _ => findings[file].clone(),
                     };
-                    return Ok(outcome(context, code.files.ids().flat_map(of).collect()));
+                    return Ok(outcome(context, code.files.ids().flat_map(of).chain(misuses.clone()).collect()));
                 };
-                Ok(outcome_with_fixes(context, detector))
+                Ok(outcome_with_fixes(context, found, misuses.clone()))
             };
             if !code.program.dialect().has_sharing_modes {
-                return if reading.is_strict { proved } else { assumed }.with(code, reading, pass, by_rules);
+                return match reading.is_strict {
+                    true => proved.with(code, reading, pass, by_rules),
+                    false => assumed.with(code, lenient, pass, by_rules),
+                };
             }
             // C's strict reading is the sharing modes, on top of the races that the default one has evidence of.
-            let mut outcome = assumed.with(
-                code,
-                Reading { lists_protections: reading.lists_protections, ..Reading::default() },
-                pass,
-                |lenient, pass| {
-                    let mut outcome = by_rules(lenient, pass)?;
-                    let mut amend = |context: Context, pass: &mut Pass| {
-                        pass.progress.phase("modes", 0);
-                        if let Some(sharing) = Sharing::new(context) {
-                            sharing.amend(
-                                &mut outcome,
-                                lenient,
-                                reading.is_strict.then(|| sharing.locations()).as_ref(),
-                            );
-                        }
-                        Ok(())
-                    };
-                    if reading.is_strict {
-                        proved.with(code, reading, pass, amend)?;
-                    } else if modes::are_written(code) {
-                        amend(lenient, pass)?;
+            let mut outcome = assumed.with(code, lenient, pass, |lenient, pass| {
+                let mut outcome = by_rules(lenient, pass)?;
+                let mut amend = |context: Context, pass: &mut Pass| {
+                    pass.progress.phase("modes", 0);
+                    if let Some(sharing) = Sharing::new(context) {
+                        sharing.amend(&mut outcome, lenient, reading.is_strict.then(|| sharing.locations()).as_ref());
                     }
+                    Ok(())
+                };
+                if reading.is_strict {
+                    proved.with(code, reading, pass, amend)?;
+                } else if modes::are_written(code) {
+                    amend(lenient, pass)?;
+                }
 
-                    outcome.gaps.retain(|it| reading.is_strict || !openmp::is_only_unproved(it));
-                    Ok(outcome)
-                },
-            )?;
+                outcome.gaps.retain(|it| reading.is_strict || !openmp::is_only_unproved(it));
+                Ok(outcome)
+            })?;
             detector.distrust(code, &mut outcome.plan);
             Ok(outcome)
         })
@@ -244,25 +244,32 @@ impl Part {
         let strict =
             if self.reading.is_strict { self.reading } else { Reading { is_strict: true, ..Reading::default() } };
 
-        self.with_code(db, progress, |code, Results { assumed, proved, detector, .. }, pass| {
+        self.with_code(db, progress, |code, Results { assumed, proved, detector, locking, .. }, pass| {
             proved.with(code, strict, pass, |proved, pass| {
                 assumed.with(code, Reading::default(), pass, |assumed, pass| {
                     progress.phase("threads", 0);
                     detector.update(assumed, pass)?;
-                    let detector = &*detector;
+                    let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
+                    if has_findings {
+                        locking.update(assumed, detector, pass)?;
+                    }
+                    let found = Found { races: detector, locking };
                     progress.phase("annotate", 0);
-                    let solve = |context| Analysis::of_program(context, detector, progress);
+                    let solve = |context| Analysis::of_program(context, found, progress);
                     let (by_proof, by_assumption) = rayon::join(|| solve(proved), || solve(assumed));
                     let annotator = Annotator { proved: &by_proof?, assumed: &by_assumption?, detail };
-                    let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
                     let reading = if code.program.dialect().has_sharing_modes { assumed } else { proved };
                     let mut knowledge = Knowledge {
                         declarations: annotator.declarations(wanted),
                         unread: code.positions.gaps(),
                         casts: Vec::new(),
                         local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },
-                        outcome: if has_findings { outcome_with_fixes(reading, detector) } else { Outcome::default() },
+                        ..Knowledge::default()
                     };
+                    if has_findings {
+                        knowledge.outcome = outcome_with_fixes(reading, found, misuses(assumed, found, Fixes::All));
+                        knowledge.lock_orders = annotator.assumed.lock_orders();
+                    }
                     if let Some(sharing) =
                         code.program.dialect().has_sharing_modes.then(|| Sharing::new(proved)).flatten()
                     {
@@ -286,19 +293,25 @@ impl Part {
     }
 }
 
-fn findings_in(
-    context: Context,
-    detector: &Detector,
-    file: FileId,
-    order: Option<&OnceLock<LockOrder>>,
-) -> Vec<Finding> {
-    rules::apply(&Analysis { lock_order: order, ..Analysis::of_file(context, detector, file) }, file)
+fn findings_in(context: Context, found: Found, file: FileId, for_fixes: Option<&HeldWhileWaiting>) -> Vec<Finding> {
+    rules::apply(&Analysis { for_fixes, ..Analysis::of_file(context, found, file) }, file)
 }
 
-fn outcome_with_fixes(context: Context, detector: &Detector) -> Outcome {
-    let order = OnceLock::new();
-    let by_file = context.facts.aliases.code.files.par_map(|file| findings_in(context, detector, file, Some(&order)));
-    outcome(context, by_file.into_iter().flatten().collect())
+fn misuses(context: Context, found: Found, fixes: Fixes) -> Vec<Finding> {
+    let analysis = Analysis::of_no_field(context, found);
+    let findings = context.facts.aliases.code.files.ids().flat_map(|it| locking::find(&analysis, it));
+    let keep_fixes = |it: Finding| match fixes {
+        Fixes::In(file) if file == it.declaration.file => it,
+        Fixes::All => it,
+        _ => Finding { fixes: Vec::new(), ..it },
+    };
+    findings.map(keep_fixes).collect()
+}
+
+fn outcome_with_fixes(context: Context, found: Found, misuses: Vec<Finding>) -> Outcome {
+    let for_fixes = HeldWhileWaiting::default();
+    let by_file = context.facts.aliases.code.files.par_map(|file| findings_in(context, found, file, Some(&for_fixes)));
+    outcome(context, by_file.into_iter().flatten().chain(misuses).collect())
 }
 
 fn outcome(context: Context, findings: Vec<Finding>) -> Outcome {

@@ -12,6 +12,7 @@ mod highlight;
 mod html;
 mod index;
 mod layout;
+mod lock_order;
 mod locks;
 mod names;
 mod not_analysed;
@@ -19,6 +20,7 @@ mod overview;
 mod package;
 mod site;
 mod source;
+mod svg;
 #[cfg(test)]
 mod tests;
 

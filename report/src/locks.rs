@@ -6,11 +6,9 @@ use rcc_inference::{Annotation, AnnotationKind, Declaration, Status};
 
 use crate::html::{Text, put};
 use crate::index::Index;
+use crate::svg::{ROW, box_width, labelled_box};
 
-const ROW: usize = 26;
 const GAP: usize = 56;
-/// A little over the width of a character of the 12px monospace font that the style sheet sets.
-const CHARACTER: f32 = 7.4;
 
 /// Keyed by class and lock, since `this` is another lock in each class.
 pub struct Locks<'a>(BTreeMap<(&'a str, &'a str), Vec<Guarded<'a>>>);
@@ -77,15 +75,4 @@ fn fan(out: &mut String, index: &Index, lock: &str, fields: &[Guarded]) {
         out.push_str("</a>");
     }
     out.push_str("</svg>");
-}
-
-fn labelled_box(out: &mut String, x: usize, middle: usize, label: &str) {
-    put!(out, "<rect x={x} y={} width={} height=20 rx=\"5\"/>", middle - 10, box_width(label));
-    put!(out, "<text x={} y={}>{}</text>", x + 8, middle + 4, Text(label));
-}
-
-fn box_width(label: &str) -> usize {
-    // East Asian characters take two cells.
-    let cells: usize = label.chars().map(|it| if it >= '\u{2e80}' { 2 } else { 1 }).sum();
-    (cells as f32 * CHARACTER) as usize + 16
 }

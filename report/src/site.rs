@@ -3,7 +3,7 @@
 use rcc_workspace::{FileId, Survey};
 
 use crate::index::Index;
-use crate::{data, not_analysed, overview, package, source};
+use crate::{data, lock_order, not_analysed, overview, package, source};
 
 const ASSETS: [(&str, &str); 5] = [
     ("assets/report.css", include_str!("../assets/report.css")),
@@ -41,6 +41,7 @@ impl<'a> Site<'a> {
         let mut parts = vec![
             part("index.html", Content::Whole(overview::render)),
             part("not-analysed.html", Content::Whole(not_analysed::render)),
+            part("lock-order.html", Content::Whole(lock_order::render)),
             part("assets/findings.js", Content::Whole(data::findings)),
             part("assets/subjects.js", Content::Whole(data::subjects)),
         ];

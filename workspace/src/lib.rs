@@ -46,7 +46,7 @@ pub use listing::{Claim, Listed, keyword, kind_word};
 pub use modes::{mode_sentence, sharing_heading};
 pub use rcc_analysis::c::preprocess::HEADERS;
 pub use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source, Span};
-pub use rcc_inference::{Confidence, Detail, NEVER_HIGH, Rule, SIGNALS, Severity, simple_name};
+pub use rcc_inference::{Confidence, Detail, Rule, SIGNALS, Severity, simple_name};
 pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rewrite::Rewrite;
 pub use rules::{rule_named, rule_page, rules};

@@ -11,6 +11,7 @@ pub struct Survey<'a> {
     pub files: Vec<SurveyedFile<'a>>,
     /// Sorted by place.
     pub declarations: Vec<Declaration>,
+    pub lock_orders: Vec<rcc_inference::LockOrder>,
     /// The findings of the strict reading that the configuration and the suppression comments leave.
     pub report: Report,
 }
@@ -45,6 +46,7 @@ impl Workspace {
         Survey {
             files: (0..).map(FileId).zip(&self.roles).map(file).collect(),
             declarations: knowledge.declarations,
+            lock_orders: knowledge.lock_orders,
             report: diagnose::report(self, knowledge.outcome),
         }
     }

@@ -13,7 +13,7 @@ use super::native::Owned;
 use super::reading::Summaries;
 use super::schedule::summarized_targets;
 use super::summary::{Slot, Summary};
-use super::{AccessFlags, CallFact, FunctionFacts, LockEvent, LockKind, Operand};
+use super::{AccessFlags, CallFact, FunctionFacts, LockEvent, Operand};
 use crate::ir::{Body, Call, Exit, Value};
 use crate::models::Effect;
 use crate::{BlockId, FunctionId, Id, OpId, Path, Program, Root, Table, ValueId};
@@ -134,9 +134,7 @@ impl<'a> Reader<'a> {
             self.block = block;
             let end =
                 plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
-            if !self.aliases.is_proved() {
-                self.record_locking(&plan, block, &end.locks);
-            }
+            self.record_locking(&plan, block);
             if let Exit::Return(returned) = body.blocks[block].exit {
                 meet(&mut on_return, &end.locks);
                 let may_be_zero =
@@ -159,22 +157,18 @@ impl<'a> Reader<'a> {
         );
     }
 
-    fn record_locking(&mut self, plan: &Plan, id: BlockId, at_end: &Lockset) {
+    fn record_locking(&mut self, plan: &Plan, id: BlockId) {
         let block = &self.body.blocks[id];
         let first = plan.actions.partition_point(|it| it.0.index() < block.ops.start as usize);
         for (op, action) in plan.actions[first..].iter().take_while(|it| it.0.index() < block.ops.end as usize) {
             let (lock, is_release) = match *action {
                 Action::Acquire(held) if held.taken_by.is_some() => (held.lock, false),
-                Action::Release(lock) | Action::ReleaseAll(lock) => (lock, true),
+                Action::Release(lock) | Action::ReleaseAlike(lock) | Action::ReleaseAll(lock) => (lock, true),
                 _ => continue,
             };
-            if matches!(lock.kind, LockKind::Monitor | LockKind::Explicit) {
+            if lock.can_block() {
                 self.facts.lock_events.push(LockEvent { op: *op, lock, is_release });
             }
-        }
-        let leaves = matches!(block.exit, Exit::Return(_)) || (block.exit == Exit::Throw && block.handler.is_none());
-        if leaves && !(at_end.held.is_empty() && at_end.perhaps.is_empty()) {
-            self.facts.locked_exits.push((id, at_end.clone()));
         }
     }
 

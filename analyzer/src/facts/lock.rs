@@ -3,7 +3,7 @@
 use super::aliases::Aliases;
 use crate::ir::{LockExpression, Value};
 use crate::models::{EventLoop, Mode, Nature};
-use crate::{ClassId, FieldId, FunctionId, Name, Path, Root, Shape, Step, ValueId};
+use crate::{ClassFlags, ClassId, FieldId, FunctionId, Name, Path, Root, Shape, Step, ValueId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Lock {
@@ -50,6 +50,11 @@ impl Lock {
             kind: LockKind::Serial,
             mode: Mode::Write,
         }
+    }
+
+    /// Whether a thread can be kept waiting for it.
+    pub fn can_block(&self) -> bool {
+        matches!(self.kind, LockKind::Monitor | LockKind::Explicit)
     }
 
     pub fn is_same(&self, other: &Lock) -> bool {
@@ -140,6 +145,15 @@ impl Aliases<'_> {
                 let is_direct = path.holder().is_some();
                 if let Some(passed) = self.passed_lock(field, kind, depth).filter(|_| is_direct) {
                     return passed;
+                }
+                // An anonymous object's own methods know it as `this`.
+                if let [store] = self.stores[field][..]
+                    && is_direct
+                    && kind == LockKind::Monitor
+                    && let Some(class) = self.code.body(store.site.function).shape(store.value).class()
+                    && program.classes[class].is(ClassFlags::ANONYMOUS)
+                {
+                    return (LockId::Instance(program.classes[class].family), None);
                 }
                 let shape = if is_direct { program.fields[field].shape } else { shape };
                 instance(shape)

@@ -4,7 +4,7 @@
 use super::flow::Action;
 use super::function::{Callees, Reader};
 use super::lock::{Lock, LockId, LockKind};
-use super::lockset::{Held, Lockset};
+use super::lockset::{Held, Lockset, add};
 use super::summary::Locking;
 use crate::ir::{Call, Exit, OpKind, Value};
 use crate::models::{Effect, Mode, unmodelled};
@@ -232,7 +232,7 @@ impl Reader<'_> {
         let (tries, tries_on_zero) = (list(on_success, true, &acquires), list(on_zero, true, &acquires));
         // A wrapper that locks only `if (is_threaded)` is taken to lock.
         if is_native && !self.aliases.is_proved() && self.body.returned.is_empty() && !self.releases_any {
-            acquires.extend(on_return.perhaps.iter().filter(|lock| lock.path.is_known()).copied().map(exported));
+            on_return.perhaps.iter().filter(|it| it.path.is_known()).for_each(|&it| add(&mut acquires, exported(it)));
         }
         self.facts.asserts = asserts.clone();
         self.facts.releases = self.aliases.is_proved() && !on_return.released.is_empty();

@@ -82,10 +82,8 @@ pub struct FunctionFacts {
     pub loose: Vec<LooseAccess>,
     /// In C: the accesses to arrays and scalars that it has made, and not yet passed on.
     pub fresh: Vec<OpId>,
-    /// With assumed facts: where it waits for a lock or gives one up, itself or through a wrapper.
+    /// Where it waits for a lock or gives one up, itself or through a wrapper.
     pub lock_events: Vec<LockEvent>,
-    /// With assumed facts: the blocks that leave the function with a lock that it may have taken.
-    pub locked_exits: Vec<(crate::BlockId, Lockset)>,
     /// The blocks that can be reached, in the order of the source.
     pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.

@@ -23,6 +23,6 @@ pub use self::collect::collect;
 pub use self::index::{Index, SourceUnit};
 pub use self::lower::lower;
 pub use self::outline::{Anchors, Outline};
-pub use self::positions::JavaPositions;
+pub use self::positions::{JavaPositions, two_steps};
 pub use self::sources::Sources;
 pub use self::syntax::{Kind, Marks, Node, Role, Syntax, directives, parse};

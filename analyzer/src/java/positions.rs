@@ -1,6 +1,7 @@
 //! Where Java's declarations and operations are written.
 
 mod editing;
+pub mod two_steps;
 
 use std::sync::Arc;
 

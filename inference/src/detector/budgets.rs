@@ -54,10 +54,16 @@ pub const CALLS_OF_ENTRY: usize = 24;
 pub const PLACES: usize = 12;
 pub const COPIES: u8 = 4;
 /// The locks that are taken under a lock are looked for this many calls down, past calls with up to this many targets.
-pub const CALLS_UNDER_LOCK: u8 = 5;
+pub const CALLS_UNDER_LOCK: u8 = 8;
 pub const TARGETS_UNDER_LOCK: usize = 8;
 /// Once this many callees have been looked into for one file, only the locks that a callee takes itself count.
 pub const CALLEES_UNDER_LOCKS: usize = 4000;
 /// The nearest locks of a callee, and the shortest ways to take two locks in one order, stand for the rest.
 pub const LOCKS_OF_CALLEE: usize = 12;
 pub const ORDERS_COMPARED: usize = 6;
+/// The locks that all callers hold, and whether only `main` gets there, are looked for this many calls up.
+pub const CALLS_ABOVE_LOCK: u8 = 4;
+/// A function with more callers than this may run at any time.
+pub const CALLERS_OF_PHASE: usize = 4;
+/// A function whose tests give more states than this for each block is not searched for leaks.
+pub const PATHS_PER_BLOCK: usize = 24;

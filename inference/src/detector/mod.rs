@@ -41,7 +41,7 @@ use self::objects::Aliases;
 pub use self::pairs::Flaw;
 pub use self::programs::Runner;
 use self::programs::{Program, linked, slices};
-pub use self::rank::{HIGH, MEDIUM, NEVER_HIGH, SIGNALS};
+pub use self::rank::{HIGH, MEDIUM, SIGNALS};
 use self::reach::ReachStore;
 pub use self::verdict::{Side, Subject, Use, Verdict};
 use crate::Plan;
@@ -53,13 +53,12 @@ pub struct Detector {
     of_programs: Whole<FileId, Vec<Verdict>>,
     reach: ReachStore,
     of_slices: Memos<FileId, Vec<Verdict>>,
-    pub locking: locking::Locking,
 }
 
 impl Detector {
     pub fn update(&mut self, context: Context, pass: &mut Pass) -> Result<(), Cancelled> {
         let (facts, code, progress) = (context.facts, context.facts.aliases.code, pass.progress);
-        self.locking.update(context, pass)?;
+
         if code.program.dialect().has_linker {
             let read_everything = || {
                 facts.functions.values().for_each(drop);

@@ -4,13 +4,13 @@
 //! the same as in a solve of the whole program, and an edit redoes only the files whose solves read what it changed.
 
 use std::ops::Index;
-use std::sync::OnceLock;
 
 use rcc_analysis::facts::Facts;
 use rcc_analysis::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
 
 use crate::detector::Detector;
-use crate::findings::fixes::LockOrder;
+use crate::detector::locking::Locking;
+use crate::findings::fixes::HeldWhileWaiting;
 use crate::findings::rules::unguarded_call::{self, RequiredCall};
 use crate::proofs::call_graph::CallGraph;
 use crate::proofs::conditions::Conditions;
@@ -27,8 +27,16 @@ pub struct Analysis<'a> {
     pub usages: Usages<'a>,
     pub required_calls: Vec<RequiredCall>,
     pub detector: &'a Detector,
-    /// Worked out when the first fix asks. None if no fixes are wanted.
-    pub lock_order: Option<&'a OnceLock<LockOrder>>,
+    pub locking: &'a Locking,
+    /// None if no fixes are wanted.
+    pub for_fixes: Option<&'a HeldWhileWaiting>,
+}
+
+/// What has been found in the whole program.
+#[derive(Clone, Copy)]
+pub struct Found<'a> {
+    pub races: &'a Detector,
+    pub locking: &'a Locking,
 }
 
 /// Only the fields that were solved for have one.
@@ -47,34 +55,36 @@ impl<'a> Index<FieldId> for Usages<'a> {
 
 impl<'a> Analysis<'a> {
     /// For the findings about what one file declares.
-    pub fn of_file(context: Context<'a>, detector: &'a Detector, file: FileId) -> Analysis<'a> {
+    pub fn of_file(context: Context<'a>, found: Found<'a>, file: FileId) -> Analysis<'a> {
         let (mut conditions, fields) = (Conditions::new(context), context.facts.aliases.code.files[file].fields);
         let usages = fields.iter().map(|field| guards::guess(&mut conditions, field, false)).collect();
         let required_calls = unguarded_call::ask(&mut conditions, file);
-        Analysis::solved(conditions, Usages { fields, usages }, required_calls, detector)
+        Analysis::solved(conditions, Usages { fields, usages }, required_calls, found)
+    }
+
+    /// For findings that rest on no guard.
+    pub fn of_no_field(context: Context<'a>, found: Found<'a>) -> Analysis<'a> {
+        let usages = Usages { fields: Ids::new(0, 0), usages: Vec::new() };
+        Analysis::solved(Conditions::new(context), usages, Vec::new(), found)
     }
 
     /// For annotations. Guards are wanted even for fields that nothing changes, and what a method requires depends on
     /// the fields of any file.
-    pub fn of_program(
-        context: Context<'a>,
-        detector: &'a Detector,
-        progress: &dyn Progress,
-    ) -> Result<Self, Cancelled> {
+    pub fn of_program(context: Context<'a>, found: Found<'a>, progress: &dyn Progress) -> Result<Self, Cancelled> {
         let (mut conditions, code) = (Conditions::new(context), context.facts.aliases.code);
         conditions.is_for_proof = context.reading.is_strict;
         let fields = Ids::new(0, code.program.fields.len());
         let guess = |field| (!progress.is_cancelled()).then(|| guards::guess(&mut conditions, field, true));
         let usages = fields.iter().map(guess).collect::<Option<_>>().ok_or(Cancelled)?;
         let required_calls = code.files.ids().flat_map(|file| unguarded_call::ask(&mut conditions, file)).collect();
-        Ok(Analysis::solved(conditions, Usages { fields, usages }, required_calls, detector))
+        Ok(Analysis::solved(conditions, Usages { fields, usages }, required_calls, found))
     }
 
     fn solved(
         mut conditions: Conditions<'a>,
         usages: Usages<'a>,
         required_calls: Vec<RequiredCall>,
-        detector: &'a Detector,
+        found: Found<'a>,
     ) -> Analysis<'a> {
         conditions.solve();
         let context @ Context { facts, graph, .. } = conditions.context;
@@ -88,8 +98,9 @@ impl<'a> Analysis<'a> {
             conditions,
             usages,
             required_calls,
-            detector,
-            lock_order: None,
+            detector: found.races,
+            locking: found.locking,
+            for_fixes: None,
         }
     }
 }

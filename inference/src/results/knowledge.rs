@@ -17,6 +17,20 @@ pub struct Knowledge {
     pub casts: Vec<crate::Fix>,
     /// Of each C function. Empty if explanations were asked for.
     pub local_locking: Vec<LocalLocking>,
+    /// One for each pair of locks. Empty unless explanations were asked for.
+    pub lock_orders: Vec<LockOrder>,
+}
+
+/// `inner` is taken while `outer` is held.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LockOrder {
+    /// Each has the lock's declaration, and its name with that of its class.
+    pub outer: Label,
+    pub inner: Label,
+    /// The acquisition of `inner`, or the call that leads to it.
+    pub site: Span,
+    /// The `lock-order` findings that it is part of, by their primary places.
+    pub cycles: Vec<Span>,
 }
 
 /// What can be seen of a function's locking without looking at any other. A lock is given by its declared name.

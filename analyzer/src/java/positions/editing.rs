@@ -13,7 +13,7 @@ impl<'db> JavaPositions<'db> {
         nodes
     }
 
-    fn ancestry_within(&self, function: FunctionId, node: NodeId) -> (FileId, Vec<Node<'db>>) {
+    pub(super) fn ancestry_within(&self, function: FunctionId, node: NodeId) -> (FileId, Vec<Node<'db>>) {
         let file = self.file_of(self.index.program.functions[function].owner);
         (file, self.ancestry(file, node))
     }
@@ -74,9 +74,13 @@ impl<'db> JavaPositions<'db> {
 
     /// Whether the member around a node assigns to this simple name.
     pub fn assigns(&self, function: FunctionId, node: NodeId, name: Name) -> bool {
-        let assignments = self.member_nodes(function, node).filter(|it| it.kind() == Kind::AssignmentExpression);
-        assignments
-            .filter_map(|it| it.child(Role::Left))
+        let target = |it: Node<'db>| match it.kind() {
+            Kind::AssignmentExpression => it.child(Role::Left),
+            Kind::UpdateExpression => it.first(),
+            _ => None,
+        };
+        self.member_nodes(function, node)
+            .filter_map(target)
             .any(|it| it.kind() == Kind::Identifier && it.name() == Some(name))
     }
 
@@ -101,6 +105,17 @@ impl<'db> JavaPositions<'db> {
         let parsed = &self.files[file];
         let node = parsed.syntax.tree.node(parsed.anchors.functions[self.index.function_position(function)]);
         self.declaration(file, node).filter(|_| node.kind() == Kind::MethodDeclaration)
+    }
+
+    pub fn declares_exceptions(&self, function: FunctionId) -> bool {
+        let Some(file) = self.index.program.class_of(function).file else { return true };
+        let parsed = &self.files[file];
+        parsed
+            .syntax
+            .tree
+            .node(parsed.anchors.functions[self.index.function_position(function)])
+            .child_of(Kind::Throws)
+            .is_some()
     }
 
     fn declaration(&self, file: FileId, node: Node) -> Option<Declaration> {

@@ -37,7 +37,7 @@ grammar_names! { Kind:
     PackageDeclaration ParenthesizedExpression Pattern RecordDeclaration RecordPattern RecordPatternBody
     RecordPatternComponent Resource ReturnStatement ScopedIdentifier ScopedTypeIdentifier SpreadParameter
     StaticInitializer StringLiteral Super SwitchBlockStatementGroup SwitchExpression SwitchLabel SwitchRule
-    SynchronizedStatement TernaryExpression This ThrowStatement True TryStatement TryWithResourcesStatement
+    SynchronizedStatement TernaryExpression This ThrowStatement Throws True TryStatement TryWithResourcesStatement
     TypeArguments TypeBound TypeIdentifier TypeParameter TypePattern UnaryExpression UpdateExpression
     VariableDeclarator VoidType WhileStatement Wildcard YieldStatement
 }

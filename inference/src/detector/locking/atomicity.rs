@@ -2,23 +2,25 @@
 
 use rcc_analysis::facts::{Access, AccessKind, Facts, Lock, LockId, Part, Sharing, Store};
 use rcc_analysis::ir::{Body, Call, Exit, OpKind, Value};
-use rcc_analysis::models::{Effect, Nature};
+use rcc_analysis::memo::Tracked;
+use rcc_analysis::models::{Effect, Mode, Nature};
 use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
 
-use super::{Fault, Split, What, orders};
+use super::{Fault, Split, What, callers};
 use crate::detector::idioms;
 use crate::detector::rank::{Signal, Signals};
+use crate::detector::reach::{Reach, Runners};
 use crate::proofs::context::Context;
 
 /// Longer functions are only searched this far back from each step.
 const STEPS_APART: usize = 48;
 
-pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
+pub fn find(context: Context, reach: &Tracked<FunctionId, Reach>, function: FunctionId) -> Vec<Fault> {
     let (facts, code) = (context.facts, context.facts.aliases.code);
-    if !code.program.dialect().has_monitors || code.program.functions[function].constructs() {
+    if code.program.functions[function].constructs() {
         return Vec::new();
     }
-    let finder = Finder { context, facts, function, body: code.body(function) };
+    let finder = Finder { context, reach, facts, function, body: code.body(function) };
     let mut faults: Vec<Fault> = finder.body.ops.ids().filter_map(|it| finder.in_calls(it)).collect();
     let accesses = &facts.functions[function].accesses;
     faults.extend(
@@ -30,6 +32,7 @@ pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
 
 struct Finder<'a> {
     context: Context<'a>,
+    reach: &'a Tracked<FunctionId, Reach>,
     facts: &'a Facts<'a>,
     function: FunctionId,
     body: &'a Body,
@@ -49,8 +52,11 @@ impl Finder<'_> {
             return None;
         }
         let declaration = &program.functions[self.function];
-        signals
-            .set(Signal::HeldByCallers, orders::always_held(self.context, self.function, 3).iter().any(is_excluding));
+        signals.set(Signal::HeldByCallers, callers::always_held(self.context, self.function).iter().any(is_excluding));
+        let runners = self.reach[self.function].runners - Runners::SET_UP;
+        let is_alone = runners.bits().count_ones() <= 1
+            && !runners.intersects(Runners::MANY_THREADS | Runners::CALLERS | Runners::NETTY);
+        signals.set(Signal::OneThread, is_alone && how != Split::Reread && !is_shared);
         signals.set(Signal::Once, declaration.is(FunctionFlags::EXCLUSIVE));
         signals.set(Signal::LikelyOnLoop, program.class_of(self.function).event_loop.is_some() && !is_shared);
         Some(Fault { what: What::Split { field, check: site(check), act: site(act), how }, signals })
@@ -141,11 +147,18 @@ impl Finder<'_> {
         let matters = match act.name.as_str() {
             // Adding twice is adding once, unless both callers are told that they were the first.
             "add" => answers(),
-            _ => (keys == 0 || !self.is_same(stored, act.arguments[0])) && self.has_identity(stored),
+            _ if keys == 0 => self.has_identity(stored),
+            // So is putting in what the caller gave.
+            _ if matches!(self.body.value(stored), Value::Parameter(_)) => answers() || self.throws(),
+            _ => {
+                self.has_identity(stored)
+                    && (!self.is_changed(|it| it == stored, at, op)
+                        || self.is_changed(|it| is_old(self.body.value(it)), at, self.last_op()))
+            }
         };
         signals.set(Signal::RacyCache, !matters);
-        signals.set(Signal::StateFlag, keys == 0 && self.is_cleared_elsewhere(field));
-        (!was_there && !is_null && !self.body.is_used(act.result)).then_some(())?;
+        signals.set(Signal::StateFlag, keys == 0 && (self.is_cleared_elsewhere(field) || self.sets_last(stored, op)));
+        (!was_there && !is_null && !self.body.is_used(act.result) && !self.is_tested(act.result)).then_some(())?;
         self.fault(field, [at, op], if keys == 0 { Split::Set } else { Split::Insert }, signals)
     }
 
@@ -218,15 +231,13 @@ impl Finder<'_> {
             (AccessKind::Write, &OpKind::Write { value, .. }) if !was_set => {
                 let is_claim = matches!(self.body.value(value), Value::Integer(1) | Value::Parameter(_));
 
-                signals.set(Signal::RacyCache, !is_claim && !self.has_identity(value));
+                let is_built = self.is_changed(|it| it == value, last.op, act.op);
+                signals.set(Signal::RacyCache, !is_claim && (is_built || !self.has_identity(value)));
                 // A flag that is also cleared, or set at the end, tells of a state. It keeps nobody out.
                 let is_cleared = self.facts.aliases.stores[field]
                     .iter()
                     .any(|it| !it.constructs && code.body(it.site.function).value(it.value) == Value::Integer(0));
-                signals.set(
-                    Signal::StateFlag,
-                    is_cleared || self.body.value(value) == Value::Integer(1) && !self.has_call_after(act.op),
-                );
+                signals.set(Signal::StateFlag, is_cleared || self.sets_last(value, act.op));
                 self.fault(field, [last.op, act.op], Split::Set, signals)
             }
             (AccessKind::Read, &OpKind::Read(value)) if was_set && self.is_followed(value) => {
@@ -242,8 +253,32 @@ impl Finder<'_> {
         }
     }
 
-    fn has_call_after(&self, op: OpId) -> bool {
-        self.body.ops.ids().any(|it| it > op && self.body.call_at(it).is_some())
+    fn sets_last(&self, value: ValueId, op: OpId) -> bool {
+        self.body.value(value) == Value::Integer(1)
+            && !self.body.ops.ids().any(|it| it > op && self.body.call_at(it).is_some())
+    }
+
+    fn last_op(&self) -> OpId {
+        self.body.ops.ids().next_back().expect("there is a step")
+    }
+
+    fn is_tested(&self, value: ValueId) -> bool {
+        self.body
+            .blocks
+            .values()
+            .any(|it| matches!(it.exit, Exit::Branch { condition, .. } if self.body.tested(condition).0 == value))
+    }
+
+    fn throws(&self) -> bool {
+        self.facts.functions[self.function].blocks.iter().any(|&it| self.body.blocks[it].exit == Exit::Throw)
+    }
+
+    /// Whether a collection is changed between two steps. One that is only filled before it is stored is a cached value.
+    fn is_changed(&self, is_it: impl Fn(ValueId) -> bool, from: OpId, to: OpId) -> bool {
+        let calls = self.body.ops.ids().filter(|it| (from..=to).contains(it)).filter_map(|it| self.body.call_at(it));
+        calls
+            .filter(|it| it.effect.and_then(Effect::on_contents) == Some(Mode::Write))
+            .any(|it| it.receiver.is_some_and(&is_it))
     }
 
     /// Whether a null there would throw.

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rcc_analysis::facts::{Lock, LockId};
 use rcc_analysis::memo::Tracked;
 use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassId, FileId, Program};
+use rcc_analysis::{ClassId, FieldFlags, FieldId, FileId, Program, Site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::orders::{self, Order, Phase};
+use super::callers::Phase;
+use super::orders::Order;
 use super::{Fault, What};
 use crate::detector::budgets;
 use crate::detector::rank::{self, Signal, Signals};
@@ -73,12 +74,14 @@ fn best<'a>(program: &Program, lists: &[&Vec<Placed<'a>>]) -> Option<(FileId, Fa
 fn judge(program: &Program, cycle: &[&Order]) -> Option<Signals> {
     let may_be = |(a, x): (&Lock, Option<ClassId>), (b, y): (&Lock, Option<ClassId>)| {
         a.kind == b.kind
+            && may_coincide(program, a, b)
+            && may_coincide(program, b, a)
             && (a.path == b.path || !a.path.is_global() || !b.path.is_global())
             && x.zip(y).is_none_or(|(x, y)| program.is_subclass(x, y) || program.is_subclass(y, x))
     };
     for (one, next) in cycle.iter().zip(cycle.iter().cycle().skip(1)) {
         let waits = may_be((&one.inner.lock, one.inner.class), (&next.outer, next.outer_class))
-            && (one.outer.id != one.inner.lock.id || orders::role(&one.inner.lock) == orders::role(&next.outer))
+            && (one.outer.id != one.inner.lock.id || one.roles[1] == next.roles[0])
             && (one.inner.lock.mode == Mode::Write || next.outer.mode == Mode::Write);
         let is_gated = one.gates.iter().any(|it| next.gates.contains(it));
         if !waits || is_gated || (one.phase == Phase::Main && next.phase == Phase::Main) {
@@ -86,17 +89,31 @@ fn judge(program: &Program, cycle: &[&Order]) -> Option<Signals> {
         }
     }
     let mut signals = of_ways(cycle) | Signal::LockCycle.into();
-    signals
-        .set(Signal::GlobalLocks, cycle.iter().all(|it| it.outer.path.is_global() && it.inner.lock.path.is_global()));
+    let is_single = |it: &Lock| it.path.is_global() && it.path.steps().all(|it| it.field().is_some());
+    signals.set(Signal::GlobalLocks, cycle.iter().all(|it| is_single(&it.outer) && is_single(&it.inner.lock)));
+    let class = |it: &Site| program.class_of(it.function).outermost;
+    let goes_to =
+        |from: &Order, to: &Order| from.distance == 1 && from.inner.way.last().map(class) == Some(class(&to.taken));
+    let is_mutual = matches!(cycle, [a, b] if goes_to(a, b) && goes_to(b, a));
+    signals.set(Signal::CallEachOther, is_mutual && signals.has(Signal::GuessedCall) && !program.dialect().has_linker);
     signals.set(Signal::ThreeLocks, cycle.len() > 2);
-    signals.set(Signal::TwinLocks, cycle[0].outer.id == cycle[0].inner.lock.id);
+    signals
+        .set(Signal::TwinLocks, cycle[0].outer.id == cycle[0].inner.lock.id && cycle[0].roles[0] == cycle[0].roles[1]);
     Some(signals)
+}
+
+/// A struct that wraps a mutex gives all its instances one id, so the members that they are embedded in must agree.
+fn may_coincide(program: &Program, a: &Lock, b: &Lock) -> bool {
+    let is_embedded = |it: &FieldId| program.fields[*it].is(FieldFlags::EMBEDDED);
+    let around = |it: &Lock| it.path.steps().rev().skip(1).map_while(|it| it.field()).take_while(is_embedded);
+    around(a).zip(around(b)).all(|(x, y)| x == y)
+        && (b.path.is_known() || !a.path.is_global() || around(a).next().is_none())
 }
 
 fn of_ways(orders: &[&Order]) -> Signals {
     let (guesses, mut signals) = (orders.iter().filter(|it| it.inner.guesses > 0).count(), Signals::default());
     signals.set(Signal::GuessedCall, guesses > 0);
     signals.set(Signal::BothGuessed, guesses > 1);
-    signals.set(Signal::LongWay, orders.iter().any(|it| it.inner.way.len() > 4));
+    signals.set(Signal::LongWay, orders.iter().any(|it| it.distance > 3));
     signals
 }

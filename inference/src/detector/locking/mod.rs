@@ -4,19 +4,24 @@
 //! found among the orders of all files.
 
 mod atomicity;
+pub mod callers;
 mod cycles;
+mod graph;
 mod orders;
 mod pairing;
+mod paths;
 mod reentrancy;
-mod takes;
+pub mod takes;
 mod waits;
 
 use rcc_analysis::facts::Lock;
 use rcc_analysis::memo::{Memos, Pass, Whole};
 use rcc_analysis::{Cancelled, FieldId, FileId, FileRole, Site};
 
+use self::graph::Graph;
 pub use self::orders::Order;
 use self::reentrancy::Reentrancy;
+use super::Detector;
 use super::rank::{self, Signals};
 use crate::Confidence;
 use crate::proofs::context::Context;
@@ -83,22 +88,31 @@ pub struct Locking {
     orders: Memos<FileId, Vec<Order>>,
     /// By the file of the first order.
     global: Whole<FileId, Vec<Fault>>,
+    graph: Whole<(), Graph>,
 }
 
 impl Locking {
-    pub fn update(&mut self, context: Context, pass: &mut Pass) -> Result<(), Cancelled> {
-        let Locking { reentrancy, local, orders, global } = self;
+    pub fn update(&mut self, context: Context, races: &mut Detector, pass: &mut Pass) -> Result<(), Cancelled> {
+        let Locking { reentrancy, local, orders, global, graph } = self;
         let code = context.facts.aliases.code;
         let functions = |file: FileId| {
             let all = code.functions_in(file).map(|it| it.0);
             all.filter(move |&it| code.program.class_of(it).role == FileRole::Production)
         };
+        let reach = code
+            .program
+            .dialect()
+            .has_monitors
+            .then(|| races.reach.update(context.facts, context.graph, pass))
+            .transpose()?;
         reentrancy.update(context.facts, pass)?;
         orders.update(pass, "orders", code.files.len(), |file| orders::find(context, reentrancy, functions(file)))?;
         local.update(pass, "locking", code.files.len(), |file| {
-            let of = |it| [pairing::find(context, it), waits::find(context, it), atomicity::find(context, it)];
+            let splits = |it| reach.map(|reach| atomicity::find(context, reach, it)).unwrap_or_default();
+            let of = |it| [pairing::find(context, it), waits::find(context, it), splits(it)];
             functions(file).flat_map(of).flatten().collect()
         })?;
+        graph.update_value(pass, "lock order", || Graph::new(orders.values().flatten()))?;
         global.update(pass, "cycles", || {
             let mut by_file: rcc_analysis::Table<FileId, Vec<Fault>> = code.files.blank();
             for (file, fault) in cycles::find(code.program, orders) {
@@ -106,6 +120,14 @@ impl Locking {
             }
             by_file
         })
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph[()]
+    }
+
+    pub fn orders(&self) -> impl Iterator<Item = &Order> {
+        self.orders.values().flatten().filter(|it| !it.is_relock)
     }
 
     pub fn faults(&self, file: FileId) -> impl Iterator<Item = &Fault> {

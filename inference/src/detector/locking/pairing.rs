@@ -1,10 +1,12 @@
 //! Locks that a function takes and does not release, or releases and does not hold.
 
 use rcc_analysis::facts::{Facts, FunctionFacts, Lock, LockEvent, LockKind};
-use rcc_analysis::ir::{Body, Exit};
+use rcc_analysis::ir::{Body, Exit, OpKind, Value};
+use rcc_analysis::models::unmodelled::changes_locking;
 use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{BlockId, FunctionId, OpId, Site};
+use rcc_analysis::{BlockId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
 
+use super::paths::{self, Paths, Step};
 use super::{Fault, What};
 use crate::detector::rank::{Signal, Signals};
 use crate::proofs::context::Context;
@@ -12,14 +14,29 @@ use crate::proofs::context::Context;
 pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
     let (facts, body) = (context.facts, context.facts.aliases.code.body(function));
     let checker = Checker { context, function, body, found: &facts.functions[function] };
-    let events =
-        checker.found.lock_events.iter().filter(|it| it.lock.kind == LockKind::Explicit && checker.is_plain(it));
-    let mut faults: Vec<Fault> =
-        events.filter_map(|it| if it.is_release { checker.unheld(it) } else { checker.leak(it) }).collect();
+    let (mut faults, mut locks) = (Vec::new(), Vec::<Lock>::new());
+    for event in checker.found.lock_events.iter().filter(|it| it.is_release && it.lock.kind == LockKind::Explicit) {
+        if checker.is_plain(event)
+            && !locks.iter().any(|it| it.is_same(&event.lock))
+            && !is_named_for_locks(facts, function)
+        {
+            locks.push(event.lock);
+            faults.extend(checker.unpaired(event.lock).unwrap_or_default());
+            faults.extend(checker.never_taken(event));
+        }
+    }
     if facts.aliases.code.program.dialect().has_monitors {
         faults.extend(body.ops.ids().filter_map(|it| checker.without_monitor(it)));
     }
     faults
+}
+
+/// What a path has last done with one lock.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum State {
+    Untouched,
+    Taken(OpId),
+    Released(OpId),
 }
 
 struct Checker<'a> {
@@ -49,71 +66,154 @@ impl Checker<'_> {
             || call.target.is_some_and(is_wrapper)
     }
 
-    fn leak(&self, take: &LockEvent) -> Option<Fault> {
-        let (facts, lock) = (self.context.facts, take.lock);
-        let result = self.body.call_at(take.op)?.result;
-        let release = self.events(lock).find(|it| it.is_release && it.op > take.op && it.lock.is_same(&lock))?;
-        if self.events(lock).next()?.is_release
-            || is_named_for_locks(facts, self.function)
-            || self.is_released_by_caller(lock)
-        {
-            return None;
-        }
-        let is_only_take = self.events(lock).filter(|it| !it.is_release).count() == 1;
-        let is_optional =
-            self.events(lock).any(|it| it.is_release && self.found.lockset(it.op).perhaps.contains(&lock));
-        let &(block, ref locks) = self.found.locked_exits.iter().find(|(block, locks)| {
-            (self.body.blocks[*block].exit != Exit::Throw || facts.aliases.code.program.dialect().has_exceptions)
-                && (locks.held.iter().any(|it| it.taken_by == Some(result) && it.lock.is_same(&lock))
-                    || (is_only_take
-                        && !matches!(lock.path.root, rcc_analysis::Root::Local(..))
-                        && !facts.aliases.code.program.dialect().has_exceptions
-                        && !is_optional
-                        && locks.perhaps.contains(&lock)))
-        })?;
-        let mut signals = Signals::from(Signal::Leak);
-        // `if (lock() != 0) return` has not got it.
-        signals.set(Signal::OnSomePath, locks.perhaps.contains(&lock));
-        signals.set(Signal::HandsOut, self.is_released_nearby(lock));
-        signals.set(Signal::ResultTested, self.is_tested(result));
-        signals.set(
-            Signal::HandsOut,
-            matches!(self.body.blocks[block].exit, Exit::Return(Some(it)) if self.is_object(it)),
-        );
-        let what = What::Leak {
-            lock,
-            taken: self.site(take.op),
-            last: self.site(self.last_op(block).unwrap_or(take.op)),
-            is_thrown: self.body.blocks[block].exit == Exit::Throw,
-            released: self.site(release.op),
+    /// The leaks and second releases of one lock.
+    fn unpaired(&self, lock: Lock) -> Option<Vec<Fault>> {
+        self.events(lock).next().filter(|it| !it.is_release)?;
+        let (mut releases, mut throws) = (Vec::new(), Vec::new());
+        let visit = |state: State, op: OpId| {
+            let Some(event) = self.events(lock).find(|it| it.op == op) else {
+                throws.extend((matches!(state, State::Taken(_)) && self.throws_out(op)).then_some((op, state)));
+                return if self.may_change(op, lock) { Step::Stop } else { Step::Go(state) };
+            };
+            match (event.lock.is_same(&lock) && self.is_plain(event), event.is_release, state) {
+                // Another lock of its sort may be held with it, or be this one under another name.
+                (false, false, _) if !event.lock.is_same(&lock) && event.lock.path.is_known() => Step::Go(state),
+                (false, true, _)
+                    if self.events(lock).any(|it| !it.is_release && it.lock.is_same(&event.lock))
+                        && !event.lock.is_same(&lock) =>
+                {
+                    Step::Go(state)
+                }
+                (false, ..) => Step::Stop,
+                (true, false, _) => Step::Go(State::Taken(op)),
+                (true, true, _) => {
+                    releases.push((op, state));
+                    Step::Go(State::Released(op))
+                }
+            }
         };
-        Some(Fault { what, signals })
+        let cross =
+            |state, from, to| if self.may_know_better(lock, state, from, to) { Step::Stop } else { Step::Go(state) };
+        let exits = Paths::new(self.context.facts, self.function).follow(State::Untouched, visit, cross)?;
+        // Then its tests hang together in a way that rcc cannot follow.
+        let is_puzzling = releases.iter().any(|it| it.1 == State::Untouched);
+        let has_exceptions = self.context.facts.aliases.code.program.dialect().has_exceptions;
+        let leaving = exits.iter().filter(|it| has_exceptions || self.body.blocks[it.0].exit != Exit::Throw);
+        let leaving = leaving.map(|&(block, state)| (self.last_op(block), Some(block), state));
+        let leaks = leaving.chain(throws.into_iter().map(|(op, state)| (Some(op), None, state))).filter_map(
+            |(last, block, state)| {
+                let State::Taken(taken) = state else { return None };
+                let released = releases.iter().filter(|it| it.1 == state).map(|it| it.0).min()?;
+                self.leak(lock, [taken, last.unwrap_or(taken), released], block)
+            },
+        );
+        let twice = releases.iter().filter_map(|&(op, state)| {
+            let State::Released(earlier) = state else { return None };
+            let is_held = self.found.lockset(op).locks().any(|it| it.may_be(&lock));
+            let what = What::Unheld { lock, site: self.site(op), released: Some(self.site(earlier)) };
+            (!is_held && earlier < op && !self.tries() && !self.context.inherited[self.function].may_have(&lock))
+                .then(|| Fault { what, signals: Signal::ReleasedTwice.into() })
+        });
+        let mut faults: Vec<Fault> = leaks.chain(twice).collect();
+        faults.iter_mut().for_each(|it| it.signals.set(Signal::OnSomePath, is_puzzling));
+        Some(faults)
+    }
+
+    /// Whether the code may know that a step is not made in this state, as `if (is_locked) unlock()` does.
+    fn may_know_better(&self, lock: Lock, state: State, from: BlockId, to: BlockId) -> bool {
+        let (State::Taken(last) | State::Released(last), &Exit::Branch { condition, then, otherwise }) =
+            (state, &self.body.blocks[from].exit)
+        else {
+            return false;
+        };
+        let (tested, is_positive) = self.body.tested(condition);
+        let status = self.body.call_at(last).map(|it| it.result);
+        if Some(tested) == status {
+            return (to == then) == is_positive;
+        }
+        let has_event =
+            |block: BlockId| self.events(lock).any(|it| self.body.blocks[block].op_ids().any(|op| op == it.op));
+        let is_skipped =
+            |block: BlockId, other: BlockId| has_event(block) && self.landing(block) == self.landing_from(other);
+        let is_flag = |it: Value| matches!(it, Value::Merged(variable) if self.body.variables[variable].iter().any(|&it| Some(it) == status || paths::truth(self.body.value(it)).is_some()));
+        is_skipped(then, otherwise)
+            || is_skipped(otherwise, then)
+            || self.body.derives_from(tested, &|it| status.is_some_and(|status| it == self.body.value(status)))
+            || (self.body.derives_from(tested, &is_flag)
+                && !self.counts(tested)
+                && (has_event(then) || has_event(otherwise)))
+    }
+
+    /// Whether a test is of a loop's counter.
+    fn counts(&self, tested: ValueId) -> bool {
+        self.body.derives_from(tested, &|it| matches!(it, Value::Merged(it) if self.body.counts_from(it).is_some()))
+    }
+
+    /// The first block with anything in it that a block goes on to.
+    fn landing(&self, block: BlockId) -> Option<BlockId> {
+        let Exit::Goto(next) = self.body.blocks[block].exit else { return None };
+        self.landing_from(next)
+    }
+
+    fn landing_from(&self, block: BlockId) -> Option<BlockId> {
+        let skip = |&it: &BlockId| match self.body.blocks[it].exit {
+            Exit::Goto(next) if self.body.blocks[it].ops.is_empty() => Some(next),
+            _ => None,
+        };
+        std::iter::successors(Some(block), skip).take(8).last()
+    }
+
+    /// Whether a call may take or release the lock on some of its paths.
+    fn may_change(&self, op: OpId, lock: Lock) -> bool {
+        let Some(call) = self.body.call_at(op).filter(|it| it.effect.is_none()) else { return false };
+        let touches =
+            |it: FunctionId| self.context.facts.functions[it].lock_events.iter().any(|it| it.lock.may_be(&lock));
+        changes_locking(call.name) && call.target.is_none_or(touches)
+    }
+
+    /// Whether it calls a method that has a `throw`, and nothing here catches that or cleans up.
+    fn throws_out(&self, op: OpId) -> bool {
+        let facts = self.context.facts;
+        let is_bare = || self.body.block_of(op).is_some_and(|it| self.body.blocks[it].handler.is_none());
+        let throws = |callee: FunctionId| {
+            let body = facts.aliases.code.bodies[callee];
+            let mut blocks = facts.functions[callee].blocks.iter().filter_map(|&it| Some(&body?.blocks[it]));
+            blocks.any(|it| {
+                it.exit == Exit::Throw
+                    && it.handler.is_none()
+                    && it.op_ids().any(|op| body.is_some_and(|it| matches!(it.ops[op].kind, OpKind::Create { .. })))
+            })
+        };
+        facts.aliases.code.program.dialect().has_exceptions
+            && self.body.call_at(op).and_then(|it| it.target).is_some_and(throws)
+            && is_bare()
+    }
+
+    /// With no `exit`, the last step is a call that throws.
+    fn leak(&self, lock: Lock, steps: [OpId; 3], exit: Option<BlockId>) -> Option<Fault> {
+        let ([taken, last, released], exit) =
+            (steps.map(|it| self.site(it)), exit.map(|it| &self.body.blocks[it].exit));
+        let mut signals = Signals::from(Signal::Leak);
+        signals.set(Signal::HandsOut, self.is_released_nearby(lock));
+        signals.set(Signal::HandsOut, matches!(exit, Some(&Exit::Return(Some(it))) if self.is_object(it)));
+        signals.set(Signal::CalleeThrows, exit.is_none());
+        let is_thrown = !matches!(exit, Some(Exit::Return(_)));
+        (!self.is_released_by_caller(lock))
+            .then_some(Fault { what: What::Leak { lock, taken, last, is_thrown, released }, signals })
     }
 
     /// Whether another function of the file releases such a lock without taking one.
     fn is_released_nearby(&self, lock: Lock) -> bool {
-        let (facts, code) = (self.context.facts, self.context.facts.aliases.code);
-        let mut neighbours = code.program.class_of(self.function).file.into_iter().flat_map(|it| code.functions_in(it));
-        neighbours.any(|(id, _)| {
+        let facts = self.context.facts;
+        self.neighbours().any(|id| {
             let first = facts.functions[id].lock_events.iter().find(|it| it.lock.id == lock.id);
             first.is_some_and(|it| it.is_release) && !is_named_for_locks(facts, id)
         })
     }
 
-    fn is_object(&self, value: rcc_analysis::ValueId) -> bool {
-        use rcc_analysis::ir::Value;
+    fn is_object(&self, value: ValueId) -> bool {
         !self.body.shape(value).is_primitive()
             && !matches!(self.body.value(value), Value::Null | Value::Integer(_) | Value::Constant)
-    }
-
-    fn is_tested(&self, result: rcc_analysis::ValueId) -> bool {
-        let decides = |condition| self.body.derives_from(condition, &|it| it == self.body.value(result));
-        self.body.is_used(result)
-            || self
-                .body
-                .blocks
-                .values()
-                .any(|it| matches!(it.exit, Exit::Branch { condition, .. } if decides(condition)))
     }
 
     /// Of a block, or else of the last one before it that has any.
@@ -136,48 +236,38 @@ impl Checker<'_> {
         })
     }
 
-    fn unheld(&self, release: &LockEvent) -> Option<Fault> {
-        let (facts, lock, before) = (self.context.facts, release.lock, self.found.lockset(release.op));
-        let is_ever_doubtful =
-            || self.events(lock).any(|it| self.found.lockset(it.op).perhaps.iter().any(|it| it.may_be(&lock)));
-        if before.locks().chain(&self.found.declared).any(|it| it.may_be(&lock))
-            || before.has_released(&lock)
-            || is_ever_doubtful()
-            || self.context.inherited[self.function].may_have(&lock)
-            || is_named_for_locks(facts, self.function)
-        {
-            return None;
-        }
-        let first = self.events(lock).next()?;
-        let is_before = |it: &&LockEvent| it.is_release && it.op < release.op && it.lock.is_same(&lock);
-        let (released, signal) = match self.events(lock).filter(is_before).last() {
-            Some(earlier) if !first.is_release && self.events(lock).all(|it| self.is_plain(it)) && !self.tries() => {
-                (Some(self.site(earlier.op)), Signal::ReleasedTwice)
-            }
-            None if self.events(lock).all(|it| it.is_release) && lock.path.is_global() && !self.may_be_handed(lock) => {
-                (None, Signal::NeverTaken)
-            }
-            _ => return None,
-        };
-        Some(Fault { what: What::Unheld { lock, site: self.site(release.op), released }, signals: signal.into() })
+    fn never_taken(&self, release: &LockEvent) -> Option<Fault> {
+        let lock = release.lock;
+        let is_unheld = lock.path.is_global()
+            && self.events(lock).all(|it| it.is_release)
+            && !self.found.takes.iter().chain(&self.found.declared).any(|it| it.may_be(&lock))
+            && !self.context.inherited[self.function].may_have(&lock)
+            && !self.may_be_handed(lock);
+        let what = What::Unheld { lock, site: self.site(release.op), released: None };
+        is_unheld.then(|| Fault { what, signals: Signal::NeverTaken.into() })
     }
 
     fn tries(&self) -> bool {
-        self.body.calls.values().any(|it| matches!(it.effect, Some(Effect::TryAcquire(_) | Effect::IsHeld(_))))
+        self.body.calls.values().any(|it| {
+            matches!(it.effect, Some(Effect::TryAcquire(_) | Effect::IsHeld(_)))
+                || (changes_locking(it.name) && it.name.as_str().to_ascii_lowercase().contains("try"))
+        })
+    }
+
+    /// The functions of the same file.
+    fn neighbours(&self) -> impl Iterator<Item = FunctionId> {
+        let code = self.context.facts.aliases.code;
+        code.program.class_of(self.function).file.into_iter().flat_map(|it| code.functions_in(it)).map(|it| it.0)
     }
 
     /// Whether some function returns with the lock, or this one is little more than its release.
     fn may_be_handed(&self, lock: Lock) -> bool {
-        let (facts, code) = (self.context.facts, self.context.facts.aliases.code);
-        let keeps = |it: FunctionId| {
-            let mut exits = facts.functions[it].locked_exits.iter();
-            exits.any(|it| it.1.locks().chain(&it.1.perhaps).any(|it| it.id == lock.id))
-        };
-        let neighbours = || code.program.class_of(self.function).file.into_iter().flat_map(|it| code.functions_in(it));
+        let facts = self.context.facts;
+        let last = |it: FunctionId| facts.functions[it].lock_events.iter().rfind(|it| it.lock.id == lock.id);
         self.body.calls.len() < 4
             || self.tries()
-            || neighbours().any(|it| keeps(it.0))
-            || !neighbours().any(|it| facts.functions[it.0].takes_lock(lock.id))
+            || self.neighbours().filter_map(last).any(|it| !it.is_release)
+            || !self.neighbours().any(|it| facts.functions[it].takes_lock(lock.id))
     }
 
     fn without_monitor(&self, op: OpId) -> Option<Fault> {
@@ -191,9 +281,9 @@ impl Checker<'_> {
         let lock = facts.aliases.lock(self.function, call.receiver?, LockKind::Monitor, Mode::Write);
         let inherited = &self.context.inherited[self.function];
         let mut held = self.found.lockset(op).locks().chain(&self.found.declared).chain(&inherited.locks);
-        let is_own = lock.path.is_global() || matches!(lock.path.root, rcc_analysis::Root::This(_));
+        let is_own = lock.path.is_global() || matches!(lock.path.root, Root::This(_));
         let is_helper = self.found.lockset(op).held.is_empty()
-            && !facts.aliases.code.program.functions[self.function].is(rcc_analysis::FunctionFlags::PUBLIC)
+            && !facts.aliases.code.program.functions[self.function].is(FunctionFlags::PUBLIC)
             && self.context.graph.callers(self.function).is_empty();
         let is_alike = |it: &Lock| it.may_be(&lock) || it.is_same(&lock);
         let is_held_by_caller = || {
@@ -210,5 +300,5 @@ impl Checker<'_> {
 }
 
 fn is_named_for_locks(facts: &Facts, function: FunctionId) -> bool {
-    rcc_analysis::models::unmodelled::changes_locking(facts.aliases.code.program.functions[function].name)
+    changes_locking(facts.aliases.code.program.functions[function].name)
 }

@@ -1,14 +1,14 @@
 //! The locks that a function waits for before it returns, itself or in its callees.
 
-use std::ops::Range;
 use std::rc::Rc;
 
-use rcc_analysis::facts::{CallFact, Facts, Lock, LockEvent, LockId, LockKind, Sharing, Timing};
-use rcc_analysis::ir::{Block, Exit, Value};
-use rcc_analysis::{ClassFlags, ClassId, FunctionId, Id, OpId, Root, Site};
+use rcc_analysis::facts::{CallFact, Facts, Lock, LockEvent, LockId, Sharing};
+use rcc_analysis::ir::{Body, Exit, Value};
+use rcc_analysis::{ClassId, FunctionId, OpId, Root, Site};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::paths::{self, Given, Paths};
 use crate::detector::budgets;
 use crate::proofs::call_graph::{Edge, Link};
 use crate::proofs::context::Context;
@@ -25,77 +25,116 @@ pub struct Take {
     pub guesses: u8,
     /// The locks that are taken on the way.
     pub under: SmallVec<[LockId; 2]>,
+    /// As in `if (needs_lock) lock()`.
+    given: Given,
 }
 
 pub struct Takes<'a> {
     context: Context<'a>,
-    known: FxHashMap<(FunctionId, u8), Rc<[Take]>>,
+    /// With the depth that each was searched to.
+    known: FxHashMap<FunctionId, (u8, Rc<[Take]>)>,
+    most_guesses: u8,
+}
+
+impl Take {
+    /// How often its way goes on to another object, or in C to any function.
+    pub fn distance(&self, facts: &Facts) -> usize {
+        let program = facts.aliases.code.program;
+        let class = |it: &Site| program.class_of(it.function).outermost;
+        self.way.windows(2).filter(|it| program.dialect().has_linker || class(&it[0]) != class(&it[1])).count()
+    }
 }
 
 impl<'a> Takes<'a> {
     pub fn new(context: Context<'a>) -> Takes<'a> {
-        Takes { context, known: FxHashMap::default() }
+        Takes { context, known: FxHashMap::default(), most_guesses: 1 }
+    }
+
+    /// For where it is worse to miss one than to find too many.
+    pub fn of_any_call(context: Context<'a>) -> Takes<'a> {
+        Takes { most_guesses: budgets::CALLS_UNDER_LOCK, ..Takes::new(context) }
     }
 
     /// Those at the operations that are wanted.
-    pub fn at(&mut self, function: FunctionId, depth: u8, is_wanted: &dyn Fn(OpId) -> bool) -> Vec<Take> {
+    pub fn at(&mut self, function: FunctionId, is_wanted: &dyn Fn(OpId) -> bool) -> Vec<Take> {
+        self.within(function, budgets::CALLS_UNDER_LOCK, is_wanted)
+    }
+
+    fn within(&mut self, function: FunctionId, depth: u8, is_wanted: &dyn Fn(OpId) -> bool) -> Vec<Take> {
         let (facts, graph) = (self.context.facts, self.context.graph);
-        let found = &facts.functions[function];
+        let (found, body) = (&facts.functions[function], facts.aliases.code.body(function));
         // What follows the release of a caller's lock is not under that lock.
         let counts = |op: OpId| is_wanted(op) && found.lockset(op).released.is_empty();
         let events = found.lock_events.iter().filter(|it| !it.is_release && counts(it.op));
         let mut takes: Vec<Take> = events.flat_map(|it| direct(facts, function, it)).collect();
         for edges in graph.callees(function).chunk_by(|a, b| a.1 == b.1).filter(|_| depth > 0) {
-            let site = edges[0].1.site(facts);
-            if edges.len() > budgets::TARGETS_UNDER_LOCK || !counts(site.op) || !runs_now(facts, &edges[0].1) {
+            let (site, is_guess) = (edges[0].1.site(facts), edges.len() > 1);
+            if edges.len() > budgets::TARGETS_UNDER_LOCK || !counts(site.op) || edges[0].1.is_deferred(facts) {
                 continue;
             }
             for &(callee, edge) in edges {
-                let is_guess = edges.len() > 1;
-                for take in self.of(callee, depth - 1).iter().filter(|it| it.guesses + u8::from(is_guess) <= 1) {
-                    let Some(lock) = in_caller(facts, callee, &edge, take.lock) else { continue };
-                    let way = [site].into_iter().chain(take.way.iter().copied()).collect();
-                    takes.push(Take { lock, way, guesses: take.guesses + u8::from(is_guess), ..take.clone() });
-                }
+                let all = self.of(callee, depth - 1);
+                takes.extend(all.iter().filter(|it| it.guesses + u8::from(is_guess) <= self.most_guesses).filter_map(
+                    |take| {
+                        Some(Take {
+                            given: passed_on(body, site.op, &take.given)?,
+                            lock: in_caller(facts, callee, &edge, take.lock)?,
+                            way: [site].into_iter().chain(take.way.iter().copied()).collect(),
+                            guesses: take.guesses + u8::from(is_guess),
+                            ..take.clone()
+                        })
+                    },
+                ));
             }
         }
+        // A program that is aborting no longer minds.
+        let aborts = |op: OpId| body.block_of(op).is_some_and(|it| body.blocks[it].exit == Exit::Throw);
+        takes.retain(|it| facts.aliases.code.program.dialect().has_exceptions || !aborts(it.way[0].op));
         takes
     }
 
+    /// All that a call of the function may wait for.
     pub fn of(&mut self, function: FunctionId, depth: u8) -> Rc<[Take]> {
-        if let Some(known) = self.known.get(&(function, depth)) {
+        if let Some((_, known)) = self.known.get(&function).filter(|it| it.0 >= depth) {
             return known.clone();
         }
-        let is_spent = self.known.len() > budgets::CALLEES_UNDER_LOCKS;
-        let optional = optional_ops(self.context.facts, function);
-        let is_wanted = |op: OpId| !optional.iter().any(|it| it.contains(&(op.index() as u32)));
-        let mut all = self.at(function, if is_spent { 0 } else { depth }, &is_wanted);
+        let (facts, is_spent) = (self.context.facts, self.known.len() > budgets::CALLEES_UNDER_LOCKS);
+        // A recursive call adds nothing.
+        self.known.insert(function, (depth, Rc::default()));
+        let mut all = self.within(function, if is_spent { 0 } else { depth }, &|_| true);
         all.sort_by_key(|it| (it.guesses, it.way.len()));
-        let (found, mut kept) = (&self.context.facts.functions[function], Vec::<Take>::new());
+        let (body, mut conditions, mut kept) = (facts.aliases.code.body(function), None, Vec::<Take>::new());
         for mut take in all {
-            let is_known = kept.iter().any(|it| (it.lock, it.class) == (take.lock, take.class));
-            if !is_known && kept.len() < budgets::LOCKS_OF_CALLEE {
-                take.under.extend(found.lockset(take.way[0].op).locks().map(|it| it.id));
+            let is_alike = |it: &&Take| (it.lock, it.class) == (take.lock, take.class);
+            if kept.len() == budgets::LOCKS_OF_CALLEE || kept.iter().filter(is_alike).any(|it| it.given.is_empty()) {
+                continue;
+            }
+            let conditions = conditions.get_or_insert_with(|| Paths::new(facts, function).conditions());
+            take.given.extend(body.block_of(take.way[0].op).into_iter().flat_map(|it| conditions[it].clone()));
+            if kept.iter().filter(is_alike).all(|it| it.given != take.given) {
+                take.under.extend(facts.functions[function].lockset(take.way[0].op).locks().map(|it| it.id));
                 kept.push(take);
             }
         }
-        self.known.entry((function, depth)).or_insert(kept.into()).clone()
+        let kept: Rc<[Take]> = kept.into();
+        self.known.insert(function, (depth, kept.clone()));
+        kept
     }
 }
 
-/// `if (needs_lock) lock()` is told not to by the callers that hold something.
-fn optional_ops(facts: &Facts, function: FunctionId) -> SmallVec<[Range<u32>; 2]> {
-    let Some(body) = facts.aliases.code.bodies[function].filter(|_| !facts.functions[function].lock_events.is_empty())
-    else {
-        return SmallVec::new();
-    };
-    let is_switch = |value: Value| matches!(value, Value::Parameter(_));
-    let branches = body.blocks.values().filter_map(|it| match it.exit {
-        Exit::Branch { condition, then, .. } if body.derives_from(condition, &is_switch) => Some(&body.blocks[then]),
-        _ => None,
-    });
-    let only_locks = |it: &&Block| it.op_ids().filter(|&it| body.call_at(it).is_some()).count() <= 2;
-    branches.filter(only_locks).map(|it| it.ops.clone()).collect()
+/// What a callee's conditions ask of its caller's parameters. None if the call's arguments fail them.
+fn passed_on(body: &Body, op: OpId, given: &Given) -> Option<Given> {
+    let mut asked = Given::new();
+    for &(position, wanted) in given {
+        let Some(&argument) = body.call_at(op).and_then(|it| it.arguments.get(usize::from(position))) else { continue };
+        let (value, is_positive) = body.tested(argument);
+        match body.value(value) {
+            Value::Parameter(own) => asked.push((own, wanted == is_positive)),
+            literal if paths::truth(literal) == Some(wanted != is_positive) => return None,
+            _ => {}
+        }
+    }
+    Some(asked)
 }
 
 fn direct(facts: &Facts, function: FunctionId, event: &LockEvent) -> SmallVec<[Take; 1]> {
@@ -106,6 +145,7 @@ fn direct(facts: &Facts, function: FunctionId, event: &LockEvent) -> SmallVec<[T
         way: [site].into_iter().collect(),
         guesses: 0,
         under: SmallVec::new(),
+        given: Given::new(),
     };
     alternatives(facts, function, event.lock).into_iter().map(take).collect()
 }
@@ -122,18 +162,7 @@ pub fn alternatives(facts: &Facts, function: FunctionId, lock: Lock) -> SmallVec
             let all = body.sources(variable).map(|it| facts.aliases.lock(function, it, lock.kind, lock.mode));
             all.filter(|it| it.path.is_global()).collect()
         }
-        (LockId::Local(..), _) => SmallVec::new(),
-        // Its own methods know it as `this`.
-        (LockId::Field(field), _)
-            if lock.kind == LockKind::Monitor
-                && let [store] = facts.aliases.stores[field][..]
-                && let Some(class) = facts.aliases.code.body(store.site.function).shape(store.value).class()
-                && facts.aliases.code.program.classes[class].is(ClassFlags::ANONYMOUS) =>
-        {
-            [Lock { id: LockId::Instance(facts.aliases.code.program.classes[class].family), ..lock }]
-                .into_iter()
-                .collect()
-        }
+        (LockId::Local(..), _) if lock.path.is_bare() => SmallVec::new(),
         _ => [lock].into_iter().collect(),
     }
 }
@@ -149,16 +178,21 @@ pub fn class_of(facts: &Facts, function: FunctionId, lock: &Lock) -> Option<Clas
     class.filter(|&it| code.program.is_subclass(it, family))
 }
 
-pub fn runs_now(facts: &Facts, edge: &Edge) -> bool {
-    !matches!(edge.link(facts), Link::Handoff(it) if it.timing != Timing::Inline)
-}
-
 /// None if no other thread can have the lock yet.
 pub fn in_caller(facts: &Facts, callee: FunctionId, edge: &Edge, lock: Lock) -> Option<Lock> {
-    let Link::Call(CallFact { receiver, arguments, .. }) = edge.link(facts) else { return Some(lock) };
-    let is_unshared =
-        matches!(lock.path.root, Root::This(_)) && lock.path.is_bare() && receiver.sharing == Sharing::Private;
-    let argument = |position: u16| arguments.get(usize::from(position)).map(|it| it.path);
-    let path = facts.aliases.substitute(lock.path, callee, &|| Some(receiver.path), &argument);
-    (!is_unshared).then(|| facts.aliases.moved_lock(lock, path))
+    let Link::Call(call) = edge.link(facts) else { return Some(lock) };
+    let owner = match lock.path.root {
+        Root::This(class) if class == facts.aliases.code.program.functions[callee].owner => Some(&call.receiver),
+        Root::Parameter(function, position) if function == callee => call.arguments.get(usize::from(position)),
+        _ => None,
+    };
+    let is_own_part = || lock.path.steps().all(|it| it.field().is_some_and(|it| facts.aliases.origins[it].is_fresh));
+    let is_unshared = owner.is_some_and(|it| it.sharing == Sharing::Private) && is_own_part();
+    (!is_unshared).then(|| at_call(facts, callee, call, lock))
+}
+
+/// A lock of `callee`, in the words of its caller.
+pub fn at_call(facts: &Facts, callee: FunctionId, call: &CallFact, lock: Lock) -> Lock {
+    let argument = |position: u16| call.arguments.get(usize::from(position)).map(|it| it.path);
+    facts.aliases.moved_lock(lock, facts.aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument))
 }

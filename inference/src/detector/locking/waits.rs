@@ -1,6 +1,6 @@
 //! Waits for a thread, a future or a latch, made while holding a lock that the awaited work needs.
 
-use rcc_analysis::facts::{Callable, Facts, Handoff, Lock, LockKind, Store, Timing};
+use rcc_analysis::facts::{Callable, Facts, Handoff, Lock, Store, Timing};
 use rcc_analysis::ir::{Call, Value};
 use rcc_analysis::models::{Effect, Mode};
 use rcc_analysis::{FieldId, FunctionId, Root, Site, ValueId};
@@ -18,7 +18,7 @@ pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
     let calls = body.ops.ids().filter(|_| !found.takes.is_empty()).filter_map(|op| Some((op, body.call_at(op)?)));
     let fault = |(op, call): (_, &Call)| {
         let held = found.lockset(op).held.iter().filter(|it| it.taken_by.is_some()).map(|it| it.lock);
-        let mut held = held.filter(|it| matches!(it.kind, LockKind::Monitor | LockKind::Explicit));
+        let mut held = held.filter(|it| it.can_block());
         let wait = Site { function, op };
         held.find_map(|lock| {
             let (work, guesses) = match call.effect? {

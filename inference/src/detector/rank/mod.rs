@@ -7,7 +7,7 @@ mod review;
 mod signals;
 
 pub use self::review::review;
-pub use self::signals::{NEVER_HIGH, SIGNALS, Signal};
+pub use self::signals::{SIGNALS, Signal};
 use crate::Confidence;
 
 /// Below this, a pair is only shown by `--strict`.
@@ -60,7 +60,7 @@ impl std::ops::BitOrAssign<Signal> for Signals {
 
 pub fn score(signals: Signals) -> i32 {
     let sum: i32 = signals.rows().map(|it| it.weight).sum();
-    if sum >= HIGH && NEVER_HIGH.iter().any(|&it| signals.has(it)) { HIGH - 1 } else { sum }
+    if sum >= HIGH && signals.rows().any(|it| it.is_never_high) { HIGH - 1 } else { sum }
 }
 
 pub fn harm(signals: Signals) -> i32 {

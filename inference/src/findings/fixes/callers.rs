@@ -1,9 +1,9 @@
 //! The calls that reach a helper without the lock that its accesses need. They are often the real mistake.
 
-use rcc_analysis::facts::{CallFact, Lock};
 use rcc_analysis::{FunctionId, Site};
 
 use super::Need;
+use crate::detector::locking::takes;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::Conflict;
 use crate::proofs::call_graph::Link;
@@ -75,7 +75,7 @@ pub(super) fn find(analysis: &Analysis, access: Need) -> Callers {
                 continue;
             };
             let (site, caller) = (edge.site(facts), &facts.functions[edge.caller]);
-            let need = Need { site, lock: at_call(analysis, helper, call, lock) };
+            let need = Need { site, lock: takes::at_call(facts, helper, call, lock) };
             let mut held = caller.lockset(site.op).locks().chain(&caller.declared);
             match held.find(|it| it.id == lock.id && it.kind == lock.kind) {
                 Some(held) => found.is_complete &= held.satisfies(&need.lock),
@@ -85,11 +85,4 @@ pub(super) fn find(analysis: &Analysis, access: Need) -> Callers {
         }
     }
     found
-}
-
-/// A lock of `callee`, in the words of its caller.
-pub(super) fn at_call(analysis: &Analysis, callee: FunctionId, call: &CallFact, lock: Lock) -> Lock {
-    let aliases = &analysis.facts.aliases;
-    let argument = |position: u16| call.arguments.get(usize::from(position)).map(|operand| operand.path);
-    aliases.moved_lock(lock, aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument))
 }

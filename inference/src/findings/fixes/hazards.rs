@@ -4,11 +4,13 @@ use rcc_analysis::facts::{Lock, LockId, LockKind};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FunctionId, FunctionKind, OpId, Root, Site, Span};
 
-use super::lock_order::{MAX_CALL_DEPTH, acquisitions, calls};
-use super::{LockOrder, Need, spelling, waits};
+use super::{Need, spelling, waits};
+use crate::detector::locking::callers;
+use crate::detector::locking::takes::Takes;
 use crate::findings::analysis::Analysis;
-use crate::proofs::call_graph::Link;
 
+/// The calls that may block are looked for in this many callees, this many calls down.
+const MAX_CALL_DEPTH: usize = 4;
 const MAX_CALLEES: usize = 200;
 
 pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
@@ -17,9 +19,8 @@ pub fn find(analysis: &Analysis, need: Need, region: Span) -> Option<String> {
 
 /// Why the lock should not be taken in this function at all, however briefly.
 pub fn of_place(analysis: &Analysis, Need { site, lock }: Need) -> Option<String> {
-    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph));
     let name = analysis.lock_name(&lock, site.function);
-    if order.held_while_waiting.contains(&lock.id) {
+    if analysis.for_fixes?.contains(analysis.context, lock.id) {
         return Some(format!("{name} is held elsewhere while waiting for another thread, which may be this one"));
     }
     let is_constructor =
@@ -76,22 +77,20 @@ pub fn is_under_read_lock(analysis: &Analysis, need: Need, region: Span) -> bool
 fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, Vec<(LockId, Mode)>) {
     let is_inside = |&op: &OpId| region.contains(analysis.code.span(Site { op, ..site }));
     let first = analysis.code.body(site.function).ops.ids().find(is_inside).unwrap_or(site.op);
-    let own = analysis.facts.functions[site.function].lockset(first).locks().map(|it| (it.id, it.mode));
-    let order = analysis.lock_order.map(|it| it.get_or_init(|| LockOrder::new(analysis.facts, analysis.graph)));
-    (first, own.chain(order.into_iter().flat_map(|it| it.on_entry[site.function].iter().copied())).collect())
+    let held = callers::perhaps_held(analysis.context, [Site { op: first, ..site }].into_iter());
+    (first, held.into_iter().map(|it| (it.id, it.mode)).collect())
 }
 
 fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<OpId>) -> Option<String> {
     let (Need { site, lock }, facts) = (need, analysis.facts);
     let (id, body) = (site.function, analysis.code.body(site.function));
-    let order = analysis.lock_order?.get_or_init(|| LockOrder::new(facts, analysis.graph));
+    let order = analysis.locking.graph();
     let name = analysis.lock_name(&lock, id);
     let is_inside = |op: OpId| region.contains(analysis.code.span(Site { function: id, op }));
     let callees = callees(analysis, id, &is_inside);
 
     let stays = |op: OpId| is_inside(op) && Some(op) != replaced;
-    let own: Vec<Lock> = acquisitions(facts, id).into_iter().filter(|it| stays(it.0)).map(|it| it.1).collect();
-    let inner: Vec<&Lock> = own.iter().chain(callees.iter().flat_map(|&it| &facts.functions[it].takes)).collect();
+    let inner: Vec<Lock> = Takes::of_any_call(analysis.context).at(id, &stays).into_iter().map(|it| it.lock).collect();
     let (first, outer) = held_around(analysis, site, region);
     let held = facts.functions[id].lockset(first);
 
@@ -106,20 +105,15 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
             "it could ask for the write lock of {name} while holding its read lock, which never returns"
         ));
     }
-    let inverted = (outer.iter().map(|it| it.0).find(|&other| other != lock.id && order.precedes(lock.id, other)))
-        .or_else(|| inner.iter().map(|it| it.id).find(|&other| other != lock.id && order.precedes(other, lock.id)));
+    let before = outer.iter().map(|it| it.0).filter(|&other| order.precedes(lock.id, other));
+    let after = inner.iter().map(|it| it.id).filter(|&other| order.precedes(other, lock.id));
+    let name_of = |id| analysis.lock_name(&Lock { id, ..lock.unnamed() }, site.function);
+    let inverted = before.chain(after).filter(|&it| it != lock.id).map(name_of).min();
     if let Some(other) = inverted {
-        let other = analysis.lock_name(&Lock { id: other, ..lock.unnamed() }, id);
         return Some(format!("{name} and {other} are taken in the opposite order elsewhere, which could deadlock"));
     }
     let is_twin = |other: &Lock| other.id == lock.id && other.path != lock.path && lock.id != LockId::Unknown;
-    let locks_twin = calls(facts, analysis.graph, id).any(|(callee, edge)| {
-        let Link::Call(call) = edge.link(facts) else { return false };
-        let taken = facts.functions[callee].takes.iter().filter(|it| matches!(it.path.root, Root::This(_)));
-        let mut moved = taken.map(|it| Lock { path: facts.aliases.follow(call.receiver.path, &it.path), ..*it });
-        moved.any(|it| is_twin(&it)) && is_inside(call.op)
-    });
-    if locks_twin || held.locks().chain(&own).any(is_twin) {
+    if held.locks().chain(inner.iter().filter(|it| it.path.is_known())).any(is_twin) {
         return Some(format!("it would hold {name} with the same lock of another object, in no fixed order"));
     }
 
@@ -144,14 +138,15 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
 
 /// The functions that the chosen operations of `caller` run, nearest first.
 fn callees(analysis: &Analysis, caller: FunctionId, is_chosen: &dyn Fn(OpId) -> bool) -> Vec<FunctionId> {
-    let (facts, graph) = (analysis.facts, analysis.graph);
-    let direct = calls(facts, graph, caller).filter(|(_, edge)| is_chosen(edge.site(facts).op));
+    let facts = analysis.facts;
+    let calls = |it| analysis.graph.callees(it).iter().copied().filter(|it| !it.1.is_deferred(facts));
+    let direct = calls(caller).filter(|(_, edge)| is_chosen(edge.site(facts).op));
     let (mut found, mut next): (Vec<_>, Vec<_>) = (Vec::new(), direct.map(|it| it.0).collect());
     for _ in 0..MAX_CALL_DEPTH {
         for function in std::mem::take(&mut next) {
             if found.len() < MAX_CALLEES && !found.contains(&function) {
                 found.push(function);
-                next.extend(calls(facts, graph, function).map(|it| it.0));
+                next.extend(calls(function).map(|it| it.0));
             }
         }
     }

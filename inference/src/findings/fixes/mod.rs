@@ -3,10 +3,11 @@
 mod annotate;
 mod callers;
 mod hazards;
-mod lock_order;
+
 mod modifiers;
 mod native_spelling;
 mod new_lock;
+mod one_step;
 mod spelling;
 mod swap_lock;
 mod take_lock;
@@ -17,8 +18,9 @@ use rcc_analysis::facts::Lock;
 use rcc_analysis::models::Mode;
 use rcc_analysis::{FunctionId, Site};
 
-pub(crate) use self::lock_order::LockOrder;
+pub(crate) use self::waits::HeldWhileWaiting;
 use crate::detector::Subject;
+use crate::detector::locking::takes;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
 use crate::findings::rules::double_checked_locking;
@@ -39,7 +41,7 @@ impl Analysis<'_> {
         let is_guess = self.context.reading.is_strict
             && *rule == crate::findings::rules::unproved::RULE
             && conflict.confidence < Confidence::High;
-        if self.lock_order.is_none() || conflict.confidence < Confidence::Medium || is_guess {
+        if self.for_fixes.is_none() || conflict.confidence < Confidence::Medium || is_guess {
             return Vec::new();
         }
         let is_double_checked = *rule == double_checked_locking::RULE;
@@ -77,12 +79,12 @@ impl Analysis<'_> {
 
     /// For calls of `callee` that do not hold the lock that it requires.
     pub(crate) fn call_fixes(&self, callee: FunctionId, lock: Lock, sites: impl Iterator<Item = Site>) -> Vec<Fix> {
-        if self.lock_order.is_none() {
+        if self.for_fixes.is_none() {
             return Vec::new();
         }
         let need = |site: Site| {
             let call = self.facts.functions[site.function].calls.iter().find(|call| call.op == site.op)?;
-            Some(Need { site, lock: callers::at_call(self, callee, call, lock) })
+            Some(Need { site, lock: takes::at_call(self.facts, callee, call, lock) })
         };
         let mut fixes = self.lock_fixes(&self.editable(sites.map(need)));
         fixes.sort_by_key(|fix| fix.hazard.is_some());

@@ -1,9 +1,34 @@
 //! Calls that may not return promptly, and so must not be made under a new lock.
 
-use rcc_analysis::FunctionId;
-use rcc_analysis::facts::Facts;
+use std::sync::OnceLock;
+
+use rcc_analysis::facts::{Facts, LockId};
 use rcc_analysis::ir::{Call, Value};
 use rcc_analysis::models::{Effect, Nature, native};
+use rcc_analysis::{FunctionId, Site};
+
+use rustc_hash::FxHashSet;
+
+use crate::detector::locking::callers;
+use crate::proofs::context::Context;
+
+/// The locks that may be held while a thread waits for the work of another. They are found when a fix first asks.
+#[derive(Default)]
+pub struct HeldWhileWaiting(OnceLock<FxHashSet<LockId>>);
+
+impl HeldWhileWaiting {
+    pub(super) fn contains(&self, context: Context, lock: LockId) -> bool {
+        let find = || {
+            let waits = context.facts.aliases.code.functions().flat_map(|(function, body)| {
+                let is_wait =
+                    move |&op: &_| body.call_at(op).is_some_and(|it| awaits_work(context.facts, function, it));
+                body.ops.ids().filter(is_wait).map(move |op| Site { function, op })
+            });
+            callers::perhaps_held(context, waits).into_iter().map(|it| it.id).collect()
+        };
+        self.0.get_or_init(find).contains(&lock)
+    }
+}
 
 const SLOW_IN_C: &str = "read pread recv recvfrom fread fgets getline getdelim scanf fscanf write pwrite send sendto \
                          connect accept accept4 poll epoll_wait waitpid system nanosleep";
@@ -37,7 +62,7 @@ pub fn blocks(facts: &Facts, function: FunctionId, call: &Call) -> bool {
 }
 
 /// Whether it waits for other work to end, and keeps its locks meanwhile. A monitor's or a condition's wait does not.
-pub fn awaits_work(facts: &Facts, function: FunctionId, call: &Call) -> bool {
+fn awaits_work(facts: &Facts, function: FunctionId, call: &Call) -> bool {
     let name = call.name.as_str();
     let is_latch = call.effect == Some(Effect::Await) && facts.aliases.code.program.dialect().has_monitors;
     let is_join = matches!(call.effect, Some(Effect::Join | Effect::JoinAll | Effect::RunAll | Effect::PostAndWait(_)));

@@ -24,7 +24,7 @@ pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
         let signals = fault.signals.rows().map(|it| it.name).collect();
         Finding { confidence: fault.confidence(), harm: fault.harm(), signals, ..finding }
     };
-    let mut findings: Vec<Finding> = analysis.detector.locking.faults(file).map(describe).collect();
+    let mut findings: Vec<Finding> = analysis.locking.faults(file).map(describe).collect();
     findings.sort_by_key(|it| Reverse(it.confidence));
     // A macro may lock in two branches, and a field that is read again in many places is one fault.
     let mut merged: Vec<Finding> = Vec::new();
@@ -36,6 +36,14 @@ pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
         };
         match merged.iter_mut().find(is_same) {
             Some(known) if known.primary.span != finding.primary.span && known.confidence == finding.confidence => {
+                // A fix mends all places, or is not offered.
+                match (known.fixes.first_mut(), finding.fixes.first()) {
+                    (Some(fix), Some(more)) => {
+                        fix.edits.extend(more.edits.clone());
+                        fix.edits.sort();
+                    }
+                    _ => known.fixes.clear(),
+                }
                 known.unprotected.push(finding.primary)
             }
             Some(_) => {}

@@ -9,7 +9,7 @@ pub mod inferred_dynamic;
 mod lock_argument;
 mod lock_leak;
 mod lock_order;
-mod locking;
+pub mod locking;
 mod malformed_annotation;
 pub mod mode_mismatch;
 pub mod mode_violation;
@@ -81,7 +81,7 @@ pub fn apply(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let fields = analysis.code.files[file].fields.iter();
     let mut findings: Vec<Finding> = fields.filter_map(|field| check_field(analysis, field)).collect();
     findings.extend(ranked::find(analysis, file, &findings));
-    findings.extend(locking::find(analysis, file));
+
     findings.extend(unguarded_call::find(analysis));
     findings.extend(unknown_guard::find(analysis, file));
     findings.extend(broken_claim::find(analysis, file));

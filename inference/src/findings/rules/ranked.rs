@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use rcc_analysis::{FieldFlags, FileId, FileRole, FunctionFlags};
 use rustc_hash::FxHashSet;
 
-use super::{data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock};
+use super::{check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock};
 use crate::detector::Subject;
 use crate::detector::{OriginKind, Use, Verdict};
 use crate::findings::analysis::Analysis;
@@ -69,6 +69,7 @@ fn describe(analysis: &Analysis, verdict: &Verdict) -> Option<Finding> {
     conflict.faulty.first()?;
     let finding = volatile_update::describe(analysis, &conflict)
         .or_else(|| double_checked_locking::describe(analysis, &conflict))
+        .or_else(|| check_then_act::iteration(analysis, &conflict))
         .or_else(|| write_under_read_lock::describe(analysis, &conflict))
         .or_else(|| unstable_lock::describe(analysis, &conflict, verdict.split_lock?))
         .unwrap_or_else(|| data_race::describe(analysis, &conflict));

@@ -3,7 +3,7 @@
 use rcc_analysis::{ClassFlags, FunctionFlags};
 
 use crate::Label;
-use crate::detector::{NEVER_HIGH, OriginKind, Runner, SIGNALS, Side, Verdict};
+use crate::detector::{OriginKind, Runner, Side, Verdict};
 use crate::findings::analysis::Analysis;
 
 impl Analysis<'_> {
@@ -57,12 +57,11 @@ impl Analysis<'_> {
     }
 
     pub fn reasons(&self, verdict: &Verdict) -> String {
-        let is_doubt = |name: &str| NEVER_HIGH.iter().any(|&it| SIGNALS[it as usize].name == name);
         let clauses = |is_for: bool| {
             verdict
                 .signals
                 .rows()
-                .filter(|it| (it.weight >= 0 && !(it.weight == 0 && is_doubt(it.name))) == is_for)
+                .filter(|it| (it.weight >= 0 && !(it.weight == 0 && it.is_never_high)) == is_for)
                 .map(|it| it.meaning)
                 .collect::<Vec<_>>()
                 .join("; ")

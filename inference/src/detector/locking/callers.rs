@@ -1,0 +1,91 @@
+//! What the callers of a function hold, and when they run.
+
+use rcc_analysis::facts::{Lock, LockId};
+use rcc_analysis::models::Effect;
+use rcc_analysis::{FunctionFlags, FunctionId, OpId, Site};
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use crate::detector::budgets;
+use crate::proofs::context::Context;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Phase {
+    /// Only `main` gets there, before it starts a thread or after it has joined one.
+    Alone,
+    Main,
+    Any,
+}
+
+/// The locks that every caller holds.
+pub fn always_held(context: Context, function: FunctionId) -> SmallVec<[LockId; 2]> {
+    held_within(context, function, budgets::CALLS_ABOVE_LOCK)
+}
+
+fn held_within(context: Context, function: FunctionId, depth: u8) -> SmallVec<[LockId; 2]> {
+    let (facts, callers) = (context.facts, context.graph.callers(function));
+    let mut locks: SmallVec<[LockId; 2]> = facts.functions[function].declared.iter().map(|it| it.id).collect();
+    if depth > 0 && context.graph.entries[function].is_none() && !context.inherited[function].locks.is_empty() {
+        let mut at_calls = callers.iter().take(budgets::CALLS_OF_ENTRY).map(|edge| {
+            let mut held = held_within(context, edge.caller, depth - 1);
+            held.extend(facts.functions[edge.caller].lockset(edge.site(facts).op).locks().map(|it| it.id));
+            held.retain(|_| !edge.is_deferred(facts));
+            held
+        });
+        let mut common = at_calls.next().unwrap_or_default();
+        while !common.is_empty()
+            && let Some(held) = at_calls.next()
+        {
+            common.retain(|it| held.contains(it));
+        }
+        locks.extend(common);
+    }
+    locks
+}
+
+/// The locks that may be held at some operations, by their functions or by any caller.
+pub fn perhaps_held(context: Context, sites: impl Iterator<Item = Site>) -> FxHashSet<Lock> {
+    let (facts, mut held, mut seen) = (context.facts, FxHashSet::default(), FxHashSet::default());
+    let mut next: Vec<Site> = sites.collect();
+    for _ in 0..=budgets::CALLS_UNDER_LOCK {
+        for Site { function, op } in std::mem::take(&mut next) {
+            let found = &facts.functions[function];
+            held.extend(
+                found.lockset(op).locks().chain(&found.declared).filter(|it| it.can_block()).map(|it| it.unnamed()),
+            );
+            if seen.len() < budgets::CALLEES_UNDER_LOCKS && seen.insert(function) {
+                next.extend(
+                    context.graph.callers(function).iter().filter(|it| !it.is_deferred(facts)).map(|it| it.site(facts)),
+                );
+            }
+        }
+    }
+    held.retain(|it| it.id != LockId::Unknown);
+    held
+}
+
+pub fn phase(context: Context, site: Site) -> Phase {
+    phase_within(context, site, budgets::CALLS_ABOVE_LOCK)
+}
+
+fn phase_within(context: Context, site: Site, depth: u8) -> Phase {
+    let (facts, function) = (context.facts, site.function);
+    let (code, callers) = (facts.aliases.code, context.graph.callers(function));
+    if code.program.functions[function].is(FunctionFlags::MAIN) {
+        let body = code.body(function);
+        let starts = |op: &OpId| facts.functions[function].handoffs.iter().any(|it| it.op == *op);
+        let is_join = |op: &OpId| body.call_at(*op).is_some_and(|it| it.effect == Some(Effect::Join));
+        let last = body.ops.ids().take_while(|&it| it < site.op).filter(|it| starts(it) || is_join(it)).last();
+        let is_first =
+            code.program.dialect().has_linker && facts.functions[function].first_start.is_none_or(|it| site.op < it);
+        return if is_first || last.is_some_and(|it| is_join(&it)) { Phase::Alone } else { Phase::Main };
+    }
+    if depth == 0 || context.graph.entries[function].is_some() || callers.len() > budgets::CALLERS_OF_PHASE {
+        return Phase::Any;
+    }
+    let phases = callers.iter().map(|edge| match edge.is_deferred(facts) {
+        true => Phase::Any,
+        false => phase_within(context, edge.site(facts), depth - 1),
+    });
+    phases.max().unwrap_or(Phase::Any)
+}
