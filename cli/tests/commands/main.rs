@@ -15,6 +15,7 @@ mod formats;
 mod infer;
 mod input;
 mod libc_proofs;
+mod locking;
 mod manual;
 #[cfg(target_os = "linux")]
 mod mishaps;

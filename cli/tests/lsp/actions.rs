@@ -64,3 +64,18 @@ fn annotations_are_written_for_one_subject_or_as_infer_writes_them() {
         std::fs::read_to_string(project.path("Till.java")).unwrap()
     );
 }
+
+#[test]
+fn two_steps_become_one() {
+    let text = "import java.util.concurrent.atomic.AtomicLong;
+public class Till {
+    private final AtomicLong cents = new AtomicLong();
+    public void add() { cents.set(cents.get() + 1); }
+}
+";
+    let project = Project::new(&[("Till.java", text)]);
+    let mut client = project.serve(json!({}));
+    assert_eq!(client.opened("Till.java", text)[0]["code"], "check-then-act");
+    let fixed = apply(text, titled(&client.actions("Till.java", 3), "Do it in one step"), &project.uri("Till.java"));
+    assert!(client.replaced("Till.java", &fixed).is_empty());
+}

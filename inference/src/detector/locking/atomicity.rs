@@ -199,6 +199,8 @@ impl Finder<'_> {
             Value::Merged(variable) => {
                 self.body.sources(variable).filter(|&it| it < value).any(|it| self.has_identity(it))
             }
+            // An array is filled before it is stored.
+            Value::New { .. } if self.body.shape(value) == rcc_analysis::Shape::Array => false,
             Value::New { .. } => {
                 is_aware() || aliases.nature(self.function, value).is_some_and(|it| it != Nature::Immutable)
             }

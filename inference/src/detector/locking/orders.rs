@@ -49,10 +49,11 @@ pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<
                 let is_same = outer.path.is_known()
                     && outer.is_same(&inner.lock)
                     && outer == held_lock.lock
-                    && is_exact(facts, function, &held_lock, op);
+                    && is_exact(facts, function, &outer, op);
                 let is_relock = is_same
                     && held_lock.taken_by.is_some()
-                    && blocks_itself(facts, reentrancy, found.lockset(op).locks(), &inner);
+// A function that comes back to itself has a condition that ends that.
+&& inner.way[1..].iter().all(|it| it.function != function) && blocks_itself(facts, reentrancy, found.lockset(op).locks(), &inner);
                 let is_twin =
                     !is_same && outer.id == inner.lock.id && inner.lock.path.is_known() && outer.path.is_known();
                 let is_known = orders[first..]
@@ -85,7 +86,7 @@ pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<
 }
 
 /// Whether its path means one object, up to an operation. An element does if the same value is given to both.
-fn is_exact(facts: &Facts, function: FunctionId, held: &Held, op: OpId) -> bool {
+fn is_exact(facts: &Facts, function: FunctionId, lock: &Lock, op: OpId) -> bool {
     let body = facts.aliases.code.body(function);
     let base = |mut value: ValueId| {
         while let Value::Field(Some(object), _) | Value::Address(object) = body.value(value) {
@@ -97,8 +98,13 @@ fn is_exact(facts: &Facts, function: FunctionId, held: &Held, op: OpId) -> bool 
         body.call_at(op).into_iter().flat_map(|it| it.receiver.iter().chain(&it.arguments)).map(|&it| base(it))
     };
     let is_given_again = |taken: OpId| operands(taken).take(1).any(|it| operands(op).any(|other| other == it));
-    held.lock.path.steps().all(|it| it.field().is_some())
-        || acquisition(facts, function, held).is_some_and(is_given_again)
+    let mut takes = facts.functions[function]
+        .lock_events
+        .iter()
+        .filter(|it| !it.is_release && it.op < op && it.lock.is_same(lock))
+        .peekable();
+    lock.path.steps().all(|it| it.field().is_some())
+        || (takes.peek().is_some() && takes.all(|it| is_given_again(it.op)))
 }
 
 fn blocks_itself<'a>(

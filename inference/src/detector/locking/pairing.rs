@@ -239,6 +239,7 @@ impl Checker<'_> {
     fn never_taken(&self, release: &LockEvent) -> Option<Fault> {
         let lock = release.lock;
         let is_unheld = lock.path.is_global()
+            && lock.path.steps().all(|it| it.field().is_some())
             && self.events(lock).all(|it| it.is_release)
             && !self.found.takes.iter().chain(&self.found.declared).any(|it| it.may_be(&lock))
             && !self.context.inherited[self.function].may_have(&lock)

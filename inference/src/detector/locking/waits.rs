@@ -61,7 +61,8 @@ fn in_task(context: Context, function: FunctionId, join: &Call, lock: Lock) -> O
     let field = field_of(facts, function, handle);
     let starts_it = |starter: FunctionId, handoff: &Handoff| {
         let Some(call) = code.body(starter).call_at(handoff.op) else { return false };
-        let made = [Some(call.result), handle_of(call)].into_iter().flatten();
+        let is_handle = |_: &ValueId| !has_monitors || call.arguments.is_empty();
+        let made = [Some(call.result), handle_of(call).filter(is_handle)].into_iter().flatten();
         let is_kept = |it: ValueId| {
             field.is_some_and(|field| {
                 field_of(facts, starter, it) == Some(field)

@@ -50,7 +50,7 @@ pub fn cycle(analysis: &Analysis, orders: &[Order]) -> Finding {
     Finding {
         conflicting: orders[1..].iter().map(label).collect(),
         explanation: orders.iter().flat_map(|it| analysis.steps_of_order(it)).collect(),
-        ..analysis.about_lock(&RULE, &first.inner.lock, message, label(first), help)
+        ..analysis.about_lock(&RULE, &analysis.as_taken(&first.inner), message, label(first), help)
     }
 }
 

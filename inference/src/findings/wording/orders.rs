@@ -4,6 +4,7 @@ use rcc_analysis::facts::{Lock, LockId};
 use rcc_analysis::{Site, Span};
 use rustc_hash::FxHashMap;
 
+use crate::detector::locking::takes::Take;
 use crate::detector::locking::{Order, What};
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Label, LockOrder, Rule};
@@ -54,7 +55,7 @@ impl Analysis<'_> {
             let number = *numbers.entry((order.outer.id, order.inner.lock.id)).or_insert_with(|| {
                 all.push(LockOrder {
                     outer: label(&order.outer),
-                    inner: label(&order.inner.lock),
+                    inner: label(&self.as_taken(&order.inner)),
                     site,
                     cycles: Vec::new(),
                 });
@@ -65,10 +66,19 @@ impl Analysis<'_> {
         all
     }
 
+    /// The lock, in the words of the function that takes it if the first one has none.
+    pub fn as_taken(&self, take: &Take) -> Lock {
+        let last = take.way[take.way.len() - 1];
+        let mut events = self.context.facts.functions[last.function].lock_events.iter();
+        events
+            .find(|it| it.op == last.op && !take.lock.path.is_known())
+            .map_or(take.lock, |it| Lock { path: it.lock.path, ..take.lock })
+    }
+
     /// The outer lock, and the inner.
     pub fn names_in_order(&self, order: &Order) -> (String, String) {
         let name = |lock: &Lock| self.lock_name(lock, order.taken.function);
-        let path = order.inner.lock.path;
+        let (path, last) = (order.inner.lock.path, order.inner.way[order.inner.way.len() - 1]);
         let is_spelled =
             path.is_known() && (order.inner.class.is_none() || path.steps().all(|it| it.field().is_some()));
         let inner = match (is_spelled, order.inner.class, order.inner.lock.id) {
@@ -80,6 +90,7 @@ impl Analysis<'_> {
                     self.program.classes[self.program.fields[field].owner].name
                 )
             }
+            (false, _, LockId::Local(..)) => self.lock_name(&self.as_taken(&order.inner), last.function),
             _ => name(&order.inner.lock),
         };
         let outer = name(&order.outer);
@@ -87,7 +98,6 @@ impl Analysis<'_> {
             return (outer, inner);
         }
         // Two files may each have a `static` lock of one name.
-        let last = order.inner.way[order.inner.way.len() - 1];
         (outer, format!("the {inner} of {}", self.function_name(last.function)))
     }
 
