@@ -136,6 +136,8 @@ bitflags! {
         const FOREIGN = 1 << 9;
         /// It is `volatile` in C, which orders nothing but shows that its author expects others to change it.
         const MARKED_SHARED = 1 << 10;
+        /// It is an array in C, so its path stands for every element.
+        const ARRAY = 1 << 11;
     }
 }
 

@@ -67,6 +67,7 @@ pub fn describe(linked: &mut Linked, declarations: &Table<FileId, FileDeclaratio
                 if let TypeKind::Array(it) = unit.types[ty.id] { Some(it) } else { None }
             });
             flags.set(FieldFlags::EMBEDDED, kind(unit, ty) != Kind::Scalar);
+            flags.set(FieldFlags::ARRAY, matches!(unit.types[ty.id], TypeKind::Array(_)));
             flags.set(FieldFlags::MARKED_SHARED, ty.qualifiers.contains(crate::c::ast::Qualifiers::VOLATILE));
             flags.set(FieldFlags::RACY, has(unit, levels.filter_map(|it| it.mode), "rcc_racy"));
             let field = &mut program.fields[id];

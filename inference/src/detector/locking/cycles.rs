@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::callers::Phase;
 use super::orders::Order;
-use super::{Fault, What};
+use super::{Fault, What, takes};
 use crate::detector::budgets;
 use crate::detector::rank::{self, Signal, Signals};
 
@@ -89,7 +89,7 @@ fn judge(program: &Program, cycle: &[&Order]) -> Option<Signals> {
         }
     }
     let mut signals = of_ways(cycle) | Signal::LockCycle.into();
-    let is_single = |it: &Lock| it.path.is_global() && it.path.steps().all(|it| it.field().is_some());
+    let is_single = |it: &Lock| it.path.is_global() && takes::is_one_lock(program, it);
     signals.set(Signal::GlobalLocks, cycle.iter().all(|it| is_single(&it.outer) && is_single(&it.inner.lock)));
     let class = |it: &Site| program.class_of(it.function).outermost;
     let goes_to =
@@ -97,8 +97,8 @@ fn judge(program: &Program, cycle: &[&Order]) -> Option<Signals> {
     let is_mutual = matches!(cycle, [a, b] if goes_to(a, b) && goes_to(b, a));
     signals.set(Signal::CallEachOther, is_mutual && signals.has(Signal::GuessedCall) && !program.dialect().has_linker);
     signals.set(Signal::ThreeLocks, cycle.len() > 2);
-    signals
-        .set(Signal::TwinLocks, cycle[0].outer.id == cycle[0].inner.lock.id && cycle[0].roles[0] == cycle[0].roles[1]);
+    let are_twins = cycle[0].outer.id == cycle[0].inner.lock.id && cycle[0].roles[0] == cycle[0].roles[1];
+    signals.set(Signal::TwinLocks, are_twins && !cycle[0].is_blind);
     Some(signals)
 }
 

@@ -47,7 +47,7 @@ pub enum What {
         lock: Lock,
         taken: Site,
         last: Site,
-        is_thrown: bool,
+        how: Leaving,
         released: Site,
     },
     Unheld {
@@ -61,6 +61,13 @@ pub enum What {
         act: Site,
         how: Split,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leaving {
+    Return,
+    Throw,
+    NextTurn,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,6 +106,7 @@ impl Locking {
             let all = code.functions_in(file).map(|it| it.0);
             all.filter(move |&it| code.program.class_of(it).role == FileRole::Production)
         };
+
         let reach = code
             .program
             .dialect()

@@ -1,9 +1,9 @@
 //! Which lock is waited for while which other is held.
 
 use rcc_analysis::facts::{Facts, Held, Lock, LockId, LockKind};
-use rcc_analysis::ir::{OpKind, Value};
+use rcc_analysis::ir::{Exit, OpKind, Value};
 use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, OpId, Root, Site, ValueId};
+use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Root, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
 use super::callers::{self, Phase};
@@ -25,6 +25,8 @@ pub struct Order {
     pub roles: [Option<FieldId>; 2],
     /// The two are one lock, which its holder cannot take again.
     pub is_relock: bool,
+    /// The function takes two locks that it is given, and tests nothing first.
+    pub is_blind: bool,
 }
 
 pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<Item = FunctionId>) -> Vec<Order> {
@@ -76,6 +78,7 @@ pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<
                     inner: inner.clone(),
                     phase: callers::phase(context, inner.way[0]),
                     is_relock,
+                    is_blind: is_blind(facts, &outer, &inner),
                 });
             }
         }
@@ -103,8 +106,24 @@ fn is_exact(facts: &Facts, function: FunctionId, lock: &Lock, op: OpId) -> bool 
         .iter()
         .filter(|it| !it.is_release && it.op < op && it.lock.is_same(lock))
         .peekable();
-    lock.path.steps().all(|it| it.field().is_some())
+    takes::is_one_lock(facts.aliases.code.program, lock)
         || (takes.peek().is_some() && takes.all(|it| is_given_again(it.op)))
+}
+
+fn is_blind(facts: &Facts, outer: &Lock, inner: &Take) -> bool {
+    let [Site { function, op }] = inner.way[..] else { return false };
+    let body = facts.aliases.code.body(function);
+    let shape = |lock: &Lock| match lock.path.root {
+        Root::This(class) => Some(Shape::Object(class)),
+        Root::Parameter(_, position) => {
+            body.values.values().find(|it| it.0 == Value::Parameter(position)).map(|it| it.1)
+        }
+        _ => None,
+    };
+    let mut earlier = body.blocks.values().filter(|it| it.ops.end <= op.index() as u32);
+    shape(outer).is_some()
+        && shape(outer) == shape(&inner.lock)
+        && !earlier.any(|it| matches!(it.exit, Exit::Branch { .. }))
 }
 
 fn blocks_itself<'a>(

@@ -1,13 +1,15 @@
 //! Locks that a function takes and does not release, or releases and does not hold.
 
+mod unheld;
+
 use rcc_analysis::facts::{Facts, FunctionFacts, Lock, LockEvent, LockKind};
-use rcc_analysis::ir::{Body, Exit, OpKind, Value};
+use rcc_analysis::ir::{Body, Call, Exit, OpKind, Value};
+use rcc_analysis::models::Effect;
 use rcc_analysis::models::unmodelled::changes_locking;
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{BlockId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
+use rcc_analysis::{BlockId, FunctionId, OpId, Root, Site, ValueId};
 
 use super::paths::{self, Paths, Step};
-use super::{Fault, What};
+use super::{Fault, Leaving, What, takes};
 use crate::detector::rank::{Signal, Signals};
 use crate::proofs::context::Context;
 
@@ -23,6 +25,7 @@ pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
             locks.push(event.lock);
             faults.extend(checker.unpaired(event.lock).unwrap_or_default());
             faults.extend(checker.never_taken(event));
+            faults.extend(checker.after_failed_try(event.lock));
         }
     }
     if facts.aliases.code.program.dialect().has_monitors {
@@ -69,7 +72,9 @@ impl Checker<'_> {
     /// The leaks and second releases of one lock.
     fn unpaired(&self, lock: Lock) -> Option<Vec<Fault>> {
         self.events(lock).next().filter(|it| !it.is_release)?;
-        let (mut releases, mut throws) = (Vec::new(), Vec::new());
+        let (mut releases, mut throws, mut turns) = (Vec::new(), Vec::new(), Vec::new());
+        let is_fixed = !matches!(lock.path.root, Root::Local(..))
+            && takes::is_one_lock(self.context.facts.aliases.code.program, &lock);
         let visit = |state: State, op: OpId| {
             let Some(event) = self.events(lock).find(|it| it.op == op) else {
                 throws.extend((matches!(state, State::Taken(_)) && self.throws_out(op)).then_some((op, state)));
@@ -85,7 +90,14 @@ impl Checker<'_> {
                     Step::Go(state)
                 }
                 (false, ..) => Step::Stop,
-                (true, false, _) => Step::Go(State::Taken(op)),
+                (true, false, _) => {
+                    turns.extend((is_fixed && state == State::Taken(op)).then_some((
+                        None,
+                        Some(Leaving::NextTurn),
+                        state,
+                    )));
+                    Step::Go(State::Taken(op))
+                }
                 (true, true, _) => {
                     releases.push((op, state));
                     Step::Go(State::Released(op))
@@ -99,14 +111,28 @@ impl Checker<'_> {
         let is_puzzling = releases.iter().any(|it| it.1 == State::Untouched);
         let has_exceptions = self.context.facts.aliases.code.program.dialect().has_exceptions;
         let leaving = exits.iter().filter(|it| has_exceptions || self.body.blocks[it.0].exit != Exit::Throw);
-        let leaving = leaving.map(|&(block, state)| (self.last_op(block), Some(block), state));
-        let leaks = leaving.chain(throws.into_iter().map(|(op, state)| (Some(op), None, state))).filter_map(
-            |(last, block, state)| {
+        let how =
+            |block: BlockId| if self.body.blocks[block].exit == Exit::Throw { Leaving::Throw } else { Leaving::Return };
+        let leaving = leaving.map(|&(block, state)| (self.last_op(block), Some(how(block)), state));
+        let hands_out = |state: State| {
+            exits
+                .iter()
+                .filter(|it| it.1 == state)
+                .all(|it| matches!(self.body.blocks[it.0].exit, Exit::Return(Some(it)) if self.is_object(it)))
+        };
+        let leaks = leaving
+            .chain(turns)
+            .chain(throws.into_iter().map(|(op, state)| (Some(op), None, state)))
+            .filter_map(|(last, how, state)| {
                 let State::Taken(taken) = state else { return None };
                 let released = releases.iter().filter(|it| it.1 == state).map(|it| it.0).min()?;
-                self.leak(lock, [taken, last.unwrap_or(taken), released], block)
-            },
-        );
+                self.leak(
+                    lock,
+                    [taken, last.unwrap_or(taken), released],
+                    how,
+                    how == Some(Leaving::Return) && hands_out(state),
+                )
+            });
         let twice = releases.iter().filter_map(|&(op, state)| {
             let State::Released(earlier) = state else { return None };
             let is_held = self.found.lockset(op).locks().any(|it| it.may_be(&lock));
@@ -133,8 +159,16 @@ impl Checker<'_> {
         }
         let has_event =
             |block: BlockId| self.events(lock).any(|it| self.body.blocks[block].op_ids().any(|op| op == it.op));
-        let is_skipped =
-            |block: BlockId, other: BlockId| has_event(block) && self.landing(block) == self.landing_from(other);
+        let does_nothing_else = |block: BlockId| {
+            self.body.blocks[block]
+                .op_ids()
+                .filter(|&op| self.body.call_at(op).is_some() || self.body.ops[op].kind.stored().is_some())
+                .count()
+                == 1
+        };
+        let is_skipped = |block: BlockId, other: BlockId| {
+            has_event(block) && does_nothing_else(block) && self.landing(block) == self.landing_from(other)
+        };
         let is_flag = |it: Value| matches!(it, Value::Merged(variable) if self.body.variables[variable].iter().any(|&it| Some(it) == status || paths::truth(self.body.value(it)).is_some()));
         is_skipped(then, otherwise)
             || is_skipped(otherwise, then)
@@ -184,22 +218,37 @@ impl Checker<'_> {
                     && it.op_ids().any(|op| body.is_some_and(|it| matches!(it.ops[op].kind, OpKind::Create { .. })))
             })
         };
-        facts.aliases.code.program.dialect().has_exceptions
-            && self.body.call_at(op).and_then(|it| it.target).is_some_and(throws)
-            && is_bare()
+        let declares =
+            |it: FunctionId| facts.aliases.code.positions.as_java().is_some_and(|java| java.declares_exceptions(it));
+        let is_foreign = |call: &Call| {
+            let class = call
+                .receiver
+                .and_then(|it| self.body.shape(it).class())
+                .map(|it| facts.aliases.code.program.classes[it].qualified);
+            call.effect.is_none()
+                || class.is_some_and(|it| {
+                    ["java.io.", "java.net.", "java.nio.channels.", "java.sql."]
+                        .iter()
+                        .any(|package| it.as_str().starts_with(package))
+                })
+        };
+        let may_throw = |call: &Call| match call.target.filter(|&it| facts.aliases.code.bodies[it].is_some()) {
+            Some(callee) => throws(callee),
+            // A checked exception that the method passes on must come from somewhere.
+            None => {
+                is_foreign(call) && declares(self.function) && self.body.blocks.values().all(|it| it.handler.is_none())
+            }
+        };
+        facts.aliases.code.program.dialect().has_exceptions && self.body.call_at(op).is_some_and(may_throw) && is_bare()
     }
 
-    /// With no `exit`, the last step is a call that throws.
-    fn leak(&self, lock: Lock, steps: [OpId; 3], exit: Option<BlockId>) -> Option<Fault> {
-        let ([taken, last, released], exit) =
-            (steps.map(|it| self.site(it)), exit.map(|it| &self.body.blocks[it].exit));
-        let mut signals = Signals::from(Signal::Leak);
-        signals.set(Signal::HandsOut, self.is_released_nearby(lock));
-        signals.set(Signal::HandsOut, matches!(exit, Some(&Exit::Return(Some(it))) if self.is_object(it)));
-        signals.set(Signal::CalleeThrows, exit.is_none());
-        let is_thrown = !matches!(exit, Some(Exit::Return(_)));
-        (!self.is_released_by_caller(lock))
-            .then_some(Fault { what: What::Leak { lock, taken, last, is_thrown, released }, signals })
+    /// With no `how`, the last step is a call that throws.
+    fn leak(&self, lock: Lock, steps: [OpId; 3], how: Option<Leaving>, hands_out: bool) -> Option<Fault> {
+        let ([taken, last, released], mut signals) = (steps.map(|it| self.site(it)), Signals::from(Signal::Leak));
+        signals.set(Signal::HandsOut, hands_out || self.is_released_nearby(lock));
+        signals.set(Signal::CalleeThrows, how.is_none());
+        let what = What::Leak { lock, taken, last, how: how.unwrap_or(Leaving::Throw), released };
+        (!self.is_released_by_caller(lock)).then_some(Fault { what, signals })
     }
 
     /// Whether another function of the file releases such a lock without taking one.
@@ -236,18 +285,6 @@ impl Checker<'_> {
         })
     }
 
-    fn never_taken(&self, release: &LockEvent) -> Option<Fault> {
-        let lock = release.lock;
-        let is_unheld = lock.path.is_global()
-            && lock.path.steps().all(|it| it.field().is_some())
-            && self.events(lock).all(|it| it.is_release)
-            && !self.found.takes.iter().chain(&self.found.declared).any(|it| it.may_be(&lock))
-            && !self.context.inherited[self.function].may_have(&lock)
-            && !self.may_be_handed(lock);
-        let what = What::Unheld { lock, site: self.site(release.op), released: None };
-        is_unheld.then(|| Fault { what, signals: Signal::NeverTaken.into() })
-    }
-
     fn tries(&self) -> bool {
         self.body.calls.values().any(|it| {
             matches!(it.effect, Some(Effect::TryAcquire(_) | Effect::IsHeld(_)))
@@ -259,44 +296,6 @@ impl Checker<'_> {
     fn neighbours(&self) -> impl Iterator<Item = FunctionId> {
         let code = self.context.facts.aliases.code;
         code.program.class_of(self.function).file.into_iter().flat_map(|it| code.functions_in(it)).map(|it| it.0)
-    }
-
-    /// Whether some function returns with the lock, or this one is little more than its release.
-    fn may_be_handed(&self, lock: Lock) -> bool {
-        let facts = self.context.facts;
-        let last = |it: FunctionId| facts.functions[it].lock_events.iter().rfind(|it| it.lock.id == lock.id);
-        self.body.calls.len() < 4
-            || self.tries()
-            || self.neighbours().filter_map(last).any(|it| !it.is_release)
-            || !self.neighbours().any(|it| facts.functions[it].takes_lock(lock.id))
-    }
-
-    fn without_monitor(&self, op: OpId) -> Option<Fault> {
-        let (facts, call) = (self.context.facts, self.body.call_at(op)?);
-        if !matches!(
-            (call.effect?, call.name.as_str()),
-            (Effect::Wait, "wait") | (Effect::Notify, "notify" | "notifyAll")
-        ) {
-            return None;
-        }
-        let lock = facts.aliases.lock(self.function, call.receiver?, LockKind::Monitor, Mode::Write);
-        let inherited = &self.context.inherited[self.function];
-        let mut held = self.found.lockset(op).locks().chain(&self.found.declared).chain(&inherited.locks);
-        let is_own = lock.path.is_global() || matches!(lock.path.root, Root::This(_));
-        let is_helper = self.found.lockset(op).held.is_empty()
-            && !facts.aliases.code.program.functions[self.function].is(FunctionFlags::PUBLIC)
-            && self.context.graph.callers(self.function).is_empty();
-        let is_alike = |it: &Lock| it.may_be(&lock) || it.is_same(&lock);
-        let is_held_by_caller = || {
-            let mut callers = self.context.graph.callers(self.function).iter();
-            callers.any(|it| facts.functions[it.caller].takes.iter().any(is_alike))
-        };
-        (is_own && !is_helper && !held.any(is_alike) && !inherited.may_have(&lock) && !is_held_by_caller()).then(|| {
-            Fault {
-                what: What::Unheld { lock, site: self.site(op), released: None },
-                signals: Signal::NoMonitor.into(),
-            }
-        })
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rcc_analysis::facts::{CallFact, Facts, Lock, LockEvent, LockId, Sharing};
 use rcc_analysis::ir::{Body, Exit, Value};
-use rcc_analysis::{ClassId, FunctionId, OpId, Root, Site};
+use rcc_analysis::{ClassId, FieldFlags, FunctionId, OpId, Program, Root, Site};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -195,4 +195,9 @@ pub fn in_caller(facts: &Facts, callee: FunctionId, edge: &Edge, lock: Lock) -> 
 pub fn at_call(facts: &Facts, callee: FunctionId, call: &CallFact, lock: Lock) -> Lock {
     let argument = |position: u16| call.arguments.get(usize::from(position)).map(|it| it.path);
     facts.aliases.moved_lock(lock, facts.aliases.substitute(lock.path, callee, &|| Some(call.receiver.path), &argument))
+}
+
+/// Whether its path has no element in it.
+pub fn is_one_lock(program: &Program, lock: &Lock) -> bool {
+    lock.path.steps().all(|it| it.field().is_some_and(|it| !program.fields[it].is(FieldFlags::ARRAY)))
 }

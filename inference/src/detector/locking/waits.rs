@@ -78,7 +78,12 @@ fn in_task(context: Context, function: FunctionId, join: &Call, lock: Lock) -> O
     };
     let starters = code.functions_in(code.program.class_of(function).file?).map(|it| it.0);
     let handoffs = starters.flat_map(|starter| facts.functions[starter].handoffs.iter().map(move |it| (starter, it)));
-    let started = handoffs.filter(|&(starter, it)| it.timing == Timing::Spawned && starts_it(starter, it));
+    // In C a local handle is filled in through a pointer, so a function's only thread is taken to be the one.
+    let is_only = |starter: FunctionId| {
+        !has_monitors && field.is_none() && starter == function && facts.functions[function].handoffs.len() == 1
+    };
+    let started =
+        handoffs.filter(|&(starter, it)| it.timing == Timing::Spawned && (is_only(starter) || starts_it(starter, it)));
     // `new Thread(task)` may be stored in one method, and started in another.
     let wrapped = |store: &Store| {
         let body = code.body(store.site.function);
@@ -101,7 +106,7 @@ fn in_task(context: Context, function: FunctionId, join: &Call, lock: Lock) -> O
     })
 }
 
-/// Where the latch is counted down, if that is only ever done under the lock.
+/// Where the latch is counted down, if the lock is always taken first.
 fn in_signallers(context: Context, function: FunctionId, wait: &Call, lock: Lock) -> Option<Vec<Site>> {
     let (facts, code) = (context.facts, context.facts.aliases.code);
     let latch = field_of(facts, function, wait.receiver?)?;
@@ -120,7 +125,10 @@ fn in_signallers(context: Context, function: FunctionId, wait: &Call, lock: Lock
         })
         .peekable();
     let first = *signals.peek()?;
-    signals
-        .all(|it| facts.functions[it.function].lockset(it.op).locks().any(|it| is_needed(lock, it)))
-        .then(|| vec![first])
+    let needs = |it: Site| {
+        let found = &facts.functions[it.function];
+        found.lock_events.iter().any(|event| event.op < it.op && is_needed(lock, &event.lock))
+            || found.lockset(it.op).locks().any(|it| is_needed(lock, it))
+    };
+    signals.all(needs).then(|| vec![first])
 }

@@ -118,13 +118,14 @@ signals! {
     InTest "in-test" -6 0 "it belongs to a test" !never_high
     FlagOfHandler "flag-of-handler" -20 0 "the handler only sets a flag"
 
-    // Misused locks. Each fault has one of the first eight.
+    // Misused locks. Each fault has one of the first nine.
     LockCycle "lock-cycle" 40 5 "each thread can hold a lock that another waits for"
     AwaitedNeedsLock "awaited-needs-lock" 44 5 "the awaited work takes the lock that is held"
     Relock "relock" 52 5 "the thread waits for a lock that it holds"
     Leak "leak" 52 4 "another path releases the lock"
     ReleasedTwice "released-twice" 52 3 "the lock has been released on every path"
     NeverTaken "never-taken" 40 3 "neither the function nor any caller in sight takes the lock"
+    FailedTry "failed-try" 48 3 "the release follows an attempt that failed"
     NoMonitor "no-monitor" 44 3 "neither the method nor any caller in sight holds the monitor"
     CheckThenAct "check-then-act" 36 1 "the data is meant to be shared, and no lock covers both steps"
     GlobalLocks "global-locks" 10 0 "there is only one of each lock"

@@ -43,7 +43,9 @@ fn rewrite(analysis: &Analysis, update: Site) -> Option<(&'static str, Vec<Edit>
         Form::Add { key_and_zero: Some((key, zero)), amount } => {
             let (key, amount) = (text(key), text(amount));
             let arguments = match text(zero) {
-                "0" => format!("{key}, {amount}, Integer::sum"),
+                "0" if amount.parse::<i32>().is_ok() => format!("{key}, {amount}, Integer::sum"),
+                // A `short` is not boxed as an `Integer`.
+                "0" => format!("{key}, (int) {amount}, Integer::sum"),
                 "0L" if amount.parse::<i32>().is_ok() => format!("{key}, {amount}L, Long::sum"),
                 "0L" => format!("{key}, (long) {amount}, Long::sum"),
                 _ => return None,

@@ -1,6 +1,7 @@
 use rcc_analysis::Site;
 use rcc_analysis::facts::Lock;
 
+use crate::detector::locking::Leaving;
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Rule, Severity};
 
@@ -40,9 +41,13 @@ class Turnstile {
 };
 
 /// `last` is the last step before the function is left.
-pub fn describe(analysis: &Analysis, lock: &Lock, [taken, last, released]: [Site; 3], is_thrown: bool) -> Finding {
+pub fn describe(analysis: &Analysis, lock: &Lock, [taken, last, released]: [Site; 3], how: Leaving) -> Finding {
     let (name, function) = (analysis.lock_name(lock, taken.function), analysis.function_name(taken.function));
-    let leaves = if is_thrown { "throw" } else { "return" };
+    let leaves = match how {
+        Leaving::Return => "return",
+        Leaving::Throw => "throw",
+        Leaving::NextTurn => "repeat its loop",
+    };
     let message = format!("{function} can {leaves} with {name} still held");
     let help = match analysis.program.dialect().has_exceptions {
         true => "release it in a `finally`",

@@ -15,8 +15,8 @@ pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
             What::Cycle(ref orders) => lock_order::cycle(analysis, orders),
             What::Wait { lock, wait, ref work } => lock_order::wait(analysis, &lock, wait, work),
             What::Relock(ref order) => relock::describe(analysis, order),
-            What::Leak { lock, taken, last, is_thrown, released } => {
-                lock_leak::describe(analysis, &lock, [taken, last, released], is_thrown)
+            What::Leak { lock, taken, last, how, released } => {
+                lock_leak::describe(analysis, &lock, [taken, last, released], how)
             }
             What::Unheld { lock, site, released } => unheld_unlock::describe(analysis, &lock, site, released),
             What::Split { field, check, act, how } => check_then_act::describe(analysis, field, [check, act], how),
