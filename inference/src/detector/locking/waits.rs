@@ -52,8 +52,7 @@ fn field_of(facts: &Facts, function: FunctionId, value: ValueId) -> Option<Field
 fn in_task(context: Context, function: FunctionId, join: &Call, lock: Lock) -> Option<(Vec<Site>, u8)> {
     let (facts, code) = (context.facts, context.facts.aliases.code);
     let has_monitors = code.program.dialect().has_monitors;
-    let handle_of = |call: &Call| if has_monitors { call.receiver } else { call.arguments.first().copied() };
-    let handle = handle_of(join)?;
+    let handle = join.receiver?;
     // `Thread.join` gives up the thread's own monitor.
     if facts.aliases.path(function, handle) == lock.path {
         return None;
@@ -62,7 +61,7 @@ fn in_task(context: Context, function: FunctionId, join: &Call, lock: Lock) -> O
     let starts_it = |starter: FunctionId, handoff: &Handoff| {
         let Some(call) = code.body(starter).call_at(handoff.op) else { return false };
         let is_handle = |_: &ValueId| !has_monitors || call.arguments.is_empty();
-        let made = [Some(call.result), handle_of(call).filter(is_handle)].into_iter().flatten();
+        let made = [Some(call.result), call.receiver.filter(is_handle)].into_iter().flatten();
         let is_kept = |it: ValueId| {
             field.is_some_and(|field| {
                 field_of(facts, starter, it) == Some(field)
