@@ -4,9 +4,11 @@ use rcc_analysis::facts::{Facts, Held, Lock, LockId, LockKind};
 use rcc_analysis::ir::{Exit, OpKind, Value};
 use rcc_analysis::models::Mode;
 use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Root, Shape, Site, ValueId};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::callers::{self, Phase};
+use super::paths::{Guard, Paths};
 use super::reentrancy::Reentrancy;
 use super::takes::{self, Take, Takes};
 use crate::proofs::context::Context;
@@ -27,10 +29,13 @@ pub struct Order {
     pub is_relock: bool,
     /// The function takes two locks that it is given, and tests nothing first.
     pub is_blind: bool,
+    /// How much must hold for the callees to get to the inner lock.
+    pub doubt: usize,
 }
 
 pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<Item = FunctionId>) -> Vec<Order> {
     let (facts, mut takes, mut orders) = (context.facts, Takes::new(context), Vec::<Order>::new());
+    let mut guards = FxHashMap::default();
     for function in functions.filter(|&it| !facts.functions[it].takes.is_empty()) {
         let (found, first) = (&facts.functions[function], orders.len());
         let held =
@@ -79,6 +84,10 @@ pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<
                     phase: callers::phase(context, inner.way[0]),
                     is_relock,
                     is_blind: is_blind(facts, &outer, &inner),
+                    doubt: inner.way[1..]
+                        .iter()
+                        .map(|&it| *guards.entry(it).or_insert_with(|| guard_of(facts, it)) as usize)
+                        .sum(),
                 });
             }
         }
@@ -108,6 +117,11 @@ fn is_exact(facts: &Facts, function: FunctionId, lock: &Lock, op: OpId) -> bool 
         .peekable();
     takes::is_one_lock(facts.aliases.code.program, lock)
         || (takes.peek().is_some() && takes.all(|it| is_given_again(it.op)))
+}
+
+fn guard_of(facts: &Facts, site: Site) -> Guard {
+    let block = facts.aliases.code.body(site.function).block_of(site.op);
+    block.map_or(Guard::None, |it| Paths::new(facts, site.function).guard_of(it))
 }
 
 fn is_blind(facts: &Facts, outer: &Lock, inner: &Take) -> bool {

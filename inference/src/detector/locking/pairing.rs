@@ -10,6 +10,7 @@ use rcc_analysis::{BlockId, FunctionId, OpId, Root, Site, ValueId};
 
 use super::paths::{self, Paths, Step};
 use super::{Fault, Leaving, What, takes};
+use crate::detector::budgets;
 use crate::detector::rank::{Signal, Signals};
 use crate::proofs::context::Context;
 
@@ -197,12 +198,13 @@ impl Checker<'_> {
         std::iter::successors(Some(block), skip).take(8).last()
     }
 
-    /// Whether a call may take or release the lock on some of its paths.
+    /// Whether a call may take or release the lock on some of its paths, or ends the path.
     fn may_change(&self, op: OpId, lock: Lock) -> bool {
         let Some(call) = self.body.call_at(op).filter(|it| it.effect.is_none()) else { return false };
         let touches =
             |it: FunctionId| self.context.facts.functions[it].lock_events.iter().any(|it| it.lock.may_be(&lock));
-        changes_locking(call.name) && call.target.is_none_or(touches)
+        (changes_locking(call.name) && call.target.is_none_or(touches))
+            || never_returns(self.context.facts, call, budgets::CALLS_ABOVE_LOCK)
     }
 
     /// Whether it calls a method that has a `throw`, and nothing here catches that or cleans up.
@@ -301,4 +303,18 @@ impl Checker<'_> {
 
 fn is_named_for_locks(facts: &Facts, function: FunctionId) -> bool {
     changes_locking(facts.aliases.code.program.functions[function].name)
+}
+
+/// Whether it is of a C function that ends the program, and is not declared so.
+fn never_returns(facts: &Facts, call: &Call, depth: u8) -> bool {
+    let code = facts.aliases.code;
+    let Some((callee, body)) =
+        call.target.filter(|_| depth > 0 && code.program.is_native()).and_then(|it| Some((it, code.bodies[it]?)))
+    else {
+        return false;
+    };
+    let blocks = facts.functions[callee].blocks.iter().map(|&it| &body.blocks[it]);
+    blocks.filter(|it| matches!(it.exit, Exit::Return(_))).all(|it| {
+        it.op_ids().filter_map(|op| body.call_at(op)).next_back().is_some_and(|it| never_returns(facts, it, depth - 1))
+    })
 }

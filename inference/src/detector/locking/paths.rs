@@ -41,6 +41,15 @@ pub struct Paths<'a> {
     repeated: Vec<Test>,
 }
 
+/// Each casts more doubt than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Guard {
+    None,
+    Test,
+    /// A field or a parameter must be set, or not set, as in code that runs once.
+    Flag,
+}
+
 /// What to do at an operation.
 pub enum Step<S> {
     Go(S),
@@ -162,6 +171,23 @@ impl<'a> Paths<'a> {
             reached.iter().filter(|it| !it.1).for_each(|(block, _)| given[block].push((position, !outcome)));
         }
         given
+    }
+
+    /// How the tests before a block decide whether control gets there.
+    pub fn guard_of(&self, block: BlockId) -> Guard {
+        let asks_state = |test: &Test| test.1 == 0 && !matches!(test.0, Operand::Value(_));
+        let decides = |test: Test| [true, false].into_iter().any(|it| !self.reached_if(test, it)[block]);
+        let tests = || {
+            self.tests
+                .iter()
+                .filter(|it| self.body.blocks[it.0].ops.end <= self.body.blocks[block].ops.start)
+                .filter_map(|it| Some(it.1.as_ref()?.0))
+        };
+        match () {
+            _ if tests().filter(asks_state).any(decides) => Guard::Flag,
+            _ if tests().any(decides) => Guard::Test,
+            _ => Guard::None,
+        }
     }
 
     fn reached_if(&self, assumed: Test, outcome: bool) -> Table<BlockId, bool> {

@@ -17,7 +17,7 @@ use crate::proofs::context::Context;
 pub struct Take {
     /// In the words of the first function of `way`.
     pub lock: Lock,
-    /// For an object's own lock, the class that it is known to have.
+    /// The class that the lock's object is known to have.
     pub class: Option<ClassId>,
     /// The calls that lead there, and then the acquisition.
     pub way: SmallVec<[Site; 4]>,
@@ -168,7 +168,13 @@ pub fn alternatives(facts: &Facts, function: FunctionId, lock: Lock) -> SmallVec
 }
 
 pub fn class_of(facts: &Facts, function: FunctionId, lock: &Lock) -> Option<ClassId> {
-    let (LockId::Instance(family), code) = (lock.id, facts.aliases.code) else { return None };
+    let code = facts.aliases.code;
+    // Subclasses that inherit a lock each have their own.
+    if let (LockId::Field(_), Some((holder, _)), Root::This(class)) = (lock.id, lock.path.holder(), lock.path.root) {
+        return (holder.is_bare() && lock.path.holder().is_some_and(|it| facts.aliases.origins[it.1].is_fresh))
+            .then_some(class);
+    }
+    let LockId::Instance(family) = lock.id else { return None };
     let class = match (lock.path.holder(), lock.path.root) {
         (Some((_, field)), _) => code.program.fields[field].shape.class(),
         (None, Root::This(class)) => Some(class),

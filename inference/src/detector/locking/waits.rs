@@ -23,7 +23,12 @@ pub fn find(context: Context, function: FunctionId) -> Vec<Fault> {
         held.find_map(|lock| {
             let (work, guesses) = match call.effect? {
                 Effect::Join => in_task(context, function, call, lock)?,
-                Effect::Await if call.arguments.is_empty() => (in_signallers(context, function, call, lock)?, 0),
+                Effect::Await
+                    if call.arguments.is_empty()
+                        && !["try", "time"].iter().any(|it| call.name.as_str().contains(it)) =>
+                {
+                    (in_signallers(context, function, call, lock)?, 0)
+                }
                 _ => return None,
             };
             let mut signals = Signals::from(Signal::AwaitedNeedsLock);

@@ -130,6 +130,7 @@ signals! {
     CheckThenAct "check-then-act" 36 1 "the data is meant to be shared, and no lock covers both steps"
     GlobalLocks "global-locks" 10 0 "there is only one of each lock"
     CallEachOther "call-each-other" 14 0 "two classes call straight into each other, as an object and its listener do"
+    Conditional "conditional" -24 0 "the callees only take the lock under conditions, which may not hold here"
     ThreeLocks "three-locks" -16 0 "it takes three threads"
     TwinLocks "twin-locks" -12 0 "two objects would have to be given the other way round"
     InCallee "in-callee" -16 0 "a callee takes it, maybe only when others call it"

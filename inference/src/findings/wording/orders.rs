@@ -82,7 +82,9 @@ impl Analysis<'_> {
         let is_spelled =
             path.is_known() && (order.inner.class.is_none() || path.steps().all(|it| it.field().is_some()));
         let inner = match (is_spelled, order.inner.class, order.inner.lock.id) {
-            (false, Some(class), _) => format!("the lock of a `{}`", self.program.classes[class].name),
+            (false, Some(class), LockId::Instance(_)) => {
+                format!("the lock of a `{}`", self.program.classes[class].name)
+            }
             (false, _, LockId::Field(field)) => {
                 format!(
                     "{} of a `{}`",

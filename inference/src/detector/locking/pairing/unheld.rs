@@ -67,8 +67,8 @@ impl Checker<'_> {
     pub fn without_monitor(&self, op: OpId) -> Option<Fault> {
         let (facts, call) = (self.context.facts, self.body.call_at(op)?);
         if !matches!(
-            (call.effect?, call.name.as_str()),
-            (Effect::Wait, "wait") | (Effect::Notify, "notify" | "notifyAll")
+            (call.effect?, call.name.as_str(), call.arguments.len()),
+            (Effect::Wait, "wait", _) | (Effect::Notify, "notify" | "notifyAll", 0)
         ) {
             return None;
         }
