@@ -7,7 +7,7 @@ use std::{env, fs};
 const TARGET: &str = "x86_64-unknown-linux-gnu";
 /// Only a build that links takes in what it needs of `core`.
 const FLAGS: &str = "--edition=2024 --crate-type=staticlib --crate-name=rcc_runtime -Cpanic=abort -Copt-level=3 \
-                     -Clto=fat -Ccodegen-units=1 -Crelocation-model=pic -Cforce-unwind-tables=yes --emit=obj,link";
+                     -Clto=fat -Ccodegen-units=1 -Crelocation-model=pic -Cforce-unwind-tables=yes -Cforce-frame-pointers=yes --emit=obj,link";
 
 fn main() {
     println!("cargo::rerun-if-changed=library");

@@ -4,33 +4,50 @@
 //! calls, and never touches `errno`. `build.rs` compiles it to one object file.
 
 #![no_std]
-#![allow(unsafe_op_in_unsafe_fn, non_snake_case, clippy::missing_safety_doc)]
+#![allow(non_snake_case)]
+#![deny(unsafe_op_in_unsafe_fn, clippy::undocumented_unsafe_blocks)]
 
-mod blocks;
-mod clocks;
-mod clusters;
-mod descriptors;
-mod heap;
-mod hooks;
-mod interpose;
+mod base {
+    pub mod buffer;
+    pub mod heap;
+    pub mod mutex;
+    pub mod planes;
+    pub mod system;
+}
+mod libc {
+    pub mod blocks;
+    pub mod descriptors;
+    pub mod exit;
+    pub mod formats;
+    pub mod interpose;
+    pub mod messages;
+    pub mod pthreads;
+}
 mod ownership;
 mod races;
-mod references;
 mod report;
-mod shadow;
-mod system;
-mod threads;
+mod sharing {
+    pub mod locked;
+    pub mod references;
+}
+mod sync {
+    pub mod clocks;
+    pub mod lock_order;
+    pub mod locks;
+    pub mod threads;
+}
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
-    system::die("internal error")
+    base::system::die("internal error")
 }
 
 #[used]
 #[unsafe(link_section = ".init_array.00001")]
-static START: unsafe extern "C" fn() = start;
+static START: extern "C" fn() = start;
 
-unsafe extern "C" fn start() {
-    report::start();
-    threads::start();
+extern "C" fn start() {
+    report::options::read();
+    libc::exit::watch();
+    sync::threads::start();
 }

@@ -48,6 +48,8 @@ pub struct Options {
     /// Whether to keep the checks that are proved needless or that repeat others.
     pub checks_all: bool,
     pub shows_stats: bool,
+    /// The assembly of `prelude.h` cannot be used then.
+    pub has_intel_syntax: bool,
 }
 
 pub struct Arguments {
@@ -91,6 +93,7 @@ impl Arguments {
                 let words = ["-x".into(), language.as_deref().unwrap_or("none").into(), word];
                 all.push(Argument { role, words: words.into() });
             } else {
+                options.has_intel_syntax |= text == "-masm=intel";
                 let (role, takes_next) = role_of(&text);
                 let value = takes_next.then(|| words.next().with_context(|| format!("`{text}` needs a value")));
                 let argument = Argument { role, words: [word].into_iter().chain(value.transpose()?).collect() };
@@ -137,6 +140,11 @@ impl Argument {
     pub fn value(&self, option: &str) -> Option<String> {
         let joined = self.words[0].to_string_lossy().strip_prefix(option)?.to_owned();
         Some(self.words.get(1).map_or(joined, |it| it.to_string_lossy().into_owned()))
+    }
+
+    /// Of `-o`.
+    pub fn output(&self) -> PathBuf {
+        self.words.get(1).map_or_else(|| self.value("-o").unwrap_or_default().into(), PathBuf::from)
     }
 
     /// Of an input.

@@ -2,15 +2,16 @@
 
 use std::ffi::OsString;
 use std::fs;
+use std::panic::catch_unwind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use tempfile::TempDir;
 
 use crate::arguments::{Argument, Arguments, Language, Role};
 use crate::compiler::{Compiler, Failed};
-use crate::{Dialect, say, unit};
+use crate::{Dialect, link, say, unit};
 
 /// Empty where there is no run-time library.
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/rcc_runtime.o"));
@@ -145,7 +146,36 @@ impl Driver<'_> {
             command.arg("-Wl,-z,undefs");
         }
         command.args(arguments.options.has_ownership.then_some(OWN_ALLOCATIONS));
-        self.compiler.run(&mut self.shortened(command)?)
+        let linker_words = || arguments.words(&[Role::Linker]).map(|it| it.to_string_lossy());
+        let given = linker_words()
+            .find_map(|it| Some(PathBuf::from(it.split_once("--dependency-file=")?.1.split(',').next()?)));
+        let inputs = given.unwrap_or_else(|| {
+            let own = self.scratch.path().join("inputs");
+            command.arg("-Xlinker").arg(format!("--dependency-file={}", own.display()));
+            own
+        });
+        self.compiler.run(&mut self.shortened(command)?)?;
+
+        let output = arguments.all.iter().rfind(|it| it.role == Role::Output).map_or("a.out".into(), Argument::output);
+        if arguments.has("-r") || !link::has_parcels(&output) {
+            return Ok(());
+        }
+        if is_executable && !arguments.options.checks_all {
+            let outcome = match linker_words().any(|it| it.contains("-wrap") || it.contains("-defsym")) {
+                true => Err(anyhow!("the linker renames symbols")),
+                false => {
+                    catch_unwind(|| link::prove(&output, &inputs)).unwrap_or_else(|_| Err(anyhow!("rcc has a fault")))
+                }
+            };
+            match outcome {
+                _ if !arguments.options.shows_stats => {}
+                Ok([proved, all]) => {
+                    say(format_args!("{}: note: rcc proved {proved} of {all} checks needless", output.display()))
+                }
+                Err(cause) => say(format_args!("{}: note: rcc keeps all checks: {cause:#}", output.display())),
+            }
+        }
+        link::remove_parcels(&output)
     }
 
     /// A response file that was too long for a command line when it was given still is.

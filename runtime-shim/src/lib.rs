@@ -3,8 +3,10 @@
 mod arguments;
 mod compiler;
 mod driver;
-mod findings;
+mod ignored;
 mod instrument;
+mod link;
+mod parcel;
 mod preprocessed;
 mod unit;
 mod verdicts;

@@ -10,9 +10,10 @@ use rcc_analysis::c::parse::parse;
 use crate::arguments::{Argument, Role};
 use crate::driver::Driver;
 use crate::instrument::{Instrumenter, Rewrite};
+use crate::parcel::Parcel;
 use crate::preprocessed::Preprocessed;
+use crate::say;
 use crate::verdicts::Verdicts;
-use crate::{findings, say};
 
 /// How often the functions that the compiler rejects are left out, before the whole file is.
 const ATTEMPTS: usize = 4;
@@ -47,15 +48,27 @@ fn compile_checked(
     is_whole: bool,
 ) -> Result<Option<String>> {
     let options = &driver.arguments.options;
-    let (verdicts, report) = Verdicts::new(source, input.path(), &driver.arguments, is_whole)?;
     let unit = parse(&source.tokens, FileId(0));
-    findings::show(source, &report, !is_whole && findings::names_other_sources(source, &unit));
+    let verdicts = Verdicts::new(source, input.path(), &driver.arguments, is_whole, unit.has_modes)?;
+    // Assembly cannot carry a file of the scratch directory.
+    let is_for_link = !is_whole && !options.has_ownership && !options.checks_all && !driver.arguments.has("-S");
     let mut instrumenter = Instrumenter::new(source, unit, &verdicts, options, driver.arguments.has("-fopenmp"));
     let mut cause = String::new();
     for _ in 0..ATTEMPTS {
-        let Rewrite { bytes, functions, sites } = instrumenter.rewrite();
+        let Rewrite { mut bytes, functions, sites, checks } = instrumenter.rewrite(is_for_link);
+        if is_for_link {
+            let parcel = driver.write("parcel", &serde_json::to_vec(&Parcel::new(source, checks))?)?;
+            bytes.extend(Parcel::inclusion(&parcel).into_bytes());
+        }
         let mut command = driver.compiler.command();
-        command.args(driver.arguments.words(&[Role::General])).args(output);
+        // Reports need frames and their lines. The user's own `-g` comes later, and so wins.
+        command
+            .arg("-g1")
+            .args(driver.arguments.words(&[Role::General]))
+            .args(output)
+            .args(["-fno-omit-frame-pointer", "-fno-lto"]);
+        // Following the variables of the checks would take a quarter of the time.
+        command.arg("-fno-var-tracking");
         // A check takes the address of a union's member, which hides the union from the alias analysis.
         command.args(["-w", "-fno-strict-aliasing", "-fdiagnostics-color=never", "-x", "cpp-output"]);
         let compiled = driver.compiler.capture(command.arg(driver.write("checked.i", &bytes)?))?;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use rcc_analysis::{CFlags, FileId, Span};
-use rcc_inference::{Knowledge, Obligation, Plan, PlannedAccess, Treatment};
+use rcc_inference::{Knowledge, Obligation, Plan, PlannedAccess};
 use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -79,7 +79,7 @@ impl Workspace {
             site: site(it.span),
             kind: if it.is_write { "write" } else { "read" },
             treatment: it.treatment.name(),
-            lock: if let Treatment::CheckLock(lock) = &it.treatment { Some(lock) } else { None },
+            lock: it.treatment.lock(),
         };
         CheckPlan {
             version: 1,

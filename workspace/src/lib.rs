@@ -50,7 +50,7 @@ pub use rcc_inference::{Confidence, Detail, Rule, SIGNALS, Severity, simple_name
 pub use report::{Diagnostic, Edit, Fix, Location, Named, NotAnalyzed, Remark, Report, Summary};
 pub use rewrite::Rewrite;
 pub use rules::{rule_named, rule_page, rules};
-pub use suppression::is_suppressed_in_c;
+pub use suppression::suppressed_lines;
 pub use survey::{Survey, SurveyedFile};
 pub use tokens::literal_length;
 pub use workspace::{Workspace, thread_pool};

@@ -14,6 +14,7 @@ use self::places::Places;
 use crate::{NotAnalyzed, Workspace};
 
 const VERSION: u32 = 1;
+const LOCK_ORDER: &str = "lock-order";
 const SEEN: &str = "seen at run time";
 
 /// One line.
@@ -32,6 +33,15 @@ struct Access {
     file: PathBuf,
     line: usize,
     write: bool,
+    /// From the access outwards. Logs of earlier releases have none.
+    #[serde(default)]
+    stack: Vec<Frame>,
+}
+
+#[derive(Deserialize)]
+struct Frame {
+    file: PathBuf,
+    line: usize,
 }
 
 /// Gives the lines that could not be used.
@@ -49,7 +59,7 @@ pub(crate) fn apply(workspace: &Workspace, findings: &mut Vec<Finding>) -> Vec<N
                 Ok((entry, labels))
                     if seen.insert(labels.iter().map(|it| it.span).collect::<std::collections::BTreeSet<_>>()) =>
                 {
-                    add(workspace, entry, labels, findings)
+                    add(workspace, &places, entry, labels, findings)
                 }
                 Ok(_) => {}
                 Err(reason) => unused.push(NotAnalyzed { file: path.display().to_string(), line, reason }),
@@ -83,12 +93,27 @@ fn read(places: &Places, line: &str) -> Result<(Entry, Vec<Label>), String> {
     }
 }
 
-fn add(workspace: &Workspace, entry: Entry, mut labels: Vec<Label>, findings: &mut Vec<Finding>) {
+fn add(workspace: &Workspace, places: &Places, entry: Entry, mut labels: Vec<Label>, findings: &mut Vec<Finding>) {
     let overlaps = |a: &Label| {
         labels.iter().any(|b| a.span.file == b.span.file && a.span.start < b.span.end && b.span.start < a.span.end)
     };
-    let is_about = |it: &&mut Finding| {
-        it.rule.severity > crate::Severity::Note && it.unprotected.iter().chain([&it.primary]).any(overlaps)
+    // A finding may stop at a wrapper of the call that the run time saw, so any of its callers will do.
+    let passes = |access: &Access, finding: &Finding| {
+        access
+            .stack
+            .iter()
+            .any(|frame| finding.conflicting.iter().chain([&finding.primary]).any(|it| places.is_at(it.span, frame)))
+    };
+    let is_about = |it: &&mut Finding| match (&*entry.kind, it.rule.name) {
+        (LOCK_ORDER, LOCK_ORDER) => entry.accesses.iter().all(|access| {
+            passes(access, it)
+                || it
+                    .explanation
+                    .iter()
+                    .any(|step| access.stack.first().is_some_and(|frame| places.is_at(step.span, frame)))
+        }),
+        (LOCK_ORDER, _) | (_, LOCK_ORDER) => false,
+        _ => it.rule.severity > crate::Severity::Note && it.unprotected.iter().chain([&it.primary]).any(overlaps),
     };
     if let Some(finding) = findings.iter_mut().find(is_about) {
         if !finding.message.ends_with(&format!("({SEEN})")) && !finding.rule.needs_run_log() {

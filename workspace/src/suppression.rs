@@ -198,13 +198,16 @@ fn about(comment: Span, rule: &'static Rule, subject: &str, message: String, hel
     Finding::at(rule, subject.to_owned(), comment, message, primary, help.to_owned())
 }
 
-/// Whether the comments of the C file at `path` suppress `rule` on a line. Preprocessed code has lost its own.
-pub fn is_suppressed_in_c(path: &Path, line: u32, rule: &str) -> bool {
-    let (Ok(text), Ok(rule)) = (Encoding::default().read(path).map(|it| it.text), rule_named(rule)) else {
-        return false;
+/// The lines of the C file at `path` on which comments suppress a rule, and its name. Preprocessed code has lost them.
+pub fn suppressed_lines(path: &Path) -> Vec<(&'static str, RangeInclusive<u32>)> {
+    let Some(text) = Encoding::default().read(path).ok().map(|it| it.text).filter(|it| it.contains("rcc:")) else {
+        return Vec::new();
     };
-    let start = text.split_inclusive('\n').take((line as usize).saturating_sub(1)).map(str::len).sum::<usize>() as u32;
+    let ends: Vec<usize> = text.match_indices('\n').map(|it| it.0).collect();
+    let line = |offset: usize| ends.partition_point(|&it| it < offset) as u32 + 1;
     let source = Source { path: "source.c".to_owned(), text, role: FileRole::Production };
     let db = Database::new(vec![source], Settings::default());
-    Suppressions::collect(&db, db.files(), &[]).0.covers(rule, Span { file: FileId(0), start, end: start })
+    let covered = Suppressions::collect(&db, db.files(), &[]).0.covered;
+    let all = covered.iter().flat_map(|(&(_, rule), covers)| covers.iter().map(move |it| (rule, &it.1)));
+    all.map(|(rule, range)| (rule, line(*range.start())..=line(*range.end()))).collect()
 }

@@ -273,6 +273,8 @@ pub enum CastSort {
     Group,
     /// A group cast that keeps the type, and takes whichever mode its destination has.
     Move,
+    /// Of what a call gives, so there is nothing to set to null.
+    Result,
 }
 
 #[derive(Debug)]

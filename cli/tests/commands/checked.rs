@@ -2,6 +2,8 @@
 
 mod driver;
 mod generated;
+mod proofs;
+mod reports;
 mod run_log;
 mod scenarios;
 

@@ -35,6 +35,8 @@ pub enum Treatment {
     Racy,
     /// The thread must hold this lock, which is an expression of the access's function.
     CheckLock(String),
+    /// It must hold one of this array of locks, and the same one as at every other access to these bytes.
+    CheckStripe(String),
     /// Between two barriers, one thread may use it or many may read it.
     CheckBarrier,
     /// It was inferred `dynamic`: any synchronisation may order it.
@@ -54,10 +56,15 @@ impl Treatment {
             Treatment::Locked => "locked",
             Treatment::Racy => "racy",
             Treatment::CheckLock(_) => "check-lock",
+            Treatment::CheckStripe(_) => "check-stripe",
             Treatment::CheckBarrier => "check-barrier",
             Treatment::CheckOrder => "check-order",
             Treatment::CheckDynamic => "check-dynamic",
         }
+    }
+
+    pub fn lock(&self) -> Option<&str> {
+        if let Treatment::CheckLock(lock) | Treatment::CheckStripe(lock) = self { Some(lock) } else { None }
     }
 
     pub fn is_checked(&self) -> bool {
@@ -75,7 +82,7 @@ impl Plan {
     /// How many of the reachable accesses are checked for conflicts, how many for a lock, and how many there are.
     pub fn counts(&self) -> [usize; 3] {
         let count = |test: fn(&Treatment) -> bool| self.accesses.iter().filter(|it| test(&it.treatment)).count();
-        let for_lock = count(|it| matches!(it, Treatment::CheckLock(_)));
+        let for_lock = count(|it| it.lock().is_some());
         [count(Treatment::is_checked) - for_lock, for_lock, count(|it| *it != Treatment::Unreachable)]
     }
 }

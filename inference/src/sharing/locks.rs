@@ -89,6 +89,12 @@ impl Sharing<'_> {
         asked.into_iter().map(answered).collect()
     }
 
+    /// Whether it is an array of locks. Only the run time can tell that an object always has the same one.
+    pub(super) fn is_striped(&self, lock: Option<Named>) -> bool {
+        let fields = &self.context.facts.aliases.code.program.fields;
+        lock.and_then(|it| it.fields().next_back()).is_some_and(|it| fields[it].is(FieldFlags::ARRAY))
+    }
+
     /// Passes a fact about some formals on to those that they are lent to in turn.
     pub(super) fn spread_loans<T: Copy>(
         &self,
@@ -137,8 +143,11 @@ impl Sharing<'_> {
         let sort = written.and_then(|it| it.fields().next_back()).map_or(LockId::Unknown, LockId::Field);
         let unnamed = Lock { path: Path::UNKNOWN, id: sort, kind: LockKind::Explicit, mode };
         let lock = aliases.moved_lock(unnamed, of_instance.or_else(by_name));
-        let exactly =
-            if lock.path.is_known() && self.trusts_locks { conditions.holds(site, lock) } else { Verdict::No };
+        let exactly = if lock.path.is_known() && self.trusts_locks && !self.is_striped(written) {
+            conditions.holds(site, lock)
+        } else {
+            Verdict::No
+        };
         let local = facts.functions[function].lockset(site.op);
         let is_vague = |it: &Lock| it.id == LockId::Unknown || lock.id == LockId::Unknown;
         let mut held = local.locks().chain(&conditions.context.inherited[function].locks);

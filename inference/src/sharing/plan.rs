@@ -58,7 +58,12 @@ impl Sharing<'_> {
                 _ if self.is_private(access) => Treatment::Private,
                 _ if !locations.is_shared[position] => Treatment::Unshared,
                 Some(need) if let Some(lock) = need.lock => {
-                    Treatment::CheckLock(modes.spell(Some(access.function), lock))
+                    let spelling = modes.spell(Some(access.function), lock);
+                    if self.is_striped(Some(lock)) {
+                        Treatment::CheckStripe(spelling)
+                    } else {
+                        Treatment::CheckLock(spelling)
+                    }
                 }
                 _ => match by_mode(access.region).unwrap_or_else(inferred) {
                     treatment if access.manner == Manner::Atomic && !treatment.is_checked() => Treatment::Atomic,

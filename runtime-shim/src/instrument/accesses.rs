@@ -6,7 +6,7 @@ use rcc_analysis::c::ast::{ExprId, ExprKind, Qualifiers};
 use rcc_inference::Treatment;
 
 use super::sites::literal;
-use super::walk::Walk;
+use super::walk::{Heat, Walk};
 
 /// How many earlier checks are remembered, which keeps a long run of statements linear.
 const REMEMBERED: usize = 32;
@@ -42,7 +42,7 @@ impl Walk<'_, '_> {
         if self.is_atomic(place) {
             return self.atomic_place(whole, place, value, true);
         }
-        let is_counted = self.is_counted_pointer(place);
+        let is_counted = self.has_counted_pointer(place);
         // The value may come from the call that takes the lock, so the check must follow it.
         let is_late = value.is_some_and(|it| self.effects_of(it).may_synchronise);
         if !is_counted && !is_late {
@@ -60,7 +60,7 @@ impl Walk<'_, '_> {
             checks = format!("{before}{address}{after},");
         }
         if is_counted {
-            checks += &self.count_pointer(place, &address);
+            checks += &self.count_pointers(place, &address);
         }
         let (span, is_step) = (self.expr(whole).span, value.is_none());
         let ty = if self.bit_field(place).is_some() {
@@ -91,8 +91,9 @@ impl Walk<'_, '_> {
         let treatment = self.needed_check(place, is_write).filter(|_| !self.hoisted.contains(&place))?;
         if self.file.options.checks_all {
             return Some(treatment);
-        } else if self.checked.iter().any(|&(earlier, was_write)| was_write >= is_write && self.is_same(earlier, place))
+        } else if let Some(&(earlier, _)) = self.checked.iter().find(|it| it.1 >= is_write && self.is_same(it.0, place))
         {
+            self.sites.serves(self.expr(earlier).span, self.expr(place).span, is_write);
             return None;
         } else if self.checked.len() < REMEMBERED && self.has_stable_address(place, &Default::default()) {
             self.checked.push((place, is_write));
@@ -159,6 +160,16 @@ impl Walk<'_, '_> {
         }
     }
 
+    /// The function of `prelude.h` that checks one access.
+    pub fn checker(&self, heat: Heat) -> &'static str {
+        match heat {
+            _ if self.has_ownership() => "rcc_owned_access",
+            Heat::Hot if !self.file.options.has_intel_syntax => "rcc_hot_access",
+            Heat::Hot | Heat::Warm => "rcc_warm_access",
+            Heat::Cold => "rcc_access",
+        }
+    }
+
     /// The text to put around the address. Together they give the address again.
     fn check_around(
         &mut self,
@@ -168,17 +179,26 @@ impl Walk<'_, '_> {
         is_write: bool,
     ) -> (String, String) {
         let site = self.site(place, treatment, is_write.into());
-        match treatment {
-            Treatment::CheckLock(lock) => {
-                ("rcc_locked(".to_owned(), format!(",{},{},{site})", lock_address(lock), literal(lock)))
-            }
-            _ => ("rcc_access(".to_owned(), format!(",{},{},{site})", handle.offset_and_size, u8::from(is_write))),
-        }
+        let plain = || {
+            (
+                format!("{}(", self.checker(self.heat)),
+                format!(",{},{},{site})", handle.offset_and_size, u8::from(is_write)),
+            )
+        };
+        lock_check(treatment, &site).unwrap_or_else(plain)
     }
 }
 
-/// `lock` is a lock, or a pointer to one.
-pub fn lock_address(lock: &str) -> String {
+/// The text to put around an address, if its data is `locked`.
+pub fn lock_check(treatment: &Treatment, site: &str) -> Option<(String, String)> {
     const POINTER_CLASS: u8 = 5;
-    format!("__builtin_choose_expr(__builtin_classify_type({lock})=={POINTER_CLASS},{lock},&{lock})")
+    let (lock, name) = (treatment.lock()?, literal(treatment.lock()?));
+    Some(match treatment {
+        Treatment::CheckStripe(_) => ("rcc_striped(".to_owned(), format!(",{lock},sizeof({lock}),{name},{site})")),
+        _ => {
+            let address =
+                format!("__builtin_choose_expr(__builtin_classify_type({lock})=={POINTER_CLASS},{lock},&{lock})");
+            ("rcc_locked(".to_owned(), format!(",{address},{name},{site})"))
+        }
+    })
 }

@@ -23,11 +23,11 @@ impl Instrumenter<'_> {
         })
     }
 
-    fn pointee(&self, ty: Type) -> Option<Type> {
+    pub(super) fn pointee(&self, ty: Type) -> Option<Type> {
         if let TypeKind::Pointer(target) = self.unit.types[ty.id] { Some(target) } else { None }
     }
 
-    fn is_same_member(&self, ty: Type) -> bool {
+    pub(super) fn is_same_member(&self, ty: Type) -> bool {
         self.pointee(ty).and_then(|it| it.group).is_some_and(|it| self.unit.attributes[it].name.as_str() == "rcc_same")
     }
 
@@ -61,16 +61,19 @@ impl Instrumenter<'_> {
                 _ => (false, None),
             };
             let size = if has_size { format!("sizeof*({ty})0") } else { "0".to_owned() };
+            let has_members = || record.is_some_and(|it| it.members.iter().any(|it| self.is_same_member(it.ty)));
+            let is_of_group = if sort == "rcast" { has_members() } else { sort != "scast" };
             let (before, after) = record
                 .filter(|_| sort == "scast")
                 .and_then(|it| self.check_no_members(it, &ty, &site))
                 .unwrap_or_default();
-            edits.replace(name.span, format!("({before}({ty})rcc_take(&"));
+            let taker = if sort == "rcast" { "rcc_result(" } else { "rcc_take(&" };
+            edits.replace(name.span, format!("({before}({ty}){taker}"));
             inside[..source]
                 .iter()
                 .filter(|it| !self.source.spelling(it.span).trim().is_empty())
                 .for_each(|it| edits.replace(it.span, ""));
-            edits.replace(inside[close].span, format!("),{size},{},{site}){after})", u8::from(sort != "scast")));
+            edits.replace(inside[close].span, format!("),{size},{},{site}){after})", u8::from(is_of_group)));
         }
     }
 
@@ -89,17 +92,50 @@ impl Instrumenter<'_> {
 }
 
 impl Walk<'_, '_> {
-    /// Whether a cast must know that a place holds a pointer. Another source may cast one whose target has a mode.
-    pub fn is_counted_pointer(&self, place: ExprId) -> bool {
-        let is_cast = |it: Type| self.cast_types.contains(&it.id) || it.mode.is_some() || it.group.is_some();
-        !self.has_ownership()
-            && matches!(self.storage(place), Storage::Pointee | Storage::Global(_))
-            && self.file.pointee(self.expr(place).ty).is_some_and(is_cast)
+    /// Another source may cast a pointer whose target has a mode.
+    fn is_counted(&self, pointer: Type) -> bool {
+        self.file
+            .pointee(pointer)
+            .is_some_and(|it| self.cast_types.contains(&it.id) || it.mode.is_some() || it.group.is_some())
     }
 
-    /// An expression with its comma.
-    pub fn count_pointer(&mut self, place: ExprId, address: &str) -> String {
+    /// The members of a struct, at any depth, that are counted pointers: the selectors that lead to each, and its type.
+    fn counted_members(&self, ty: Type) -> Vec<(String, Name, Type)> {
+        let TypeKind::Record(record) = self.unit.types[ty.id] else { return Vec::new() };
+        let members = self.unit.records[record]
+            .members
+            .iter()
+            .filter(|_| self.unit.has_modes && !self.unit.records[record].is_union);
+        members
+            .flat_map(|member| {
+                let inner = self
+                    .counted_members(member.ty)
+                    .into_iter()
+                    .map(|(way, name, ty)| (format!("{}.{way}", member.name.name), name, ty));
+                inner.chain(self.is_counted(member.ty).then(|| (String::new(), member.name.name, member.ty)))
+            })
+            .collect()
+    }
+
+    /// Whether a cast must know that a place holds a pointer.
+    pub fn has_counted_pointer(&self, place: ExprId) -> bool {
+        let ty = self.expr(place).ty;
+        !self.has_ownership()
+            && matches!(self.storage(place), Storage::Pointee | Storage::Global(_))
+            && (self.is_counted(ty) || !self.counted_members(ty).is_empty())
+    }
+
+    /// Expressions, each with its comma.
+    pub fn count_pointers(&mut self, place: ExprId, address: &str) -> String {
         let (expr, site) = (self.expr(place), self.sites.add(self.expr(place).span, sites::WRITE));
+        if !self.is_counted(expr.ty) {
+            let whole = format!("&((__typeof__{}*){address})->", self.copy(place));
+            let count = |(way, name, ty): (String, Name, Type)| {
+                let (leader, is_internal) = (self.leader(ty).unwrap_or(name), u8::from(self.file.is_same_member(ty)));
+                format!("rcc_stored({whole}{way}{name},{whole}{way}{leader},{is_internal},{site}),")
+            };
+            return self.counted_members(expr.ty).into_iter().map(count).collect();
+        }
         let leader = match (&expr.kind, self.leader(expr.ty)) {
             (&ExprKind::Member { object, name, .. }, Some(leader)) => {
                 let (record, offset) = (self.record_type(object), "__builtin_offsetof");
@@ -109,39 +145,5 @@ impl Walk<'_, '_> {
             _ => address.to_owned(),
         };
         format!("rcc_stored({address},{leader},{},{site}),", u8::from(self.file.is_same_member(expr.ty)))
-    }
-
-    /// The name in the `group` of what a pointer points to.
-    fn leader(&self, pointer: Type) -> Option<Name> {
-        match self.unit.attributes[self.file.pointee(pointer)?.group?].arguments.first()?[..] {
-            [name] if name.as_str() != "NULL" && name.as_str() != "__null" => Some(name),
-            _ => None,
-        }
-    }
-
-    /// The leader that a local names, if the pointer is that local or is reached from it by `same` members.
-    fn local_leader(&self, pointer: ExprId) -> Option<Name> {
-        let expr = self.expr(pointer);
-        match expr.kind {
-            ExprKind::Local(_) => self.leader(expr.ty),
-            ExprKind::Member { object, .. } if self.file.is_same_member(expr.ty) => match self.expr(object).kind {
-                ExprKind::Deref(outer) => self.local_leader(outer),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// A pointer may move between groups that are named differently only while the two names agree.
-    pub fn check_same_leader(&mut self, place: ExprId, value: ExprId) {
-        let Some((to, from)) = self.local_leader(place).zip(self.local_leader(value)) else { return };
-        let is_leader =
-            matches!(self.expr(place).kind, ExprKind::Local(local) if self.code.locals[local].name.name == to);
-        if to != from && !is_leader && !self.has_ownership() {
-            let (span, rule) = (self.expr(value).span, literal(&format!("`{from}` and `{to}` lead different groups")));
-            let site = self.sites.add(span, sites::EVENT);
-            let check = format!(");if(rcc_member&&{from}!={to})rcc_broken_group({rule},{site});rcc_member;}})");
-            self.edits.wrap(span, "({__auto_type rcc_member=(", check);
-        }
     }
 }

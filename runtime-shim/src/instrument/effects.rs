@@ -2,7 +2,7 @@
 //!
 //! A wrong guess here puts a check on the wrong bytes, and never changes what the program does.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind, LocalId, Qualifiers, StatementId, StatementKind, TypeKind};
+use rcc_analysis::c::ast::{ExprId, ExprKind, LocalId, Qualifiers, Routine, StatementId, StatementKind, TypeKind};
 
 use super::places::Storage;
 use super::walk::Walk;
@@ -13,6 +13,8 @@ pub struct Effects {
     pub declared: Vec<LocalId>,
     /// It has a call, an atomic operation or assembly.
     pub may_synchronise: bool,
+    /// It calls a function of another source, which takes far longer than a check.
+    pub calls_out: bool,
     pub has_jump: bool,
 }
 
@@ -27,7 +29,14 @@ impl Walk<'_, '_> {
         let kind = &self.expr(id).kind;
         match *kind {
             ExprKind::Assign { place, .. } | ExprKind::Step { place, .. } => effects.stores.push(place),
-            ExprKind::Call { callee, .. } => effects.may_synchronise |= !self.is_pure(callee),
+            ExprKind::Call { callee, .. } => {
+                effects.may_synchronise |= !self.is_pure(callee);
+                let is_near = |it: &Routine| {
+                    it.is_defined || it.name.name.as_str().starts_with("__") || it.name.name.as_str().starts_with("mem")
+                };
+                effects.calls_out |= !self.is_pure(callee)
+                    && !matches!(self.expr(callee).kind, ExprKind::Routine(it) if is_near(&self.unit.routines[it]));
+            }
             ExprKind::SharingCast { .. } | ExprKind::Unknown(_) => effects.may_synchronise = true,
             ExprKind::Block(block) => self.add_statement_effects(block, effects),
             _ => effects.may_synchronise |= self.is_atomic(id),

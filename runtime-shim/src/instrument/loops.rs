@@ -4,7 +4,6 @@
 
 use rcc_analysis::c::ast::{ExprId, ExprKind, StatementId, StatementKind, TypeKind};
 use rcc_analysis::c::token::{Operator, Punct};
-use rcc_inference::Treatment;
 
 use super::effects::Effects;
 use super::places::Storage;
@@ -96,18 +95,22 @@ impl Walk<'_, '_> {
             let Some(treatment) = self.needed_check(place, is_write) else { continue };
             let element = self.element_at_counter(place, counted);
             let is_regular = element.is_some() || self.has_stable_address(place, &counted.effects);
-            if !is_regular || self.bit_field(place).is_some() || matches!(treatment, Treatment::CheckLock(_)) {
+            if !is_regular || self.bit_field(place).is_some() || treatment.lock().is_some() {
                 continue;
             }
             self.hoisted.insert(place);
-            if !made.iter().any(|&it| self.is_same(it, place)) {
+            if let Some(&earlier) = made.iter().find(|&&it| self.is_same(it, place)) {
+                self.sites.serves(self.expr(earlier).span, self.expr(place).span, is_write);
+            } else {
                 made.push(place);
                 let (copy, site) = (self.copy(place), self.site(place, &treatment, is_write.into()));
                 text += &match element {
                     Some(element) => {
                         format!("rcc_run(&{copy},sizeof{copy},sizeof{},{},{site});", self.copy(element), counted.rounds)
                     }
-                    None => format!("rcc_access(&{copy},0,sizeof{copy},{},{site});", u8::from(is_write)),
+                    None => {
+                        format!("{}(&{copy},0,sizeof{copy},{},{site});", self.checker(self.heat), u8::from(is_write))
+                    }
                 };
             }
         }

@@ -6,6 +6,8 @@ mod calls;
 mod casts;
 mod edits;
 mod effects;
+mod groups;
+mod libc;
 mod loops;
 mod places;
 mod sites;
@@ -18,8 +20,11 @@ use rcc_analysis::c::ast::{ExprKind, Routine, RoutineId, Unit};
 
 use self::edits::Edits;
 use self::sites::Sites;
+pub use self::sites::{PROVED, SITE_FLAGS, SITE_SIZE, literal};
 use self::walk::Walk;
 use crate::arguments::Options;
+use crate::ignored::Ignored;
+use crate::parcel::Check;
 use crate::preprocessed::{Preprocessed, word};
 use crate::verdicts::Verdicts;
 
@@ -28,6 +33,7 @@ pub struct Instrumenter<'a> {
     verdicts: &'a Verdicts<'a>,
     options: &'a Options,
     unit: Unit,
+    ignored: Ignored<'a>,
     has_fence: bool,
     has_packing: bool,
     has_long_jump: bool,
@@ -39,6 +45,8 @@ pub struct Rewrite {
     pub bytes: Vec<u8>,
     pub functions: usize,
     pub sites: usize,
+    /// Those that the link step may prove needless.
+    pub checks: Vec<Check>,
 }
 
 impl<'a> Instrumenter<'a> {
@@ -64,6 +72,7 @@ impl<'a> Instrumenter<'a> {
             verdicts,
             options,
             unit,
+            ignored: Ignored::new(source),
             has_fence,
             has_packing,
             has_long_jump,
@@ -114,8 +123,9 @@ impl<'a> Instrumenter<'a> {
         self.skipped.iter().map(warning).collect()
     }
 
-    pub fn rewrite(&self) -> Rewrite {
-        let (mut edits, mut sites, mut functions) = (Edits::default(), Sites::new(self.source), 0);
+    pub fn rewrite(&self, is_for_link: bool) -> Rewrite {
+        let (mut edits, mut sites, mut functions) =
+            (Edits::default(), Sites::new(self.source, self.functions().map(|it| it.1.name).collect()), 0);
         let cast_types = self.cast_types();
         self.translate_casts(&mut edits, &mut sites);
         for (_, routine) in self.functions().filter(|(id, _)| !self.skipped.contains_key(id)) {
@@ -126,18 +136,22 @@ impl<'a> Instrumenter<'a> {
         let constructor = if self.options.has_ownership { self.declare_globals(&mut edits) } else { String::new() };
         edits.insert(
             self.source.start() as u32,
-            format!("{}\n{}\n", prelude(self.options.has_ownership), sites.table()),
+            format!("{}\n{}\n", prelude(self.options.has_ownership, is_for_link), sites.table()),
         );
         let mut bytes = edits.apply(&self.source.bytes);
         bytes.extend(constructor.into_bytes());
-        Rewrite { bytes, functions, sites: sites.len() }
+        Rewrite { bytes, functions, sites: sites.len(), checks: sites.into_checks() }
     }
 }
 
-fn prelude(has_ownership: bool) -> String {
-    let mut pieces = include_str!("../prelude.h").split("/*");
+fn prelude(has_ownership: bool, is_for_link: bool) -> String {
+    let mut pieces = concat!(include_str!("../prelude.h"), include_str!("../wrappers.h")).split("/*");
     let code: String = pieces.next().into_iter().chain(pieces.filter_map(|it| Some(it.split_once("*/")?.1))).collect();
     // `artificial` gives inlined code the line of its caller.
     let code = code.replace("INLINE", "static __inline__ __attribute__((always_inline, artificial, unused))");
-    format!("enum {{ rcc_has_ownership = {} }}; {}", u8::from(has_ownership), code.replace('\n', " "))
+    let [has_ownership, is_for_link] = [has_ownership, is_for_link].map(u8::from);
+    format!(
+        "enum {{ rcc_has_ownership = {has_ownership}, rcc_is_for_link = {is_for_link} }}; {}",
+        code.replace('\n', " ")
+    )
 }

@@ -1,5 +1,6 @@
 //! What memory an lvalue is in, and which check it needs.
 
+use rcc_analysis::Span;
 use rcc_analysis::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, TypeKind};
 use rcc_inference::Treatment;
 use rustc_hash::FxHashSet;
@@ -93,8 +94,30 @@ impl Walk<'_, '_> {
     pub fn verdict(&self, id: ExprId, storage: Storage, is_write: bool) -> Option<Treatment> {
         match self.may_be_shared(storage) {
             true if self.has_ownership() => Some(Treatment::CheckOrder),
-            true => self.file.verdicts.check(self.expr(id).span, is_write),
+            true => self.file.verdicts.check(self.expr(id).span, is_write).filter(|it| {
+                let rule = if it.lock().is_some() { "unguarded-access" } else { "data-race" };
+                [Some(self.expr(id).span), self.declaration(id)]
+                    .into_iter()
+                    .flatten()
+                    .all(|it| !self.file.ignored.covers(rule, it))
+            }),
             false => None,
+        }
+    }
+
+    /// The variable or the member that a finding about a place would be about.
+    fn declaration(&self, id: ExprId) -> Option<Span> {
+        match self.expr(id).kind {
+            ExprKind::Local(local) => Some(self.code.locals[local].name.span),
+            ExprKind::Global(global) => Some(self.unit.globals[global].name.span),
+            ExprKind::Member { member, .. } => {
+                member.map(|it| self.unit.records[it.record].members[it.position as usize].name.span)
+            }
+            ExprKind::Index { array: inner, .. }
+            | ExprKind::Deref(inner)
+            | ExprKind::AddressOf(inner)
+            | ExprKind::Cast(inner) => self.declaration(inner),
+            _ => None,
         }
     }
 
@@ -114,8 +137,11 @@ impl Walk<'_, '_> {
             Treatment::CheckDynamic => sites::DYNAMIC,
             _ => 0,
         };
-        let is_named = !matches!(self.expr(id).kind, ExprKind::Index { .. } | ExprKind::Deref(_));
-        self.sites.add(self.expr(id).span, flags | order | if is_named { sites::NAMED } else { 0 })
+        let site = self.sites.add(self.expr(id).span, flags | order);
+        if *treatment == Treatment::CheckOrder {
+            self.sites.rests_on(self.expr(id).span, flags & sites::WRITE != 0);
+        }
+        site
     }
 
     pub fn bit_field(&self, place: ExprId) -> Option<(ExprId, MemberRef)> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rcc_analysis::Span;
 use rcc_analysis::c::ast::{
-    Code, Definition, Expr, ExprId, ExprKind, LocalId, StatementId, StatementKind, TypeId, TypeKind, Unit,
+    CastSort, Code, Definition, Expr, ExprId, ExprKind, LocalId, StatementId, StatementKind, TypeId, TypeKind, Unit,
 };
 use rustc_hash::FxHashSet;
 
@@ -14,10 +14,25 @@ use super::effects::Effects;
 use super::sites::Sites;
 use crate::preprocessed::Preprocessed;
 
+/// In expressions.
+const SMALL: usize = 120;
+
+/// How often code is likely to run. Each branch that a check has in line makes it quicker, and the build slower.
+#[derive(Clone, Copy)]
+pub enum Heat {
+    /// Each check is a call.
+    Cold,
+    /// It calls nothing of another source. A check that is proved needless makes no call.
+    Warm,
+    /// It is also a loop or a small function. Nor does a check that repeats an earlier one.
+    Hot,
+}
+
 pub struct Walk<'a, 's> {
     pub file: &'a Instrumenter<'a>,
     pub source: &'a Preprocessed,
     pub unit: &'a Unit,
+    pub definition: &'a Definition,
     pub code: &'a Code,
     /// What the pointers that sharing casts take point to.
     pub cast_types: &'a FxHashSet<TypeId>,
@@ -31,6 +46,7 @@ pub struct Walk<'a, 's> {
     pub checked: Vec<(ExprId, bool)>,
     /// The tokens that name a local which has been moved between guards, by where they start.
     pub renamed: BTreeMap<u32, (u32, String)>,
+    pub heat: Heat,
     temporaries: usize,
 }
 
@@ -44,10 +60,26 @@ impl<'a, 's> Walk<'a, 's> {
     ) -> Self {
         let (source, unit, code) = (file.source, &file.unit, &definition.code);
         let (exposed, hoisted, checked, renamed) = Default::default();
-        Walk { file, source, unit, code, cast_types, edits, sites, exposed, hoisted, checked, renamed, temporaries: 0 }
+        Walk {
+            file,
+            source,
+            unit,
+            definition,
+            code,
+            cast_types,
+            edits,
+            sites,
+            exposed,
+            hoisted,
+            checked,
+            renamed,
+            heat: Heat::Cold,
+            temporaries: 0,
+        }
     }
 
     pub fn function(mut self, definition: &Definition) {
+        self.heat = self.heat_of(definition.block, if self.code.exprs.len() < SMALL { Heat::Hot } else { Heat::Warm });
         self.exposed = self.exposed_locals();
         let guards = if self.has_ownership() { self.guard_locals(definition) } else { String::new() };
         self.statement(definition.block);
@@ -61,6 +93,12 @@ impl<'a, 's> Walk<'a, 's> {
                 + 1;
         }
         self.edits.insert(tokens[first - 1].span.end, temporaries + &guards);
+    }
+
+    fn heat_of(&self, id: StatementId, at_most: Heat) -> Heat {
+        let mut effects = Effects::default();
+        self.add_statement_effects(id, &mut effects);
+        if effects.calls_out { Heat::Cold } else { at_most }
     }
 
     pub fn has_ownership(&self) -> bool {
@@ -93,7 +131,14 @@ impl<'a, 's> Walk<'a, 's> {
     }
 
     pub fn statement(&mut self, id: StatementId) {
-        let kind = &self.code.statements[id].kind;
+        let (kind, outer_heat) = (&self.code.statements[id].kind, self.heat);
+        self.heat = match *kind {
+            StatementKind::DoWhile { condition, .. } if matches!(self.expr(condition).kind, ExprKind::Integer(0)) => {
+                outer_heat
+            }
+            StatementKind::Loop { .. } | StatementKind::DoWhile { .. } => self.heat_of(id, Heat::Hot),
+            _ => outer_heat,
+        };
         match *kind {
             StatementKind::Expr(only) => self.value(only),
             StatementKind::If { condition, then, otherwise } => {
@@ -134,6 +179,7 @@ impl<'a, 's> Walk<'a, 's> {
                 self.checked.clear();
             }
         }
+        self.heat = outer_heat;
     }
 
     /// Code that may not run.
@@ -155,6 +201,7 @@ impl<'a, 's> Walk<'a, 's> {
                 self.value(value);
                 self.check_same_leader(place, value);
                 self.update(id, place, Some(value));
+                self.check_no_dependents(id, place);
                 self.overwritten(place);
             }
             ExprKind::Step { place, .. } => {
@@ -162,6 +209,7 @@ impl<'a, 's> Walk<'a, 's> {
                 self.update(id, place, None);
                 self.overwritten(place);
             }
+            ExprKind::SharingCast { source, sort: CastSort::Result } => self.value(source),
             ExprKind::SharingCast { source, .. } => {
                 self.address(source);
                 self.access(source, true);

@@ -6,7 +6,7 @@ use std::path::Path;
 use rcc_analysis::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Access;
+use super::{Access, Frame};
 use crate::includes::macros;
 use crate::{Language, Workspace};
 
@@ -37,6 +37,13 @@ impl<'a> Places<'a> {
         places.min().map(|(_, (_, span))| span)
     }
 
+    /// A frame has no expression to follow, so its line must not have moved.
+    pub fn is_at(&self, span: Span, frame: &Frame) -> bool {
+        let line = |offset: u32| self.workspace.text(span.file)[..offset as usize].matches('\n').count() + 1;
+        Path::new(self.workspace.db.path(span.file)).file_name() == frame.file.file_name()
+            && (line(span.start)..=line(span.end)).contains(&frame.line)
+    }
+
     /// With how many lines it has moved.
     fn in_file(&self, file: FileId, access: &Access) -> Option<(usize, Span)> {
         let text = self.workspace.text(file);
@@ -46,8 +53,10 @@ impl<'a> Places<'a> {
         lines.into_iter().find_map(|(distance, line)| {
             let code = line.split("//").next()?.trim();
             // A system header's macro is known only by its capitals.
-            let is_hidden =
-                || distance == 0 && pieces(code).any(is_capitals) || self.may_expand(code, &access.expression);
+            let is_hidden = || {
+                distance == 0 && (access.expression.is_empty() || pieces(code).any(is_capitals))
+                    || self.may_expand(code, &access.expression)
+            };
             let part = spelling(line, &access.expression).or_else(|| is_hidden().then_some(code))?;
             let start = part.as_ptr() as usize - text.as_ptr() as usize;
             Some((distance, Span { file, start: start as u32, end: (start + part.len()) as u32 }))

@@ -4,7 +4,8 @@
  *
  *   RCC_PRIVATE      One thread uses it.
  *   RCC_READONLY     Nothing writes it once it is shared.
- *   RCC_LOCKED(l)    Every access holds l: a lock, or a pointer to one. In a struct, l may name another member.
+ *   RCC_LOCKED(l)    Every access holds l: a lock, a pointer to one, or one of an array of them, the same one each
+ *                    time. In a struct, l may name another member.
  *   RCC_RACY         Its races are intended.
  *   RCC_DYNAMIC      It is checked at run time: many threads read it, or one reads and writes it.
  *   RCC_BARRIER      Barriers separate its writes from other threads' accesses.
@@ -21,6 +22,7 @@
  *   RCC_SCAST(type, lvalue)  For one object.
  *   RCC_GCAST(type, lvalue)  For the leader of a group, and with it all the members.
  *   RCC_MOVE(lvalue)         As RCC_GCAST, to the same type with whichever mode the destination has.
+ *   RCC_RCAST(type, call)    For the result of a call, which must be the only pointer too.
  *
  * These go before the declaration of a function:
  *
@@ -61,6 +63,7 @@
 #define RCC_SCAST(type, lvalue) __builtin_rcc_scast(type, lvalue)
 #define RCC_GCAST(type, lvalue) __builtin_rcc_gcast(type, lvalue)
 #define RCC_MOVE(lvalue) __builtin_rcc_move(lvalue)
+#define RCC_RCAST(type, call) __builtin_rcc_rcast(type, call)
 #define RCC_REQUIRES(l) __attribute__((rcc_requires(l)))
 #define RCC_ACQUIRES(l) __attribute__((rcc_acquires(l)))
 #define RCC_RELEASES(l) __attribute__((rcc_releases(l)))
@@ -81,6 +84,7 @@
 #define RCC_RELEASES(l)
 
 #define RCC_GCAST(type, lvalue) RCC_SCAST(type, lvalue)
+#define RCC_RCAST(type, call) ((type)(call))
 
 #if defined __cplusplus
 extern "C++" template <class Pointer> inline Pointer rcc_take_(Pointer &source)
@@ -123,8 +127,8 @@ typedef unsigned long rcc_cluster;
 extern "C" {
 #endif
 struct rcc_place_ {
-    const char *expression, *file, *directory;
-    unsigned line, flags, id;
+    const char *expression, *const *function;
+    unsigned line, flags;
 };
 void rcc_assert(int, const volatile void *, unsigned long, rcc_cluster, struct rcc_place_ *);
 void rcc_block(const volatile void *, unsigned long, int, int);
@@ -143,7 +147,8 @@ void rcc_pool_acquire_(void *) __asm__("rcc_acquire"), rcc_pool_release_(void *)
 #if defined __RCC_CHECKS_OWNERSHIP__ && __RCC_CHECKS_OWNERSHIP__
 #define rcc_assert_(assertion, p, n, c, text) \
     (__extension__({ \
-        static struct rcc_place_ rcc_here_ = {text, __FILE__, "", __LINE__, 32, 0}; \
+        static const char *const rcc_function_[] = {__func__, __FILE__, ""}; \
+        static struct rcc_place_ rcc_here_ = {text, rcc_function_, __LINE__, 32}; \
         rcc_assert(assertion, p, n, c, &rcc_here_); \
     }))
 #define rcc_alloc_cluster() rcc_new_cluster()

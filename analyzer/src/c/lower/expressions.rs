@@ -65,6 +65,7 @@ impl Lowering<'_> {
             }
             ExprKind::Call { callee, ref arguments } => return self.call(id, callee, arguments),
             ExprKind::Cast(operand) => return self.cast(operand, expr.ty),
+            ExprKind::SharingCast { source, sort: crate::c::ast::CastSort::Result } => return self.rvalue(source),
             ExprKind::SharingCast { source, .. } => {
                 let (place, operand) = (self.place(source), self.expr(source));
                 let (value, null) =

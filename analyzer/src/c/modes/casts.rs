@@ -33,28 +33,46 @@ pub(super) struct StaleUse {
 
 impl<'a> Walk<'a, '_> {
     pub fn sharing_cast(&mut self, id: ExprId, source: ExprId, sort: CastSort) -> Option<Pointer> {
-        let is_of_group = sort != CastSort::Single;
         let (expr, operand) = (&self.home.code.exprs[id], &self.home.code.exprs[source]);
         let site = Site { unit: self.home.unit, scope: self.scope(0), role: Role::Cast, holder: self.home.holder };
         let pointee = |ty: crate::c::ast::Type| match self.view.unit.types[ty.id] {
             TypeKind::Pointer(target) => Some(target),
             _ => None,
         };
-        let targets = pointee(expr.ty).zip(pointee(operand.ty)).filter(|_| operand.kind.is_lvalue());
-        let Some((target, old)) = targets.filter(|_| !operand.ty.qualifiers.contains(Qualifiers::CONST)) else {
-            let help = "put the pointer in a variable that is not `const`, and cast that to a pointer type";
-            self.system.ill_formed(site, expr.span, "a sharing cast needs a pointer that it can set to null", help);
+        let is_call =
+            matches!(self.home.code.exprs[liveness::uncast(self.home.code, source)].kind, ExprKind::Call { .. });
+        let (fits, fault, help) = match sort {
+            CastSort::Result => {
+                (is_call, "this cast needs a call that gives a pointer", "use `RCC_SCAST` for a variable")
+            }
+            _ if is_call => {
+                (false, "a sharing cast needs a pointer that it can set to null", "use `RCC_RCAST` for a call")
+            }
+            _ => (
+                operand.kind.is_lvalue() && !operand.ty.qualifiers.contains(Qualifiers::CONST),
+                "a sharing cast needs a pointer that it can set to null",
+                "put the pointer in a variable that is not `const`, and cast that to a pointer type",
+            ),
+        };
+        let Some((target, old)) = pointee(expr.ty).zip(pointee(operand.ty)).filter(|_| fits) else {
+            self.system.ill_formed(site, expr.span, fault, help);
             return self.value(source).map(|_| self.system.fresh().into());
         };
+        let is_of_group = if is_call { self.has_group(target) } else { sort != CastSort::Single };
         let is_void = |ty: crate::c::ast::Type| self.view.unit.types[ty.id] == TypeKind::Void;
-        let (place, to) = (self.place(source)?, self.cast_type(id));
-        [false, true].into_iter().for_each(|is_write| self.access(place, operand.ty, operand.span, is_write));
-        let from = self.contents(place);
+        let from = if is_call {
+            self.value(source).unwrap_or_else(|| self.system.fresh().into())
+        } else {
+            let place = self.place(source)?;
+            [false, true].into_iter().for_each(|is_write| self.access(place, operand.ty, operand.span, is_write));
+            self.contents(place)
+        };
+        let to = self.cast_type(id);
         let is_leader = from.group == Group::Any
-            || (from.group == Group::None && sort == CastSort::Move)
+            || (from.group == Group::None && (sort == CastSort::Move || is_call))
             || from.name.is_some_and(|name| from.group == Group::Of(name));
         let fault = match (self.view.unit.types[target.id].clone(), self.view.unit.types[old.id].clone()) {
-            _ if is_void(target) && is_void(old) && sort != CastSort::Move => Some((
+            _ if is_void(target) && is_void(old) && sort != CastSort::Move && !is_call => Some((
                 "a sharing cast cannot tell what a `void *` points to",
                 "cast to the type that the object has, or write `RCC_MOVE`",
             )),
@@ -82,7 +100,7 @@ impl<'a> Walk<'a, '_> {
                 && from.name.is_some_and(|it| self.system.slots[slot].group == Group::Of(it))
         };
         let dependents = self.locals.iter().filter(|(_, slot)| slot.is_some_and(is_dependent)).map(|it| it.0).collect();
-        self.system.casts.push(Cast { home: self.home, source, slot: from.slot, dependents });
+        self.system.casts.extend((!is_call).then_some(Cast { home: self.home, source, slot: from.slot, dependents }));
         Some(to)
     }
 }

@@ -196,6 +196,11 @@ pub enum Timing {
     Kept,
 }
 
+/// Whether the value that a local has at an expression is used afterwards.
+pub fn is_used_after(definition: &Definition, expr: super::ast::ExprId, local: LocalId) -> bool {
+    !liveness::fate(definition, expr, liveness::Target::Local(local)).certain_uses.is_empty()
+}
+
 /// Whether any C source has a mode, a group or a sharing cast.
 pub fn are_written(code: &Code) -> bool {
     code.positions.as_c().is_some_and(|it| it.linked.units.iter().any(|it| it.unit.has_modes))

@@ -104,6 +104,7 @@ impl<'a> System<'a> {
             (ExprKind::AddressOf(_), _) | (_, TypeKind::Array(_)) => {
                 return Err("the variable would still name the object");
             }
+            (ExprKind::Call { .. }, &TypeKind::Pointer(target)) => target,
             (kind, _) if !kind.is_lvalue() => {
                 return Err("there is no variable to set to null, so put the pointer in one");
             }
@@ -148,7 +149,10 @@ impl<'a> System<'a> {
                 && flow.to.group != Group::None
                 && has_members(view, target)
                 && !matches!(flow.to.group, Group::Of(_)));
+        let is_call = !expr.kind.is_lvalue();
+        parts.splice(..0, (is_call && base.is_none()).then(|| "void".to_owned()));
         let text = match is_move {
+            _ if is_call => format!("RCC_RCAST({} *, {lvalue})", parts.join(" ")),
             true => format!("RCC_MOVE({lvalue})"),
             false => format!("{}({} *, {lvalue})", word(if is_of_group { "GCAST" } else { "SCAST" }), parts.join(" ")),
         };
@@ -159,7 +163,11 @@ impl<'a> System<'a> {
             let start = if self.positions.text(expr.span.file).starts_with('\u{feff}') { 3 } else { 0 };
             edits.insert(0, (Span { start, end: start, ..expr.span }, "#include <rcc.h>\n".to_owned()));
         }
-        Ok(Suggestion { edits, text, hazard: self.hazard(flow, source, is_of_group || is_move) })
+        Ok(Suggestion {
+            edits,
+            text,
+            hazard: (!is_call).then(|| self.hazard(flow, source, is_of_group || is_move)).flatten(),
+        })
     }
 
     fn hazard(&self, flow: &Flow<'a>, source: ExprId, is_of_group: bool) -> Option<String> {
@@ -206,6 +214,9 @@ impl<'a> System<'a> {
             ExprKind::Member { object, name, .. } => text.ends_with(name.as_str()) && self.is_spelled_out(code, object),
             ExprKind::Index { array, .. } => text.ends_with(']') && self.is_spelled_out(code, array),
             ExprKind::Deref(inner) | ExprKind::Cast(inner) => self.is_spelled_out(code, inner),
+            ExprKind::Call { callee, .. } => {
+                code.exprs[callee].span.end < expr.span.end && self.text(expr.span).ends_with(')')
+            }
             _ => false,
         }
     }

@@ -99,6 +99,11 @@ impl<'a> System<'a> {
             "rcc_racy" => Mode::Racy,
             "rcc_dynamic" => Mode::Dynamic,
             "rcc_barrier" => Mode::Barrier,
+            "rcc_two_modes" => {
+                let help = "keep one. The mode of a pointer goes after its `*`, and that of its target before";
+                self.ill_formed(site, attribute.span, "one type has two modes", help);
+                Mode::Dynamic
+            }
             _ => Mode::Locked(self.lock(attribute, site)),
         };
         Written { mode, span: attribute.span, function: site.function() }
@@ -122,6 +127,21 @@ impl<'a> System<'a> {
             }
             return None;
         };
+        // A spin lock of the program's own is a volatile or an atomic number.
+        let is_number = |it: &crate::Field| {
+            it.shape.is_primitive() && !it.is(FieldFlags::EMBEDDED | FieldFlags::MARKED_SHARED | FieldFlags::VOLATILE)
+        };
+        if let Some(field) =
+            lock.fields().next_back().map(|it| &self.linked.program.fields[it]).filter(|it| is_number(it))
+            && !self.is_taken(field.name)
+        {
+            self.ill_formed(
+                site,
+                attribute.span,
+                &format!("`{}` is no lock", field.name),
+                "name a mutex, a pointer to one, or an array of them",
+            );
+        }
         let pointers = lock.fields().filter(|&it| !self.linked.program.fields[it].is(FieldFlags::EMBEDDED));
         pointers.for_each(|field| _ = self.lock_pointers.entry(field).or_insert(attribute.span));
         if let (Origin::Local(local), Scope::Function(definition, _)) = (lock.origin, site.scope)
@@ -133,6 +153,14 @@ impl<'a> System<'a> {
             self.problems.last_mut().expect("just added").related.push((change, "it may change here".to_owned()));
         }
         Some(lock)
+    }
+
+    /// Whether a function is said to take a lock of this name.
+    fn is_taken(&self, name: crate::Name) -> bool {
+        let attributes = self.linked.units.iter().flat_map(|it| it.unit.attributes.values());
+        attributes
+            .filter(|it| it.name.as_str() == "rcc_acquires")
+            .any(|it| it.arguments.iter().any(|it| it.last() == Some(&name)))
     }
 
     pub fn ill_formed(&mut self, site: Site, span: Span, fault: &str, help: &str) {

@@ -95,7 +95,18 @@ impl Parser<'_> {
             }
             "gnu_inline" => into.is_gnu_inline = true,
             "Noreturn" => into.kept.push(self.add_attribute("noreturn", start)),
-            name if MODES.contains(&name) => into.marks.mode = Some(self.add_mark(name, start)),
+            name if MODES.contains(&name) => {
+                let own = self.add_mark(name, start);
+                let differs = |it: &AttributeId| {
+                    (self.attributes[*it].name, &self.attributes[*it].arguments)
+                        != (self.attributes[own].name, &self.attributes[own].arguments)
+                };
+                into.marks.mode = Some(if into.marks.mode.filter(differs).is_some() {
+                    self.add_mark("rcc_two_modes", start)
+                } else {
+                    own
+                });
+            }
             name if GROUPS.contains(&name) => into.marks.group = Some(self.add_mark(name, start)),
             name if name.starts_with("rcc_") || KEPT.contains(&name) => into.kept.push(self.add_attribute(name, start)),
             _ => {}

@@ -21,6 +21,7 @@ pub(super) enum Builtin {
     SharingCast,
     GroupCast,
     Move,
+    ResultCast,
 }
 
 impl Parser<'_> {
@@ -37,6 +38,7 @@ impl Parser<'_> {
             Builtin::SharingCast => |parser, start| parser.sharing_cast(start, CastSort::Single),
             Builtin::GroupCast => |parser, start| parser.sharing_cast(start, CastSort::Group),
             Builtin::Move => |parser, start| parser.sharing_cast(start, CastSort::Move),
+            Builtin::ResultCast => |parser, start| parser.sharing_cast(start, CastSort::Result),
             Builtin::VaArg => Self::next_argument,
             Builtin::OffsetOf => Self::offset_of,
             Builtin::ChooseExpr => Self::choose,

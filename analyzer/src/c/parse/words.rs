@@ -150,6 +150,7 @@ const BUILTINS: &[(Builtin, &str)] = &[
     (Builtin::SharingCast, "__builtin_rcc_scast"),
     (Builtin::GroupCast, "__builtin_rcc_gcast"),
     (Builtin::Move, "__builtin_rcc_move"),
+    (Builtin::ResultCast, "__builtin_rcc_rcast"),
     (Builtin::Null, "nullptr"),
 ];
 

@@ -41,6 +41,15 @@ SCENARIO(all_alive_at_once) {
     assert(total == LIVE);
 }
 
+THREAD(mark_only) { marks[(long)argument] = 1; pthread_barrier_wait(&barrier); return 0; }
+
+VIOLATION(two_of_many_clash, "marks[(long)argument]") {
+    pthread_barrier_init(&barrier, 0, 302);
+    for (long i = 0; i <= 300; i++)
+        start(mark_only, i < 300 ? i : 130);
+    pthread_barrier_wait(&barrier);
+}
+
 static long resident_pages(void) {
     long pages = 0;
     FILE *file = fopen("/proc/self/statm", "r");

@@ -26,11 +26,11 @@ fn parts() -> Project {
 }
 
 #[test]
-fn a_report_names_both_sides_and_options_change_the_exit() {
+fn a_race_is_reported_once_and_options_change_the_exit() {
     let project = Project::new(&[("a.c", COUNTER)]);
-    assert_contains(&project.build("gcc", "cc -O2 -pthread a.c -o program"), "a.c:5: warning: `hits` is");
+    project.build("gcc", "cc -O2 -pthread a.c -o program");
     let run = project.program("", "");
-    assert_contains(&run.stderr, "  thread 3 writes `hits` at a.c:5\n  thread 2 wrote `hits` at a.c:5\n");
+
     assert_eq!((run.status, run.stderr.matches("rcc: ").count()), (66, 1));
     assert_eq!(project.program("", "exitcode=0").status, 0);
     assert_eq!(project.program("", "halt_on_error=1:exitcode=9").status, 9);
@@ -154,31 +154,4 @@ fn taking_a_globals_address_does_not_prove_the_other_globals_private() {
     let project = Project::new(&[("a.c", &text.replace(" + pthread_join(b, 0)", ""))]);
     project.build("gcc", "cc -pthread a.c -o program");
     assert_contains(&project.program("", "").stderr, "thread 1 writes `hits`");
-}
-
-#[test]
-fn static_warnings_honour_comments_as_check_does() {
-    let source = "#include <rcc.h>\n#include <pthread.h>\npthread_mutex_t m;\nint RCC_LOCKED(m) hits; DECLARATION\n\
-                  void one(void) { hits++; } FIRST\nvoid two(void) { hits--; __builtin_prefetch(0); }\n";
-    let warnings = |place: &str| {
-        let text = source.replace(place, "// rcc:ignore[unguarded-access] by design");
-        let project = Project::new(&[("a.c", &text.replace("DECLARATION", "").replace("FIRST", ""))]);
-        project.build("gcc", "cc -c a.c")
-    };
-    assert_contains(&warnings("nowhere"), "a.c:5: warning");
-    assert_contains(&warnings("FIRST"), "a.c:6: warning");
-    assert_eq!(warnings("DECLARATION"), "");
-}
-
-#[test]
-fn what_another_source_could_undo_is_a_note_and_no_warning() {
-    let header = "#include <rcc.h>\n#include <pthread.h>\nextern pthread_mutex_t m;\nvoid bump(void);\n";
-    let part = "#include \"a.h\"\nstatic int RCC_LOCKED(m) hits, sum;\n\
-                void bump(void) { hits++; sum++; }\n\
-                int take(int RCC_DYNAMIC *it) { int RCC_PRIVATE *own = RCC_MOVE(it); return *own + *it; }\n";
-    let project = Project::new(&[("a.h", header), ("a.c", part)]);
-    let output = project.build("gcc", "cc -c a.c");
-    assert_contains(&output, "a.c:3: note: this use of an annotation and 1 more cannot be judged from one source");
-    assert_contains(&output, "[rcc use-after-cast]");
-    assert_eq!(output.matches("warning").count(), 1, "{output}");
 }

@@ -3,6 +3,7 @@
 #include <semaphore.h>
 #include <stdatomic.h>
 #include <stdio.h>
+#include <time.h>
 
 static int data, copy, other_copy;
 THREAD(write_data) { data = 1; return argument; }
@@ -59,13 +60,28 @@ SCENARIO(atomic_builtins) { TOGETHER(consume_builtin, publish_builtin, 0); }
 THREAD(publish_relaxed) { data = 1; atomic_store_explicit(&flag, 1, memory_order_relaxed); return argument; }
 VIOLATION(relaxed, "`data`") { TOGETHER(consume, publish_relaxed, 0); }
 
-static int ends[2];
-THREAD(tell) { data++; assert(write(ends[1], "", 1) == 1); return argument; }
-THREAD(hear) { char byte; assert(read(ends[0], &byte, 1) == 1); data++; return argument; }
-static int other_ends[2];
-THREAD(hear_another) { char byte; assert(write(other_ends[1], "", 1) == 1 && read(other_ends[0], &byte, 1) == 1); data++; return argument; }
-VIOLATION(another_pipe, "`data`") { assert(pipe(ends) == 0 && pipe(other_ends) == 0); TOGETHER(tell, hear_another, 0); }
-SCENARIO(pipes) { assert(pipe(ends) == 0); TOGETHER(hear, tell, 0); }
+THREAD(store_plainly) { plain_flag = 1; return argument; }
+VIOLATION(atomic_and_plain, "`plain_flag`") { TOGETHER(store_plainly, publish_builtin, 0); }
+
+THREAD(use_own_mutex) {
+    pthread_mutex_init(&mutex, 0);
+    take(), data++, pthread_mutex_unlock(&mutex);
+    return argument;
+}
+VIOLATION(a_new_mutex_has_no_past, "`data`") { TOGETHER(use_own_mutex, use_own_mutex, 0); }
+THREAD(use_mutex) { pthread_mutex_lock(argument); pthread_mutex_unlock(argument); return 0; }
+THREAD(free_mutex) { free(argument); return 0; }
+VIOLATION(a_mutex_is_freed_in_use, "free(argument)") { void *lock = calloc(1, sizeof mutex); TOGETHER(use_mutex, free_mutex, lock); }
+
+static pthread_t first_thread;
+THREAD(outlive) { pthread_join(first_thread, 0); data++; exit(0); return argument; }
+SCENARIO(the_main_thread_is_joined) { pthread_t it; first_thread = pthread_self(); pthread_create(&it, 0, outlive, 0); data++; pthread_exit(0); }
+
+static void race(void) { TOGETHER(write_data, write_data, 0); }
+static int races_at_the_end;
+__attribute__((destructor)) static void at_the_end(void) { if (races_at_the_end) race(); }
+VIOLATION(in_a_destructor, "`data`") { races_at_the_end = 1; }
+VIOLATION(before_quick_exit, "`data`") { race(); quick_exit(0); }
 
 static struct { char a, b; unsigned c : 1, d : 1, : 0, e : 1; } small;
 THREAD(write_a) { small.a = 1; small.c = 1; return argument; }
@@ -88,6 +104,13 @@ SCENARIO(adjacent_loops) { TOGETHER(fill_front, fill_back, 0); }
 VIOLATION(overlapping_loops, "bytes[50 + i]") { TOGETHER(fill_front, fill_more, 0); }
 VIOLATION(copies, "bytes + 50") { TOGETHER(fill_front, copy_in, 0); }
 VIOLATION(prints, "bytes + 50") { TOGETHER(fill_front, print_in, 0); }
+
+THREAD(print_out) { char line[200]; snprintf(line, sizeof line, "%d %s", 1, bytes); return argument; }
+THREAD(print_start) { char line[200]; snprintf(line, sizeof line, "%.*s", 50, bytes); return argument; }
+THREAD(print_time) { strftime(bytes + 50, 9, "%Y", &(struct tm){0}); return argument; }
+VIOLATION(a_string_is_printed, "bytes + 50") { fill_front(0); TOGETHER(copy_in, print_out, 0); }
+SCENARIO(only_its_start_is_printed) { fill_front(0); TOGETHER(copy_in, print_start, 0); }
+VIOLATION(a_time_is_printed, "bytes + 50") { TOGETHER(fill_front, print_time, 0); }
 
 THREAD(split) { char text[] = "a b"; strtok(text, " "); return argument; }
 VIOLATION(hidden_state, "strtok") { TOGETHER(split, split, 0); }

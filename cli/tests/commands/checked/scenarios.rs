@@ -36,6 +36,16 @@ fn only_unordered_accesses_are_reported() {
 }
 
 #[test]
+fn descriptors_and_signals_order_accesses() {
+    check("descriptors.c", include_str!("descriptors.c"), &[("gcc", "cc -O2 -D_FORTIFY_SOURCE=2")]);
+}
+
+#[test]
+fn cycles_of_locks_are_reported() {
+    check("lock_order.c", include_str!("lock_order.c"), &[("gcc", "cc -O2")]);
+}
+
+#[test]
 fn a_checked_program_keeps_its_behaviour() {
     check(
         "behaviour.c",

@@ -1,50 +1,20 @@
 //! The calls that `-fsanitize=thread` puts into C++, which rcc does not parse. They check ownership only.
 
 use core::arch::naked_asm;
-use core::ffi::{c_char, c_int};
-use core::fmt::Write;
+use core::ffi::c_int;
 use core::sync::atomic::{AtomicU8, AtomicU16, AtomicU32, AtomicU64, Ordering::SeqCst};
 
-use crate::report::{Buffer, Site};
-use crate::{ownership, threads};
+use super::first_forbidden;
+use super::refusals::refuse;
+use crate::sync::threads;
 
-unsafe extern "C" {
-    fn dladdr1(address: usize, info: *mut [usize; 4], map: *mut *const usize, flags: c_int) -> c_int;
-    fn popen(command: *const c_char, mode: *const c_char) -> usize;
-    fn fgets(line: *mut u8, size: c_int, stream: usize) -> usize;
-    fn pclose(stream: usize) -> c_int;
-}
-
-unsafe extern "C" fn check(address: usize, size: usize, is_write: bool, caller: usize) {
+extern "C" fn check(address: usize, size: usize, is_write: bool, caller: usize, frame: usize) {
     threads::with(|thread| {
-        if let Some(at) = ownership::first_forbidden(thread, address, size, is_write) {
-            let mut place = [0; 1024];
-            let (file, line) = locate(caller - 1, &mut place);
-            let (expression, directory) = (c"memory".as_ptr(), c"".as_ptr());
-            let site = Site { expression, file, directory, line, flags: is_write.into(), id: AtomicU32::new(0) };
-            ownership::refuse(thread, if is_write { "written" } else { "read" }, at, Some(&site));
+        if let Some(at) = first_forbidden(thread, address, size, is_write) {
+            threads::local().caller.set([caller, frame]);
+            refuse(thread, if is_write { "written" } else { "read" }, at, None);
         }
     });
-}
-
-/// The program is about to halt, so it can afford to ask `addr2line`.
-unsafe fn locate(code: usize, place: &mut [u8; 1024]) -> (*const c_char, u32) {
-    const WITH_LINK_MAP: c_int = 2;
-    let (mut info, mut map, mut command) = ([0; 4], core::ptr::null(), Buffer::<128>::new());
-    let base = if dladdr1(code, &mut info, &mut map, WITH_LINK_MAP) == 0 { 0 } else { *map };
-    _ = write!(command, "addr2line -e /proc/{}/exe {:#x} 2>/dev/null\0", crate::system::process(), code - base);
-    let stream = popen(command.bytes().as_ptr().cast(), c"r".as_ptr());
-    if stream != 0 {
-        fgets(place.as_mut_ptr(), 1024, stream);
-        pclose(stream);
-    }
-    let Some(colon) = place.iter().rposition(|&it| it == b':') else { return (c"??".as_ptr(), 0) };
-    let line = place[colon + 1..]
-        .iter()
-        .take_while(|it| it.is_ascii_digit())
-        .fold(0, |sum, it| sum * 10 + u32::from(it - b'0'));
-    place[colon] = 0;
-    (place.as_ptr().cast(), line)
 }
 
 macro_rules! accesses {
@@ -52,7 +22,7 @@ macro_rules! accesses {
         #[unsafe(no_mangle)]
         #[unsafe(naked)]
         unsafe extern "C" fn $name() {
-            naked_asm!(concat!("mov rsi, ", $size), concat!("mov edx, ", $is_write), "mov rcx, [rsp]", "jmp {}", sym check)
+            naked_asm!(concat!("mov rsi, ", $size), concat!("mov edx, ", $is_write), "mov rcx, [rsp]", "mov r8, rbp", "jmp {}", sym check)
         }
     )+)*};
 }

@@ -2,9 +2,12 @@
 
 use core::sync::atomic::{AtomicU32, AtomicUsize, Ordering::*};
 
-use crate::ownership::{self, Assertion, reads, refuse};
-use crate::report::Site;
-use crate::threads::{FIRST_OWNER, SLOTS, Thread};
+use super::refusals::refuse;
+use super::states::{four, state};
+use super::{Assertion, reads};
+use crate::base::system;
+use crate::report::sites::Site;
+use crate::sync::threads::{self, FIRST_OWNER, SLOTS, Thread};
 
 pub const FIRST: u16 = FIRST_OWNER + SLOTS as u16;
 const COUNT: usize = (u16::MAX - FIRST) as usize;
@@ -19,6 +22,7 @@ pub struct Cluster {
     bytes: AtomicUsize,
 }
 
+// SAFETY: a cluster is all atomics.
 static TABLE: [Cluster; COUNT] = unsafe { core::mem::zeroed() };
 static NEXT: AtomicUsize = AtomicUsize::new(0);
 
@@ -47,7 +51,9 @@ impl Cluster {
 
     /// With its last byte gone, it is free again.
     pub fn shrink(&self, size: usize) {
-        self.bytes.fetch_sub(size, Relaxed);
+        if self.bytes.fetch_sub(size, Relaxed) == size {
+            threads::local().cluster.set(0);
+        }
     }
 }
 
@@ -55,15 +61,15 @@ impl Cluster {
 pub extern "C" fn rcc_new_cluster() -> usize {
     let mut candidates = (0..COUNT).map(|_| NEXT.fetch_add(1, Relaxed) % COUNT);
     let Some(found) = candidates.find(|&it| TABLE[it].bytes.compare_exchange(0, NEW, Relaxed, Relaxed).is_ok()) else {
-        crate::system::die("more than 57,000 clusters are in use")
+        system::die("more than 57,000 clusters are in use")
     };
     TABLE[found].holders.store(0, Relaxed);
     found + usize::from(FIRST)
 }
 
-pub fn assert(thread: &mut Thread, assertion: Assertion, address: usize, site: &Site) {
+pub fn assert(thread: &mut Thread, assertion: Assertion, address: usize, site: &'static Site) {
     use Assertion::*;
-    let (id, owner) = (usize::from(ownership::state(address)), u32::from(thread.owner));
+    let (id, owner) = (usize::from(state(address)), u32::from(thread.owner));
     let Some(cluster) = cluster(id as u16) else { refuse(thread, "taken for part of a cluster", address, Some(site)) };
     let is_reader = reads(thread, id);
     let change = |holders: u32| match assertion {
@@ -75,9 +81,9 @@ pub fn assert(thread: &mut Thread, assertion: Assertion, address: usize, site: &
     match (cluster.holders.fetch_update(AcqRel, Acquire, change), assertion) {
         (Err(_), OwnClusterEx | OwnClusterRd) => refuse(thread, "claimed", address, Some(site)),
         (Err(_), _) => refuse(thread, "given up", address, Some(site)),
-        (_, OwnClusterRd) if !thread.read_owned.push((id, 1)) => {
-            crate::system::die("a thread reads more than 1024 clusters")
-        }
+        (_, OwnClusterRd) if !thread.read_owned.push((id, 1)) => system::die("a thread reads more than 1024 clusters"),
+        (_, OwnClusterEx) => threads::local().cluster.set(four(id as u16)),
+        (_, RelClusterEx) => threads::local().cluster.set(0),
         (_, RelClusterRd) => _ = thread.read_owned.take(|it| it.0 == id),
         _ => {}
     }
