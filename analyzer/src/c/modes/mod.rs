@@ -198,7 +198,8 @@ pub enum Timing {
 
 /// Whether the value that a local has at an expression is used afterwards.
 pub fn is_used_after(definition: &Definition, expr: super::ast::ExprId, local: LocalId) -> bool {
-    !liveness::fate(definition, expr, liveness::Target::Local(local)).certain_uses.is_empty()
+    let fate = liveness::fate(definition, expr, liveness::Target::Local(local));
+    fate.is_tested || !fate.certain_uses.is_empty()
 }
 
 /// Whether any C source has a mode, a group or a sharing cast.
