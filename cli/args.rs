@@ -177,7 +177,7 @@ pub struct CheckArgs {
     #[arg(long)]
     pub fix: bool,
 
-    /// Confirm findings, and add more, from the log of a program that `rcc cc` built; may be repeated
+    /// Confirm findings, and add more, from the log of a checked program; may be repeated
     #[arg(long, value_name = "FILE")]
     pub run_log: Vec<PathBuf>,
 

@@ -24,7 +24,7 @@ pub struct InferArgs {
     #[arg(long)]
     pub write: bool,
 
-    /// For C: write as JSON which accesses need which check at run time
+    /// Write as JSON what is left to check at run time
     #[arg(long, value_name = "FILE", conflicts_with = "write")]
     pub plan: Option<PathBuf>,
 

@@ -132,6 +132,7 @@ impl Session {
         for part in self.parts(db) {
             let knowledge = part.knowledge(db, unread, detail, wanted, progress)?;
             all.declarations.extend(knowledge.declarations);
+            all.sole_holders.extend(knowledge.sole_holders);
             all.unread.extend(knowledge.unread);
             all.casts.extend(knowledge.casts);
             all.lock_orders.extend(knowledge.lock_orders);
@@ -261,6 +262,7 @@ impl Part {
                     let reading = if code.program.dialect().has_sharing_modes { assumed } else { proved };
                     let mut knowledge = Knowledge {
                         declarations: annotator.declarations(wanted),
+                        sole_holders: if matches!(wanted, Wanted::All) { annotator.sole_holders() } else { Vec::new() },
                         unread: code.positions.gaps(),
                         casts: Vec::new(),
                         local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },

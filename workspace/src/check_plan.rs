@@ -1,5 +1,7 @@
 //! Which accesses need a check at run time. Serialized, these types are the public format of `infer --plan`.
 
+mod java;
+
 use std::fmt;
 
 use rcc_analysis::{CFlags, FileId, Span};
@@ -19,6 +21,8 @@ pub struct CheckPlan<'a> {
     files: Vec<File<'a>>,
     accesses: Vec<Access<'a>>,
     obligations: Vec<Duty>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    java: Vec<java::File<'a>>,
 }
 
 #[derive(Serialize)]
@@ -88,6 +92,7 @@ impl Workspace {
             files: self.db.files().filter(|&it| self.language(it) == Language::C).map(file).collect(),
             accesses: plan.accesses.iter().map(access).collect(),
             obligations: plan.obligations.iter().map(|&(span, it)| Duty { site: site(span), kind: name(it) }).collect(),
+            java: java::files(self, knowledge),
         }
     }
 }

@@ -22,6 +22,8 @@ const SEEN: &str = "seen at run time";
 struct Entry {
     version: u32,
     kind: String,
+    /// In Java, the field.
+    subject: Option<String>,
     message: String,
     help: String,
     accesses: Vec<Access>,
@@ -97,6 +99,8 @@ fn add(workspace: &Workspace, places: &Places, entry: Entry, mut labels: Vec<Lab
     let overlaps = |a: &Label| {
         labels.iter().any(|b| a.span.file == b.span.file && a.span.start < b.span.end && b.span.start < a.span.end)
     };
+    let names_another =
+        |subject: &str| entry.subject.as_ref().is_some_and(|it| it.rsplit('.').next() != subject.rsplit('.').next());
     // A finding may stop at a wrapper of the call that the run time saw, so any of its callers will do.
     let passes = |access: &Access, finding: &Finding| {
         access
@@ -113,7 +117,9 @@ fn add(workspace: &Workspace, places: &Places, entry: Entry, mut labels: Vec<Lab
                     .any(|step| access.stack.first().is_some_and(|frame| places.is_at(step.span, frame)))
         }),
         (LOCK_ORDER, _) | (_, LOCK_ORDER) => false,
-        _ => it.rule.severity > crate::Severity::Note && it.unprotected.iter().chain([&it.primary]).any(overlaps),
+        // One line may use several fields.
+        _ if it.rule.severity == crate::Severity::Note || names_another(&it.subject) => false,
+        _ => it.unprotected.iter().chain([&it.primary]).any(overlaps),
     };
     if let Some(finding) = findings.iter_mut().find(is_about) {
         if !finding.message.ends_with(&format!("({SEEN})")) && !finding.rule.needs_run_log() {
@@ -124,12 +130,14 @@ fn add(workspace: &Workspace, places: &Places, entry: Entry, mut labels: Vec<Lab
         return;
     }
     let primary = labels.remove(0);
-    let subject = workspace.text(primary.span.file)[primary.span.range()].to_owned();
+    let spelled = &workspace.text(primary.span.file)[primary.span.range()];
     // An address differs from run to run.
     let words: Vec<_> = entry.message.split(' ').collect();
     let is_address = |at: usize| words.get(at).is_some_and(|it| it.starts_with("0x"));
     let kept = (0..words.len()).filter(|&at| !(is_address(at) || words[at] == "at" && is_address(at + 1)));
-    let message = format!("`{subject}`: {} ({SEEN})", kept.map(|at| words[at]).collect::<Vec<_>>().join(" "));
+    let named = if entry.subject.is_some() { String::new() } else { format!("`{spelled}`: ") };
+    let message = format!("{named}{} ({SEEN})", kept.map(|at| words[at]).collect::<Vec<_>>().join(" "));
+    let subject = entry.subject.unwrap_or_else(|| spelled.to_owned());
     let finding = Finding::at(&seen_at_run_time::RULE, subject, primary.span, message, primary, entry.help);
     findings.push(Finding { conflicting: labels, ..finding });
 }

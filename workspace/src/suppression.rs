@@ -3,6 +3,7 @@
 pub(crate) mod comment;
 mod scope;
 
+use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
@@ -203,11 +204,17 @@ pub fn suppressed_lines(path: &Path) -> Vec<(&'static str, RangeInclusive<u32>)>
     let Some(text) = Encoding::default().read(path).ok().map(|it| it.text).filter(|it| it.contains("rcc:")) else {
         return Vec::new();
     };
-    let ends: Vec<usize> = text.match_indices('\n').map(|it| it.0).collect();
-    let line = |offset: usize| ends.partition_point(|&it| it < offset) as u32 + 1;
     let source = Source { path: "source.c".to_owned(), text, role: FileRole::Production };
-    let db = Database::new(vec![source], Settings::default());
-    let covered = Suppressions::collect(&db, db.files(), &[]).0.covered;
+    lines_of(&Database::new(vec![source], Settings::default()), FileId(0))
+}
+
+/// The lines of a file on which comments suppress a rule, and its name.
+pub(crate) fn lines_of(db: &Database, file: FileId) -> Vec<(&'static str, RangeInclusive<u32>)> {
+    let ends = LazyCell::new(|| Vec::from_iter(db.text(file).match_indices('\n').map(|it| it.0)));
+    let line = |offset: usize| ends.partition_point(|&it| it < offset) as u32 + 1;
+    let covered = Suppressions::collect(db, [file].into_iter(), &[]).0.covered;
     let all = covered.iter().flat_map(|(&(_, rule), covers)| covers.iter().map(move |it| (rule, &it.1)));
-    all.map(|(rule, range)| (rule, line(*range.start())..=line(*range.end()))).collect()
+    let mut lines = Vec::from_iter(all.map(|(rule, range)| (rule, line(*range.start())..=line(*range.end()))));
+    lines.sort_by_key(|(rule, lines)| (*lines.start(), *rule));
+    lines
 }

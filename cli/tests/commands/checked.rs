@@ -14,7 +14,7 @@ use crate::{Project, Run};
 impl Project {
     fn rcc_with(&self, compiler: &str, args: &str) -> Run {
         let mut command = self.command(args);
-        run(command.env("RCC_CC", compiler).env("XDG_CACHE_HOME", self.path(".cache")))
+        Run::of(command.env("RCC_CC", compiler).env("XDG_CACHE_HOME", self.path(".cache")))
     }
 
     /// Gives its warnings. Every function must have been instrumented.
@@ -26,14 +26,8 @@ impl Project {
     }
 
     fn program(&self, argument: &str, options: &str) -> Run {
-        run(Command::new(self.path("program")).current_dir(&self.dir).arg(argument).env("RCC_OPTIONS", options))
+        Run::of(Command::new(self.path("program")).current_dir(&self.dir).arg(argument).env("RCC_OPTIONS", options))
     }
-}
-
-fn run(command: &mut Command) -> Run {
-    let output = command.output().unwrap();
-    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-    Run { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
 }
 
 /// `hits` races at line 5.

@@ -1,5 +1,6 @@
 //! Runs the `rcc` binary on small projects, as a user would.
 
+mod agent;
 mod bot_formats;
 mod c_annotations;
 mod c_flags;
@@ -76,6 +77,14 @@ struct Run {
     stderr: String,
 }
 
+impl Run {
+    fn of(command: &mut Command) -> Run {
+        let output = command.output().unwrap_or_else(|cause| panic!("cannot run {command:?}: {cause}"));
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Run { status: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
 impl Project {
     fn new(files: &[(&str, &str)]) -> Project {
         let project = Project { dir: TempDir::new().unwrap() };
@@ -105,12 +114,7 @@ impl Project {
     }
 
     fn run(&self, args: &str) -> Run {
-        let output = self.command(args).output().unwrap();
-        Run {
-            status: output.status.code().unwrap(),
-            stdout: String::from_utf8(output.stdout).unwrap(),
-            stderr: String::from_utf8(output.stderr).unwrap(),
-        }
+        Run::of(&mut self.command(args))
     }
 
     fn json(&self, args: &str) -> Value {

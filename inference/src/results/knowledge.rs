@@ -9,6 +9,8 @@ pub struct Knowledge {
     /// Sorted by place. Every class and field is here, and each method that has a candidate. Tests are included, and
     /// generated or excluded sources are not.
     pub declarations: Vec<Declaration>,
+    /// The Java fields whose arrays or containers have no other name, so that what is proved of them holds at every use.
+    pub sole_holders: Vec<Span>,
     /// The plan, and the findings of the strict reading. Those are empty unless explanations were asked for.
     pub outcome: Outcome,
     /// The code that could not be read, and so had no say in the verdicts.

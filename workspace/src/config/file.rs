@@ -52,7 +52,7 @@ pub(super) fn parse(text: &str, directory: &Path) -> Result<Config, Error> {
         include_tests: file.include_tests,
         classpath: file.classpath.iter().map(|entry| directory.join(entry)).collect(),
         dialect: Dialect { encoding: encoding.transpose()?, c: c_options(&file.c, directory)? },
-        run_logs: file.c.run_logs.iter().map(|entry| directory.join(entry)).collect(),
+        run_logs: file.run_logs.iter().chain(&file.c.run_logs).map(|entry| directory.join(entry)).collect(),
         baseline: file.baseline.as_ref().map(|it| Baseline::new(directory, &directory.join(it))),
         is_confidence_chosen: file.min_confidence.is_some(),
         exclude: globs(&file.exclude, directory)?,

@@ -41,6 +41,8 @@ pub(super) struct File {
     pub classpath: Vec<String>,
     /// A file of known accesses, from `rcc check --write-baseline`. One that does not exist is empty.
     pub baseline: Option<String>,
+    /// Logs of checked programs. One that does not exist is empty.
+    pub run_logs: Vec<String>,
     /// Treat tests as production code.
     pub include_tests: bool,
     /// Make `rcc check` report everything that is not proved safe, as `--strict` does.
@@ -74,7 +76,7 @@ pub(super) struct C {
     pub undefine: Vec<Text>,
     /// A `compile_commands.json` or its directory. By default the nearest is used.
     pub compile_commands: Option<String>,
-    /// Logs of checked programs. One that does not exist is empty.
+    /// More logs, as in `run-logs`.
     pub run_logs: Vec<String>,
     /// For each library function's name, what it reads and writes: `r`, `w` or `-` for each argument.
     #[schemars(with = "BTreeMap<String, String>")]

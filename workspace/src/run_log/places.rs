@@ -19,9 +19,10 @@ pub(super) struct Places<'a> {
 
 impl<'a> Places<'a> {
     pub fn new(workspace: &'a Workspace) -> Self {
-        let files: Vec<_> = workspace.db.files().filter(|&it| workspace.language(it) == Language::C).collect();
+        let files: Vec<_> = workspace.db.files().collect();
+        let with_macros = files.iter().filter(|&&it| workspace.language(it) == Language::C);
         let mut by_name: FxHashMap<_, Vec<_>> = FxHashMap::default();
-        for (name, definition) in files.iter().flat_map(|&it| macros(workspace.text(it))) {
+        for (name, definition) in with_macros.flat_map(|&it| macros(workspace.text(it))) {
             by_name.entry(name).or_default().extend(pieces(definition));
         }
         Places { workspace, files, macros: by_name }
