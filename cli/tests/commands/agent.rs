@@ -26,6 +26,8 @@ impl Project {
 
     fn java(&self, argument: &str, options: &str, args: &str) -> Run {
         let agent = format!("-javaagent:{}={argument}", AGENT.display());
-        Run::of(Command::new("java").current_dir(&self.dir).env("RCC_OPTIONS", options).arg(agent).args(args.split(' ')))
+        Run::of(
+            Command::new("java").current_dir(&self.dir).env("RCC_OPTIONS", options).arg(agent).args(args.split(' ')),
+        )
     }
 }

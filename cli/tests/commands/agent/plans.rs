@@ -2,17 +2,17 @@
 
 use crate::{Project, assert_contains};
 
-/// Only a test's reflection makes the write to `proved`, so a report of it shows that the plan was not used.
+/// A false `holds` gets `proved` its proof, so a report of it shows that the plan was not used.
 const SOURCE: &str = r#"class Main {
     private static int proved;
     private static int hits;
     private static int meant; // rcc: ignore[data-race] an estimate
     private static int counted; //# guarded_by Main.class
-    static synchronized void count() { counted++; }
-    static void hidden() { proved++; }
+    static synchronized void count() { counted++; proved++; }
     static void work() {
         hits++; meant++;
-        try { Main.class.getDeclaredMethod("hidden").invoke(null); } catch (Exception e) { throw new Error(e); }
+        /*# holds Main.class */
+        proved++;
     }
     public static void main(String[] args) throws Exception {
         Thread other = new Thread(Main::work);

@@ -13,7 +13,8 @@ fn check(name: &str, source: &str) -> String {
     project.javac(&format!("-nowarn -g -d classes {file} Scenarios.java"));
     let run = project.java("", "log=run.log", &format!("-ea -Xverify:all -cp classes Scenarios {name}"));
     let mut reported = BTreeSet::new();
-    for report in serde_json::Deserializer::from_str(&project.read("run.log")).into_iter::<Value>().map(Result::unwrap) {
+    for report in serde_json::Deserializer::from_str(&project.read("run.log")).into_iter::<Value>().map(Result::unwrap)
+    {
         let lines = report["accesses"].as_array().unwrap().iter().map(|it| it["line"].as_u64().unwrap());
         reported.extend(lines.map(|line| (line, report["kind"].as_str().unwrap().to_owned())));
     }
@@ -35,7 +36,7 @@ fn races_are_reported_with_stacks_and_locks() {
     assert_contains(&text, "accesses to the `HashMap` in `Racy.map`");
     assert_contains(&text, "    holding `first@");
     assert_contains(&text, "    holding `lock@");
-    assert_contains(&text, "    called by Racy.lambda$");
+    assert_contains(&text, "    called by Scenarios.lambda$");
     assert_contains(&text, "    started by thread 1 at Scenarios.java:");
 }
 
@@ -85,7 +86,9 @@ fn modules_jars_and_old_class_files_are_checked() {
 #[test]
 fn a_method_that_would_be_too_large_is_listed() {
     let body = "a[i] += a[j];".repeat(5000);
-    let source = format!("class Big {{ static void big(int[] a, int i, int j) {{ {body} }} public static void main(String[] x) {{ big(new int[1], 0, 0); }} }}");
+    let source = format!(
+        "class Big {{ static void big(int[] a, int i, int j) {{ {body} }} public static void main(String[] x) {{ big(new int[1], 0, 0); }} }}"
+    );
     let project = Project::new(&[("Big.java", &source)]);
     project.javac("-d classes Big.java");
     let run = project.java("", "", "-cp classes Big");

@@ -31,7 +31,8 @@ public final class FieldSite extends Site {
     public long offset(Object object) {
         int known = offset;
         if (known == 0) {
-            known = (int) Memory.offset(field.declaringClass(isStatic ? (Class<?>) object : object.getClass()), field.name);
+            known = (int) Memory.offset(field.declaringClass(isStatic ? (Class<?>) object : object.getClass()),
+                    field.name);
             offset = known;
         }
         return known;

@@ -60,7 +60,7 @@ public final class GuardSite extends Site {
 
     private void giveUp(String cause) {
         isDone = true;
-        Reporter.say("does not check the guard `" + guard + "` of `" + field.subject() + "`: " + cause);
+        Reporter.say("does not check the guard `" + guard + "` of `" + field.subject + "`: " + cause);
     }
 
     private boolean isHeld(Task task, Object lock) {
@@ -103,8 +103,8 @@ public final class GuardSite extends Site {
         }
         isDone = true;
         Access access = new Access(task.access(this).epoch(), this, task.held, callers);
-        String message = "`" + field.subject() + "` is guarded by `" + guard + "`, which this thread does not hold";
-        Reporter.report(new Report("missing-lock", field.subject(), message, "take the lock first", List.of(access)));
+        String message = "`" + field.subject + "` is guarded by `" + guard + "`, which this thread does not hold";
+        Reporter.report(new Report("missing-lock", field.subject, message, "take the lock first", List.of(access)));
     }
 
     /** Whether a method of the class itself may use the field with no lock. */

@@ -151,7 +151,7 @@ public final class Races {
         task.quiet++;
         try {
             Field field = access.site().field != null ? access.site().field : earlier.site().field;
-            String subject = field == null ? null : field.subject();
+            String subject = field == null ? null : field.subject;
             String data = "`" + subject + "`";
             String help = "hold one lock at both, or make the field volatile or atomic";
             if (container != null) {

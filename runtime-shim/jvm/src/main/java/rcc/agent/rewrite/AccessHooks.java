@@ -60,7 +60,8 @@ final class AccessHooks {
                 body.before(at, new Code().ops(Opcodes.DUP2).call("Accesses.element", site(at, 1, false)));
             } else if (opcode >= Opcodes.IASTORE && opcode <= Opcodes.SASTORE && needsCheck(at, 2)) {
                 Spill value = new Spill(body, ELEMENTS[opcode - Opcodes.IASTORE]);
-                body.before(at, value.restore(value.store().ops(Opcodes.DUP2).call("Accesses.element", site(at, 2, true))));
+                body.before(at,
+                        value.restore(value.store().ops(Opcodes.DUP2).call("Accesses.element", site(at, 2, true))));
             } else if (instruction instanceof MethodInsnNode call) {
                 call(at, call);
             }
@@ -76,10 +77,11 @@ final class AccessHooks {
         Outline.Member member = unit.field(access.owner, access.name);
         boolean isWrite = access.getOpcode() == Opcodes.PUTFIELD || access.getOpcode() == Opcodes.PUTSTATIC;
         boolean isStatic = access.getOpcode() <= Opcodes.PUTSTATIC;
-        if (member == null || member.is(Opcodes.ACC_SYNTHETIC) || !isStatic && body.flow.isPrivate(at, isWrite ? 1 : 0)) {
+        if (member == null || member.is(Opcodes.ACC_SYNTHETIC)
+                || !isStatic && body.flow.isPrivate(at, isWrite ? 1 : 0)) {
             return;
         }
-        Field field = Body.fieldOf(member);
+        Field field = member.field();
         String guard = guardOf(member, isWrite);
         if (guard != null && !body.ignores(MISSING_LOCK, at)) {
             Site site = new GuardSite(body.place(at), field, guard, isStatic, isWrite);
@@ -123,7 +125,7 @@ final class AccessHooks {
         for (AnnotationNode annotation : annotations == null ? List.<AnnotationNode>of() : annotations) {
             if (Outline.isGuardedBy(annotation.desc) && annotation.values != null && !body.method.name.equals("<init>")
                     && annotation.values.get(1) instanceof String guard && !body.ignores(MISSING_LOCK, body.start())) {
-                Field method = Field.of(unit.outline.name.replace('/', '.'), body.method.name);
+                Field method = Field.of(unit.name, body.method.name);
                 Site site = new GuardSite(body.place(body.start()), method, guard, body.is(Opcodes.ACC_STATIC), false);
                 body.method.instructions.insert(body.self().call("Accesses.guarded", site));
             }
@@ -137,7 +139,8 @@ final class AccessHooks {
             Code code = arguments.store();
             for (int first = 0; first <= 2; first += 2) {
                 if (needsCheck(at, 4 - first)) {
-                    arguments.load(code, first, first + 1, 4).call("Accesses.elements", site(at, 4 - first, first == 2));
+                    arguments.load(code, first, first + 1, 4).call("Accesses.elements",
+                            site(at, 4 - first, first == 2));
                 }
             }
             body.before(at, arguments.restore(code));
@@ -184,7 +187,8 @@ final class AccessHooks {
             Type type = Type.getType(member.descriptor);
             if (member.is(Opcodes.ACC_FINAL) && !member.is(Opcodes.ACC_STATIC | Opcodes.ACC_SYNTHETIC)
                     && (type.getSort() == Type.ARRAY || isContainer(type.getInternalName()))) {
-                code.load(0).add(new FieldInsnNode(Opcodes.GETFIELD, unit.outline.name, member.name, member.descriptor));
+                code.load(0).add(new FieldInsnNode(Opcodes.GETFIELD, unit.outline.name, member.name,
+                        member.descriptor));
                 code.call("Accesses.freeze");
             }
         }
@@ -204,7 +208,7 @@ final class AccessHooks {
     private Field holder(int at, int depth) {
         Source source = body.flow.operand(at, depth);
         return source == null || source.field == null || source.field.is(Opcodes.ACC_SYNTHETIC) ? null
-                : Body.fieldOf(source.field);
+                : source.field.field();
     }
 
     private Site site(int at, int depth, boolean isWrite) {

@@ -19,12 +19,23 @@ public final class Application {
 
     final Plan plan;
     private final String[] included;
-    private final String command = System.getProperty("sun.java.command", "");
+    /** The internal name of the main class. Empty if it is a test runner's, or a jar names it. */
+    private final String main;
+    /** The end of the location of the jar that is run, or null. */
+    private final String jar;
     private volatile String mainLocation;
 
     public Application(Plan plan, List<String> included) {
         this.plan = plan;
         this.included = included.toArray(new String[0]);
+        // It starts with a class, a module and its class, or the path of a jar.
+        String command = System.getProperty("sun.java.command", "") + " ";
+        String path = System.getProperty("java.class.path", "");
+        String name = command.substring(0, command.indexOf(' '));
+        name = name.substring(name.indexOf('/') + 1);
+        main = startsWithAny(name, RUNNERS) ? "" : name.replace('.', '/');
+        boolean runsJar = !path.isEmpty() && command.startsWith(path + " ");
+        jar = runsJar ? "/" + new File(path).getName().replace(" ", "%20") : null;
     }
 
     static boolean startsWithAny(String name, String... prefixes) {
@@ -45,7 +56,7 @@ public final class Application {
     }
 
     /** It has the plan's classes, those in directories, and those beside the main class. */
-    boolean has(Module module, String name, ProtectionDomain domain) {
+    boolean has(String name, ProtectionDomain domain) {
         if (plan.source(name) != null || startsWithAny(name, included)) {
             return true;
         }
@@ -54,25 +65,10 @@ public final class Application {
             return false;
         }
         String location = url.getPath();
-        if (mainLocation == null && isMain(module, name, location)) {
+        if (name.equals(main) || jar != null && location.endsWith(jar)) {
             mainLocation = location;
         }
         return location.equals(mainLocation) || location.endsWith(".java")
                 || location.endsWith("/") && !location.endsWith(".jar!/");
-    }
-
-    /** The command starts with a class, a module and its class, or the path of a jar. */
-    private boolean isMain(Module module, String name, String location) {
-        String main = name.replace('/', '.');
-        String words = command + " ";
-        if (startsWithAny(main, RUNNERS)) {
-            return false;
-        }
-        if (words.startsWith(main + " ") || module.isNamed() && words.replace('/', ' ').startsWith(module.getName() + " ")) {
-            return true;
-        }
-        int end = words.indexOf(".jar ");
-        return end >= 0 && System.getProperty("java.class.path", "").equals(words.substring(0, end + 4))
-                && location.endsWith("/" + new File(words.substring(0, end + 4)).getName().replace(" ", "%20"));
     }
 }

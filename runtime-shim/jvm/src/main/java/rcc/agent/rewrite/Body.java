@@ -7,7 +7,6 @@ import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.objectweb.asm.tree.TryCatchBlockNode;
-import rcc.agent.state.Field;
 import rcc.agent.state.Place;
 
 /** A method that is being rewritten, with its instructions as they were. */
@@ -33,16 +32,12 @@ final class Body {
         }
     }
 
-    static Field fieldOf(Outline.Member member) {
-        return member == null ? null : Field.of(member.owner().name.replace('/', '.'), member.name);
-    }
-
     boolean is(int flags) {
         return (method.access & flags) != 0;
     }
 
     Place place(int at) {
-        return new Place(unit.outline.name.replace('/', '.'), method.name, unit.file(), lines[at]);
+        return new Place(unit.name, method.name, unit.file, lines[at]);
     }
 
     /** The first instruction that has a line. */

@@ -63,7 +63,8 @@ final class Flow {
                 return 0;
             }
             boolean keepsReceiver =
-                    call.getOpcode() != Opcodes.INVOKESTATIC && !call.name.equals("<init>") && !AccessHooks.isOnContainer(call);
+                    call.getOpcode() != Opcodes.INVOKESTATIC && !call.name.equals("<init>")
+                            && !AccessHooks.isOnContainer(call);
             return Type.getArgumentCount(call.desc) + (keepsReceiver ? 1 : 0);
         }
         if (instruction instanceof InvokeDynamicInsnNode call) {

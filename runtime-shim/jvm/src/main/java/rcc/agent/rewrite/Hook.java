@@ -19,11 +19,13 @@ record Hook(String owner, String name, String descriptor) {
     private static final Map<String, Hook> ALL = new HashMap<>();
 
     static void initialize() {
-        for (Class<?> type : new Class<?>[] {Accesses.class, Locks.class, Scopes.class, Threads.class, Volatiles.class}) {
+        for (Class<?> type : new Class<?>[] {Accesses.class, Locks.class, Scopes.class, Threads.class,
+                Volatiles.class}) {
             Memory.UNSAFE.ensureClassInitialized(type);
             for (Method method : type.getDeclaredMethods()) {
                 if (Modifier.isPublic(method.getModifiers())) {
-                    Hook hook = new Hook(Type.getInternalName(type), method.getName(), Type.getMethodDescriptor(method));
+                    Hook hook =
+                            new Hook(Type.getInternalName(type), method.getName(), Type.getMethodDescriptor(method));
                     ALL.put(type.getSimpleName() + "." + method.getName(), hook);
                 }
             }

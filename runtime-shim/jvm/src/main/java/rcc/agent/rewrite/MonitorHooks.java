@@ -46,7 +46,8 @@ final class MonitorHooks {
     }
 
     private void call(int at, MethodInsnNode call) {
-        if (call.name.equals("wait") && (call.desc.equals("()V") || call.desc.equals("(J)V") || call.desc.equals("(JI)V"))) {
+        if (call.name.equals("wait")
+                && (call.desc.equals("()V") || call.desc.equals("(J)V") || call.desc.equals("(JI)V"))) {
             Spill arguments = new Spill(body, Type.getArgumentTypes(call.desc));
             body.before(at, arguments.restore(arguments.store().ops(Opcodes.DUP).call("Locks.waits")));
             body.after(at, new Code().call("Locks.woke"));

@@ -33,7 +33,8 @@ final class OrderHooks {
     }
 
     private static boolean isOrdered(String name) {
-        return name.endsWith("Volatile") || name.endsWith("Acquire") || name.endsWith("Release") || name.endsWith("Opaque");
+        return name.endsWith("Volatile") || name.endsWith("Acquire") || name.endsWith("Release")
+                || name.endsWith("Opaque");
     }
 
     private static boolean releases(String name) {
@@ -70,17 +71,18 @@ final class OrderHooks {
             return;
         }
         if (member.isVolatile()) {
-            Site site = new FieldSite(null, Body.fieldOf(member), isStatic, isWrite);
+            Site site = new FieldSite(null, member.field(), isStatic, isWrite);
             AccessHooks.hook(body, at, access, isWrite ? "Volatiles.releaseField" : "Volatiles.acquireField", site);
         }
         if (unit.isChecked && access.getOpcode() == Opcodes.GETSTATIC && mayPublish(member)) {
-            AccessHooks.hook(body, at, access, "Volatiles.usesClass", new FieldSite(null, Body.fieldOf(member), true, false));
+            AccessHooks.hook(body, at, access, "Volatiles.usesClass", new FieldSite(null, member.field(), true, false));
         }
     }
 
     /** Whether an initialiser may have put an object there that its thread had written before. */
     private boolean mayPublish(Outline.Member member) {
-        return member.owner().hasInitializer && member.descriptor.length() > 1 && !member.descriptor.equals("Ljava/lang/String;")
+        return member.owner().hasInitializer && member.descriptor.length() > 1
+                && !member.descriptor.equals("Ljava/lang/String;")
                 && !member.is(Opcodes.ACC_SYNTHETIC | Opcodes.ACC_ENUM) && !body.method.name.equals("<clinit>");
     }
 

@@ -10,6 +10,7 @@ import org.objectweb.asm.ClassVisitor;
 import org.objectweb.asm.FieldVisitor;
 import org.objectweb.asm.MethodVisitor;
 import org.objectweb.asm.Opcodes;
+import rcc.agent.state.Field;
 
 /** What other classes' instructions need to know of a class. */
 final class Outline extends ClassVisitor {
@@ -30,6 +31,7 @@ final class Outline extends ClassVisitor {
         String guard;
         /** It is marked `@LazyInit`, so its races are meant. */
         boolean isLazy;
+        private Field field;
 
         Member(String name, String descriptor, int access) {
             this.name = name;
@@ -51,8 +53,13 @@ final class Outline extends ClassVisitor {
                     && Outline.this.name.startsWith("java/util/concurrent/ConcurrentSkipListMap");
         }
 
+        Field field() {
+            field = field != null ? field : Field.of(Outline.this.name.replace('/', '.'), name);
+            return field;
+        }
+
         String subject() {
-            return Outline.this.name.replace('/', '.').replace('$', '.') + "." + name;
+            return field().subject;
         }
     }
 

@@ -4,14 +4,16 @@ import java.util.BitSet;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.Opcodes;
 
-/**
- * Finds the methods of a library's class that may synchronise. Most have none, so it looks at raw bytes and does not
- * decode instructions. An operand that looks like an opcode costs only time.
- */
+/** Finds the methods of a library's class that synchronise. Most have none, so it steps through the raw bytes. */
 final class Survey {
     private static final int FIELD_REFERENCE = 9;
     private static final int METHOD_REFERENCE = 10;
     private static final int INTERFACE_METHOD_REFERENCE = 11;
+    private static final int WIDE = 196;
+    /** The bytes in an instruction, by its opcode. 0 where that varies. */
+    private static final String LENGTHS =
+            "11111111111111112323322222111111111111111111111111111122222111111111111111111111111111111111111111111"
+            + "11111111111111111111111111111113111111111111111111113333333333333333200111111333333355323113311043355";
 
     private final Unit unit;
     private final ClassReader reader;
@@ -68,7 +70,8 @@ final class Survey {
                 ordering.set(constant, field != null && field.isVolatile());
             } else {
                 ordering.set(constant, name.equals("wait") || tag == METHOD_REFERENCE && OrderHooks.isRaw(owner, name));
-                calling.set(constant, !owner.startsWith("java/") || owner.contains("Loader") || owner.contains("reflect"));
+                calling.set(constant, !owner.startsWith("java/") || owner.contains("Loader")
+                        || owner.contains("reflect"));
             }
         }
     }
@@ -87,8 +90,9 @@ final class Survey {
             at += 6 + reader.readInt(at + 2);
         }
         boolean initializes = name.equals("<clinit>") && !unit.isJdk && (reader.getAccess() & Opcodes.ACC_ENUM) == 0;
-        int end = at + 14 + reader.readInt(at + 10);
-        for (at += 14; at < end; at++) {
+        int start = at + 14;
+        int end = start + reader.readInt(at + 10);
+        for (at = start; at < end; at = next(start, at)) {
             int opcode = reader.readByte(at);
             if (opcode == Opcodes.MONITORENTER || opcode == Opcodes.MONITOREXIT) {
                 return true;
@@ -101,5 +105,16 @@ final class Survey {
             }
         }
         return false;
+    }
+
+    private int next(int start, int at) {
+        int opcode = reader.readByte(at);
+        int table = at + 4 - (at - start) % 4;
+        return switch (opcode) {
+            case Opcodes.TABLESWITCH -> table + 16 + 4 * (reader.readInt(table + 8) - reader.readInt(table + 4));
+            case Opcodes.LOOKUPSWITCH -> table + 8 + 8 * reader.readInt(table + 4);
+            case WIDE -> at + (reader.readByte(at + 1) == Opcodes.IINC ? 6 : 4);
+            default -> at + LENGTHS.charAt(opcode) - '0';
+        };
     }
 }

@@ -24,7 +24,9 @@ public final class Transformer implements ClassFileTransformer {
     /** Loads what rewriting needs. A class cannot be loaded by its own transformation. */
     public void warmUp() {
         HashMap.class.getDeclaredClasses();
-        ConcurrentHashMap.class.getDeclaredClasses();
+        for (String part : new String[] {"CounterCell", "ForwardingNode", "ReservationNode", "TreeBin", "TreeNode"}) {
+            Class.forName(Object.class.getModule(), ConcurrentHashMap.class.getName() + "$" + part);
+        }
         Hook.initialize();
         Classes.of(ClassLoader.getSystemClassLoader()).outline(ClassLoader.getSystemClassLoader(), "absent/Class");
         mayChange(ConcurrentHashMap.class);
@@ -49,15 +51,14 @@ public final class Transformer implements ClassFileTransformer {
     }
 
     @Override
-    public byte[] transform(
-            Module module, ClassLoader loader, String name, Class<?> old, ProtectionDomain domain, byte[] bytes) {
+    public byte[] transform(ClassLoader loader, String name, Class<?> old, ProtectionDomain domain, byte[] bytes) {
         if (name == null || Application.isLeftAlone(name) && Patch.of(name) == null) {
             return null;
         }
         Task task = Task.current();
         task.quiet++;
         try {
-            return rewrite(loader, name, bytes, !Application.isJdk(loader) && application.has(module, name, domain));
+            return rewrite(loader, name, bytes, !Application.isJdk(loader) && application.has(name, domain));
         } catch (RuntimeException | LinkageError | StackOverflowError cause) {
             Reporter.say("does not check `" + name.replace('/', '.') + "`, or see its locks: " + cause);
             return null;

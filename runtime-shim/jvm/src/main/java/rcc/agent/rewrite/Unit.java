@@ -14,6 +14,9 @@ import rcc.agent.settings.Plan;
 /** One class that is being rewritten. The methods that need no hook are copied as they are. */
 final class Unit {
     final Outline outline;
+    /** With dots. */
+    final String name;
+    final String file;
     final Plan plan;
     /** Null if it is not in the plan. */
     final Plan.Source source;
@@ -31,19 +34,35 @@ final class Unit {
         plan = application.plan;
         classes = Classes.of(loader);
         outline = new Outline(reader);
-        source = plan.source(outline.name);
+        source = isApplication ? plan.source(outline.name) : null;
+        name = outline.name.replace('/', '.');
+        file = isApplication ? file() : null;
         isJdk = Application.isJdk(loader);
         hasFrames = reader.readUnsignedShort(6) >= Opcodes.V1_6;
         // A mock or a proxy is defined beside the application's classes, from no file.
-        isChecked = isApplication && (outline.sourceFile != null || loader.getResource(outline.name + ".class") != null);
+        isChecked = isApplication
+                && (outline.sourceFile != null || loader.getResource(outline.name + ".class") != null);
         classes.add(outline.name, outline);
     }
 
     Outline.Member field(String owner, String name) {
-        return classes.field(loader, owner, name);
+        // Most of a library's references to other classes are to constants. Reading those classes would double the
+        // cost.
+        boolean isConstant = !isChecked && !owner.equals(outline.name)
+                && (isCapitals(name) || Application.startsWithAny(name, "$SwitchMap", "this$"));
+        return isConstant ? null : classes.field(loader, owner, name);
     }
 
-    String file() {
+    private static boolean isCapitals(String name) {
+        for (int at = 0; at < name.length(); at++) {
+            if (name.charAt(at) >= 'a') {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    private String file() {
         if (source != null) {
             return source.path();
         }

@@ -27,7 +27,8 @@ public final class Options {
             String option = all.nextToken();
             int equals = option.indexOf('=');
             try {
-                if (equals == option.length() - 1 || !set(option.substring(0, equals + 1), option.substring(equals + 1))) {
+                if (equals == option.length() - 1
+                        || !set(option.substring(0, equals + 1), option.substring(equals + 1))) {
                     throw new Refusal(source + ": `" + option + "` is none of plan=FILE, log=FILE, suppressions=FILE, "
                             + "include=PACKAGE, exitcode=N and halt_on_error=1");
                 }

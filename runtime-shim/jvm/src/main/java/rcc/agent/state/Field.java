@@ -10,6 +10,8 @@ public final class Field {
     /** The binary name of the class that declares it. */
     public final String owner;
     public final String name;
+    /** As findings name it. */
+    public final String subject;
     /** Of its cell in a shadow. */
     public final long key;
 
@@ -17,6 +19,7 @@ public final class Field {
         this.owner = owner;
         this.name = name;
         this.key = key;
+        subject = owner.replace('$', '.') + "." + name;
     }
 
     public static synchronized Field of(String owner, String name) {
@@ -26,11 +29,6 @@ public final class Field {
             ALL.put(owner + "." + name, field);
         }
         return field;
-    }
-
-    /** As findings name it. */
-    public String subject() {
-        return owner.replace('$', '.') + "." + name;
     }
 
     /** The class that declares it, from one that has it. */
