@@ -125,6 +125,7 @@ pub struct SourceArgs {
 }
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("fixing").multiple(true)))]
 pub struct CheckArgs {
     #[command(flatten)]
     pub sources: SourceArgs,
@@ -173,9 +174,17 @@ pub struct CheckArgs {
     #[arg(long)]
     pub fail_on_not_analysed: bool,
 
-    /// Apply each finding's best fix if that is safe, then report what is left
-    #[arg(long)]
+    /// Apply the best fix of each finding of high confidence, or of `--min-confidence`, if that is safe; then report what is left
+    #[arg(long, group = "fixing")]
     pub fix: bool,
+
+    /// Print what --fix would change as a patch, in place of the results
+    #[arg(long, group = "fixing", conflicts_with_all = ["format", "write_baseline"])]
+    pub diff: bool,
+
+    /// With --fix or --diff: fix only the finding with this subject, FILE:LINE or fingerprint, whatever its confidence; may be repeated
+    #[arg(long, value_name = "FINDING", requires = "fixing")]
+    pub only: Vec<String>,
 
     /// Confirm findings, and add more, from the log of a checked program; may be repeated
     #[arg(long, value_name = "FILE")]

@@ -8,13 +8,13 @@ use rcc_workspace::{Baseline, Config, rule_named};
 
 use crate::COULD_NOT_RUN;
 use crate::args::CheckArgs;
-use crate::fix::Fixer;
+use crate::fix;
 use crate::format::{Format, counted, summary};
 use crate::output::{self, Destination};
 
 pub fn run(args: &CheckArgs) -> Result<ExitCode> {
     let cwd = &std::env::current_dir().context("cannot find the working directory")?;
-    let (mut earlier, mut fixer, mut notes) = (Vec::new(), Fixer::default(), String::new());
+    let (mut earlier, mut fixed, mut notes) = (Vec::new(), None::<fix::Outcome>, String::new());
     let (destination, results, fails, checks) = args.sources.analyse_until_done(
         if args.pre_commit { Config::load_staged } else { Config::load },
         |config| apply_flags(args, cwd, config),
@@ -23,7 +23,7 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
             let file = |path: &PathBuf| Destination::new(Some(path), workspace);
             let baseline = args.write_baseline.as_ref().map(file).transpose()?;
             let further: Vec<_> = args.also.iter().map(|it| file(&it.1)).collect::<Result<_>>()?;
-            if args.pre_commit && !args.fix {
+            if args.pre_commit && !args.fix && !args.diff {
                 workspace.read_index(progress)?;
             }
             if earlier.is_empty() {
@@ -34,8 +34,11 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
                 };
             }
             let mut report = workspace.check_against(&earlier, progress);
-            if args.fix && fixer.changes_sources(workspace, &report) {
-                return Ok(None);
+            if (args.fix || args.diff) && fixed.is_none() {
+                let files = workspace.fix(&report, &fix::wanted(args), &earlier, progress)?;
+                if fixed.insert(fix::carry_out(workspace, files, args.diff)).findings > 0 && !args.diff {
+                    return Ok(None);
+                }
             }
             // Fixes go to the working tree, and are no part of the commit until they are staged.
             if args.pre_commit && args.fix {
@@ -53,17 +56,22 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
             if !matches!(args.format, Format::Text | Format::Concise | Format::Json) {
                 notes = summary::gaps(&[], workspace.undecoded());
             }
+            if fixed.is_some() {
+                notes += &fix::hint(args, &report);
+            }
             let color = output::wants_color(args.color, args.sources.output.is_some());
             Ok(Some((destination, args.format.render(&report, workspace, color)?, fails, report.summary.checks)))
         },
     )?;
-    if args.fix {
-        output::to_stderr(&format!("{}Fixed {}.\n", fixer.errors, counted(fixer.fixes, "finding")))?;
+    if let Some(fix::Outcome { findings, errors, .. }) = &fixed {
+        let verb = if args.diff { "The patch fixes" } else { "Fixed" };
+        output::to_stderr(&format!("{errors}{verb} {}.\n", counted(*findings, "finding")))?;
     }
+    let fixed = fixed.unwrap_or_default();
     output::to_stderr(&notes)?;
     args.sources.show_checks(checks)?;
-    destination.write(&results)?;
-    Ok(ExitCode::from(if fixer.errors.is_empty() { u8::from(fails) } else { COULD_NOT_RUN }))
+    destination.write(if args.diff { &fixed.patch } else { results.as_bytes() })?;
+    Ok(ExitCode::from(if fixed.errors.is_empty() { u8::from(fails) } else { COULD_NOT_RUN }))
 }
 
 fn apply_flags(args: &CheckArgs, cwd: &Path, config: &mut Config) -> Result<()> {

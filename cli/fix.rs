@@ -1,66 +1,53 @@
-//! `rcc check --fix`.
+//! `rcc check --fix` and `--diff`.
 
-use std::collections::BTreeMap;
+use rcc_workspace::{Confidence, Fixed, Report, Wanted, Workspace};
 
-use rcc_workspace::{Edit, Report, Workspace};
-
-use crate::format::printable;
-use crate::replace;
-
-/// A fix can uncover another finding, or wait for one beside it.
-const MOST_ROUNDS: usize = 10;
+use crate::args::CheckArgs;
+use crate::format::{counted, printable};
+use crate::{diff, replace};
 
 #[derive(Default)]
-pub struct Fixer {
-    rounds: usize,
-    pub fixes: usize,
-    /// Those of the last round.
+pub struct Outcome {
+    pub findings: usize,
+    pub patch: Vec<u8>,
     pub errors: String,
 }
 
-impl Fixer {
-    /// Makes one round of fixes. If there were any, the report is out of date.
-    pub fn changes_sources(&mut self, workspace: &Workspace, report: &Report) -> bool {
-        if self.rounds == MOST_ROUNDS {
-            return false;
-        }
-        let before = self.fixes;
-        (self.rounds, self.errors) = (self.rounds + 1, String::new());
-        for (file, (count, mut edits)) in chosen(report) {
-            edits.sort_by_key(|it| it.location.span);
-            let id = edits[0].location.span.file;
-            match workspace
-                .rewrite_with(id, &edits)
-                .and_then(|it| replace::source(workspace.path_to_rewrite(id)?, &it.new))
-            {
-                Ok(()) => self.fixes += count,
-                Err(error) => self.errors += &format!("error: cannot fix `{}`: {error:#}\n", printable(file)),
-            }
-        }
-        self.fixes > before
+pub fn wanted(args: &CheckArgs) -> Wanted<'_> {
+    match &args.only[..] {
+        [] => Wanted::AtLeast(args.min_confidence.unwrap_or(Confidence::High)),
+        names => Wanted::Named(names),
     }
 }
 
-/// By file, the number of findings whose best fix is safe, and the edits. One that touches another waits a round.
-fn chosen(report: &Report) -> BTreeMap<&str, (usize, Vec<&Edit>)> {
-    let mut files: BTreeMap<&str, (usize, Vec<&Edit>)> = BTreeMap::new();
-    for fix in report.diagnostics.iter().filter_map(|it| it.fixes.first()).filter(|it| it.safe) {
-        // Each file is written alone, and half a fix would be worse than none.
-        let Some(first) =
-            fix.edits.first().filter(|first| fix.edits.iter().all(|it| it.location.file == first.location.file))
-        else {
-            continue;
-        };
-        let (count, edits) = files.entry(&first.location.file).or_default();
-        let touches = |a: &Edit| {
-            edits
-                .iter()
-                .any(|b| a.location.span.start <= b.location.span.end && b.location.span.start <= a.location.span.end)
-        };
-        if !fix.edits.iter().any(touches) {
-            *count += 1;
-            edits.extend(&fix.edits);
+/// A file that fails does not stop the others.
+pub fn carry_out(workspace: &Workspace, files: Vec<Fixed>, is_for_patch: bool) -> Outcome {
+    let mut outcome = Outcome::default();
+    for Fixed { file, path, findings, rewrite } in files {
+        let done = rewrite.and_then(|it| {
+            if is_for_patch {
+                outcome.patch.extend(diff::unified(&it));
+                return Ok(());
+            }
+            replace::source(workspace.path_to_rewrite(file)?, &it.new)
+        });
+        match done {
+            Ok(()) => outcome.findings += findings,
+            Err(error) => outcome.errors += &format!("error: cannot fix `{}`: {error:#}\n", printable(&path)),
         }
     }
-    files
+    outcome
+}
+
+/// How to get the safe fixes that were not asked for.
+pub fn hint(args: &CheckArgs, report: &Report) -> String {
+    let Wanted::AtLeast(least) = wanted(args) else { return String::new() };
+    let doubtful = report.diagnostics.iter().filter(|it| it.confidence < least);
+    match doubtful.filter(|it| it.fixes.first().is_some_and(|it| it.safe)).count() {
+        0 => String::new(),
+        count => format!(
+            "note: fixes are left for {} of lower confidence; pick one with `--only`, or pass `--min-confidence medium`\n",
+            counted(count, "finding")
+        ),
+    }
 }

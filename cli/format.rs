@@ -1,6 +1,5 @@
 //! The output formats. They only render a report, and decide nothing.
 
-mod clusters;
 mod concise;
 mod excerpt;
 mod github;

@@ -1,7 +1,6 @@
 //! `rcc infer`.
 
 mod args;
-mod diff;
 mod list;
 
 use std::process::ExitCode;
@@ -12,7 +11,7 @@ use rcc_workspace::{CheckCounts, Detail, FilePlan, Plan, Workspace};
 pub use self::args::InferArgs;
 use crate::format::{counted, place, printable, summary};
 use crate::output::{self, Destination};
-use crate::{COULD_NOT_RUN, replace};
+use crate::{COULD_NOT_RUN, diff, replace};
 
 /// What a run has to say, held back until the progress bar is gone.
 #[derive(Default)]
@@ -26,7 +25,10 @@ struct Results {
 pub fn run(args: &InferArgs) -> Result<ExitCode> {
     let cwd = std::env::current_dir().context("cannot find the working directory")?;
     let (destination, results, checks) = args.sources.analyse(
-        |_| Ok(()),
+        |config| {
+            config.guarded_by_package.clone_from(&args.annotation_package);
+            Ok(())
+        },
         |workspace, progress| {
             let destination = args.sources.destination(workspace)?;
             let plan_file = args.plan.as_deref().map(|path| Destination::new(Some(path), workspace)).transpose()?;
@@ -34,8 +36,8 @@ pub fn run(args: &InferArgs) -> Result<ExitCode> {
             progress.phase("report", 0);
             let gaps = summary::gaps(&workspace.gaps_of(&knowledge), workspace.undecoded());
             let checks = CheckCounts::of(&knowledge.outcome.plan);
-            if let Some(file) = plan_file {
-                file.write(serde_json::to_string(&workspace.check_plan(&knowledge))? + "\n")?;
+            if let Some((file, path)) = plan_file.zip(args.plan.as_ref()) {
+                file.write(serde_json::to_string(&workspace.check_plan(&knowledge, path))? + "\n")?;
             }
             if args.diff || args.write {
                 let plan = workspace.cast_and_annotate(&cwd, &knowledge, args.options(), progress);
@@ -60,11 +62,7 @@ fn carry_out(plan: &Plan, workspace: &Workspace, args: &InferArgs) -> Results {
     for file in &plan.files {
         let outcome = workspace.rewrite(file).and_then(|rewrite| {
             if args.diff {
-                results.output.extend(diff::unified(
-                    rewrite.path.as_os_str().as_encoded_bytes(),
-                    &rewrite.old,
-                    &rewrite.new,
-                ));
+                results.output.extend(diff::unified(&rewrite));
                 return Ok(());
             }
             replace::source(workspace.path_to_rewrite(file.file)?, &rewrite.new)
@@ -73,6 +71,10 @@ fn carry_out(plan: &Plan, workspace: &Workspace, args: &InferArgs) -> Results {
             Ok(()) => done.push(file),
             Err(error) => results.errors += &format!("error: cannot annotate `{}`: {error:#}\n", printable(&file.path)),
         }
+    }
+    if plan.lacks_annotation {
+        results.notes += "note: with no `@GuardedBy` at hand, guards are comments that only rcc reads; \
+                          depend on one, or name it with `--annotation`\n";
     }
     if let Some(header) = plan.header {
         results.notes +=

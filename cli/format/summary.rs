@@ -2,7 +2,7 @@
 
 use rcc_workspace::{KnownAccess, Named, NotAnalyzed, Report, Severity, Summary};
 
-use super::{clusters, counted, line_start, printable};
+use super::{counted, line_start, printable};
 
 pub fn render(report: &Report, is_strict: bool) -> String {
     let summary = &report.summary;
@@ -22,7 +22,7 @@ pub fn closing_line(report: &Report, is_strict: bool) -> String {
     let of_severity = |severity| diagnostics.iter().filter(|it| it.severity == severity).count();
     let findings = listed(Severity::ALL.map(|it| (of_severity(it), counted(of_severity(it), it.name()))));
     let clusters =
-        if is_strict { format!(" ({})", counted(clusters::of(report).len(), "cluster")) } else { String::new() };
+        if is_strict { format!(" ({})", counted(report.clusters().len(), "cluster")) } else { String::new() };
     let findings = findings.map_or_else(|| "No findings".to_owned(), |findings| format!("Found {findings}{clusters}"));
     let sentences =
         [Some(format!("{findings} in {}", input(summary))), not_shown(summary), Some(not_analysed(summary))];

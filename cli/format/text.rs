@@ -4,7 +4,7 @@ use annotate_snippets::{AnnotationKind, Element, Group, Level, Origin, Renderer,
 use rcc_workspace::{Diagnostic, Fix, Location, Named, Remark, Report, Severity, Workspace};
 
 use super::excerpt::Excerpt;
-use super::{clusters, place, printable};
+use super::{place, printable};
 
 /// How many of the other unprotected accesses are listed. JSON has them all.
 const LISTED: usize = 3;
@@ -17,7 +17,7 @@ pub fn render(report: &Report, workspace: &Workspace, color: bool) -> String {
     let show = |diagnostic: &Diagnostic| renderer.render(&[group(diagnostic, workspace)]) + "\n\n";
 
     let show_all = |cluster: Vec<_>| heading(cluster.len()) + &cluster.into_iter().map(show).collect::<String>();
-    clusters::of(report).into_iter().map(show_all).collect()
+    report.clusters().into_iter().map(show_all).collect()
 }
 
 fn heading(findings: usize) -> String {

@@ -39,6 +39,17 @@ pub struct InferArgs {
     /// How to spell what is added
     #[arg(long, value_enum, default_value_t = StyleName::Auto)]
     style: StyleName,
+
+    /// In Java, write this annotation, such as javax.annotation.concurrent.GuardedBy [default: the one that the module has]
+    #[arg(long = "annotation", value_name = "NAME", value_parser = package_of_annotation)]
+    pub annotation_package: Option<String>,
+}
+
+fn package_of_annotation(name: &str) -> Result<String, &'static str> {
+    let is_name =
+        |it: &str| it.starts_with(char::is_alphabetic) && it.chars().all(|it| it.is_alphanumeric() || it == '_');
+    let package = name.trim_start_matches('@').strip_suffix(".GuardedBy").filter(|it| it.split('.').all(is_name));
+    package.map(str::to_owned).ok_or("give the full name of a `GuardedBy`, since rcc reads no other")
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -44,5 +44,11 @@
     },
   };
 
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || event.target.id !== "search") return;
+    // Some browsers would clear the box, and the results with it.
+    event.preventDefault();
+    document.getElementById("main").focus({ preventScroll: true });
+  });
   window.rcc.onKey("/", () => document.getElementById("search").focus());
 }

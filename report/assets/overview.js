@@ -4,7 +4,7 @@
 {
   const PAGE = 40;
   const { element, prose } = window.rcc;
-  const { files, clusters, packages } = window.rccFindings;
+  const { files, findings, clusters, packages } = window.rccFindings;
   const byId = (id) => document.getElementById(id);
   const search = byId("search");
 
@@ -14,14 +14,19 @@
   const place = (file, line) => `${files[file][0].split("/").pop()}:${line}`;
   const quiet = (...children) => element("p", { className: "quiet" }, ...children);
 
+  // What is unfolded, and how long each list is. The history keeps it, so that Back finds the page as it was left.
+  const state = history.state ?? {};
+  const remember = (key, value) => history.replaceState(Object.assign(state, { [key]: value }), "");
+
   // Shows a page of `items` from `start`, and a button for the next.
   function fill(list, items, row, start = 0) {
-    const end = start + PAGE;
-    const rows = items.slice(start, end).map((item) => element("li", {}, row(item)));
+    const end = Math.max(start + PAGE, state[list.id] ?? 0);
+    const rows = items.slice(start, end).map((item, at) => element("li", {}, row(item, start + at)));
     list.append(...rows);
     if (end < items.length) {
       const onclick = () => {
         more.remove();
+        remember(list.id, end + PAGE);
         fill(list, items, row, end)[0].querySelector("a").focus();
       };
       const more = element("li", {}, element("button", { onclick }, `Show more (${number(items.length - end)} left)`));
@@ -35,24 +40,30 @@
     fill(byId(id), items, row);
   }
 
-  function findingRow([subject, message, rule, severity, confidence, file, line, fingerprint]) {
-    const chip = element("span", { className: `chip ${severity}` }, severity);
+  const step = ([file, line, message]) => [link(file, `L${line}`, place(file, line)), " ", ...prose(message)];
+
+  function findingRow([subject, message, rule, level, confidence, fingerprint, sides]) {
+    const chip = element("span", { className: `chip ${level}` }, level);
     return [
-      element("p", {}, chip, " ", link(file, `F${fingerprint}`, prose(message))),
-      quiet([subject, place(file, line), rule, `${confidence} confidence`].join(" · ")),
+      element("p", {}, chip, " ", link(sides[0][0], `F${fingerprint}`, prose(message))),
+      quiet([subject, rule, `${confidence} confidence`].join(" · ")),
+      element("div", { className: "sides" }, sides.map((side) => quiet(step(side)))),
     ];
   }
 
-  function clusterRow([root, [lead, ...others]], open = false) {
+  function clusterRow([root, [lead, ...others]], rank, isChosen = false) {
     const row = findingRow(lead);
-    if (root) {
-      const [message, file, line] = root;
-      row.push(quiet(element("b", {}, "Root cause "), link(file, `L${line}`, place(file, line)), " ", prose(message)));
-    }
+    if (root) row.push(quiet(element("b", {}, "Root cause "), step(root)));
     if (others.length) {
-      const list = element("ol", { className: "rows" });
-      const ontoggle = () => list.hasChildNodes() || fill(list, others, findingRow);
-      const summary = element("summary", {}, `${counted(others.length, "more finding")} with this cause`);
+      const list = element("ol", { className: "rows", id: `others-${rank}` });
+      const open = isChosen || Boolean(state[`open-${rank}`]);
+      const draw = () => list.hasChildNodes() || fill(list, others, findingRow);
+      const ontoggle = ({ target }) => {
+        remember(`open-${rank}`, target.open);
+        draw();
+      };
+      if (open) draw();
+      const summary = element("summary", {}, `${number(others.length)} more with this cause`);
       row.push(element("details", { ontoggle, open }, summary, list));
     }
     return row;
@@ -72,10 +83,20 @@
     return [link(file, `L${line}`, name), quiet(detail)];
   }
 
-  function showClusters() {
-    const chosen = clusters[/^#cluster-(\d+)$/.exec(location.hash)?.[1] - 1];
-    show("clusters", chosen ? [chosen] : clusters, (cluster) => clusterRow(cluster, Boolean(chosen)), "No findings.");
-    if (chosen) byId("clusters").append(element("li", {}, element("a", { href: "index.html" }, "All clusters")));
+  function showList() {
+    if (byId("findings")) return show("findings", findings, findingRow, "No findings.");
+    const rank = /^#cluster-(\d+)$/.exec(location.hash)?.[1] - 1;
+    if (!clusters[rank]) return show("clusters", clusters, clusterRow, "Nothing else is unproved.");
+    show("clusters", [clusters[rank]], (cluster) => clusterRow(cluster, rank, true));
+    byId("clusters").append(element("li", {}, element("a", { href: "unproved.html" }, "All clusters")));
+  }
+
+  // People paste `Class#field`, `Class::method()`, a quoted name, or a frame such as `a.B.run(B.java:12)`.
+  function parse(query) {
+    const at = /([^\s(`'"]+\.\w+):(\d+)/.exec(query);
+    if (at) return { path: at[1].replaceAll("\\", "/").replace(/^\.\//, "").toLowerCase(), line: Number(at[2]) };
+    const words = query.toLowerCase().replace(/#|::|->/g, ".").match(/[^\s`'"(),;]+/g);
+    return words && { words };
   }
 
   let searchable;
@@ -84,34 +105,46 @@
       document.head.append(element("script", { src: "assets/subjects.js", onload: done, onerror: done }));
     });
     const keyed = (rows, key) => rows.map((row) => ({ row, key: key(row).toLowerCase() }));
-    const findings = clusters.flatMap(([, members]) => members);
+    const all = findings.concat(clusters.flatMap(([, members]) => members));
     const fileRows = files.map(([path], file) => [path, "file", false, file, 1]);
     return {
-      findings: keyed(findings, (row) => `${row.slice(0, 5).join(" ")} ${files[row[5]][0]}`),
+      findings: keyed(all, (row) => `${row.slice(0, 5).join(" ")} ${files[row[6][0][0]][0]}`.replaceAll("->", ".")),
       subjects: keyed((window.rccSubjects ?? []).concat(fileRows), ([name]) => name),
     };
+  }
+
+  function byWords(all, words) {
+    const matching = (items) => items.filter(({ key }) => words.every((word) => key.includes(word)));
+    const isExact = ({ key }) => Number(`.${key}`.endsWith(`.${words.at(-1)}`));
+    const subjects = matching(all.subjects).sort((a, b) => isExact(b) - isExact(a));
+    return [matching(all.findings), subjects].map((items) => items.map(({ row }) => row));
+  }
+
+  function byPlace(all, path, line) {
+    const isNamed = ([own]) => `/${own.toLowerCase()}`.endsWith(`/${path}`) || path.endsWith(`/${own.toLowerCase()}`);
+    const named = [...files.keys()].filter((file) => isNamed(files[file]));
+    const isHere = ([file, at]) => at === line && named.includes(file);
+    const rows = all.findings.map(({ row }) => row).filter((row) => row[6].some(isHere) || row[7].some(isHere));
+    return [rows, named.map((file) => [`${files[file][0]}:${line}`, "file", false, file, line])];
   }
 
   async function showResults() {
     const all = search.value.trim() && (await (searchable ??= loadSearchable()));
     // Read after the wait, during which more may have been typed.
-    const words = search.value.toLowerCase().match(/\S+/g);
-    byId("results").hidden = !words;
-    byId("overview").hidden = Boolean(words);
+    const query = parse(search.value);
+    byId("results").hidden = !query;
+    byId("overview").hidden = Boolean(query);
     byId("status").textContent = "";
-    if (!words) return;
-    const matching = (items) => items.filter(({ key }) => words.every((word) => key.includes(word)));
-    const findings = matching(all.findings);
-    const isExact = ({ key }) => Number(`.${key}`.endsWith(`.${words.at(-1)}`));
-    const subjects = matching(all.subjects).sort((a, b) => isExact(b) - isExact(a));
-    show("found-findings", findings, ({ row }) => findingRow(row), "No finding matches.");
-    show("found-subjects", subjects, ({ row }) => subjectRow(row), "No name matches.");
-    byId("status").textContent = `${counted(findings.length, "finding")} and ${counted(subjects.length, "name")}`;
+    if (!query) return;
+    const [found, subjects] = query.words ? byWords(all, query.words) : byPlace(all, query.path, query.line);
+    show("found-findings", found, findingRow, "No finding matches.");
+    show("found-subjects", subjects, subjectRow, "No name matches.");
+    byId("status").textContent = `${counted(found.length, "finding")} and ${counted(subjects.length, "name")}`;
   }
 
   search.addEventListener("input", () => {
     // In the address, the query survives a visit to a result.
-    history.replaceState(null, "", `?${new URLSearchParams({ q: search.value })}${location.hash}`);
+    history.replaceState(state, "", `?${new URLSearchParams({ q: search.value })}${location.hash}`);
     showResults();
   });
   search.form.addEventListener("submit", async (event) => {
@@ -119,9 +152,10 @@
     await showResults();
     document.querySelector("#results a")?.focus();
   });
-  window.addEventListener("hashchange", showClusters);
+  window.addEventListener("hashchange", showList);
 
-  showClusters();
+  for (const [, members] of clusters) for (const row of members) row[3] = "unproved";
+  showList();
   show("packages", packages, packageRow, "No packages.");
   search.value = new URLSearchParams(location.search).get("q") ?? "";
   showResults();

@@ -48,8 +48,23 @@
     );
     line.classList.add("current");
     line.after(note);
-    line.scrollIntoView({ block: "center" });
-    note.focus({ preventScroll: true });
+    reveal(note);
+  }
+
+  // A block that is out of sight has only a guessed height, so those around the target are laid out first.
+  function reveal(target) {
+    const block = target.closest(".listing > div");
+    for (const near of [block.previousElementSibling, block, block.nextElementSibling]) near?.classList.add("laid-out");
+    target.scrollIntoView({ block: target.offsetHeight > innerHeight * 0.7 ? "start" : "center" });
+    target.focus({ preventScroll: true });
+  }
+
+  function showTarget() {
+    // The browser would go back to an offset that was measured with other blocks laid out.
+    history.scrollRestoration = location.hash ? "manual" : "auto";
+    showStep();
+    const target = document.querySelector(".listing :target");
+    if (target) reveal(target);
   }
 
   document.addEventListener("click", (event) => {
@@ -70,8 +85,7 @@
     const side = direction > 0 ? Node.DOCUMENT_POSITION_FOLLOWING : Node.DOCUMENT_POSITION_PRECEDING;
     if (direction < 0) findings.reverse();
     const next = findings.find((finding) => from.compareDocumentPosition(finding) & side) ?? findings[0];
-    next?.scrollIntoView({ block: "center" });
-    next?.focus({ preventScroll: true });
+    if (next) reveal(next);
   }
 
   onKey("n", () => moveToFinding(1));
@@ -81,6 +95,6 @@
     (start ?? document.querySelector(".step [rel=next]"))?.click();
   });
   onKey("[", () => document.querySelector(".step [rel=prev]")?.click());
-  window.addEventListener("hashchange", showStep);
-  showStep();
+  window.addEventListener("hashchange", showTarget);
+  window.addEventListener("pageshow", showTarget);
 }

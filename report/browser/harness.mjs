@@ -1,27 +1,39 @@
-// Writes reports with the debug build of rcc, and opens them from disk in Chromium.
+// Writes reports with the debug build of rcc, and opens them from disk in Chromium, or in Firefox.
 
 import assert from "node:assert/strict";
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 const here = fileURLToPath(new URL(".", import.meta.url));
 const rcc = resolve(here, "../..", process.env.CARGO_TARGET_DIR ?? "target", "debug/rcc");
 
+function find(variable, names) {
+  const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
+  const path = process.env[variable] ?? onPath.find((it) => existsSync(it));
+  assert.ok(path, `put \`${names[0]}\` on PATH, or set ${variable}`);
+  return path;
+}
+
 export function launch() {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-  const executablePath = process.env.CHROMIUM ?? onPath.find((path) => existsSync(path));
-  assert.ok(executablePath, "put `chromium` on PATH, or set CHROMIUM");
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  if (process.env.BROWSER === "firefox") {
+    return firefox.launch({ channel: "moz-firefox", executablePath: find("FIREFOX", ["firefox", "firefox-esr"]) });
+  }
+  return chromium.launch({ executablePath: find("CHROMIUM", ["chromium"]), args: ["--disable-gpu", "--disable-quic"] });
+}
+
+// What `rcc check` prints of the project whose report is open.
+export function check(page) {
+  return spawnSync(rcc, ["check"], { cwd: fileURLToPath(new URL("..", page.url())), encoding: "utf8" }).stdout;
 }
 
 // Opens the report of `sources/` and `extraFiles`. A script error or a request that leaves the disk fails the test.
 export async function openReport(test, browser, extraFiles = {}) {
   const cwd = mkdtempSync(join(tmpdir(), "rcc-report-"));
-  const page = await browser.newPage({ offline: true });
+  const page = await browser.newPage();
   const problems = [];
   test.after(async () => {
     await page.close();

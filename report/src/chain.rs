@@ -1,9 +1,10 @@
 //! Lists of places on a source page, each a link to its line.
 
+use maud::{Markup, html};
 use rcc_inference::Label;
-use rcc_workspace::{Remark, Span};
+use rcc_workspace::{Diagnostic, Remark, Span};
 
-use crate::html::{Prose, Text, put};
+use crate::html::{Text, prose};
 use crate::index::Index;
 
 #[derive(Clone, Copy)]
@@ -24,27 +25,38 @@ impl<'a> From<&'a Remark> for Step<'a> {
     }
 }
 
-/// Steps that end at a root cause. `source.js` lets the reader walk them from page to page, under `title`.
-pub fn chain<'a>(out: &mut String, index: &Index, id: &str, title: &str, steps: impl Iterator<Item = Step<'a>>) {
-    put!(out, "<ol class=chain id={id} aria-label=\"{}\">", Text(title));
-    items(out, index, steps);
-    out.push_str("</ol>");
+pub fn primary(finding: &Diagnostic) -> Step<'_> {
+    Step { span: finding.location.span, message: &finding.label }
 }
 
-pub fn places<'a>(out: &mut String, index: &Index, steps: impl Iterator<Item = Step<'a>>) {
-    out.push_str("<ul>");
-    items(out, index, steps);
-    out.push_str("</ul>");
-}
-
-/// Relative to any source page.
-pub fn link(index: &Index, span: Span) -> String {
-    format!("{}#L{}", index.file(span.file).page, index.line(span))
-}
-
-fn items<'a>(out: &mut String, index: &Index, steps: impl Iterator<Item = Step<'a>>) {
-    for Step { span, message } in steps {
-        let (name, line) = (Text(index.file(span.file).name()), index.line(span));
-        put!(out, "<li><a href={}>{name}:{line}</a> <span>{}</span>", link(index, span), Prose(message));
+/// From a finding's access to its root cause.
+pub fn to_root_cause(finding: &Diagnostic) -> Vec<Step<'_>> {
+    if let Some(side) = finding.sides.iter().find(|it| it.last().is_some_and(|it| it.location == finding.location)) {
+        return side.iter().rev().map(Step::from).collect();
     }
+    let mut steps: Vec<_> = finding.explanation.iter().filter(|_| finding.sides.is_empty()).map(Step::from).collect();
+    // These tell how data comes to be shared, from the start of a thread on.
+    if matches!(finding.rule, "inferred-dynamic" | "mode-violation") {
+        steps.reverse();
+    }
+    if steps.first().is_none_or(|it| it.span != finding.location.span) {
+        steps.insert(0, primary(finding));
+    }
+    steps
+}
+
+/// Steps that end at a root cause. `source.js` lets the reader walk them from page to page, under `title`.
+pub fn chain(index: &Index, id: Option<&str>, title: &str, steps: &[Step]) -> Markup {
+    if steps.len() < 2 && id.is_none() {
+        return places(index, steps.iter().copied());
+    }
+    html! { ol.chain id=[id] aria-label=(Text(title)) { @for step in steps { (item(index, *step)) } } }
+}
+
+pub fn places<'a>(index: &Index, steps: impl Iterator<Item = Step<'a>>) -> Markup {
+    html! { ul { @for step in steps { (item(index, step)) } } }
+}
+
+fn item(index: &Index, Step { span, message }: Step) -> Markup {
+    html! { li { a href=(index.link(span)) { (Text(&index.place(span))) } " " span { (prose(message)) } } }
 }

@@ -1,45 +1,86 @@
-//! The note under the line of a finding.
+//! The note under the line of a finding, and the one under its other access.
 
-use rcc_workspace::{Diagnostic, Named};
+use maud::{Markup, html};
+use rcc_workspace::{Diagnostic, Named, Span};
 
 use crate::chain::{self, Step};
-use crate::html::{Prose, Text, counted, put};
+use crate::highlight;
+use crate::html::{Text, counted, prose};
 use crate::index::Index;
 
-pub fn note(out: &mut String, index: &Index, finding: &Diagnostic) {
-    let (id, severity) = (&finding.fingerprint, finding.severity.name());
-    put!(out, "<article class='note finding {severity}' id=F{id} tabindex=-1>");
-    put!(out, "<p><span class='chip {severity}'>{severity}</span> <b>{}</b>", Prose(&finding.message));
-    put!(
-        out,
-        "<p class=quiet>{} · {} · {} confidence",
-        Text(&finding.subject),
-        finding.rule,
-        finding.confidence.name()
-    );
-    if let Some((rank, cluster)) = index.cluster_of(finding).filter(|(_, it)| it.findings.len() > 1) {
-        let others = counted(cluster.findings.len() - 1, "other finding");
-        put!(out, " · <a href=../index.html#cluster-{}>same root cause as {others}</a>", rank + 1);
+/// The finding's own access and, if it has one, the access that it races with. Each leads on to its root cause.
+pub fn sides(finding: &Diagnostic) -> Vec<Vec<Step<'_>>> {
+    let own = chain::to_root_cause(finding);
+    let mut ways: Vec<Vec<Step>> = finding.sides.iter().map(|it| it.iter().rev().map(Step::from).collect()).collect();
+    if let Some(at) = ways.iter().position(|it| it[0].span == own[0].span) {
+        ways.remove(at);
     }
+    // If neither is the finding's own, the one that it conflicts with is wanted.
+    ways.sort_by_key(|way| finding.conflicting().iter().all(|it| it.location.span != way[0].span));
+    let other = ways.into_iter().next().or_else(|| finding.conflicting().first().map(|it| vec![it.into()]));
+    [own].into_iter().chain(other).collect()
+}
 
-    let primary = Step { span: finding.location.span, message: &finding.label };
-    // An explanation may begin with the access itself.
-    let is_repeated = finding.explanation.first().is_some_and(|it| it.location.span == primary.span);
-    let steps = (!is_repeated).then_some(primary).into_iter().chain(finding.explanation.iter().map(Step::from));
-    if finding.explanation.is_empty() {
-        chain::places(out, index, steps);
-    } else {
-        chain::chain(out, index, &format!("C{id}"), &finding.subject, steps);
+pub fn note(index: &Index, finding: &Diagnostic, is_checked: bool) -> Markup {
+    let sides = sides(finding);
+    let is_told = |step: &Step| sides.iter().flatten().any(|it| (it.span, it.message) == (step.span, step.message));
+    let reasons: Vec<_> = finding.explanation.iter().map(Step::from).filter(|it| !is_told(it)).collect();
+    let level = if is_checked { finding.severity.name() } else { "unproved" };
+    let cluster = index.cluster_of(finding).filter(|it| !is_checked && it.1 > 1);
+    html! {
+        article.note.finding.(level) id={ "F" (finding.fingerprint) } tabindex="-1" {
+            p { span.chip.(level) { (level) } " " b { (prose(&finding.message)) } }
+            p.quiet {
+                (Text(&finding.subject)) " · " (finding.rule) " · " (finding.confidence.name()) " confidence"
+                @if let Some((rank, size)) = cluster {
+                    " · "
+                    a href={ "../unproved.html#cluster-" (rank + 1) } { "same root cause as " (counted(size - 1, "other")) }
+                }
+            }
+            div.sides {
+                @for steps in &sides {
+                    section { (excerpt(index, steps[0].span)) (chain::chain(index, None, &finding.subject, steps)) }
+                }
+            }
+            @for (heading, places) in [("Also unprotected at", finding.unprotected()), ("Conflicts with", finding.conflicting())] {
+                @if places.iter().any(|it| sides.iter().all(|side| side[0].span != it.location.span)) {
+                    details {
+                        summary { (heading) " " (counted(places.len(), "place")) }
+                        (chain::places(index, places.iter().map(Step::from)))
+                    }
+                }
+            }
+            @if !reasons.is_empty() { details { summary { "Why" } (chain::places(index, reasons.into_iter())) } }
+            @if !finding.help.is_empty() { p { b { "Help:" } " " (prose(&finding.help)) } }
+        }
     }
+}
 
-    let related = [(finding.unprotected(), "Also unprotected at"), (finding.conflicting(), "Conflicts with")];
-    for (remarks, heading) in related.into_iter().filter(|(remarks, _)| !remarks.is_empty()) {
-        put!(out, "<details><summary>{heading} {}</summary>", counted(remarks.len(), "place"));
-        chain::places(out, index, remarks.iter().map(Step::from));
-        out.push_str("</details>");
+/// Leads from the other access back to the finding.
+pub fn pointer(index: &Index, finding: &Diagnostic) -> Markup {
+    let span = finding.location.span;
+    html! {
+        p.note.other.(finding.severity.name()) {
+            "The other side of "
+            a href={ (index.file(span.file).page) "#F" (finding.fingerprint) } { (Text(&index.place(span))) }
+            ": " (prose(&finding.message))
+        }
     }
-    if !finding.help.is_empty() {
-        put!(out, "<p><b>Help:</b> {}", Prose(&finding.help));
+}
+
+/// The line of an access, between its neighbours.
+fn excerpt(index: &Index, span: Span) -> Markup {
+    let (file, line) = (index.file(span.file), index.line(span));
+    let lines = Vec::from_iter((line.max(2) - 1..=line + 1).filter_map(|it| Some((it, file.line(it)?))));
+    let filled = lines.iter().map(|it| it.1).filter(|it| !it.trim().is_empty());
+    let indent = filled.map(|it| it.len() - it.trim_start_matches([' ', '\t']).len()).min().unwrap_or(0);
+    html! {
+        div.excerpt {
+            @for (number, text) in lines {
+                div.access[number == line] data-n=(number) {
+                    @for piece in highlight::lines(text.get(indent..).unwrap_or_default(), file.language()) { (piece) }
+                }
+            }
+        }
     }
-    out.push_str("</article>");
 }

@@ -1,12 +1,13 @@
 //! Colours Java and C. It takes any text, since a file that does not parse is shown too.
 
+use maud::{Markup, PreEscaped, html};
 use memchr::memmem;
 use rcc_workspace::{Language, literal_length};
 
-use crate::html::{Text, put};
+use crate::html::Text;
 
 /// The HTML of each line. No element crosses a line end, so that notes can go between any two lines.
-pub fn lines(text: &str, language: Language) -> Vec<String> {
+pub fn lines(text: &str, language: Language) -> Vec<Markup> {
     let mut lines = Vec::new();
     let mut line = String::new();
     let mut rest = text;
@@ -14,18 +15,18 @@ pub fn lines(text: &str, language: Language) -> Vec<String> {
         let (length, class) = token(rest, language);
         for (number, piece) in rest[..length].split('\n').enumerate() {
             if number > 0 {
-                lines.push(std::mem::take(&mut line));
+                lines.push(PreEscaped(std::mem::take(&mut line)));
             }
             match class {
                 _ if piece.is_empty() => {}
-                Some(class) => put!(line, "<i class={class}>{}</i>", Text(piece)),
-                None => put!(line, "{}", Text(piece)),
+                Some(class) => line += &html! { i.(class) { (Text(piece)) } }.0,
+                None => line += &html! { (Text(piece)) }.0,
             }
         }
         rest = &rest[length..];
     }
     if !line.is_empty() || lines.is_empty() {
-        lines.push(line);
+        lines.push(PreEscaped(line));
     }
     lines
 }
@@ -93,16 +94,17 @@ fn java_word_class(word: &str) -> Option<char> {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::Language;
+
+    fn lines(text: &str, language: Language) -> Vec<String> {
+        super::lines(text, language).into_iter().map(|it| it.0.replace('"', "")).collect()
+    }
 
     #[test]
     fn comment_is_closed_and_reopened_at_a_line_end() {
         assert_eq!(
             lines("int /* <a>\n*/ b = '\"';\n", Language::Java),
-            [
-                "<i class=k>int</i> <i class=c>/* &lt;a&gt;</i>",
-                "<i class=c>*/</i> b = <i class=s>&#39;&quot;&#39;</i>;"
-            ]
+            ["<i class=k>int</i> <i class=c>/* &lt;a&gt;</i>", "<i class=c>*/</i> b = <i class=s>'&quot;'</i>;"]
         );
     }
 

@@ -1,54 +1,32 @@
-//! Writing text into HTML.
+//! Text as it goes into a page. Maud escapes it.
 
 use std::fmt::{self, Display, Formatter, Write};
 
-/// `write!` to a `String`, which cannot fail.
-macro_rules! put {
-    ($out:expr, $($format:tt)*) => {{
-        use std::fmt::Write as _;
-        write!($out, $($format)*).expect("a string takes any text")
-    }};
-}
-pub(crate) use put;
+use maud::{Markup, Render, html};
 
-/// Safe between tags and in a quoted attribute.
+/// Text from the analysed tree.
 pub struct Text<'a>(pub &'a str);
 
-impl Display for Text<'_> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let mut done = 0;
-        for (at, character) in self.0.char_indices() {
-            let escape = match character {
-                '&' => "&amp;",
-                '<' => "&lt;",
-                '>' => "&gt;",
-                '"' => "&quot;",
-                '\'' => "&#39;",
-                // These would make code read in another order than it runs, or be dropped by the browser.
-                '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\0' => "\u{fffd}",
-                _ => continue,
-            };
-            f.write_str(&self.0[done..at])?;
-            f.write_str(escape)?;
-            done = at + character.len_utf8();
+impl Render for Text<'_> {
+    fn render_to(&self, out: &mut String) {
+        // These would make code read in another order than it runs, or be dropped by the browser.
+        let is_hidden = |it| matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\0');
+        for (at, piece) in self.0.split(is_hidden).enumerate() {
+            out.extend((at > 0).then_some(char::REPLACEMENT_CHARACTER));
+            piece.render_to(out);
         }
-        f.write_str(&self.0[done..])
     }
 }
 
 /// A message, with what is between backticks set as code.
-pub struct Prose<'a>(pub &'a str);
-
-impl Display for Prose<'_> {
-    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
-        let mut rest = self.0;
-        while let Some((before, after)) = rest.split_once('`')
-            && let Some((code, after)) = after.split_once('`')
-        {
-            write!(f, "{}<code>{}</code>", Text(before), Text(code))?;
-            rest = after;
+pub fn prose(message: &str) -> Markup {
+    let pieces: Vec<_> = message.split('`').collect();
+    html! {
+        @for (at, piece) in pieces.iter().enumerate() {
+            @if at % 2 == 0 { (Text(piece)) }
+            @else if at + 1 < pieces.len() { code { (Text(piece)) } }
+            @else { "`" (Text(piece)) }
         }
-        Text(rest).fmt(f)
     }
 }
 
@@ -74,11 +52,11 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::{Number, Prose};
+    use super::{Number, prose};
 
     #[test]
     fn code_in_a_message_is_escaped_and_a_lone_backtick_stays() {
-        assert_eq!(Prose("`a<b` & \"c\" `d\u{202e}").to_string(), "<code>a&lt;b</code> &amp; &quot;c&quot; `d\u{fffd}");
+        assert_eq!(prose("`a<b` & \"c\" `d\u{202e}").0, "<code>a&lt;b</code> &amp; &quot;c&quot; `d\u{fffd}");
     }
 
     #[test]

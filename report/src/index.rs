@@ -5,17 +5,18 @@ use std::iter::Sum;
 
 use rayon::prelude::*;
 use rcc_inference::{Declaration, DeclarationKind};
-use rcc_workspace::{Diagnostic, FileId, NotAnalyzed, Span, Survey, SurveyedFile};
+use rcc_workspace::{Diagnostic, FileId, Language, NotAnalyzed, Span, Survey, SurveyedFile};
 use rustc_hash::FxHashMap;
 
-use crate::clusters::{self, Cluster};
 use crate::names::{base_name, slug};
+use crate::{clusters, finding};
 
 pub struct Index<'a> {
     pub survey: &'a Survey<'a>,
     pub files: Vec<File<'a>>,
     pub packages: BTreeMap<&'a str, Package<'a>>,
-    pub clusters: Vec<Cluster<'a>>,
+    /// Of what is merely unproved.
+    pub clusters: Vec<Vec<&'a Diagnostic>>,
     cluster_ranks: FxHashMap<&'a str, usize>,
     paths: FxHashMap<&'a str, FileId>,
 }
@@ -25,6 +26,9 @@ pub struct File<'a> {
     pub page: String,
     pub declarations: Vec<&'a Declaration>,
     pub findings: Vec<&'a Diagnostic>,
+    pub unproved: Vec<&'a Diagnostic>,
+    /// The accesses here that findings elsewhere race with.
+    pub other_sides: Vec<(Span, &'a Diagnostic)>,
     pub gaps: Vec<&'a NotAnalyzed>,
     line_starts: Vec<usize>,
 }
@@ -56,6 +60,14 @@ impl<'a> Index<'a> {
         }
         for finding in &survey.report.diagnostics {
             files[finding.location.span.file.0 as usize].findings.push(finding);
+            if let Some(other) =
+                finding::sides(finding).get(1).map(|it| it[0].span).filter(|&it| it != finding.location.span)
+            {
+                files[other.file.0 as usize].other_sides.push((other, finding));
+            }
+        }
+        for finding in &survey.unproved.diagnostics {
+            files[finding.location.span.file.0 as usize].unproved.push(finding);
         }
         for gap in &survey.report.summary.not_analyzed {
             if let Some(id) = paths.get(gap.file.as_str()) {
@@ -63,7 +75,7 @@ impl<'a> Index<'a> {
             }
         }
         let clusters = clusters::rank(survey);
-        let cluster_ranks = clusters.iter().enumerate().map(|(rank, it)| (it.lead().cluster.as_str(), rank)).collect();
+        let cluster_ranks = clusters.iter().enumerate().map(|(rank, it)| (it[0].cluster.as_str(), rank)).collect();
         Index { survey, files, packages, clusters, cluster_ranks, paths }
     }
 
@@ -79,9 +91,19 @@ impl<'a> Index<'a> {
         self.file(span.file).line_starts.partition_point(|&start| start <= span.start as usize)
     }
 
-    /// The finding's cluster, with its position in `clusters`.
-    pub fn cluster_of(&self, finding: &Diagnostic) -> Option<(usize, &Cluster<'a>)> {
-        self.cluster_ranks.get(finding.cluster.as_str()).map(|&rank| (rank, &self.clusters[rank]))
+    /// Relative to any source page.
+    pub fn link(&self, span: Span) -> String {
+        format!("{}#L{}", self.file(span.file).page, self.line(span))
+    }
+
+    /// As in `Till.java:4`.
+    pub fn place(&self, span: Span) -> String {
+        format!("{}:{}", self.file(span.file).name(), self.line(span))
+    }
+
+    /// The position of a finding's cluster in `clusters`, and its size.
+    pub fn cluster_of(&self, finding: &Diagnostic) -> Option<(usize, usize)> {
+        self.cluster_ranks.get(finding.cluster.as_str()).map(|&rank| (rank, self.clusters[rank].len()))
     }
 
     pub fn tally(&self, package: &Package) -> Tally {
@@ -97,6 +119,8 @@ impl<'a> File<'a> {
             page: slug(base_name(source.path).trim_end_matches(".java"), source.path),
             declarations: Vec::new(),
             findings: Vec::new(),
+            unproved: Vec::new(),
+            other_sides: Vec::new(),
             gaps: Vec::new(),
             line_starts: [0].into_iter().chain(line_ends.map(|end| end + 1)).collect(),
         }
@@ -104,6 +128,14 @@ impl<'a> File<'a> {
 
     pub fn name(&self) -> &'a str {
         base_name(self.source.path)
+    }
+
+    pub fn language(&self) -> Language {
+        Language::of(self.source.path)
+    }
+
+    pub fn line(&self, number: usize) -> Option<&'a str> {
+        self.source.text[*self.line_starts.get(number - 1)?..].lines().next()
     }
 
     pub fn fields(&self) -> impl Iterator<Item = &'a Declaration> {

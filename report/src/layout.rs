@@ -1,10 +1,18 @@
 //! What pages have in common.
 
-use crate::html::{Number, Text, counted, put};
+use maud::{DOCTYPE, Markup, html};
+
+use crate::html::{Number, Text, counted};
 use crate::index::Tally;
 
 /// Nothing inline runs and nothing is fetched. Browsers differ on whether `'self'` covers a file on disk.
 const POLICY: &str = "default-src 'none'; script-src 'self' file:; style-src 'self' file:; base-uri 'none'";
+const VIEWS: [(&str, &str); 4] = [
+    ("index.html", "Findings"),
+    ("unproved.html", "Not proved"),
+    ("lock-order.html", "Lock order"),
+    ("not-analysed.html", "Not analysed"),
+];
 
 pub struct Page<'a> {
     pub title: &'a str,
@@ -14,19 +22,39 @@ pub struct Page<'a> {
 }
 
 impl Page<'_> {
-    pub fn write(&self, out: &mut String, main: impl FnOnce(&mut String)) {
-        let (title, root) = (Text(self.title), self.root);
-        let mut assets = String::new();
-        for name in self.assets {
-            if name.ends_with(".css") {
-                put!(assets, "<link rel=stylesheet href={root}assets/{name}>");
-            } else {
-                put!(assets, "<script defer src={root}assets/{name}></script>");
+    pub fn around(&self, main: Markup) -> Markup {
+        let root = self.root;
+        html! {
+            (DOCTYPE)
+            html lang="en" {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (Text(self.title)) " · rcc" }
+                link rel="stylesheet" href={ (root) "assets/report.css" };
+                script src={ (root) "assets/common.js" } {}
+                @for name in self.assets {
+                    @if name.ends_with(".css") { link rel="stylesheet" href={ (root) "assets/" (name) }; }
+                    @else { script defer src={ (root) "assets/" (name) } {} }
+                }
+                a.skip href="#main" { "Skip to content" }
+                header {
+                    nav aria-label="Report" {
+                        b { "rcc" }
+                        @for (page, title) in VIEWS {
+                            @let is_current = root.is_empty() && title == self.title;
+                            a href={ (root) (page) } aria-current=[is_current.then_some("page")] { (title) }
+                        }
+                    }
+                    form role="search" action={ (root) "index.html" } {
+                        input #search name="q" type="search" autocomplete="off" spellcheck="false" aria-label="Search"
+                            aria-keyshortcuts="/" placeholder="Search names, words or File.java:12  ( / )";
+                    }
+                    button #theme type="button" { "Light / dark" }
+                }
+                main #main tabindex="-1" { (main) }
             }
         }
-        put!(out, include_str!("../assets/page.html"), title = title, root = root, policy = POLICY, assets = assets);
-        main(out);
-        out.push_str("</main>\n");
     }
 }
 

@@ -1,6 +1,6 @@
 //! The HTML report: static pages that open from disk. This crate gives their names and text, and does no I/O.
 //!
-//! Text from the analysed tree reaches a page only through [`html::Text`] or as JSON in a script of its own, and
+//! Text from the analysed tree reaches a page only through a template, or as JSON in a script of its own, and
 //! reaches a file name only through [`names::slug`].
 
 mod chain;

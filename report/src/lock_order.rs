@@ -3,19 +3,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use maud::{Markup, html};
 use rcc_inference::{Label, LockOrder};
 use rcc_workspace::{Diagnostic, Span};
 
-use crate::html::{Prose, Text, put};
+use crate::html::{Text, prose};
 use crate::index::Index;
 use crate::layout::Page;
-use crate::svg::{ROW, box_width, labelled_box};
+use crate::svg::{ROW, box_width, labelled_box, picture};
 
 /// A larger group of locks is drawn as one picture for each outer lock.
 const MAX_ARROWS: usize = 40;
 const ARROW_HEAD: usize = 7;
 
-pub fn render(out: &mut String, index: &Index) {
+pub fn render(index: &Index) -> Markup {
     let (orders, findings) = (&index.survey.lock_orders, &index.survey.report.diagnostics);
     let of_cycle = |finding: &Diagnostic| -> Vec<&LockOrder> {
         orders.iter().filter(|it| it.cycles.contains(&finding.location.span)).collect()
@@ -23,35 +24,30 @@ pub fn render(out: &mut String, index: &Index) {
     let cycles = findings.iter().filter(|it| it.rule == "lock-order").map(|it| (it, of_cycle(it)));
     let cycles: Vec<_> = cycles.filter(|it| !it.1.is_empty()).collect();
     let shown: BTreeSet<Span> = cycles.iter().map(|it| it.0.location.span).collect();
-    Page { title: "Lock order", root: "", assets: &[] }.write(out, |out| {
-        out.push_str("<h1>Lock order</h1>");
-        if orders.is_empty() {
-            return out.push_str("<p class=quiet>No lock is taken while another is held.</p>");
-        }
-        out.push_str(
-            "<p class=quiet>An arrow leads from a lock to one that is taken while it is held, and links to the place. \
-             A thick red one is part of a reported cycle.</p><h2>Cycles</h2>",
-        );
-        if cycles.is_empty() {
-            out.push_str("<p class=quiet>None is reported.</p>");
-        }
-        for (finding, orders) in &cycles {
-            let (place, message) = (link(index, finding.location.span), Prose(&finding.message));
-            put!(out, "<figure><figcaption><a href={place}>{message}</a></figcaption>");
-            draw(out, index, orders, &shown);
-            out.push_str("</figure>\n");
-        }
-        out.push_str("<h2>All orders</h2><div class=orders>");
-        for group in groups(orders) {
-            let is_whole = group.len() <= MAX_ARROWS;
-            for part in group.chunk_by(|a, b| is_whole || a.outer == b.outer).flat_map(|it| it.chunks(MAX_ARROWS)) {
-                out.push_str("<figure>");
-                draw(out, index, part, &shown);
-                out.push_str("</figure>\n");
+    Page { title: "Lock order", root: "", assets: &[] }.around(html! {
+        h1 { "Lock order" }
+        @if orders.is_empty() { p.quiet { "No lock is taken while another is held." } } @else {
+            p.quiet {
+                "An arrow leads from a lock to one that is taken while it is held, and links to the place. "
+                "A thick red one is part of a reported cycle."
+            }
+            h2 { "Cycles" }
+            @if cycles.is_empty() { p.quiet { "None is reported." } }
+            @for (finding, orders) in &cycles {
+                figure {
+                    figcaption { a href=(link(index, finding.location.span)) { (prose(&finding.message)) } }
+                    (draw(index, orders, &shown))
+                }
+            }
+            h2 { "All orders" }
+            div.locks {
+                @for group in groups(orders) {
+                    @let parts = group.chunk_by(|a, b| group.len() <= MAX_ARROWS || a.outer == b.outer);
+                    @for part in parts.flat_map(|it| it.chunks(MAX_ARROWS)) { figure { (draw(index, part, &shown)) } }
+                }
             }
         }
-        out.push_str("</div>");
-    });
+    })
 }
 
 /// The orders that share locks with each other, sorted by their outer lock.
@@ -90,7 +86,7 @@ fn column<'a>(orders: &[&'a LockOrder]) -> Vec<&'a Label> {
     locks
 }
 
-fn draw(out: &mut String, index: &Index, orders: &[&LockOrder], cycles: &BTreeSet<Span>) {
+fn draw(index: &Index, orders: &[&LockOrder], cycles: &BTreeSet<Span>) -> Markup {
     let locks = column(orders);
     let name = |lock: &'_ Label| {
         let package = index.file(lock.span.file).source.package;
@@ -98,24 +94,26 @@ fn draw(out: &mut String, index: &Index, orders: &[&LockOrder], cycles: &BTreeSe
     };
     let row = |lock: &Label| locks.iter().position(|it| *it == lock).unwrap_or_default();
     let edge = locks.iter().map(|it| box_width(&name(it))).max().unwrap_or_default() + 1;
-    let (width, height) = (edge + bulge(locks.len()), locks.len() * ROW);
-    put!(out, "<svg width={width} height={height} role=group aria-label=\"Order of locks\">");
-    for (at, lock) in locks.iter().enumerate() {
-        put!(out, "<a class=lock href={}>", link(index, lock.span));
-        labelled_box(out, edge - box_width(&name(lock)), at * ROW + ROW / 2, &name(lock));
-        out.push_str("</a>");
-    }
-    for order in orders {
+    let arrow = |order: &LockOrder| {
         let (from, to) = (row(&order.outer), row(&order.inner));
         let (start, end) = (from * ROW + ROW / 2 + 4, to * ROW + ROW / 2 - 4);
         let (tip, far) = (edge + ARROW_HEAD, edge + bulge(from.abs_diff(to)) + if to < from { 12 } else { 0 });
-        let class = if order.cycles.iter().any(|it| cycles.contains(it)) { "cycle" } else { "order" };
-        let (outer, inner) = (name(&order.outer), name(&order.inner));
-        put!(out, "<a class={class} href={}>", link(index, order.site));
-        put!(out, "<title>{} is taken while {} is held</title>", Text(&inner), Text(&outer));
-        put!(out, "<path d=\"M{edge} {start}C{far} {start} {far} {end} {tip} {end}H{edge}m6 -3l-6 3l6 3\"/></a>");
-    }
-    out.push_str("</svg>");
+        format!("M{edge} {start}C{far} {start} {far} {end} {tip} {end}H{edge}m6 -3l-6 3l6 3")
+    };
+    let content = html! {
+        @for (at, lock) in locks.iter().enumerate() {
+            @let name = name(lock);
+            a.lock href=(link(index, lock.span)) { (labelled_box(edge - box_width(&name), at * ROW + ROW / 2, &name)) }
+        }
+        @for order in orders {
+            @let class = if order.cycles.iter().any(|it| cycles.contains(it)) { "cycle" } else { "order" };
+            a.(class) href=(link(index, order.site)) {
+                title { (Text(&name(&order.inner))) " is taken while " (Text(&name(&order.outer))) " is held" }
+                path d=(arrow(order)) {}
+            }
+        }
+    };
+    picture(edge + bulge(locks.len()), locks.len(), "Order of locks", content)
 }
 
 /// How far out an arrow over some rows bends.
@@ -124,5 +122,5 @@ fn bulge(rows: usize) -> usize {
 }
 
 fn link(index: &Index, span: Span) -> String {
-    format!("source/{}#L{}", index.file(span.file).page, index.line(span))
+    format!("source/{}", index.link(span))
 }

@@ -2,33 +2,46 @@
 
 use std::collections::BTreeMap;
 
-use rcc_inference::{Annotation, AnnotationKind, Declaration, Status};
+use maud::{Markup, html};
+use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
+use rcc_workspace::Span;
 
-use crate::html::{Text, put};
+use crate::html::Text;
 use crate::index::Index;
-use crate::svg::{ROW, box_width, labelled_box};
+use crate::svg::{ROW, box_width, labelled_box, picture};
 
 const GAP: usize = 56;
 
-/// Keyed by class and lock, since `this` is another lock in each class.
-pub struct Locks<'a>(BTreeMap<(&'a str, &'a str), Vec<Guarded<'a>>>);
+pub struct Locks<'a>(BTreeMap<Lock<'a>, Vec<Guarded<'a>>>);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Lock<'a> {
+    /// The name of its field or variable, or of the class whose monitor it is, with whether that is the class's own.
+    Declared(Span, bool),
+    /// A thread, or a parameter of a class, by the class and the spelling.
+    Spelt(&'a str, &'a str),
+}
 
 struct Guarded<'a> {
     field: &'a Declaration,
-    label: String,
-    status: Status,
+    annotation: &'a Annotation,
+}
+
+fn split(subject: &str) -> (&str, &str) {
+    subject.rsplit_once('.').unwrap_or(("", subject))
 }
 
 impl<'a> Locks<'a> {
     pub fn new(fields: impl Iterator<Item = &'a Declaration>) -> Self {
         let mut locks = BTreeMap::<_, Vec<_>>::new();
         for field in fields {
-            let (class, name) = field.subject.rsplit_once('.').unwrap_or(("", &field.subject));
-            for (kind, suffix) in [(AnnotationKind::GuardedBy, ""), (AnnotationKind::ElemsGuardedBy, "[]")] {
+            for kind in [AnnotationKind::GuardedBy, AnnotationKind::ElemsGuardedBy] {
                 let is_guard = |it: &&Annotation| it.kind == kind && (it.status != Status::Refuted || it.is_written);
-                if let Some(Annotation { lock: Some(lock), status, .. }) = field.annotations.iter().find(is_guard) {
-                    let guarded = Guarded { field, label: format!("{name}{suffix}"), status: *status };
-                    locks.entry((class, lock.as_str())).or_default().push(guarded);
+                if let Some(annotation @ Annotation { lock: Some(lock), .. }) = field.annotations.iter().find(is_guard)
+                {
+                    let declared = annotation.lock_declaration.map(|it| Lock::Declared(it, lock.ends_with(".class")));
+                    let lock = declared.unwrap_or(Lock::Spelt(split(&field.subject).0, lock));
+                    locks.entry(lock).or_default().push(Guarded { field, annotation });
                 }
             }
         }
@@ -39,40 +52,56 @@ impl<'a> Locks<'a> {
         self.0.len()
     }
 
-    pub fn draw(&self, out: &mut String, index: &Index) {
-        if self.0.is_empty() {
-            return out.push_str("<p class=quiet>No field here is guarded by a lock.</p>");
+    pub fn draw(&self, index: &Index) -> Markup {
+        html! {
+            @if self.0.is_empty() { p.quiet { "No field here is guarded by a lock." } } @else {
+                p.quiet { "A solid line is proved. A dashed one is intended, but not proved." }
+                div.locks { @for (lock, fields) in &self.0 { (card(index, *lock, fields)) } }
+            }
         }
-        out.push_str("<p class=quiet>A solid line is proved. A dashed one is intended, but not proved.</p>");
-        out.push_str("<div class=locks>");
-        for (&(class, lock), fields) in &self.0 {
-            let package = index.file(fields[0].field.name.file).source.package;
-            let class = class.strip_prefix(package).unwrap_or(class).trim_start_matches('.');
-            put!(out, "<figure><figcaption>{}</figcaption>", Text(class));
-            fan(out, index, lock, fields);
-            out.push_str("</figure>\n");
-        }
-        out.push_str("</div>");
     }
 }
 
-fn fan(out: &mut String, index: &Index, lock: &str, fields: &[Guarded]) {
-    let (start, first) = (box_width(lock) + 1, ROW / 2);
+fn card(index: &Index, lock: Lock, fields: &[Guarded]) -> Markup {
+    let (first, spelt) = (fields[0].field, fields[0].annotation.lock.as_deref().unwrap_or_default());
+    let span = if let Lock::Declared(span, _) = lock { Some(span) } else { None };
+    let declarations = &index.file(span.unwrap_or(first.name).file).declarations;
+    let (owner, name) = match declarations.iter().find(|it| Some(it.name) == span) {
+        Some(it) if it.kind == DeclarationKind::Class => {
+            (&*it.subject, if spelt.ends_with(".class") { spelt } else { "this" })
+        }
+        Some(it) => split(&it.subject),
+        None => (split(&first.subject).0, spelt),
+    };
+    let class = declarations.iter().find(|it| it.kind == DeclarationKind::Class && it.subject == owner);
+    let link = |span: Span| format!("../source/{}", index.link(span));
+    let label = |it: &Guarded| {
+        let (holder, name) = split(&it.field.subject);
+        let suffix = if it.annotation.kind == AnnotationKind::ElemsGuardedBy { "[]" } else { "" };
+        if holder == owner || holder.is_empty() {
+            format!("{name}{suffix}")
+        } else {
+            format!("{}.{name}{suffix}", split(holder).1)
+        }
+    };
+    let (start, top) = (box_width(name) + 1, ROW / 2);
     let (bend, end) = (start + GAP / 2, start + GAP);
-    let width = end + fields.iter().map(|it| box_width(&it.label)).max().unwrap_or(0) + 2;
-    let height = fields.len() * ROW;
-    put!(out, "<svg width={width} height={height} role=group aria-label=\"Fields guarded by {}\">", Text(lock));
-    out.push_str("<g class=lock>");
-    labelled_box(out, 1, first, lock);
-    out.push_str("</g>");
-    for (row, Guarded { field, label, status }) in fields.iter().enumerate() {
-        let y = first + row * ROW;
-        let (class, verdict) = if *status == Status::Proved { ("proved", "proved") } else { ("likely", "not proved") };
-        let (page, line) = (&index.file(field.name.file).page, index.line(field.name));
-        put!(out, "<path class={class} d=\"M{start} {first}C{bend} {first} {bend} {y} {end} {y}\"/>");
-        put!(out, "<a class={class} href=../source/{page}#L{line}><title>{}: {verdict}</title>", Text(label));
-        labelled_box(out, end, y, label);
-        out.push_str("</a>");
+    let width = end + fields.iter().map(|it| box_width(&label(it))).max().unwrap_or(0) + 2;
+    let fan = html! {
+        a.lock href=(link(span.or(class.map(|it| it.name)).unwrap_or(first.name))) { (labelled_box(1, top, name)) }
+        @for (y, it) in (top..).step_by(ROW).zip(fields) {
+            @let is_proved = it.annotation.status == Status::Proved;
+            @let (class, verdict) = if is_proved { ("proved", "proved") } else { ("likely", "not proved") };
+            path.(class) d=(format!("M{start} {top}C{bend} {top} {bend} {y} {end} {y}")) {}
+            a.(class) href=(link(it.field.name)) { title { (Text(&label(it))) ": " (verdict) } (labelled_box(end, y, &label(it))) }
+        }
+    };
+    let package = index.file(first.name.file).source.package;
+    let caption = owner.strip_prefix(package).and_then(|it| it.strip_prefix('.')).unwrap_or(owner);
+    html! {
+        figure {
+            @if let Some(class) = class { figcaption { a href=(link(class.name)) { (Text(caption)) } } }
+            (picture(width, fields.len(), &format!("Fields guarded by {name}"), fan))
+        }
     }
-    out.push_str("</svg>");
 }

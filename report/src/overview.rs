@@ -1,34 +1,60 @@
-//! The first page. Its lists are filled by `overview.js`, a few rows at a time.
+//! The two lists: the findings of `rcc check`, and what is merely unproved. `overview.js` fills them.
 
-use rcc_workspace::CheckCounts;
+use maud::{Markup, html};
 
-use crate::html::{Number, counted, put};
+use crate::html::{Number, counted};
 use crate::index::{File, Index, Tally};
 use crate::layout::Page;
 
-pub fn render(out: &mut String, index: &Index) {
-    let summary = &index.survey.report.summary;
-    let total: Tally = index.files.iter().map(File::tally).sum();
-    Page { title: "Overview", root: "", assets: &["findings.js", "overview.js"] }.write(out, |out| {
-        put!(
-            out,
-            include_str!("../assets/overview.html"),
-            findings = Number(total.findings),
-            clusters = counted(index.clusters.len(), "cluster"),
-            safe_fields = Number(total.safe_fields),
-            fields = Number(total.fields),
-            checks = summary.checks.map(checks).unwrap_or_default(),
-            files = Number(summary.files),
-            lines = counted(summary.lines, "line"),
-            gaps = Number(summary.not_analyzed.len()),
-            suppressed = Number(summary.suppressed),
-            hidden = Number(summary.hidden),
-        );
-    });
+pub fn findings(index: &Index) -> Markup {
+    let (report, unproved) = (&index.survey.report, index.survey.unproved.diagnostics.len());
+    let summary = &report.summary;
+    let figures = html! {
+        div { dt { "Findings" } dd { b { (Number(report.diagnostics.len())) } } }
+        div { dt { "Not shown" } dd { b { (Number(summary.suppressed)) } " suppressed, " (Number(summary.hidden)) " of lower confidence" } }
+        div { dt { a href="unproved.html" { "Not proved" } } dd { b { (Number(unproved)) } " more" } }
+        div { dt { "Files" } dd { b { (Number(summary.files)) } " with " (counted(summary.lines, "line")) } }
+        div { dt { a href="not-analysed.html" { "Places not analysed" } } dd { b { (Number(summary.not_analyzed.len())) } } }
+    };
+    page(
+        "Findings",
+        figures,
+        html! { h2 { "Findings " small { "as " code { "rcc check" } " gives them" } } ol #findings .rows {} },
+    )
 }
 
-fn checks(counts: CheckCounts) -> String {
-    let (share, accesses, locks) =
-        (counts.percent_dynamic(), Number(counts.accesses), counted(counts.lock_checks, "run-time lock check"));
-    format!("<div><dt>Accesses left dynamic<dd><b>{share:.1}%</b> of {accesses}, and {locks}</div>\n")
+pub fn unproved(index: &Index) -> Markup {
+    let (report, total) = (&index.survey.unproved, index.files.iter().map(File::tally).sum::<Tally>());
+    let figures = html! {
+        div { dt { "Not proved" } dd { b { (Number(report.diagnostics.len())) } " in " (counted(index.clusters.len(), "cluster")) } }
+        div { dt { "Fields proved safe" } dd { b { (Number(total.safe_fields)) } " of " (Number(total.fields)) } }
+        @if let Some(counts) = report.summary.checks {
+            div {
+                dt { "Accesses left dynamic" }
+                dd {
+                    b { (format!("{:.1}%", counts.percent_dynamic())) } " of " (Number(counts.accesses)) ", and "
+                    (counted(counts.lock_checks, "run-time lock check"))
+                }
+            }
+        }
+    };
+    let heading = html! { h2 { "Not proved " small { "with no evidence of a race, by root cause" } } };
+    page("Not proved", figures, html! { (heading) ol #clusters .rows {} })
+}
+
+fn page(title: &str, figures: Markup, list: Markup) -> Markup {
+    Page { title, root: "", assets: &["findings.js", "overview.js"] }.around(html! {
+        h1.unseen { (title) }
+        dl.figures { (figures) }
+        noscript { p { "The lists on this page need JavaScript." } }
+        p #status .quiet role="status" {}
+        div #results .columns hidden {
+            section { h2 { "Findings" } ol #found-findings .rows {} }
+            section { h2 { "Declarations and files" } ol #found-subjects .rows {} }
+        }
+        div #overview .columns {
+            section { (list) }
+            section { h2 { "Packages " small { "the most findings first" } } ol #packages .rows {} }
+        }
+    })
 }

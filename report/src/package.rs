@@ -2,29 +2,36 @@
 
 use std::cmp::Reverse;
 
-use crate::html::{Text, counted, put};
-use crate::index::{Index, Package, Tally};
+use maud::{Markup, html};
+
+use crate::html::{Text, counted};
+use crate::index::{Index, Package};
 use crate::layout::{self, Page};
 use crate::locks::Locks;
 
-pub fn render(out: &mut String, index: &Index, package: &Package) {
+pub fn render(index: &Index, package: &Package) -> Markup {
     let mut files: Vec<_> = package.files.iter().map(|&id| index.file(id)).collect();
     let locks = Locks::new(files.iter().flat_map(|file| file.fields()));
     files.sort_by_key(|file| Reverse(file.findings.len()));
-
-    Page { title: package.name, root: "../", assets: &[] }.write(out, |out| {
-        let (name, tally) = (Text(package.name), layout::tally(index.tally(package)));
-        put!(out, "<h1>{name}</h1><p class=quiet>{} · {tally}</p>", counted(files.len(), "file"));
-        out.push_str("<div class='columns even'><section><h2>Files</h2><table>");
-        out.push_str("<tr><th>File<th>Findings<th>Safe fields");
-        for file in files {
-            let Tally { findings, fields, safe_fields } = file.tally();
-            let (path, name) = (Text(file.source.path), Text(file.name()));
-            put!(out, "<tr><td><a href=../source/{} title=\"{path}\">{name}</a>", file.page);
-            put!(out, "<td>{findings}<td>{safe_fields} of {fields}\n");
+    Page { title: package.name, root: "../", assets: &[] }.around(html! {
+        h1 { (Text(package.name)) }
+        p.quiet { (counted(files.len(), "file")) " · " (layout::tally(index.tally(package))) }
+        div.columns.even {
+            section {
+                h2 { "Files" }
+                table {
+                    tr { th { "File" } th { "Findings" } th { "Safe fields" } }
+                    @for file in files {
+                        @let tally = file.tally();
+                        tr {
+                            td { a href={ "../source/" (file.page) } title=(Text(file.source.path)) { (Text(file.name())) } }
+                            td { (tally.findings) }
+                            td { (tally.safe_fields) " of " (tally.fields) }
+                        }
+                    }
+                }
+            }
+            section { h2 { "Locks and the fields they guard" } (locks.draw(index)) }
         }
-        out.push_str("</table></section><section><h2>Locks and the fields they guard</h2>");
-        locks.draw(out, index);
-        out.push_str("</section></div>");
-    });
+    })
 }

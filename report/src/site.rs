@@ -1,5 +1,6 @@
 //! The files that make up a report.
 
+use maud::Markup;
 use rcc_workspace::{FileId, Survey};
 
 use crate::index::Index;
@@ -26,7 +27,8 @@ pub struct Part<'a> {
 
 enum Content<'a> {
     Asset(&'static str),
-    Whole(fn(&mut String, &Index)),
+    Page(fn(&Index) -> Markup),
+    Data(fn(&Index) -> String),
     Package(&'a str),
     Source(FileId),
 }
@@ -39,11 +41,12 @@ impl<'a> Site<'a> {
     pub fn parts(&self) -> Vec<Part<'a>> {
         let part = |path: &str, content| Part { path: path.to_owned(), content };
         let mut parts = vec![
-            part("index.html", Content::Whole(overview::render)),
-            part("not-analysed.html", Content::Whole(not_analysed::render)),
-            part("lock-order.html", Content::Whole(lock_order::render)),
-            part("assets/findings.js", Content::Whole(data::findings)),
-            part("assets/subjects.js", Content::Whole(data::subjects)),
+            part("index.html", Content::Page(overview::findings)),
+            part("unproved.html", Content::Page(overview::unproved)),
+            part("not-analysed.html", Content::Page(not_analysed::render)),
+            part("lock-order.html", Content::Page(lock_order::render)),
+            part("assets/findings.js", Content::Data(data::findings)),
+            part("assets/subjects.js", Content::Data(data::subjects)),
         ];
         parts.extend(ASSETS.map(|(path, text)| part(path, Content::Asset(text))));
         for (name, package) in &self.index.packages {
@@ -56,14 +59,15 @@ impl<'a> Site<'a> {
     }
 
     pub fn render(&self, part: &Part) -> String {
-        let mut out = signature(&part.path);
-        match part.content {
-            Content::Asset(text) => out.push_str(text),
-            Content::Whole(render) => render(&mut out, &self.index),
-            Content::Package(name) => package::render(&mut out, &self.index, &self.index.packages[name]),
-            Content::Source(id) => source::render(&mut out, &self.index, self.index.file(id)),
-        }
-        out
+        let index = &self.index;
+        let content = match part.content {
+            Content::Asset(text) => text.to_owned(),
+            Content::Data(render) => render(index),
+            Content::Page(render) => render(index).0,
+            Content::Package(name) => package::render(index, &index.packages[name]).0,
+            Content::Source(id) => source::render(index, index.file(id)).0,
+        };
+        signature(&part.path) + &content
     }
 }
 

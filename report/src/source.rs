@@ -1,75 +1,80 @@
 //! The page of a source file: its lines, with notes under them.
 
-use rcc_workspace::{FileRole, Language};
+use maud::{Markup, html};
+use rcc_workspace::FileRole;
 
-use crate::html::{Prose, Text, counted, put};
+use crate::html::{Text, counted, prose};
 use crate::index::{File, Index};
 use crate::layout::{self, Page};
 use crate::locks::Locks;
-use crate::{declaration, finding, highlight};
+use crate::{declaration, finding, highlight, not_analysed};
 
 /// Lines come in blocks of this many, and the browser lays out only the blocks that are in sight.
 const BLOCK: usize = 500;
 
-pub fn render(out: &mut String, index: &Index, file: &File) {
-    Page { title: file.name(), root: "../", assets: &["source.css", "source.js"] }.write(out, |out| {
-        heading(out, index, file);
-        listing(out, index, file);
-    });
+pub fn render(index: &Index, file: &File) -> Markup {
+    let page = Page { title: file.name(), root: "../", assets: &["source.css", "source.js"] };
+    page.around(html! { (heading(index, file)) (listing(index, file)) })
 }
 
-fn heading(out: &mut String, index: &Index, file: &File) {
-    let package = &index.packages[file.source.package];
+fn heading(index: &Index, file: &File) -> Markup {
+    let (package, locks) = (&index.packages[file.source.package], Locks::new(file.fields()));
     let role = match file.source.role {
         FileRole::Production => "",
         FileRole::Test => " · test code",
         FileRole::Generated | FileRole::Unreported => " · generated or excluded, so it has no verdicts",
         FileRole::Included => " · included, but not asked for",
     };
-    put!(out, "<h1>{}</h1><p class=quiet>", Text(file.name()));
-    put!(out, "<a href=../package/{}>{}</a> · {}", package.page, Text(package.name), Text(file.source.path));
-    put!(out, " · {}{role}</p>", layout::tally(file.tally()));
-    if !file.findings.is_empty() {
-        out.push_str("<details class=panel><summary>Findings <small><kbd>n</kbd> next, <kbd>p</kbd> previous</small>");
-        out.push_str("</summary><ul>");
-        for it in &file.findings {
-            put!(out, "<li><a href=#F{}>Line {}</a> {}", it.fingerprint, it.location.line, Prose(&it.message));
+    html! {
+        h1 { (Text(file.name())) }
+        p.quiet {
+            a href={ "../package/" (package.page) } { (Text(package.name)) }
+            " · " (Text(file.source.path)) " · " (layout::tally(file.tally())) (role)
         }
-        out.push_str("</ul></details>");
-    }
-    let locks = Locks::new(file.fields());
-    if locks.len() > 0 {
-        put!(
-            out,
-            "<details class=panel open><summary>Guarded fields <small>{}</small></summary>",
-            counted(locks.len(), "lock")
-        );
-        locks.draw(out, index);
-        out.push_str("</details>");
+        @if !file.findings.is_empty() {
+            details.panel {
+                summary { "Findings " small { kbd { "n" } " next, " kbd { "p" } " previous" } }
+                ul {
+                    @for it in &file.findings {
+                        li { a href={ "#F" (it.fingerprint) } { "Line " (it.location.line) } " " (prose(&it.message)) }
+                    }
+                }
+            }
+        }
+        @if locks.len() > 0 {
+            details.panel open { summary { "Guarded fields " small { (counted(locks.len(), "lock")) } } (locks.draw(index)) }
+        }
     }
 }
 
-fn listing(out: &mut String, index: &Index, file: &File) {
-    let lines = highlight::lines(file.source.text, Language::of(file.source.path));
-    let mut notes = vec![String::new(); lines.len()];
+fn listing(index: &Index, file: &File) -> Markup {
+    let lines = highlight::lines(file.source.text, file.language());
+    let mut notes: Vec<Vec<Markup>> = lines.iter().map(|_| Vec::new()).collect();
     // A place at the very end of the text is past the last line.
-    let under = |line: usize| line.clamp(1, lines.len()) - 1;
+    let mut add = |line: usize, note| notes[line.clamp(1, lines.len()) - 1].push(note);
     for (number, it) in file.declarations.iter().enumerate() {
-        declaration::note(&mut notes[under(index.line(it.name))], index, it, number);
+        add(index.line(it.name), declaration::note(index, it, number));
     }
-    for it in &file.findings {
-        finding::note(&mut notes[under(it.location.line as usize)], index, it);
+    for (findings, is_checked) in [(&file.findings, true), (&file.unproved, false)] {
+        findings.iter().for_each(|it| add(it.location.line as usize, finding::note(index, it, is_checked)));
+    }
+    for &(span, it) in &file.other_sides {
+        add(index.line(span), finding::pointer(index, it));
     }
     for it in &file.gaps {
-        put!(notes[under(it.line as usize)], "<p class='note gap'><b>Not analysed:</b> {}</p>", Prose(&it.reason));
+        let advice = prose(not_analysed::advice(&it.reason));
+        add(it.line as usize, html! { p.note.gap { b { "Not analysed:" } " " (prose(&it.reason)) ". " (advice) } });
     }
-
-    out.push_str("<div class=listing><div>\n");
-    for (number, (line, notes)) in (1..).zip(lines.iter().zip(notes)) {
-        put!(out, "<pre id=L{number} data-n={number}>{line}</pre>{notes}\n");
-        if number % BLOCK == 0 && number < lines.len() {
-            out.push_str("</div><div>");
+    html! {
+        div.listing {
+            @for start in (0..lines.len()).step_by(BLOCK) {
+                div {
+                    @for at in start..lines.len().min(start + BLOCK) {
+                        "\n" pre id={ "L" (at + 1) } data-n=(at + 1) { (lines[at]) }
+                        @for note in &notes[at] { (note) }
+                    }
+                }
+            }
         }
     }
-    out.push_str("</div></div>");
 }

@@ -41,6 +41,7 @@ fn finding(subject: &str, word: &str, confidence: Confidence, cluster: &str) -> 
         explanation: vec![label("run")],
         help: String::new(),
         cluster: cluster.to_owned(),
+        sides: Vec::new(),
         signals: Vec::new(),
         harm: 0,
     }
@@ -75,13 +76,20 @@ fn guarded_field(status: Status) -> Knowledge {
 fn render(paths: &[&str], knowledge: Knowledge) -> BTreeMap<String, String> {
     let source = |path: &&str| Source { path: (*path).to_owned(), text: TEXT.to_owned(), role: FileRole::Production };
     let workspace = Workspace::from_sources(paths.iter().map(source).collect(), Config::default());
-    let survey = workspace.survey_of(knowledge);
+    let survey = workspace.survey_of(Outcome::default(), knowledge);
     let site = Site::new(&survey);
     site.parts().iter().map(|part| (part.path.clone(), site.render(part))).collect()
 }
 
 fn page(prefix: &str, knowledge: Knowledge) -> String {
-    render(&["A.java"], knowledge).into_iter().find(|(path, _)| path.starts_with(prefix)).unwrap().1
+    render(&["A.java"], knowledge)
+        .into_iter()
+        .find(|(path, _)| path.starts_with(prefix))
+        .unwrap()
+        .1
+        .replace("=\"", "=")
+        .replace("\">", ">")
+        .replace("\" ", " ")
 }
 
 #[test]

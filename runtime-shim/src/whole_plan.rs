@@ -18,6 +18,8 @@ use crate::say;
 #[derive(Deserialize)]
 struct Stored {
     version: u32,
+    #[serde(default)]
+    root: PathBuf,
     encoding: Option<String>,
     flags: Flags,
     files: Vec<File>,
@@ -62,7 +64,7 @@ impl WholePlan {
             path.display(),
             stored.version
         );
-        let matched = stored.for_source(path.parent().unwrap_or(Path::new("")), root, source, arguments);
+        let matched = stored.for_source(&path.with_file_name("").join(&stored.root), root, source, arguments);
         let warn = |cause: &String| {
             say(format_args!("{}: warning: rcc does not use `{}`: {cause}", root.display(), path.display()))
         };

@@ -3,13 +3,16 @@
 mod c;
 mod casts;
 mod java;
+mod omissions;
 mod select;
 mod target;
+mod trial;
 
 use std::path::Path;
 
-use rcc_analysis::FileId;
+use rcc_analysis::{FileId, Span};
 use rcc_inference::{Annotation, Edit, Knowledge};
+use rustc_hash::FxHashSet;
 
 use crate::listing::Claim;
 use crate::{Remark, Workspace};
@@ -40,6 +43,10 @@ pub struct Plan {
     pub files: Vec<FilePlan>,
     /// What holds but cannot be written, and why.
     pub skipped: Vec<Remark>,
+    /// Each annotation that is written, by its declaration's name and its phrase.
+    pub(crate) written: FxHashSet<(Span, String)>,
+    /// Whether Java's guards are written as comments for want of a `@GuardedBy`.
+    pub lacks_annotation: bool,
     /// The header that C files are made to include.
     pub header: Option<&'static str>,
 }
@@ -60,6 +67,15 @@ impl FilePlan {
     fn new(workspace: &Workspace, file: FileId) -> FilePlan {
         let path = workspace.db.path(file).to_owned();
         FilePlan { path, annotations: 0, casts: 0, file, cast_rounds: Vec::new(), insertions: Vec::new() }
+    }
+
+    /// All its edits. Each round applies to the text that the one before it leaves.
+    pub(crate) fn rounds(&self) -> Vec<Vec<Edit>> {
+        let as_edit = |Insertion { at, text }: &Insertion| Edit {
+            span: Span { file: self.file, start: *at as u32, end: *at as u32 },
+            text: text.clone(),
+        };
+        self.cast_rounds.iter().cloned().chain([self.insertions.iter().map(as_edit).collect()]).collect()
     }
 }
 
@@ -84,6 +100,7 @@ impl Workspace {
         let mut plan = Plan::default();
         java::plan(self, cwd, knowledge, options, &mut plan);
         c::plan(self, knowledge, options, &mut plan);
+        omissions::explain(self, knowledge, options, &mut plan);
         plan
     }
 }

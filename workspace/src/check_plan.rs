@@ -3,6 +3,7 @@
 mod java;
 
 use std::fmt;
+use std::path::Path;
 
 use rcc_analysis::{CFlags, FileId, Span};
 use rcc_inference::{Knowledge, Obligation, Plan, PlannedAccess};
@@ -15,6 +16,9 @@ use crate::{Encoding, Language, Workspace, decode};
 #[derive(Serialize)]
 pub struct CheckPlan<'a> {
     version: u32,
+    /// The way from the plan's directory to the one that its paths start from.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    root: String,
     encoding: &'static str,
     /// For every file, after its own.
     flags: Flags<'a>,
@@ -68,7 +72,8 @@ struct Duty {
 }
 
 impl Workspace {
-    pub fn check_plan<'a>(&'a self, knowledge: &'a Knowledge) -> CheckPlan<'a> {
+    /// `path` is where it will be stored.
+    pub fn check_plan<'a>(&'a self, knowledge: &'a Knowledge, path: &Path) -> CheckPlan<'a> {
         let (settings, plan, positions) = (&self.config.settings.c, &knowledge.outcome.plan, Positions::new(&self.db));
         let site = |span: Span| {
             let place = positions.locate(span);
@@ -85,8 +90,12 @@ impl Workspace {
             treatment: it.treatment.name(),
             lock: it.treatment.lock(),
         };
+        let real = |it: &Path| dunce::canonicalize(it).ok();
+        let directory = self.origin.cwd.join(path).parent().and_then(real);
+        let root = real(&self.origin.cwd).zip(directory).and_then(|(to, from)| pathdiff::diff_paths(to, from));
         CheckPlan {
             version: 1,
+            root: root.unwrap_or_default().to_string_lossy().replace('\\', "/"),
             encoding: self.config.encoding().0.name(),
             flags: flags(&settings.flags),
             files: self.db.files().filter(|&it| self.language(it) == Language::C).map(file).collect(),
@@ -102,7 +111,7 @@ fn hash(text: &str) -> String {
 }
 
 /// The text that a plan's offsets count in. None if the file has changed since the plan hashed it.
-pub fn planned_text(path: &std::path::Path, encoding: Option<&str>, planned_hash: &str) -> Option<String> {
+pub fn planned_text(path: &Path, encoding: Option<&str>, planned_hash: &str) -> Option<String> {
     let bytes = decode::bytes(path, decode::MAX_BYTES).ok()?;
     let text = match encoding {
         Some(name) => name.parse::<Encoding>().ok()?.decode(&bytes).text,

@@ -1,6 +1,6 @@
 //! Libraries. The classes that the sources can reach are printed as Java with no bodies, and read like any other source.
 
-mod catalog;
+pub(crate) mod catalog;
 mod mentions;
 mod signature;
 mod stub;

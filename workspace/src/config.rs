@@ -34,6 +34,8 @@ pub struct Config {
     /// Where that file is, and what reported paths are relative to.
     pub(crate) path: Option<PathBuf>,
     cwd: PathBuf,
+    /// The package of the `@GuardedBy` to write, if the user has chosen one.
+    pub guarded_by_package: Option<String>,
     /// What checked programs have reported.
     pub run_logs: Vec<PathBuf>,
     pub baseline: Option<Baseline>,
@@ -68,6 +70,7 @@ impl Default for Config {
             dialect: Dialect::default(),
             path: None,
             cwd: PathBuf::new(),
+            guarded_by_package: None,
             run_logs: Vec::new(),
             baseline: None,
             records_accesses: false,

@@ -186,6 +186,7 @@ fn diagnostic(workspace: &Workspace, (finding, severity, fingerprint): Shown, po
         unlocked_calls: calls.into_iter().map(remark).collect(),
         declaration: finding.declaration,
         explanation: finding.explanation.into_iter().map(remark).collect(),
+        sides: finding.sides.into_iter().map(|it| it.into_iter().map(remark).collect()).collect(),
         help: finding.help,
         cluster: finding.cluster,
         signals: finding.signals,

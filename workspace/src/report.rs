@@ -1,5 +1,6 @@
 //! The result of a check as users see it. Serialized, these types are the public JSON format.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
@@ -24,6 +25,22 @@ impl Report {
     /// Whether any code was not analysed, other than what an earlier revision could not analyse either.
     pub fn has_new_gaps(&self) -> bool {
         !self.summary.not_analyzed.is_empty() && !self.summary.are_gaps_known
+    }
+
+    /// The findings by root cause. The most urgent comes first, both within a cluster and among them. Ties go by place.
+    pub fn clusters(&self) -> Vec<Vec<&Diagnostic>> {
+        let mut ranked: Vec<_> = self.diagnostics.iter().collect();
+        ranked.sort_by_key(|diagnostic| Reverse(diagnostic.urgency));
+        let mut indexes = BTreeMap::new();
+        let mut clusters: Vec<Vec<_>> = Vec::new();
+        for diagnostic in ranked {
+            let index = *indexes.entry(&diagnostic.cluster).or_insert_with(|| {
+                clusters.push(Vec::new());
+                clusters.len() - 1
+            });
+            clusters[index].push(diagnostic);
+        }
+        clusters
     }
 
     /// Respells the paths of findings and of what was not analysed.
@@ -62,6 +79,9 @@ pub struct Diagnostic {
     #[serde(skip)]
     pub declaration: Span,
     pub explanation: Vec<Remark>,
+    /// For a race, the ways of two threads: from where each starts to its access.
+    #[serde(skip)]
+    pub sides: Vec<Vec<Remark>>,
     pub help: String,
     pub cluster: String,
     /// What its confidence rests on.

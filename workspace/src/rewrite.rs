@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{DecoderResult, UTF_16BE, UTF_16LE};
-use rcc_analysis::{FileId, Span};
+use rcc_analysis::FileId;
 use rcc_inference::Edit;
 
-use crate::annotate::Insertion;
 use crate::{Encoding, FilePlan, Workspace, decode};
 
 const UNDECODED: char = char::REPLACEMENT_CHARACTER;
@@ -23,22 +22,10 @@ pub struct Rewrite {
 impl Workspace {
     /// Reads the file again and writes nothing. It is an error if the text is no longer what was analysed.
     pub fn rewrite(&self, plan: &FilePlan) -> Result<Rewrite> {
-        let as_edit = |Insertion { at, text }: &Insertion| Edit {
-            span: Span { file: plan.file, start: *at as u32, end: *at as u32 },
-            text: text.clone(),
-        };
-        let mut rounds = plan.cast_rounds.clone();
-        rounds.push(plan.insertions.iter().map(as_edit).collect());
-        self.rewrite_in_rounds(plan.file, &rounds)
+        self.rewrite_in_rounds(plan.file, &plan.rounds())
     }
 
-    /// As [`Workspace::rewrite`], for the edits of fixes. They are sorted, and do not overlap.
-    pub fn rewrite_with(&self, file: FileId, edits: &[&crate::Edit]) -> Result<Rewrite> {
-        let round = edits.iter().map(|it| Edit { span: it.location.span, text: it.text.clone() }).collect();
-        self.rewrite_in_rounds(file, &[round])
-    }
-
-    fn rewrite_in_rounds(&self, file: FileId, rounds: &[Vec<Edit>]) -> Result<Rewrite> {
+    pub(crate) fn rewrite_in_rounds(&self, file: FileId, rounds: &[Vec<Edit>]) -> Result<Rewrite> {
         let path = &self.origin.files.get(file.0 as usize).context("it is not on the disk")?.path;
         let old = fs::read(path)?;
         let new = apply(&old, self.config.encoding(), self.text(file), rounds)?;
@@ -128,6 +115,7 @@ fn encode(text: &str, encoding: &'static encoding_rs::Encoding) -> Option<Vec<u8
 #[cfg(test)]
 mod tests {
     use encoding_rs::WINDOWS_1252;
+    use rcc_analysis::Span;
 
     use super::*;
 

@@ -1,7 +1,8 @@
 //! Sources, verdicts and findings in one piece, for the HTML report.
 
 use rcc_analysis::{FileId, FileRole, Language, Progress};
-use rcc_inference::{Declaration, Detail, Knowledge};
+use rcc_inference::{Declaration, Detail, Knowledge, Outcome};
+use rustc_hash::FxHashSet;
 
 use crate::tokens::Tokens;
 use crate::{Report, Workspace, diagnose, paths};
@@ -12,8 +13,10 @@ pub struct Survey<'a> {
     /// Sorted by place.
     pub declarations: Vec<Declaration>,
     pub lock_orders: Vec<rcc_inference::LockOrder>,
-    /// The findings of the strict reading that the configuration and the suppression comments leave.
+    /// That of `rcc check`, with the gaps of the strict reading too.
     pub report: Report,
+    /// What else the strict reading reports.
+    pub unproved: Report,
 }
 
 pub struct SurveyedFile<'a> {
@@ -28,12 +31,13 @@ impl Workspace {
     /// Infers and explains everything, on the current rayon pool.
     pub fn survey(&self, progress: &dyn Progress) -> Survey<'_> {
         let knowledge = self.infer(Detail::Explanations, progress);
+        let checked = self.outcome(false, progress);
         progress.phase("report", 0);
-        self.survey_of(knowledge)
+        self.survey_of(checked, knowledge)
     }
 
-    /// Takes knowledge whose spans point into this workspace.
-    pub fn survey_of(&self, knowledge: Knowledge) -> Survey<'_> {
+    /// Takes results whose spans point into this workspace.
+    pub fn survey_of(&self, checked: Outcome, knowledge: Knowledge) -> Survey<'_> {
         let file = |(id, &role)| {
             let (path, text) = (self.db.path(id), self.db.text(id));
             let package = match (Language::of(path), paths::split(path).0) {
@@ -43,11 +47,19 @@ impl Workspace {
             };
             SurveyedFile { path, text, package, role }
         };
+        let (mut report, mut unproved) = (diagnose::report(self, checked), diagnose::report(self, knowledge.outcome));
+        let found: FxHashSet<_> = report.diagnostics.iter().map(|it| (it.declaration, &it.subject)).collect();
+        unproved.diagnostics.retain(|it| !found.contains(&(it.declaration, &it.subject)));
+        let gaps = &mut report.summary.not_analyzed;
+        gaps.append(&mut unproved.summary.not_analyzed);
+        gaps.sort();
+        gaps.dedup();
         Survey {
             files: (0..).map(FileId).zip(&self.roles).map(file).collect(),
             declarations: knowledge.declarations,
             lock_orders: knowledge.lock_orders,
-            report: diagnose::report(self, knowledge.outcome),
+            report,
+            unproved,
         }
     }
 }

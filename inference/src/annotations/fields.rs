@@ -1,6 +1,6 @@
 //! The annotations of a field: its proved and refuted guards, the one that is likely meant, and `readonly`.
 
-use rcc_analysis::facts::{AccessFlags, LockId, LockKind, Part};
+use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, LockKind, Part};
 use rcc_analysis::ir::Claim;
 use rcc_analysis::models::Nature;
 use rcc_analysis::{FieldFlags, FieldId, Shape, Span};
@@ -9,6 +9,7 @@ use crate::findings::conflicts::is_enough;
 use crate::findings::protection::Protection;
 use crate::findings::verdicts::Safety;
 use crate::proofs::conditions::Reason;
+use crate::proofs::guards::Guard;
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Status};
 
 use super::Annotator;
@@ -107,7 +108,7 @@ impl Annotator<'_> {
         let is_notable = is_telling
             && !is_for_elements
             && annotation.guarded_by_text.is_some()
-            && (is_needed || usage.accesses.len() > 1);
+            && (guard.is_written || self.protects_state(field, guard));
         let is_notable = is_notable
             || (is_for_elements
                 && holds
@@ -128,6 +129,30 @@ impl Annotator<'_> {
         })
     }
 
+    /// Whether a field has state that changes under a lock of its own choosing, and outlasts one call.
+    pub(super) fn protects_state(&self, field: FieldId, guard: &Guard) -> bool {
+        let (analysis, declaration) = (self.assumed, &self.assumed.program.fields[field]);
+        if analysis.program.dialect().has_sharing_modes {
+            let changes = [Part::Field, Part::Contents].into_iter().any(|it| self.proved.is_changed(field, it));
+            return changes || self.proved.usages[field].accesses.len() > 1;
+        }
+        // Whether a call changes a collaborator is a guess, and its own locks are not known.
+        let is_container = declaration.shape == Shape::Array
+            || analysis.facts.aliases.origins[field].nature.is_some_and(Nature::may_race);
+        let is_reassigned = analysis.is_changed(field, Part::Field) && !declaration.is(FieldFlags::INJECTED);
+        let accesses = &analysis.usages[field].accesses;
+        let is_scratch = accesses.iter().min_by_key(|it| it.site).is_some_and(|first| {
+            first.access.part == Part::Field
+                && first.access.kind == AccessKind::Write
+                && accesses.len() > 1
+                && accesses.iter().all(|it| it.site.function == first.site.function)
+        });
+        (is_reassigned || (is_container && analysis.is_changed(field, Part::Contents)))
+            && !is_scratch
+            && guard.lock.id != LockId::Field(field)
+            && analysis.is_meant_for(guard, field)
+    }
+
     /// Whether a field that is never reassigned holds an object that may still need a lock.
     fn holds_changing_object(&self, field: FieldId) -> bool {
         let is_primitive = self.proved.program.fields[field].shape.is_primitive();
@@ -136,10 +161,10 @@ impl Annotator<'_> {
             && self.assumed.usages[field].accesses.iter().any(|it| it.access.part != Part::Field)
     }
 
-    /// The guard that the default reading finds at half of the accesses or more.
+    /// The guard that the default reading finds at half of the accesses or more, unless a finding names another.
     fn likely_guard(&self, field: FieldId) -> Option<Annotation> {
         let (analysis, usage) = (self.assumed, &self.assumed.usages[field]);
-        let is_changed = usage.accesses.iter().any(|it| it.access.kind != rcc_analysis::facts::AccessKind::Read);
+        let is_changed = usage.accesses.iter().any(|it| it.access.kind != AccessKind::Read);
         let support = |guard: usize| {
             let is_held =
                 |shared: &&crate::proofs::guards::SharedAccess| match analysis.protection(usage, shared, guard) {
@@ -166,6 +191,9 @@ impl Annotator<'_> {
             analysis.is_meant_for(&usage.guards[guard], field)
                 && (!is_static || usage.guards[guard].lock.path.is_global())
         });
+        let named = analysis.raced_guard(field);
+        let meant =
+            meant.filter(|&it| named.is_none_or(|id| usage.guards[it].lock.id == id || usage.guards[it].is_written));
         let (_, held, _, std::cmp::Reverse(guard)) = meant.map(support).max()?;
         let total = usage.accesses.len();
         let is_value = analysis.program.fields[field].shape.is_primitive()

@@ -61,7 +61,9 @@ impl Annotator<'_> {
         });
         let mut declarations: Vec<Declaration> = shown.map(|field| self.field(field, safety[field])).collect();
         let guards = safety.iter().filter_map(|(field, safety)| {
-            if let Safety::Guarded(guard) = *safety { Some(analysis.usages[field].guards[guard].lock.id) } else { None }
+            let Safety::Guarded(guard) = *safety else { return None };
+            let guard = &analysis.usages[field].guards[guard];
+            (guard.is_written || self.protects_state(field, guard)).then_some(guard.lock.id)
         });
         let guards: FxHashSet<LockId> = guards.collect();
         let classes = program

@@ -1,6 +1,6 @@
 //! The strict reading's verdict on a field: why it is safe, or what stands in the way.
 
-use rcc_analysis::facts::{AccessKind, Part};
+use rcc_analysis::facts::{AccessKind, LockId, Part};
 use rcc_analysis::{FieldFlags, FieldId, Site};
 
 use crate::detector::{MEDIUM, Subject};
@@ -43,10 +43,19 @@ impl Analysis<'_> {
 
     /// The access at fault, if the default check has a finding about a field.
     pub fn race(&self, field: FieldId) -> Option<Site> {
+        self.shown_verdict(field).map(|it| it.faulty[0].site)
+    }
+
+    /// The lock that such a finding says is missing.
+    pub fn raced_guard(&self, field: FieldId) -> Option<LockId> {
+        Some(self.shown_verdict(field)?.guard.as_ref()?.0.id)
+    }
+
+    fn shown_verdict(&self, field: FieldId) -> Option<&crate::detector::Verdict> {
         let declaration = &self.program.fields[field];
         let file = self.program.classes[declaration.owner].file.filter(|_| !declaration.is(FieldFlags::RACY))?;
         let mut shown = self.detector.verdicts(file).iter().filter(|it| it.score >= MEDIUM);
-        shown.find(|it| it.subject == Subject::Field(field)).map(|it| it.faulty[0].site)
+        shown.find(|it| it.subject == Subject::Field(field))
     }
 
     pub fn safety(&self, field: FieldId) -> Safety {

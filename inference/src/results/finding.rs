@@ -34,6 +34,8 @@ pub struct Finding {
     pub conflicting: Vec<Label>,
     /// Where the threads come from, and the calls along which the lock is missing.
     pub explanation: Vec<Label>,
+    /// For a race, the ways of two threads: from where each starts, through its calls, to its access.
+    pub sides: Vec<Vec<Label>>,
     /// What to do about it, in a sentence.
     pub help: String,
     /// Findings with the same root cause share this.
@@ -132,6 +134,7 @@ impl Finding {
             conflicting: Vec::new(),
             explanation: Vec::new(),
             help,
+            sides: Vec::new(),
             signals: Vec::new(),
             harm: 0,
             fixes: Vec::new(),

@@ -13,6 +13,7 @@ pub type Chain = Vec<Label>;
 
 /// A longer chain loses its middle.
 const MAX_STEPS: usize = 16;
+const MAX_QUOTED: usize = 48;
 
 fn label(span: Span, message: impl Into<String>) -> Label {
     Label { span, message: message.into() }
@@ -27,15 +28,21 @@ impl Sharing<'_> {
     pub(super) fn describe(&self, (seed, steps): (Seed, Vec<Step>)) -> Chain {
         let name = |function| self.name(Holder::Function(function));
         let mut chain = match seed {
-            Seed::Thread(span) => vec![label(span, "this gives a pointer to another thread")],
+            Seed::Thread(span) => vec![label(span, format!("{} gives a pointer to another thread", self.quoted(span)))],
             Seed::Global(function, field, span) => {
                 let message = format!("`{}` uses the global `{}`", name(function), self.name(Holder::Field(field)));
                 self.way_to(function).into_iter().chain([label(span, message)]).collect()
             }
             Seed::Callback(span) => vec![label(span, "a library gets a callback here, and may run it on any thread")],
             Seed::Parameter(function) => vec![self.entered(function)],
-            Seed::Untraced(_, span) => vec![label(span, "could not tell where this pointer comes from")],
-            Seed::Lost(span) => vec![label(span, "this pointer goes to code that rcc cannot see, or comes from there")],
+            Seed::Untraced(_, span) => {
+                vec![label(span, format!("could not tell where {} comes from", self.quoted(span)))]
+            }
+            Seed::Lost(span) => {
+                let advice = "add that source, or describe the function in `c.summaries`";
+                let what = self.quoted(span);
+                vec![label(span, format!("{what} goes to code that rcc cannot see, or comes from there; {advice}"))]
+            }
             Seed::Written(span) => vec![label(span, "this mode says that it is shared")],
             Seed::Default(span) => vec![label(span, "with no inference, what a member points to is `dynamic`")],
         };
@@ -53,6 +60,14 @@ impl Sharing<'_> {
             chain[MAX_STEPS / 2].message += &format!(", after {cut} more steps");
         }
         chain
+    }
+
+    /// A cause that names its code groups only the findings that one change would remove.
+    fn quoted(&self, span: Span) -> String {
+        let text = self.context.facts.aliases.code.positions.text(span.file).get(span.range()).unwrap_or_default();
+        let line = text.lines().next().unwrap_or_default();
+        let shown: String = line.chars().take(MAX_QUOTED).collect();
+        format!("`{shown}{}`", if shown.len() < text.len() { "…" } else { "" })
     }
 
     fn entered(&self, function: FunctionId) -> Label {

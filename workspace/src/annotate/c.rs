@@ -33,6 +33,7 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
         insertions: BTreeMap::new(),
         striped: knowledge.local_locking.iter().flat_map(|it| it.striped.iter().copied()).collect(),
         in_force: Vec::new(),
+        written: Vec::new(),
         skipped: Vec::new(),
     };
     // A header that is included in several ways declares several things with one name.
@@ -50,6 +51,7 @@ pub(super) fn plan(workspace: &Workspace, knowledge: &Knowledge, options: Annota
         insertions.splice(..0, include);
         plan.files.push(FilePlan { annotations, insertions, ..FilePlan::new(workspace, file) });
     }
+    plan.written.extend(planner.written);
     let positions = Positions::new(&workspace.db);
     let remark = |(span, message)| Remark { location: positions.locate(span), message };
     plan.skipped.extend(planner.skipped.into_iter().map(remark));
@@ -80,6 +82,7 @@ struct Planner<'a> {
     striped: FxHashSet<Span>,
     /// Each name that will have an annotation, written now or before, with the name of its lock.
     in_force: Vec<(Span, Option<Span>)>,
+    written: Vec<(Span, String)>,
     skipped: Vec<(Span, String)>,
 }
 
@@ -100,6 +103,7 @@ impl Planner<'_> {
                 Ok(insertion) => {
                     self.insertions.entry(declaration.name.file).or_default().push(insertion);
                     self.in_force.push((declaration.name, annotation.lock_declaration));
+                    self.written.push((declaration.name, Claim::new(annotation).phrase()));
                 }
                 Err(reason) => {
                     let (claim, subject) = (Claim::new(annotation).phrase(), &declaration.subject);

@@ -38,7 +38,7 @@ impl Workspace {
             let (workspace, knowledge) = copy.as_ref().map_or((self, knowledge), |it| (&it.0, &it.1));
             let round = workspace.choose_casts(&knowledge.casts);
             if round.casts.is_empty() || rounds.len() == MAX_ROUNDS {
-                let mut plan = workspace.annotate(cwd, knowledge, options);
+                let mut plan = workspace.annotate_harmlessly(cwd, knowledge, options, progress);
                 plan.skipped.extend(round.held_back);
                 break plan;
             }
@@ -98,7 +98,7 @@ impl Workspace {
         round
     }
 
-    fn edited(&self, edits: &BTreeMap<FileId, Vec<Edit>>) -> Workspace {
+    pub(super) fn edited(&self, edits: &BTreeMap<FileId, Vec<Edit>>) -> Workspace {
         let source = |(file, &role)| {
             let text = rewrite::edit(self.text(file), edits.get(&file).map_or(&[], Vec::as_slice));
             Source { path: self.db.path(file).to_owned(), text, role }

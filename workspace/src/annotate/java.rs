@@ -1,5 +1,6 @@
 //! Plans the annotations of Java files, as comments or as `@GuardedBy`.
 
+mod dependencies;
 mod header;
 mod imports;
 mod packages;
@@ -12,10 +13,10 @@ use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 
 use self::packages::{Packages, Spelling};
 use super::target::Target;
-use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style, comment, select};
+use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style, comment, omissions, select};
+use crate::Workspace;
 use crate::listing::Claim;
 use crate::positions::Positions;
-use crate::{Remark, Workspace};
 
 pub(super) fn plan(
     workspace: &Workspace,
@@ -28,7 +29,7 @@ pub(super) fn plan(
         Planner { workspace, options, cwd, packages: OnceCell::new(), positions: Positions::new(&workspace.db) };
     let by_file = knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file);
     for declarations in by_file.filter(|it| workspace.language(it[0].name.file) == Language::Java) {
-        let file = planner.file(declarations, &mut plan.skipped);
+        let file = planner.file(declarations, plan);
         plan.files.extend((file.annotations > 0).then_some(file));
     }
 }
@@ -43,32 +44,43 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn file(&self, declarations: &[Declaration], skipped: &mut Vec<Remark>) -> FilePlan {
+    fn file(&self, declarations: &[Declaration], whole: &mut Plan) -> FilePlan {
         let file = declarations[0].name.file;
         let text = self.workspace.text(file);
         let spelling = LazyCell::new(|| self.spelling(file));
         let mut plan = FilePlan::new(self.workspace, file);
         let mut uses_guarded_by = false;
+        let mut skip = |declaration, annotation, reason| {
+            whole.skipped.push(omissions::remark(&self.positions, declaration, annotation, reason));
+        };
         for target in Target::all(text, declarations) {
-            let (chosen, disputed) = select::choose(&target, self.options);
-            skipped.extend(disputed.into_iter().map(|(field, annotation)| Remark {
-                location: self.positions.locate(field.name),
-                message: format!(
-                    "`{}` is not written for `{}`, since it does not hold for the fields declared with it; \
-                     declare them apart",
-                    Claim::new(annotation).phrase(),
-                    field.subject
-                ),
-            }));
+            let (mut chosen, disputed) = select::choose(&target, self.options);
+            for (field, annotation) in disputed {
+                skip(field, annotation, "it does not hold for the fields declared with it; declare them apart");
+            }
             if chosen.is_empty() {
                 continue;
             }
             let (ghosts, mut comments): (Vec<_>, Vec<_>) =
-                chosen.into_iter().partition(|it| it.kind == AnnotationKind::Ghost);
+                chosen.iter().partition(|it| it.kind == AnnotationKind::Ghost);
             let guarded_by = spelling.as_ref().and_then(|spelling| {
                 Some(format!("@{}(\"{}\")", spelling.name, take_guarded_by(&target, &mut comments)?))
             });
             uses_guarded_by |= guarded_by.is_some();
+            // A project that has the annotation has no use for a second notation.
+            if spelling.is_some() && self.options.style != Style::Annotations && !self.options.all {
+                for unspelt in comments.extract_if(.., |it| omissions::is_guard(it)) {
+                    let reason = "`@GuardedBy` cannot say it; `--style annotations` adds a comment for it";
+                    skip(target.declarations[0], unspelt, reason);
+                    chosen.retain(|it| *it != unspelt);
+                }
+            }
+            whole.lacks_annotation |=
+                spelling.is_none() && self.options.style != Style::Comments && !text.contains("/*#");
+            let phrases = chosen.iter().map(|it| Claim::new(it).phrase());
+            whole
+                .written
+                .extend(target.declarations.iter().flat_map(|it| phrases.clone().map(|phrase| (it.name, phrase))));
             // Comments go first, so that they lead the declaration and its annotations.
             let lines: Vec<_> = comments.into_iter().map(comment).chain(guarded_by).collect();
             plan.annotations += lines.len() + ghosts.len();

@@ -15,7 +15,7 @@ const MAX_ARCHIVE_BYTES: u64 = 2 << 30;
 const MAX_CLASS_BYTES: u64 = 4 << 20;
 
 #[derive(Default)]
-pub(super) struct Catalog {
+pub(crate) struct Catalog {
     containers: Vec<Container>,
     /// By binary name, as in `java/util/Map$Entry`: the container, and the position in it if it is an archive.
     classes: FxHashMap<String, (usize, usize)>,

@@ -31,6 +31,7 @@ fn check_as(role: FileRole, config: &str, text: &str) -> Report {
         explanation: Vec::new(),
         help: String::new(),
         cluster: String::new(),
+        sides: Vec::new(),
         signals: Vec::new(),
         harm: 0,
     };

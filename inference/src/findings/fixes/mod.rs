@@ -2,8 +2,8 @@
 
 mod annotate;
 mod callers;
+mod companions;
 mod hazards;
-
 mod modifiers;
 mod native_spelling;
 mod new_lock;

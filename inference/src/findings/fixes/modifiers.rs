@@ -3,7 +3,7 @@
 use rcc_analysis::facts::{AccessKind, LockKind, Part};
 use rcc_analysis::{ClassFlags, FieldFlags, FieldId};
 
-use super::{Edit, Fix};
+use super::{Edit, Fix, companions};
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
 
@@ -33,6 +33,10 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
     // What a request keeps in a singleton, or what two locks fail to guard, would stay wrong and go unreported.
     let overwrites =
         |it: &Witness| it.kind != AccessKind::Read && conflict.rivals.iter().any(|rival| rival.site == it.site);
+    let has_companion = |it: &Witness| {
+        let others = |(guard, _): (usize, _)| companions::of(analysis, it.site.function, usage.guards[guard].lock.id);
+        conflict.guard.is_some_and(|guard| others(guard).iter().any(|it| it.0 != field))
+    };
     let is_singleton = analysis.program.classes[declaration.owner].is(ClassFlags::CONCURRENT);
     let hazard = match () {
         _ if is_double_checked => None,
@@ -41,6 +45,9 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
         }
         _ if conflict.faulty.iter().all(|it| it.locks.iter().any(|it| it.kind != LockKind::Serial)) => {
             Some("the accesses would still hold different locks")
+        }
+        _ if conflict.faulty.iter().any(has_companion) => {
+            Some("the fields that go with it would still be seen half changed")
         }
         _ => None,
     };

@@ -5,7 +5,7 @@ use rcc_analysis::models::Mode;
 use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
 use super::wrap::{self, Locking};
-use super::{Edit, Fix, Need, hazards, modifiers, native_spelling, spelling};
+use super::{Edit, Fix, Need, companions, hazards, modifiers, native_spelling, spelling};
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
 
@@ -13,23 +13,23 @@ struct Region {
     need: Need,
     statements: Statements,
     is_method: bool,
+    writes: bool,
 }
 
 pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
     let mut regions: Vec<Region> = needs.iter().map(|&need| region(analysis, need)).collect::<Option<_>>()?;
+    let apart = take_in_neighbours(analysis, &mut regions);
     regions.sort_by_key(|Region { statements: it, .. }| (it.span.file, it.span.start, std::cmp::Reverse(it.span.end)));
     let mut merged: Vec<Region> = Vec::new();
     for region in regions {
         let span = region.statements.span;
-        match merged
-            .last_mut()
-            .filter(|last| last.statements.span.file == span.file && span.start < last.statements.span.end)
-        {
+        match merged.last_mut().filter(|last| overlap(last, &region) || are_adjacent(analysis, last, &region)) {
             // Two objects' locks have no right order, and a lambda does not run under the lock around it.
             Some(last) if last.need.lock.path != region.need.lock.path => return None,
             Some(last) if last.need.site.function != region.need.site.function => return None,
             Some(last) => {
                 last.statements.span.end = last.statements.span.end.max(span.end);
+                last.writes |= region.writes;
                 last.need.lock.mode = last.need.lock.mode.max(region.need.lock.mode);
             }
             None => merged.push(region),
@@ -55,11 +55,61 @@ pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
         hazards::find(analysis, region.need, region.statements.span)
             .or_else(|| hazards::of_place(analysis, region.need))
     });
-    Some(Fix { title, edits, hazard })
+    let is_split = |region: &Region| {
+        let is_beside = |it: &&Region| is_alike(region, it) && !overlap(it, region) && !overlap(region, it);
+        merged
+            .iter()
+            .chain(&apart)
+            .filter(is_beside)
+            .any(|other| other.writes && (region.writes || is_before(region, other)))
+    };
+    let split = || format!("other threads could take {name} between two steps here; it may have to cover both");
+    Some(Fix { title, edits, hazard: hazard.or_else(|| merged.iter().any(is_split).then(split)) })
 }
 
-fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
-    let (Site { function: id, op }, positions) = (need.site, &analysis.code.positions);
+/// Adds the statements next to the regions that lack the same lock for other fields. Gives those that lie apart.
+fn take_in_neighbours(analysis: &Analysis, regions: &mut Vec<Region>) -> Vec<Region> {
+    let mut needs: Vec<Need> = regions.iter().filter(|it| !it.is_method).map(|it| it.need).collect();
+    needs.sort_by_key(|it| it.site);
+    needs.dedup_by_key(|it| (it.site.function, it.lock.path));
+    let others = needs.into_iter().flat_map(|it| companions::needs(analysis, it));
+    let mut others: Vec<Region> = others.filter_map(|it| statements(analysis, it)).collect();
+    let touches = |a: &Region, b: &Region| overlap(a, b) || are_adjacent(analysis, a, b);
+    while let Some(at) = others
+        .iter()
+        .position(|it| regions.iter().any(|own| is_alike(own, it) && (touches(own, it) || touches(it, own))))
+    {
+        regions.push(others.swap_remove(at));
+    }
+    others
+}
+
+fn is_alike(a: &Region, b: &Region) -> bool {
+    a.need.site.function == b.need.site.function && a.need.lock.path == b.need.lock.path
+}
+
+fn is_before(a: &Region, b: &Region) -> bool {
+    a.statements.span.end <= b.statements.span.start
+}
+
+/// Whether the second starts inside the first.
+fn overlap(a: &Region, b: &Region) -> bool {
+    let (a, b) = (a.statements.span, b.statements.span);
+    a.file == b.file && (a.start..a.end).contains(&b.start)
+}
+
+/// Whether only space and line comments lead from the first to the second.
+fn are_adjacent(analysis: &Analysis, a: &Region, b: &Region) -> bool {
+    let (first, second) = (a.statements, b.statements);
+    is_alike(a, b) && first.is_in_block && second.is_in_block && is_before(a, b) && {
+        let between =
+            &analysis.code.positions.text(first.span.file)[first.span.end as usize..second.span.start as usize];
+        between.lines().map(str::trim).all(|it| it.is_empty() || it.starts_with("//"))
+    }
+}
+
+fn region(analysis: &Analysis, need: Need) -> Option<Region> {
+    let (id, positions) = (need.site.function, &analysis.code.positions);
     let (function, path) = (&analysis.program.functions[id], need.lock.path);
     let is_own_monitor = need.lock.kind == LockKind::Monitor
         && path.is_bare()
@@ -81,14 +131,21 @@ fn region(analysis: &Analysis, mut need: Need) -> Option<Region> {
             need,
             statements: Statements { span: method.span, is_in_block: false },
             is_method: true,
+            writes: false,
         });
     }
-    let statements = positions.statements_around(id, analysis.code.body(id).ops[op].node)?;
+    statements(analysis, need)
+}
+
+fn statements(analysis: &Analysis, mut need: Need) -> Option<Region> {
+    let Site { function: id, op } = need.site;
+    let statements = analysis.code.positions.statements_around(id, analysis.code.body(id).ops[op].node)?;
     let mut writes = analysis.facts.functions[id].accesses.iter().filter(|access| access.kind != AccessKind::Read);
-    if writes.any(|write| statements.span.contains(analysis.code.span(Site { function: id, op: write.op }))) {
+    let writes = writes.any(|write| statements.span.contains(analysis.code.span(Site { function: id, op: write.op })));
+    if writes {
         need.lock.mode = Mode::Write;
     }
-    Some(Region { need, statements, is_method: false })
+    Some(Region { need, statements, is_method: false, writes })
 }
 
 fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {

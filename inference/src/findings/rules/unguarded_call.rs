@@ -105,6 +105,7 @@ fn check(analysis: &Analysis, calls: &[RequiredCall]) -> Option<Finding> {
     Some(Finding {
         rule: &RULE,
         confidence: if is_sure { Confidence::High } else { Confidence::Low },
+        sides: Vec::new(),
         signals: Vec::new(),
         harm: 0,
         cluster: chain.last().and_then(|&root| analysis.cause(root)).unwrap_or(subject.clone()),

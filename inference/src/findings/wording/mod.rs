@@ -57,6 +57,7 @@ impl Analysis<'_> {
             explanation,
             help,
             cluster,
+            sides: Vec::new(),
             signals: Vec::new(),
             harm: 0,
             fixes: self.conflict_fixes(rule, conflict),
@@ -91,7 +92,7 @@ impl Analysis<'_> {
         if conflict.faulty[0].is_on_contents { format!("the contents of `{name}` are") } else { format!("`{name}` is") }
     }
 
-    fn label(&self, conflict: &Conflict, witness: &Witness) -> Label {
+    pub fn label(&self, conflict: &Conflict, witness: &Witness) -> Label {
         let mut locks: Vec<String> =
             witness.locks.iter().map(|lock| self.holding(conflict, lock, witness.site.function)).collect();
         locks.dedup();

@@ -8,7 +8,8 @@ use rcc_analysis::{FileId, FileRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::header::Header;
-use super::{Insertion, Style, imports};
+use super::{Insertion, Style, dependencies, imports};
+use crate::classpath::catalog::Catalog;
 use crate::tokens::Tokens;
 use crate::{Workspace, paths};
 
@@ -34,6 +35,8 @@ pub(super) struct Packages<'a> {
     modules: Vec<PathBuf>,
     /// By module, and by whether tests count: what only tests import may be missing when production code compiles.
     votes: FxHashMap<(PathBuf, bool), Votes>,
+    /// What each module's dependencies offer.
+    supplied: FxHashMap<PathBuf, Option<&'static str>>,
     /// The packages that declare a `GuardedBy` of their own.
     declaring: FxHashSet<String>,
 }
@@ -73,6 +76,7 @@ impl<'a> Packages<'a> {
             headers: Vec::new(),
             modules: Vec::new(),
             votes: FxHashMap::default(),
+            supplied: FxHashMap::default(),
             declaring: FxHashSet::default(),
         };
         let mut by_directory = FxHashMap::default();
@@ -93,7 +97,18 @@ impl<'a> Packages<'a> {
             }
             packages.modules.push(module.clone());
         }
-        Packages { headers, ..packages }
+        let modules: FxHashSet<&PathBuf> = packages.modules.iter().collect();
+        // The classpath does not say which module has which library.
+        let on_classpath = (modules.len() == 1).then(|| on_classpath(workspace, cwd)).flatten();
+        let mut supplied: FxHashMap<_, _> =
+            modules.into_iter().map(|it| (it.clone(), dependencies::package(it).or(on_classpath))).collect();
+        // A named module would also have to require it.
+        for (file, module) in workspace.db.files().zip(&packages.modules) {
+            if workspace.db.path(file).ends_with("module-info.java") {
+                supplied.remove(module);
+            }
+        }
+        Packages { headers, supplied, ..packages }
     }
 
     /// `None` if the file should get comments.
@@ -103,8 +118,10 @@ impl<'a> Packages<'a> {
         let mut own = Votes::default();
         own.add(header);
         let of_module = self.votes.get(&(self.modules[index].clone(), self.workspace.roles[index] == FileRole::Test));
-        let package = own.winner().or_else(|| of_module?.winner())?;
-        if style == Style::Auto && text.contains("/*#") && !text.contains(NAME) {
+        let chosen = self.workspace.config.guarded_by_package.as_deref();
+        let imported = || own.winner().or_else(|| of_module?.winner());
+        let package = chosen.or_else(imported).or_else(|| *self.supplied.get(&self.modules[index])?)?;
+        if style == Style::Auto && chosen.is_none() && text.contains("/*#") && !text.contains(NAME) {
             return None;
         }
 
@@ -119,6 +136,12 @@ impl<'a> Packages<'a> {
         let is_in_scope = meaning.is_some() || on_demand.map(|(from, _)| from).eq([package]);
         Some(Spelling { name: NAME.to_owned(), import: (!is_in_scope).then(|| imports::add(text, header, &qualified)) })
     }
+}
+
+fn on_classpath(workspace: &Workspace, cwd: &Path) -> Option<&'static str> {
+    let catalog = Catalog::open(cwd, &workspace.config.classpath, &mut Vec::new()).ok()?;
+    let mut packages = dependencies::SUPPLIERS.into_iter().map(|it| it.1);
+    packages.find(|package| catalog.contains(&format!("{}/{NAME}", package.replace('.', "/"))))
 }
 
 /// The nearest directory with a build file, or else the root of the package's directories.

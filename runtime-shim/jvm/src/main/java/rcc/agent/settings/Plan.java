@@ -53,7 +53,8 @@ public final class Plan {
                 throw new Refusal("`" + path + "` is a plan of version " + version + ", which needs a later rcc");
             }
             if (plan.has("java")) {
-                read(plan.getAsJsonArray("java"), path.getParent());
+                String root = plan.has("root") ? plan.get("root").getAsString() : "";
+                read(plan.getAsJsonArray("java"), path.getParent().toRealPath().resolve(root).normalize());
             } else {
                 doubt = "the plan has no Java sources";
             }

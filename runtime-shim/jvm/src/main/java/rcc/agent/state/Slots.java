@@ -42,7 +42,7 @@ final class Slots {
         for (int slot = 0; slot < ticks.length; slot++) {
             ticks[slot] = last(slot);
         }
-        return new Stamp(ticks, 0, 0, 0);
+        return Stamp.of(ticks);
     }
 
     static int take(Shadow thread, Stamp known) {

@@ -1,11 +1,14 @@
 //! Unified patches. They work on bytes and split only at LF, as `git apply` does, whatever the file's encoding.
 
+use rcc_workspace::Rewrite;
 use similar::udiff::UnifiedHunkHeader;
 use similar::{Algorithm, DiffTag};
 
 const CONTEXT_LINES: usize = 3;
 
-pub fn unified(path: &[u8], old: &[u8], new: &[u8]) -> Vec<u8> {
+pub fn unified(rewrite: &Rewrite) -> Vec<u8> {
+    let Rewrite { path, old, new } = rewrite;
+    let path = path.as_os_str().as_encoded_bytes();
     let [old, new] = [old, new].map(|bytes| bytes.split_inclusive(|&byte| byte == b'\n').collect::<Vec<_>>());
     let mut patch = format!("--- {}\n+++ {}\n", label("a", path), label("b", path)).into_bytes();
     for hunk in similar::group_diff_ops(similar::capture_diff_slices(Algorithm::Myers, &old, &new), CONTEXT_LINES) {
@@ -52,7 +55,7 @@ mod tests {
 
     #[test]
     fn line_ends_are_copied_and_a_missing_one_is_marked() {
-        let patch = unified(b"A.java", b"a\r\nb", b"a\r\nx\r\nb");
+        let patch = unified(&Rewrite { path: "A.java".into(), old: b"a\r\nb".into(), new: b"a\r\nx\r\nb".into() });
         let expected = "--- a/A.java\n+++ b/A.java\n@@ -1,2 +1,3 @@\n a\r\n+x\r\n b\n\\ No newline at end of file\n";
         assert_eq!(String::from_utf8(patch).unwrap(), expected);
     }

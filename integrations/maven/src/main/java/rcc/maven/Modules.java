@@ -1,0 +1,80 @@
+package rcc.maven;
+
+import java.io.File;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.apache.maven.execution.MavenSession;
+import org.apache.maven.model.Plugin;
+import org.apache.maven.plugin.logging.Log;
+import org.apache.maven.project.DefaultDependencyResolutionRequest;
+import org.apache.maven.project.DependencyResolutionException;
+import org.apache.maven.project.DependencyResolutionResult;
+import org.apache.maven.project.MavenProject;
+import org.apache.maven.project.ProjectDependenciesResolver;
+import org.codehaus.plexus.util.xml.Xpp3Dom;
+import org.eclipse.aether.graph.Dependency;
+import org.eclipse.aether.graph.DependencyNode;
+import rcc.launch.Sources;
+
+/** Reads the modules of a build. None of them needs to have been compiled. */
+final class Modules {
+    private final MavenSession session;
+    private final ProjectDependenciesResolver resolver;
+    private final Log log;
+    private final Set<String> own;
+
+    Modules(MavenSession session, ProjectDependenciesResolver resolver, Log log) {
+        this.session = session;
+        this.resolver = resolver;
+        this.log = log;
+        own = session.getProjects().stream().map(it -> it.getGroupId() + ":" + it.getArtifactId())
+                .collect(Collectors.toSet());
+    }
+
+    /** A setting of one of Maven's own plugins, or null. */
+    static String setting(MavenProject module, String plugin, String name) {
+        Plugin found = module.getPlugin("org.apache.maven.plugins:" + plugin);
+        Xpp3Dom all = found == null ? null : (Xpp3Dom) found.getConfiguration();
+        return all == null || all.getChild(name) == null ? null : all.getChild(name).getValue();
+    }
+
+    Sources sources() throws IOException {
+        Sources sources = new Sources();
+        for (MavenProject module : session.getProjects()) {
+            String encoding = setting(module, "maven-compiler-plugin", "encoding");
+            if (encoding == null || encoding.startsWith("${")) {
+                encoding = module.getProperties().getProperty("project.build.sourceEncoding");
+            }
+            List<String> roots = new ArrayList<>(module.getCompileSourceRoots());
+            roots.addAll(module.getTestCompileSourceRoots());
+            for (String root : roots) {
+                sources.addRoot(new File(root), encoding);
+            }
+            for (Dependency library : libraries(module).getResolvedDependencies()) {
+                sources.addLibrary(library.getArtifact().getFile());
+            }
+        }
+        return sources;
+    }
+
+    private DependencyResolutionResult libraries(MavenProject module) {
+        DefaultDependencyResolutionRequest request =
+                new DefaultDependencyResolutionRequest(module, session.getRepositorySession());
+        request.setResolutionFilter((node, parents) -> isLibrary(node));
+        try {
+            return resolver.resolve(request);
+        } catch (DependencyResolutionException partial) {
+            log.warn("rcc goes on without some libraries: " + partial.getMessage());
+            return partial.getResult();
+        }
+    }
+
+    private boolean isLibrary(DependencyNode node) {
+        Dependency dependency = node.getDependency();
+        return dependency != null && !Set.of("test", "runtime").contains(dependency.getScope())
+                && !own.contains(node.getArtifact().getGroupId() + ":" + node.getArtifact().getArtifactId());
+    }
+}
