@@ -1,6 +1,12 @@
 # shellcheck shell=bash
 # Programs from conda-forge, for the scripts that set `packages` and source this.
 
+# Maven and Gradle stay on the system's JDK, which trusts the system's certificates.
+keep_jdk() {
+    JAVA_HOME=${JAVA_HOME:-$(dirname "$(dirname "$(realpath "$(command -v javac)")")")}
+    export JAVA_HOME
+}
+
 provide_tools() {
     local versions tools
     versions=$(cksum <<<"${packages[*]:?}")

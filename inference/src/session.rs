@@ -133,6 +133,7 @@ impl Session {
             let knowledge = part.knowledge(db, unread, detail, wanted, progress)?;
             all.declarations.extend(knowledge.declarations);
             all.sole_holders.extend(knowledge.sole_holders);
+            all.exempt.extend(knowledge.exempt);
             all.unread.extend(knowledge.unread);
             all.casts.extend(knowledge.casts);
             all.lock_orders.extend(knowledge.lock_orders);
@@ -262,12 +263,14 @@ impl Part {
                     let reading = if code.program.dialect().has_sharing_modes { assumed } else { proved };
                     let mut knowledge = Knowledge {
                         declarations: annotator.declarations(wanted),
-                        sole_holders: if matches!(wanted, Wanted::All) { annotator.sole_holders() } else { Vec::new() },
                         unread: code.positions.gaps(),
                         casts: Vec::new(),
                         local_locking: if detail == Detail::Verdicts { annotator.local_locking() } else { Vec::new() },
                         ..Knowledge::default()
                     };
+                    if matches!(wanted, Wanted::All) && !code.program.dialect().has_sharing_modes {
+                        (knowledge.sole_holders, knowledge.exempt) = (annotator.sole_holders(), annotator.exempt());
+                    }
                     if has_findings {
                         knowledge.outcome = outcome_with_fixes(reading, found, misuses(assumed, found, Fixes::All));
                         knowledge.lock_orders = annotator.assumed.lock_orders();

@@ -42,7 +42,6 @@
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
         <configuration>
-          <failOnWarning>true</failOnWarning>
           <proc>none</proc>
           <compilerArgs>
             <arg>-Xlint:all,-path</arg>

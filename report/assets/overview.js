@@ -46,7 +46,7 @@
     const chip = element("span", { className: `chip ${level}` }, level);
     return [
       element("p", {}, chip, " ", link(sides[0][0], `F${fingerprint}`, prose(message))),
-      quiet([subject, rule, `${confidence} confidence`].join(" · ")),
+      quiet([subject, rule, ...(level === "unproved" ? [] : [`${confidence} confidence`])].join(" · ")),
       element("div", { className: "sides" }, sides.map((side) => quiet(step(side)))),
     ];
   }

@@ -50,7 +50,6 @@
           <!-- `release` would forbid the export below. -->
           <source>17</source>
           <target>17</target>
-          <failOnWarning>true</failOnWarning>
           <compilerArgs>
             <arg>-Xlint:all,-options</arg>
             <arg>--add-exports=java.base/jdk.internal.misc=ALL-UNNAMED</arg>

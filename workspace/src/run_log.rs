@@ -119,7 +119,11 @@ fn add(workspace: &Workspace, places: &Places, entry: Entry, mut labels: Vec<Lab
         (LOCK_ORDER, _) | (_, LOCK_ORDER) => false,
         // One line may use several fields.
         _ if it.rule.severity == crate::Severity::Note || names_another(&it.subject) => false,
-        ("data-race", "data-race") if entry.subject.as_ref() == Some(&it.subject) => true,
+        ("data-race", "data-race") | ("missing-lock", "unguarded-access")
+            if entry.subject.as_ref() == Some(&it.subject) =>
+        {
+            true
+        }
         _ => it.unprotected.iter().chain([&it.primary]).any(overlaps),
     };
     if let Some(finding) = findings.iter_mut().find(is_about) {

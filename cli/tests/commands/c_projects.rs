@@ -69,6 +69,6 @@ fn explain_and_report_cover_c() {
     assert_eq!(project.run("report --output out").status, 0);
     let pages = std::fs::read_dir(project.path("out/source")).unwrap();
     let pages: String = pages.map(|page| std::fs::read_to_string(page.unwrap().path()).unwrap()).collect();
-    assert_contains(&pages, "<i class=k>#define</i>");
+    assert_contains(&pages, r#"<i class="k">#define</i>"#);
     assert_contains(&pages, ">src/</a>");
 }

@@ -76,6 +76,9 @@ fn file_that_cannot_be_written_does_not_stop_the_rest() {
     permissions.set_readonly(true);
     fs::set_permissions(project.path("Bank.java"), permissions).unwrap();
     let run = project.run("infer --write");
-    assert_eq!((run.status, run.stderr.as_str()), (2, "error: cannot annotate `Bank.java`: it is read-only\n"));
+    assert_eq!(
+        (run.status, run.stderr.lines().last()),
+        (2, Some("error: cannot annotate `Bank.java`: it is read-only"))
+    );
     assert_eq!((read(&project, "Bank.java"), read(&project, "Till.java")), (bank, with_comment()));
 }

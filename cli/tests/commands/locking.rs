@@ -83,7 +83,7 @@ public class Hub {{
         ),
     ] {
         let project = Project::new(&[("Hub.java", &class(before))]);
-        project.run("check --fix");
+        project.run("check --fix --min-confidence medium");
         assert_eq!(project.read("Hub.java"), class(after));
         assert_eq!(project.run("check").status, 0);
     }

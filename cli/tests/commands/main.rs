@@ -24,6 +24,7 @@ mod modes;
 #[cfg(target_os = "linux")]
 mod overwriting;
 mod papers;
+mod patches;
 mod report;
 mod review;
 mod set_up;

@@ -56,7 +56,7 @@ fn the_dynamic_share_is_in_the_stats_and_the_report() {
     }
     assert!(!project.run("check --stats").stderr.contains("dynamic"));
     project.run("report --output out");
-    assert_contains(&project.read("out/index.html"), "Accesses left dynamic");
+    assert_contains(&project.read("out/unproved.html"), "Accesses left dynamic");
     let page = std::fs::read_dir(project.path("out/source")).unwrap().next().unwrap().unwrap().path();
     assert_contains(&std::fs::read_to_string(page).unwrap(), "Why what it points to is shared");
 }

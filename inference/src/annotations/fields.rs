@@ -3,7 +3,7 @@
 use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, LockKind, Part};
 use rcc_analysis::ir::Claim;
 use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FieldId, Shape, Span};
+use rcc_analysis::{FieldFlags, FieldId, Shape};
 
 use crate::findings::conflicts::is_enough;
 use crate::findings::protection::Protection;
@@ -62,15 +62,6 @@ impl Annotator<'_> {
             described.proof = self.proof(field, safety);
         }
         described
-    }
-
-    pub fn sole_holders(&self) -> Vec<Span> {
-        let (analysis, program) = (self.proved, self.proved.program);
-        let has_source = |field: FieldId| program.classes[program.fields[field].owner].role.has_verdicts();
-        let holders = program.fields.ids().filter(|&it| !program.dialect().has_sharing_modes && has_source(it));
-        let holders = holders.filter(|&it| !program.fields[it].shape.is_primitive());
-        let sole = holders.filter(|&it| analysis.context.accesses.leak(it, true).is_none());
-        sole.map(|it| analysis.code.positions.field(it)).collect()
     }
 
     fn guard(&self, field: FieldId, position: usize) -> Option<Annotation> {

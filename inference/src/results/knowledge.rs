@@ -11,6 +11,8 @@ pub struct Knowledge {
     pub declarations: Vec<Declaration>,
     /// The Java fields whose arrays or containers have no other name, so that what is proved of them holds at every use.
     pub sole_holders: Vec<Span>,
+    /// The Java fields and methods whose annotations ask not to be checked, each with its whole extent.
+    pub exempt: Vec<Span>,
     /// The plan, and the findings of the strict reading. Those are empty unless explanations were asked for.
     pub outcome: Outcome,
     /// The code that could not be read, and so had no say in the verdicts.

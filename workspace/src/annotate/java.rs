@@ -70,7 +70,7 @@ impl Planner<'_> {
             // A project that has the annotation has no use for a second notation.
             if spelling.is_some() && self.options.style != Style::Annotations && !self.options.all {
                 for unspelt in comments.extract_if(.., |it| omissions::is_guard(it)) {
-                    let reason = "`@GuardedBy` cannot say it; `--style annotations` adds a comment for it";
+                    let reason = "Error Prone could not check it as `@GuardedBy`; `--style annotations` adds a comment";
                     skip(target.declarations[0], unspelt, reason);
                     chosen.retain(|it| *it != unspelt);
                 }

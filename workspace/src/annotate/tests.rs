@@ -71,7 +71,10 @@ fn comments_say_what_guarded_by_cannot() {
     let expected = "class A { @GuardedBy(\"lock\") final int[] x; /*# elems_guarded_by this */ int[] y; \
                     /*# guarded_by MainLock */ int z; /*# requires this */ A() {} \
                     /*# requires this.lock */ @GuardedBy(\"this\") void go() {} }";
-    assert_eq!(annotated(&text, &declared), format!("{IMPORT}{expected}"));
+    let mixed = AnnotateOptions { style: Style::Annotations, ..AnnotateOptions::default() };
+    assert_eq!(run(&[("A.java", &text)], &[], &declared, mixed).0, format!("{IMPORT}{expected}"));
+    let (plain, notes) = run(&[("A.java", &text)], &[], &declared, AnnotateOptions::default());
+    assert_eq!((plain.contains("/*#"), notes.len()), (false, 4));
 }
 
 #[test]

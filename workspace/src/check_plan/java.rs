@@ -53,10 +53,13 @@ pub(super) fn files<'a>(workspace: &'a Workspace, knowledge: &'a Knowledge) -> V
         let own = &all[all.partition_point(|it| it.name.file < file)..all.partition_point(|it| it.name.file <= file)];
         let of_kind = |kind| own.iter().filter(move |it| it.kind == kind);
         let fields = || of_kind(DeclarationKind::Field);
-        let ignored_lines = ignored(&lines_of(&workspace.db, file));
+        let line = |offset: u32| workspace.text(file)[..offset as usize].matches('\n').count() as u32 + 1;
+        let exempt = knowledge.exempt.iter().filter(|it| it.file == file);
+        let mut suppressed = lines_of(&workspace.db, file);
+        suppressed.extend(exempt.map(|it| (ANY, line(it.start)..=line(it.end))));
+        let ignored_lines = ignored(&suppressed);
         let is_ignored = |field: &&Declaration| {
-            let line = || workspace.text(file)[..field.name.start as usize].matches('\n').count() as u32 + 1;
-            ignored_lines.iter().any(|it| it.kind == KINDS[0].0 && (it.first..=it.last).contains(&line()))
+            ignored_lines.iter().any(|it| (it.first..=it.last).contains(&line(field.name.start)))
         };
         Some(File {
             path: workspace.db.path(file),

@@ -52,6 +52,16 @@ public class Behaviour {
         assert thrown(() -> few[-1] = 1).equals("Index -1 out of bounds for length 1");
     }
 
+    int depth;
+
+    void descend() { synchronized (new Object()) { depth++; descend(); } }
+
+    public void anOverflowCanBeCaught() {
+        for (int i = 0; i < 20; i++) {
+            try { descend(); } catch (StackOverflowError expected) { assert depth > 0; }
+        }
+    }
+
     static WeakReference<Object> usePlugin() throws Exception {
         URL classes = Behaviour.class.getProtectionDomain().getCodeSource().getLocation();
         // As an OSGi loader does, it leaves only `java.*` to its parent.

@@ -12,6 +12,7 @@ public class Guards {
     @GuardedBy("Guards.class") static int ofClass;
     @GuardedBy("ALL") int ofStatic;
     @GuardedBy("this") volatile int published;
+    @GuardedBy("itself") final java.util.List<String> names = new java.util.ArrayList<>();
     @GuardedBy("lock()") int computed;
 
     class Inner {
@@ -37,6 +38,7 @@ public class Guards {
         shared.writeLock().lock(); read++; shared.writeLock().unlock();
         synchronized (Guards.class) { ofClass++; }
         synchronized (ALL) { ofStatic++; }
+        synchronized (names) { for (String name : names) names.size(); }
         computed++;
     }
 
@@ -50,6 +52,7 @@ public class Guards {
         published = 1; // expect: missing-lock
         synchronized (inner) { inner.outer++; } // expect: missing-lock
         inner.outersLock++; // expect: missing-lock
+        names.add("a"); // expect: missing-lock
         needsIt();
     }
 }

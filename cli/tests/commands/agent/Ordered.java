@@ -28,6 +28,25 @@ public class Ordered {
                 () -> { data++; synchronized (this) { isReady = true; notifyAll(); } });
     }
 
+    public void aReferenceToWait() throws Exception {
+        Scenarios.Work sleep = this::wait;
+        Scenarios.both(() -> { synchronized (this) { while (!isReady) sleep.run(); } data++; },
+                () -> { data++; synchronized (this) { isReady = true; notifyAll(); } });
+    }
+
+    static class Watcher {
+        volatile boolean goes;
+        int given;
+        final Thread thread = Scenarios.start(() -> { while (!goes) Thread.yield(); given++; });
+    }
+
+    public void aNewObjectThatIsAlreadyShared() throws Exception {
+        Watcher watcher = new Watcher();
+        watcher.given = 1;
+        watcher.goes = true;
+        watcher.thread.join();
+    }
+
     public void interruptedWait() throws Exception {
         Thread waiter = Scenarios.start(() -> {
             synchronized (this) { try { wait(); } catch (InterruptedException expected) { data++; } }

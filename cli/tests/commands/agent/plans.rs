@@ -9,6 +9,7 @@ const SOURCE: &str = r#"class Main {
     private static int meant; // rcc: ignore[data-race] an estimate
     private static int counted; //# guarded_by Main.class
     static synchronized void count() { counted++; proved++; }
+    @SuppressWarnings("GuardedBy") static int peek() { return counted; }
     static void work() {
         hits++; meant++;
         /*# holds Main.class */
@@ -19,6 +20,7 @@ const SOURCE: &str = r#"class Main {
         other.start();
         work();
         other.join();
+        peek();
         counted = 0;
     }
 }

@@ -84,6 +84,19 @@ fn modules_jars_and_old_class_files_are_checked() {
 }
 
 #[test]
+fn records_leave_the_program_its_heap() {
+    let main = "Big[] all = new Big[900_000]; for (int i = 0; i < all.length; i++) (all[i] = new Big()).n++;";
+    let project = Project::new(&[(
+        "Big.java",
+        &format!("class Big {{ int n; public static void main(String[] x) {{ {main} }} }}"),
+    )]);
+    project.javac("-d classes Big.java");
+    let run = project.java("", "", "-Xmx64m -cp classes Big");
+    assert_eq!(run.status, 0, "{}", run.stderr);
+    assert_contains(&run.stderr, "raise `-Xmx`");
+}
+
+#[test]
 fn a_method_that_would_be_too_large_is_listed() {
     let body = "a[i] += a[j];".repeat(5000);
     let source = format!(

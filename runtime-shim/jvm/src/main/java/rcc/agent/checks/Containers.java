@@ -11,7 +11,6 @@ import rcc.agent.state.Cell;
 import rcc.agent.state.Memory;
 import rcc.agent.state.Shadow;
 import rcc.agent.state.Shadows;
-import rcc.agent.state.Site;
 import rcc.agent.state.Task;
 
 /** The JDK's unsynchronised collections, builders and formats. All that is in one counts as a single location. */
@@ -97,15 +96,14 @@ public final class Containers extends ClassValue<Long> {
             case LOOKS_UP -> receiver instanceof LinkedHashMap && Memory.UNSAFE.getBoolean(receiver, ACCESS_ORDER);
             case FORMATS -> container instanceof Format;
         };
-        Races.check(task, task.shadow(container), Cell.CONTENTS, writes ? site.writing : site);
+        Races.check(task, Races.shadow(task, container), Cell.CONTENTS, writes ? site.writing : site);
         return site.effect == ContainerSite.Effect.MAY_RESIZE ? size(container) : -1;
     }
 
     public static void called(Task task, Object receiver, int size, ContainerSite site) {
         Object container = behind(receiver);
         if (size(container) != size) {
-            Site writing = site.writing;
-            Races.check(task, task.shadow(container), Cell.CONTENTS, writing);
+            Races.check(task, Races.shadow(task, container), Cell.CONTENTS, site.writing);
         }
     }
 

@@ -47,7 +47,7 @@ public final class GuardSite extends Site {
                 path = LockPath.of(field.declaringClass(isStatic ? (Class<?>) object : object.getClass()), guard);
             }
             if (path == null || isStatic && path.needsObject()) {
-                giveUp("only fields, classes and enclosing instances are followed");
+                giveUp("it needs a call, or names what the class file does not hold");
             } else if (!isHeld(task, path.lock(object))) {
                 report(task);
             }

@@ -49,7 +49,7 @@ final class LockPath {
 
     /** Gives how many names it has used, or 0. */
     private int start(Class<?> owner, String[] names) {
-        if (names[0].equals("this")) {
+        if (names[0].equals("this") || names[0].equals("itself")) {
             return 1;
         }
         for (Class<?> scope = owner; scope != null; scope = scope.getEnclosingClass()) {

@@ -9,6 +9,7 @@ import rcc.agent.state.Cell;
 import rcc.agent.state.Field;
 import rcc.agent.state.Pages;
 import rcc.agent.state.Shadow;
+import rcc.agent.state.Shadows;
 import rcc.agent.state.Site;
 import rcc.agent.state.Stacks;
 import rcc.agent.state.Task;
@@ -20,10 +21,32 @@ import rcc.agent.state.Task;
 public final class Races {
     static final int CALLERS = 32;
     private static final int MOST_READS = 32;
+    private static boolean hasRunShort;
 
     private Races() { }
 
+    /** Null if there is no room for its records. */
+    public static Shadow shadow(Task task, Object object) {
+        Shadow shadow = task.existingShadow(object);
+        if (shadow != null || Shadows.haveRoomFor(object)) {
+            return shadow != null ? shadow : task.shadow(object);
+        }
+        if (!hasRunShort) {
+            hasRunShort = true;
+            task.quiet++;
+            try {
+                Reporter.say("does not check some objects, since the heap has no room for their records; raise `-Xmx`");
+            } finally {
+                task.quiet--;
+            }
+        }
+        return null;
+    }
+
     public static void check(Task task, Shadow shadow, long key, Site site) {
+        if (shadow == null) {
+            return;
+        }
         Cell cell = shadow.cell(key);
         if (isRecorded(task, site, cell.write, cell.reads)) {
             return;
@@ -38,13 +61,13 @@ public final class Races {
             cell.write = site.isWrite ? access : write;
             cell.reads = site.isWrite ? null : with(task, reads, access);
         } finally {
-            shadow.unlock();
+            shadow.lock = 0;
         }
         compare(task, access, write, reads, key == Cell.CONTENTS ? shadow : null);
     }
 
     public static void checkElement(Task task, Shadow shadow, Object array, int index, Site site) {
-        Object[] page = Pages.of(shadow, array, index);
+        Object[] page = shadow == null ? null : Pages.of(shadow, array, index);
         int at = Pages.position(index);
         if (page == null || isRecorded(task, site, (Access) page[at], page[at + 1])) {
             return;
@@ -59,7 +82,7 @@ public final class Races {
             page[at] = site.isWrite ? access : write;
             page[at + 1] = site.isWrite ? null : with(task, reads, access);
         } finally {
-            shadow.unlock();
+            shadow.lock = 0;
         }
         compare(task, access, write, reads, shadow);
     }
@@ -147,6 +170,10 @@ public final class Races {
         return true;
     }
 
+    private static String simpleName(Class<?> type) {
+        return (type.isAnonymousClass() ? type.getSuperclass() : type).getSimpleName();
+    }
+
     private static void report(Task task, Access access, Access earlier, Shadow container) {
         task.quiet++;
         try {
@@ -156,7 +183,7 @@ public final class Races {
             String help = "hold one lock at both, or make the field volatile or atomic";
             if (container != null) {
                 Object object = container.get();
-                String type = object == null ? "container" : "`" + object.getClass().getSimpleName() + "`";
+                String type = object == null ? "container" : "`" + simpleName(object.getClass()) + "`";
                 boolean isArray = object != null && object.getClass().isArray();
                 data = (isArray ? "an element of the " : "the ") + type + (field == null ? "" : " in " + data);
                 help = "hold one lock at both, or use " + (isArray ? "an atomic array" : "a thread-safe class");

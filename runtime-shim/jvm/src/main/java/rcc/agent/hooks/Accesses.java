@@ -18,7 +18,7 @@ public final class Accesses {
         Task task = Task.current();
         if (object != null && task.checks()) {
             FieldSite site = (FieldSite) Site.of(number);
-            Races.check(task, site.isStatic ? site.holder(object) : task.shadow(object), site.field.key, site);
+            Races.check(task, site.isStatic ? site.holder(object) : Races.shadow(task, object), site.field.key, site);
         }
     }
 
@@ -32,7 +32,7 @@ public final class Accesses {
     public static void element(Object array, int index, int number) {
         Task task = Task.current();
         if (array != null && task.checks()) {
-            Races.checkElement(task, task.shadow(array), array, index, Site.of(number));
+            Races.checkElement(task, Races.shadow(task, array), array, index, Site.of(number));
         }
     }
 
@@ -41,7 +41,7 @@ public final class Accesses {
         Task task = Task.current();
         if (array != null && array.getClass().isArray() && count > 0 && start >= 0
                 && start <= Array.getLength(array) - count && task.checks()) {
-            Shadow shadow = task.shadow(array);
+            Shadow shadow = Races.shadow(task, array);
             for (int index = start; index < start + count; index++) {
                 Races.checkElement(task, shadow, array, index, Site.of(number));
             }

@@ -3,7 +3,6 @@ package rcc.agent.hooks;
 import rcc.agent.checks.FieldSite;
 import rcc.agent.state.Cell;
 import rcc.agent.state.Shadow;
-import rcc.agent.state.Shadows;
 import rcc.agent.state.Site;
 import rcc.agent.state.Task;
 
@@ -31,7 +30,7 @@ public final class Volatiles {
         Task task = Task.current();
         if (task.quiet == 0) {
             FieldSite site = (FieldSite) Site.of(number);
-            Shadow shadow = site.isStatic ? site.holder(object) : Shadows.find(object);
+            Shadow shadow = site.isStatic ? site.holder(object) : task.existingShadow(object);
             if (shadow != null) {
                 task.acquire(shadow.find(site.offset(object)));
             }
@@ -47,7 +46,7 @@ public final class Volatiles {
 
     public static void acquire(Object object, long key) {
         Task task = Task.current();
-        Shadow shadow = task.quiet > 0 ? null : Shadows.find(object == null ? NATIVE : object);
+        Shadow shadow = task.quiet > 0 ? null : task.existingShadow(object == null ? NATIVE : object);
         if (shadow != null) {
             task.acquire(shadow.find(object == null ? key & 4095 : key));
         }

@@ -24,6 +24,7 @@ final class AccessHooks {
     private static final String[] CONTAINERS = {"List", "Set", "Map", "Queue", "Deque", "Collection", "Iterable",
         "Iterator", "StringBuilder", "Appendable", "StringJoiner", "Format", "Calendar", "Matcher"};
     private static final Set<String> REORDERING = Set.of("addAll", "fill", "reverse", "shuffle", "sort", "swap");
+    private static final String ITSELF = "itself";
     private static final String RACE = "data-race";
     private static final String MISSING_LOCK = "missing-lock";
 
@@ -112,12 +113,17 @@ final class AccessHooks {
 
     /** Null if this access needs none. A volatile may be read without it, and a lock must be read to be taken. */
     private String guardOf(Outline.Member member, boolean isWrite) {
+        String guard = writtenGuard(member);
+        return ITSELF.equals(guard) || member.is(Opcodes.ACC_VOLATILE) && !isWrite ? null : guard;
+    }
+
+    private String writtenGuard(Outline.Member member) {
         String guard = member.guard != null ? member.guard : unit.plan.guard(member.subject());
-        if (guard == null || GuardSite.isExempt(body.method.name) && member.owner() == unit.outline) {
+        if (guard == null || GuardSite.isExempt(body.method.name) && member.owner() == unit.outline
+                || unit.plan.isIgnored(member.subject())) {
             return null;
         }
-        boolean isItself = guard.equals("itself") || guard.equals(member.name) || guard.equals("this." + member.name);
-        return isItself || member.is(Opcodes.ACC_VOLATILE) && !isWrite ? null : guard;
+        return guard.equals(member.name) || guard.equals("this." + member.name) ? ITSELF : guard;
     }
 
     /** A method's own `@GuardedBy` is a lock that its callers hold. */
@@ -148,6 +154,15 @@ final class AccessHooks {
         }
         if (count > 0 && call.owner.startsWith("java/util/")) {
             argument(at, call, count);
+        }
+        // A view has its container's source, but not its monitor.
+        Source source = isOnContainer(call) ? body.flow.operand(at, count) : null;
+        if (source != null && source.field != null && source.field.descriptor.equals("L" + call.owner + ";")
+                && !call.owner.endsWith("Iterator") && ITSELF.equals(writtenGuard(source.field))
+                && !body.ignores(MISSING_LOCK, at)) {
+            Spill arguments = new Spill(body, Type.getArgumentTypes(call.desc));
+            Site site = new GuardSite(body.place(at), source.field.field(), ITSELF, false, false);
+            body.before(at, arguments.restore(arguments.store().ops(Opcodes.DUP).call("Accesses.guarded", site)));
         }
         if (isOnContainer(call) && needsCheck(at, count)) {
             receiver(at, call, count);

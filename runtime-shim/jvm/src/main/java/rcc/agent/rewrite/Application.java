@@ -23,6 +23,7 @@ public final class Application {
     private final String main;
     /** The end of the location of the jar that is run, or null. */
     private final String jar;
+    private final String mainModule = System.getProperty("jdk.module.main");
     private volatile String mainLocation;
 
     public Application(Plan plan, List<String> included) {
@@ -56,8 +57,9 @@ public final class Application {
     }
 
     /** It has the plan's classes, those in directories, and those beside the main class. */
-    boolean has(String name, ProtectionDomain domain) {
-        if (plan.source(name) != null || startsWithAny(name, included)) {
+    boolean has(Module module, String name, ProtectionDomain domain) {
+        if (plan.source(name) != null || startsWithAny(name, included)
+                || module.isNamed() && module.getName().equals(mainModule)) {
             return true;
         }
         URL url = domain == null || domain.getCodeSource() == null ? null : domain.getCodeSource().getLocation();

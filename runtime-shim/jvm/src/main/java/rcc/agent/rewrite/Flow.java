@@ -62,9 +62,10 @@ final class Flow {
                     || call.owner.equals("java/util/Arrays") && !call.name.equals("asList")) {
                 return 0;
             }
-            boolean keepsReceiver =
-                    call.getOpcode() != Opcodes.INVOKESTATIC && !call.name.equals("<init>")
-                            && !AccessHooks.isOnContainer(call);
+            // Any constructor but the JDK's may start a thread on its object.
+            boolean isInert = call.name.equals("<init>")
+                    ? call.owner.startsWith("java/") : AccessHooks.isOnContainer(call);
+            boolean keepsReceiver = call.getOpcode() != Opcodes.INVOKESTATIC && !isInert;
             return Type.getArgumentCount(call.desc) + (keepsReceiver ? 1 : 0);
         }
         if (instruction instanceof InvokeDynamicInsnNode call) {

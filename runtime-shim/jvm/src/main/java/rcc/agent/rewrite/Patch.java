@@ -26,6 +26,9 @@ record Patch(List<String> methods, String first, String last, int from, Patch ne
             add(thread, "interrupt", "Threads.interrupts", null);
             add(thread, "isInterrupted", null, "Threads.testedInterrupt");
         }
+        // Calls are hooked too, since one overload is native before Java 21.
+        add("java/lang/Object", "wait", "Locks.waits", null);
+        add("java/lang/Object", "wait", null, "Locks.woke");
         add("java/lang/Thread", "interrupted", null, "Threads.testedOwnInterrupt");
         add("java/lang/Thread", "dispatchUncaughtException", "Threads.throwsUncaught", null);
         add("java/lang/InterruptedException", "<init>", null, "Threads.interrupted");
@@ -39,6 +42,7 @@ record Patch(List<String> methods, String first, String last, int from, Patch ne
                 "linkCallSite linkDynamicConstant linkMethod linkMethodHandleConstant findMethodHandleType",
                 "Scopes.beginQuiet", "Scopes.endQuiet");
         add("java/lang/ClassValue", "getFromHashMap", "Scopes.beginQuiet", "Scopes.endQuiet");
+        add(CONCURRENT + "ThreadLocalRandom", "localInit", "Scopes.beginQuiet", "Scopes.endQuiet");
         // The collector orders these after every other use.
         add("java/lang/ref/Finalizer", "runFinalizer", "Scopes.beginUnchecked", "Scopes.endUnchecked");
         add("jdk/internal/ref/CleanerImpl$PhantomCleanableRef", "performCleanup", "Scopes.beginUnchecked",
@@ -61,6 +65,8 @@ record Patch(List<String> methods, String first, String last, int from, Patch ne
         add(CONCURRENT + "ForkJoinTask", "doExec", "Threads.runs", null);
         add("sun/nio/ch/SocketDispatcher", "write writev close preClose", "Volatiles.sends", null);
         add("sun/nio/ch/SocketDispatcher", "read readv", null, "Volatiles.received");
+        add("sun/nio/ch/SinkChannelImpl", "write", "Volatiles.sends", null);
+        add("sun/nio/ch/SourceChannelImpl", "read", null, "Volatiles.received");
 
         add(SUREFIRE, "main", "Threads.startsRunner", null);
         add(SUREFIRE, "runSuitesInProcess", null, "Threads.endsTest");

@@ -17,7 +17,7 @@ import org.objectweb.asm.tree.analysis.BasicValue;
 /** Gives each reference in a method its source. A view of a container has the container's. */
 final class Sources extends BasicInterpreter {
     private static final Set<String> VIEWS = Set.of("append", "descendingIterator", "entrySet", "iterator", "keySet",
-            "listIterator", "subList", "values");
+            "listIterator", "values");
     private static final int NEVER = Integer.MAX_VALUE;
 
     final Source self;

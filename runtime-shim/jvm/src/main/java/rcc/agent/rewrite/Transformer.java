@@ -51,14 +51,15 @@ public final class Transformer implements ClassFileTransformer {
     }
 
     @Override
-    public byte[] transform(ClassLoader loader, String name, Class<?> old, ProtectionDomain domain, byte[] bytes) {
+    public byte[] transform(
+            Module module, ClassLoader loader, String name, Class<?> old, ProtectionDomain domain, byte[] bytes) {
         if (name == null || Application.isLeftAlone(name) && Patch.of(name) == null) {
             return null;
         }
         Task task = Task.current();
         task.quiet++;
         try {
-            return rewrite(loader, name, bytes, !Application.isJdk(loader) && application.has(name, domain));
+            return rewrite(loader, name, bytes, !Application.isJdk(loader) && application.has(module, name, domain));
         } catch (RuntimeException | LinkageError | StackOverflowError cause) {
             Reporter.say("does not check `" + name.replace('/', '.') + "`, or see its locks: " + cause);
             return null;

@@ -47,7 +47,7 @@ public final class Options {
             case "suppressions=" -> suppressions = Path.of(value).toAbsolutePath();
             case "include=" -> included.add(value.replace('.', '/'));
             case "exitcode=" -> exitCode = number(value);
-            case "halt_on_error=" -> halts = number(value) != 0;
+            case "halt_on_error=" -> halts = value.equals("true") || !value.equals("false") && number(value) != 0;
             // It is for C, whose programs may share the variable.
             case "symbolize=" -> number(value);
             default -> {

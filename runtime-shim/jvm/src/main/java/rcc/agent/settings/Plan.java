@@ -144,6 +144,10 @@ public final class Plan {
         return sources.get((nested < 0 ? className : className.substring(0, nested)).replace('/', '.'));
     }
 
+    public boolean isIgnored(String field) {
+        return ignoredFields.contains(field);
+    }
+
     public boolean needsCheck(String field) {
         return !proved.contains(field) && !ignoredFields.contains(field);
     }

@@ -57,7 +57,7 @@ public final class Pages {
             }
             return page;
         } finally {
-            shadow.unlock();
+            shadow.lock = 0;
         }
     }
 

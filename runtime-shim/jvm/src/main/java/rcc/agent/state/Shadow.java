@@ -8,12 +8,13 @@ public final class Shadow extends WeakReference<Object> {
     private static final long LOCK = Memory.offset(Shadow.class, "lock");
 
     public final int hash;
+    /** Release it by storing 0 in place. A call could overflow the stack, and leave it held. */
+    public volatile int lock;
     /** A thread's task, a class loader's classes, or an array's pages. */
     public volatile Object attachment;
     private volatile Cell cells;
     /** An array that is used atomically has too many cells for one list. */
     private volatile Cell[] buckets;
-    private volatile int lock;
 
     Shadow(Object object, int hash) {
         super(object);
@@ -22,10 +23,6 @@ public final class Shadow extends WeakReference<Object> {
 
     public void lock() {
         Memory.lock(this, LOCK);
-    }
-
-    public void unlock() {
-        Memory.UNSAFE.putIntRelease(this, LOCK, 0);
     }
 
     public Cell find(long key) {
@@ -62,7 +59,7 @@ public final class Shadow extends WeakReference<Object> {
             }
             return cell;
         } finally {
-            unlock();
+            lock = 0;
         }
     }
 

@@ -4,6 +4,8 @@ package rcc.agent.state;
 public final class Shadows {
     private static final int PARTS = 16;
     private static final int SMALLEST = 256;
+    /** A shadow with a few records takes about 200 bytes, and they may have a quarter of the heap. */
+    private static final long MOST_IN_PART = Runtime.getRuntime().maxMemory() / 4 / 200 / PARTS;
     private static final long LOCK = Memory.offset(Shadows.class, "lock");
     private static final Shadows[] ALL = new Shadows[PARTS];
 
@@ -16,6 +18,7 @@ public final class Shadows {
     private volatile Shadow[] table = new Shadow[SMALLEST];
     private volatile int lock;
     private int count;
+    private int refusals;
 
     private Shadows() { }
 
@@ -29,6 +32,21 @@ public final class Shadows {
         Shadows part = ALL[hash & PARTS - 1];
         Shadow shadow = part.find(object, hash);
         return shadow != null ? shadow : part.add(object, hash);
+    }
+
+    /** Whether an object may get a shadow for its accesses alone. One that synchronises always gets one. */
+    public static boolean haveRoomFor(Object object) {
+        Shadows part = ALL[System.identityHashCode(object) & PARTS - 1];
+        if (part.count >= MOST_IN_PART && ++part.refusals > part.count / 4) {
+            Memory.lock(part, LOCK);
+            try {
+                part.refusals = 0;
+                part.rebuild();
+            } finally {
+                part.lock = 0;
+            }
+        }
+        return part.count < MOST_IN_PART;
     }
 
     private Shadow find(Object object, int hash) {

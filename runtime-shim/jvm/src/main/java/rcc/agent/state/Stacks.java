@@ -23,6 +23,9 @@ public final class Stacks implements Function<Stream<StackWalker.StackFrame>, Pl
         task.quiet++;
         try {
             return WALKER.walk(new Stacks(1, most));
+        } catch (StackOverflowError | InternalError deep) {
+            // The program may be about to catch its own overflow.
+            return new Place[0];
         } finally {
             task.quiet--;
         }

@@ -84,12 +84,21 @@ public final class Task {
         stamp = stamp.join(Slots.everything());
     }
 
-    /** Hashing an object is slow while it is locked, so the last one is kept at hand. */
     public Shadow shadow(Object object) {
+        Shadow shadow = existingShadow(object);
+        if (shadow == null) {
+            shadow = Shadows.of(object);
+            last = shadow;
+        }
+        return shadow;
+    }
+
+    /** Null if it has none yet. Hashing an object is slow while it is locked, so the last one is kept at hand. */
+    public Shadow existingShadow(Object object) {
         Shadow shadow = last;
         if (shadow == null || shadow.get() != object) {
-            shadow = held != null && held.lock().get() == object ? held.lock() : Shadows.of(object);
-            last = shadow;
+            shadow = held != null && held.lock().get() == object ? held.lock() : Shadows.find(object);
+            last = shadow == null ? last : shadow;
         }
         return shadow;
     }
