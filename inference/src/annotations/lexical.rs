@@ -13,26 +13,31 @@ type Required = FxHashMap<FunctionId, (LockId, Option<Span>)>;
 
 impl Annotator<'_> {
     /// Takes the spelling as `@GuardedBy` from the proved guards that would be refused, and from what only they need.
-    pub(super) fn keep_lexical(&self, declarations: &mut [Declaration], guarded: &[(FieldId, LockId)]) {
+    pub(super) fn keep_lexical(&self, declarations: &mut [Declaration]) {
         let positions = &self.proved.code.positions;
         let by_name: FxHashMap<Span, usize> = declarations.iter().enumerate().map(|(at, it)| (it.name, at)).collect();
         let is_new = |it: &Annotation, kind| it.kind == kind && it.status == Status::Proved && !it.is_written;
+        let program = self.proved.program;
+        let is_listed = |field: FieldId| {
+            program.classes[program.fields[field].owner].role.has_verdicts() && !self.proved.usages[field].guards.is_empty()
+        };
         let mut required = Required::default();
-        for &(field, lock) in guarded {
+        for field in self.proved.program.fields.ids().filter(|&it| is_listed(it)) {
             let Some(&at) = by_name.get(&positions.field(field)) else { continue };
             let mut guards = declarations[at].annotations.iter();
             let Some(guard) = guards.position(|it| is_new(it, AnnotationKind::GuardedBy) && it.is_notable) else {
                 continue;
             };
             let name = declarations[at].annotations[guard].lock_declaration;
+            let lock = self.proved.usages[field].guards.iter().find(|it| self.lock_declaration(&it.lock) == name).map(|it| it.lock.id);
             let can_require = |function| {
                 let method = by_name.get(&positions.function(function)).map(|&at| &declarations[at]);
                 method.into_iter().flat_map(|it| &it.annotations).any(|it| {
                     is_new(it, AnnotationKind::Requires) && it.lock_declaration == name && it.guarded_by_text.is_some()
                 })
             };
-            match self.helpers_of(field, lock, &required, &can_require) {
-                Some(helpers) => required.extend(helpers.into_iter().map(|it| (it, (lock, name)))),
+            match lock.and_then(|lock| Some((lock, self.helpers_of(field, lock, &required, &can_require)?))) {
+                Some((lock, helpers)) => required.extend(helpers.into_iter().map(|it| (it, (lock, name)))),
                 None => declarations[at].annotations[guard].guarded_by_text = None,
             }
         }
@@ -62,7 +67,7 @@ impl Annotator<'_> {
         while let Some(Site { function: id, op }) = pending.pop() {
             let (function, found) = (&analysis.program.functions[id], &facts.functions[id]);
             let is_held = found.lockset(op).locks().chain(&found.declared).any(|it| it.id == lock);
-            if function.constructs() || is_held || helpers.contains(&id) {
+            if matches!(function.kind, FunctionKind::Constructor | FunctionKind::Initializer) || is_held || helpers.contains(&id) {
                 continue;
             }
             let is_plain = function.kind == FunctionKind::Method

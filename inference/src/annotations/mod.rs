@@ -65,10 +65,9 @@ impl Annotator<'_> {
         let guards = safety.iter().filter_map(|(field, safety)| {
             let Safety::Guarded(guard) = *safety else { return None };
             let guard = &analysis.usages[field].guards[guard];
-            (guard.is_written || self.protects_state(field, guard)).then_some((field, guard.lock.id))
+            (guard.is_written || self.protects_state(field, guard)).then_some(guard.lock.id)
         });
-        let guarded: Vec<(FieldId, LockId)> = guards.collect();
-        let guards: FxHashSet<LockId> = guarded.iter().map(|it| it.1).collect();
+        let guards: FxHashSet<LockId> = guards.collect();
         let classes = program
             .classes
             .par_ids()
@@ -97,7 +96,7 @@ impl Annotator<'_> {
             asked.par_chunk_by(|a, b| a.0 == b.0).map(|asked| self.method(asked, &guards, |field| safety[field]));
         declarations.par_extend(methods.filter(|method| !method.annotations.is_empty()));
         if program.dialect().has_monitors {
-            self.keep_lexical(&mut declarations, &guarded);
+            self.keep_lexical(&mut declarations);
         }
         declarations.sort_by(|a, b| (a.name, &a.subject).cmp(&(b.name, &b.subject)));
         declarations
