@@ -1,6 +1,6 @@
 //! `rcc check --fix` and `--diff`.
 
-use rcc_workspace::{Confidence, Fixed, Report, Wanted, Workspace};
+use rcc_workspace::{Confidence, Diagnostic, Fixed, Report, Wanted, Workspace, is_named};
 
 use crate::args::CheckArgs;
 use crate::format::{counted, printable};
@@ -39,9 +39,16 @@ pub fn carry_out(workspace: &Workspace, files: Vec<Fixed>, is_for_patch: bool) -
     outcome
 }
 
-/// How to get the safe fixes that were not asked for.
+/// How to get the safe fixes that were not asked for, or why one that was is not made.
 pub fn hint(args: &CheckArgs, report: &Report) -> String {
-    let Wanted::AtLeast(least) = wanted(args) else { return String::new() };
+    let Wanted::AtLeast(least) = wanted(args) else {
+        let named = report.diagnostics.iter().filter(|it| args.only.iter().any(|name| is_named(it, name)));
+        let reason = |it: &Diagnostic| {
+            let reason = it.fixes.first().map_or(Some("rcc has no fix for it"), |it| it.reason.as_deref())?;
+            Some(format!("note: `{}` is not fixed: {}\n", printable(&it.subject), printable(reason)))
+        };
+        return named.filter_map(reason).collect();
+    };
     let doubtful = report.diagnostics.iter().filter(|it| it.confidence < least);
     match doubtful.filter(|it| it.fixes.first().is_some_and(|it| it.safe)).count() {
         0 => String::new(),

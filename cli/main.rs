@@ -35,6 +35,10 @@ const INTERNAL_ERROR: &str =
     "rcc failed, which is a bug in rcc. To go on, find the file that causes it and list it in `.ignore`";
 
 fn main() -> ExitCode {
+    use libmimalloc_sys::{mi_calloc, mi_free, mi_malloc, mi_realloc};
+    let allocator = tree_sitter::Allocator { malloc: mi_malloc, calloc: mi_calloc, realloc: mi_realloc, free: mi_free };
+    // SAFETY: there is one thread, and tree-sitter has allocated nothing yet.
+    unsafe { tree_sitter::set_allocator(Some(allocator)) };
     let command = Args::parse().command;
     signals::survive_size_limit();
     // The panic's own message has been printed by then.
@@ -56,17 +60,17 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Explain(args) => explain::run(&args),
         Command::Report(args) => report::run(&args),
         Command::Rule { name } => rule::run(name.as_deref()),
-        Command::Cc(args) => compile(rcc_cc::Dialect::C, args),
-        Command::Cxx(args) => compile(rcc_cc::Dialect::Cxx, args),
+        Command::Cc(args) => compile(rcc_runtime_shim::Dialect::C, args),
+        Command::Cxx(args) => compile(rcc_runtime_shim::Dialect::Cxx, args),
         Command::IncludeDir => include_dir::run(),
         Command::Init => init::run(),
         Command::Schema => init::schema(),
         Command::Completions { shell } => shell_help::completions(shell),
         Command::Man { directory } => shell_help::man_pages(&directory),
-        Command::Lsp { stdio: _ } => rcc_lsp::serve(),
+        Command::Lsp { stdio: _ } => rcc_lsp_server::serve(),
     }
 }
 
-fn compile(dialect: rcc_cc::Dialect, args: CompilerArgs) -> anyhow::Result<ExitCode> {
-    rcc_cc::run(dialect, args.arguments, &include_dir::unpacked()?)
+fn compile(dialect: rcc_runtime_shim::Dialect, args: CompilerArgs) -> anyhow::Result<ExitCode> {
+    rcc_runtime_shim::run(dialect, args.arguments, &include_dir::unpacked()?)
 }

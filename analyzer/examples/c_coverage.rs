@@ -9,10 +9,10 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use rcc_analysis::c::ast::Unit;
-use rcc_analysis::c::parse::parse;
-use rcc_analysis::c::preprocess::{Files, Lexed, Paths, lex, preprocess};
-use rcc_analysis::{CFlags, FileId, Gap, Span};
+use rcc_analyzer::c::ast::Unit;
+use rcc_analyzer::c::parse::parse;
+use rcc_analyzer::c::preprocess::{Files, Lexed, Paths, lex, preprocess};
+use rcc_analyzer::{CFlags, FileId, Gap, Span};
 
 struct Tree {
     paths: Paths,

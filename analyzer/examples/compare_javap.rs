@@ -7,9 +7,9 @@ use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use rcc_analysis::ir::{OpKind, Value};
-use rcc_analysis::memo::Ledger;
-use rcc_analysis::{Database, FieldFlags, FileRole, Lowered, Settings, Site, Source};
+use rcc_analyzer::ir::{OpKind, Value};
+use rcc_analyzer::memo::Ledger;
+use rcc_analyzer::{Database, FieldFlags, FileRole, Lowered, Settings, Site, Source};
 
 /// javac gives an access the line of its statement, or of the call before it.
 const LINES_IN_A_STATEMENT: usize = 6;
@@ -83,7 +83,7 @@ fn resolved(folder: &Path) -> std::io::Result<BTreeSet<Access>> {
     };
     let db =
         Database::new(files(folder, "java")?.iter().map(read).collect::<std::io::Result<_>>()?, Settings::default());
-    let (mut ledger, mut lowered) = (Ledger::for_one_pass(), Lowered::new(rcc_analysis::Language::Java));
+    let (mut ledger, mut lowered) = (Ledger::for_one_pass(), Lowered::new(rcc_analyzer::Language::Java));
     let mut pass = ledger.pass(&());
     let code = lowered.declare(&db, &mut pass).and_then(|_| lowered.code(&db, &mut pass)).expect("nothing cancels it");
     let mut accesses = BTreeSet::new();
@@ -102,7 +102,7 @@ fn resolved(folder: &Path) -> std::io::Result<BTreeSet<Access>> {
             let may_be_inlined =
                 field.flags.contains(FieldFlags::STATIC | FieldFlags::FINAL) && (field.shape.is_primitive() || is_text);
             if owner.file.is_some() {
-                let class = if owner.is(rcc_analysis::ClassFlags::ANONYMOUS) { "" } else { owner.name.as_str() };
+                let class = if owner.is(rcc_analyzer::ClassFlags::ANONYMOUS) { "" } else { owner.name.as_str() };
                 let file = db.path(span.file).rsplit('/').next().unwrap_or_default().to_owned();
                 let line = db.text(span.file)[..span.start as usize].matches('\n').count() + 1;
                 accesses.extend((!may_be_inlined).then(|| Access {

@@ -74,6 +74,8 @@ bitflags! {
         const CONFINED = 1 << 13;
         /// A library runs its `run` on a thread of its own, as it does a `Thread`'s.
         const THREAD = 1 << 14;
+        /// It declares a method named `main`.
+        const HAS_MAIN = 1 << 15;
         /// It comes from the classpath, and has no bodies.
         const COMPILED = 1 << 31;
     }

@@ -7,9 +7,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use rcc_analysis::models::native::{self, Native};
-use rcc_analysis::models::{Effect, Mode, Modelled, Models};
-use rcc_analysis::{Name, Settings};
+use rcc_analyzer::models::native::{self, Native};
+use rcc_analyzer::models::{Effect, Mode, Modelled, Models};
+use rcc_analyzer::{Name, Settings};
 
 /// What a library could write to, or call later.
 const OUTPUTS: &[&str] =

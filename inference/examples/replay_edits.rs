@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use rcc_analysis::{Database, FileId, FileRole, Progress, Settings, Source};
+use rcc_analyzer::{Database, FileId, FileRole, Progress, Settings, Source};
 use rcc_inference::{Reading, Session, check_with};
 
 #[global_allocator]

@@ -17,8 +17,8 @@ mod results;
 mod session;
 mod sharing;
 
-use rcc_analysis::memo::Ledger;
-use rcc_analysis::{Cancelled, Database, Progress};
+use rcc_analyzer::memo::Ledger;
+use rcc_analyzer::{Cancelled, Database, Progress};
 
 use self::annotations::Wanted;
 pub use self::detector::{HIGH, MEDIUM, SIGNALS};

@@ -1,8 +1,8 @@
 //! An analysis that keeps its results, and after an edit redoes only those that the edit can have changed.
 
-use rcc_analysis::c::{modes, openmp};
-use rcc_analysis::memo::{Ledger, Memos, Pass};
-use rcc_analysis::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
+use rcc_analyzer::c::{modes, openmp};
+use rcc_analyzer::memo::{Ledger, Memos, Pass};
+use rcc_analyzer::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
 
 use crate::annotations::{Annotator, Wanted};
 use crate::detector::Detector;

@@ -1,6 +1,6 @@
 //! Races that pass through the library must not get past the strict reading.
 
-use rcc_analysis::{Database, FileRole, Settings, Source};
+use rcc_analyzer::{Database, FileRole, Settings, Source};
 use rcc_inference::Reading;
 
 fn is_accepted(members: &str) -> bool {

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-use rcc_analysis::{Database, FileRole, Settings, Source};
+use rcc_analyzer::{Database, FileRole, Settings, Source};
 use rcc_inference::{Reading, Severity};
 
 #[test]

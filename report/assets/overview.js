@@ -93,9 +93,10 @@
 
   // People paste `Class#field`, `Class::method()`, a quoted name, or a frame such as `a.B.run(B.java:12)`.
   function parse(query) {
-    const at = /([^\s(`'"]+\.\w+):(\d+)/.exec(query);
+    const at = /([^\s(`'"]+\.\w+):\[?(\d+)/.exec(query);
     if (at) return { path: at[1].replaceAll("\\", "/").replace(/^\.\//, "").toLowerCase(), line: Number(at[2]) };
-    const words = query.toLowerCase().replace(/#|::|->/g, ".").match(/[^\s`'"(),;]+/g);
+    const bare = query.replace(/^\s*\w+\[[\w-]+\]:/, "").replace(/(?<=\w)\([^)]*\)/g, " ");
+    const words = bare.toLowerCase().replace(/#|::|->/g, ".").match(/[^\s`'"(),;]+/g);
     return words && { words };
   }
 

@@ -150,6 +150,10 @@ test("search takes a place, and Esc leaves the box", async (t) => {
   await page.waitForSelector("#found-findings .chip");
   assert.equal(await page.textContent("#status"), "1 finding and 1 name");
   assert.match(await page.getAttribute("#found-subjects a", "href"), /#L3$/);
+  for (const pasted of ["Till.java:[4,9]", "warning[data-race]: `cents` is read without `this`", "at Till.add(Till.java:3)"]) {
+    await page.fill("#search", pasted);
+    await page.locator("#status", { hasText: /^1 finding/ }).waitFor();
+  }
   await page.keyboard.press("Escape");
   assert.equal(await page.locator("#search:focus").count(), 0);
   assert.equal(await page.inputValue("#search"), "at Till.add(Till.java:3)");

@@ -69,7 +69,7 @@ impl<'a> Index<'a> {
         for finding in &survey.unproved.diagnostics {
             files[finding.location.span.file.0 as usize].unproved.push(finding);
         }
-        for gap in &survey.report.summary.not_analyzed {
+        for gap in survey.report.summary.not_analyzed.iter().chain(&survey.unproved.summary.not_analyzed) {
             if let Some(id) = paths.get(gap.file.as_str()) {
                 files[id.0 as usize].gaps.push(gap);
             }

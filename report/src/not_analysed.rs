@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use maud::{Markup, html};
+use rcc_workspace::NotAnalyzed;
 
 use crate::html::{Text, counted, prose};
 use crate::index::Index;
@@ -10,7 +11,8 @@ use crate::layout::Page;
 
 /// A longer list starts folded.
 const UNFOLDED: usize = 10;
-const LIBRARY: &str = "Pass the library with `--classpath`, or list the class under `types.thread-safe` in rcc.toml.";
+const LIBRARY: &str =
+    "Pass its library, or the JDK's home, with `--classpath`, or list the class under `types.thread-safe` in rcc.toml.";
 const BY_EYE: &str = "Read this code yourself, or let run-time checks cover it.";
 /// Words of a reason, and what to do. The first that matches counts.
 const ADVICE: [(&str, &str); 9] = [
@@ -37,13 +39,26 @@ pub fn advice(reason: &str) -> &'static str {
 }
 
 pub fn render(index: &Index) -> Markup {
-    let mut reasons = BTreeMap::<_, Vec<_>>::new();
-    for gap in &index.survey.report.summary.not_analyzed {
-        reasons.entry(&gap.reason).or_default().push(gap);
-    }
+    let [checked, unproved] = [&index.survey.report, &index.survey.unproved].map(|it| &it.summary.not_analyzed);
     Page { title: "Not analysed", root: "", assets: &[] }.around(html! {
         h1 { "Not analysed" }
-        p.quiet { @if reasons.is_empty() { "Nothing was skipped." } @else { "Races in these places may be missed." } }
+        @if checked.is_empty() { p.quiet { "Nothing was skipped." } } @else {
+            p.quiet { "Races in these places may be missed." }
+            (by_reason(index, checked))
+        }
+        @if !unproved.is_empty() {
+            h2 { "Checked, but beyond a proof" }
+            (by_reason(index, unproved))
+        }
+    })
+}
+
+fn by_reason(index: &Index, gaps: &[NotAnalyzed]) -> Markup {
+    let mut reasons = BTreeMap::<_, Vec<_>>::new();
+    for gap in gaps {
+        reasons.entry(&gap.reason).or_default().push(gap);
+    }
+    html! {
         ul.rows {
             @for (reason, gaps) in reasons {
                 li {
@@ -65,5 +80,5 @@ pub fn render(index: &Index) -> Markup {
                 }
             }
         }
-    })
+    }
 }

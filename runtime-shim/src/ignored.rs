@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use rcc_analysis::Span;
+use rcc_analyzer::Span;
 use rustc_hash::FxHashMap;
 
 use crate::preprocessed::Preprocessed;

@@ -10,7 +10,7 @@ use std::process::Command;
 use anyhow::{Context, Result, bail, ensure};
 use object::read::archive::ArchiveFile;
 use object::{Object, ObjectKind, ObjectSection, ObjectSymbol, SymbolKind};
-use rcc_analysis::{FileId, Span};
+use rcc_analyzer::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::instrument::{PROVED, SITE_FLAGS, SITE_SIZE};

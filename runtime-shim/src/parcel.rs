@@ -1,6 +1,6 @@
 //! What an object file carries for the link step: the text that was compiled, and what would make each check needless.
 
-use rcc_analysis::c::token::{Punct, Token, TokenKind};
+use rcc_analyzer::c::token::{Punct, Token, TokenKind};
 use serde::{Deserialize, Serialize};
 
 use crate::instrument::literal;

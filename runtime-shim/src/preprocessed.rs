@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use rcc_analysis::c::preprocess::expanded_tokens;
-use rcc_analysis::c::token::{Punct, Token, TokenKind};
-use rcc_analysis::{FileId, Span};
+use rcc_analyzer::c::preprocess::expanded_tokens;
+use rcc_analyzer::c::token::{Punct, Token, TokenKind};
+use rcc_analyzer::{FileId, Span};
 
 pub struct Preprocessed {
     /// For the compiler: without rcc's own attributes.

@@ -4,8 +4,8 @@ use std::ffi::OsString;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use anyhow::Result;
-use rcc_analysis::FileId;
-use rcc_analysis::c::parse::parse;
+use rcc_analyzer::FileId;
+use rcc_analyzer::c::parse::parse;
 
 use crate::arguments::{Argument, Role};
 use crate::driver::Driver;

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use rcc_analysis::Span;
+use rcc_analyzer::Span;
 use rcc_inference::Treatment;
 use rcc_workspace::{Config, FileRole, Source, Workspace};
 use rustc_hash::FxHashMap;

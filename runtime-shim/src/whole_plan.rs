@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use rcc_analysis::Span;
+use rcc_analyzer::Span;
 use rcc_inference::Treatment;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;

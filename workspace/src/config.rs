@@ -9,14 +9,15 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use anyhow::{Context, Result};
-use rcc_analysis::{FileRole, Settings};
+use rcc_analyzer::{FileRole, Settings};
 use rcc_inference::Reading;
 
 use self::globs::Globs;
-use crate::discovery::Candidate;
-use crate::git::Git;
-use crate::snapshot::Snapshot;
-use crate::{Baseline, COptions, Confidence, Encoding, Rule, Severity, decode, paths};
+use crate::sources::discovery::Candidate;
+use crate::sources::git::Git;
+use crate::sources::snapshot::Snapshot;
+use crate::sources::{decode, paths};
+use crate::{Baseline, COptions, Confidence, Encoding, Rule, Severity};
 
 pub(crate) const FILE_NAME: &str = "rcc.toml";
 

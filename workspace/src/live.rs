@@ -20,7 +20,7 @@ mod view;
 
 use std::path::{Path, PathBuf};
 
-use rcc_analysis::{Cancelled, Progress};
+use rcc_analyzer::{Cancelled, Progress};
 
 pub use self::actions::{Action, ActionKind, Change};
 use self::buffer::{Buffer, Buffers};
@@ -32,8 +32,8 @@ pub use self::place::{Place, Point, Units};
 use self::project::{Project, Root};
 pub use self::setup::Overrides;
 pub use self::view::View;
-use crate::file_kind;
-pub use crate::suppression::comment::REASON_PLACEHOLDER;
+pub use crate::findings::suppression::comment::REASON_PLACEHOLDER;
+use crate::sources::file_kind;
 
 pub struct Live {
     buffers: Buffers,

@@ -1,6 +1,6 @@
 //! Made-up knowledge for tests, so that they do not depend on what inference can prove.
 
-use rcc_analysis::{FileId, FileRole, Source, Span};
+use rcc_analyzer::{FileId, FileRole, Source, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
 
 use crate::{Config, Workspace};

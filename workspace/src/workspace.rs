@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use rcc_analysis::{Database, FileId, FileRole, Language, Progress, Source};
+use rcc_analyzer::{Database, FileId, FileRole, Language, Progress, Source};
 use rcc_inference::{Outcome, Reading};
 
-use crate::classpath::Classpath;
-use crate::load::{self, Loaded, Origin};
-use crate::snapshot::Snapshot;
-use crate::{Config, NotAnalyzed, Report, Revision, Summary, decode, diagnose, discovery, known, paths, project_root};
+use crate::findings::{diagnose, known};
+use crate::sources::classpath::Classpath;
+use crate::sources::load::{self, Loaded, Origin};
+use crate::sources::snapshot::Snapshot;
+use crate::sources::{decode, discovery, paths, project_root};
+use crate::{Config, NotAnalyzed, Report, Revision, Summary};
 
 pub struct Workspace {
     pub(crate) db: Database,

@@ -27,6 +27,8 @@ pub struct Held {
 
 /// A loop that only locks would otherwise never settle.
 const MAX_HELD: usize = 32;
+/// Further locks that only some paths hold count as not held, which proves nothing more.
+const MAX_PERHAPS: usize = 32;
 
 impl Lockset {
     pub(super) const EMPTY: Lockset =
@@ -133,12 +135,19 @@ impl Lockset {
         });
         let taken = dropped.iter().chain(&unmatched).filter(|held| held.taken_by.is_some()).map(|held| &held.lock);
         taken.chain(&other.perhaps).for_each(|lock| add(&mut self.perhaps, *lock));
-        other.ended.iter().for_each(|lock| add(&mut self.ended, *lock));
+        self.perhaps.truncate(MAX_PERHAPS);
+        add_all(&mut self.ended, &other.ended);
         let is_retaken = |lock: &Lock| dropped.iter().chain(&unmatched).any(|held| held.lock == *lock);
         self.ended.retain(|lock| !is_retaken(lock));
         self.perhaps.retain(|lock| !self.ended.contains(lock));
-        other.released.iter().for_each(|lock| add(&mut self.released, *lock));
+        add_all(&mut self.released, &other.released);
     }
+}
+
+/// The lists of two paths start alike, up to where they parted.
+fn add_all(set: &mut Vec<Lock>, other: &[Lock]) {
+    let common = set.iter().zip(other).take_while(|(a, b)| a == b).count();
+    other[common..].iter().for_each(|lock| add(set, *lock));
 }
 
 pub(super) fn add<T: PartialEq>(set: &mut Vec<T>, item: T) {

@@ -13,6 +13,9 @@ use crate::{Code, FieldId, FunctionId, Site, ValueId};
 
 /// How many values one question may look at.
 const MAX_VISITS: usize = 4096;
+/// A table of more functions than this is not followed, so they count as called by unknown code. If each calls through
+/// it again, the call graph would have the square of its size.
+const MAX_TABLE: usize = 512;
 
 /// A store to an element of the array in a field.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,11 +97,17 @@ impl PointsTo<'_> {
                 (Source::Value(..), Value::Function(target)) => found.push(target),
                 (Source::Value(..), Value::Element { array, .. }) => pending.push(Source::Pointee(function, array)),
                 (Source::Pointee(..), Value::Address(place)) => pending.push(Source::Value(function, place)),
+                (Source::Pointee(..), Value::New { .. }) if stored_in(body, value).nth(MAX_TABLE).is_some() => {
+                    return Vec::new();
+                }
                 (Source::Pointee(..), Value::New { .. }) => {
                     pending.extend(stored_in(body, value).map(|it| Source::Value(function, it)))
                 }
                 (_, Value::Indexed { base, .. }) => pending.push(again(function, base)),
                 (_, Value::Merged(variable)) => pending.extend(body.sources(variable).map(|it| again(function, it))),
+                (Source::Pointee(..), Value::Field(_, field)) if self.element_stores[field].len() > MAX_TABLE => {
+                    return Vec::new();
+                }
                 (_, Value::Field(_, field)) => {
                     let stores = self.stores[field].iter().take(MAX_VISITS);
                     pending

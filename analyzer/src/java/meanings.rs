@@ -22,7 +22,10 @@ impl Index {
             let is_thread =
                 ancestors().any(|it| it.1.is_library() && [name!("Thread"), name!("TimerTask")].contains(&it.1.name));
             let event_loop = ancestors().find_map(|it| it.1.event_loop);
+            let mut functions = self.program.classes[id].functions.iter();
+            let has_main = functions.any(|&it| self.program.functions[it].name == name!("main"));
             let class = &mut self.program.classes[id];
+            class.flags.set(ClassFlags::HAS_MAIN, has_main);
             class.flags.set(ClassFlags::CONFINED, is_confined);
             class.flags.set(ClassFlags::THREAD, is_thread);
             class.event_loop = event_loop;

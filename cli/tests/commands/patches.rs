@@ -4,7 +4,7 @@ use crate::{LOCKED, Project, assert_contains};
 
 const PAIR: &str = "public class Span {
     private final Object lock = new Object();
-    private int from, to, uses;
+    private int from; private int to; private int uses;
     public void set(int a, int b) { synchronized (lock) { from = a; to = b; uses++; } }
     public int length() { synchronized (lock) { return to - from + uses; } }
     public boolean isEmpty() { synchronized (lock) { return to == from || uses == 0; } }
@@ -43,20 +43,32 @@ fn a_fix_that_would_leave_two_steps_apart_is_not_safe() {
     assert_contains(reasons[1], "still be seen half changed");
 }
 
+#[test]
+fn volatile_is_not_safe_where_a_helper_reads_for_the_write() {
+    let ids = "import java.util.concurrent.*;
+public class Ids {
+    private final ExecutorService pool = Executors.newFixedThreadPool(4);
+    private long last;
+    private long next() { return last + 1; }
+    public void go() { pool.submit(() -> { long id = next(); last = id; }); }
+}";
+    let project = Project::new(&[("Ids.java", ids)]);
+    assert_contains(&project.run("check --fix --only last").stderr, "an update could still be lost");
+    assert_eq!(project.read("Ids.java"), ids);
+}
+
 const MIXED: &str = "import java.util.*;
 public class Client {
     private final lib.Settings settings = new lib.Settings();
     private final List<String> names = new ArrayList<>();
     private String scratch;
-    private int count, open;
     private int walked;
     private int sloppy;
-    private class Walker { int next() { return walked; } }
-    private class Back extends Walker { int next() { return -walked; } }
+    private void readObject(java.io.ObjectInputStream in) { walked = 0; }
     private void note() { names.add(null); }
     public synchronized void use() {
         settings.setLoaded(true); scratch = settings.name(); names.add(scratch); note();
-        walked = (walked > 0 ? new Back() : new Walker()).next(); sloppy++; sloppy++;
+        walked++; sloppy++; sloppy++;
     }
     public int peek() { return sloppy; }
 }

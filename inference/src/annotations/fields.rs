@@ -1,9 +1,9 @@
 //! The annotations of a field: its proved and refuted guards, the one that is likely meant, and `readonly`.
 
-use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, LockKind, Part};
-use rcc_analysis::ir::Claim;
-use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FieldId, Shape};
+use rcc_analyzer::facts::{AccessFlags, AccessKind, LockId, LockKind, Part};
+use rcc_analyzer::ir::Claim;
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{FieldFlags, FieldId, Shape};
 
 use crate::findings::conflicts::is_enough;
 use crate::findings::protection::Protection;
@@ -23,7 +23,7 @@ impl Annotator<'_> {
         if !annotations.iter().any(|it| {
             it.status == Status::Proved
                 && it.kind == AnnotationKind::GuardedBy
-                && it.lock.as_deref() != Some(rcc_analysis::MAIN_LOCK)
+                && it.lock.as_deref() != Some(rcc_analyzer::MAIN_LOCK)
         }) && let Some(likely) = self.likely_guard(field)
         {
             let refuted = annotations

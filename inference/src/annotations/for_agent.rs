@@ -1,6 +1,6 @@
 //! What the Java agent needs to know besides which fields are safe.
 
-use rcc_analysis::{ClassId, FieldFlags, FunctionFlags, Span};
+use rcc_analyzer::{ClassId, FieldFlags, FunctionFlags, Span};
 
 use super::Annotator;
 

@@ -1,8 +1,8 @@
 //! Which guards a checker that reads one method at a time, as Error Prone does, would accept. Every access must be
 //! under the lock in its own method, or in a method that can be given `@GuardedBy` and is itself only called so.
 
-use rcc_analysis::facts::LockId;
-use rcc_analysis::{FieldId, FunctionFlags, FunctionId, FunctionKind, Site, Span};
+use rcc_analyzer::facts::LockId;
+use rcc_analyzer::{FieldId, FunctionFlags, FunctionId, FunctionKind, Site, Span};
 use rustc_hash::FxHashMap;
 
 use super::Annotator;
@@ -19,7 +19,8 @@ impl Annotator<'_> {
         let is_new = |it: &Annotation, kind| it.kind == kind && it.status == Status::Proved && !it.is_written;
         let program = self.proved.program;
         let is_listed = |field: FieldId| {
-            program.classes[program.fields[field].owner].role.has_verdicts() && !self.proved.usages[field].guards.is_empty()
+            program.classes[program.fields[field].owner].role.has_verdicts()
+                && !self.proved.usages[field].guards.is_empty()
         };
         let mut required = Required::default();
         for field in self.proved.program.fields.ids().filter(|&it| is_listed(it)) {
@@ -29,7 +30,11 @@ impl Annotator<'_> {
                 continue;
             };
             let name = declarations[at].annotations[guard].lock_declaration;
-            let lock = self.proved.usages[field].guards.iter().find(|it| self.lock_declaration(&it.lock) == name).map(|it| it.lock.id);
+            let lock = self.proved.usages[field]
+                .guards
+                .iter()
+                .find(|it| self.lock_declaration(&it.lock) == name)
+                .map(|it| it.lock.id);
             let can_require = |function| {
                 let method = by_name.get(&positions.function(function)).map(|&at| &declarations[at]);
                 method.into_iter().flat_map(|it| &it.annotations).any(|it| {
@@ -67,7 +72,10 @@ impl Annotator<'_> {
         while let Some(Site { function: id, op }) = pending.pop() {
             let (function, found) = (&analysis.program.functions[id], &facts.functions[id]);
             let is_held = found.lockset(op).locks().chain(&found.declared).any(|it| it.id == lock);
-            if matches!(function.kind, FunctionKind::Constructor | FunctionKind::Initializer) || is_held || helpers.contains(&id) {
+            if matches!(function.kind, FunctionKind::Constructor | FunctionKind::Initializer)
+                || is_held
+                || helpers.contains(&id)
+            {
                 continue;
             }
             let is_plain = function.kind == FunctionKind::Method

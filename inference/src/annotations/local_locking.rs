@@ -3,10 +3,10 @@
 //! Such a checker knows the POSIX calls and nothing of wrappers. It wants the same locks on every path to a place.
 
 use rayon::prelude::*;
-use rcc_analysis::facts::LockKind;
-use rcc_analysis::ir::{Body, Exit};
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{BlockId, FunctionId, FunctionKind, Id, OpId, Path, Span};
+use rcc_analyzer::facts::LockKind;
+use rcc_analyzer::ir::{Body, Exit};
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{BlockId, FunctionId, FunctionKind, Id, OpId, Path, Span};
 
 use super::Annotator;
 use crate::{LocalLocking, LockedUse};

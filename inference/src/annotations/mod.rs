@@ -10,9 +10,9 @@ mod unread;
 mod withhold;
 
 use rayon::prelude::*;
-use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassFlags, ClassId, FieldId, FileId, FunctionId, FunctionKind, Root, Site, Span};
+use rcc_analyzer::facts::{Lock, LockId, LockKind};
+use rcc_analyzer::ir::Claim;
+use rcc_analyzer::{ClassFlags, ClassId, FieldId, FileId, FunctionId, FunctionKind, Root, Site, Span};
 use rustc_hash::FxHashSet;
 
 use crate::findings::analysis::Analysis;
@@ -179,7 +179,7 @@ impl Annotator<'_> {
             let holds = candidate.is_none_or(|candidate| solver.holds(candidate));
             let chain = || {
                 analysis.conditions.why_not_held(
-                    Site { function, op: rcc_analysis::Id::new(0) },
+                    Site { function, op: rcc_analyzer::Id::new(0) },
                     candidate.map_or(Verdict::Yes, Verdict::If),
                 )
             };
@@ -190,7 +190,7 @@ impl Annotator<'_> {
                 && !is_vacuous
                 && !annotations.iter().any(|known| known.lock == annotation.lock)
             {
-                let is_exclusive = lock.mode == rcc_analysis::models::Mode::Write;
+                let is_exclusive = lock.mode == rcc_analyzer::models::Mode::Write;
                 let is_notable = guards.contains(&lock.id)
                     && annotation.guarded_by_text.is_some()
                     && analysis.graph.callers(function).iter().all(|edge| !analysis.conditions.is_exempt(edge));

@@ -1,6 +1,6 @@
 //! Why a field is safe, in a few steps.
 
-use rcc_analysis::{FieldFlags, FieldId};
+use rcc_analyzer::{FieldFlags, FieldId};
 
 use crate::Label;
 use crate::findings::verdicts::Safety;

@@ -1,9 +1,9 @@
 //! Spells a lock as an annotation in some class would.
 
 use crate::sharing::member_path;
-use rcc_analysis::facts::{Lock, LockKind};
-use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, ClassId, FieldFlags, MAIN_LOCK, Root, Span, Step};
+use rcc_analyzer::facts::{Lock, LockKind};
+use rcc_analyzer::models::EventLoop;
+use rcc_analyzer::{ClassFlags, ClassId, FieldFlags, MAIN_LOCK, Root, Span, Step};
 
 use crate::{Annotation, AnnotationKind};
 

@@ -1,6 +1,6 @@
 //! Code that was not analysed, and which declarations it can name.
 
-use rcc_analysis::{ClassId, Code, FileId, FileRole, FunctionKind, Gap, Name, Span};
+use rcc_analyzer::{ClassId, Code, FileId, FileRole, FunctionKind, Gap, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::UnreadFile;

@@ -3,9 +3,9 @@
 //! Such code may use any field that it can name, and call any function, from any thread and with no lock. A call that
 //! breaks a written `requires` does the same to its callee.
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Site, Span};
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Site, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Annotator;

@@ -67,3 +67,9 @@ pub const CALLS_ABOVE_LOCK: u8 = 4;
 pub const CALLERS_OF_PHASE: usize = 4;
 /// A function whose tests give more states than this for each block is not searched for leaks.
 pub const PATHS_PER_BLOCK: usize = 24;
+/// Nor is one in which a path depends on more tests than this.
+pub const TESTS_ON_PATH: usize = 16;
+/// More programs than this that link the same files are walked as one, which starts at any of their `main`s.
+pub const PROGRAMS_ALIKE: usize = 16;
+/// A class's habits of locking are judged by this many of its methods.
+pub const METHODS_OF_CLASS: usize = 400;

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use rcc_analysis::facts::{AccessKind, Facts, Lock, LockId, Part};
-use rcc_analysis::ir::{Body, Exit, OpKind, Value};
-use rcc_analysis::models::Nature;
-use rcc_analysis::{
+use rcc_analyzer::facts::{AccessKind, Facts, Lock, LockId, Part};
+use rcc_analyzer::ir::{Body, Exit, OpKind, Value};
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{
     Class, ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, FunctionId, FunctionKind, OpId, Program, Shape,
     Site, ValueId,
 };
@@ -67,6 +67,7 @@ pub fn locks_as_a_rule(facts: &Facts, class: &Class, lock: &Lock) -> bool {
     let methods = class
         .functions
         .iter()
+        .take(super::budgets::METHODS_OF_CLASS)
         .filter(|&&it| program.functions[it].is(FunctionFlags::PUBLIC) && !program.functions[it].constructs());
     let methods = methods.map(|&it| &facts.functions[it]);
     let lockless = methods.clone().filter(|it| {
@@ -84,8 +85,8 @@ pub fn is_aware_of_threads(facts: &Facts, class: ClassId) -> bool {
     };
     let is_aware = |it: &Class| {
         it.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE | ClassFlags::THREAD)
-            || it.fields.iter().any(is_for_threads)
             || it.functions.iter().any(|&it| !facts.functions[it].takes.is_empty())
+            || it.fields.iter().any(is_for_threads)
     };
     program.classes[class].ancestors.iter().map(|&it| &program.classes[it]).filter(|it| !it.is_library()).any(is_aware)
 }
@@ -230,8 +231,8 @@ fn is_immutable(program: &Program, class: ClassId) -> bool {
         .flat_map(|&ancestor| &program.classes[ancestor].fields)
         .map(|&field| &program.fields[field]);
     let is_known = declaration.file.is_some()
-        && !declaration.is(rcc_analysis::ClassFlags::UNKNOWN_ANCESTOR | rcc_analysis::ClassFlags::ABSTRACT);
-    let is_fixed = |field: &rcc_analysis::Field| {
+        && !declaration.is(rcc_analyzer::ClassFlags::UNKNOWN_ANCESTOR | rcc_analyzer::ClassFlags::ABSTRACT);
+    let is_fixed = |field: &rcc_analyzer::Field| {
         field.is(FieldFlags::STATIC)
             || (field.is(FieldFlags::FINAL)
                 && !field.shape.class().and_then(|it| program.classes[it].nature).is_some_and(Nature::may_race))
@@ -258,7 +259,7 @@ pub fn is_published(facts: &Facts, write: Site, other: Site) -> bool {
     let body = facts.aliases.code.body(other.function);
     let earlier_calls = facts.functions[other.function].calls.iter().take_while(|call| call.op < other.op).take(16);
     let helpers = earlier_calls.filter_map(|call| body.call_at(call.op)?.target);
-    let is_tested = |function: FunctionId, read: &&rcc_analysis::facts::Access| {
+    let is_tested = |function: FunctionId, read: &&rcc_analyzer::facts::Access| {
         program.fields[read.field].shape.is_primitive()
             || tests(facts.aliases.code.body(function), read.field).any(|test| test == read.op)
     };

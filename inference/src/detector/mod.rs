@@ -31,8 +31,8 @@ mod verdict;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use rcc_analysis::memo::{Memos, Pass, Whole};
-use rcc_analysis::{Cancelled, Code, FileId, FileRole, FunctionId, Progress, Span, Table};
+use rcc_analyzer::memo::{Memos, Pass, Whole};
+use rcc_analyzer::{Cancelled, Code, FileId, FileRole, FunctionId, Progress, Span, Table};
 use rustc_hash::FxHashSet;
 
 pub use self::calls::OriginKind;

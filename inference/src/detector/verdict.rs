@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-use rcc_analysis::facts::{AccessKind, Lock};
-use rcc_analysis::models::dispatch;
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, ValueId};
+use rcc_analyzer::facts::{AccessKind, Lock};
+use rcc_analyzer::models::dispatch;
+use rcc_analyzer::{FieldFlags, FieldId, FunctionId, Site, ValueId};
 
 use super::calls::{Key, OriginId, OriginKind, Term, Token};
 use super::objects::Location;

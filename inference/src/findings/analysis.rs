@@ -5,8 +5,8 @@
 
 use std::ops::Index;
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
 
 use crate::detector::Detector;
 use crate::detector::locking::Locking;
@@ -30,6 +30,8 @@ pub struct Analysis<'a> {
     pub locking: &'a Locking,
     /// None if no fixes are wanted.
     pub for_fixes: Option<&'a HeldWhileWaiting>,
+    /// The arrays of locks, once a fix has asked.
+    pub striped_locks: std::sync::OnceLock<Vec<FieldId>>,
 }
 
 /// What has been found in the whole program.
@@ -90,6 +92,7 @@ impl<'a> Analysis<'a> {
         let context @ Context { facts, graph, .. } = conditions.context;
         let (code, program) = (facts.aliases.code, facts.aliases.code.program);
         Analysis {
+            striped_locks: Default::default(),
             program,
             code,
             facts,

@@ -1,8 +1,8 @@
 //! The accesses that a finding is about, and how the solved guards protect each.
 
-use rcc_analysis::facts::{AccessKind, Lock, Part};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldId, FunctionFlags, Site};
+use rcc_analyzer::facts::{AccessKind, Lock, Part};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldId, FunctionFlags, Site};
 
 use crate::Confidence;
 use crate::detector::Subject;

@@ -1,8 +1,8 @@
 //! How well a solved guard protects an access. "Could not tell" is kept apart from "not held".
 
-use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{Root, Site};
+use rcc_analyzer::facts::{Lock, LockId, LockKind};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{Root, Site};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
@@ -49,7 +49,7 @@ impl Analysis<'_> {
     }
 
     /// A lock that was handed to the object is shared with others, so any path to it will do.
-    pub fn belongs_to_object(&self, guard: &Guard, field: rcc_analysis::FieldId) -> bool {
+    pub fn belongs_to_object(&self, guard: &Guard, field: rcc_analyzer::FieldId) -> bool {
         let owner = self.program.fields[field].owner;
         match guard.lock.id {
             LockId::Instance(_) => guard.is_own && guard.lock.path.is_bare(),
@@ -78,7 +78,7 @@ impl Analysis<'_> {
     /// `other.count` under `this`, or the reverse. Between two objects found by other means, one may own the other.
     fn is_plainly_other(&self, shared: &SharedAccess, guard: &Guard) -> bool {
         let is_plain = |root: Root| match root {
-            Root::Parameter(function, _) => !self.program.functions[function].is(rcc_analysis::FunctionFlags::PRIVATE),
+            Root::Parameter(function, _) => !self.program.functions[function].is(rcc_analyzer::FunctionFlags::PRIVATE),
             root => matches!(root, Root::This(_)),
         };
         let depth = guard.lock.path.steps().count();
@@ -132,7 +132,7 @@ impl Analysis<'_> {
     }
 
     /// Whether holding a lock at an access suggests that it is meant to guard the field, and is not there by chance.
-    pub fn is_meant_for(&self, guard: &Guard, field: rcc_analysis::FieldId) -> bool {
+    pub fn is_meant_for(&self, guard: &Guard, field: rcc_analyzer::FieldId) -> bool {
         match guard.lock.id {
             _ if matches!(guard.lock.kind, LockKind::Serial | LockKind::Flag) => guard.is_written,
             _ if guard.is_own || guard.is_written => true,

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::ir::{OpKind, Value};
-use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site, Span, Table};
+use rcc_analyzer::ir::{OpKind, Value};
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{FieldFlags, FieldId, FunctionId, Site, Span, Table};
 
 use crate::proofs::context::Context;
 use crate::{ProtectedField, Protection};

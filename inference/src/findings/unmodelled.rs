@@ -1,9 +1,9 @@
 //! What the strict reading cannot judge because a class is missing, or a callback unlocks. It is listed, not assumed safe.
 
-use rcc_analysis::facts::UntypedUse;
-use rcc_analysis::ir::Value;
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{FieldFlags, FileId, FunctionFlags, FunctionId, FunctionKind, Gap, Site, ValueId};
+use rcc_analyzer::facts::UntypedUse;
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{FieldFlags, FileId, FunctionFlags, FunctionId, FunctionKind, Gap, Site, ValueId};
 
 use crate::proofs::context::Context;
 

@@ -1,7 +1,7 @@
 //! The strict reading's verdict on a field: why it is safe, or what stands in the way.
 
-use rcc_analysis::facts::{AccessKind, LockId, Part};
-use rcc_analysis::{FieldFlags, FieldId, Site};
+use rcc_analyzer::facts::{AccessKind, LockId, Part};
+use rcc_analyzer::{FieldFlags, FieldId, Site};
 
 use crate::detector::{MEDIUM, Subject};
 use crate::findings::analysis::Analysis;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::facts::Lock;
-use rcc_analysis::{FunctionId, Site};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::{FunctionId, Site};
 use rustc_hash::FxHashSet;
 
 use crate::WaysIn;

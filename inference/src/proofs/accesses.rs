@@ -1,9 +1,9 @@
 //! The accesses to each field that two threads might make: all but those on private objects and those that are excused.
 
-use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Facts, Part, Sharing};
-use rcc_analysis::memo::{Grouping, Member, Pass, Whole};
-use rcc_analysis::models::Nature;
-use rcc_analysis::{Cancelled, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root, Site};
+use rcc_analyzer::facts::{Access, AccessFlags, AccessKind, Facts, Part, Sharing};
+use rcc_analyzer::memo::{Grouping, Member, Pass, Whole};
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{Cancelled, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root, Site};
 
 use crate::proofs::call_graph::Entry;
 use crate::proofs::conditions::Reason;
@@ -133,8 +133,8 @@ impl<'a> Context<'a> {
         // A thread that a class initialiser starts waits for it at its first use of the class (JLS 12.4.2).
         let program = self.facts.aliases.code.program;
         let is_being_initialized = !program.dialect().has_linker
-            && program.functions[function].kind == rcc_analysis::FunctionKind::StaticInitializer
-            && access.part == rcc_analysis::facts::Part::Field
+            && program.functions[function].kind == rcc_analyzer::FunctionKind::StaticInitializer
+            && access.part == rcc_analyzer::facts::Part::Field
             && access.object.root == Root::Static
             && program.fields[access.field].owner == program.functions[function].owner;
         is_alone

@@ -1,9 +1,9 @@
 //! Who can start each function: its callers, whoever it is handed to, and code outside the tree.
 
-use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff};
-use rcc_analysis::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
-use rcc_analysis::models::unmodelled;
-use rcc_analysis::{
+use rcc_analyzer::facts::{CallFact, Callable, Facts, Handoff};
+use rcc_analyzer::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
+use rcc_analyzer::models::unmodelled;
+use rcc_analyzer::{
     Cancelled, ClassFlags, Code, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Gap, Name, Program, Root,
     Site, Table,
 };
@@ -197,7 +197,7 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
             .and_then(|receiver| body.shape(receiver).class())
             .filter(|&it| program.is_subclass(it, program.functions[target].owner));
         let is_exact =
-            call.receiver.is_some_and(|receiver| matches!(body.value(receiver), rcc_analysis::ir::Value::New { .. }));
+            call.receiver.is_some_and(|receiver| matches!(body.value(receiver), rcc_analyzer::ir::Value::New { .. }));
         edges.push((
             class.filter(|_| call.is_virtual).map_or(target, |class| program.implementation(target, class)),
             edge,
@@ -228,7 +228,7 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
 }
 
 /// The methods that whoever is handed an object of this class is expected to call.
-pub fn callback_methods(program: &Program, class: rcc_analysis::ClassId) -> impl Iterator<Item = FunctionId> {
+pub fn callback_methods(program: &Program, class: rcc_analyzer::ClassId) -> impl Iterator<Item = FunctionId> {
     let is_anonymous = program.classes[class].is(ClassFlags::ANONYMOUS);
     let functions = program.classes[class].ancestors.iter().flat_map(|&ancestor| &program.classes[ancestor].functions);
     let is_library = |id: FunctionId| program.class_of(id).is_library();

@@ -1,8 +1,8 @@
 //! The guards that the strict reading may try, and the very lock that each asks of an access.
 
-use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::models::{EventLoop, Mode};
-use rcc_analysis::{FieldFlags, FieldId, Path, Root, Step};
+use rcc_analyzer::facts::{Lock, LockId, LockKind};
+use rcc_analyzer::models::{EventLoop, Mode};
+use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Step};
 
 use crate::proofs::conditions::Conditions;
 use crate::proofs::guards::{Guard, SharedAccess, Usage};

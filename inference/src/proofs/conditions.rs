@@ -2,8 +2,8 @@
 //!
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
-use rcc_analysis::facts::{Callable, Facts, Held, Lock, LockId, Timing};
-use rcc_analysis::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
+use rcc_analyzer::facts::{Callable, Facts, Held, Lock, LockId, Timing};
+use rcc_analyzer::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
 use crate::proofs::call_graph::{Edge, Entry, Link};
@@ -237,7 +237,7 @@ impl<'a> Conditions<'a> {
     /// A private receiver's own lock is as good as held, so long as the receiver stays private.
     pub fn is_proved_exempt(&self, callee: FunctionId, edge: &Edge, lock: &Lock) -> bool {
         let (aliases, program) = (&self.facts.aliases, self.facts.aliases.code.program);
-        let is_plain_lock = |(object, field): (Path, rcc_analysis::FieldId)| {
+        let is_plain_lock = |(object, field): (Path, rcc_analyzer::FieldId)| {
             object.is_bare()
                 && aliases.origins[field].is_fresh
                 && program.fields[field].shape.class().is_some_and(|class| program.classes[class].is_library())

@@ -1,8 +1,8 @@
 //! What is known of the whole program before any field's guard is solved.
 
-use rcc_analysis::facts::{FactStore, Facts, Trust};
-use rcc_analysis::memo::{Pass, Tracked, Whole};
-use rcc_analysis::{Cancelled, ClassId, Code, FunctionId};
+use rcc_analyzer::facts::{FactStore, Facts, Trust};
+use rcc_analyzer::memo::{Pass, Tracked, Whole};
+use rcc_analyzer::{Cancelled, ClassId, Code, FunctionId};
 
 use crate::Reading;
 use crate::proofs::accesses::Accesses;

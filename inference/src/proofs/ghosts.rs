@@ -1,8 +1,8 @@
 //! Lock parameters: which lock stands for each, for a given object.
 
-use rcc_analysis::facts::Aliases;
-use rcc_analysis::ir::{Claim, Typed, Value};
-use rcc_analysis::{ClassId, Code, FunctionId, Name, Path, Root, Shape, Step, VariableId};
+use rcc_analyzer::facts::Aliases;
+use rcc_analyzer::ir::{Claim, Typed, Value};
+use rcc_analyzer::{ClassId, Code, FunctionId, Name, Path, Root, Shape, Step, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 const DEPTH: u32 = 12;

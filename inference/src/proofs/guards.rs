@@ -1,8 +1,8 @@
 //! `guarded_by`: the locks that might guard a field, and which of its shared accesses hold them.
 
-use rcc_analysis::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FieldId, Path, Root, Site, Step};
+use rcc_analyzer::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Site, Step};
 use smallvec::SmallVec;
 
 use crate::proofs::conditions::{Conditions, Reason, Verdict};
@@ -148,7 +148,7 @@ fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(
 }
 
 /// The monitor that a synchronised wrapper takes for each call.
-fn wrapper_lock(access: &Access, owner: rcc_analysis::ClassId) -> Option<Lock> {
+fn wrapper_lock(access: &Access, owner: rcc_analyzer::ClassId) -> Option<Lock> {
     let root =
         if access.object.root == Root::Static && access.object.is_bare() { Root::Static } else { Root::This(owner) };
     let path = Path::from(root).then(Step::Field(access.field));

@@ -5,9 +5,9 @@
 
 use std::collections::VecDeque;
 
-use rcc_analysis::facts::{Facts, Lock, Lockset};
-use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
-use rcc_analysis::{Cancelled, FunctionId, Table};
+use rcc_analyzer::facts::{Facts, Lock, Lockset};
+use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analyzer::{Cancelled, FunctionId, Table};
 
 use crate::proofs::call_graph::{CallGraph, Edge, Link};
 use crate::proofs::conditions::is_deferred;

@@ -4,9 +4,9 @@
 //! in its own code and its owner's, they are stored nowhere else, and an owner's nodes are reached only through `this`. So
 //! wherever an instance is seen, it is the current owner's.
 
-use rcc_analysis::facts::{Facts, Store};
-use rcc_analysis::ir::{Body, Value};
-use rcc_analysis::{ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table, ValueId};
+use rcc_analyzer::facts::{Facts, Store};
+use rcc_analyzer::ir::{Body, Value};
+use rcc_analyzer::{ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, Root, Shape, Table, ValueId};
 
 use crate::proofs::call_graph::CallGraph;
 

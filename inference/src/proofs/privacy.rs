@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use rcc_analysis::facts::{CallFact, Facts, Sharing};
-use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
-use rcc_analysis::{Cancelled, Function, FunctionId, FunctionKind, Path, Root, Table};
+use rcc_analyzer::facts::{CallFact, Facts, Sharing};
+use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analyzer::{Cancelled, Function, FunctionId, FunctionKind, Path, Root, Table};
 use rustc_hash::FxHashSet;
 
 use crate::Reading;

@@ -2,10 +2,10 @@
 //!
 //! Escapes are followed by static type, so an instance that is first cast to a library type is assumed not to escape.
 
-use rcc_analysis::facts::{Escape, Facts};
-use rcc_analysis::ir::{Claim, OpKind, Value};
-use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
-use rcc_analysis::{Cancelled, ClassFlags, ClassId, FileRole, FunctionFlags, FunctionId, FunctionKind, Site, Table};
+use rcc_analyzer::facts::{Escape, Facts};
+use rcc_analyzer::ir::{Claim, OpKind, Value};
+use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analyzer::{Cancelled, ClassFlags, ClassId, FileRole, FunctionFlags, FunctionId, FunctionKind, Site, Table};
 use rustc_hash::FxHashSet;
 
 use crate::Reading;

@@ -1,6 +1,6 @@
 //! Findings as plain data. Every output format only renders these.
 
-use rcc_analysis::{Gap, Span};
+use rcc_analyzer::{Gap, Span};
 
 /// The result of a check, at every confidence, sorted by place.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! What inference knows of each declaration, as plain data. `infer`, `explain` and `report` only render this.
 
-use rcc_analysis::{Gap, Language, Span};
+use rcc_analyzer::{Gap, Language, Span};
 
 use crate::{Label, Outcome};
 

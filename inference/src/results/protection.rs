@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::Span;
+use rcc_analyzer::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Protection {

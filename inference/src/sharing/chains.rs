@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use rcc_analysis::c::modes::{Holder, RegionId, Seed, Step, Threads, Timing};
-use rcc_analysis::{FunctionFlags, FunctionId, Span};
+use rcc_analyzer::c::modes::{Holder, RegionId, Seed, Step, Threads, Timing};
+use rcc_analyzer::{FunctionFlags, FunctionId, Span};
 use rustc_hash::FxHashMap;
 
 use super::Sharing;

@@ -1,7 +1,7 @@
 //! Accesses that break a written mode.
 
-use rcc_analysis::c::modes::{Access, Holder, Manner, Mode, RegionId, Written};
-use rcc_analysis::{Span, Table};
+use rcc_analyzer::c::modes::{Access, Holder, Manner, Mode, RegionId, Written};
+use rcc_analyzer::{Span, Table};
 
 use super::Sharing;
 use super::chains::Chain;
@@ -74,7 +74,7 @@ impl Sharing<'_> {
 
     fn is_global(&self, access: &Access) -> bool {
         let program = self.context.facts.aliases.code.program;
-        access.field.is_some_and(|it| program.fields[it].is(rcc_analysis::FieldFlags::STATIC))
+        access.field.is_some_and(|it| program.fields[it].is(rcc_analyzer::FieldFlags::STATIC))
     }
 
     /// Whether an annotation is inside a function, where it speaks of one stage in an object's life.
@@ -90,7 +90,7 @@ impl Sharing<'_> {
         let modes = &self.modes;
         let described = modes.spread.breaches().filter_map(|(region, chain)| {
             let written = modes.regions.written(region)?;
-            let has_it = |it: &&rcc_analysis::c::modes::Declared| {
+            let has_it = |it: &&rcc_analyzer::c::modes::Declared| {
                 [Some(it.cell), it.target].into_iter().flatten().any(|it| modes.regions.find(it) == region)
             };
             let distance = |holder: Holder| {

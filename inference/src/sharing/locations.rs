@@ -4,10 +4,10 @@
 //! collide with.
 
 use petgraph::unionfind::UnionFind;
-use rcc_analysis::c::modes::{Access, Holder, Loan, Manner, RegionId};
-use rcc_analysis::facts::{Lock, LockKind};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldId, Id, Path, Root, Table};
+use rcc_analyzer::c::modes::{Access, Holder, Loan, Manner, RegionId};
+use rcc_analyzer::facts::{Lock, LockKind};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldId, Id, Path, Root, Table};
 use smallvec::SmallVec;
 
 use super::Sharing;
@@ -266,7 +266,7 @@ impl Sharing<'_> {
         for lock in nearby.filter(|it| it.kind != LockKind::Serial && self.trusts_locks).take(MAX_LOCKS) {
             let is_sibling = |field: FieldId| {
                 access.field.is_some_and(|own| program.fields[own].owner == program.fields[field].owner)
-                    && !program.fields[field].is(rcc_analysis::FieldFlags::STATIC)
+                    && !program.fields[field].is(rcc_analyzer::FieldFlags::STATIC)
             };
             let sibling =
                 lock.path.holder().map(|it| it.1).filter(|&it| is_sibling(it) && facts.aliases.origins[it].is_stable);
@@ -278,8 +278,8 @@ impl Sharing<'_> {
                 None => continue,
             };
             let guard = Lock { path, mode: Mode::Write, ..*lock };
-            let ask = |&site: &rcc_analysis::Site| {
-                let object = |it: &rcc_analysis::facts::Access| facts.aliases.follow(it.object, &path);
+            let ask = |&site: &rcc_analyzer::Site| {
+                let object = |it: &rcc_analyzer::facts::Access| facts.aliases.follow(it.object, &path);
                 let needed =
                     if sibling.is_some() { self.sites.recorded(site, access).next().map(object) } else { Some(path) };
                 let needed = needed.filter(Path::is_known);

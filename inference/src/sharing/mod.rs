@@ -12,8 +12,8 @@ mod runners;
 mod schedule;
 mod sites;
 
-use rcc_analysis::c::modes::{self, Access, Holder, Manner, Mode, Modes};
-use rcc_analysis::{FileRole, FunctionId, Span};
+use rcc_analyzer::c::modes::{self, Access, Holder, Manner, Mode, Modes};
+use rcc_analyzer::{FileRole, FunctionId, Span};
 use rustc_hash::FxHashSet;
 
 use self::chains::Chain;

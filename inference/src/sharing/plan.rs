@@ -1,7 +1,7 @@
 //! Works out the plan for the run time.
 
-use rcc_analysis::c::modes::{Manner, Mode, RegionId};
-use rcc_analysis::{Span, Table};
+use rcc_analyzer::c::modes::{Manner, Mode, RegionId};
+use rcc_analyzer::{Span, Table};
 use rustc_hash::FxHashSet;
 
 use super::Sharing;
@@ -39,7 +39,7 @@ impl Sharing<'_> {
                 facts,
             );
         }
-        let treatment = |(position, access): (usize, &rcc_analysis::c::modes::Access)| {
+        let treatment = |(position, access): (usize, &rcc_analyzer::c::modes::Access)| {
             let inferred = || match self.inferred(locations, position) {
                 Inferred::Dynamic => Treatment::CheckOrder,
                 _ if lent[0][find(access.region)].is_some() => Treatment::CheckOrder,

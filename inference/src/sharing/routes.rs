@@ -1,8 +1,8 @@
 //! Whether control can pass from one operation of a function to another.
 
-use rcc_analysis::ir::{Body, Exit};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{BlockId, Id, OpId, Table};
+use rcc_analyzer::ir::{Body, Exit};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{BlockId, Id, OpId, Table};
 use smallvec::SmallVec;
 
 fn block_of(body: &Body, op: OpId) -> Option<BlockId> {

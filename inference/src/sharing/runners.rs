@@ -1,6 +1,6 @@
 //! Whether one thread runs a function or several do, as far as can be proved.
 
-use rcc_analysis::{FunctionId, Table};
+use rcc_analyzer::{FunctionId, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Runner {

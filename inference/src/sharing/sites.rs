@@ -3,9 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rcc_analysis::c::modes::Access;
-use rcc_analysis::facts::{self, Part};
-use rcc_analysis::{FunctionId, OpId, Root, Site, Span};
+use rcc_analyzer::c::modes::Access;
+use rcc_analyzer::facts::{self, Part};
+use rcc_analyzer::{FunctionId, OpId, Root, Site, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

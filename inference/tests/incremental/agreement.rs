@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use rcc_analysis::{Database, FileRole, Settings, Source};
+use rcc_analyzer::{Database, FileRole, Settings, Source};
 use rcc_inference::{Confidence, Detail, Reading, Session, check, infer};
 
 use crate::program::Program;

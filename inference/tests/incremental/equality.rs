@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use rcc_analysis::{Database, FileId, Progress, Settings};
+use rcc_analyzer::{Database, FileId, Progress, Settings};
 use rcc_inference::{Detail, Outcome, Reading, Session, check_with, infer};
 
 use crate::program::Program;

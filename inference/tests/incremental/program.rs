@@ -1,7 +1,7 @@
 //! Random programs whose files use each other in every way that a kept result can depend on.
 
 use fastrand::Rng;
-use rcc_analysis::{FileRole, Source};
+use rcc_analyzer::{FileRole, Source};
 
 const CLASSES: usize = 5;
 const FIELDS: [&str; 4] = ["count", "level", "total", "mark"];

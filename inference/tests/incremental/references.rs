@@ -1,6 +1,6 @@
 //! Finding the declaration under the cursor, and the fields that a lock guards.
 
-use rcc_analysis::{Database, FileId, FileRole, Settings, Source};
+use rcc_analyzer::{Database, FileId, FileRole, Settings, Source};
 use rcc_inference::{Reading, Session};
 
 const BANK: &str =

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
-use rcc_analysis::{Database, FileId, FileRole, Progress, Settings, Source};
+use rcc_analyzer::{Database, FileId, FileRole, Progress, Settings, Source};
 use rcc_inference::{Reading, Session};
 
 const TILL: &str = "public class Till {

@@ -19,7 +19,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use rayon::prelude::*;
-use rcc_analysis::{Database, FileRole, Settings, Source};
+use rcc_analyzer::{Database, FileRole, Settings, Source};
 use rcc_inference::{Reading, Severity};
 
 const QUICK_SLICE: u64 = 200;

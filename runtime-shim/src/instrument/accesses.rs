@@ -2,7 +2,7 @@
 //!
 //! A place `x` becomes `(*(typeof(x) *)check(&(x)))`, which is still an lvalue and evaluates `x` once.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind, Qualifiers};
+use rcc_analyzer::c::ast::{ExprId, ExprKind, Qualifiers};
 use rcc_inference::Treatment;
 
 use super::sites::literal;

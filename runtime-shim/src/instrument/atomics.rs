@@ -1,6 +1,6 @@
 //! Atomic operations order other accesses: each releases just before it is made, and acquires just after.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind};
+use rcc_analyzer::c::ast::{ExprId, ExprKind};
 use rcc_inference::Treatment;
 
 use super::places::Storage;

@@ -1,9 +1,9 @@
 //! Calls: those of libc that touch the caller's memory, and those through pointers.
 
-use rcc_analysis::Name;
-use rcc_analysis::Span;
-use rcc_analysis::c::ast::{ExprId, ExprKind, TypeKind};
-use rcc_analysis::models::{Mode, native};
+use rcc_analyzer::Name;
+use rcc_analyzer::Span;
+use rcc_analyzer::c::ast::{ExprId, ExprKind, TypeKind};
+use rcc_analyzer::models::{Mode, native};
 
 use rcc_inference::Treatment;
 

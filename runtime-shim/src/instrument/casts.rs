@@ -1,8 +1,8 @@
 //! Sharing casts, and the stores of the pointers that they may be given.
 
-use rcc_analysis::c::ast::{CastSort, Code, Expr, ExprId, ExprKind, Record, Type, TypeId, TypeKind};
-use rcc_analysis::c::token::Punct;
-use rcc_analysis::{Name, Span};
+use rcc_analyzer::c::ast::{CastSort, Code, Expr, ExprId, ExprKind, Record, Type, TypeId, TypeKind};
+use rcc_analyzer::c::token::Punct;
+use rcc_analyzer::{Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Instrumenter;

@@ -1,6 +1,6 @@
 //! Changes to a text, which may be made in any order.
 
-use rcc_analysis::Span;
+use rcc_analyzer::Span;
 
 #[derive(Default)]
 pub struct Edits(Vec<Edit>);
@@ -49,7 +49,7 @@ mod tests {
 
     #[test]
     fn wraps_nest_whatever_their_order() {
-        let (mut edits, span) = (Edits::default(), |start, end| Span { file: rcc_analysis::FileId(0), start, end });
+        let (mut edits, span) = (Edits::default(), |start, end| Span { file: rcc_analyzer::FileId(0), start, end });
         edits.wrap(span(0, 2), "{", "}");
         edits.wrap(span(1, 2), "<", ">");
         edits.wrap(span(0, 1), "(", ")");

@@ -2,7 +2,7 @@
 //!
 //! A wrong guess here puts a check on the wrong bytes, and never changes what the program does.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind, LocalId, Qualifiers, Routine, StatementId, StatementKind, TypeKind};
+use rcc_analyzer::c::ast::{ExprId, ExprKind, LocalId, Qualifiers, Routine, StatementId, StatementKind, TypeKind};
 
 use super::places::Storage;
 use super::walk::Walk;

@@ -1,8 +1,8 @@
 //! What only the run time can check of the leaders of groups.
 
-use rcc_analysis::Name;
-use rcc_analysis::c::ast::{ExprId, ExprKind, Type};
-use rcc_analysis::c::modes::is_used_after;
+use rcc_analyzer::Name;
+use rcc_analyzer::c::ast::{ExprId, ExprKind, Type};
+use rcc_analyzer::c::modes::is_used_after;
 
 use super::sites::{self, literal};
 use super::walk::Walk;

@@ -2,8 +2,8 @@
 //!
 //! `for (start; test; step) body` becomes `{ start; if (test) checks; for (; test; step) body }`.
 
-use rcc_analysis::c::ast::{ExprId, ExprKind, StatementId, StatementKind, TypeKind};
-use rcc_analysis::c::token::{Operator, Punct};
+use rcc_analyzer::c::ast::{ExprId, ExprKind, StatementId, StatementKind, TypeKind};
+use rcc_analyzer::c::token::{Operator, Punct};
 
 use super::effects::Effects;
 use super::places::Storage;

@@ -16,7 +16,7 @@ mod walk;
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::c::ast::{ExprKind, Routine, RoutineId, Unit};
+use rcc_analyzer::c::ast::{ExprKind, Routine, RoutineId, Unit};
 
 use self::edits::Edits;
 use self::sites::Sites;

@@ -1,7 +1,7 @@
 //! What memory an lvalue is in, and which check it needs.
 
-use rcc_analysis::Span;
-use rcc_analysis::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, TypeKind};
+use rcc_analyzer::Span;
+use rcc_analyzer::c::ast::{ExprId, ExprKind, GlobalId, LocalId, MemberRef, TypeKind};
 use rcc_inference::Treatment;
 use rustc_hash::FxHashSet;
 

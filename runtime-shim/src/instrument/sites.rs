@@ -1,7 +1,7 @@
 //! The table that gives each check its expression, its function and its line.
 
-use rcc_analysis::Span;
-use rcc_analysis::c::ast::Declarator;
+use rcc_analyzer::Span;
+use rcc_analyzer::c::ast::Declarator;
 use rustc_hash::FxHashMap;
 
 use crate::parcel::Check;

@@ -1,9 +1,9 @@
 //! For ownership policies: gives variables their first owner, and puts guards around them.
 
-use rcc_analysis::c::addressed_in;
-use rcc_analysis::c::ast::{Definition, ExprKind, Global, LocalId, Qualifiers, StatementKind, Type, TypeKind};
-use rcc_analysis::c::token::{Punct, TokenKind};
-use rcc_analysis::{Id, Span};
+use rcc_analyzer::c::addressed_in;
+use rcc_analyzer::c::ast::{Definition, ExprKind, Global, LocalId, Qualifiers, StatementKind, Type, TypeKind};
+use rcc_analyzer::c::token::{Punct, TokenKind};
+use rcc_analyzer::{Id, Span};
 
 use super::Instrumenter;
 use super::edits::Edits;

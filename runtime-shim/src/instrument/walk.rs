@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::Span;
-use rcc_analysis::c::ast::{
+use rcc_analyzer::Span;
+use rcc_analyzer::c::ast::{
     CastSort, Code, Definition, Expr, ExprId, ExprKind, LocalId, StatementId, StatementKind, TypeId, TypeKind, Unit,
 };
 use rustc_hash::FxHashSet;
@@ -88,7 +88,7 @@ impl<'a, 's> Walk<'a, 's> {
         // Declarations of labels must come first.
         let mut first = 1;
         while crate::preprocessed::word(&tokens[first]) == "__label__" {
-            first += crate::preprocessed::outermost(&tokens[first..], rcc_analysis::c::token::Punct::Semicolon)
+            first += crate::preprocessed::outermost(&tokens[first..], rcc_analyzer::c::token::Punct::Semicolon)
                 .unwrap_or(0)
                 + 1;
         }

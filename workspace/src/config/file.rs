@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use globset::GlobSet;
-use rcc_analysis::{Settings, UserEffect, UserMethod};
+use rcc_analyzer::{Settings, UserEffect, UserMethod};
 use toml::Spanned;
 
 use super::globs::{Globs, glob};
@@ -137,7 +137,7 @@ fn settings(file: &File) -> Result<Settings, Error> {
             let cause = format!("the summary of `{function}` needs a letter for each argument: `r`, `w` or `-`");
             return Err(Error::at(uses, cause));
         }
-        let effect = UserEffect::Uses(rcc_analysis::Name::new(uses.get_ref()));
+        let effect = UserEffect::Uses(rcc_analyzer::Name::new(uses.get_ref()));
         methods.push(UserMethod { class: String::new(), method: function.clone(), effect });
     }
     Ok(Settings {

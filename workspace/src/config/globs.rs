@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use globset::{Glob, GlobBuilder, GlobSet};
 
-use crate::paths;
+use crate::sources::paths;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Globs {

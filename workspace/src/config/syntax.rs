@@ -9,7 +9,8 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 use toml::Spanned;
 
-use crate::{Confidence, Named, Severity, rules};
+use crate::rules;
+use crate::{Confidence, Named, Severity};
 
 pub(super) const VERSION: i64 = 1;
 

@@ -1,4 +1,4 @@
-use rcc_analysis::UserEffect;
+use rcc_analyzer::UserEffect;
 
 use super::*;
 use crate::rule_named;
@@ -33,7 +33,7 @@ fn documented_example_sets_everything() {
             ("com.acme.Actor", "post", UserEffect::SpawnSerial),
             ("com.acme.Retry", "run", UserEffect::Inline),
             ("com.acme.Pool", "drain", UserEffect::Join),
-            ("", "checksum", UserEffect::Uses(rcc_analysis::Name::new("r-"))),
+            ("", "checksum", UserEffect::Uses(rcc_analyzer::Name::new("r-"))),
         ]
     );
 }

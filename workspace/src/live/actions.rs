@@ -2,15 +2,16 @@
 
 use std::ops::{Range, RangeInclusive};
 
-use rcc_analysis::{Cancelled, FileId, Language, Progress, Span};
+use rcc_analyzer::{Cancelled, FileId, Language, Progress, Span};
 use rcc_inference::{Declaration, Knowledge};
 
 use super::headline::simple_name;
 use super::view::faults;
 use super::{Notice, Place, View};
-use crate::annotate::Insertion;
-use crate::suppression::comment;
-use crate::{AnnotateOptions, Diagnostic, Fix, rewrite};
+use crate::edits::annotate::Insertion;
+use crate::edits::rewrite;
+use crate::findings::suppression::comment;
+use crate::{AnnotateOptions, Diagnostic, Fix};
 
 #[derive(Debug)]
 pub struct Action {

@@ -5,11 +5,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use line_index::LineIndex;
-use rcc_analysis::{Database, Language};
+use rcc_analyzer::{Database, Language};
 
 use super::rollback::{self, Repair, Rollback};
 use super::{Point, Units, unfinished};
-use crate::{decode, rewrite};
+use crate::edits::rewrite;
+use crate::sources::decode;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rcc_analysis::{Cancelled, Progress, Span};
+use rcc_analyzer::{Cancelled, Progress, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Label, Status};
 
 use super::headline::{guard, headline, is_guard_proved, is_main_lock, needs_no_lock};

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use super::project::Root;
-use crate::discovery::{self, Found};
-use crate::file_kind::{FRAGMENT_ENDINGS, IGNORE_FILES, SOURCE_ENDINGS};
-use crate::{COptions, Config, compilation, config};
+use crate::sources::compilation;
+use crate::sources::discovery::{self, Found};
+use crate::sources::file_kind::{FRAGMENT_ENDINGS, IGNORE_FILES, SOURCE_ENDINGS};
+use crate::{COptions, Config, config};
 
 /// Some file systems keep times no finer than this.
 const CLOCK_TICK: Duration = Duration::from_secs(2);

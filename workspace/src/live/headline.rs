@@ -4,7 +4,7 @@
 
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
 
-use crate::modes::MAIN_LOCK;
+use crate::knowledge::modes::MAIN_LOCK;
 
 /// How many names a sentence lists.
 const LISTED: usize = 3;

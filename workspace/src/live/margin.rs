@@ -1,11 +1,12 @@
 //! What an editor shows beside the code: the inferred annotations, and what each lock guards.
 
-use rcc_analysis::{Cancelled, Progress, Span};
+use rcc_analyzer::{Cancelled, Progress, Span};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, DeclarationKind, Status};
 
 use super::headline::{guard, guarding, headline, is_main_lock};
 use super::{Place, Point, View};
-use crate::{Claim, Language, mode_sentence, modes};
+use crate::knowledge::modes;
+use crate::{Claim, Language, mode_sentence};
 
 #[derive(Debug)]
 pub struct Hint {

@@ -4,15 +4,16 @@ use std::collections::hash_map::Entry;
 use std::path::Path;
 use std::sync::Arc;
 
-use rcc_analysis::{Cancelled, FileId, Progress, Source, Span};
+use rcc_analyzer::{Cancelled, FileId, Progress, Source, Span};
 use rcc_inference::{Declaration, Session, UnreadFile};
 use rustc_hash::FxHashMap;
 
 use super::Place;
 use super::buffer::Buffers;
 use super::disk::Stamp;
-use crate::discovery::Candidate;
-use crate::{Config, Diagnostic, Report, Summary, Workspace, diagnose};
+use crate::findings::diagnose;
+use crate::sources::discovery::Candidate;
+use crate::{Config, Diagnostic, Report, Summary, Workspace};
 
 pub(super) struct Program {
     pub workspace: Workspace,

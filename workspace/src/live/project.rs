@@ -8,7 +8,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rcc_analysis::{Cancelled, Progress};
+use rcc_analyzer::{Cancelled, Progress};
 
 use super::buffer::Buffers;
 use super::disk::{self, Dependencies, Tree, Watch};

@@ -3,8 +3,8 @@
 use super::disk::SetupStamps;
 use super::project::Root;
 use super::{Notice, Place, real_path};
-use crate::classpath::Classpath;
 use crate::config::Mistake;
+use crate::sources::classpath::Classpath;
 use crate::{Confidence, Config};
 
 /// The editor's settings. None follows `rcc.toml`.

@@ -2,10 +2,10 @@
 //!
 //! `private` alone on a line parses, as part of the declaration below it.
 
-use rcc_analysis::Language;
+use rcc_analyzer::Language;
 
 use super::rollback::changes;
-use crate::tokens::{Token, Tokens};
+use crate::edits::tokens::{Token, Tokens};
 
 /// More changes than this at once were not typed.
 const MAX_CHANGES: usize = 8;

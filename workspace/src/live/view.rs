@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use rcc_analysis::{FileId, Span};
+use rcc_analyzer::{FileId, Span};
 
 use super::buffer::Buffers;
 use super::program::Program;

@@ -3,7 +3,7 @@
 //! That is a loop whose object the registering function passes to the same library, or else the library's only loop.
 //! Any other callback stays with the thread that registers it.
 
-use rcc_analysis::models::dispatch::{self, Dispatch};
+use rcc_analyzer::models::dispatch::{self, Dispatch};
 
 use super::{EventLoop, Graph, Key, Marks, Registration, TermId, Timing, What};
 use crate::detector::objects::{Alias, Aliases};

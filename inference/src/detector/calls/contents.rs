@@ -1,9 +1,9 @@
 //! Calls on collections and other objects whose code is not walked: what they read, change, keep and give back.
 
-use rcc_analysis::facts::{AccessFlags, AccessKind, LockKind, Part, Sharing};
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::{Effect, Mode, Nature};
-use rcc_analysis::{FieldId, Root, Shape, ValueId};
+use rcc_analyzer::facts::{AccessFlags, AccessKind, LockKind, Part, Sharing};
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::{Effect, Mode, Nature};
+use rcc_analyzer::{FieldId, Root, Shape, ValueId};
 
 use super::walk::{Frame, Walker};
 use super::*;
@@ -311,7 +311,7 @@ impl<'a> Walker<'a> {
 }
 
 impl Graph {
-    pub fn nature(&self, facts: &rcc_analysis::facts::Facts, object: TermId) -> Option<Nature> {
+    pub fn nature(&self, facts: &rcc_analyzer::facts::Facts, object: TermId) -> Option<Nature> {
         match self.terms.term(self.terms[object].plain) {
             Term::Made(node, value) => facts.aliases.nature(self.nodes[node].function?, value),
             Term::Loaded(place) if let Term::Member(_, field) = self.terms.term(place) => {

@@ -1,8 +1,8 @@
 //! Walks a program's initialisers, its `main` and its entries, and gives those a thread for each sort of runner.
 
-use rcc_analysis::facts::Lock;
-use rcc_analysis::models::EventLoop;
-use rcc_analysis::{FunctionFlags, FunctionId};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::models::EventLoop;
+use rcc_analyzer::{FunctionFlags, FunctionId};
 use smallvec::SmallVec;
 
 use super::walk::Walker;

@@ -1,9 +1,9 @@
 //! What the walk of one program gives: its nodes, the steps of each, and the threads that start in them.
 
 use bitflags::bitflags;
-use rcc_analysis::facts::{AccessKind, Lock, LockId};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, Id, Name, OpId, Site, Table, ids};
+use rcc_analyzer::facts::{AccessKind, Lock, LockId};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FunctionId, Id, Name, OpId, Site, Table, ids};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

@@ -1,9 +1,9 @@
 //! What can be told of a function from its text alone: what it tests, what it counts, and what it takes out of a list.
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::ir::{Body, Exit, OpKind, Value};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{Code, FieldFlags, FieldId, FunctionId, Id, Program, ValueId};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::ir::{Body, Exit, OpKind, Value};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{Code, FieldFlags, FieldId, FunctionId, Id, Program, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]

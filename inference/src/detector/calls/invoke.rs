@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::{Effect, unmodelled};
-use rcc_analysis::{FunctionId, Id, ValueId};
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::{Effect, unmodelled};
+use rcc_analyzer::{FunctionId, Id, ValueId};
 use smallvec::SmallVec;
 
 use super::walk::{Frame, Walker};
@@ -210,7 +210,7 @@ impl<'a> Walker<'a> {
 
     fn enter_with(&mut self, function: FunctionId, arguments: &[TermId], keeps_counters: bool) -> NodeId {
         let (node, arguments) = self.context(function, arguments, keeps_counters);
-        arguments.into_iter().for_each(|it| rcc_analysis::with_stack(|| self.walk_node(node, function, it)));
+        arguments.into_iter().for_each(|it| rcc_analyzer::with_stack(|| self.walk_node(node, function, it)));
         node
     }
 

@@ -1,10 +1,10 @@
 //! Calls of code that is not in the tree: starts and joins, signals and waits, and the callbacks that it is given.
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::dispatch::{self, Dispatch};
-use rcc_analysis::models::{Effect, Mode, Nature, unmodelled};
-use rcc_analysis::{FieldFlags, FunctionId, Name, OpId, Shape, Site, ValueId};
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::dispatch::{self, Dispatch};
+use rcc_analyzer::models::{Effect, Mode, Nature, unmodelled};
+use rcc_analyzer::{FieldFlags, FunctionId, Name, OpId, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
 use super::walk::{Frame, Walker};

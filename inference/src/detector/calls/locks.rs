@@ -1,9 +1,9 @@
 //! The lock sets of the facts, put in the terms of one node.
 
-use rcc_analysis::facts::{Held, Lock, LockId, LockKind};
-use rcc_analysis::ir::{Body, Value};
-use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldFlags, FunctionFlags, FunctionId, Name, Path, Root, Step as PathStep, ValueId};
+use rcc_analyzer::facts::{Held, Lock, LockId, LockKind};
+use rcc_analyzer::ir::{Body, Value};
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{FieldFlags, FunctionFlags, FunctionId, Name, Path, Root, Step as PathStep, ValueId};
 use smallvec::SmallVec;
 
 use super::walk::{Frame, Walker};

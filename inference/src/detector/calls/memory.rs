@@ -3,9 +3,9 @@
 //! An object is fresh from its creation until it is stored in one that is not, or given to a thread or a library. An
 //! access to a fresh object is not recorded.
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::ir::{Ordering, Value};
-use rcc_analysis::{FieldFlags, Id, Shape, ValueId};
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::ir::{Ordering, Value};
+use rcc_analyzer::{FieldFlags, Id, Shape, ValueId};
 
 use super::walk::{Frame, Walker};
 use super::*;

@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::RangeInclusive;
 
-use rcc_analysis::ir::{Body, Call, Exit, Value};
-use rcc_analysis::models::dispatch::{self, Dispatch};
-use rcc_analysis::{BlockId, FunctionId, Id, Table};
+use rcc_analyzer::ir::{Body, Call, Exit, Value};
+use rcc_analyzer::models::dispatch::{self, Dispatch};
+use rcc_analyzer::{BlockId, FunctionId, Id, Table};
 use smallvec::SmallVec;
 
 /// Blocks are known by their positions. Only a loop's edges go backward, and a loop's blocks follow each other.

@@ -6,9 +6,9 @@
 use std::collections::VecDeque;
 
 use fixedbitset::FixedBitSet;
-use rcc_analysis::ir::{Body, Value};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{Code, FieldId, FunctionId, ValueId};
+use rcc_analyzer::ir::{Body, Value};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{Code, FieldId, FunctionId, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -164,7 +164,7 @@ impl Solver {
 
 fn may_hold_function(body: &Body, value: ValueId) -> bool {
     matches!(body.value(value), Value::Function(_))
-        || matches!(body.shape(value), rcc_analysis::Shape::Unknown | rcc_analysis::Shape::Array)
+        || matches!(body.shape(value), rcc_analyzer::Shape::Unknown | rcc_analyzer::Shape::Array)
 }
 
 /// Where a value is read from.

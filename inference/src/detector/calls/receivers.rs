@@ -1,8 +1,8 @@
 //! Objects that have behaviour: what a closure has captured, and which method a call on an object runs.
 
-use rcc_analysis::facts::Callable;
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::{ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, Site, ValueId};
+use rcc_analyzer::facts::Callable;
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::{ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, Site, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 

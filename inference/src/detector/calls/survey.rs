@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::ir::{Call, Exit, Value};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::ir::{Call, Exit, Value};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{
     ClassId, Code, Dialect, FieldFlags, FieldId, FunctionFlags, FunctionId, FunctionKind, Name, Progress, ValueId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};

@@ -1,9 +1,9 @@
 //! Objects that are run: by a thread, by an executor, as the stage of a future, or at once as a callback.
 
-use rcc_analysis::facts::{self, Callable, Lock, LockKind};
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::{Effect, Mode, Nature};
-use rcc_analysis::{ClassId, Id, Path, Shape, Site, ValueId};
+use rcc_analyzer::facts::{self, Callable, Lock, LockKind};
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::{Effect, Mode, Nature};
+use rcc_analyzer::{ClassId, Id, Path, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
 use super::invoke::Target;
@@ -353,7 +353,7 @@ impl<'a> Walker<'a> {
 fn is_function_like(walker: &Walker, frame: &Frame, value: ValueId) -> bool {
     let classes = &walker.survey.code.program.classes;
     let is_interface = |it: ClassId| {
-        classes[it].is(rcc_analysis::ClassFlags::ANONYMOUS | rcc_analysis::ClassFlags::INTERFACE)
+        classes[it].is(rcc_analyzer::ClassFlags::ANONYMOUS | rcc_analyzer::ClassFlags::INTERFACE)
             && classes[it].nature.is_none()
     };
     matches!(frame.body.value(value), Value::Closure(_)) || frame.body.shape(value).class().is_some_and(is_interface)

@@ -2,8 +2,8 @@
 //!
 //! A term for an object is also its address. Terms are interned, and need no knowledge of what memory holds.
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, Name, Table, ValueId, ids};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::{ClassId, FieldFlags, FieldId, FunctionId, Id, Name, Table, ValueId, ids};
 use rustc_hash::FxHashMap;
 
 use super::{NodeId, OriginId};
@@ -228,7 +228,7 @@ impl Terms {
         }
     }
 
-    fn is_base_of(&self, program: &rcc_analysis::Program, object: TermId, field: FieldId) -> bool {
+    fn is_base_of(&self, program: &rcc_analyzer::Program, object: TermId, field: FieldId) -> bool {
         match self.term(object) {
             Term::Either(it, _) => self.is_base_of(program, it, field),
             Term::Member(holder, variable) if holder == self.statics => {
@@ -325,7 +325,7 @@ impl Terms {
 }
 
 /// A struct that starts another has its address, and programs cast between the two.
-fn is_first_struct(program: &rcc_analysis::Program, field: FieldId) -> bool {
+fn is_first_struct(program: &rcc_analyzer::Program, field: FieldId) -> bool {
     let declaration = &program.fields[field];
     declaration.is(FieldFlags::EMBEDDED)
         && !declaration.is(FieldFlags::STATIC)

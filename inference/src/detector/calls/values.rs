@@ -1,7 +1,7 @@
 //! The term of each value of a node.
 
-use rcc_analysis::ir::Value;
-use rcc_analysis::{FieldFlags, Id, Shape, ValueId, VariableId};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::{FieldFlags, Id, Shape, ValueId, VariableId};
 
 use super::walk::{Frame, Walker};
 use super::{Index, Term, TermId};
@@ -32,7 +32,7 @@ impl<'a> Walker<'a> {
             let Some(rest) = steps_left.checked_sub(1) else { return self.graph.terms.unknown };
             *steps_left = rest;
         }
-        let term = rcc_analysis::with_stack(|| self.compute(frame, value, ahead));
+        let term = rcc_analyzer::with_stack(|| self.compute(frame, value, ahead));
         let term = self.as_taken(frame, value, term);
         frame.values[value] = (!is_ahead).then_some(term);
         term

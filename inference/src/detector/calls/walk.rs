@@ -5,10 +5,10 @@
 
 use std::collections::VecDeque;
 
-use rcc_analysis::facts::{Facts, LockId, LockKind};
-use rcc_analysis::ir::{Body, Exit, OpKind, Value};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldId, FunctionId, Id, OpId, Table, ValueId};
+use rcc_analyzer::facts::{Facts, LockId, LockKind};
+use rcc_analyzer::ir::{Body, Exit, OpKind, Value};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldId, FunctionId, Id, OpId, Table, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -82,7 +82,7 @@ pub(super) struct Frame<'a> {
     pub outcome: Outcome,
     /// The locks that each call has taken.
     pub taken: Vec<(ValueId, TermId, u32)>,
-    pub last_locks: Option<(&'a rcc_analysis::facts::Lockset, Set<TokenId>, Set<TokenId>)>,
+    pub last_locks: Option<(&'a rcc_analyzer::facts::Lockset, Set<TokenId>, Set<TokenId>)>,
     /// For each loop, the first value and the first term that are made inside it, and the clock at its start and end.
     pub loop_starts: Vec<(usize, usize, u32, u32)>,
     pub provisional: Vec<Provisional>,

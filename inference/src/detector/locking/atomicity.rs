@@ -1,10 +1,10 @@
 //! Steps on a concurrent collection, an atomic or a volatile that are each atomic, and wrong together.
 
-use rcc_analysis::facts::{Access, AccessKind, Facts, Lock, LockId, Part, Sharing, Store};
-use rcc_analysis::ir::{Body, Call, Exit, OpKind, Value};
-use rcc_analysis::memo::Tracked;
-use rcc_analysis::models::{Effect, Mode, Nature};
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
+use rcc_analyzer::facts::{Access, AccessKind, Facts, Lock, LockId, Part, Sharing, Store};
+use rcc_analyzer::ir::{Body, Call, Exit, OpKind, Value};
+use rcc_analyzer::memo::Tracked;
+use rcc_analyzer::models::{Effect, Mode, Nature};
+use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
 
 use super::{Fault, Split, What, callers};
 use crate::detector::idioms;
@@ -74,7 +74,7 @@ impl Finder<'_> {
     }
 
     /// Whether control gets from a block to an operation in the same turn of any loop.
-    fn comes_to(&self, from: rcc_analysis::BlockId, op: OpId) -> bool {
+    fn comes_to(&self, from: rcc_analyzer::BlockId, op: OpId) -> bool {
         let (blocks, mut pending, mut seen) = (&self.body.blocks, vec![from], vec![from]);
         let start = blocks[from].ops.start;
         while let Some(block) = pending.pop() {
@@ -200,7 +200,7 @@ impl Finder<'_> {
                 self.body.sources(variable).filter(|&it| it < value).any(|it| self.has_identity(it))
             }
             // An array is filled before it is stored.
-            Value::New { .. } if self.body.shape(value) == rcc_analysis::Shape::Array => false,
+            Value::New { .. } if self.body.shape(value) == rcc_analyzer::Shape::Array => false,
             Value::New { .. } => {
                 is_aware() || aliases.nature(self.function, value).is_some_and(|it| it != Nature::Immutable)
             }
@@ -285,11 +285,11 @@ impl Finder<'_> {
 
     /// Whether a null there would throw.
     fn is_followed(&self, value: ValueId) -> bool {
-        let is_base = |it: &(Value, rcc_analysis::Shape)| matches!(it.0, Value::Field(Some(base), _) | Value::UnknownField(base, _) | Value::Element { array: base, .. } if base == value);
+        let is_base = |it: &(Value, rcc_analyzer::Shape)| matches!(it.0, Value::Field(Some(base), _) | Value::UnknownField(base, _) | Value::Element { array: base, .. } if base == value);
         self.body.values.values().any(is_base)
             || self.body.calls.values().any(|it| {
                 it.receiver == Some(value)
-                    || (self.body.shape(value) == rcc_analysis::Shape::Array
+                    || (self.body.shape(value) == rcc_analyzer::Shape::Array
                         && it.target.is_none()
                         && it.arguments.contains(&value))
             })

@@ -1,8 +1,8 @@
 //! What the callers of a function hold, and when they run.
 
-use rcc_analysis::facts::{Lock, LockId};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{FunctionFlags, FunctionId, OpId, Site};
+use rcc_analyzer::facts::{Lock, LockId};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{FunctionFlags, FunctionId, OpId, Site};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 

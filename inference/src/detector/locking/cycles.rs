@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::facts::{Lock, LockId};
-use rcc_analysis::memo::Tracked;
-use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassId, FieldFlags, FieldId, FileId, Program, Site};
+use rcc_analyzer::facts::{Lock, LockId};
+use rcc_analyzer::memo::Tracked;
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{ClassId, FieldFlags, FieldId, FileId, Program, Site};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::callers::Phase;

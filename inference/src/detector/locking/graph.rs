@@ -1,6 +1,6 @@
 //! The order of all locks, by their ids.
 
-use rcc_analysis::facts::LockId;
+use rcc_analyzer::facts::LockId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Order;

@@ -14,9 +14,9 @@ mod reentrancy;
 pub mod takes;
 mod waits;
 
-use rcc_analysis::facts::Lock;
-use rcc_analysis::memo::{Memos, Pass, Whole};
-use rcc_analysis::{Cancelled, FieldId, FileId, FileRole, Site};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::memo::{Memos, Pass, Whole};
+use rcc_analyzer::{Cancelled, FieldId, FileId, FileRole, Site};
 
 use self::graph::Graph;
 pub use self::orders::Order;
@@ -122,7 +122,7 @@ impl Locking {
         })?;
         graph.update_value(pass, "lock order", || Graph::new(orders.values().flatten()))?;
         global.update(pass, "cycles", || {
-            let mut by_file: rcc_analysis::Table<FileId, Vec<Fault>> = code.files.blank();
+            let mut by_file: rcc_analyzer::Table<FileId, Vec<Fault>> = code.files.blank();
             for (file, fault) in cycles::find(code.program, orders) {
                 by_file[file].push(fault);
             }

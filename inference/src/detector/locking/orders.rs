@@ -1,9 +1,9 @@
 //! Which lock is waited for while which other is held.
 
-use rcc_analysis::facts::{Facts, Held, Lock, LockId, LockKind};
-use rcc_analysis::ir::{Exit, OpKind, Value};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Root, Shape, Site, ValueId};
+use rcc_analyzer::facts::{Facts, Held, Lock, LockId, LockKind};
+use rcc_analyzer::ir::{Exit, OpKind, Value};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{ClassId, FieldFlags, FieldId, FunctionId, Id, OpId, Root, Shape, Site, ValueId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

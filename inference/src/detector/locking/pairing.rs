@@ -2,11 +2,11 @@
 
 mod unheld;
 
-use rcc_analysis::facts::{Facts, FunctionFacts, Lock, LockEvent, LockKind};
-use rcc_analysis::ir::{Body, Call, Exit, OpKind, Value};
-use rcc_analysis::models::Effect;
-use rcc_analysis::models::unmodelled::changes_locking;
-use rcc_analysis::{BlockId, FunctionId, OpId, Root, Site, ValueId};
+use rcc_analyzer::facts::{Facts, FunctionFacts, Lock, LockEvent, LockKind};
+use rcc_analyzer::ir::{Body, Call, Exit, OpKind, Value};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::models::unmodelled::changes_locking;
+use rcc_analyzer::{BlockId, FunctionId, OpId, Root, Site, ValueId};
 
 use super::paths::{self, Paths, Step};
 use super::{Fault, Leaving, What, takes};

@@ -5,9 +5,9 @@
 //! if (shared) unlock(&m);   // no path takes the first branch and not the second
 //! ```
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::ir::{Body, Exit, Value};
-use rcc_analysis::{BlockId, FunctionId, Id, OpId, Path, Table, ValueId};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::ir::{Body, Exit, Value};
+use rcc_analyzer::{BlockId, FunctionId, Id, OpId, Path, Table, ValueId};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -136,7 +136,9 @@ impl<'a> Paths<'a> {
         'paths: while let Some(start) = pending.pop() {
             if !seen.insert(start.clone()) {
                 continue;
-            } else if seen.len() > budgets::PATHS_PER_BLOCK * self.body.blocks.len() {
+            } else if seen.len() > budgets::PATHS_PER_BLOCK * self.body.blocks.len()
+                || start.2.len() > budgets::TESTS_ON_PATH
+            {
                 return None;
             }
             let (id, mut state, known) = start;

@@ -1,10 +1,10 @@
 //! Which locks may be taken again by the thread that holds them.
 
-use rcc_analysis::facts::{Facts, LockId, LockKind};
+use rcc_analyzer::facts::{Facts, LockId, LockKind};
 
-use rcc_analysis::memo::{Memos, Pass, Whole};
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{Cancelled, FileId};
+use rcc_analyzer::memo::{Memos, Pass, Whole};
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{Cancelled, FileId};
 
 use super::takes::Take;
 

@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use rcc_analysis::facts::{CallFact, Facts, Lock, LockEvent, LockId, Sharing};
-use rcc_analysis::ir::{Body, Exit, Value};
-use rcc_analysis::{ClassId, FieldFlags, FunctionId, OpId, Program, Root, Site};
+use rcc_analyzer::facts::{CallFact, Facts, Lock, LockEvent, LockId, Sharing};
+use rcc_analyzer::ir::{Body, Exit, Value};
+use rcc_analyzer::{ClassId, FieldFlags, FunctionId, OpId, Program, Root, Site};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

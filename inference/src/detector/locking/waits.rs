@@ -1,9 +1,9 @@
 //! Waits for a thread, a future or a latch, made while holding a lock that the awaited work needs.
 
-use rcc_analysis::facts::{Callable, Facts, Handoff, Lock, Store, Timing};
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{FieldId, FunctionId, Root, Site, ValueId};
+use rcc_analyzer::facts::{Callable, Facts, Handoff, Lock, Store, Timing};
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{FieldId, FunctionId, Root, Site, ValueId};
 
 use super::takes::Takes;
 use super::{Fault, What};

@@ -5,7 +5,7 @@
 //! list_clear(jobs);               // calls `list->free`, but never `close_client`
 //! ```
 
-use rcc_analysis::FunctionId;
+use rcc_analyzer::FunctionId;
 
 use super::Aliases;
 use crate::detector::calls::{Dispatching, Graph, Marks, Term, Terms, What};

@@ -1,6 +1,6 @@
 //! What a finding about a place is about: a field or global, what one holds, or a local.
 
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, ValueId};
+use rcc_analyzer::{FieldFlags, FieldId, FunctionId, ValueId};
 use smallvec::{SmallVec, smallvec};
 
 use super::Aliases;

@@ -15,8 +15,8 @@ mod provenance;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::{FieldId, Table};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::{FieldId, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -52,7 +52,7 @@ pub struct Aliases<'a> {
     singular: FxHashSet<TermId>,
     /// Which nodes run in a loop or a callback.
     pub recurs: Table<NodeId, bool>,
-    makers: Table<NodeId, Option<rcc_analysis::FunctionId>>,
+    makers: Table<NodeId, Option<rcc_analyzer::FunctionId>>,
     targets: RefCell<FxHashMap<TermId, Rc<Targets>>>,
     aliases: RefCell<FxHashMap<(TermId, TermId), Alias>>,
     provenances: RefCell<FxHashMap<TermId, Provenance>>,
@@ -148,10 +148,10 @@ impl<'a> Aliases<'a> {
         // A cycle of copies adds nothing.
         self.targets.borrow_mut().insert(term, Rc::default());
         let mut all = Targets::default();
-        let stores = rcc_analysis::with_stack(|| self.stores_to(terms, place));
+        let stores = rcc_analyzer::with_stack(|| self.stores_to(terms, place));
         all.is_open = stores.as_ref().is_none_or(|it| it.is_empty());
         for store in stores.into_iter().flatten() {
-            let inner = rcc_analysis::with_stack(|| self.targets(terms, store.value));
+            let inner = rcc_analyzer::with_stack(|| self.targets(terms, store.value));
             all.is_open |= inner.is_open;
             all.known.extend(inner.known.iter().copied());
         }
@@ -192,7 +192,7 @@ impl<'a> Aliases<'a> {
             return known;
         }
         self.aliases.borrow_mut().insert((a, b), Alias::Maybe);
-        let alias = rcc_analysis::with_stack(|| self.compare(terms, a, b));
+        let alias = rcc_analyzer::with_stack(|| self.compare(terms, a, b));
         self.aliases.borrow_mut().insert((a, b), alias);
         alias
     }
@@ -282,9 +282,9 @@ impl<'a> Aliases<'a> {
         }
     }
 
-    pub fn is_variable(&self, node: NodeId, value: rcc_analysis::ValueId) -> bool {
+    pub fn is_variable(&self, node: NodeId, value: rcc_analyzer::ValueId) -> bool {
         self.makers[node].filter(|_| self.survey.dialect.has_addresses).is_some_and(|it| {
-            matches!(self.facts.aliases.code.body(it).value(value), rcc_analysis::ir::Value::New { .. })
+            matches!(self.facts.aliases.code.body(it).value(value), rcc_analyzer::ir::Value::New { .. })
         })
     }
 }

@@ -1,7 +1,7 @@
 //! How a thread came by an object. That, more than what it can reach, says whether another has the same one.
 
-use rcc_analysis::ir::OpKind;
-use rcc_analysis::{Id, Table};
+use rcc_analyzer::ir::OpKind;
+use rcc_analyzer::{Id, Table};
 use rustc_hash::FxHashSet;
 
 use super::Aliases;
@@ -42,7 +42,7 @@ impl Aliases<'_> {
             return known;
         }
         self.provenances.borrow_mut().insert(term, Provenance::Unknown);
-        let provenance = rcc_analysis::with_stack(|| self.work_out(terms, term));
+        let provenance = rcc_analyzer::with_stack(|| self.work_out(terms, term));
         self.provenances.borrow_mut().insert(term, provenance);
         provenance
     }

@@ -11,7 +11,7 @@ mod flow;
 
 use std::collections::BTreeSet;
 
-use rcc_analysis::{Site, Table};
+use rcc_analyzer::{Site, Table};
 
 use super::budgets;
 use super::calls::{Channel, Graph, NodeId, OriginId, Survey, What};

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rcc_analysis::facts::{Lock, LockKind};
-use rcc_analysis::{FieldFlags, FunctionId, Site};
+use rcc_analyzer::facts::{Lock, LockKind};
+use rcc_analyzer::{FieldFlags, FunctionId, Site};
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::calls::{Key, OriginId, Token};

@@ -1,7 +1,7 @@
 //! Groups the accesses to a location, so that each kind is compared once.
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::models::Nature;
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::models::Nature;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 

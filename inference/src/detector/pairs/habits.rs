@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::ir::{OpKind, Value};
-use rcc_analysis::{FieldFlags, FunctionId};
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::ir::{OpKind, Value};
+use rcc_analyzer::{FieldFlags, FunctionId};
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::calls::{Block, Manner, Marks, OriginKind, Term};

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use rcc_analysis::facts::{AccessKind, Lock, LockId};
-use rcc_analysis::ir::Value;
-use rcc_analysis::models::{EventLoop, Nature, unmodelled};
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Site};
+use rcc_analyzer::facts::{AccessKind, Lock, LockId};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::models::{EventLoop, Nature, unmodelled};
+use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Site};
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::budgets;

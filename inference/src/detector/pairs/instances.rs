@@ -1,7 +1,7 @@
 //! Whether two threads have the same instance of a class that code out of sight can call.
 
-use rcc_analysis::facts::LockId;
-use rcc_analysis::models::Nature;
+use rcc_analyzer::facts::LockId;
+use rcc_analyzer::models::Nature;
 
 use super::timing::Meeting;
 use super::{Group, Judge};

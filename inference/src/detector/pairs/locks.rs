@@ -1,8 +1,8 @@
 //! Whether two groups hold a lock in common.
 
-use rcc_analysis::facts::{LockId, LockKind};
-use rcc_analysis::models::{EventLoop, Mode};
-use rcc_analysis::{Root, Site};
+use rcc_analyzer::facts::{LockId, LockKind};
+use rcc_analyzer::models::{EventLoop, Mode};
+use rcc_analyzer::{Root, Site};
 
 use super::{Group, Judge};
 use crate::detector::calls::{HeldLock, Key, Manner, Term, TermId, Token, TokenId};

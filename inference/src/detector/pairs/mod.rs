@@ -14,7 +14,7 @@ mod timing;
 
 use std::collections::BTreeMap;
 
-use rcc_analysis::facts::AccessKind;
+use rcc_analyzer::facts::AccessKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::groups::{Group, Member};

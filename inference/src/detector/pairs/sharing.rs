@@ -1,6 +1,6 @@
 //! Whether two threads have the same object, going by how each came by it.
 
-use rcc_analysis::FieldFlags;
+use rcc_analyzer::FieldFlags;
 
 use super::timing::Meeting;
 use super::{Group, Judge};

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use rcc_analysis::Id;
-use rcc_analysis::facts::AccessKind;
+use rcc_analyzer::Id;
+use rcc_analyzer::facts::AccessKind;
 use rustc_hash::FxHashMap;
 
 use super::{Group, Judge, Pair};

@@ -1,9 +1,9 @@
 //! The entries of a slice: who calls its functions from outside it, on which threads, and holding what.
 
-use rcc_analysis::facts::{Facts, Lock, LockKind, Timing};
-use rcc_analysis::memo::Tracked;
-use rcc_analysis::models::EventLoop;
-use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, FunctionId, FunctionKind};
+use rcc_analyzer::facts::{Facts, Lock, LockKind, Timing};
+use rcc_analyzer::memo::Tracked;
+use rcc_analyzer::models::EventLoop;
+use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, FunctionId, FunctionKind};
 
 use super::slices::is_task;
 use super::{Doubt, Entry, Program, Runner};

@@ -1,14 +1,15 @@
 //! The programs of a tree. Each `main` is one, with the files that it links. A library is one too, run by its callers.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use rcc_analysis::ir::Value;
-use rcc_analysis::models::dispatch::{self, Dispatch};
-use rcc_analysis::models::{Effect, native, unmodelled};
-use rcc_analysis::{Code, FieldFlags, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Name, Table};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::models::dispatch::{self, Dispatch};
+use rcc_analyzer::models::{Effect, native, unmodelled};
+use rcc_analyzer::{Code, FieldFlags, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Name, Table};
 use rustc_hash::FxHashSet;
 
 use super::{Doubt, Entry, Program, Runner};
+use crate::detector::budgets;
 
 /// Files are a library if at least one in this many of their external functions has no user in the tree's programs.
 const UNUSED_IN_LIBRARY: usize = 8;
@@ -71,19 +72,19 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
     // A file that no program links may be a plug-in of any.
     let is_loose = |it: FileId| closures.iter().all(|linked| !linked[it]);
     let loose: Table<FileId, bool> = code.files.ids().map(is_loose).collect();
-    let new = |main: Option<FunctionId>, called: Vec<FunctionId>, files: Table<FileId, bool>| {
+    let new = |mains: &[FunctionId], called: Vec<FunctionId>, files: Table<FileId, bool>| {
         let own = || functions.iter().copied().filter(|&it| files[file(it)]);
         let (runner, doubt) =
-            if main.is_some() { (Runner::Main, Doubt::Uncalled) } else { (Runner::Callers, Doubt::None) };
+            if mains.is_empty() { (Runner::Callers, Doubt::None) } else { (Runner::Main, Doubt::Uncalled) };
         // Something calls a function whose address is taken, though rcc may not see what.
         let is_pointed_to = |&it: &FunctionId| {
-            program.functions[it].is(FunctionFlags::ADDRESS_TAKEN) && (main.is_none() || !loose[file(it)])
+            program.functions[it].is(FunctionFlags::ADDRESS_TAKEN) && (mains.is_empty() || !loose[file(it)])
         };
         let fallbacks = own()
             .filter(is_pointed_to)
             .map(|it| Entry { is_fallback: true, ..Entry::new(it, runner, Doubt::Uncalled) });
         Program {
-            mains: Vec::from_iter(main),
+            mains: mains.to_vec(),
             entries: called.into_iter().map(|it| Entry::new(it, runner, doubt)).chain(fallbacks).collect(),
             initializers: own().filter(|&it| program.functions[it].kind == FunctionKind::StaticInitializer).collect(),
             functions: own().collect(),
@@ -113,18 +114,25 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
     let is_unused = |&it: &FunctionId| !users[it].program && !users[it].library;
 
     let hooks: Vec<FunctionId> = inside.into_iter().filter(|it| is_unused(it) && loose[file(*it)]).collect();
-    let mut programs = Vec::new();
+    let mut alike: BTreeMap<(Vec<FileId>, Vec<FunctionId>), Vec<FunctionId>> = BTreeMap::new();
     for ((&main, linked), home) in mains.iter().zip(&closures).zip(&homes) {
         let hooks: Vec<FunctionId> =
             hooks.iter().copied().filter(|&it| home.is_some_and(|home| is_in(it, home))).collect();
         if linked.iter().any(|(it, &is_linked)| (is_linked || loose[it] && !hooks.is_empty()) && has_threads[it]) {
-            programs.push(new(
-                Some(main),
-                hooks,
-                linked.iter().map(|(it, &is_linked)| is_linked || loose[it]).collect(),
-            ));
+            let others = linked.iter().filter(|&(it, &is_linked)| is_linked && it != file(main));
+            alike.entry((others.map(|it| it.0).collect(), hooks)).or_default().push(main);
         }
     }
+    let mut programs = Vec::new();
+    for ((others, hooks), mains) in alike {
+        let is_crowd = mains.len() > budgets::PROGRAMS_ALIKE && !others.is_empty();
+        for mains in mains.chunks(if is_crowd { mains.len() } else { 1 }) {
+            let mut files = loose.clone();
+            others.iter().copied().chain(mains.iter().map(|&it| file(it))).for_each(|it| files[it] = true);
+            programs.push(new(mains, hooks.clone(), files));
+        }
+    }
+    programs.sort_by_key(|it| it.mains[0]);
     let (unlinked, linked): (Vec<FunctionId>, Vec<FunctionId>) = external.iter().partition(|&&it| loose[file(it)]);
     let has_only_examples = mains.iter().all(|&it| unmodelled::holds_examples(program.class_of(it).folder));
     let unused = linked.iter().filter(|it| is_unused(it) || has_only_examples).count();
@@ -132,7 +140,7 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
         let entries = external.into_iter().filter(|&it| users[it].program || !users[it].library).collect();
         let mut files: Table<FileId, bool> = has_main.values().map(|&it| !it).collect();
         one_of_each_file.iter().filter(|it| is_in_application(it)).for_each(|&it| files[file(it)] = false);
-        programs.push(new(None, entries, files));
+        programs.push(new(&[], entries, files));
     }
     programs
 }

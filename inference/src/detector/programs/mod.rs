@@ -7,9 +7,9 @@ mod entries;
 pub mod linked;
 pub mod slices;
 
-use rcc_analysis::facts::Lock;
-use rcc_analysis::models::EventLoop;
-use rcc_analysis::{FieldId, FileId, FunctionId, Site};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::models::EventLoop;
+use rcc_analyzer::{FieldId, FileId, FunctionId, Site};
 use rustc_hash::FxHashSet;
 
 #[derive(Default)]

@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use rcc_analysis::facts::{AccessKind, Facts, LockKind, Part};
-use rcc_analysis::ir::Value;
-use rcc_analysis::memo::Tracked;
-use rcc_analysis::models::Nature;
-use rcc_analysis::{
+use rcc_analyzer::facts::{AccessKind, Facts, LockKind, Part};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::memo::Tracked;
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{
     ClassFlags, FieldFlags, FieldId, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Root, Shape,
 };
 
@@ -62,7 +62,11 @@ pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) ->
             .map(|it| it.0)
             .collect(),
     };
-    if fields.is_empty() && !has_threads {
+    let has_variables = |&function: &FunctionId| {
+        let body = code.body(function);
+        body.locals.iter().any(|it| matches!(body.value(it.value), Value::New { .. } | Value::Result(_)))
+    };
+    if fields.is_empty() && !(has_threads && own.iter().any(has_variables)) {
         return None;
     }
     let mut pending: Vec<FunctionId> =
@@ -161,13 +165,13 @@ fn is_in_question(context: Context, reach: &Tracked<FunctionId, Reach>, field: F
             || usage.accesses.iter().any(|it| {
                 is_shared(it.site.function)
                     || is_looked_up(it)
-                    || it.access.flags.contains(rcc_analysis::facts::AccessFlags::SELF_LOCKED)
+                    || it.access.flags.contains(rcc_analyzer::facts::AccessFlags::SELF_LOCKED)
             })
             || program.classes[declaration.owner].functions.iter().any(|&it| is_task(&program.functions[it])))
 }
 
-pub fn is_task(function: &rcc_analysis::Function) -> bool {
-    function.is(FunctionFlags::CALLED_BY_LIBRARY) && rcc_analysis::models::unmodelled::is_task_method(function.name)
+pub fn is_task(function: &rcc_analyzer::Function) -> bool {
+    function.is(FunctionFlags::CALLED_BY_LIBRARY) && rcc_analyzer::models::unmodelled::is_task_method(function.name)
 }
 
 /// The callers in other files that start threads and lead here, with what is needed to follow their objects.

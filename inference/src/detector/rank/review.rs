@@ -1,6 +1,6 @@
 //! What the verdicts of a slice say of each other, and what the solver knows of the callers outside it.
 
-use rcc_analysis::Site;
+use rcc_analyzer::Site;
 
 use super::{MEDIUM, Signal};
 use crate::detector::{Subject, Verdict};

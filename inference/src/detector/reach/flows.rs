@@ -1,9 +1,9 @@
 //! All that one function adds to the reach, so that any other change to it leaves that alone.
 
-use rcc_analysis::facts::{CallFact, Callable, Facts, Handoff, LockId, LockKind, Timing};
-use rcc_analysis::ir::{Body, Call, Value};
-use rcc_analysis::models::{Effect, Nature, unmodelled};
-use rcc_analysis::{
+use rcc_analyzer::facts::{CallFact, Callable, Facts, Handoff, LockId, LockKind, Timing};
+use rcc_analyzer::ir::{Body, Call, Value};
+use rcc_analyzer::models::{Effect, Nature, unmodelled};
+use rcc_analyzer::{
     ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, Root, ValueId,
 };
 use smallvec::SmallVec;
@@ -107,7 +107,8 @@ pub fn outside_runners(facts: &Facts, graph: &CallGraph, id: FunctionId) -> (Run
 fn is_application(facts: &Facts, graph: &CallGraph, class: ClassId) -> bool {
     let program = facts.aliases.code.program;
     let functions = || program.classes[class].functions.iter().map(|&it| (it, &program.functions[it]));
-    let Some((main, _)) = functions().find(|it| it.1.is(FunctionFlags::MAIN)) else { return false };
+    let mut mains = functions().take_while(|_| program.classes[class].is(ClassFlags::HAS_MAIN));
+    let Some((main, _)) = mains.find(|it| it.1.is(FunctionFlags::MAIN)) else { return false };
     let mut makers =
         functions().filter(|it| it.1.kind == FunctionKind::Constructor).flat_map(|it| graph.callers(it.0)).peekable();
     let is_kept = facts.functions[main]

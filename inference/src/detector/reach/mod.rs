@@ -13,10 +13,10 @@ mod sources;
 use std::collections::VecDeque;
 
 use bitflags::bitflags;
-use rcc_analysis::facts::Facts;
-use rcc_analysis::memo::{Memos, Pass, Tracked, Whole};
-use rcc_analysis::models::EventLoop;
-use rcc_analysis::{Cancelled, FieldId, FunctionId, Table};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
+use rcc_analyzer::models::EventLoop;
+use rcc_analyzer::{Cancelled, FieldId, FunctionId, Table};
 use smallvec::SmallVec;
 
 pub use self::flows::outside_runners;

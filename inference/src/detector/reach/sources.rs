@@ -1,9 +1,9 @@
 //! Where an object comes from, in the words of one function. Getters and factories are looked through.
 
-use rcc_analysis::facts::Facts;
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{FieldId, FunctionId, Shape, ValueId};
+use rcc_analyzer::facts::Facts;
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{FieldId, FunctionId, Shape, ValueId};
 
 use crate::detector::budgets;
 
@@ -51,7 +51,7 @@ pub fn is_of_interest(facts: &Facts, shape: Shape) -> bool {
     let classes = &facts.aliases.code.program.classes;
     !shape.is_primitive()
         && shape.class().is_none_or(|it| {
-            classes[it].file.is_some() && classes[it].nature != Some(rcc_analysis::models::Nature::Immutable)
+            classes[it].file.is_some() && classes[it].nature != Some(rcc_analyzer::models::Nature::Immutable)
         })
 }
 

@@ -9,8 +9,8 @@ mod overlap;
 
 use std::collections::BinaryHeap;
 
-use rcc_analysis::facts::LockId;
-use rcc_analysis::{Id, Site, Table};
+use rcc_analyzer::facts::LockId;
+use rcc_analyzer::{Id, Site, Table};
 use smallvec::SmallVec;
 
 pub use self::lifetimes::Lifetimes;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fixedbitset::FixedBitSet;
-use rcc_analysis::{Id, Table};
+use rcc_analyzer::{Id, Table};
 
 use super::{Situation, Threads};
 use crate::detector::calls::{Channel, Graph, Key, OriginId, OriginKind, Token, What};

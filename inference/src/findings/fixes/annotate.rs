@@ -1,6 +1,6 @@
 //! Marks a method `@GuardedBy`, which passes the duty to lock on to its callers.
 
-use rcc_analysis::{FunctionFlags, Positions, Root, Span};
+use rcc_analyzer::{FunctionFlags, Positions, Root, Span};
 
 use super::{Edit, Fix, Need, spelling, wrap};
 use crate::findings::analysis::Analysis;

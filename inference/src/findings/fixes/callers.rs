@@ -1,6 +1,6 @@
 //! The calls that reach a helper without the lock that its accesses need. They are often the real mistake.
 
-use rcc_analysis::{FunctionId, Site};
+use rcc_analyzer::{FunctionId, Site};
 
 use super::Need;
 use crate::detector::locking::takes;

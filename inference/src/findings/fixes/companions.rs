@@ -1,8 +1,8 @@
 //! The other state that a function uses without the same lock. Mending one field of it alone can hide that the fields
 //! must change together.
 
-use rcc_analysis::facts::LockId;
-use rcc_analysis::{FieldFlags, FieldId, FunctionId, Site};
+use rcc_analyzer::facts::LockId;
+use rcc_analyzer::{FieldFlags, FieldId, FunctionId, Site};
 
 use super::Need;
 use crate::findings::analysis::Analysis;

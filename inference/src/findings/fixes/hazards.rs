@@ -1,8 +1,8 @@
 //! Why holding a lock over a range of code could stop the program.
 
-use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, FunctionKind, OpId, Root, Site, Span};
+use rcc_analyzer::facts::{Lock, LockId, LockKind};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FunctionId, FunctionKind, OpId, Root, Site, Span};
 
 use super::{Need, spelling, waits};
 use crate::detector::locking::callers;
@@ -49,14 +49,14 @@ fn may_be_null(analysis: &Analysis, need: Need, region: Span) -> Option<String> 
 }
 
 /// Whether a path is a final field of `this` that is only given what a `new` or a call makes.
-fn is_made_with_owner(analysis: &Analysis, path: rcc_analysis::Path) -> bool {
-    use rcc_analysis::ir::Value;
+fn is_made_with_owner(analysis: &Analysis, path: rcc_analyzer::Path) -> bool {
+    use rcc_analyzer::ir::Value;
     path.holder().is_some_and(|(holder, field)| {
         let mut values =
             analysis.facts.aliases.stores[field].iter().map(|it| analysis.code.body(it.site.function).value(it.value));
         holder.is_bare()
             && matches!(holder.root, Root::This(_) | Root::Static)
-            && analysis.program.fields[field].is(rcc_analysis::FieldFlags::FINAL)
+            && analysis.program.fields[field].is(rcc_analyzer::FieldFlags::FINAL)
             && values.all(|it| matches!(it, Value::New { .. } | Value::Result(_)))
     })
 }
@@ -130,7 +130,7 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
     let loops = match analysis.code.positions.as_java() {
         Some(java) => java.has_open_loop(id, body.ops[site.op].node, region),
         None => {
-            body.loops.iter().any(|range| !range.is_empty() && is_inside(rcc_analysis::Id::new(range.start as usize)))
+            body.loops.iter().any(|range| !range.is_empty() && is_inside(rcc_analyzer::Id::new(range.start as usize)))
         }
     };
     loops.then(|| format!("it would hold {name} throughout a loop, which may be waiting for another thread"))

@@ -14,9 +14,9 @@ mod take_lock;
 mod waits;
 mod wrap;
 
-use rcc_analysis::facts::Lock;
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FunctionId, Site};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FunctionId, Site};
 
 pub(crate) use self::waits::HeldWhileWaiting;
 use crate::detector::Subject;

@@ -1,7 +1,7 @@
 //! Fixes that add a modifier to a field.
 
-use rcc_analysis::facts::{AccessKind, LockKind, Part};
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId};
+use rcc_analyzer::facts::{AccessKind, LockKind, Part};
+use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FunctionId};
 
 use super::{Edit, Fix, companions};
 use crate::findings::analysis::Analysis;
@@ -37,6 +37,13 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
         let others = |(guard, _): (usize, _)| companions::of(analysis, it.site.function, usage.guards[guard].lock.id);
         conflict.guard.is_some_and(|guard| others(guard).iter().any(|it| it.0 != field))
     };
+    let reads = |function: FunctionId| {
+        analysis.facts.functions[function].accesses.iter().any(|it| it.field == field && it.kind == AccessKind::Read)
+    };
+    let callees = |function| analysis.graph.callees(function).iter().map(|it| it.0);
+    let reads_by_call = |write: &Witness| {
+        write.kind != AccessKind::Read && callees(write.site.function).any(|it| reads(it) || callees(it).any(reads))
+    };
     let is_singleton = analysis.program.classes[declaration.owner].is(ClassFlags::CONCURRENT);
     let hazard = match () {
         _ if is_double_checked => None,
@@ -45,6 +52,9 @@ pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, i
         }
         _ if conflict.faulty.iter().all(|it| it.locks.iter().any(|it| it.kind != LockKind::Serial)) => {
             Some("the accesses would still hold different locks")
+        }
+        _ if conflict.faulty.iter().chain(&conflict.rivals).any(reads_by_call) => {
+            Some("a write may depend on a read in a helper, so an update could still be lost")
         }
         _ if conflict.faulty.iter().any(has_companion) => {
             Some("the fields that go with it would still be seen half changed")

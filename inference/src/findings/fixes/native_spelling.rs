@@ -1,8 +1,8 @@
 //! Spells a lock as a C expression that means the same before and after some statements, or refuses to.
 
-use rcc_analysis::facts::{Lock, LockId};
-use rcc_analysis::models::Effect;
-use rcc_analysis::{FieldFlags, FieldId, Root, Site, Span, Step};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::models::Effect;
+use rcc_analyzer::{FieldFlags, FieldId, Root, Site, Span, Step};
 
 use crate::findings::analysis::Analysis;
 
@@ -56,12 +56,14 @@ fn without_comments(code: &str) -> String {
 
 /// Whether the field holds an array of locks. A path does not say which of them is meant.
 fn is_striped(analysis: &Analysis, field: FieldId) -> bool {
-    let takes_it = |function| analysis.facts.functions[function].takes_lock(LockId::Field(field));
-    analysis.code.functions().filter(|&(function, _)| takes_it(function)).any(|(function, body)| {
-        let taken = body.calls.values().filter(|call| matches!(call.effect, Some(Effect::Acquire(_))));
-        taken.filter_map(|call| call.receiver).any(|lock| {
-            let holder = analysis.facts.aliases.path(function, lock).holder();
-            body.unindexed(lock) != lock && holder.is_some_and(|(_, it)| it == field)
-        })
-    })
+    let all = || {
+        let locking = analysis.code.functions().filter(|it| !analysis.facts.functions[it.0].takes.is_empty());
+        let striped = locking.flat_map(|(function, body)| {
+            let taken = body.calls.values().filter(|call| matches!(call.effect, Some(Effect::Acquire(_))));
+            let indexed = taken.filter_map(|call| call.receiver).filter(move |&lock| body.unindexed(lock) != lock);
+            indexed.filter_map(move |lock| Some(analysis.facts.aliases.path(function, lock).holder()?.1))
+        });
+        striped.collect()
+    };
+    analysis.striped_locks.get_or_init(all).contains(&field)
 }

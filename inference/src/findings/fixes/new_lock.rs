@@ -1,8 +1,8 @@
 //! Gives a lock to a Java field that has none: the monitor of its class if it is static, or else of its object.
 
-use rcc_analysis::facts::{AccessKind, Lock, LockId, LockKind, Part};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FieldId, Root};
+use rcc_analyzer::facts::{AccessKind, Lock, LockId, LockKind, Part};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldFlags, FieldId, Root};
 
 use super::Need;
 use crate::findings::analysis::Analysis;

@@ -1,8 +1,8 @@
 //! Makes one atomic call of a test and an update.
 
-use rcc_analysis::ir::Value;
-use rcc_analysis::two_steps::{Form, TwoSteps};
-use rcc_analysis::{Name, Site, Span, ValueId};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::two_steps::{Form, TwoSteps};
+use rcc_analyzer::{Name, Site, Span, ValueId};
 
 use super::{Edit, Fix, wrap};
 use crate::findings::analysis::Analysis;

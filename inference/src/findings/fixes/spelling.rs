@@ -1,7 +1,7 @@
 //! Spells a lock as an expression that compiles at a given place, or refuses to.
 
-use rcc_analysis::ir::Value;
-use rcc_analysis::{ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, Path, Positions, Root, Site, Span, Step};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::{ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, Path, Positions, Root, Site, Span, Step};
 
 use crate::findings::analysis::Analysis;
 

@@ -1,8 +1,8 @@
 //! Takes the write lock where the read lock is taken now. Taking it inside the read lock would never return.
 
-use rcc_analysis::facts::{Held, LockKind};
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{OpId, Site, Span};
+use rcc_analyzer::facts::{Held, LockKind};
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{OpId, Site, Span};
 
 use super::{Edit, Fix, Need, hazards};
 use crate::findings::analysis::Analysis;

@@ -1,8 +1,8 @@
 //! Takes the missing lock at every place at fault: for a whole method if that is its own monitor, or else around statements.
 
-use rcc_analysis::facts::{AccessKind, LockKind};
-use rcc_analysis::models::Mode;
-use rcc_analysis::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
+use rcc_analyzer::facts::{AccessKind, LockKind};
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
 use super::wrap::{self, Locking};
 use super::{Edit, Fix, Need, companions, hazards, modifiers, native_spelling, spelling};

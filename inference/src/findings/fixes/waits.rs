@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use rcc_analysis::facts::{Facts, LockId};
-use rcc_analysis::ir::{Call, Value};
-use rcc_analysis::models::{Effect, Nature, native};
-use rcc_analysis::{FunctionId, Site};
+use rcc_analyzer::facts::{Facts, LockId};
+use rcc_analyzer::ir::{Call, Value};
+use rcc_analyzer::models::{Effect, Nature, native};
+use rcc_analyzer::{FunctionId, Site};
 
 use rustc_hash::FxHashSet;
 

@@ -1,6 +1,6 @@
 //! The text of statements once they are inside a lock, laid out like their surroundings.
 
-use rcc_analysis::{Span, Statements};
+use rcc_analyzer::{Span, Statements};
 
 use super::Edit;
 
@@ -53,6 +53,7 @@ pub fn indent_before(text: &str, offset: u32) -> Option<&str> {
 /// How much deeper `indent` is than the nearest shallower line before it.
 fn step<'a>(before: &str, indent: &'a str) -> &'a str {
     let lines = before.lines().rev().filter(|line| !line.trim().is_empty());
+    let lines = lines.take_while(|_| !indent.is_empty());
     let mut depths = lines.map(|line| line.len() - line.trim_start().len());
     depths.find(|&depth| depth < indent.len()).and_then(|depth| indent.get(depth..)).unwrap_or("    ")
 }

@@ -1,5 +1,5 @@
-use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassId, FieldId, FileId, Site, Span};
+use rcc_analyzer::ir::Claim;
+use rcc_analyzer::{ClassId, FieldId, FileId, Site, Span};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;

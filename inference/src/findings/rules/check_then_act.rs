@@ -1,5 +1,5 @@
-use rcc_analysis::models::Nature;
-use rcc_analysis::{FieldId, Site};
+use rcc_analyzer::models::Nature;
+use rcc_analyzer::{FieldId, Site};
 
 use crate::detector::Subject;
 use crate::detector::locking::Split;

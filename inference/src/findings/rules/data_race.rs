@@ -1,4 +1,4 @@
-use rcc_analysis::facts::AccessKind;
+use rcc_analyzer::facts::AccessKind;
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;

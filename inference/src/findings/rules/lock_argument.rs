@@ -1,5 +1,5 @@
-use rcc_analysis::ir::{OpKind, Typed, Value};
-use rcc_analysis::{ClassId, FieldId, FileId, FunctionId, Path, Root, Site, Span, ValueId};
+use rcc_analyzer::ir::{OpKind, Typed, Value};
+use rcc_analyzer::{ClassId, FieldId, FileId, FunctionId, Path, Root, Site, Span, ValueId};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::ghosts::class_of;

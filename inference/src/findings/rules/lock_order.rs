@@ -1,5 +1,5 @@
-use rcc_analysis::Site;
-use rcc_analysis::facts::Lock;
+use rcc_analyzer::Site;
+use rcc_analyzer::facts::Lock;
 
 use crate::detector::locking::Order;
 use crate::findings::analysis::Analysis;

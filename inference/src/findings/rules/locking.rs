@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rcc_analysis::FileId;
+use rcc_analyzer::FileId;
 
 use super::{check_then_act, lock_leak, lock_order, relock, unheld_unlock};
 use crate::Finding;

@@ -1,5 +1,5 @@
-use rcc_analysis::FileId;
-use rcc_analysis::ir::Claim;
+use rcc_analyzer::FileId;
+use rcc_analyzer::ir::Claim;
 
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Label, Rule, Severity};

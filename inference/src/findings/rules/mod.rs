@@ -28,8 +28,8 @@ mod use_after_cast;
 mod volatile_update;
 mod write_under_read_lock;
 
-use rcc_analysis::ir::Claim;
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId, FileId, FileRole};
+use rcc_analyzer::ir::Claim;
+use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FileId, FileRole};
 
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Rule};

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use rcc_analysis::{FieldFlags, FileId, FileRole, FunctionFlags};
+use rcc_analyzer::{FieldFlags, FileId, FileRole, FunctionFlags};
 use rustc_hash::FxHashSet;
 
 use super::{check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock};

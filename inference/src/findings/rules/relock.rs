@@ -1,4 +1,4 @@
-use rcc_analysis::models::Mode;
+use rcc_analyzer::models::Mode;
 
 use crate::detector::locking::Order;
 use crate::findings::analysis::Analysis;

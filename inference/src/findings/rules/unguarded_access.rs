@@ -1,5 +1,5 @@
-use rcc_analysis::facts::{AccessFlags, AccessKind, LockId, Part};
-use rcc_analysis::{FieldFlags, FieldId, Step};
+use rcc_analyzer::facts::{AccessFlags, AccessKind, LockId, Part};
+use rcc_analyzer::{FieldFlags, FieldId, Step};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;

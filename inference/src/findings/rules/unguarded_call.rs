@@ -1,6 +1,6 @@
-use rcc_analysis::facts::Lock;
-use rcc_analysis::ir::WrittenGuard;
-use rcc_analysis::{FileId, FileRole, FunctionFlags, FunctionId, Root, Site};
+use rcc_analyzer::facts::Lock;
+use rcc_analyzer::ir::WrittenGuard;
+use rcc_analyzer::{FileId, FileRole, FunctionFlags, FunctionId, Root, Site};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Link;

@@ -1,5 +1,5 @@
-use rcc_analysis::Site;
-use rcc_analysis::facts::{Lock, LockKind};
+use rcc_analyzer::Site;
+use rcc_analyzer::facts::{Lock, LockKind};
 
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Rule, Severity};

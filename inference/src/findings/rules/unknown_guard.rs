@@ -1,5 +1,5 @@
-use rcc_analysis::ir::WrittenGuard;
-use rcc_analysis::{FileId, FileRole, Span};
+use rcc_analyzer::ir::WrittenGuard;
+use rcc_analyzer::{FileId, FileRole, Span};
 
 use crate::findings::analysis::Analysis;
 use crate::{Finding, Label, Rule, Severity};

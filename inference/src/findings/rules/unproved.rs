@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
-use rcc_analysis::facts::{AccessKind, LooseAccess, Part};
-use rcc_analysis::{FieldFlags, FieldId, FileId, FileRole, Root, Site};
+use rcc_analyzer::facts::{AccessKind, LooseAccess, Part};
+use rcc_analyzer::{FieldFlags, FieldId, FileId, FileRole, Root, Site};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;

@@ -1,4 +1,4 @@
-use rcc_analysis::facts::Lock;
+use rcc_analyzer::facts::Lock;
 
 use crate::detector::Flaw;
 use crate::findings::analysis::Analysis;

@@ -1,5 +1,5 @@
-use rcc_analysis::facts::{AccessKind, Part};
-use rcc_analysis::{ClassFlags, FieldFlags, FieldId};
+use rcc_analyzer::facts::{AccessKind, Part};
+use rcc_analyzer::{ClassFlags, FieldFlags, FieldId};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;

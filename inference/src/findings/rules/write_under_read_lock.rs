@@ -1,5 +1,5 @@
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::models::Mode;
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::models::Mode;
 
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};

@@ -1,7 +1,7 @@
 //! The story of a finding: the calls along which its lock is missing.
 
-use rcc_analysis::facts::{Part, Timing};
-use rcc_analysis::{FunctionId, Site};
+use rcc_analyzer::facts::{Part, Timing};
+use rcc_analyzer::{FunctionId, Site};
 
 use crate::Label;
 use crate::detector::Subject;

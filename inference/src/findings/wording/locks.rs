@@ -1,9 +1,9 @@
 //! Names for locks, as the code at hand would spell them.
 
-use rcc_analysis::facts::{Lock, LockId, LockKind};
-use rcc_analysis::ir::Value;
-use rcc_analysis::models::Mode;
-use rcc_analysis::{FieldFlags, FunctionId, Path, Root, Site, Step};
+use rcc_analyzer::facts::{Lock, LockId, LockKind};
+use rcc_analyzer::ir::Value;
+use rcc_analyzer::models::Mode;
+use rcc_analyzer::{FieldFlags, FunctionId, Path, Root, Site, Step};
 
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
@@ -35,7 +35,7 @@ impl Analysis<'_> {
     }
 
     /// The lock that one access needs: `other.lock` for `other.count`.
-    pub fn guard_name(&self, field: rcc_analysis::FieldId, guard: usize, site: Site) -> String {
+    pub fn guard_name(&self, field: rcc_analyzer::FieldId, guard: usize, site: Site) -> String {
         let (usage, aliases) = (&self.usages[field], &self.facts.aliases);
         let guard = &usage.guards[guard];
         let object =

@@ -5,8 +5,8 @@ mod locks;
 mod orders;
 mod threads;
 
-use rcc_analysis::facts::AccessKind;
-use rcc_analysis::{FieldFlags, Span};
+use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::{FieldFlags, Span};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;

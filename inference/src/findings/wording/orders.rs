@@ -1,7 +1,7 @@
 //! Words for the findings that are about a lock.
 
-use rcc_analysis::facts::{Lock, LockId};
-use rcc_analysis::{Site, Span};
+use rcc_analyzer::facts::{Lock, LockId};
+use rcc_analyzer::{Site, Span};
 use rustc_hash::FxHashMap;
 
 use crate::detector::locking::takes::Take;

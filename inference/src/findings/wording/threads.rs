@@ -1,6 +1,6 @@
 //! Where the two threads of a verdict come from, and why it is believed.
 
-use rcc_analysis::{ClassFlags, FunctionFlags};
+use rcc_analyzer::{ClassFlags, FunctionFlags};
 
 use crate::Label;
 use crate::detector::{OriginKind, Runner, Side, Verdict};

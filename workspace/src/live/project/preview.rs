@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rcc_analysis::{Cancelled, FileId, FileRole, Language, Progress, Source};
+use rcc_analyzer::{Cancelled, FileId, FileRole, Language, Progress, Source};
 
 use super::Project;
 use crate::Summary;

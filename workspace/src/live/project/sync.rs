@@ -4,19 +4,20 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rcc_analysis::{Language, Progress, Source};
+use rcc_analyzer::{Language, Progress, Source};
 
 use super::Project;
-use crate::compilation::Compilation;
-use crate::discovery::Candidate;
-use crate::includes::{self, includes};
 use crate::live::Overrides;
 use crate::live::buffer::{Buffer, Buffers};
 use crate::live::disk::{Dependencies, Stamp, Tree};
 use crate::live::program::Member;
-use crate::load::source;
-use crate::snapshot::Snapshot;
-use crate::{Config, NotAnalyzed, Summary, paths};
+use crate::sources::compilation::Compilation;
+use crate::sources::discovery::Candidate;
+use crate::sources::includes::{self, includes};
+use crate::sources::load::source;
+use crate::sources::paths;
+use crate::sources::snapshot::Snapshot;
+use crate::{Config, NotAnalyzed, Summary};
 
 type Loaded = (Member, Result<Source, NotAnalyzed>);
 

@@ -1,10 +1,10 @@
 //! Locks that are released, or waited on, by a function that never got them.
 
-use rcc_analysis::facts::{Lock, LockEvent, LockKind};
-use rcc_analysis::ir::{Call, Exit};
-use rcc_analysis::models::unmodelled::changes_locking;
-use rcc_analysis::models::{Effect, Mode};
-use rcc_analysis::{BlockId, FunctionFlags, FunctionId, OpId, Root};
+use rcc_analyzer::facts::{Lock, LockEvent, LockKind};
+use rcc_analyzer::ir::{Call, Exit};
+use rcc_analyzer::models::unmodelled::changes_locking;
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{BlockId, FunctionFlags, FunctionId, OpId, Root};
 
 use super::Checker;
 use crate::detector::locking::paths::{Paths, Step};

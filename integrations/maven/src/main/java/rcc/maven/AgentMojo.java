@@ -18,14 +18,14 @@ public final class AgentMojo extends RccMojo {
     }
 
     @Override
-    boolean isDue() {
-        return true;
+    boolean isDue(boolean isSkipped) {
+        return !isSkipped;
     }
 
     @Override
     void perform() throws IOException {
-        String own = Modules.setting(project, "maven-surefire-plugin", "argLine");
-        if (own != null && !own.contains("{argLine}")) {
+        List<String> lines = Modules.settings(project, "maven-surefire-plugin", "argLine");
+        if (lines.stream().anyMatch(line -> !line.contains("{argLine}"))) {
             throw new IOException("Surefire's `argLine` in " + project.getFile() + " would leave out the agent; "
                     + "start it with `@{argLine}`, and give the project an empty property `argLine`");
         }
@@ -37,7 +37,7 @@ public final class AgentMojo extends RccMojo {
             // This module has been cleaned by now, and the top one may not have been.
             if (prepared.isEmpty()) {
                 File directory = new File(project.getBuild().getDirectory(), "rcc");
-                program().prepareAgent(directory, sources(), encoding);
+                program(getLog()::warn).prepareAgent(directory, sources(), encoding);
                 prepared.add(directory);
                 getLog().info("The run log is " + Program.log(directory));
             }

@@ -17,6 +17,12 @@ public final class CheckMojo extends RccMojo {
     @Parameter(property = "rcc.since")
     private String since;
 
+    /** Under the agent, it waits for the tests of all the modules. */
+    @Override
+    boolean isDue(boolean isSkipped) {
+        return AgentMojo.prepared(this).isEmpty() ? super.isDue(isSkipped) : isLast(isSkipped);
+    }
+
     @Override
     void perform() throws IOException, MojoFailureException {
         List<String> command = new ArrayList<>(List.of("check"));

@@ -4,9 +4,12 @@ import java.io.File;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.maven.execution.MavenSession;
+import org.apache.maven.model.ConfigurationContainer;
 import org.apache.maven.model.Plugin;
 import org.apache.maven.plugin.logging.Log;
 import org.apache.maven.project.DefaultDependencyResolutionRequest;
@@ -30,24 +33,27 @@ final class Modules {
         this.session = session;
         this.resolver = resolver;
         this.log = log;
-        own = session.getProjects().stream().map(it -> it.getGroupId() + ":" + it.getArtifactId())
+        own = session.getAllProjects().stream().map(it -> it.getGroupId() + ":" + it.getArtifactId())
                 .collect(Collectors.toSet());
     }
 
-    /** A setting of one of Maven's own plugins, or null. */
-    static String setting(MavenProject module, String plugin, String name) {
+    /** A setting of one of Maven's own plugins, and then that of each of its executions. */
+    static List<String> settings(MavenProject module, String plugin, String name) {
         Plugin found = module.getPlugin("org.apache.maven.plugins:" + plugin);
-        Xpp3Dom all = found == null ? null : (Xpp3Dom) found.getConfiguration();
-        return all == null || all.getChild(name) == null ? null : all.getChild(name).getValue();
+        Stream<ConfigurationContainer> parts =
+                found == null ? Stream.empty() : Stream.concat(Stream.of(found), found.getExecutions().stream());
+        return parts.map(part -> (Xpp3Dom) part.getConfiguration()).filter(Objects::nonNull)
+                .map(all -> all.getChild(name)).filter(Objects::nonNull)
+                .map(Xpp3Dom::getValue).filter(Objects::nonNull).collect(Collectors.toList());
     }
 
+    /** All of them, also when `-pl` or `-rf` builds only some. */
     Sources sources() throws IOException {
         Sources sources = new Sources();
-        for (MavenProject module : session.getProjects()) {
-            String encoding = setting(module, "maven-compiler-plugin", "encoding");
-            if (encoding == null || encoding.startsWith("${")) {
-                encoding = module.getProperties().getProperty("project.build.sourceEncoding");
-            }
+        for (MavenProject module : session.getAllProjects()) {
+            String encoding = settings(module, "maven-compiler-plugin", "encoding").stream()
+                    .filter(name -> !name.startsWith("${")).findFirst()
+                    .orElse(module.getProperties().getProperty("project.build.sourceEncoding"));
             List<String> roots = new ArrayList<>(module.getCompileSourceRoots());
             roots.addAll(module.getTestCompileSourceRoots());
             for (String root : roots) {

@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.inject.Inject;
 import org.apache.maven.execution.MavenSession;
@@ -58,13 +59,11 @@ abstract class RccMojo extends AbstractMojo {
 
     @Override
     public final void execute() throws MojoExecutionException, MojoFailureException {
-        if (skip) {
-            getLog().info("rcc is skipped.");
-            return;
-        }
         try {
-            if (isDue()) {
+            if (isDue(skip)) {
                 perform();
+            } else if (skip) {
+                getLog().info("rcc is skipped in this module.");
             }
         } catch (IOException cause) {
             throw new MojoExecutionException(cause.getMessage(), cause);
@@ -73,16 +72,28 @@ abstract class RccMojo extends AbstractMojo {
 
     abstract void perform() throws IOException, MojoFailureException;
 
-    /** Of the modules that have this goal, the last to get here runs it, when all have generated their sources. */
-    boolean isDue() {
+    /** It runs in the first module that does not skip it, so that nothing is installed before a check fails. */
+    boolean isDue(boolean isSkipped) {
+        return !isSkipped && count("runs") == 1;
+    }
+
+    /** Whether this is the last of the modules that have the goal, and some of them do not skip it. */
+    final boolean isLast(boolean isSkipped) {
         String key = execution.getPlugin().getKey();
         long modules = session.getProjects().stream().filter(module -> {
             Plugin plugin = module.getPlugin(key);
             return execution.getSource() == MojoExecution.Source.CLI
                     || plugin != null && plugin.getExecutionsAsMap().containsKey(execution.getExecutionId());
         }).count();
-        String counter = execution.getGoal() + "@" + execution.getExecutionId();
-        return shared(counter, AtomicInteger.class, AtomicInteger::new).incrementAndGet() % modules == 0;
+        if (!isSkipped) {
+            count("wishes");
+        }
+        return count("arrivals") == modules && count("wishes") > 1;
+    }
+
+    private int count(String what) {
+        String name = what + " of " + execution.getGoal() + "@" + execution.getExecutionId();
+        return shared(name, AtomicInteger.class, AtomicInteger::new).incrementAndGet();
     }
 
     /** One value for the whole build. */
@@ -95,12 +106,21 @@ abstract class RccMojo extends AbstractMojo {
     final boolean run(List<String> command) throws IOException {
         List<String> all = new ArrayList<>(command);
         all.addAll(arguments);
-        return program().run(all, sources(), encoding);
+        List<String> lines = new ArrayList<>();
+        boolean fails = true;
+        try {
+            fails = program(lines::add).run(all, sources(), encoding);
+            return fails;
+        } finally {
+            // `mvn --quiet` shows only errors.
+            Consumer<String> log = fails ? getLog()::error : getLog()::info;
+            lines.forEach(log);
+        }
     }
 
-    final Program program() throws IOException {
+    final Program program(Consumer<String> output) throws IOException {
         File binary = executable != null ? executable : resolve(Program.BINARY, Program.platform(), "exe");
-        return new Program(binary, top().getBasedir(), getLog()::info);
+        return new Program(binary, new File(session.getExecutionRootDirectory()), output);
     }
 
     final MavenProject top() {

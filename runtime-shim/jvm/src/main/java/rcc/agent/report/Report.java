@@ -17,7 +17,13 @@ public record Report(String kind, String subject, String message, String help, L
     static List<Place> stack(Access access) {
         List<Place> stack = new ArrayList<>(List.of(access.site().place));
         if (access.callers() != null) {
-            stack.addAll(List.of(access.callers()));
+            for (Place caller : access.callers()) {
+                // Below a test lie dozens of its runner's calls.
+                if (caller.className().startsWith("org.junit.") || caller.className().startsWith("org.testng.")) {
+                    break;
+                }
+                stack.add(caller);
+            }
         }
         return stack;
     }

@@ -1,0 +1,7 @@
+//! Annotations and fixes as changes to files.
+
+pub(crate) mod annotate;
+pub(crate) mod fixing;
+pub(crate) mod rewrite;
+pub(crate) mod tokens;
+pub(crate) mod writable;

@@ -1,0 +1,30 @@
+//! Every rule that a report can name.
+
+use crate::findings::suppression;
+use crate::{Named, Rule};
+
+pub fn rules() -> impl Iterator<Item = &'static Rule> {
+    rcc_inference::RULES.iter().copied().chain([&suppression::INVALID, &suppression::UNUSED])
+}
+
+/// The error lists the rules that do exist.
+pub fn rule_named(name: &str) -> anyhow::Result<&'static Rule> {
+    rules().find(|rule| rule.name == name).ok_or_else(|| {
+        let names: Vec<_> = rules().map(|rule| rule.name).collect();
+        anyhow::anyhow!("unknown rule `{name}`, expected one of {}", names.join(", "))
+    })
+}
+
+/// The rule that a misspelt or shortened name most likely means.
+pub(crate) fn rule_like(name: &str) -> Option<&'static Rule> {
+    let name = name.to_lowercase();
+    let distance = |rule: &Rule| {
+        if name.len() > 3 && rule.name.contains(&name) { 1 } else { strsim::damerau_levenshtein(&name, rule.name) }
+    };
+    rules().min_by_key(|it| distance(it)).filter(|it| distance(it) <= 3)
+}
+
+/// The description of a rule, as a Markdown page.
+pub fn rule_page(rule: &Rule) -> String {
+    format!("# {} ({})\n\n{}\n", rule.name, rule.severity.name(), rule.description.trim())
+}
