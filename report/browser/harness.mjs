@@ -20,7 +20,10 @@ function find(variable, names) {
 
 export function launch() {
   if (process.env.BROWSER === "firefox") {
-    return firefox.launch({ channel: "moz-firefox", executablePath: find("FIREFOX", ["firefox", "firefox-esr"]) });
+    // With no cache of whole pages, Back must rebuild them, as it does in Chromium under test.
+    const firefoxUserPrefs = { "browser.sessionhistory.max_total_viewers": 0, "fission.bfcacheInParent": false };
+    const executablePath = find("FIREFOX", ["firefox", "firefox-esr"]);
+    return firefox.launch({ channel: "moz-firefox", executablePath, firefoxUserPrefs });
   }
   return chromium.launch({ executablePath: find("CHROMIUM", ["chromium"]), args: ["--disable-gpu", "--disable-quic"] });
 }

@@ -103,7 +103,8 @@ test("a long list is drawn a page at a time", async (t) => {
   assert.equal(await page.locator("#found-findings li:nth-child(41) a:focus").count(), 1);
 });
 
-test("the theme follows the system until it is switched", async (t) => {
+// Firefox cannot be told to prefer another theme.
+test("the theme follows the system until it is switched", { skip: process.env.BROWSER === "firefox" }, async (t) => {
   const page = await openReport(t, browser);
   const background = () => page.locator("body").evaluate((body) => globalThis.getComputedStyle(body).backgroundColor);
   const light = await background();
