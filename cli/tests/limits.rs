@@ -74,3 +74,36 @@ fn a_syntax_error_costs_its_own_method() {
         assert_listed(beside_a_race(broken), 1, "syntax error");
     }
 }
+
+fn subjects_in_c(files: Vec<(String, String)>) -> Vec<String> {
+    let source = |(path, text): (String, String)| Source {
+        path,
+        text: format!("#include <pthread.h>\n{text}"),
+        role: FileRole::Production,
+    };
+    let workspace = Workspace::from_sources(files.into_iter().map(source).collect(), Config::default());
+    let report = rcc_workspace::thread_pool(None).unwrap().install(move || workspace.check(&()));
+    report.diagnostics.into_iter().map(|it| it.subject).collect()
+}
+
+#[test]
+fn programs_that_are_walked_as_one_do_not_race_with_each_other() {
+    let library = "int alone, shared; void *one(void *it) { alone++; return it; } void both(void) { shared++; }";
+    let main = "void *one(void *), both(void); static void *work(void *it) { both(); return one(it); }
+        int main(void) { pthread_t t; pthread_create(&t, 0, work, 0); both(); }";
+    let mains = (0..20).map(|it| (format!("m{it}.c"), main.to_owned()));
+    assert_eq!(subjects_in_c(mains.chain([("library.c".into(), library.into())]).collect()), ["shared"]);
+}
+
+#[test]
+fn a_race_is_found_behind_a_huge_table() {
+    let handlers: String = (0..600).map(|it| format!("static void f{it}(int n) {{ table[n](n - 1); }}\n")).collect();
+    let table: String = (0..600).map(|it| format!("f{it},")).collect();
+    let text = format!(
+        "int hits; extern void (*table[])(int);\n{handlers} static void last(int n) {{ hits += n; }}
+        void (*table[])(int) = {{{table} last}};
+        static void *work(void *it) {{ table[(long)it](1); return it; }}
+        int main(void) {{ pthread_t t; for (long i = 0; i < 2; i++) pthread_create(&t, 0, work, (void *)i); }}"
+    );
+    assert_eq!(subjects_in_c(vec![("main.c".into(), text)]), ["hits"]);
+}

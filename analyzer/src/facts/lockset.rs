@@ -29,6 +29,9 @@ pub struct Held {
 const MAX_HELD: usize = 32;
 /// Further locks that only some paths hold count as not held, which proves nothing more.
 const MAX_PERHAPS: usize = 32;
+/// A function that gives up more of its callers' locks may have given up any.
+const MAX_RELEASED: usize = 32;
+const ANY: Lock = Lock { path: Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Explicit, mode: Mode::Write };
 
 impl Lockset {
     pub(super) const EMPTY: Lockset =
@@ -69,7 +72,8 @@ impl Lockset {
             add(&mut self.ended, lock);
         } else {
             self.held.retain(|held| !held.lock.is_same(lock));
-            add(&mut self.released, *lock);
+            let released = if self.released.len() < MAX_RELEASED { *lock } else { ANY };
+            add(&mut self.released, released);
         }
     }
 
@@ -84,8 +88,7 @@ impl Lockset {
 
     pub(super) fn forget(&mut self) {
         self.held.clear();
-        let any = Lock { path: Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Explicit, mode: Mode::Write };
-        add(&mut self.released, any);
+        add(&mut self.released, ANY);
     }
 
     /// As `has_released`, for a proof.
