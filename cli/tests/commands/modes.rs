@@ -109,3 +109,14 @@ void fast(register int RCC_PRIVATE *second) { publish(second); }
     assert_contains(&notes, "`second` is `register`");
     assert_eq!(project.read("a.c"), text);
 }
+
+#[test]
+fn the_cast_of_a_result_is_written_in_one_step() {
+    let text = "#include <rcc.h>\nchar RCC_PRIVATE *make(void);\nchar RCC_READONLY *RCC_RACY last;
+void publish(void) { last = make(); }\n";
+    let project = Project::new(&[("note.c", text)]);
+    assert_eq!(project.run("check").status, 1);
+    project.run("infer --write");
+    assert_contains(&project.read("note.c"), "last = RCC_RCAST(__typeof__(*make()) RCC_READONLY *, make());");
+    assert_eq!(project.run("check").status, 0);
+}
