@@ -1,6 +1,6 @@
 //! What the Java agent needs to know besides which fields are safe.
 
-use rcc_analyzer::{ClassId, FieldFlags, FunctionFlags, Span};
+use rcc_analyzer::{FieldFlags, FunctionFlags, Span};
 
 use super::Annotator;
 
@@ -21,9 +21,5 @@ impl Annotator<'_> {
         let mut extents: Vec<_> = names.map(|it| positions.extent(it)).collect();
         extents.sort();
         extents
-    }
-
-    fn has_verdicts(&self, class: ClassId) -> bool {
-        self.proved.program.classes[class].role.has_verdicts()
     }
 }

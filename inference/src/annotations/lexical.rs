@@ -19,8 +19,7 @@ impl Annotator<'_> {
         let is_new = |it: &Annotation, kind| it.kind == kind && it.status == Status::Proved && !it.is_written;
         let program = self.proved.program;
         let is_listed = |field: FieldId| {
-            program.classes[program.fields[field].owner].role.has_verdicts()
-                && !self.proved.usages[field].guards.is_empty()
+            self.has_verdicts(program.fields[field].owner) && !self.proved.usages[field].guards.is_empty()
         };
         let mut required = Required::default();
         for field in self.proved.program.fields.ids().filter(|&it| is_listed(it)) {

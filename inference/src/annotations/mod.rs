@@ -47,10 +47,13 @@ impl Wanted<'_> {
 }
 
 impl Annotator<'_> {
+    fn has_verdicts(&self, class: ClassId) -> bool {
+        self.proved.program.classes[class].role.has_verdicts()
+    }
+
     pub fn declarations(&self, wanted: Wanted) -> Vec<Declaration> {
         let (analysis, program) = (self.proved, self.proved.program);
-        let is_reported = |class: ClassId| program.classes[class].role.has_verdicts();
-        let is_shown = |class: ClassId| is_reported(class) && wanted.has(program.classes[class].file);
+        let is_shown = |class: ClassId| self.has_verdicts(class) && wanted.has(program.classes[class].file);
         let has_wanted_guard = |field: FieldId| {
             let mut guards = [self.proved, self.assumed].into_iter().flat_map(|it| &it.usages[field].guards);
             guards.any(|guard| wanted.has(self.lock_declaration(&guard.lock).map(|span| span.file)))
@@ -58,7 +61,7 @@ impl Annotator<'_> {
         let safety = program.fields.par_map(|field| analysis.safety(field));
         let shown = program.fields.par_ids().filter(|&field| {
             let owner = program.fields[field].owner;
-            (is_shown(owner) || (is_reported(owner) && has_wanted_guard(field)))
+            (is_shown(owner) || (self.has_verdicts(owner) && has_wanted_guard(field)))
                 && !program.fields[field].name.as_str().starts_with('$')
         });
         let mut declarations: Vec<Declaration> = shown.map(|field| self.field(field, safety[field])).collect();

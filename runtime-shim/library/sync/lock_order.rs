@@ -61,9 +61,15 @@ impl Edge {
         hash(hash((self.from as usize) << 32 | self.to as usize, 63) ^ kind, 48) as u64
     }
 
+    /// Its thread as `KNOWN` has it, which is neither 0 nor `SEVERAL`.
+    fn maker(&self) -> u32 {
+        self.thread % (SEVERAL - 1) + 1
+    }
+
     /// Its place in `KNOWN`, and the thread that has made it or 0.
     fn known(&self) -> (&'static AtomicU64, u32) {
-        let (hash, mut at) = (self.hash(), (self.hash() >> (48 - KNOWN_BITS)) as usize);
+        let hash = self.hash();
+        let mut at = (hash >> (48 - KNOWN_BITS)) as usize;
         loop {
             match KNOWN[at].load(Relaxed) {
                 entry if entry == 0 || entry >> 16 == hash => return (&KNOWN[at], entry as u16 as u32),
@@ -89,7 +95,7 @@ pub fn note(thread: &Thread, wanted: Held) {
             context: wanted.context,
             next: 0,
         };
-        if ![edge.thread % (SEVERAL - 1) + 1, SEVERAL].contains(&edge.known().1) {
+        if ![edge.maker(), SEVERAL].contains(&edge.known().1) {
             let cycle = GRAPH.lock().add(edge);
             cycle.into_iter().for_each(|it| report(thread, &it));
         }
@@ -106,10 +112,7 @@ impl Graph {
             KNOWN.iter().for_each(|it| it.store(0, Relaxed));
         }
         let (place, earlier) = edge.known();
-        place.store(
-            edge.hash() << 16 | u64::from(if earlier == 0 { edge.thread % (SEVERAL - 1) + 1 } else { SEVERAL }),
-            Relaxed,
-        );
+        place.store(edge.hash() << 16 | u64::from(if earlier == 0 { edge.maker() } else { SEVERAL }), Relaxed);
         let head = &mut self.heads[hash(edge.from as usize, HEAD_BITS)];
         self.edges.push(Edge { next: *head, ..edge });
         *head = self.edges.len() as u32;

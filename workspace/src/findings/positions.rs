@@ -1,5 +1,7 @@
 //! Turns byte offsets into lines and columns.
 
+use std::ops::RangeInclusive;
+
 use line_index::WideEncoding;
 use rcc_analyzer::{Database, Span};
 
@@ -12,6 +14,11 @@ pub(crate) struct Positions<'a> {
 impl<'a> Positions<'a> {
     pub fn new(db: &'a Database) -> Self {
         Positions { db }
+    }
+
+    pub fn lines(&self, span: Span) -> RangeInclusive<u32> {
+        let location = self.locate(span);
+        location.line..=location.end_line
     }
 
     pub fn locate(&self, span: Span) -> Location {

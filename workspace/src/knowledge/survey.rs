@@ -1,5 +1,7 @@
 //! Sources, verdicts and findings in one piece, for the HTML report.
 
+use std::collections::BTreeSet;
+
 use rcc_analyzer::{FileId, FileRole, Language, Progress};
 use rcc_inference::{Declaration, Detail, Knowledge, Outcome};
 use rustc_hash::FxHashSet;
@@ -52,7 +54,8 @@ impl Workspace {
         let (report, mut unproved) = (diagnose::report(self, checked), diagnose::report(self, knowledge.outcome));
         let found: FxHashSet<_> = report.diagnostics.iter().map(|it| (it.declaration, &it.subject)).collect();
         unproved.diagnostics.retain(|it| !found.contains(&(it.declaration, &it.subject)));
-        unproved.summary.not_analyzed.retain(|it| !report.summary.not_analyzed.contains(it));
+        let told: BTreeSet<_> = report.summary.not_analyzed.iter().collect();
+        unproved.summary.not_analyzed.retain(|it| !told.contains(it));
         Survey {
             files: (0..).map(FileId).zip(&self.roles).map(file).collect(),
             declarations: knowledge.declarations,

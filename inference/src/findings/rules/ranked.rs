@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::{check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock};
 use crate::detector::Subject;
-use crate::detector::{OriginKind, Side, Use, Verdict};
+use crate::detector::{OriginKind, Use, Verdict};
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
 use crate::{Confidence, Finding, Label};
@@ -73,9 +73,10 @@ fn describe(analysis: &Analysis, verdict: &Verdict) -> Option<Finding> {
         .or_else(|| write_under_read_lock::describe(analysis, &conflict))
         .or_else(|| unstable_lock::describe(analysis, &conflict, verdict.split_lock?))
         .unwrap_or_else(|| data_race::describe(analysis, &conflict));
-    let way = |it: &Side| analysis.story(it).into_iter().chain([analysis.label(&conflict, &witness(&it.access))]);
-    let sides = verdict.sides.iter().map(|it| way(it).collect()).collect();
     let mut stories = verdict.sides.iter().map(|it| analysis.story(it)).collect::<Vec<_>>();
+    let accesses = verdict.sides.iter().map(|it| analysis.label(&conflict, &witness(&it.access)));
+    let sides =
+        stories.iter().zip(accesses).map(|(story, access)| story.iter().cloned().chain([access]).collect()).collect();
     stories.dedup();
     // The calls from outside a slice are told by the solver.
     let is_told = |it: &&Label| stories.iter().flatten().any(|known| known.span == it.span);

@@ -14,7 +14,7 @@ use rustc_hash::FxHashSet;
 use self::placement::Declarator;
 use self::scope::Scope;
 use super::select::{displaces, holds, same};
-use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style};
+use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style, omissions};
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;
 use crate::{Language, Remark, Workspace};
@@ -106,9 +106,7 @@ impl Planner<'_> {
                     self.written.push((declaration.name, Claim::new(annotation).phrase()));
                 }
                 Err(reason) => {
-                    let (claim, subject) = (Claim::new(annotation).phrase(), &declaration.subject);
-                    self.skipped
-                        .push((declaration.name, format!("`{claim}` is not written for `{subject}`: {reason}")));
+                    self.skipped.push((declaration.name, omissions::message(declaration, annotation, &reason)))
                 }
             }
         }

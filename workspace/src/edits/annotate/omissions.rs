@@ -20,11 +20,11 @@ pub(super) fn remark(
     annotation: &Annotation,
     reason: &str,
 ) -> Remark {
-    let (claim, subject) = (Claim::new(annotation).phrase(), &declaration.subject);
-    Remark {
-        location: positions.locate(declaration.name),
-        message: format!("`{claim}` is not written for `{subject}`: {reason}"),
-    }
+    Remark { location: positions.locate(declaration.name), message: message(declaration, annotation, reason) }
+}
+
+pub(super) fn message(declaration: &Declaration, annotation: &Annotation, reason: &str) -> String {
+    format!("`{}` is not written for `{}`: {reason}", Claim::new(annotation).phrase(), declaration.subject)
 }
 
 /// For those that the planners have passed over without a word.

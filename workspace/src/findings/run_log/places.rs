@@ -7,6 +7,7 @@ use rcc_analyzer::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Access, Frame};
+use crate::findings::positions::Positions;
 use crate::sources::includes::macros;
 use crate::{Language, Workspace};
 
@@ -40,9 +41,8 @@ impl<'a> Places<'a> {
 
     /// A frame has no expression to follow, so its line must not have moved.
     pub fn is_at(&self, span: Span, frame: &Frame) -> bool {
-        let line = |offset: u32| self.workspace.text(span.file)[..offset as usize].matches('\n').count() + 1;
         Path::new(self.workspace.db.path(span.file)).file_name() == frame.file.file_name()
-            && (line(span.start)..=line(span.end)).contains(&frame.line)
+            && u32::try_from(frame.line).is_ok_and(|it| Positions::new(&self.workspace.db).lines(span).contains(&it))
     }
 
     /// With how many lines it has moved.

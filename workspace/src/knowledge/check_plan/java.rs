@@ -8,6 +8,7 @@ use rcc_inference::{AnnotationKind, Declaration, DeclarationKind, Knowledge, see
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
+use crate::findings::positions::Positions;
 use crate::findings::suppression::lines_of;
 use crate::{Language, Workspace};
 
@@ -46,6 +47,7 @@ pub(super) fn files<'a>(workspace: &'a Workspace, knowledge: &'a Knowledge) -> V
         fields.filter(|it| !test(it)).map(|it| &*it.subject).collect()
     };
     let (unproved, aliased) = (failing(&|it| it.is_safe), failing(&|it| it.is_safe && sole.contains(&it.name)));
+    let positions = Positions::new(&workspace.db);
     let describe = |file: FileId| {
         // A library's outline is not on the disk. A source that has just gone matches no checksum.
         let bytes = std::fs::read(&workspace.origin.files.get(file.0 as usize)?.real).unwrap_or_default();
@@ -53,13 +55,12 @@ pub(super) fn files<'a>(workspace: &'a Workspace, knowledge: &'a Knowledge) -> V
         let own = &all[all.partition_point(|it| it.name.file < file)..all.partition_point(|it| it.name.file <= file)];
         let of_kind = |kind| own.iter().filter(move |it| it.kind == kind);
         let fields = || of_kind(DeclarationKind::Field);
-        let line = |offset: u32| workspace.text(file)[..offset as usize].matches('\n').count() as u32 + 1;
         let exempt = knowledge.exempt.iter().filter(|it| it.file == file);
         let mut suppressed = lines_of(&workspace.db, file);
-        suppressed.extend(exempt.map(|it| (ANY, line(it.start)..=line(it.end))));
+        suppressed.extend(exempt.map(|&it| (ANY, positions.lines(it))));
         let ignored_lines = ignored(&suppressed);
         let is_ignored = |field: &&Declaration| {
-            ignored_lines.iter().any(|it| (it.first..=it.last).contains(&line(field.name.start)))
+            ignored_lines.iter().any(|it| (it.first..=it.last).contains(positions.lines(field.name).start()))
         };
         Some(File {
             path: workspace.db.path(file),

@@ -28,8 +28,11 @@ public final class Races {
     /** Null if there is no room for its records. */
     public static Shadow shadow(Task task, Object object) {
         Shadow shadow = task.existingShadow(object);
-        if (shadow != null || Shadows.haveRoomFor(object)) {
-            return shadow != null ? shadow : task.shadow(object);
+        if (shadow != null) {
+            return shadow;
+        }
+        if (Shadows.haveRoomFor(object)) {
+            return task.shadow(object);
         }
         if (!hasRunShort) {
             hasRunShort = true;
@@ -157,7 +160,7 @@ public final class Races {
         }
     }
 
-    static boolean isNew(Site site, Site partner) {
+    private static boolean isNew(Site site, Site partner) {
         Site[] partners = site.partners;
         for (Site known : partners) {
             if (known == partner) {

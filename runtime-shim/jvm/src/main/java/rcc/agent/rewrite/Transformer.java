@@ -43,8 +43,11 @@ public final class Transformer implements ClassFileTransformer {
     /** Retransforming a class costs far more than reading it. */
     public boolean mayChange(Class<?> type) {
         String name = type.getName().replace('.', '/');
-        if (Patch.of(name) != null || Application.isLeftAlone(name)) {
-            return Patch.of(name) != null;
+        if (Patch.of(name) != null) {
+            return true;
+        }
+        if (Application.isLeftAlone(name)) {
+            return false;
         }
         ClassReader reader = read(type.getClassLoader(), type);
         return reader != null && !new Unit(application, type.getClassLoader(), reader, false).methods().isEmpty();
