@@ -18,6 +18,7 @@ mod path;
 mod positions;
 mod program;
 mod references;
+pub mod written;
 
 pub use code::{Code, Site};
 pub use db::Database;

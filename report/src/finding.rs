@@ -1,6 +1,6 @@
 //! The note under the line of a finding, and the one under its other access.
 
-use maud::{Markup, html};
+use maud::{Markup, PreEscaped, html};
 use rcc_workspace::{Diagnostic, Named, Span};
 
 use crate::chain::{self, Step};
@@ -72,13 +72,14 @@ pub fn pointer(index: &Index, finding: &Diagnostic) -> Markup {
 fn excerpt(index: &Index, span: Span) -> Markup {
     let (file, line) = (index.file(span.file), index.line(span));
     let lines = Vec::from_iter((line.max(2) - 1..=line + 1).filter_map(|it| Some((it, file.line(it)?))));
-    let filled = lines.iter().map(|it| it.1).filter(|it| !it.trim().is_empty());
+    let filled = lines.iter().map(|it| it.1).filter(|it| !it.trim_start_matches([' ', '\t']).is_empty());
     let indent = filled.map(|it| it.len() - it.trim_start_matches([' ', '\t']).len()).min().unwrap_or(0);
+    let highlighted = file.highlighted.get_or_init(|| highlight::lines(file.source.text, file.language()));
     html! {
         div.excerpt {
-            @for (number, text) in lines {
+            @for (number, _) in lines {
                 div.access[number == line] data-n=(number) {
-                    @for piece in highlight::lines(text.get(indent..).unwrap_or_default(), file.language()) { (piece) }
+                    (PreEscaped(highlighted[number - 1].0.get(indent..).unwrap_or_default()))
                 }
             }
         }

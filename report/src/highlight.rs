@@ -1,93 +1,45 @@
 //! Colours Java and C. It takes any text, since a file that does not parse is shown too.
 
-use maud::{Markup, PreEscaped, html};
-use memchr::memmem;
-use rcc_workspace::{Language, literal_length};
+use maud::{Markup, PreEscaped, Render, html};
+use rcc_workspace::Language;
+use rcc_workspace::written::{Kind, Leaves};
 
 use crate::html::Text;
 
-/// The HTML of each line. No element crosses a line end, so that notes can go between any two lines.
+/// The HTML of each line. No element crosses a line end, so that notes can go between any two lines, and none holds
+/// a line's indent, so that an excerpt can drop it.
 pub fn lines(text: &str, language: Language) -> Vec<Markup> {
-    let mut lines = Vec::new();
-    let mut line = String::new();
-    let mut rest = text;
-    while !rest.is_empty() {
-        let (length, class) = token(rest, language);
-        for (number, piece) in rest[..length].split('\n').enumerate() {
-            if number > 0 {
-                lines.push(PreEscaped(std::mem::take(&mut line)));
+    let (mut page, mut at, mut previous) = (String::new(), 0, None);
+    for leaf in Leaves::parse(text, language).after(0) {
+        let word = &text[leaf.range.clone()];
+        if let Some(class) = class(leaf.kind, word, previous, language) {
+            Text(&text[at..leaf.range.start]).render_to(&mut page);
+            for line in word.split_inclusive('\n') {
+                let (indent, rest) = line.split_at(line.len() - line.trim_start_matches([' ', '\t']).len());
+                let (code, end) = rest.split_at(rest.trim_end_matches('\n').len());
+                page += &html! { (indent) @if !code.is_empty() { i.(class) { (Text(code)) } } (end) }.0;
             }
-            match class {
-                _ if piece.is_empty() => {}
-                Some(class) => line += &html! { i.(class) { (Text(piece)) } }.0,
-                None => line += &html! { (Text(piece)) }.0,
-            }
+            at = leaf.range.end;
         }
-        rest = &rest[length..];
+        previous = Some(word);
     }
-    if !line.is_empty() || lines.is_empty() {
-        lines.push(PreEscaped(line));
-    }
-    lines
+    Text(&text[at..]).render_to(&mut page);
+    page.strip_suffix('\n').unwrap_or(&page).split('\n').map(|it| PreEscaped(it.to_owned())).collect()
 }
 
-/// The length of the first token, and its class in `source.css`.
-fn token(text: &str, language: Language) -> (usize, Option<char>) {
-    let bytes = text.as_bytes();
-    let run = |from: usize, has: fn(&u8) -> bool| from + bytes[from..].iter().take_while(|it| has(it)).count();
-    let comment = Some(if bytes.get(2) == Some(&b'#') && language == Language::Java { 'a' } else { 'c' });
-    match bytes {
-        [b'/', b'/', ..] => (run(2, |&it| it != b'\n'), comment),
-        [b'/', b'*', body @ ..] => (memmem::find(body, b"*/").map_or(bytes.len(), |end| end + 4), comment),
-        [b'"', b'"', b'"', ..] if language == Language::Java => (literal_length(bytes, &bytes[..3]), Some('s')),
-        [b'"' | b'\'', ..] => (literal_length(&bytes[..run(1, |&it| it != b'\n')], &bytes[..1]), Some('s')),
-        [b'@', ..] => (run(1, is_name_byte), Some('a')),
-        [b'#', ..] if language == Language::C => (directive_length(text), Some('k')),
-        [b'0'..=b'9', ..] => (run(1, |it| is_name_byte(it) || *it == b'.'), Some('n')),
-        [first, ..] if is_name_byte(first) => {
-            let length = run(1, is_name_byte);
-            let class = if language == Language::C { c_word_class } else { java_word_class };
-            (length, class(&text[..length]))
-        }
-        _ => (run(1, |it| !is_name_byte(it) && !b"/\"'@#".contains(it)), None),
-    }
-}
-
-fn is_name_byte(byte: &u8) -> bool {
-    byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'$') || !byte.is_ascii()
-}
-
-/// A `#` and its keyword, with the `<name>` of a header, whose words are no keywords.
-fn directive_length(text: &str) -> usize {
-    let keyword = text[1..].trim_start_matches([' ', '\t']);
-    let rest = keyword.trim_start_matches(|it: char| it.is_ascii_lowercase());
-    let header =
-        rest.lines().next().filter(|line| keyword.starts_with("include") && line.trim_start().starts_with('<'));
-    text.len() - rest.len() + header.and_then(|line| line.find('>')).map_or(0, |end| end + 1)
-}
-
-fn c_word_class(word: &str) -> Option<char> {
-    match word {
-        "_Atomic" | "_Thread_local" | "thread_local" | "__thread" => Some('y'),
-        "true" | "false" | "NULL" | "nullptr" => Some('n'),
-        "auto" | "bool" | "break" | "case" | "char" | "const" | "constexpr" | "continue" | "default" | "do"
-        | "double" | "else" | "enum" | "extern" | "float" | "for" | "goto" | "if" | "inline" | "int" | "long"
-        | "register" | "restrict" | "return" | "short" | "signed" | "sizeof" | "static" | "struct" | "switch"
-        | "typedef" | "typeof" | "union" | "unsigned" | "void" | "volatile" | "while" | "_Bool" => Some('k'),
-        _ => word.starts_with("RCC_").then_some('a'),
-    }
-}
-
-fn java_word_class(word: &str) -> Option<char> {
-    match word {
-        "synchronized" | "volatile" => Some('y'),
-        "true" | "false" | "null" => Some('n'),
-        "abstract" | "assert" | "boolean" | "break" | "byte" | "case" | "catch" | "char" | "class" | "continue"
-        | "default" | "do" | "double" | "else" | "enum" | "extends" | "final" | "finally" | "float" | "for" | "if"
-        | "implements" | "import" | "instanceof" | "int" | "interface" | "long" | "native" | "new" | "package"
-        | "permits" | "private" | "protected" | "public" | "record" | "return" | "sealed" | "short" | "static"
-        | "strictfp" | "super" | "switch" | "this" | "throw" | "throws" | "transient" | "try" | "var" | "void"
-        | "while" | "yield" => Some('k'),
+/// Its class in `source.css`.
+fn class(kind: Kind, word: &str, previous: Option<&str>, language: Language) -> Option<char> {
+    let is_c = language == Language::C;
+    match (kind, word) {
+        (Kind::Comment, _) => Some(if !is_c && word.get(2..3) == Some("#") { 'a' } else { 'c' }),
+        (Kind::Quoted, _) => Some('s'),
+        (Kind::Number, _) => Some('n'),
+        _ if word == "@" || previous == Some("@") || (is_c && word.starts_with("RCC_")) => Some('a'),
+        _ if is_c && (word == "#" || previous == Some("#")) => Some('k'),
+        (Kind::Keyword, "synchronized" | "volatile") if !is_c => Some('y'),
+        (Kind::Keyword, "_Atomic" | "_Thread_local" | "thread_local" | "__thread") => Some('y'),
+        (Kind::Keyword, "true" | "false" | "null" | "NULL" | "nullptr") => Some('n'),
+        (Kind::Keyword, _) => Some('k'),
         _ => None,
     }
 }
@@ -112,7 +64,10 @@ mod tests {
     fn c_has_its_own_words() {
         assert_eq!(
             lines("# include <float.h>\nstruct class RCC_RACY;", Language::C),
-            ["<i class=k># include &lt;float.h&gt;</i>", "<i class=k>struct</i> class <i class=a>RCC_RACY</i>;"]
+            [
+                "<i class=k>#</i> <i class=k>include</i> <i class=s>&lt;float.h&gt;</i>",
+                "<i class=k>struct</i> class <i class=a>RCC_RACY</i>;"
+            ]
         );
     }
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::iter::Sum;
+use std::sync::OnceLock;
 
+use maud::Markup;
 use rayon::prelude::*;
 use rcc_inference::{Declaration, DeclarationKind};
 use rcc_workspace::{Diagnostic, FileId, Language, NotAnalyzed, Span, Survey, SurveyedFile};
@@ -31,6 +33,8 @@ pub struct File<'a> {
     pub other_sides: Vec<(Span, &'a Diagnostic)>,
     pub gaps: Vec<&'a NotAnalyzed>,
     line_starts: Vec<usize>,
+    /// Kept only for a file that excerpts are taken from.
+    pub highlighted: OnceLock<Vec<Markup>>,
 }
 
 pub struct Package<'a> {
@@ -53,7 +57,7 @@ impl<'a> Index<'a> {
         let mut paths = FxHashMap::default();
         for (id, source) in (0..).map(FileId).zip(&survey.files) {
             paths.insert(source.path, id);
-            packages.entry(source.package).or_insert_with(|| Package::new(source.package)).files.push(id);
+            packages.entry(&*source.package).or_insert_with(|| Package::new(&source.package)).files.push(id);
         }
         for declaration in &survey.declarations {
             files[declaration.name.file.0 as usize].declarations.push(declaration);
@@ -122,6 +126,7 @@ impl<'a> File<'a> {
             unproved: Vec::new(),
             other_sides: Vec::new(),
             gaps: Vec::new(),
+            highlighted: OnceLock::new(),
             line_starts: [0].into_iter().chain(line_ends.map(|end| end + 1)).collect(),
         }
     }

@@ -89,7 +89,7 @@ fn column<'a>(orders: &[&'a LockOrder]) -> Vec<&'a Label> {
 fn draw(index: &Index, orders: &[&LockOrder], cycles: &BTreeSet<Span>) -> Markup {
     let locks = column(orders);
     let name = |lock: &'_ Label| {
-        let package = index.file(lock.span.file).source.package;
+        let package = &*index.file(lock.span.file).source.package;
         lock.message.strip_prefix(package).and_then(|it| it.strip_prefix('.')).unwrap_or(&lock.message).to_owned()
     };
     let row = |lock: &Label| locks.iter().position(|it| *it == lock).unwrap_or_default();

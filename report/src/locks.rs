@@ -96,7 +96,7 @@ fn card(index: &Index, lock: Lock, fields: &[Guarded]) -> Markup {
             a.(class) href=(link(it.field.name)) { title { (Text(&label(it))) ": " (verdict) } (labelled_box(end, y, &label(it))) }
         }
     };
-    let package = index.file(first.name.file).source.package;
+    let package = &*index.file(first.name.file).source.package;
     let caption = owner.strip_prefix(package).and_then(|it| it.strip_prefix('.')).unwrap_or(owner);
     html! {
         figure {

@@ -18,7 +18,7 @@ pub fn render(index: &Index, file: &File) -> Markup {
 }
 
 fn heading(index: &Index, file: &File) -> Markup {
-    let (package, locks) = (&index.packages[file.source.package], Locks::new(file.fields()));
+    let (package, locks) = (&index.packages[&*file.source.package], Locks::new(file.fields()));
     let role = match file.source.role {
         FileRole::Production => "",
         FileRole::Test => " · test code",
@@ -48,7 +48,7 @@ fn heading(index: &Index, file: &File) -> Markup {
 }
 
 fn listing(index: &Index, file: &File) -> Markup {
-    let lines = highlight::lines(file.source.text, file.language());
+    let lines = file.highlighted.get().cloned().unwrap_or_else(|| highlight::lines(file.source.text, file.language()));
     let mut notes: Vec<Vec<Markup>> = lines.iter().map(|_| Vec::new()).collect();
     // A place at the very end of the text is past the last line.
     let mut add = |line: usize, note| notes[line.clamp(1, lines.len()) - 1].push(note);

@@ -3,5 +3,4 @@
 pub(crate) mod annotate;
 pub(crate) mod fixing;
 pub(crate) mod rewrite;
-pub(crate) mod tokens;
 pub(crate) mod writable;

@@ -6,12 +6,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail};
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{Database, FileId, FileRole, Language, Progress, Source};
 use rcc_inference::{Outcome, Reading};
 
 use crate::findings::{diagnose, known};
 use crate::sources::classpath::Classpath;
 use crate::sources::load::{self, Loaded, Origin};
+use crate::sources::parsed::Parsed;
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, discovery, paths, project_root};
 use crate::{Config, NotAnalyzed, Report, Revision, Summary};
@@ -24,6 +26,7 @@ pub struct Workspace {
     pub(crate) summary: Summary,
     /// Empty unless it was made by [`Workspace::load`].
     pub(crate) origin: Origin,
+    pub(crate) parsed: Parsed,
 }
 
 impl Workspace {
@@ -72,6 +75,7 @@ impl Workspace {
             roles,
             summary,
             origin: Origin::default(),
+            parsed: Parsed::default(),
         }
     }
 
@@ -135,6 +139,18 @@ impl Workspace {
 
     pub(crate) fn language(&self, file: FileId) -> Language {
         Language::of(self.db.path(file))
+    }
+
+    /// It parses the file, which is too slow to do for all of them.
+    pub(crate) fn tokens(&self, file: FileId) -> Tokens<'_> {
+        self.parsed.tokens(file, self.text(file), self.language(file))
+    }
+
+    /// As [`Workspace::tokens`] for each, on all threads.
+    pub(crate) fn tokens_of_each(&self, files: impl Iterator<Item = FileId>) -> Vec<Tokens<'_>> {
+        let texts = Vec::from_iter(files.map(|file| (file, self.text(file), self.language(file))));
+        let parsed = &self.parsed;
+        texts.into_par_iter().map(|(file, text, language)| parsed.tokens(file, text, language)).collect()
     }
 
     pub(crate) fn is_reported(&self, file: FileId) -> bool {

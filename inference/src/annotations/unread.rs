@@ -1,5 +1,6 @@
 //! Code that was not analysed, and which declarations it can name.
 
+use rcc_analyzer::written::directives::macros;
 use rcc_analyzer::{ClassId, Code, FileId, FileRole, FunctionKind, Gap, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,12 +56,8 @@ impl<'a> Unread<'a> {
     /// To name a macro is to name what its definition does.
     fn expand_macros(&mut self, code: &'a Code) {
         let mut definitions: FxHashMap<&str, Vec<&str>> = FxHashMap::default();
-        for text in code.files.ids().map(|file| code.positions.text(file)) {
-            for rest in text.split('#').filter_map(|it| it.trim_start().strip_prefix("define")) {
-                let end = rest.match_indices('\n').map(|it| it.0).find(|&at| !rest[..at].ends_with('\\'));
-                let mut words = words(&rest[..end.unwrap_or(rest.len())]);
-                words.next().into_iter().for_each(|name| definitions.entry(name).or_default().extend(&mut words));
-            }
+        for (name, definition) in code.files.ids().flat_map(|file| macros(code.positions.text(file))) {
+            definitions.entry(name).or_default().extend(words(definition));
         }
         let mut pending: Vec<&str> = self.words.keys().copied().collect();
         pending.sort_unstable();

@@ -29,7 +29,7 @@ pub(crate) fn report_against(workspace: &Workspace, mut outcome: Outcome, earlie
     let Workspace { db, config, .. } = workspace;
     let is_reported = |file: FileId| workspace.is_reported(file);
     let files = db.files().filter(|&file| workspace.is_analysed(file));
-    let (suppressions, mistakes) = Suppressions::collect(db, files, &outcome.findings);
+    let (suppressions, mistakes) = Suppressions::collect(workspace, files, &outcome.findings);
 
     let mut summary = workspace.summary.clone();
     let positions = Positions::new(db);

@@ -10,6 +10,7 @@ mod removals;
 mod revision;
 mod successors;
 
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language, Span};
 use rcc_inference::Finding;
 use rustc_hash::FxHashMap;
@@ -22,7 +23,6 @@ pub(crate) use self::matching::compare;
 pub(crate) use self::removals::removals;
 pub use self::revision::Revision;
 use crate::Workspace;
-use crate::edits::tokens::Tokens;
 use crate::sources::paths;
 
 const LONGEST_ACCESS: usize = 80;
@@ -105,7 +105,7 @@ pub(crate) fn accesses<'a>(workspace: &Workspace, findings: impl Iterator<Item =
 
 /// A read that was tolerated is a new problem once it writes. The text decides, as it does for the function.
 fn is_assigned(text: &str, span: Span) -> bool {
-    let after: String = Tokens::new(text, span.end as usize).take(4).map(|it| it.text).collect();
+    let after: String = Tokens::skim(text, span.end as usize).take(4).map(|it| it.text).collect();
     let before = text.get(..span.start as usize).unwrap_or_default().trim_end();
     let operators = ["++", "--", "+=", "-=", "*=", "/=", "%=", "&=", "|=", "^=", "<<=", ">>=", ">>>=", "="];
     (operators.iter().any(|it| after.starts_with(it)) && !after.starts_with("=="))

@@ -7,12 +7,13 @@ use std::cell::LazyCell;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use rcc_analyzer::{Database, FileId, FileRole, Language, Settings, Source, Span};
+use rcc_analyzer::written::Tokens;
+use rcc_analyzer::{FileId, FileRole, Source, Span};
 use rcc_inference::{Finding, Label};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::findings::rules::rule_like;
-use crate::{Encoding, NotAnalyzed, Rule, Severity, Workspace, rule_named};
+use crate::{Config, Encoding, NotAnalyzed, Rule, Severity, Workspace, rule_named};
 
 pub(crate) static INVALID: Rule = Rule {
     name: "invalid-suppression",
@@ -71,7 +72,8 @@ public class Stats {
 type Cover = (Span, RangeInclusive<usize>);
 
 pub(crate) struct Suppressions<'a> {
-    db: &'a Database,
+    /// Of the files that have comments.
+    tokens: FxHashMap<FileId, Tokens<'a>>,
     /// By file and rule.
     covered: FxHashMap<(FileId, &'static str), Vec<Cover>>,
 }
@@ -79,35 +81,40 @@ pub(crate) struct Suppressions<'a> {
 impl<'a> Suppressions<'a> {
     /// Also returns a finding for each mistake in a directive. `findings` tell which rule may have been meant.
     pub fn collect(
-        db: &'a Database,
+        workspace: &'a Workspace,
         files: impl Iterator<Item = FileId>,
         findings: &[Finding],
     ) -> (Self, Vec<Finding>) {
-        let mut covered: FxHashMap<_, Vec<_>> = FxHashMap::default();
+        let comments =
+            Vec::from_iter(files.map(|file| workspace.db.directive_comments(file)).filter(|it| !it.is_empty()));
+        let files = || comments.iter().map(|it| it[0].file);
+        let tokens = files().zip(workspace.tokens_of_each(files())).collect();
+        let mut this = Suppressions { tokens, covered: FxHashMap::default() };
         let mut mistakes = Vec::new();
-        for comment in files.flat_map(|file| db.directive_comments(file)) {
-            let text = db.text(comment.file);
+        for comment in comments.concat() {
+            let text = workspace.text(comment.file);
             for directive in directives(&text[comment.range()]) {
                 let Some(names) = rule_names(directive) else {
                     let message = "this `rcc:` comment is not of the form `rcc: ignore[RULE] reason`";
                     mistakes.push(mistake(comment, "rcc", message.to_owned(), None));
                     continue;
                 };
-                let lines = scope::of(text, Language::of(db.path(comment.file)), comment);
+                let lines = scope::of(&this.tokens[&comment.file], workspace.language(comment.file), comment);
                 for name in names {
                     match rule_named(name) {
                         Ok(rule) => {
-                            covered.entry((comment.file, rule.name)).or_default().push((comment, lines.clone()))
+                            this.covered.entry((comment.file, rule.name)).or_default().push((comment, lines.clone()))
                         }
                         Err(_) => {
-                            let meant = rule_under(db, &(comment, lines.clone()), findings).or_else(|| rule_like(name));
+                            let meant =
+                                this.rule_under(&(comment, lines.clone()), findings).or_else(|| rule_like(name));
                             mistakes.push(mistake(comment, name, format!("there is no rule named `{name}`"), meant))
                         }
                     }
                 }
             }
         }
-        (Suppressions { db, covered }, mistakes)
+        (this, mistakes)
     }
 
     pub fn covers(&self, rule: &'static Rule, span: Span) -> bool {
@@ -116,7 +123,7 @@ impl<'a> Suppressions<'a> {
 
     fn comments_over(&self, rule: &'static Rule, span: Span) -> impl Iterator<Item = Span> {
         let covers = self.covered.get(&(span.file, rule.name)).into_iter().flatten();
-        covers.filter(move |cover| is_over(self.db, cover, span)).map(|it| it.0)
+        covers.filter(move |cover| self.is_over(cover, span)).map(|it| it.0)
     }
 
     /// A comment may be for the other reading, or for code that was not analysed, so those are left alone.
@@ -133,7 +140,7 @@ impl<'a> Suppressions<'a> {
         let used: FxHashSet<_> = findings.iter().filter(|_| !self.covered.is_empty()).flat_map(comments).collect();
         let is_judged = |file: FileId, rule: &Rule| {
             let is_complete = workspace.roles[file.0 as usize] == FileRole::Production
-                && gaps.iter().all(|it| it.file != self.db.path(file));
+                && gaps.iter().all(|it| it.file != workspace.db.path(file));
             let is_of_comments = [INVALID.name, UNUSED.name].contains(&rule.name);
             is_complete && !is_of_comments && !rule.needs_more_input() && rule.needs_strict() == workspace.is_strict()
         };
@@ -146,7 +153,7 @@ impl<'a> Suppressions<'a> {
         unused.sort_by_key(|(cover, name)| (cover.0, *name));
         let finding = |(cover, name): (&Cover, &str)| {
             let is_named = |rule: &Rule| used.contains(&(cover.0, rule.name));
-            let help = match rule_under(self.db, cover, findings).filter(|it| !is_named(it)) {
+            let help = match self.rule_under(cover, findings).filter(|it| !is_named(it)) {
                 Some(rule) => {
                     format!("The finding here is `{0}`. Write `ignore[{0}]`, or remove the comment.", rule.name)
                 }
@@ -156,23 +163,22 @@ impl<'a> Suppressions<'a> {
         };
         unused.into_iter().map(finding).collect()
     }
-}
 
-fn is_over(db: &Database, (comment, range): &Cover, span: Span) -> bool {
-    // A declaration's span may open with annotations, on lines above the one that people would mark.
-    let text = db.text(span.file);
-    let start = text.floor_char_boundary(span.start as usize);
-    comment.file == span.file
-        && (range.contains(&start) || range.contains(&scope::after_annotations(text, start).min(span.end as usize)))
-}
+    fn is_over(&self, (comment, range): &Cover, span: Span) -> bool {
+        // A declaration's span may open with annotations, on lines above the one that people would mark.
+        let start = span.start as usize;
+        let code = || scope::after_annotations(self.tokens[&span.file].from(start)).min(span.end as usize);
+        comment.file == span.file && (range.contains(&start) || range.contains(&code()))
+    }
 
-/// The rule of the first finding that a comment could suppress.
-fn rule_under(db: &Database, cover: &Cover, findings: &[Finding]) -> Option<&'static Rule> {
-    let is_under = |it: &&Finding| {
-        let mut spans = it.unprotected.iter().chain([&it.primary]).map(|it| it.span).chain([it.declaration]);
-        spans.any(|span| span.file == cover.0.file && is_over(db, cover, span))
-    };
-    findings.iter().find(is_under).map(|it| it.rule)
+    /// The rule of the first finding that a comment could suppress.
+    fn rule_under(&self, cover: &Cover, findings: &[Finding]) -> Option<&'static Rule> {
+        let is_under = |it: &&Finding| {
+            let mut spans = it.unprotected.iter().chain([&it.primary]).map(|it| it.span).chain([it.declaration]);
+            spans.any(|span| self.is_over(cover, span))
+        };
+        findings.iter().find(is_under).map(|it| it.rule)
+    }
 }
 
 /// What follows each `rcc:` that opens a line of the comment, or a further `//` in it. Anywhere else it is prose.
@@ -205,14 +211,14 @@ pub fn suppressed_lines(path: &Path) -> Vec<(&'static str, RangeInclusive<u32>)>
         return Vec::new();
     };
     let source = Source { path: "source.c".to_owned(), text, role: FileRole::Production };
-    lines_of(&Database::new(vec![source], Settings::default()), FileId(0))
+    lines_of(&Workspace::from_sources(vec![source], Config::default()), FileId(0))
 }
 
 /// The lines of a file on which comments suppress a rule, and its name.
-pub(crate) fn lines_of(db: &Database, file: FileId) -> Vec<(&'static str, RangeInclusive<u32>)> {
-    let ends = LazyCell::new(|| Vec::from_iter(db.text(file).match_indices('\n').map(|it| it.0)));
+pub(crate) fn lines_of(workspace: &Workspace, file: FileId) -> Vec<(&'static str, RangeInclusive<u32>)> {
+    let ends = LazyCell::new(|| Vec::from_iter(workspace.text(file).match_indices('\n').map(|it| it.0)));
     let line = |offset: usize| ends.partition_point(|&it| it < offset) as u32 + 1;
-    let covered = Suppressions::collect(db, [file].into_iter(), &[]).0.covered;
+    let covered = Suppressions::collect(workspace, [file].into_iter(), &[]).0.covered;
     let all = covered.iter().flat_map(|(&(_, rule), covers)| covers.iter().map(move |it| (rule, &it.1)));
     let mut lines = Vec::from_iter(all.map(|(rule, range)| (rule, line(*range.start())..=line(*range.end()))));
     lines.sort_by_key(|(rule, lines)| (*lines.start(), *rule));

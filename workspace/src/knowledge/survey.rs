@@ -1,13 +1,14 @@
 //! Sources, verdicts and findings in one piece, for the HTML report.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use rcc_analyzer::{FileId, FileRole, Language, Progress};
 use rcc_inference::{Declaration, Detail, Knowledge, Outcome};
 use rustc_hash::FxHashSet;
 
-use crate::edits::tokens::Tokens;
 use crate::findings::diagnose;
+use crate::sources::header::Header;
 use crate::sources::paths;
 use crate::{Report, Workspace};
 
@@ -27,7 +28,7 @@ pub struct SurveyedFile<'a> {
     pub path: &'a str,
     pub text: &'a str,
     /// Empty for the unnamed package. In C it is the directory.
-    pub package: &'a str,
+    pub package: Cow<'a, str>,
     pub role: FileRole,
 }
 
@@ -45,9 +46,9 @@ impl Workspace {
         let file = |(id, &role)| {
             let (path, text) = (self.db.path(id), self.db.text(id));
             let package = match (Language::of(path), paths::split(path).0) {
-                (Language::Java, _) => package(text),
-                (Language::C, "") => "./",
-                (Language::C, directory) => directory,
+                (Language::Java, _) => Header::read(text).package.map(|it| it.name).unwrap_or_default(),
+                (Language::C, "") => "./".into(),
+                (Language::C, directory) => directory.into(),
             };
             SurveyedFile { path, text, package, role }
         };
@@ -63,22 +64,5 @@ impl Workspace {
             report,
             unproved,
         }
-    }
-}
-
-fn package(text: &str) -> &str {
-    let mut tokens = Tokens::new(text, 0);
-    while tokens.annotation().is_some() {}
-    tokens.next().filter(|token| token.text == "package").and_then(|_| tokens.next()).map_or("", |name| name.text)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::package;
-
-    #[test]
-    fn package_comes_after_comments_and_annotations() {
-        assert_eq!(package("/* package no; */ @A(\"x\") package a.b;"), "a.b");
-        assert_eq!(package("class A {}"), "");
     }
 }

@@ -78,7 +78,7 @@ impl View<'_> {
         let mut changes: Vec<Change> = Vec::new();
         for span in spans {
             let language = Language::of(workspace.db.path(span.file));
-            let comment = comment::covering(workspace.text(span.file), language, span, finding.rule)?;
+            let comment = comment::covering(&workspace.tokens(span.file), language, span, finding.rule)?;
             let change = self.insert(span.file, &comment)?;
             if !changes.iter().any(|known| known.place == change.place) {
                 changes.push(change);

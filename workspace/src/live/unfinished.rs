@@ -3,9 +3,9 @@
 //! `private` alone on a line parses, as part of the declaration below it.
 
 use rcc_analyzer::Language;
+use rcc_analyzer::written::{Token, Tokens};
 
 use super::rollback::changes;
-use crate::edits::tokens::{Token, Tokens};
 
 /// More changes than this at once were not typed.
 const MAX_CHANGES: usize = 8;
@@ -17,7 +17,7 @@ pub(super) fn run_ons(last: &str, typed: &str, language: Language) -> usize {
             && (first.text.starts_with("__") || !first.text.contains(|it: char| it.is_ascii_lowercase()));
         let is_new_statement =
             |next: Token| !matches!(next.text, "{" | "}") && indent(typed, next.start) <= indent(typed, first.start);
-        !is_macro && Tokens::new(typed, end).next().is_some_and(is_new_statement)
+        !is_macro && Tokens::skim(typed, end).next().is_some_and(is_new_statement)
     };
     left_open(last, typed, language).into_iter().filter(runs_on).count()
 }
@@ -26,7 +26,7 @@ pub(super) fn run_ons(last: &str, typed: &str, language: Language) -> usize {
 pub(super) fn is_whole(last: &str, typed: &str, language: Language) -> bool {
     let depth = |text: &str| -> i64 {
         let step = |it: Token| i64::from("([{".contains(it.text)) - i64::from(")]}".contains(it.text));
-        Tokens::new(text, 0).map(step).sum()
+        Tokens::skim(text, 0).map(step).sum()
     };
     depth(last) == depth(typed) && left_open(last, typed, language).is_empty()
 }
@@ -43,15 +43,12 @@ fn left_open<'a>(last: &str, typed: &'a str, language: Language) -> Vec<(Token<'
 
 /// The first token of the statement in which `text` ends. Annotations and directives are whole by themselves.
 fn open_statement(text: &str, language: Language) -> Option<Token<'_>> {
-    let (mut tokens, mut first) = (Tokens::new(text, 0), None);
+    let (mut tokens, mut first) = (Tokens::skim(text, 0), None);
     loop {
         while language == Language::Java && first.is_none() && tokens.annotation().is_some() {}
         let Some(token) = tokens.next() else { return first };
         match token.text {
-            "#" => {
-                let mut line_ends = text[token.start..].match_indices('\n').map(|(at, _)| token.start + at);
-                tokens = Tokens::new(text, line_ends.find(|&at| !text[..at].ends_with('\\')).unwrap_or(text.len()));
-            }
+            "#" => _ = tokens.end_directive(),
             ";" | "{" | "}" | ":" | "," => first = None,
             _ => first = first.or(Some(token)),
         }

@@ -10,13 +10,13 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rayon::prelude::*;
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileRole, Source};
 use rustc_hash::FxHashSet;
 
 use self::catalog::Catalog;
 use self::mentions::Mentions;
 use crate::NotAnalyzed;
-use crate::edits::tokens::Tokens;
 
 const MAX_CLASSES: usize = 20_000;
 
@@ -44,7 +44,7 @@ impl Classpath {
         let Some(catalog) = &mut self.catalog else { return Vec::new() };
         skipped.extend_from_slice(&self.unreadable);
         let libraries = print(catalog, sources, skipped);
-        let tokens = libraries.iter().flat_map(|library| Tokens::new(&library.text, 0));
+        let tokens = libraries.iter().flat_map(|library| Tokens::skim(&library.text, 0));
         let words: FxHashSet<_> = tokens.map(|token| token.text).collect();
         self.printed_words = words.into_iter().map(str::to_owned).collect();
         libraries

@@ -15,7 +15,7 @@ use rcc_analyzer::{CSettings, Language, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::index::Index;
-pub(crate) use self::scan::{Include, includes, macros};
+pub(crate) use self::scan::{Include, includes};
 use crate::NotAnalyzed;
 use crate::sources::discovery::Candidate;
 use crate::sources::paths;

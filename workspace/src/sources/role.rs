@@ -7,10 +7,11 @@ mod notice;
 
 use std::path::Path;
 
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileRole, Language};
 
 use self::notice::says_generated;
-use crate::edits::tokens::Tokens;
+use crate::sources::header::Header;
 use crate::sources::includes::includes;
 
 const GENERATED_DIRECTORIES: &[&str] = &["generated", "generated-sources", "generated-test-sources"];
@@ -31,8 +32,11 @@ pub(crate) fn infer(language: Language, path: &Path, text: &str) -> FileRole {
     let (is_generated, is_test) = match language {
         Language::Java => {
             let header = Header::read(text);
-            let has_tests = header.imports_test_framework && has_tests(text);
-            (header.generated, has_tests || is_test_directory(&directories, header.package))
+            let imports = |framework: &&str| header.imports.iter().any(|it| it.name.starts_with(framework));
+            let has_tests = TEST_FRAMEWORKS.iter().any(imports) && has_tests(text);
+            let is_generated = says_generated(opening_comments(text))
+                || header.annotations.iter().any(|it| GENERATED_ANNOTATIONS.contains(it));
+            (is_generated, has_tests || is_test_directory(&directories, header.package_name()))
         }
         Language::C => (is_generated_c(text), is_test_c(&directories, text)),
     };
@@ -67,35 +71,7 @@ fn is_test_c(directories: &[&str], text: &str) -> bool {
 }
 
 fn opening_comments(text: &str) -> &str {
-    &text[..Tokens::new(text, 0).next().map_or(text.len(), |token| token.start)]
-}
-
-#[derive(Default)]
-struct Header<'a> {
-    package: &'a str,
-    imports_test_framework: bool,
-    generated: bool,
-}
-
-impl<'a> Header<'a> {
-    fn read(text: &'a str) -> Self {
-        let mut tokens = Tokens::new(text, 0);
-        let mut header = Header { generated: says_generated(opening_comments(text)), ..Header::default() };
-        loop {
-            while let Some(name) = tokens.annotation() {
-                header.generated |= GENERATED_ANNOTATIONS.contains(&name);
-            }
-            match tokens.next().map(|token| token.text) {
-                Some("package") => header.package = tokens.next().map_or("", |name| name.text),
-                Some("import") => {
-                    let name = tokens.find(|token| token.text != "static").map_or("", |name| name.text);
-                    header.imports_test_framework |= TEST_FRAMEWORKS.iter().any(|prefix| name.starts_with(prefix));
-                }
-                Some("class" | "interface" | "enum" | "record" | "{") | None => return header,
-                Some(_) => {}
-            }
-        }
-    }
+    &text[..Tokens::skim(text, 0).next().map_or(text.len(), |token| token.start)]
 }
 
 pub(crate) fn is_in_test_directory(path: &Path, package: &str) -> bool {
@@ -119,7 +95,7 @@ fn is_test_source_set(name: &str) -> bool {
 
 fn has_tests(text: &str) -> bool {
     let mut previous = "";
-    Tokens::new(text, 0).any(|token| match std::mem::replace(&mut previous, token.text) {
+    Tokens::skim(text, 0).any(|token| match std::mem::replace(&mut previous, token.text) {
         "@" => TEST_ANNOTATIONS.contains(&token.simple_name()),
         "extends" => token.simple_name() == "TestCase",
         _ => false,

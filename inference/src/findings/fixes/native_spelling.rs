@@ -2,6 +2,7 @@
 
 use rcc_analyzer::facts::Lock;
 use rcc_analyzer::models::Effect;
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FieldFlags, FieldId, Root, Site, Span, Step};
 
 use crate::findings::analysis::Analysis;
@@ -22,7 +23,8 @@ pub fn expression(analysis: &Analysis, site: Site, lock: Lock, region: Span) -> 
                 && match place.file == region.file {
                     true => place.end < region.start,
                     false => {
-                        !declaration.is(FieldFlags::PRIVATE) && uses(&without_comments(before), root).next().is_some()
+                        !declaration.is(FieldFlags::PRIVATE)
+                            && Tokens::skim(before, 0).any(|it| it.text.split('.').next() == Some(root))
                     }
                 }
         }
@@ -45,13 +47,6 @@ fn is_changed(before: &str, after: &str) -> bool {
     let is_whole = !after.starts_with("->") && !after.starts_with(['.', '[']);
     let is_assigned = ["=", "+=", "-=", "++", "--"].iter().any(|it| after.starts_with(it)) && !after.starts_with("==");
     is_whole && (is_assigned || ["++", "--"].iter().any(|it| before.ends_with(it)))
-}
-
-fn without_comments(code: &str) -> String {
-    let mut parts = code.split("/*");
-    let first = parts.next().unwrap_or_default();
-    let outside: String = [first].into_iter().chain(parts.filter_map(|it| Some(it.split_once("*/")?.1))).collect();
-    outside.lines().flat_map(|line| [line.split("//").next().unwrap_or_default(), "\n"]).collect()
 }
 
 /// Whether the field holds an array of locks. A path does not say which of them is meant.

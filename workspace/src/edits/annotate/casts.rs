@@ -75,7 +75,7 @@ impl Workspace {
         casts.sort_by_key(|(cast, _)| cast.span);
         let mut files: Vec<_> = casts.iter().map(|(cast, _)| cast.span.file).collect();
         files.dedup();
-        let (suppressions, _) = Suppressions::collect(&self.db, files.into_iter(), &[]);
+        let (suppressions, _) = Suppressions::collect(self, files.into_iter(), &[]);
         for twins in casts.chunk_by(|a, b| a.0.span == b.0.span) {
             let (Edit { span, text }, fix) = twins[0];
             if !self.is_reported(span.file) || suppressions.covers(rule, *span) {
@@ -111,6 +111,7 @@ impl Workspace {
             roles: self.roles.clone(),
             summary: self.summary.clone(),
             origin: self.origin.clone(),
+            parsed: Default::default(),
         }
     }
 }

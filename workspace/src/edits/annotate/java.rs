@@ -1,13 +1,13 @@
 //! Plans the annotations of Java files, as comments or as `@GuardedBy`.
 
 mod dependencies;
-mod header;
 mod imports;
 mod packages;
 
 use std::cell::{LazyCell, OnceCell};
 use std::path::Path;
 
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 
@@ -28,8 +28,13 @@ pub(super) fn plan(
     let planner =
         Planner { workspace, options, cwd, packages: OnceCell::new(), positions: Positions::new(&workspace.db) };
     let by_file = knowledge.declarations.chunk_by(|a, b| a.name.file == b.name.file);
-    for declarations in by_file.filter(|it| workspace.language(it[0].name.file) == Language::Java) {
-        let file = planner.file(declarations, plan);
+    let has_news = |it: &Declaration| it.annotations.iter().any(|it| !it.is_written && select::is_wanted(it, options));
+    let by_file = Vec::from_iter(
+        by_file.filter(|it| workspace.language(it[0].name.file) == Language::Java && it.iter().any(has_news)),
+    );
+    for (declarations, tokens) in by_file.iter().zip(workspace.tokens_of_each(by_file.iter().map(|it| it[0].name.file)))
+    {
+        let file = planner.file(tokens, declarations, plan);
         plan.files.extend((file.annotations > 0).then_some(file));
     }
 }
@@ -44,16 +49,15 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn file(&self, declarations: &[Declaration], whole: &mut Plan) -> FilePlan {
-        let file = declarations[0].name.file;
-        let text = self.workspace.text(file);
+    fn file(&self, tokens: Tokens, declarations: &[Declaration], whole: &mut Plan) -> FilePlan {
+        let (file, text) = (declarations[0].name.file, tokens.text());
         let spelling = LazyCell::new(|| self.spelling(file));
         let mut plan = FilePlan::new(self.workspace, file);
         let mut uses_guarded_by = false;
         let mut skip = |declaration, annotation, reason| {
             whole.skipped.push(omissions::remark(&self.positions, declaration, annotation, reason));
         };
-        for target in Target::all(text, declarations) {
+        for target in Target::all(tokens, declarations) {
             let (mut chosen, disputed) = select::choose(&target, self.options);
             for (field, annotation) in disputed {
                 skip(field, annotation, "it does not hold for the fields declared with it; declare them apart");

@@ -16,8 +16,10 @@ pub(super) fn choose<'a>(
     let mut disputed = Vec::new();
     for &declaration in &target.declarations {
         for annotation in &declaration.annotations {
-            let is_wanted = holds(annotation) && (options.all || annotation.is_notable);
-            if !is_wanted || is_settled(target, annotation) || chosen.iter().any(|it| displaces(it, annotation)) {
+            if !is_wanted(annotation, options)
+                || is_settled(target, annotation)
+                || chosen.iter().any(|it| displaces(it, annotation))
+            {
                 continue;
             }
             let agrees = |other: &&Declaration| other.annotations.iter().any(|it| holds(it) && same(it, annotation));
@@ -30,6 +32,10 @@ pub(super) fn choose<'a>(
     }
     disputed.retain(|(_, annotation)| !chosen.iter().any(|it| displaces(it, annotation)));
     (chosen, disputed)
+}
+
+pub(super) fn is_wanted(annotation: &Annotation, options: AnnotateOptions) -> bool {
+    holds(annotation, options) && (options.all || annotation.is_notable)
 }
 
 pub(super) fn holds(annotation: &Annotation, options: AnnotateOptions) -> bool {

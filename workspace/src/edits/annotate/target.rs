@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use rcc_analyzer::written::Tokens;
 use rcc_inference::{AnnotationKind, Declaration, DeclarationKind};
 
 use super::Insertion;
-use crate::edits::tokens::Tokens;
 
 pub(super) struct Target<'a> {
     text: &'a str,
+    tokens: Tokens<'a>,
     /// Several for `int a, b;`.
     pub declarations: Vec<&'a Declaration>,
     /// The simple names of its Java annotations.
@@ -19,28 +20,27 @@ pub(super) struct Target<'a> {
 
 impl<'a> Target<'a> {
     /// The declarations of one file that have a place for annotations.
-    pub fn all(text: &'a str, declarations: &'a [Declaration]) -> impl Iterator<Item = Target<'a>> {
+    pub fn all(tokens: Tokens<'a>, declarations: &'a [Declaration]) -> impl Iterator<Item = Target<'a>> {
         // Fields declared together are not adjacent if an initialiser between them declares a class.
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for declaration in declarations {
             groups.entry((declaration.extent, declaration.kind as u8)).or_default().push(declaration);
         }
         let annotated = groups.into_values().filter(|group| group.iter().any(|it| !it.annotations.is_empty()));
-        annotated.map(|group| Target::new(text, group)).filter(Target::is_spelt_out)
+        annotated.map(move |group| Target::new(&tokens, group)).filter(Target::is_spelt_out)
     }
 
-    fn new(text: &'a str, declarations: Vec<&'a Declaration>) -> Target<'a> {
+    fn new(tokens: &Tokens<'a>, declarations: Vec<&'a Declaration>) -> Target<'a> {
         let first = declarations[0];
-        let mut tokens =
-            Tokens::new(&text[..first.name.start as usize], first.extent.start.min(first.name.start) as usize);
+        let mut tokens = tokens.from(first.extent.start.min(first.name.start) as usize);
         let (mut annotations, mut words) = (Vec::new(), Vec::new());
         loop {
             if let Some(name) = tokens.annotation() {
                 annotations.push(name);
-            } else if let Some(token) = tokens.next() {
+            } else if let Some(token) = tokens.next().filter(|it| it.start < first.name.start as usize) {
                 words.push(token.text);
             } else {
-                return Target { text, declarations, annotations, words };
+                return Target { text: tokens.text(), tokens, declarations, annotations, words };
             }
         }
     }
@@ -48,7 +48,7 @@ impl<'a> Target<'a> {
     /// False for anonymous classes, enum constants, record components, lambdas and generated members.
     fn is_spelt_out(&self) -> bool {
         let Declaration { kind, name, extent, .. } = self.first();
-        let follows = |at: u32, mark| Tokens::new(self.text, at as usize).peek().is_some_and(|it| it.text == mark);
+        let follows = |at: u32, mark| self.tokens.from(at as usize).next().is_some_and(|it| it.text == mark);
         match kind {
             DeclarationKind::Class => matches!(self.words.last(), Some(&("class" | "interface" | "enum" | "record"))),
             DeclarationKind::Method => {
@@ -98,7 +98,7 @@ impl<'a> Target<'a> {
     /// Whether a `/*# … */` comment before it, or beside its name, starts with `keyword`.
     pub fn has_comment(&self, keyword: &str) -> bool {
         let Declaration { name, extent, .. } = self.first();
-        let after_name = Tokens::new(self.text, name.end as usize).peek().map_or(self.text.len(), |it| it.start);
+        let after_name = self.tokens.from(name.end as usize).next().map_or(self.text.len(), |it| it.start);
         let head = &self.text[extent.start.min(name.start) as usize..after_name];
         let mut comments = [self.leading_comments(), head].into_iter().flat_map(|text| text.split("/*#").skip(1));
         comments.any(|comment| comment.trim_start_matches([' ', '<']).starts_with(keyword))

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::KnownAccess;
 use super::functions::Functions;
-use crate::edits::tokens::Tokens;
 use crate::sources::paths;
 use crate::{NotAnalyzed, Workspace, rule_named};
 
@@ -56,7 +56,7 @@ impl<'a> Coverage<'a> {
     pub(super) fn has_left_its_file(&self, access: &KnownAccess) -> bool {
         let Some(&file) = self.reported.get(&*access.file) else { return self.is_gone(&access.file) };
         let (text, class) = (self.workspace.text(file), access.subject.rsplit('.').nth(1));
-        let words = || Tokens::new(text, 0).map(|it| it.text);
+        let words = || Tokens::skim(text, 0).map(|it| it.text);
         let declares = |(keyword, name)| matches!(keyword, "class" | "enum") && Some(name) == class;
         match self.workspace.language(file) {
             Language::Java if words().zip(words().skip(1)).any(declares) => false,

@@ -1,6 +1,6 @@
 //! The name of the function around a place. Baselines store these, so the rule must not change with the parsers.
 
-use crate::edits::tokens::Tokens;
+use rcc_analyzer::written::Tokens;
 
 const NOT_NAMES: &[&str] = &["if", "for", "while", "switch", "catch", "try", "synchronized", "__attribute__"];
 
@@ -18,7 +18,7 @@ pub(crate) struct Function<'a> {
 
 impl<'a> Functions<'a> {
     pub fn new(text: &'a str) -> Functions<'a> {
-        let (mut tokens, mut found) = (Tokens::new(text, 0), Vec::new());
+        let (mut tokens, mut found) = (Tokens::skim(text, 0), Vec::new());
         let (mut previous, mut name, mut class, mut parentheses) = ("", None, "", 0);
         // For each open brace, the type that it is in.
         let (mut types, mut opening) = (Vec::new(), None);

@@ -3,12 +3,12 @@
 use std::cmp::Reverse;
 use std::path::Path;
 
+use rcc_analyzer::written::directives::macros;
 use rcc_analyzer::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Access, Frame};
 use crate::findings::positions::Positions;
-use crate::sources::includes::macros;
 use crate::{Language, Workspace};
 
 pub(super) struct Places<'a> {

@@ -2,9 +2,9 @@
 
 use std::ops::RangeInclusive;
 
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{Language, Span};
 
-use crate::edits::tokens::Tokens;
 use crate::findings::known::Functions;
 
 const TYPE_KEYWORDS: &[&str] = &["class", "interface", "enum", "record", "struct", "union"];
@@ -12,24 +12,24 @@ const STATEMENT_KEYWORDS: &[&str] = &["if", "for", "while", "switch", "catch", "
 
 /// A comment after code covers that line. Any other reaches to the next line with more than annotations on it, or to
 /// the end of the function or type that starts there.
-pub(super) fn of(text: &str, language: Language, comment: Span) -> RangeInclusive<usize> {
-    let start = comment.start as usize;
+pub(super) fn of(tokens: &Tokens, language: Language, comment: Span) -> RangeInclusive<usize> {
+    let (text, start) = (tokens.text(), comment.start as usize);
     let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-    let last = if Tokens::new(&text[..start], line_start).next().is_some() {
+    let ends_text_block = text[line_start..start].trim_end().ends_with('"');
+    let last = if ends_text_block || tokens.from(line_start).next().is_some_and(|it| it.start < start) {
         start
     } else {
-        let next = after_annotations(text, comment.end as usize);
+        let next = after_annotations(tokens.from(comment.end as usize));
         // Inside a C function, what looks like another is a macro for a loop.
         let is_in_function = || language == Language::C && Functions::new(text).at(next).is_some();
-        end_of_declaration(Tokens::new(text, next)).filter(|_| !is_in_function()).unwrap_or(next)
+        end_of_declaration(tokens.from(next)).filter(|_| !is_in_function()).unwrap_or(next)
     };
     line_start..=text[last..].find('\n').map_or(text.len(), |at| last + at)
 }
 
-pub(super) fn after_annotations(text: &str, offset: usize) -> usize {
-    let mut tokens = Tokens::new(text, offset);
+pub(super) fn after_annotations(mut tokens: Tokens) -> usize {
     while tokens.annotation().is_some() {}
-    tokens.next().map_or(text.len(), |token| token.start)
+    tokens.next().map_or(tokens.text().len(), |token| token.start)
 }
 
 /// None unless the tokens start a function or a type that has a body.
@@ -54,12 +54,18 @@ fn end_of_declaration(mut tokens: Tokens) -> Option<usize> {
 
 #[cfg(test)]
 mod tests {
+    use rcc_analyzer::written::Leaves;
+
     use super::*;
 
     fn covers_second_line(language: Language, before: &str, code: &str) -> bool {
         let text = format!("{before}\n// c\n{code}\nSECOND;\n}}\nAFTER");
         let start = before.len() as u32 + 1;
-        let range = of(&text, language, Span { file: crate::FileId(0), start, end: start + 4 });
+        let range = of(
+            &Tokens::new(&text, Leaves::parse(&text, language)),
+            language,
+            Span { file: crate::FileId(0), start, end: start + 4 },
+        );
         assert!(!range.contains(&text.find("AFTER").unwrap()));
         range.contains(&text.find("SECOND").unwrap())
     }

@@ -56,7 +56,7 @@ pub(super) fn files<'a>(workspace: &'a Workspace, knowledge: &'a Knowledge) -> V
         let of_kind = |kind| own.iter().filter(move |it| it.kind == kind);
         let fields = || of_kind(DeclarationKind::Field);
         let exempt = knowledge.exempt.iter().filter(|it| it.file == file);
-        let mut suppressed = lines_of(&workspace.db, file);
+        let mut suppressed = lines_of(workspace, file);
         suppressed.extend(exempt.map(|&it| (ANY, positions.lines(it))));
         let ignored_lines = ignored(&suppressed);
         let is_ignored = |field: &&Declaration| {

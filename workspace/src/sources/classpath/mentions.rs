@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use rcc_analyzer::written::Tokens;
 use rustc_hash::FxHashSet;
 
 use super::catalog::Catalog;
-use crate::edits::tokens::Tokens;
 
 #[derive(Default)]
 pub(super) struct Mentions<'a> {
@@ -22,7 +22,7 @@ impl<'a> Mentions<'a> {
         let (mut package, mut imported) = (String::new(), vec!["java/lang/".to_owned()]);
         let mut names = FxHashSet::default();
         let (mut previous, mut depth) = ("", 0);
-        for token in Tokens::new(text, 0).map(|token| token.text) {
+        for token in Tokens::skim(text, 0).map(|token| token.text) {
             let folder = |name: &str| format!("{}/", name.trim_end_matches('.').replace('.', "/"));
             match (previous, token) {
                 (_, "{") => depth += 1,

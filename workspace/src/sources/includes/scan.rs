@@ -1,6 +1,8 @@
-//! Reads the names that a C text may include or define, without preprocessing it.
+//! Reads the names that a C text may include, without preprocessing it.
 
 use std::path::Path;
+
+use rcc_analyzer::written::directives;
 
 use crate::sources::file_kind;
 
@@ -12,34 +14,14 @@ pub(crate) struct Include<'a> {
 
 /// In order. Those in comments and in branches that are switched off count too.
 pub(crate) fn includes(text: &str) -> Vec<Include<'_>> {
-    directives(text).filter_map(operand).collect()
-}
-
-/// Each one's name, and the rest of its definition.
-pub(crate) fn macros(text: &str) -> impl Iterator<Item = (&str, &str)> {
-    directives(text).filter_map(definition).map(|(name, rest)| {
-        let mut ends = memchr::memchr_iter(b'\n', rest.as_bytes());
-        let end = ends.find(|&at| !rest[..at].trim_end_matches('\r').ends_with('\\'));
-        (name, &rest[..end.unwrap_or(rest.len())])
-    })
-}
-
-/// The text from each one's keyword on.
-fn directives(text: &str) -> impl Iterator<Item = &str> {
-    memchr::memchr_iter(b'#', text.as_bytes()).map(|hash| text[hash + 1..].trim_start_matches([' ', '\t']))
-}
-
-/// The macro's name, and what follows it.
-fn definition(directive: &str) -> Option<(&str, &str)> {
-    let rest = directive.strip_prefix("define")?.trim_start_matches([' ', '\t']);
-    Some(rest.split_at(rest.find(|c: char| !c.is_alphanumeric() && c != '_')?))
+    directives::all(text).filter_map(operand).collect()
 }
 
 fn operand(directive: &str) -> Option<Include<'_>> {
     if let Some(rest) = directive.strip_prefix("include") {
         return header_name(rest.trim_start_matches("_next"));
     }
-    let value = header_name(definition(directive)?.1)?;
+    let value = header_name(directives::definition(directive)?.1)?;
     // A macro whose value names such a file may be the operand of an `#include`.
     file_kind::is_readable(Path::new(value.name)).then_some(value)
 }

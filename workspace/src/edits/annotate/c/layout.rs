@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use rcc_analyzer::written::Tokens;
+
 use crate::edits::annotate::Insertion;
-use crate::edits::tokens::Tokens;
 use crate::sources::includes::includes;
 
 pub(super) struct Layout<'a> {
@@ -11,6 +12,8 @@ pub(super) struct Layout<'a> {
     /// Those outside directives.
     pub words: Vec<Word<'a>>,
     directives: Vec<Directive<'a>>,
+    /// Of the first token, in a directive or not.
+    start: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -31,22 +34,21 @@ struct Directive<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(text: &'a str) -> Layout<'a> {
-        let mut layout = Layout { text, words: Vec::new(), directives: Vec::new() };
+    pub fn new(mut tokens: Tokens<'a>) -> Layout<'a> {
+        let start = tokens.peek().map_or(0, |token| token.start);
+        let mut layout = Layout { text: tokens.text(), start, words: Vec::new(), directives: Vec::new() };
         // For each open bracket, whether it opens arguments. Each branch of a conditional starts from the same ones.
         let (mut open, mut at_conditionals): (Vec<bool>, Vec<Vec<bool>>) = (Vec::new(), Vec::new());
-        let mut tokens = Tokens::new(text, 0);
         while let Some(token) = tokens.next() {
             if token.text == "#" {
-                let range = token.start..directive_end(text, token.start);
-                let keyword = tokens.peek().filter(|it| it.start < range.end).map_or("", |it| it.text);
+                let (next, range) = (tokens.peek(), token.start..tokens.end_directive());
+                let keyword = next.filter(|it| it.start < range.end).map_or("", |it| it.text);
                 match keyword {
                     "if" | "ifdef" | "ifndef" => at_conditionals.push(open.clone()),
                     "endif" => drop(at_conditionals.pop()),
                     _ if is_branch(keyword) => open = at_conditionals.last().cloned().unwrap_or(open),
                     _ => {}
                 }
-                tokens = Tokens::new(text, range.end);
                 layout.directives.push(Directive { keyword, range, is_at_file_scope: open.is_empty() });
                 continue;
             }
@@ -97,10 +99,9 @@ impl<'a> Layout<'a> {
         Some(match at {
             Some(directive) => Insertion { at: directive.range.end, text: line },
             None => {
-                let first = Tokens::new(self.text, 0).next().map_or(0, |token| token.start);
-                let indent = self.text[..first].rsplit('\n').next().unwrap_or_default();
+                let indent = self.text[..self.start].rsplit('\n').next().unwrap_or_default();
                 let text = if indent.trim().is_empty() { format!("{line}\n{indent}") } else { format!("\n{line}") };
-                Insertion { at: first, text }
+                Insertion { at: self.start, text }
             }
         })
     }
@@ -119,30 +120,18 @@ fn is_branch(keyword: &str) -> bool {
     keyword == "else" || keyword.starts_with("elif")
 }
 
-/// After the first line end that is neither escaped nor in a comment.
-fn directive_end(text: &str, start: usize) -> usize {
-    let mut at = start;
-    while let Some(found) = text[at..].find(['\n', '/', '"']).map(|offset| at + offset) {
-        let rest = &text[found..];
-        at = match rest.as_bytes() {
-            [b'\n', ..] if !text[..found].trim_end_matches([' ', '\t']).ends_with('\\') => return found + 1,
-            [b'/', b'*', ..] => rest[2..].find("*/").map_or(text.len(), |end| found + end + 4),
-            [b'/', b'/', ..] => rest.find('\n').map_or(text.len(), |end| found + end),
-            [b'"', ..] => found + Tokens::new(text, found).next().map_or(1, |literal| literal.text.len()),
-            _ => found + 1,
-        };
-    }
-    text.len()
-}
-
 #[cfg(test)]
 mod tests {
+    use rcc_analyzer::Language;
+    use rcc_analyzer::written::{Leaves, Tokens};
+
     use super::Layout;
 
     /// Each `@` stands for an annotation.
     fn with_include(text: &str) -> String {
         let uses = text.find('@').unwrap()..text.rfind('@').unwrap();
-        let Some(include) = Layout::new(text).include("rcc.h", uses) else { return text.to_owned() };
+        let layout = Layout::new(Tokens::new(text, Leaves::parse(text, Language::C)));
+        let Some(include) = layout.include("rcc.h", uses) else { return text.to_owned() };
         [&text[..include.at], &include.text, &text[include.at..]].concat().replace("#include <rcc.h>\n", "+")
     }
 

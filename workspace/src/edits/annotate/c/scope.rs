@@ -27,7 +27,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn layout(&self, file: FileId) -> &Layout<'a> {
-        self.layouts[file.0 as usize].get_or_init(|| Layout::new(self.workspace.text(file)))
+        self.layouts[file.0 as usize].get_or_init(|| Layout::new(self.workspace.tokens(file)))
     }
 
     /// `root` is the first name of the annotation's lock. rcc, unlike a compiler, also looks further down the file.

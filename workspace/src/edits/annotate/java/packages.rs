@@ -4,14 +4,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
+use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, FileRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::header::Header;
 use super::{Insertion, Style, dependencies, imports};
 use crate::Workspace;
-use crate::edits::tokens::Tokens;
 use crate::sources::classpath::catalog::Catalog;
+use crate::sources::header::Header;
 use crate::sources::paths;
 
 const NAME: &str = "GuardedBy";
@@ -32,7 +32,7 @@ const BUILD_FILES: [&str; 5] = ["pom.xml", "build.gradle", "build.gradle.kts", "
 
 pub(super) struct Packages<'a> {
     workspace: &'a Workspace,
-    headers: Vec<Header>,
+    headers: Vec<Header<'a>>,
     modules: Vec<PathBuf>,
     /// By module, and by whether tests count: what only tests import may be missing when production code compiles.
     votes: FxHashMap<(PathBuf, bool), Votes>,
@@ -155,7 +155,7 @@ fn module(cwd: &Path, directory: &Path, header: &Header) -> PathBuf {
 }
 
 fn declares_guarded_by(text: &str) -> bool {
-    let words = || Tokens::new(text, 0).map(|token| token.text);
+    let words = || Tokens::skim(text, 0).map(|token| token.text);
     text.contains(NAME)
         && words().zip(words().skip(1)).any(|pair| matches!(pair, ("class" | "interface" | "enum" | "record", NAME)))
 }
