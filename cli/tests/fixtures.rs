@@ -3,46 +3,37 @@
 //! `// expect: RULE SUBJECT` asks for a finding whose primary or related places include that line, with the
 //! confidence that follows if one does. `// expect: not-analysed` asks for a gap there, and `// expect: missed SUBJECT`
 //! marks a race that rcc is known to miss. Several are separated by `;`. Whatever else is reported fails the fixture.
-//! Set `FIXTURE` to a part of a path to run only the fixtures that match.
+//! Each source is a test named by its path. The test of a source in a tree checks the whole tree.
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
-use rayon::prelude::*;
+use rayon::ThreadPool;
 use rcc_workspace::{Config, Diagnostic, NotAnalyzed, Workspace};
+use walkdir::WalkDir;
 
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+datatest_stable::harness! {
+    { test = fixture, root = "fixtures", pattern = r"^(java|c)/[^/]+/.+\.(java|c|h)$" },
+}
 
-#[test]
-fn fixtures_give_exactly_the_expected_findings() {
-    let filter = std::env::var("FIXTURE").unwrap_or_default();
-    let fixtures: Vec<_> = (["fixtures/java", "fixtures/c"].iter().flat_map(|it| children(&Path::new(ROOT).join(it))))
-        .flat_map(|topic| children(&topic))
-        .filter(|path| (path.is_dir() || is_source(path)) && shown(path).contains(&filter))
-        .collect();
-    assert!(!fixtures.is_empty(), "no fixture matches `{filter}`");
-
-    let run = |fixture: &PathBuf| {
-        std::panic::catch_unwind(|| problems(fixture)).unwrap_or_else(|_| vec![format!("{}: panicked", shown(fixture))])
-    };
-    let pool = rcc_workspace::thread_pool(None).unwrap();
-    let failures: Vec<_> = pool.install(|| fixtures.par_iter().map(run).filter(|it| !it.is_empty()).collect());
-    assert!(
-        failures.is_empty(),
-        "{} of {} fixtures fail:\n{}",
-        failures.len(),
-        fixtures.len(),
-        failures.concat().join("\n")
-    );
+fn fixture(source: &Path) -> datatest_stable::Result<()> {
+    static POOL: LazyLock<ThreadPool> = LazyLock::new(|| rcc_workspace::thread_pool(None).unwrap());
+    // `fixtures/<language>/<topic>/<name>` is the source itself, or the tree that it is in.
+    let fixture: PathBuf = source.iter().take(4).collect();
+    let problems = POOL.install(|| problems(&fixture));
+    assert!(problems.is_empty(), "{}", problems.join("\n"));
+    Ok(())
 }
 
 fn problems(fixture: &Path) -> Vec<String> {
-    let root = Path::new(ROOT);
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let config = fixture.join("rcc.toml");
     let config = if config.is_file() { Config::load(root, &config).unwrap() } else { Config::default() };
     let report = Workspace::load(root, &[fixture.to_owned()], config, &()).unwrap().check(&());
     let (findings, gaps) = (&report.diagnostics, &report.summary.not_analyzed);
-    let markers = markers(fixture);
+    let files = WalkDir::new(fixture).sort_by_file_name().into_iter().map(Result::unwrap);
+    let markers = Vec::from_iter(files.filter(|it| it.file_type().is_file()).flat_map(|it| markers(it.path())));
 
     let missing = (markers.iter())
         .filter(|marker| !marker.expected.starts_with("missed "))
@@ -79,31 +70,12 @@ impl Marker {
 }
 
 fn markers(path: &Path) -> Vec<Marker> {
-    if path.is_dir() {
-        return children(path).iter().filter(|it| it.is_dir() || is_source(it)).flat_map(|it| markers(it)).collect();
-    }
+    let file = path.to_string_lossy().replace('\\', "/");
     let bytes = fs::read(path).unwrap();
     let mut markers = Vec::new();
     for (line, text) in (1..).zip(String::from_utf8_lossy(&bytes).lines()) {
         let Some((_, list)) = text.split_once("// expect:") else { continue };
-        markers.extend(list.split(';').map(|it| Marker { file: shown(path), line, expected: it.trim().to_owned() }));
+        markers.extend(list.split(';').map(|it| Marker { file: file.clone(), line, expected: it.trim().to_owned() }));
     }
     markers
-}
-
-fn children(path: &Path) -> Vec<PathBuf> {
-    if !path.is_dir() {
-        return Vec::new();
-    }
-    let mut children: Vec<_> = fs::read_dir(path).unwrap().map(|entry| entry.unwrap().path()).collect();
-    children.sort();
-    children
-}
-
-fn is_source(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| ["java", "c", "h"].iter().any(|it| extension == *it))
-}
-
-fn shown(path: &Path) -> String {
-    path.strip_prefix(ROOT).unwrap().to_string_lossy().replace('\\', "/")
 }
