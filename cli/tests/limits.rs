@@ -37,6 +37,18 @@ fn long_chains_are_ordinary() {
 }
 
 #[test]
+fn an_escape_is_seen_after_any_number_of_objects() {
+    let chain: String = (0..5000).map(|it| format!("A a{} = new A(); a{0}.next = a{it};", it + 1)).collect();
+    let findings = |published: &str| {
+        let members = "static volatile A shared; A next; @GuardedBy(\"this\") int n;";
+        let body = format!("A a0 = new A(); {chain} shared = {published}; a4000.n++;");
+        check(format!("class A {{ {members} static void f() {{ {body} }} }}"))
+    };
+    assert_eq!(findings("a5000"), (1, Vec::new()));
+    assert_eq!(findings("a3999"), (0, Vec::new()));
+}
+
+#[test]
 fn nesting_past_a_limit_refuses_the_file() {
     let parentheses = format!("int x = {}1{};", "(".repeat(100_001), ")".repeat(100_001));
     assert_listed(beside_a_race(&parentheses), 0, "100000 levels");

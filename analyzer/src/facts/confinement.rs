@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 
 use super::callbacks::Timing;
 use super::containers::Sort;
-use super::escape::Objects;
 use super::flow::Action;
 use super::function::{Callees, Reader};
+use super::objects::Objects;
 use super::summary::Slot;
 use crate::ir::{Body, Call, OpKind, Value};
 use crate::models::Effect;
@@ -42,8 +42,8 @@ impl Reader<'_> {
     fn renew(&mut self, op: OpId, value: ValueId) {
         let path = self.path(value);
         if !self.program.is_native() || path.root == crate::Root::Local(self.id, value) {
-            let position = self.tracker.position(path.root);
-            self.act(op, Action::Renew(position.map_or(0, |position| 1 << position)));
+            let object = self.tracker.add(path.root);
+            self.act(op, Action::Renew(Objects::only(object)));
         }
     }
 
@@ -57,17 +57,16 @@ impl Reader<'_> {
             _ => false,
         };
         for &captured in captures {
-            match self.tracker.position(self.path(value).root).filter(|_| is_harmless) {
-                Some(position) => self.tracker.objects[position].1 |= self.reached_by(captured),
-                None if matches!(self.body.value(value), Value::Closure(_)) && !self.flows_unseen(value) => {
-                    self.lose(op, captured)
-                }
-                None => {
-                    let inner =
-                        self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
-                    self.give_away(op, captured, inner);
-                    self.hand(op, captured, Timing::Kept, &[]);
-                }
+            if is_harmless {
+                let (closure, objects) = (self.tracker.add(self.path(value).root), self.reached_by(captured));
+                self.tracker.store(closure, &objects);
+            } else if matches!(self.body.value(value), Value::Closure(_)) && !self.flows_unseen(value) {
+                self.lose(op, captured);
+            } else {
+                let inner =
+                    self.body.shape(value).class().filter(|_| matches!(self.body.value(value), Value::New { .. }));
+                self.give_away(op, captured, inner);
+                self.hand(op, captured, Timing::Kept, &[]);
             }
         }
         if self.flows_unseen(value) {
@@ -210,7 +209,8 @@ impl Reader<'_> {
         let goes_to_library = function.is(FunctionFlags::CALLED_BY_LIBRARY | FunctionFlags::MAY_BE_CALLED_BY_LIBRARY)
             && (!extends("java.lang.ThreadLocal") || extends("java.lang.InheritableThreadLocal"));
         for &returned in &body.returned {
-            self.tracker.published |= self.reached_by(returned);
+            let objects = self.reached_by(returned);
+            self.tracker.published.extend(objects.outermost);
             for value in self.alternatives(returned) {
                 if let Some(Slot::Parameter(position)) =
                     Some(self.path(value)).filter(|path| path.is_bare()).and_then(|path| self.slot(path.root))
@@ -254,9 +254,9 @@ impl Reader<'_> {
     /// The objects that a value may be, and all that they hold.
     fn reached_by(&mut self, value: ValueId) -> Objects {
         if self.body.shape(value).is_primitive() {
-            return 0;
+            return Objects::default();
         }
-        let mut objects = 0;
+        let mut objects = SmallVec::<[_; 2]>::new();
         for value in self.alternatives(value) {
             let path = self.whole(self.unindexed(self.path(value))).unviewed();
             let may_be_private = match path.root {
@@ -264,7 +264,7 @@ impl Reader<'_> {
                 _ => !path.is_global(),
             };
             if path.is_bare() && may_be_private {
-                objects |= self.tracker.position(path.root).map_or(0, |position| 1 << position);
+                objects.push(self.tracker.add(path.root));
             }
         }
         self.tracker.reach(objects)
@@ -284,10 +284,7 @@ impl Reader<'_> {
     /// As `lose`, but no container gets a second name.
     fn lose_object(&mut self, op: OpId, value: ValueId) {
         let objects = self.reached_by(value);
-        if objects != 0 {
-            self.tracker.published |= objects;
-            self.act(op, Action::Escape(objects));
-        }
+        self.let_escape(op, objects);
     }
 
     /// As `lose`, and its class is not thread-local unless the class that it goes into is.

@@ -1,16 +1,16 @@
 //! Which objects only the current thread can reach. An object escapes with whatever it was stored in.
 
+use smallvec::SmallVec;
+
 use super::callbacks::Timing;
 use super::flow::{Action, State};
 use super::function::{Callees, Reader};
 use super::lockset::add;
+use super::objects::Objects;
 use super::summary::Slot;
-use crate::ir::{Body, Call, OpKind, Value};
+use crate::ir::{Call, OpKind, Value};
 use crate::models::{Effect, Nature, unmodelled};
 use crate::{ClassId, FieldFlags, OpId, Path, Root, Shape, Step, ValueId};
-
-/// A set of one function's objects, a bit for each. Any past the 128th are assumed never to escape.
-pub(super) type Objects = u128;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sharing {
@@ -31,47 +31,6 @@ pub struct Escape {
     pub is_into_array: bool,
 }
 
-#[derive(Default)]
-pub(super) struct Tracker {
-    /// Each object, with all that it holds so far, itself included.
-    pub objects: Vec<(Root, Objects)>,
-    /// Where each new object or closure was made, in order.
-    pub created: Vec<(ValueId, OpId)>,
-    pub published: Objects,
-}
-
-impl Tracker {
-    pub fn position(&mut self, root: Root) -> Option<usize> {
-        self.objects.iter().position(|(known, _)| *known == root).or_else(|| {
-            let position = self.objects.len();
-            let itself = Objects::checked_shl(1, position as u32)?;
-            self.objects.push((root, itself));
-            Some(position)
-        })
-    }
-
-    pub fn bit(&self, root: Root) -> Objects {
-        self.objects.iter().position(|(known, _)| *known == root).map_or(0, |position| 1 << position)
-    }
-
-    pub fn reach(&self, objects: Objects) -> Objects {
-        self.objects
-            .iter()
-            .enumerate()
-            .filter(|(position, _)| objects >> position & 1 == 1)
-            .fold(0, |all, (_, (_, held))| all | held)
-    }
-
-    pub fn captures<'a>(&self, body: &'a Body, value: ValueId) -> &'a [ValueId] {
-        let found =
-            self.created.binary_search_by_key(&value, |&(value, _)| value).map(|position| self.created[position].1);
-        match found.map(|op| &body.ops[op].kind) {
-            Ok(OpKind::Create { captures, .. }) => captures,
-            _ => &[],
-        }
-    }
-}
-
 impl Reader<'_> {
     pub fn sharing(&self, path: Path, state: &State) -> Sharing {
         let path = self.unindexed(path);
@@ -79,9 +38,7 @@ impl Reader<'_> {
             |step| matches!(step, Step::Field(field) if self.program.fields[field].is(FieldFlags::EMBEDDED));
         if self.program.is_native() && self.is_owned(path, state) {
             return Sharing::Private;
-        } else if self.aliases.is_proved()
-            && (!path.steps().all(is_embedded) || self.tracker.objects.len() == Objects::BITS as usize)
-        {
+        } else if self.aliases.is_proved() && !path.steps().all(is_embedded) {
             return Sharing::Shared;
         }
         let (mut is_owned, mut is_received) = (true, false);
@@ -112,7 +69,7 @@ impl Reader<'_> {
             {
                 Sharing::AsOnEntry
             }
-            _ if !is_owned || state.escaped & self.tracker.bit(path.root) != 0 => Sharing::Shared,
+            _ if !is_owned || self.tracker.is_among(path.root, &state.escaped) => Sharing::Shared,
             Root::Local(function, value) if function == self.id => {
                 if self.aliases.is_fresh(function, value) {
                     Sharing::Private
@@ -160,12 +117,11 @@ impl Reader<'_> {
 
     fn plan_call_escapes(&mut self, op: OpId, call: &Call, callees: &Callees) {
         if !self.body.shape(call.result).is_primitive()
-            && self.tracker.bit(Root::Local(self.id, call.result)) == 0
+            && self.tracker.find(Root::Local(self.id, call.result)).is_none()
             && self.aliases.is_fresh(self.id, call.result)
         {
-            let object = Some(self.path(call.result))
-                .filter(|path| path.root == Root::Local(self.id, call.result))
-                .map_or(0, |_| self.objects(call.result));
+            let is_own_root = self.path(call.result).root == Root::Local(self.id, call.result);
+            let object = if is_own_root { self.objects(call.result) } else { Objects::default() };
             self.act(op, Action::Renew(object));
         }
         let receiver = call.receiver.map_or(Path::UNKNOWN, |receiver| self.path(receiver));
@@ -199,22 +155,16 @@ impl Reader<'_> {
     fn objects(&mut self, value: ValueId) -> Objects {
         let shape = self.body.shape(value);
         if shape.is_primitive() || matches!(self.body.value(value), Value::Null | Value::Constant | Value::Offset(..)) {
-            return 0;
+            return Objects::default();
         }
         let path = self.whole(self.path(value));
-        let mut objects = 0;
+        let mut objects = SmallVec::<[_; 2]>::new();
         if let Value::Merged(variable) = self.body.value(value) {
-            objects = self
-                .body
-                .sources(variable)
-                .take(8)
-                .fold(0, |all, source| all | self.tracker.bit(Root::Local(self.id, source)));
+            let sources = self.body.sources(variable).take(8);
+            objects.extend(sources.filter_map(|source| self.tracker.find(Root::Local(self.id, source))));
         }
-        if path.is_bare()
-            && !path.is_global()
-            && let Some(position) = self.tracker.position(path.root)
-        {
-            objects |= 1 << position;
+        if path.is_bare() && !path.is_global() {
+            objects.push(self.tracker.add(path.root));
         }
         self.tracker.reach(objects)
     }
@@ -243,8 +193,12 @@ impl Reader<'_> {
     fn publish(&mut self, op: OpId, value: ValueId) {
         self.note_escape(op, value, None);
         let objects = self.objects(value);
-        if objects != 0 {
-            self.tracker.published |= objects;
+        self.let_escape(op, objects);
+    }
+
+    pub fn let_escape(&mut self, op: OpId, objects: Objects) {
+        if !objects.outermost.is_empty() {
+            self.tracker.published.extend(&objects.outermost);
             self.act(op, Action::Escape(objects));
         }
     }
@@ -262,7 +216,7 @@ impl Reader<'_> {
     fn keep(&mut self, op: OpId, value: ValueId, container: Path, noted_as: Option<Option<ClassId>>) {
         noted_as.into_iter().for_each(|into| self.note_escape(op, value, into));
         let objects = self.objects(value);
-        if objects == 0 {
+        if objects.outermost.is_empty() {
             return;
         }
         let is_own =
@@ -270,21 +224,16 @@ impl Reader<'_> {
         let is_receiver = is_own && self.slot(container.root) == Some(Slot::Receiver);
         let is_new = is_own
             && matches!(container.root, Root::Local(function, made) if function == self.id && self.aliases.is_fresh(function, made));
-        let Some(position) = (is_receiver || is_new).then(|| self.tracker.position(container.root)).flatten() else {
-            self.tracker.published |= objects;
-            return self.act(op, Action::Escape(objects));
-        };
-        let container: Objects = 1 << position;
-        self.tracker
-            .objects
-            .iter_mut()
-            .filter(|(_, held)| held & container != 0)
-            .for_each(|(_, held)| *held |= objects);
+        if !is_receiver && !is_new {
+            return self.let_escape(op, objects);
+        }
+        let container = self.tracker.add(container.root);
+        self.tracker.store(container, &objects);
         if is_new || self.program.functions[self.id].constructs() {
             self.act(op, Action::Keep { container, objects });
         } else {
             // The receiver may be shared. But it is as private as it was, even if what it now holds refers back to it.
-            self.act(op, Action::Escape(objects & !container));
+            self.act(op, Action::Escape(objects.without(container)));
         }
     }
 
@@ -309,14 +258,12 @@ impl Reader<'_> {
     }
 
     pub fn summarize_escapes(&mut self) {
-        let published = self.tracker.reach(self.tracker.published);
-        let kept = self.tracker.reach(self.tracker.bit(Root::This(self.program.functions[self.id].owner)));
-        for position in 0..self.tracker.objects.len() {
-            match self.slot(self.tracker.objects[position].0) {
-                Some(slot) if published >> position & 1 == 1 => add(&mut self.summary.publishes, slot),
-                Some(Slot::Parameter(parameter)) if kept >> position & 1 == 1 => {
-                    add(&mut self.summary.keeps, parameter)
-                }
+        let published = self.tracker.closure(self.tracker.published.iter().copied());
+        let kept = self.tracker.closure(self.tracker.find(Root::This(self.program.functions[self.id].owner)));
+        for (object, &root) in self.tracker.roots.iter().enumerate() {
+            match self.slot(root) {
+                Some(slot) if published.contains(object) => add(&mut self.summary.publishes, slot),
+                Some(Slot::Parameter(parameter)) if kept.contains(object) => add(&mut self.summary.keeps, parameter),
                 _ => {}
             }
         }

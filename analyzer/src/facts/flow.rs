@@ -1,10 +1,13 @@
 //! Forward dataflow of locks and escapes over one function's control-flow graph.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use super::escape::Objects;
+use fixedbitset::FixedBitSet;
+
 use super::lock::Lock;
 use super::lockset::{Held, Lockset};
+use super::objects::{Object, Objects, Tracker};
 use crate::ir::{Body, Exit, OpKind, Value};
 use crate::{BlockId, Id, OpId, Table, ValueId};
 
@@ -24,7 +27,7 @@ pub(super) enum Action {
     Escape(Objects),
     /// The objects escape if their container has.
     Keep {
-        container: Objects,
+        container: Object,
         objects: Objects,
     },
     /// A site in a loop has made another object.
@@ -48,18 +51,22 @@ pub(super) struct Plan {
 pub(super) struct State {
     pub locks: Lockset,
     /// Objects that may have escaped.
-    pub escaped: Objects,
+    pub escaped: FixedBitSet,
 }
 
 impl State {
-    fn apply(&mut self, action: &Action) {
+    pub fn apply_all(&mut self, actions: &[(OpId, Action)], tracker: &Tracker) {
+        actions.iter().for_each(|it| self.apply(&it.1, tracker));
+    }
+
+    fn apply(&mut self, action: &Action, tracker: &Tracker) {
         match action {
             Action::Acquire(held) => self.locks.acquire(*held),
             Action::Release(lock) => self.locks.release(lock),
             Action::ReleaseAlike(lock) => self.locks.release_alike(lock),
             Action::Forget => {
                 self.locks.forget();
-                self.escaped = Objects::MAX;
+                self.escaped.insert_range(..);
             }
             Action::ReleaseAll(lock) => self.locks.release_all(lock),
             Action::EndOptimisticRead(lock) => self.locks.held.retain(|held| held.lock != *lock),
@@ -69,31 +76,33 @@ impl State {
                     otherwise.iter().for_each(|lock| self.locks.release(lock));
                 }
             }
-            Action::Escape(objects) => self.escaped |= objects,
-            Action::Keep { container, objects } if self.escaped & container != 0 => self.escaped |= objects,
+            Action::Escape(objects) => tracker.visit(objects, |it| self.escaped.insert(it)),
+            Action::Keep { container, objects } if self.escaped.contains(*container) => {
+                tracker.visit(objects, |it| self.escaped.insert(it))
+            }
             Action::Keep { .. } => {}
-            Action::Renew(objects) => self.escaped &= !objects,
+            Action::Renew(objects) => tracker.visit(objects, |it| self.escaped.remove(it)),
         }
     }
 }
 
 impl Plan {
     /// The state at the start of each block that can be reached.
-    pub fn solve(&self, body: &Body) -> Table<BlockId, Option<State>> {
+    pub fn solve(&self, body: &Body, tracker: &Tracker) -> Table<BlockId, Option<State>> {
         let mut entries: Table<BlockId, Option<State>> = body.blocks.blank();
         let entry = BlockId::new(0);
-        entries[entry] = Some(State::default());
+        entries[entry] = Some(State { escaped: FixedBitSet::with_capacity(tracker.roots.len()), ..State::default() });
         // Taking blocks in the order of the source settles structured code in one or two visits each.
         let mut pending = BTreeSet::from([(0, entry)]);
         while let Some((_, id)) = pending.pop_first() {
             let block = &body.blocks[id];
-            let start = entries[id].clone().unwrap_or_default();
+            let mut state = entries[id].clone().unwrap_or_default();
             let mut flow_into = |next: BlockId, state: &State| {
                 let before = entries[next].clone();
                 match &mut entries[next] {
                     Some(known) => {
                         known.locks.meet(&state.locks);
-                        known.escaped |= state.escaped;
+                        known.escaped |= &state.escaped;
                     }
                     unseen => *unseen = Some(state.clone()),
                 }
@@ -102,19 +111,19 @@ impl Plan {
                 }
             };
             let mut last_thrown: Option<State> = None;
-            let state = self.run(body, id, start, |op, state| {
-                let Some(handler) = block.handler.filter(|handler| self.may_throw(body, op, handler.catches)) else {
-                    return;
-                };
-                // A callee may have let an object escape before it throws.
-                let own =
-                    self.actions[self.actions.partition_point(|it| it.0 < op)..].iter().take_while(|it| it.0 == op);
-                let escaped =
-                    own.fold(state.escaped, |all, it| if let Action::Escape(more) = it.1 { all | more } else { all });
-                if last_thrown.as_ref().is_none_or(|it| it.escaped != escaped || it.locks != state.locks) {
-                    flow_into(handler.block, last_thrown.insert(State { escaped, ..state.clone() }));
+            for (op, actions) in self.steps(body, id) {
+                if let Some(handler) = block.handler.filter(|handler| self.may_throw(body, op, handler.catches)) {
+                    // A callee may have let an object escape before it throws.
+                    let mut thrown = Cow::Borrowed(&state);
+                    for (_, action) in actions.iter().filter(|it| matches!(it.1, Action::Escape(_))) {
+                        thrown.to_mut().apply(action, tracker);
+                    }
+                    if last_thrown.as_ref() != Some(&thrown) {
+                        flow_into(handler.block, last_thrown.insert(thrown.into_owned()));
+                    }
                 }
-            });
+                state.apply_all(actions, tracker);
+            }
             match (&block.exit, block.handler) {
                 (&Exit::Branch { condition, then, otherwise }, _) => {
                     flow_into(then, &self.assuming(body, id, condition, true, state.clone()));
@@ -127,18 +136,15 @@ impl Plan {
         entries
     }
 
-    /// Visits each operation of a block with the state before it, and gives the state after the last.
-    pub fn run(&self, body: &Body, block: BlockId, mut state: State, mut visit: impl FnMut(OpId, &State)) -> State {
+    /// Each operation of a block, with its actions.
+    pub fn steps(&self, body: &Body, block: BlockId) -> impl Iterator<Item = (OpId, &[(OpId, Action)])> {
         let block = &body.blocks[block];
-        let first = self.actions.partition_point(|(op, _)| op.index() < block.ops.start as usize);
-        let mut actions = self.actions[first..].iter().peekable();
-        for op in block.op_ids() {
-            visit(op, &state);
-            while let Some((_, action)) = actions.next_if(|(at, _)| *at == op) {
-                state.apply(action);
-            }
-        }
-        state
+        let mut rest = &self.actions[self.actions.partition_point(|(op, _)| op.index() < block.ops.start as usize)..];
+        block.op_ids().map(move |op| {
+            let own;
+            (own, rest) = rest.split_at(rest.iter().take_while(|it| it.0 == op).count());
+            (op, own)
+        })
     }
 
     pub fn assuming(&self, body: &Body, block: BlockId, condition: ValueId, outcome: bool, mut state: State) -> State {

@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use super::aliases::Aliases;
 use super::callbacks::Use;
-use super::escape::{Sharing, Tracker};
+use super::escape::Sharing;
 use super::flow::{Action, Plan, State};
 use super::lockset::{Lockset, add};
 use super::native::Owned;
+use super::objects::Tracker;
 use super::reading::Summaries;
 use super::schedule::summarized_targets;
 use super::summary::{Slot, Summary};
@@ -124,7 +125,7 @@ impl<'a> Reader<'a> {
 
     fn collect(&mut self) {
         let (body, plan) = (self.body, std::mem::take(&mut self.plan));
-        let entries = plan.solve(body);
+        let mut entries = plan.solve(body, &self.tracker);
         let mut blocks: Vec<BlockId> = body.blocks.ids().filter(|&block| entries[block].is_some()).collect();
         blocks.sort_by_key(|&block| (body.blocks[block].ops.start, body.blocks[block].ops.end));
         let [mut on_return, mut on_success, mut on_zero]: [Option<Lockset>; 3] = Default::default();
@@ -132,8 +133,11 @@ impl<'a> Reader<'a> {
             |so_far: &mut Option<Lockset>, locks: &Lockset| so_far.get_or_insert_with(|| locks.clone()).meet(locks);
         for &block in &blocks {
             self.block = block;
-            let end =
-                plan.run(body, block, entries[block].clone().unwrap_or_default(), |op, state| self.visit(op, state));
+            let mut end = entries[block].take().unwrap_or_default();
+            for (op, actions) in plan.steps(body, block) {
+                self.visit(op, &end);
+                end.apply_all(actions, &self.tracker);
+            }
             self.record_locking(&plan, block);
             if let Exit::Return(returned) = body.blocks[block].exit {
                 meet(&mut on_return, &end.locks);

@@ -15,6 +15,7 @@ mod lock_actions;
 mod lockset;
 mod native;
 mod natures;
+mod objects;
 mod origins;
 mod points_to;
 mod reading;

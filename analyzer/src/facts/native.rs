@@ -3,10 +3,11 @@
 use super::Operand;
 use super::accesses::{Access, AccessFlags, AccessKind, Part};
 use super::callbacks::{Callable, Handoff, Timing};
-use super::escape::{Objects, Sharing};
+use super::escape::Sharing;
 use super::flow::{Action, State};
 use super::function::{Callees, Reader};
 use super::lockset::add;
+use super::objects::Objects;
 use super::summary::Slot;
 use crate::ir::{Body, Call, Exit, Value};
 use crate::models::{Effect, Mode, unmodelled};
@@ -24,10 +25,6 @@ pub(super) struct Owned {
 }
 
 impl Reader<'_> {
-    fn bit(&mut self, root: Root) -> Objects {
-        self.tracker.position(root).map_or(0, |position| 1 << position)
-    }
-
     /// The statics are private to a program's first thread until it starts another.
     pub fn plan_threads(&mut self, op: OpId, call: &Call, callees: &Callees) {
         let summaries = || callees.iter().flatten().map(|(_, summary)| *summary);
@@ -40,7 +37,7 @@ impl Reader<'_> {
         let starts = call.effect.is_some_and(Effect::starts_thread);
         self.facts.starts_thread |= starts;
         if starts || summaries().any(|it| it.may_start_thread) || (may_run_anything && self.aliases.is_proved()) {
-            let statics = self.bit(Root::Static);
+            let statics = Objects::only(self.tracker.add(Root::Static));
             self.act(op, Action::Escape(statics));
             self.facts.first_start.get_or_insert(op);
             self.summary.may_start_thread = true;
@@ -49,7 +46,7 @@ impl Reader<'_> {
             return;
         }
         if matches!(call.effect, Some(Effect::Join | Effect::JoinAll)) || summaries().any(|it| it.joins) {
-            let joined = self.bit(JOINED);
+            let joined = Objects::only(self.tracker.add(JOINED));
             self.act(op, Action::Escape(joined));
             (self.summary.joins, self.facts.joins) = (true, true);
         }
@@ -79,11 +76,11 @@ impl Reader<'_> {
 
     /// Whether a path is taken to be this thread's own, though rcc has not followed how it became so.
     pub fn is_owned(&self, path: Path, state: &State) -> bool {
-        let has_started = state.escaped & self.tracker.bit(Root::Static) != 0;
+        let has_started = self.tracker.is_among(Root::Static, &state.escaped);
         let owns = |it: &Owned| {
             path.starts_with(&it.object) && it.spared_in.as_ref().map_or(!has_started, |spared| !spared[self.block])
         };
-        state.locks.held.is_empty() && (state.escaped & self.tracker.bit(JOINED) != 0 || self.owned.iter().any(owns))
+        state.locks.held.is_empty() && (self.tracker.is_among(JOINED, &state.escaped) || self.owned.iter().any(owns))
     }
 
     pub fn statics(&self, state: &State) -> Operand {
