@@ -1,5 +1,6 @@
 //! The settings of a run, and where its `rcc.toml` is found.
 
+pub(crate) mod baseline;
 mod file;
 mod globs;
 mod syntax;
@@ -15,11 +16,10 @@ use rcc_inference::Reading;
 use self::globs::Globs;
 use crate::sources::discovery::Candidate;
 use crate::sources::git::Git;
+use crate::sources::project_root::CONFIG_FILE;
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, paths};
 use crate::{Baseline, COptions, Confidence, Encoding, Rule, Severity};
-
-pub(crate) const FILE_NAME: &str = "rcc.toml";
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -200,7 +200,7 @@ impl Config {
 
 /// The configuration file at or above `start`.
 pub(crate) fn nearest(start: &Path) -> Option<PathBuf> {
-    start.ancestors().map(|dir| dir.join(FILE_NAME)).find(|it| it.is_file())
+    start.ancestors().map(|dir| dir.join(CONFIG_FILE)).find(|it| it.is_file())
 }
 
 #[derive(Debug)]

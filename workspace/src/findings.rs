@@ -1,5 +1,7 @@
 //! From the findings of an analysis to those that a user sees.
 
+mod check;
+pub(crate) mod check_counts;
 pub(crate) mod diagnose;
 pub(crate) mod fingerprint;
 pub(crate) mod known;

@@ -9,6 +9,7 @@ pub(crate) mod git;
 pub(crate) mod header;
 pub(crate) mod includes;
 pub(crate) mod load;
+pub(crate) mod not_analyzed;
 pub(crate) mod parsed;
 pub(crate) mod paths;
 pub(crate) mod project_root;

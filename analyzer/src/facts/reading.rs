@@ -3,18 +3,17 @@
 use std::collections::BTreeSet;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use super::aliases::Aliases;
-use super::schedule::{Cycle, Schedule};
+use super::function_facts::FunctionFacts;
+use super::lock::Lock;
+use super::reader;
+use super::schedule::Schedule;
+use super::summaries::{Fresh, Summaries, Summarized};
 use super::summary::Summary;
-use super::{FunctionFacts, Lock, function};
 use crate::memo::{Ledger, Pass, Reads, Tracked};
 use crate::models::EventLoop;
 use crate::{Cancelled, FunctionFlags, FunctionId, Table};
-
-/// None stands for a summary that says nothing, as most do.
-type Summarized = Option<Box<Summary>>;
 
 #[derive(Default)]
 pub(super) struct Readings {
@@ -27,37 +26,6 @@ pub(super) struct Readings {
     summaries: Tracked<FunctionId, Summarized>,
     draft_reads: Table<FunctionId, Reads>,
     reads: Table<FunctionId, Reads>,
-}
-
-/// What one component has worked out, until it is stored.
-#[derive(Default)]
-struct Fresh {
-    drafts: FxHashMap<FunctionId, (Summarized, Reads)>,
-    done: FxHashMap<FunctionId, (Box<FunctionFacts>, Summarized, Reads)>,
-}
-
-/// The summaries as one function sees them.
-pub(super) struct Summaries<'a> {
-    readings: &'a Readings,
-    fresh: &'a Fresh,
-    cycle: &'a Cycle,
-    is_draft: bool,
-}
-
-impl<'a> Summaries<'a> {
-    pub fn is_done(&self, callee: FunctionId) -> bool {
-        !self.cycle.is_later(callee)
-    }
-
-    pub fn get(&self, callee: FunctionId) -> Option<&'a Summary> {
-        let Summaries { readings, fresh, cycle, is_draft } = *self;
-        match (is_draft, cycle.is_later(callee)) {
-            (true, true) => None,
-            (false, true) => readings.draft(fresh, callee),
-            (true, false) if cycle.is_earlier(callee) => readings.draft(fresh, callee),
-            _ => fresh.done.get(&callee).map_or(&readings.summaries[callee], |(_, summary, _)| summary).as_deref(),
-        }
-    }
 }
 
 impl Readings {
@@ -89,7 +57,13 @@ impl Readings {
         let is_due = |reads: &Reads| ledger.is_stale(reads) && !pass.progress.is_cancelled();
         let read = |fresh: &Fresh, id: FunctionId, is_draft: bool| {
             ledger.record(|| {
-                let summaries = Summaries { readings: self, fresh, cycle: &self.schedule.cycles[id], is_draft };
+                let summaries = Summaries {
+                    drafts: &self.drafts,
+                    stored: &self.summaries,
+                    fresh,
+                    cycle: &self.schedule.cycles[id],
+                    is_draft,
+                };
                 read_function(aliases, &summaries, id)
             })
         };
@@ -118,10 +92,6 @@ impl Readings {
         !aliases.is_proved() && self.schedule.cycles[id].exists()
     }
 
-    fn draft<'a>(&'a self, fresh: &'a Fresh, id: FunctionId) -> Option<&'a Summary> {
-        fresh.drafts.get(&id).map_or(&self.drafts[id], |(draft, _)| draft).as_deref()
-    }
-
     fn store(&mut self, ledger: &Ledger, aliases: &Aliases, fresh: Fresh) {
         for (id, (draft, reads)) in fresh.drafts {
             (self.drafts[id], self.draft_reads[id]) = (draft, reads);
@@ -148,7 +118,7 @@ impl Readings {
 
 fn read_function(aliases: &Aliases, summaries: &Summaries, id: FunctionId) -> (FunctionFacts, Summarized) {
     let (code, function) = (aliases.code, &aliases.code.program.functions[id]);
-    let (mut facts, summary) = code.bodies[id].map(|_| function::analyze(aliases, summaries, id)).unwrap_or_default();
+    let (mut facts, summary) = code.bodies[id].map(|_| reader::analyze(aliases, summaries, id)).unwrap_or_default();
     facts.declared.extend(code.required_locks(id).map(|lock| aliases.written_lock(Some(id), lock)));
     let is_main = function.is(FunctionFlags::MAIN) && (aliases.is_proved() || code.uses[()].main_lock);
     facts.declared.extend(function.event_loop.or(is_main.then_some(EventLoop::Main)).map(Lock::event_loop));

@@ -1,12 +1,14 @@
 //! The facts of a program at one level of trust, kept from one revision to the next.
 
-use super::aliases::Aliases;
+use std::collections::BTreeSet;
+
+use super::aliases::{Aliases, Trust};
+use super::function_facts::FunctionFacts;
 use super::origins::{self, Construction, Origin, Store};
 use super::points_to::{self, ElementStore, PointsTo, Targets};
 use super::reading::Readings;
-use super::{Facts, Trust};
-use crate::memo::{Grouping, Memos, Pass};
-use crate::{Cancelled, Code, FieldId, FunctionId};
+use crate::memo::{Grouping, Memos, Pass, Tracked};
+use crate::{Cancelled, Code, FieldId, FunctionId, Gap};
 
 #[derive(Default)]
 pub struct FactStore {
@@ -42,5 +44,20 @@ impl FactStore {
         pass.progress.phase("locks", 0);
         readings.update(&aliases, pass)?;
         Ok(Facts { aliases, functions: &readings.facts, unsettled: &readings.unsettled })
+    }
+}
+
+pub struct Facts<'a> {
+    pub aliases: Aliases<'a>,
+    pub functions: &'a Tracked<FunctionId, FunctionFacts>,
+    unsettled: &'a BTreeSet<FunctionId>,
+}
+
+impl Facts<'_> {
+    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
+        self.unsettled.iter().map(|&function| Gap {
+            span: self.aliases.code.positions.function(function),
+            reason: "could not tell which locks this recursive function leaves held".to_owned(),
+        })
     }
 }

@@ -1,6 +1,6 @@
 //! What a caller needs to know of a function. Its paths are in the function's own words.
 
-use super::callbacks::Timing;
+use super::handoff::Timing;
 use super::lock::Lock;
 use crate::models::{Effect, Mode};
 

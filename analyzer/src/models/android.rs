@@ -1,10 +1,10 @@
 //! Android.
 
-use super::Effect::{Post, Start, Submit};
-use super::EventLoop::Android;
-use super::Meaning::{Background, Construction, Handler, On, Subscriber};
-use super::Nature;
-use super::Row::{self, Annotations, Callbacks, Methods, Packages, Types};
+use super::effect::Effect::{Post, Start, Submit};
+use super::effect::EventLoop::Android;
+use super::effect::Meaning::{Background, Construction, Handler, On, Subscriber};
+use super::effect::Nature;
+use super::row::Row::{self, Annotations, Callbacks, Methods, Packages, Types};
 
 const LIFECYCLE: &str = "on*";
 

@@ -1,8 +1,8 @@
 //! Annotations that many packages spell alike, and Lombok's.
 
-use super::Meaning::*;
-use super::Mode;
-use super::Row::{self, Annotations};
+use super::effect::Meaning::*;
+use super::effect::Mode;
+use super::row::Row::{self, Annotations};
 
 pub(super) const ROWS: &[Row] = &[
     Annotations("", "GuardedBy Holding", GuardedBy),

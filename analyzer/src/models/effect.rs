@@ -1,8 +1,5 @@
 //! The vocabulary of the library tables.
 
-use crate::ir::Call;
-use crate::{Path, ValueId};
-
 /// Write is the stronger: it excludes readers too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Mode {
@@ -218,29 +215,6 @@ impl Effect {
     /// Whether it changes a receiver of this nature, though it only looks something up.
     pub fn reorders(self, receiver: Option<Nature>) -> bool {
         self == Effect::Fetch && receiver == Some(Nature::AccessOrdered)
-    }
-
-    /// Whether it is a step of an iteration over its receiver, which a synchronised wrapper does not protect.
-    pub fn iterates(self, receiver: Path) -> bool {
-        self == Effect::Iterate || (self == Effect::Fetch && receiver.unviewed() != receiver)
-    }
-
-    /// The arguments whose contents it may read or change.
-    pub fn argument_uses(self, call: &Call) -> impl Iterator<Item = (ValueId, Mode)> {
-        use Effect::*;
-        let only_refers = match self {
-            Store => !call.name.as_str().ends_with("All"),
-            Inert | Identity | ViewOfArgument | HoldsMonitor | Keep | Invoke | Makes(Nature::SynchronizedWrapper) => {
-                true
-            }
-            _ => false,
-        };
-        let mode = move |position: usize| if self == WritesArgument(position as u8) { Mode::Write } else { Mode::Read };
-        call.arguments
-            .iter()
-            .enumerate()
-            .filter(move |_| !only_refers)
-            .map(move |(position, &value)| (value, mode(position)))
     }
 
     /// Whether every implementation has it, so that a user's own class has it too.

@@ -1,9 +1,9 @@
 //! Guava.
 
-use super::Effect::*;
-use super::Mode::Write as Exclusive;
-use super::Nature;
-use super::Row::{self, Methods, Others, Types};
+use super::effect::Effect::*;
+use super::effect::Mode::Write as Exclusive;
+use super::effect::Nature;
+use super::row::Row::{self, Methods, Others, Types};
 
 const MONITOR: &str = "com.google.common.util.concurrent.Monitor";
 const EXECUTORS: &str = "com.google.common.util.concurrent.MoreExecutors";

@@ -1,7 +1,7 @@
 //! Jakarta EE and Java EE, with the injection annotations that other containers share.
 
-use super::Meaning::*;
-use super::Row::{self, Annotations, Callbacks};
+use super::effect::Meaning::*;
+use super::row::Row::{self, Annotations, Callbacks};
 
 const SERVLET_METHODS: &str = "service doGet doPost doPut doDelete doHead doOptions doPatch doTrace";
 

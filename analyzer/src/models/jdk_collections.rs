@@ -1,8 +1,8 @@
 //! The JDK's collections.
 
-use super::Effect::*;
-use super::Nature;
-use super::Row::{self, Guesses, Methods, Types};
+use super::effect::Effect::*;
+use super::effect::Nature;
+use super::row::Row::{self, Guesses, Methods, Types};
 
 const COLLECTION: &str = "java.util.Collection";
 const MAP: &str = "java.util.Map";

@@ -1,9 +1,9 @@
 //! `java.util.concurrent.locks`, and the other synchronisers of the JDK.
 
-use super::Effect::*;
-use super::Mode::{Read as Shared, Write as Exclusive};
-use super::Nature;
-use super::Row::{self, Guesses, Methods, Types};
+use super::effect::Effect::*;
+use super::effect::Mode::{Read as Shared, Write as Exclusive};
+use super::effect::Nature;
+use super::row::Row::{self, Guesses, Methods, Types};
 
 const LOCK: &str = "java.util.concurrent.locks.Lock";
 const READ_WRITE: &str = "java.util.concurrent.locks.ReadWriteLock";

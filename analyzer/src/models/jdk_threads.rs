@@ -1,8 +1,8 @@
 //! The JDK's threads, executors, futures and streams.
 
-use super::Effect::*;
-use super::Nature;
-use super::Row::{self, Guesses, Methods, Types};
+use super::effect::Effect::*;
+use super::effect::Nature;
+use super::row::Row::{self, Guesses, Methods, Types};
 
 const THREAD: &str = "java.lang.Thread";
 const EXECUTORS: &str = "java.util.concurrent.Executors";

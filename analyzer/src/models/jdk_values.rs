@@ -1,8 +1,8 @@
 //! The JDK's values, builders and formats.
 
-use super::Effect::*;
-use super::Nature;
-use super::Row::{self, Guesses, Methods, Others, Types};
+use super::effect::Effect::*;
+use super::effect::Nature;
+use super::row::Row::{self, Guesses, Methods, Others, Types};
 
 const BUILDER: &str = "java.lang.StringBuilder";
 const BUFFER: &str = "java.nio.Buffer";

@@ -1,9 +1,9 @@
 //! Netty. A handler that is not `@Sharable` belongs to one channel, and so to one event loop.
 
-use super::Effect::{IsOnLoop, Post, Submit};
-use super::EventLoop::Netty;
-use super::Row::{self, Annotations, Callbacks, Guesses, Methods, Packages, Types};
-use super::{Meaning, Nature};
+use super::effect::Effect::{IsOnLoop, Post, Submit};
+use super::effect::EventLoop::Netty;
+use super::effect::{Meaning, Nature};
+use super::row::Row::{self, Annotations, Callbacks, Guesses, Methods, Packages, Types};
 
 const HANDLER_METHODS: &str = "channel* userEventTriggered exceptionCaught handlerAdded handlerRemoved";
 const OUTBOUND_METHODS: &str = "bind connect disconnect close deregister read write flush";

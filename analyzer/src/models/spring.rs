@@ -1,8 +1,8 @@
 //! Spring.
 
-use super::Effect::Submit;
-use super::Meaning::*;
-use super::Row::{self, Annotations, Callbacks, Methods};
+use super::effect::Effect::Submit;
+use super::effect::Meaning::*;
+use super::row::Row::{self, Annotations, Callbacks, Methods};
 
 const SPRING: &str = "org.springframework";
 

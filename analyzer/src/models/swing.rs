@@ -1,9 +1,9 @@
 //! Swing, AWT and JavaFX.
 
-use super::Effect::{IsOnLoop, Join, Post, PostAndWait, Start};
-use super::EventLoop::{JavaFx, Swing};
-use super::Meaning::On;
-use super::Row::{self, Annotations, Callbacks, Methods, Packages};
+use super::effect::Effect::{IsOnLoop, Join, Post, PostAndWait, Start};
+use super::effect::EventLoop::{JavaFx, Swing};
+use super::effect::Meaning::On;
+use super::row::Row::{self, Annotations, Callbacks, Methods, Packages};
 
 const UTILITIES: &str = "javax.swing.SwingUtilities";
 const QUEUE: &str = "java.awt.EventQueue";

@@ -5,14 +5,13 @@ use rcc_analyzer::ir::Claim;
 use rcc_analyzer::models::Nature;
 use rcc_analyzer::{FieldFlags, FieldId, Shape};
 
+use super::Annotator;
 use crate::findings::conflicts::is_enough;
 use crate::findings::protection::Protection;
 use crate::findings::verdicts::Safety;
-use crate::proofs::conditions::Reason;
-use crate::proofs::guards::Guard;
+use crate::proofs::reason::Reason;
+use crate::proofs::usage::Guard;
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Status};
-
-use super::Annotator;
 
 impl Annotator<'_> {
     pub(super) fn field(&self, field: FieldId, safety: Safety) -> Declaration {

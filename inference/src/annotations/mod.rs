@@ -17,7 +17,8 @@ use rustc_hash::FxHashSet;
 
 use crate::findings::analysis::Analysis;
 use crate::findings::verdicts::Safety;
-use crate::proofs::conditions::{Reason, Verdict};
+use crate::proofs::conditions::Verdict;
+use crate::proofs::reason::Reason;
 use crate::proofs::solver::Candidate;
 use crate::{Annotation, AnnotationKind, Declaration, DeclarationKind, Detail, Status};
 

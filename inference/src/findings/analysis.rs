@@ -11,11 +11,12 @@ use rcc_analyzer::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
 use crate::detector::Detector;
 use crate::detector::locking::Locking;
 use crate::findings::fixes::HeldWhileWaiting;
-use crate::findings::rules::unguarded_call::{self, RequiredCall};
+use crate::findings::required_calls::{self, RequiredCall};
 use crate::proofs::call_graph::CallGraph;
 use crate::proofs::conditions::Conditions;
 use crate::proofs::context::Context;
-use crate::proofs::guards::{self, Usage};
+use crate::proofs::guards;
+use crate::proofs::usage::Usage;
 
 pub struct Analysis<'a> {
     pub program: &'a Program,
@@ -60,7 +61,7 @@ impl<'a> Analysis<'a> {
     pub fn of_file(context: Context<'a>, found: Found<'a>, file: FileId) -> Analysis<'a> {
         let (mut conditions, fields) = (Conditions::new(context), context.facts.aliases.code.files[file].fields);
         let usages = fields.iter().map(|field| guards::guess(&mut conditions, field, false)).collect();
-        let required_calls = unguarded_call::ask(&mut conditions, file);
+        let required_calls = required_calls::ask(&mut conditions, file);
         Analysis::solved(conditions, Usages { fields, usages }, required_calls, found)
     }
 
@@ -78,7 +79,7 @@ impl<'a> Analysis<'a> {
         let fields = Ids::new(0, code.program.fields.len());
         let guess = |field| (!progress.is_cancelled()).then(|| guards::guess(&mut conditions, field, true));
         let usages = fields.iter().map(guess).collect::<Option<_>>().ok_or(Cancelled)?;
-        let required_calls = code.files.ids().flat_map(|file| unguarded_call::ask(&mut conditions, file)).collect();
+        let required_calls = code.files.ids().flat_map(|file| required_calls::ask(&mut conditions, file)).collect();
         Ok(Analysis::solved(conditions, Usages { fields, usages }, required_calls, found))
     }
 

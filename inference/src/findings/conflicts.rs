@@ -8,7 +8,7 @@ use crate::Confidence;
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
 use crate::findings::protection::Protection;
-use crate::proofs::guards::{SharedAccess, Usage};
+use crate::proofs::usage::{SharedAccess, Usage};
 
 /// One access, as a finding shows it.
 #[derive(Clone, Debug)]

@@ -4,6 +4,7 @@ pub mod analysis;
 pub mod conflicts;
 pub mod fixes;
 pub mod protection;
+mod required_calls;
 pub mod rules;
 pub mod safeguards;
 pub mod unmodelled;

@@ -6,8 +6,9 @@ use rcc_analyzer::{Root, Site};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
-use crate::proofs::conditions::{Reason, Verdict};
-use crate::proofs::guards::{Guard, SharedAccess, Usage};
+use crate::proofs::conditions::Verdict;
+use crate::proofs::reason::Reason;
+use crate::proofs::usage::{Guard, SharedAccess, Usage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Protection {

@@ -1,6 +1,6 @@
 //! Who can start each function: its callers, whoever it is handed to, and code outside the tree.
 
-use rcc_analyzer::facts::{CallFact, Callable, Facts, Handoff};
+use rcc_analyzer::facts::{CallFact, Callable, Facts, Handoff, Timing};
 use rcc_analyzer::memo::{Grouping, Member, Memos, Pass, Tracked, Whole};
 use rcc_analyzer::models::unmodelled;
 use rcc_analyzer::{
@@ -40,7 +40,7 @@ impl Edge {
 
     /// Whether the callee runs later, or on another thread.
     pub fn is_deferred(&self, facts: &Facts) -> bool {
-        matches!(self.link(facts), Link::Handoff(handoff) if crate::proofs::conditions::is_deferred(handoff.timing))
+        matches!(self.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
     }
 
     pub fn site(&self, facts: &Facts) -> Site {
@@ -288,4 +288,8 @@ fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
         }
         _ => None,
     }
+}
+
+pub fn is_deferred(timing: Timing) -> bool {
+    matches!(timing, Timing::Spawned | Timing::Kept)
 }

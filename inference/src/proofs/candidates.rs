@@ -5,7 +5,7 @@ use rcc_analyzer::models::{EventLoop, Mode};
 use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Step};
 
 use crate::proofs::conditions::Conditions;
-use crate::proofs::guards::{Guard, SharedAccess, Usage};
+use crate::proofs::usage::{Guard, SharedAccess, Usage};
 
 /// Of the locks that are held near a field's accesses, those that are the same object at all of them. The default
 /// guard, `this` or the class, is always tried. Each comes with whether every object has its own.

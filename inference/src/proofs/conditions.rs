@@ -2,16 +2,15 @@
 //!
 //! A candidate is guessed only when a site asks for it. Each caller then has to meet it, or to ask the same of its own.
 
-use rcc_analyzer::facts::{Callable, Facts, Held, Lock, LockId, Timing};
+use rcc_analyzer::facts::{Callable, Facts, Held, Lock, LockId};
 use rcc_analyzer::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Path, Root, Site};
 use rustc_hash::FxHashMap;
 
-use crate::proofs::call_graph::{Edge, Entry, Link};
+use crate::proofs::call_graph::{Edge, Link, is_deferred};
 use crate::proofs::context::Context;
 use crate::proofs::ghosts::Ghosts;
+use crate::proofs::reason::{MAX_CHAIN, Reason};
 use crate::proofs::solver::{Candidate, Solver};
-
-pub const MAX_CHAIN: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Requirement {
@@ -20,24 +19,6 @@ struct Requirement {
     /// The class that the receiver is known to be of. An inherited method has a candidate for each subclass that asks,
     /// so that calls on other subclasses do not refute it.
     receiver: ClassId,
-}
-
-/// Why a candidate fell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    Entry(FunctionId, Entry),
-    /// A caller that does not meet the condition.
-    Call(Site),
-    /// A caller that passes an object which other threads may have.
-    SharedAt(Site),
-    /// A callback that runs after the function that made it has moved on.
-    Deferred(Site, Timing),
-    Access(Site),
-    Escape(Site),
-    /// The class is one that other code can make or share.
-    Shared(ClassId),
-    /// A subclass or supertype of it is shared.
-    Related,
 }
 
 /// Whether something holds at a site. Only a solved solver can say for `If`.
@@ -304,8 +285,4 @@ impl<'a> Conditions<'a> {
 
 fn is_of_unknown_object(lock: &Lock) -> bool {
     !lock.path.is_known() && matches!(lock.id, LockId::Instance(_) | LockId::Field(_))
-}
-
-pub fn is_deferred(timing: Timing) -> bool {
-    matches!(timing, Timing::Spawned | Timing::Kept)
 }

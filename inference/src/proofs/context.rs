@@ -7,11 +7,11 @@ use rcc_analyzer::{Cancelled, ClassId, Code, FunctionId};
 use crate::Reading;
 use crate::proofs::accesses::Accesses;
 use crate::proofs::call_graph::CallGraph;
-use crate::proofs::conditions::Reason;
 use crate::proofs::ghosts::WrittenGhosts;
 use crate::proofs::inherited::{Inherited, InheritedStore};
 use crate::proofs::owners;
 use crate::proofs::privacy::{Privacy, PrivacyStore};
+use crate::proofs::reason::Reason;
 use crate::proofs::thread_local::ThreadLocalStore;
 
 #[derive(Clone, Copy)]

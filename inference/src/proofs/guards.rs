@@ -2,52 +2,14 @@
 
 use rcc_analyzer::facts::{Access, AccessFlags, AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analyzer::models::Mode;
-use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Site, Step};
-use smallvec::SmallVec;
+use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Step};
 
-use crate::proofs::conditions::{Conditions, Reason, Verdict};
-use crate::proofs::solver::Candidate;
+use crate::proofs::conditions::{Conditions, Verdict};
+use crate::proofs::reason::Reason;
+use crate::proofs::usage::{Guard, Holding};
+pub use crate::proofs::usage::{SharedAccess, Usage};
 
 const MAX_GUARDS: usize = 6;
-
-/// A field, and what is done with it outside construction and private use.
-#[derive(Default)]
-pub struct Usage<'a> {
-    pub accesses: Vec<SharedAccess<'a>>,
-    /// Written ones first, then those that most accesses may hold.
-    pub guards: Vec<Guard>,
-    /// Whether anything changes its contents, even while the object is private.
-    pub has_changed_contents: bool,
-    /// Likewise, for a container inside the field's own.
-    pub has_changed_nested: bool,
-}
-
-pub struct SharedAccess<'a> {
-    pub site: Site,
-    pub access: &'a Access,
-    /// One for each guard.
-    pub holdings: SmallVec<[Holding; 2]>,
-}
-
-pub struct Guard {
-    /// Rooted at the field's own class if each object has its own, and otherwise as it was where it was taken.
-    pub lock: Lock,
-    pub is_own: bool,
-    pub is_written: bool,
-    /// It is written for the contents alone.
-    pub is_for_elements: bool,
-    pub guarded_by: Candidate,
-}
-
-/// Whether one access holds one guard.
-#[derive(Clone, Copy)]
-pub struct Holding {
-    /// The very lock, strongly enough for the access.
-    pub exactly: Verdict,
-    /// Some lock of that sort, in each mode.
-    pub for_reading: Verdict,
-    pub for_writing: Verdict,
-}
 
 /// Guesses guards for a field that is changed, or annotated, and asks each access whether it holds them.
 pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchanged: bool) -> Usage<'a> {
@@ -95,17 +57,6 @@ pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchan
         }
     }
     usage
-}
-
-impl<'a> Usage<'a> {
-    /// The writes of the field itself.
-    pub fn writes(&self) -> impl Iterator<Item = &SharedAccess<'a>> {
-        self.accesses.iter().filter(|it| it.access.part == Part::Field && it.access.kind != AccessKind::Read)
-    }
-
-    pub fn is_readonly(&self) -> bool {
-        self.writes().next().is_none()
-    }
 }
 
 fn likely_locks(conditions: &Conditions, field: FieldId, usage: &Usage) -> Vec<(Lock, bool)> {

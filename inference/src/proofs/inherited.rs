@@ -9,8 +9,7 @@ use rcc_analyzer::facts::{Facts, Lock, Lockset};
 use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
 use rcc_analyzer::{Cancelled, FunctionId, Table};
 
-use crate::proofs::call_graph::{CallGraph, Edge, Link};
-use crate::proofs::conditions::is_deferred;
+use crate::proofs::call_graph::{CallGraph, Edge, Link, is_deferred};
 use crate::proofs::privacy::Privacy;
 
 const MAX_LOCKS: usize = 24;

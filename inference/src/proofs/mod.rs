@@ -10,5 +10,7 @@ pub mod guards;
 pub mod inherited;
 pub mod owners;
 pub mod privacy;
+pub mod reason;
 pub mod solver;
 pub mod thread_local;
+pub mod usage;

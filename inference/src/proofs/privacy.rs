@@ -8,8 +8,8 @@ use rcc_analyzer::{Cancelled, Function, FunctionId, FunctionKind, Path, Root, Ta
 use rustc_hash::FxHashSet;
 
 use crate::Reading;
-use crate::proofs::call_graph::{CallGraph, Edge, Entry, Link};
-use crate::proofs::conditions::{Reason, is_deferred};
+use crate::proofs::call_graph::{CallGraph, Edge, Entry, Link, is_deferred};
+use crate::proofs::reason::Reason;
 use crate::proofs::solver::Solver;
 
 /// That no other thread can reach a root when a function starts. For the statics, that a class initialiser is running,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Reading;
 use crate::proofs::call_graph::CallGraph;
-use crate::proofs::conditions::Reason;
+use crate::proofs::reason::{MAX_CHAIN, Reason};
 use crate::proofs::solver::{Candidate, Solver};
 
 /// What a function does with instances of the user's classes.
@@ -125,7 +125,7 @@ fn solve(facts: &Facts, reading: Reading, events: &Tracked<FunctionId, Vec<Event
 
 /// Keeps the root cause and the first steps. Whole chains of nested containers would take quadratic room.
 fn shortened(mut chain: impl Iterator<Item = Reason>) -> Vec<Reason> {
-    let mut steps: Vec<Reason> = chain.by_ref().take(crate::proofs::conditions::MAX_CHAIN).collect();
+    let mut steps: Vec<Reason> = chain.by_ref().take(MAX_CHAIN).collect();
     steps.extend(chain.last());
     steps
 }

@@ -6,10 +6,8 @@ use rcc_analyzer::c::modes::{Holder, RegionId, Seed, Step, Threads, Timing};
 use rcc_analyzer::{FunctionFlags, FunctionId, Span};
 use rustc_hash::FxHashMap;
 
-use super::Sharing;
+use super::{Chain, Sharing};
 use crate::Label;
-
-pub type Chain = Vec<Label>;
 
 /// A longer chain loses its middle.
 const MAX_STEPS: usize = 16;

@@ -3,10 +3,9 @@
 use rcc_analyzer::c::modes::{Access, Holder, Manner, Mode, RegionId, Written};
 use rcc_analyzer::{Span, Table};
 
-use super::Sharing;
-use super::chains::Chain;
 use super::locks::Held;
 use super::sites::Sites;
+use super::{Chain, Sharing};
 use crate::proofs::context::Context;
 
 pub struct Violation<'s> {

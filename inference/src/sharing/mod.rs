@@ -11,21 +11,19 @@ mod routes;
 mod runners;
 mod schedule;
 mod sites;
+mod unshared;
 
 use rcc_analyzer::c::modes::{self, Access, Holder, Manner, Mode, Modes};
 use rcc_analyzer::{FileRole, FunctionId, Span};
 use rustc_hash::FxHashSet;
 
-use self::chains::Chain;
 pub use self::enforce::{Breach, Violation};
 pub use self::locations::{Location, Locations};
-
 pub use self::locks::member_path;
 use self::runners::Runner;
 use self::schedule::Schedule;
 use self::sites::Sites;
 use crate::proofs::context::Context;
-
 use crate::{Finding, Label, Reading};
 
 pub struct Sharing<'a> {
@@ -112,3 +110,5 @@ impl<'a> Sharing<'a> {
         }
     }
 }
+
+pub type Chain = Vec<Label>;

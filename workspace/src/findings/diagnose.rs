@@ -6,7 +6,8 @@ use rcc_analyzer::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome, protection_removed};
 
 use crate::findings::fingerprint::Fingerprints;
-use crate::findings::known::{self, Coverage, KnownAccess};
+use crate::findings::known::access::KnownAccess;
+use crate::findings::known::{self, Coverage};
 use crate::findings::positions::Positions;
 use crate::findings::run_log;
 use crate::findings::suppression::Suppressions;

@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use crate::findings::known::PresentAccess;
+use crate::findings::known::access::PresentAccess;
 use crate::sources::discovery::Candidate;
+use crate::sources::not_analyzed::NotAnalyzed;
 use crate::{CheckCounts, Confidence, KnownAccess, Severity, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -202,24 +203,6 @@ pub struct Summary {
     /// For C, in the strict reading.
     #[serde(skip)]
     pub checks: Option<CheckCounts>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-pub struct NotAnalyzed {
-    pub file: String,
-    pub line: u32,
-    pub reason: String,
-}
-
-impl NotAnalyzed {
-    pub fn fingerprint(&self) -> String {
-        let key = format!("{}\0{}\0{}", self.file, self.line, self.reason);
-        format!("{:016x}", xxhash_rust::xxh3::xxh3_64(key.as_bytes()))
-    }
-
-    pub(crate) fn whole_file(file: String, reason: String) -> Self {
-        NotAnalyzed { file, line: 1, reason }
-    }
 }
 
 /// The one spelling of a level, in output, flags and `rcc.toml`.

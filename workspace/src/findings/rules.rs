@@ -1,10 +1,10 @@
 //! Every rule that a report can name.
 
-use crate::findings::suppression;
+use crate::findings::suppression::rules::{INVALID, UNUSED};
 use crate::{Named, Rule};
 
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
-    rcc_inference::RULES.iter().copied().chain([&suppression::INVALID, &suppression::UNUSED])
+    rcc_inference::RULES.iter().copied().chain([&INVALID, &UNUSED])
 }
 
 /// The error lists the rules that do exist.

@@ -1,50 +1,21 @@
 //! The logs of checked programs. They confirm findings, and add those that the analysis missed.
 
+mod entry;
 mod places;
 
 use std::cell::LazyCell;
 use std::fs;
-use std::path::PathBuf;
 
 use rcc_inference::{Confidence, Finding, Label, seen_at_run_time};
 use rustc_hash::FxHashSet;
-use serde::Deserialize;
 
+use self::entry::{Access, Entry};
 use self::places::Places;
 use crate::{NotAnalyzed, Workspace};
 
 const VERSION: u32 = 1;
 const LOCK_ORDER: &str = "lock-order";
 const SEEN: &str = "seen at run time";
-
-/// One line.
-#[derive(Deserialize)]
-struct Entry {
-    version: u32,
-    kind: String,
-    /// In Java, the field.
-    subject: Option<String>,
-    message: String,
-    help: String,
-    accesses: Vec<Access>,
-}
-
-#[derive(Deserialize)]
-struct Access {
-    expression: String,
-    file: PathBuf,
-    line: usize,
-    write: bool,
-    /// From the access outwards. Logs of earlier releases have none.
-    #[serde(default)]
-    stack: Vec<Frame>,
-}
-
-#[derive(Deserialize)]
-struct Frame {
-    file: PathBuf,
-    line: usize,
-}
 
 /// Gives the lines that could not be used.
 pub(crate) fn apply(workspace: &Workspace, findings: &mut Vec<Finding>) -> Vec<NotAnalyzed> {

@@ -9,6 +9,7 @@ use rcc_analyzer::Span;
 use rcc_inference::{Annotation, Declaration, DeclarationKind, Finding, Knowledge, Label};
 use serde::Serialize;
 
+use self::subject::faults;
 use crate::findings::positions::Positions;
 use crate::{Claim, Language, Location, Remark, Workspace, kind_word, mode_sentence, sharing_heading};
 
@@ -97,10 +98,6 @@ fn concern(declaration: &Declaration, finding: &Finding) -> Option<Span> {
         return Some(finding.primary.span);
     }
     faults(finding).find(|&span| !is_field && declaration.extent.contains(span))
-}
-
-fn faults(finding: &Finding) -> impl Iterator<Item = Span> {
-    [&finding.primary].into_iter().chain(&finding.unprotected).map(|label| label.span)
 }
 
 #[cfg(test)]

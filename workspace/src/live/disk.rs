@@ -9,6 +9,7 @@ use super::project::Root;
 use crate::sources::compilation;
 use crate::sources::discovery::{self, Found};
 use crate::sources::file_kind::{FRAGMENT_ENDINGS, IGNORE_FILES, SOURCE_ENDINGS};
+use crate::sources::project_root::CONFIG_FILE;
 use crate::{COptions, Config, config};
 
 /// Some file systems keep times no finer than this.
@@ -23,7 +24,7 @@ pub fn real_path(path: &Path) -> PathBuf {
 /// The files whose contents matter.
 pub fn watched_globs() -> Vec<String> {
     let sources = SOURCE_ENDINGS.iter().chain(&FRAGMENT_ENDINGS).map(|ending| format!("**/*.{ending}"));
-    let names = IGNORE_FILES.iter().chain([&config::FILE_NAME, &compilation::FILE_NAME]);
+    let names = IGNORE_FILES.iter().chain([&CONFIG_FILE, &compilation::FILE_NAME]);
     sources.chain(names.map(|name| format!("**/{name}"))).collect()
 }
 

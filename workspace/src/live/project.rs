@@ -16,7 +16,8 @@ use super::notice::Notices;
 use super::program::Program;
 use super::setup::Setup;
 use super::{Notice, Overrides, Place, Stage, View};
-use crate::{Config, config};
+use crate::Config;
+use crate::sources::project_root::CONFIG_FILE;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(super) enum Root {
@@ -145,7 +146,7 @@ impl Project {
     }
 
     pub fn disk_changed(&mut self, path: &Path) {
-        let is_config = path.ends_with(config::FILE_NAME) || self.setup.stamps.config.as_deref() == Some(path);
+        let is_config = path.ends_with(CONFIG_FILE) || self.setup.stamps.config.as_deref() == Some(path);
         self.pending.setup |= is_config && path.parent().is_some_and(|it| self.root.path().starts_with(it));
         // A folder that is deleted or renamed is reported alone, without the files in it.
         let held_something = || self.files().chain(self.notices().map(|it| it.0)).any(|it| it.starts_with(path));

@@ -3,18 +3,19 @@
 mod arguments;
 mod commands;
 mod locate;
+pub(crate) mod options;
 mod relocate;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
 use rcc_analyzer::{CFlags, CSettings, Language};
 use rustc_hash::FxHashMap;
 
+use self::arguments::Command;
 pub use self::arguments::implied_macros;
-use self::commands::Command;
 pub(crate) use self::locate::{FILE_NAME, locate};
+use self::options::{COptions, Macro};
 use crate::NotAnalyzed;
 use crate::sources::discovery::Candidate;
 use crate::sources::paths;
@@ -32,41 +33,6 @@ const SYSTEM_DIRECTORIES: &[&str] = &[
     "/usr/local/include",
     "/usr/local/lib",
 ];
-
-/// Paths are absolute, or relative to the working directory.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct COptions {
-    pub include_dirs: Vec<PathBuf>,
-    /// In order.
-    pub macros: Vec<Macro>,
-    /// The file, or its directory. Without it, one is looked for.
-    pub compile_commands: Option<PathBuf>,
-}
-
-/// A `-D` or a `-U`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Macro {
-    /// With its parameters, if it has any.
-    pub name: String,
-    /// None undefines it.
-    pub value: Option<String>,
-}
-
-impl Macro {
-    /// Takes `NAME`, `NAME=VALUE` or `NAME(PARAMETERS)=VALUE`.
-    pub fn define(text: &str) -> Result<Macro> {
-        let (head, value) = text.split_once('=').unwrap_or((text, "1"));
-        let name = head.split_once('(').filter(|_| head.ends_with(')')).map_or(head, |(name, _)| name);
-        Macro::undefine(name).map(|_| Macro { name: head.to_owned(), value: Some(value.to_owned()) })
-    }
-
-    pub fn undefine(name: &str) -> Result<Macro> {
-        let is_name = name.starts_with(|c: char| !c.is_ascii_digit())
-            && name.chars().all(|c| c.is_alphanumeric() || matches!(c, '_' | '$'));
-        ensure!(is_name, "`{name}` is not the name of a macro");
-        Ok(Macro { name: name.to_owned(), value: None })
-    }
-}
 
 #[derive(Default)]
 pub(crate) struct Compilation {

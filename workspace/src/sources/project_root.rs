@@ -19,8 +19,10 @@ pub(crate) const BUILD_FILES: &[&str] = &[
     "pom.xml",
     "settings.gradle",
     "settings.gradle.kts",
-    crate::config::FILE_NAME,
+    CONFIG_FILE,
 ];
+
+pub(crate) const CONFIG_FILE: &str = "rcc.toml";
 
 /// How many directories with no build file may lie between two of one project.
 const MAX_GAP: usize = 2;

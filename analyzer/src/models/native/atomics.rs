@@ -1,8 +1,8 @@
 //! C11 atomics, and the compilers' `__atomic` and `__sync` builtins. A name may also end in `_explicit`.
 
-use super::Atomic::*;
-use super::Native::{Atomic, Fence};
-use super::Row;
+use super::row::Atomic::*;
+use super::row::Native::{Atomic, Fence};
+use super::row::Row;
 
 pub(super) const ROWS: &[Row] = &[
     ("atomic_load __atomic_load_n __atomic_load __c11_atomic_load", Atomic(Load)),

@@ -1,8 +1,8 @@
 //! GLib's threads, locks, queues and atomics.
 
-use super::Atomic::{Compare, Load, Store, Update};
-use super::Native::*;
-use super::{LockCalls, Returns, Row, SyncType, mutex};
+use super::row::Atomic::{Compare, Load, Store, Update};
+use super::row::Native::*;
+use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};
 

@@ -1,7 +1,7 @@
 //! The functions of libc that share state among all threads. The manual marks them `MT-Unsafe race:`.
 
-use super::Native::Hidden;
-use super::Row;
+use super::row::Native::Hidden;
+use super::row::Row;
 use crate::models::Mode::{Read, Write};
 
 /// POSIX lets the state of `rand` race, so no proof may ignore it. glibc locks it, so it is never reported.

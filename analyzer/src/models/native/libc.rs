@@ -1,8 +1,8 @@
 //! The C library and POSIX: what each call reads, writes or keeps.
 
-use super::Native::{Memory, ReturnsTwice, Sync};
-use super::Returns::{Argument, Inner, Kept, Moved, Never, NewObject, Other, PerThread};
-use super::Row;
+use super::row::Native::{Memory, ReturnsTwice, Sync};
+use super::row::Returns::{Argument, Inner, Kept, Moved, Never, NewObject, Other, PerThread};
+use super::row::Row;
 use crate::models::Effect::Destroy;
 
 pub(super) const ROWS: &[Row] = &[

@@ -1,7 +1,7 @@
 //! libuv's threads, locks and work queue.
 
-use super::Native::*;
-use super::{LockCalls, Returns, Row, SyncType, mutex};
+use super::row::Native::*;
+use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};
 

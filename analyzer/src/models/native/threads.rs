@@ -1,7 +1,7 @@
 //! POSIX threads and semaphores, C11 threads, and OpenMP's locks.
 
-use super::Native::*;
-use super::{LockCalls, Returns, Row, SyncType, mutex};
+use super::row::Native::*;
+use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, GivePermit, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};
 

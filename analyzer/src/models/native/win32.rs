@@ -1,8 +1,8 @@
 //! The threads, locks and atomics of Windows.
 
-use super::Atomic::{CompareForValue, Exchange, Update};
-use super::Native::*;
-use super::{LockCalls, Returns, Row, SyncType, mutex};
+use super::row::Atomic::{CompareForValue, Exchange, Update};
+use super::row::Native::*;
+use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, GivePermit, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};
 use crate::models::Nature;

@@ -2,8 +2,10 @@
 
 use rcc_analyzer::{FunctionFlags, Positions, Root, Span};
 
-use super::{Edit, Fix, Need, spelling, wrap};
+use super::need::Need;
+use super::{spelling, wrap};
 use crate::findings::analysis::Analysis;
+use crate::{Edit, Fix};
 
 pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {
     let Need { site, lock } = *needs.first()?;

@@ -2,7 +2,7 @@
 
 use rcc_analyzer::{FunctionId, Site};
 
-use super::Need;
+use super::need::Need;
 use crate::detector::locking::takes;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::Conflict;

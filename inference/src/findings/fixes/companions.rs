@@ -4,7 +4,7 @@
 use rcc_analyzer::facts::LockId;
 use rcc_analyzer::{FieldFlags, FieldId, FunctionId, Site};
 
-use super::Need;
+use super::need::Need;
 use crate::findings::analysis::Analysis;
 
 /// The accesses of a function that lack a lock which findings name.

@@ -4,7 +4,8 @@ use rcc_analyzer::facts::{Lock, LockId, LockKind};
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FunctionId, FunctionKind, OpId, Root, Site, Span};
 
-use super::{Need, spelling, waits};
+use super::need::Need;
+use super::{spelling, waits};
 use crate::detector::locking::callers;
 use crate::detector::locking::takes::Takes;
 use crate::findings::analysis::Analysis;

@@ -6,6 +6,7 @@ mod companions;
 mod hazards;
 mod modifiers;
 mod native_spelling;
+mod need;
 mod new_lock;
 mod one_step;
 mod spelling;
@@ -18,20 +19,14 @@ use rcc_analyzer::facts::Lock;
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FunctionId, Site};
 
+use self::need::Need;
 pub(crate) use self::waits::HeldWhileWaiting;
 use crate::detector::Subject;
 use crate::detector::locking::takes;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
 use crate::findings::rules::double_checked_locking;
-use crate::{Confidence, Edit, Fix, Rule};
-
-/// An operation, and the lock that it lacks, in the words of its own function.
-#[derive(Clone, Copy)]
-struct Need {
-    site: Site,
-    lock: Lock,
-}
+use crate::{Confidence, Fix, Rule};
 
 impl Analysis<'_> {
     /// The best comes first.

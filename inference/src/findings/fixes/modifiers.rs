@@ -3,9 +3,10 @@
 use rcc_analyzer::facts::{AccessKind, LockKind, Part};
 use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FunctionId};
 
-use super::{Edit, Fix, companions};
+use super::companions;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
+use crate::{Edit, Fix};
 
 pub fn make_volatile(analysis: &Analysis, field: FieldId, conflict: &Conflict, is_double_checked: bool) -> Option<Fix> {
     let (declaration, usage) = (&analysis.program.fields[field], &analysis.usages[field]);

@@ -4,7 +4,7 @@ use rcc_analyzer::facts::{AccessKind, Lock, LockId, LockKind, Part};
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FieldFlags, FieldId, Root};
 
-use super::Need;
+use super::need::Need;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::Conflict;
 

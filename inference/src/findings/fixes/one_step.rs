@@ -4,8 +4,9 @@ use rcc_analyzer::ir::Value;
 use rcc_analyzer::two_steps::{Form, TwoSteps};
 use rcc_analyzer::{Name, Site, Span, ValueId};
 
-use super::{Edit, Fix, wrap};
+use super::wrap;
 use crate::findings::analysis::Analysis;
+use crate::{Edit, Fix};
 
 impl Analysis<'_> {
     pub(crate) fn one_step_fix(&self, update: Site) -> Option<Fix> {

@@ -4,8 +4,10 @@ use rcc_analyzer::facts::{Held, LockKind};
 use rcc_analyzer::models::{Effect, Mode};
 use rcc_analyzer::{OpId, Site, Span};
 
-use super::{Edit, Fix, Need, hazards};
+use super::hazards;
+use super::need::Need;
 use crate::findings::analysis::Analysis;
+use crate::{Edit, Fix};
 
 /// None unless every need is under a read lock that its own function takes and releases by name.
 pub fn fix(analysis: &Analysis, needs: &[Need]) -> Option<Fix> {

@@ -4,10 +4,12 @@ use rcc_analyzer::facts::{AccessKind, LockKind};
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements};
 
+use super::need::Need;
 use super::wrap::{self, Locking};
-use super::{Edit, Fix, Need, companions, hazards, modifiers, native_spelling, spelling};
+use super::{companions, hazards, modifiers, native_spelling, spelling};
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
+use crate::{Edit, Fix};
 
 struct Region {
     need: Need,

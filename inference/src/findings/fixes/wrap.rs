@@ -2,7 +2,7 @@
 
 use rcc_analyzer::{Span, Statements};
 
-use super::Edit;
+use crate::Edit;
 
 pub enum Locking {
     Monitor(String),

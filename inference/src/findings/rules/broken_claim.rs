@@ -3,7 +3,7 @@ use rcc_analyzer::{ClassId, FieldId, FileId, Site, Span};
 
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
-use crate::proofs::conditions::Reason;
+use crate::proofs::reason::Reason;
 use crate::{Finding, Label, Rule, Severity};
 
 pub const RULE: Rule = Rule {

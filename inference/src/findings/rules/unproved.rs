@@ -7,7 +7,7 @@ use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness, is_enough};
 use crate::findings::verdicts::Safety;
-use crate::proofs::conditions::Reason;
+use crate::proofs::reason::Reason;
 use crate::{Confidence, Finding, Label, Rule, Severity};
 
 pub const RULE: Rule = Rule {

@@ -8,7 +8,7 @@ use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::Conflict;
 use crate::proofs::call_graph::Entry;
-use crate::proofs::conditions::Reason;
+use crate::proofs::reason::Reason;
 
 const MAX_CHAIN_SHOWN: usize = 8;
 

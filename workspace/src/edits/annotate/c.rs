@@ -13,8 +13,9 @@ use rustc_hash::FxHashSet;
 
 use self::placement::Declarator;
 use self::scope::Scope;
+use super::omissions;
+use super::plan::{AnnotateOptions, FilePlan, Insertion, Plan, Style};
 use super::select::{displaces, holds, same};
-use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style, omissions};
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;
 use crate::{Language, Remark, Workspace};

@@ -6,7 +6,7 @@ use std::path::Path;
 use rcc_analyzer::{Database, FileId, Progress, Source, Span};
 use rcc_inference::{Detail, Edit, Fix, Knowledge};
 
-use super::{AnnotateOptions, FilePlan, Plan};
+use super::plan::{AnnotateOptions, FilePlan, Plan};
 use crate::edits::rewrite;
 use crate::findings::positions::Positions;
 use crate::findings::suppression::Suppressions;

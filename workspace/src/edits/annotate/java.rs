@@ -12,8 +12,9 @@ use rcc_analyzer::{FileId, Language};
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 
 use self::packages::{Packages, Spelling};
+use super::plan::{AnnotateOptions, FilePlan, Plan, Style, comment};
 use super::target::Target;
-use super::{AnnotateOptions, FilePlan, Insertion, Plan, Style, comment, omissions, select};
+use super::{omissions, select};
 use crate::Workspace;
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;

@@ -4,8 +4,8 @@ use rcc_analyzer::Span;
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Knowledge};
 use rustc_hash::FxHashSet;
 
+use super::plan::{AnnotateOptions, Plan};
 use super::select::{displaces, holds};
-use super::{AnnotateOptions, Plan};
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;
 use crate::{Remark, Workspace};

@@ -2,8 +2,8 @@
 
 use rcc_inference::{Annotation, AnnotationKind, Declaration, Status};
 
+use super::plan::{AnnotateOptions, comment};
 use super::target::Target;
-use super::{AnnotateOptions, comment};
 use crate::knowledge::listing::keyword;
 
 /// Returns the annotations to write, and those that hold for one field but not for all that are declared with it.

@@ -1,7 +1,9 @@
+use rcc_inference::Annotation;
 use rcc_inference::AnnotationKind::*;
 use rcc_inference::Status;
 
 use super::*;
+use crate::Style;
 use crate::samples::{declaration, proved, workspace};
 
 const IMPORT: &str = "import net.jcip.annotations.GuardedBy;\n";

@@ -6,7 +6,8 @@ use std::path::Path;
 use rcc_analyzer::{FileId, Progress};
 use rcc_inference::Knowledge;
 
-use super::{AnnotateOptions, Plan, omissions};
+use super::omissions;
+use super::plan::{AnnotateOptions, Plan};
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;
 use crate::{Diagnostic, Severity, Workspace};

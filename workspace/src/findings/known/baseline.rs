@@ -1,29 +1,20 @@
 //! The baseline file: a version, then one sorted line for each access, so that git merges it line by line.
 
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Coverage, KnownAccess, compare};
+use super::access::KnownAccess;
+use super::{Coverage, compare};
+use crate::config::baseline::Baseline;
 use crate::sources::paths;
 use crate::{Encoding, Report, Workspace};
 
 const HEADING: &str = "# rcc baseline, version ";
 const VERSION: u32 = 1;
 
-#[derive(Clone, Debug)]
-pub struct Baseline {
-    pub path: PathBuf,
-    /// What reported paths are relative to. The file's own are relative to itself.
-    pub cwd: PathBuf,
-}
-
 impl Baseline {
-    pub fn new(cwd: &Path, path: &Path) -> Baseline {
-        Baseline { path: path.to_owned(), cwd: cwd.to_owned() }
-    }
-
     fn directory(&self) -> PathBuf {
         paths::normalize(self.cwd.join(&self.path).parent().unwrap_or(&self.cwd))
     }

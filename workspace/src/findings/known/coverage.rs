@@ -6,7 +6,7 @@ use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::KnownAccess;
+use super::access::KnownAccess;
 use super::functions::Functions;
 use crate::sources::paths;
 use crate::{NotAnalyzed, Workspace, rule_named};

@@ -3,7 +3,8 @@
 use rcc_analyzer::Span;
 use rustc_hash::FxHashMap;
 
-use super::{Coverage, KnownAccess, PresentAccess};
+use super::Coverage;
+use super::access::{KnownAccess, PresentAccess};
 use crate::Summary;
 use crate::sources::paths;
 

@@ -7,7 +7,7 @@ use rcc_analyzer::{FileId, FileRole, Language, Progress, Source};
 use rcc_inference::ProtectedField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::KnownAccess;
+use super::earlier::Revision;
 use super::successors::Successors;
 use crate::findings::diagnose;
 use crate::sources::discovery::{Candidate, Ignores};
@@ -15,20 +15,7 @@ use crate::sources::git::Git;
 use crate::sources::load::{Loaded, Origin, load};
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, file_kind, paths, project_root};
-use crate::{Config, NotAnalyzed, Workspace};
-
-/// What is known from one revision.
-pub struct Revision {
-    pub(crate) accesses: Vec<KnownAccess>,
-    pub(crate) files: FxHashSet<String>,
-    /// By their subjects.
-    pub(super) protections: FxHashMap<String, Vec<ProtectedField>>,
-    /// The files that had findings reported in them, under today's names.
-    reported: FxHashSet<String>,
-    /// How often each file, under today's name, was not analysed for each reason.
-    gaps: FxHashMap<(String, String), usize>,
-    has_all_foreign_files: bool,
-}
+use crate::{Config, Workspace};
 
 /// What to make of a file that git neither tracks nor ignores.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -177,22 +164,6 @@ impl Workspace {
         self.db.set_sources(sources);
         self.db.set_settings(config.settings.clone());
         self.config = config;
-    }
-}
-
-impl Revision {
-    /// Whether it failed to analyse each of these places too. Lines move, so only files and reasons count.
-    pub(crate) fn has_gaps(&self, gaps: &[NotAnalyzed]) -> Vec<bool> {
-        let mut left = self.gaps.clone();
-        let had = |gap: &NotAnalyzed| match left.get_mut(&(gap.file.clone(), gap.reason.clone())) {
-            _ if file_kind::is_foreign(gap.file.as_ref()) && gap.line == 1 => self.has_all_foreign_files,
-            Some(count) if *count > 0 => {
-                *count -= 1;
-                true
-            }
-            _ => false,
-        };
-        gaps.iter().map(had).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use rcc_analyzer::written::directives::macros;
 use rcc_analyzer::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Access, Frame};
+use super::entry::{Access, Frame};
 use crate::findings::positions::Positions;
 use crate::{Language, Workspace};
 

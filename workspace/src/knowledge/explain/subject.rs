@@ -4,9 +4,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use rcc_analyzer::{FileId, Span};
-use rcc_inference::{Declaration, Knowledge};
+use rcc_inference::{Declaration, Finding, Knowledge};
 
-use super::faults;
 use crate::Workspace;
 use crate::sources::paths;
 
@@ -100,4 +99,8 @@ fn on_line(knowledge: &Knowledge, line: Span) -> Vec<&Declaration> {
     let overlaps = |extent: Span| extent.file == line.file && extent.start < line.end && line.start < extent.end;
     let around = knowledge.declarations.iter().filter(|it| overlaps(it.extent));
     around.min_by_key(|it| it.extent.end - it.extent.start).into_iter().collect()
+}
+
+pub(super) fn faults(finding: &Finding) -> impl Iterator<Item = Span> {
+    [&finding.primary].into_iter().chain(&finding.unprotected).map(|label| label.span)
 }

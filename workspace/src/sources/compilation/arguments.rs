@@ -2,8 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Macro;
-use super::commands::Command;
+use super::options::Macro;
 use crate::Encoding;
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, paths};
@@ -229,4 +228,14 @@ mod tests {
     fn windows_commands_keep_their_backslashes() {
         assert_eq!(flags(r#"C:\vc\cl.exe /IC:\p\inc /DV=\"1\" /c a.c"#, true), r#"/C:/p/inc V="1""#);
     }
+}
+
+/// What one entry says about preprocessing. Its paths are absolute, though they may be those of another machine.
+#[derive(Debug, Default)]
+pub(super) struct Command {
+    pub file: PathBuf,
+    pub include_dirs: Vec<PathBuf>,
+    pub macros: Vec<Macro>,
+    pub forced_includes: Vec<PathBuf>,
+    pub unread_response_files: Vec<PathBuf>,
 }

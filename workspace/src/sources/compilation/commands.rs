@@ -1,22 +1,12 @@
 //! The format of `compile_commands.json`.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{Macro, arguments};
+use super::arguments::{self, Command};
 use crate::Encoding;
 use crate::sources::snapshot::Snapshot;
-
-/// What one entry says about preprocessing. Its paths are absolute, though they may be those of another machine.
-#[derive(Debug, Default)]
-pub(super) struct Command {
-    pub file: PathBuf,
-    pub include_dirs: Vec<PathBuf>,
-    pub macros: Vec<Macro>,
-    pub forced_includes: Vec<PathBuf>,
-    pub unread_response_files: Vec<PathBuf>,
-}
 
 #[derive(Deserialize)]
 #[serde(expecting = "a compile command")]

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::COptions;
+use super::options::COptions;
 use crate::sources::{paths, project_root};
 
 pub(crate) const FILE_NAME: &str = "compile_commands.json";

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
-use super::commands::Command;
+use super::arguments::Command;
 use crate::sources::discovery::Candidate;
 use crate::sources::{paths, project_root};
 

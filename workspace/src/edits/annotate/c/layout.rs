@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rcc_analyzer::written::Tokens;
 
-use crate::edits::annotate::Insertion;
+use crate::edits::annotate::plan::Insertion;
 use crate::sources::includes::includes;
 
 pub(super) struct Layout<'a> {

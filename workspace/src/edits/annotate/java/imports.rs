@@ -1,6 +1,6 @@
 //! Where a new import goes.
 
-use super::Insertion;
+use crate::edits::annotate::plan::Insertion;
 use crate::sources::header::Header;
 
 /// Projects order their groups of imports differently, so this joins the neighbour with the most alike name.

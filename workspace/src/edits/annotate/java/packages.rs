@@ -8,8 +8,9 @@ use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, FileRole};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Insertion, Style, dependencies, imports};
+use super::{dependencies, imports};
 use crate::Workspace;
+use crate::edits::annotate::plan::{Insertion, Style};
 use crate::sources::classpath::catalog::Catalog;
 use crate::sources::header::Header;
 use crate::sources::paths;

@@ -1,11 +1,11 @@
 //! What each operation does to the locks, and what a whole function does. Wrappers, guards and try-locks are all
 //! just summaries, so they need no cases of their own.
 
-use super::flow::Action;
-use super::function::{Callees, Reader};
-use super::lock::{Lock, LockId, LockKind};
-use super::lockset::{Held, Lockset, add};
-use super::summary::Locking;
+use super::{Callees, Reader};
+use crate::facts::flow::Action;
+use crate::facts::lock::{Lock, LockId, LockKind};
+use crate::facts::lockset::{Held, Lockset, add};
+use crate::facts::summary::Locking;
 use crate::ir::{Call, Exit, OpKind, Value};
 use crate::models::{Effect, Mode, unmodelled};
 use crate::name::name;

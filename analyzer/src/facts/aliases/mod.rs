@@ -3,7 +3,11 @@
 //! A path read from a field that can change is assumed to keep its meaning for the rest of the function. With
 //! proved facts, a path has only fields that never change, and any other value is a root of its own.
 
-use super::Trust;
+mod executors;
+mod fields;
+mod locks;
+mod natures;
+
 use super::origins::{Construction, Origin, Store};
 use super::points_to::Targets;
 use crate::ir::{Call, LockExpression, Selector, Value};
@@ -315,4 +319,12 @@ impl Aliases<'_> {
             }
         })
     }
+}
+
+/// Which facts about aliases, escapes and callbacks to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Trust {
+    /// Also those that are only likely.
+    Assumed,
+    Proved,
 }

@@ -1,55 +1,11 @@
-//! What each function does, in the terms that the solver needs: accesses, calls, callbacks and escapes, each with
-//! the locks held. A function is read once, after its callees, whose summaries stand in for their bodies.
+//! What one function does, and with which locks.
 
-mod accesses;
-mod aliases;
-mod callbacks;
-mod confinement;
-mod containers;
-mod escape;
-mod flow;
-mod function;
-mod library_calls;
-mod lock;
-mod lock_actions;
-mod lockset;
-mod native;
-mod natures;
-mod objects;
-mod origins;
-mod points_to;
-mod reading;
-mod schedule;
-mod store;
-mod summary;
-
-use std::collections::BTreeSet;
-
-pub use self::accesses::{Access, AccessFlags, AccessKind, Part};
-pub use self::aliases::Aliases;
-pub use self::callbacks::{Callable, Handoff, Timing};
-pub use self::containers::{Leak, LooseAccess, UntypedUse};
-pub use self::escape::{Escape, Sharing};
-pub use self::lock::{Lock, LockId, LockKind};
-pub use self::lockset::{Held, Lockset};
-pub use self::origins::{Origin, Store};
-pub use self::store::FactStore;
-use crate::memo::Tracked;
-use crate::{FunctionId, Gap, Id, OpId, Path};
-
-/// Which facts about aliases, escapes and callbacks to use.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Trust {
-    /// Also those that are only likely.
-    Assumed,
-    Proved,
-}
-
-pub struct Facts<'a> {
-    pub aliases: Aliases<'a>,
-    pub functions: &'a Tracked<FunctionId, FunctionFacts>,
-    unsettled: &'a BTreeSet<FunctionId>,
-}
+use crate::facts::access::{Access, LooseAccess, UntypedUse};
+use crate::facts::handoff::Handoff;
+use crate::facts::lock::{Lock, LockId};
+use crate::facts::lockset::Lockset;
+use crate::facts::sharing::{Escape, Leak, Operand};
+use crate::{Id, OpId};
 
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct FunctionFacts {
@@ -88,7 +44,7 @@ pub struct FunctionFacts {
     /// The blocks that can be reached, in the order of the source.
     pub blocks: Vec<crate::BlockId>,
     /// Each lockset, with the first operation that it holds for.
-    locksets: Vec<(OpId, Lockset)>,
+    pub(super) locksets: Vec<(OpId, Lockset)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -106,12 +62,6 @@ pub struct CallFact {
     pub arguments: Box<[Operand]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Operand {
-    pub path: Path,
-    pub sharing: Sharing,
-}
-
 impl FunctionFacts {
     pub fn takes_lock(&self, lock: LockId) -> bool {
         self.takes.iter().any(|it| it.id == lock)
@@ -122,14 +72,5 @@ impl FunctionFacts {
         static EMPTY: Lockset = Lockset::EMPTY;
         let after = self.locksets.partition_point(|(from, _)| from.index() <= op.index());
         after.checked_sub(1).map_or(&EMPTY, |position| &self.locksets[position].1)
-    }
-}
-
-impl Facts<'_> {
-    pub fn gaps(&self) -> impl Iterator<Item = Gap> {
-        self.unsettled.iter().map(|&function| Gap {
-            span: self.aliases.code.positions.function(function),
-            reason: "could not tell which locks this recursive function leaves held".to_owned(),
-        })
     }
 }

@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::callbacks::Timing;
-use super::containers::Sort;
-use super::flow::Action;
-use super::function::{Callees, Reader};
-use super::objects::Objects;
-use super::summary::Slot;
+use super::{Callees, Reader, Sort};
+use crate::facts::flow::Action;
+use crate::facts::handoff::Timing;
+use crate::facts::lockset::add;
+use crate::facts::objects::Objects;
+use crate::facts::summary::Slot;
 use crate::ir::{Body, Call, OpKind, Value};
 use crate::models::Effect;
 use crate::{ClassId, FunctionFlags, FunctionId, Id, OpId, Shape, ValueId};
@@ -215,7 +215,7 @@ impl Reader<'_> {
                 if let Some(Slot::Parameter(position)) =
                     Some(self.path(value)).filter(|path| path.is_bare()).and_then(|path| self.slot(path.root))
                 {
-                    super::lockset::add(&mut self.summary.callbacks, (position, Timing::Kept, Vec::new()));
+                    add(&mut self.summary.callbacks, (position, Timing::Kept, Vec::new()));
                 }
                 if goes_to_library || !self.is_users(function.returns) {
                     self.note_escape(last, value, None);

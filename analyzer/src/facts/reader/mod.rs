@@ -1,46 +1,82 @@
 //! Reads one function: plans what each operation does, solves the flow, then collects facts and a summary.
 
+mod accesses;
+mod callbacks;
+mod confinement;
+mod containers;
+mod escape;
+mod library_calls;
+mod lock_actions;
+mod native;
+
 use std::cell::Cell;
 
 use smallvec::SmallVec;
 
+use super::access::{Access, AccessFlags};
 use super::aliases::Aliases;
-use super::callbacks::Use;
-use super::escape::Sharing;
 use super::flow::{Action, Plan, State};
+use super::function_facts::{CallFact, FunctionFacts, LockEvent};
+use super::handoff::Timing;
+use super::lock::Lock;
 use super::lockset::{Lockset, add};
-use super::native::Owned;
 use super::objects::Tracker;
-use super::reading::Summaries;
 use super::schedule::summarized_targets;
+use super::sharing::{Operand, Sharing};
+use super::summaries::Summaries;
 use super::summary::{Slot, Summary};
-use super::{AccessFlags, CallFact, FunctionFacts, LockEvent, Operand};
 use crate::ir::{Body, Call, Exit, Value};
 use crate::models::Effect;
 use crate::{BlockId, FunctionId, Id, OpId, Path, Program, Root, Table, ValueId};
 
-pub(super) struct Reader<'a> {
-    pub aliases: &'a Aliases<'a>,
-    pub program: &'a Program,
-    pub id: FunctionId,
-    pub body: &'a Body,
+struct Reader<'a> {
+    aliases: &'a Aliases<'a>,
+    program: &'a Program,
+    id: FunctionId,
+    body: &'a Body,
     summaries: &'a Summaries<'a>,
     paths: Table<ValueId, Cell<Option<Path>>>,
-    pub plan: Plan,
-    pub tracker: Tracker,
-    pub uses: Vec<Use>,
+    plan: Plan,
+    tracker: Tracker,
+    uses: Vec<Use>,
     /// Accesses that other code may make once the function has returned.
-    pub changed_elsewhere: Vec<super::Access>,
-    pub owned: Vec<Owned>,
-    pub releases_any: bool,
+    changed_elsewhere: Vec<Access>,
+    owned: Vec<Owned>,
+    releases_any: bool,
     /// The block that facts are being collected from.
-    pub block: BlockId,
-    pub facts: FunctionFacts,
-    pub summary: Summary,
+    block: BlockId,
+    facts: FunctionFacts,
+    summary: Summary,
 }
 
 /// The summaries of what a call may run. None when it runs code that cannot be read.
-pub(super) type Callees<'a> = Option<SmallVec<[(FunctionId, &'a Summary); 2]>>;
+type Callees<'a> = Option<SmallVec<[(FunctionId, &'a Summary); 2]>>;
+
+/// A value that may be a callback, and what an operation does with it.
+struct Use {
+    op: OpId,
+    value: ValueId,
+    timing: Timing,
+    locks: Vec<Lock>,
+}
+
+/// Objects that no other thread can be using while the function sets up their lock, or is bound to free them.
+struct Owned {
+    object: Path,
+    /// For the end of a life, the blocks from which the function can return without reaching it.
+    spared_in: Option<Table<BlockId, bool>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sort {
+    /// A number, a string, or an object of the user's whose fields are judged one by one.
+    Simple,
+    /// Threads may share it, though not what it holds.
+    Safe,
+    Container,
+    /// Its type says nothing, so it may be a container.
+    Untyped,
+}
 
 pub(super) fn analyze<'a>(
     aliases: &'a Aliases<'a>,
@@ -93,13 +129,13 @@ pub(super) fn analyze<'a>(
 }
 
 impl<'a> Reader<'a> {
-    pub fn path(&self, value: ValueId) -> Path {
+    fn path(&self, value: ValueId) -> Path {
         let path = self.paths[value].get().unwrap_or_else(|| self.aliases.path(self.id, value));
         self.paths[value].set(Some(path));
         path
     }
 
-    pub fn callees(&self, call: &Call) -> Callees<'a> {
+    fn callees(&self, call: &Call) -> Callees<'a> {
         static EMPTY: std::sync::LazyLock<Summary> = std::sync::LazyLock::new(Summary::default);
         let targets = summarized_targets(self.aliases, self.id, call)?;
         if self.aliases.is_proved() && !targets.iter().all(|&target| self.summaries.is_done(target)) {
@@ -109,13 +145,13 @@ impl<'a> Reader<'a> {
     }
 
     /// A callee's path in this function's words.
-    pub fn translate(&self, path: Path, callee: FunctionId, call: &Call) -> Option<Path> {
+    fn translate(&self, path: Path, callee: FunctionId, call: &Call) -> Option<Path> {
         let argument = |position| Slot::Parameter(position).value(call).map(|value| self.path(value));
         self.aliases.substitute(path, callee, &|| call.receiver.map(|value| self.path(value)), &argument)
     }
 
     /// Which of the function's own operands a root is.
-    pub fn slot(&self, root: Root) -> Option<Slot> {
+    fn slot(&self, root: Root) -> Option<Slot> {
         match root {
             Root::This(class) if class == self.program.functions[self.id].owner => Some(Slot::Receiver),
             Root::Parameter(function, position) if function == self.id => Some(Slot::Parameter(position)),

@@ -1,98 +1,17 @@
 //! When a callback runs: before the call that receives it returns, on another thread, or at some unknown time.
 
-use super::flow::State;
-use super::function::{Callees, Reader};
-use super::lock::{Lock, LockKind};
-use super::lockset::add;
-use super::summary::Slot;
-use super::{Aliases, Operand};
+use super::{Callees, Reader, Use};
+use crate::facts::flow::State;
+use crate::facts::handoff::{Callable, Handoff, Timing};
+use crate::facts::lock::{Lock, LockKind};
+use crate::facts::lockset::add;
+use crate::facts::sharing::Operand;
+use crate::facts::summary::Slot;
 use crate::ir::{Call, OpKind, Value};
 use crate::models::{Effect, Mode, Nature, unmodelled};
-use crate::{ClassId, Code, FunctionFlags, FunctionId, OpId, Root, ValueId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Callable {
-    Lambda(FunctionId),
-    /// A new object of this class, whose methods a library may call.
-    Object(ClassId),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Timing {
-    Inline,
-    /// Unknown code has it, and its name suggests that it runs it at once.
-    ProbablyInline,
-    /// On another thread.
-    Spawned,
-    /// It is stored.
-    Kept,
-}
-
-/// A callback that this function gives to other code.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Handoff {
-    pub op: OpId,
-    pub callable: Callable,
-    pub timing: Timing,
-    /// The locks that the receiving code holds around it, or the serial executor that runs it.
-    pub locks: Vec<Lock>,
-    /// The objects that it captures and that no other thread has.
-    pub captures: Vec<Operand>,
-}
-
-/// A value that may be a callback, and what an operation does with it.
-pub(super) struct Use {
-    op: OpId,
-    pub value: ValueId,
-    pub timing: Timing,
-    locks: Vec<Lock>,
-}
+use crate::{FunctionFlags, FunctionId, OpId, Root, ValueId};
 
 const MAX_USES_PER_SUMMARY: usize = 12;
-
-impl Callable {
-    pub(super) fn made_by(code: &Code, function: FunctionId, value: ValueId) -> Option<Callable> {
-        let body = code.bodies[function]?;
-        match body.value(value) {
-            Value::Closure(lambda) => Some(Callable::Lambda(lambda)),
-            Value::New { .. } => body
-                .shape(value)
-                .class()
-                .filter(|&class| code.program.classes[class].file.is_some())
-                .map(Callable::Object),
-            _ => None,
-        }
-    }
-}
-
-impl Aliases<'_> {
-    /// Which value of a call is the executor that runs its tasks.
-    pub fn executor(&self, function: FunctionId, call: &Call) -> Option<ValueId> {
-        let is_executor = |&value: &ValueId| {
-            matches!(
-                self.nature(function, value),
-                Some(Nature::Serial | Nature::Direct | Nature::Loop(_) | Nature::Pool | Nature::Executor)
-            )
-        };
-        match call.effect? {
-            Effect::Submit | Effect::SubmitSerial | Effect::RunAll => call.receiver,
-            _ => call.arguments.iter().copied().rfind(is_executor),
-        }
-    }
-
-    /// When a call that starts a thread runs its tasks, and the serial executor that it runs them on.
-    pub fn dispatch(&self, function: FunctionId, call: &Call) -> (Timing, Option<Lock>) {
-        let executor = self.executor(function, call);
-        let serial = || executor.map(|executor| self.lock(function, executor, LockKind::Serial, Mode::Write));
-        match (call.effect, executor.and_then(|executor| self.nature(function, executor))) {
-            (Some(Effect::Post(event_loop) | Effect::PostAndWait(event_loop)), _)
-            | (_, Some(Nature::Loop(event_loop))) => (Timing::Spawned, Some(Lock::event_loop(event_loop))),
-            (Some(Effect::SubmitSerial), _) | (_, Some(Nature::Serial)) => (Timing::Spawned, serial()),
-            (Some(Effect::Submit), Some(Nature::Direct)) => (Timing::Inline, None),
-            _ => (Timing::Spawned, None),
-        }
-    }
-}
 
 impl Reader<'_> {
     pub fn plan_callbacks(&mut self, op: OpId, callees: &Callees) {

@@ -4,55 +4,17 @@
 //! container gets a second name is noted, and so is each use of one that no field accounts for. The containers inside
 //! it count as its contents, and get a second name whenever it is copied.
 
-use super::accesses::{Access, AccessFlags, AccessKind, Part};
-use super::escape::Sharing;
-use super::flow::State;
-use super::function::Reader;
-use super::lockset::add;
+use super::{Reader, Sort};
+use crate::facts::access::{Access, AccessFlags, AccessKind, LooseAccess, Part, UntypedUse};
+use crate::facts::flow::State;
+use crate::facts::lockset::add;
+use crate::facts::sharing::{Leak, Sharing};
 use crate::ir::{Body, Call, Op, OpKind, Value};
 use crate::models::{Effect, Nature};
 use crate::{FieldId, FunctionKind, OpId, Path, Root, Shape, ValueId};
 
 /// How many views and elements are looked through to find a container's field.
 const MAX_STEPS: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LooseAccess {
-    pub op: OpId,
-    pub container: Path,
-    pub is_write: bool,
-    pub sharing: Sharing,
-}
-
-/// A call that may change an object whose class rcc does not know.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct UntypedUse {
-    pub op: OpId,
-    pub field: Option<FieldId>,
-    /// The object that has the field, or else the object itself.
-    pub object: Path,
-    pub sharing: Sharing,
-}
-
-/// The container in a field gets a second name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Leak {
-    pub op: OpId,
-    pub field: FieldId,
-    /// Only the containers inside it do.
-    pub is_nested: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Sort {
-    /// A number, a string, or an object of the user's whose fields are judged one by one.
-    Simple,
-    /// Threads may share it, though not what it holds.
-    Safe,
-    Container,
-    /// Its type says nothing, so it may be a container.
-    Untyped,
-}
 
 struct Holder {
     object: Path,

@@ -1,6 +1,6 @@
 //! Whether a value is new, and how it behaves when shared, judged by where it comes from.
 
-use super::aliases::Aliases;
+use super::Aliases;
 use crate::ir::{Body, Call, Value};
 use crate::models::{CURSORS, Effect, EventLoop, Nature, SYNCHRONIZED_COLLECTIONS, unmodelled};
 use crate::{FieldId, FunctionId, FunctionKind, Shape, ValueId};

@@ -3,10 +3,9 @@
 //! An unknown call reads, writes and keeps whatever it is given, and may run any of it later on any thread. Only an
 //! exact row of the tables says less.
 
-use super::accesses::{AccessFlags, AccessKind};
-use super::containers::Sort;
-use super::flow::State;
-use super::function::Reader;
+use super::{Reader, Sort};
+use crate::facts::access::{AccessFlags, AccessKind};
+use crate::facts::flow::State;
 use crate::ir::{Call, OpKind, Value};
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;

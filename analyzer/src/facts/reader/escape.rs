@@ -2,34 +2,16 @@
 
 use smallvec::SmallVec;
 
-use super::callbacks::Timing;
-use super::flow::{Action, State};
-use super::function::{Callees, Reader};
-use super::lockset::add;
-use super::objects::Objects;
-use super::summary::Slot;
+use super::{Callees, Reader};
+use crate::facts::flow::{Action, State};
+use crate::facts::handoff::Timing;
+use crate::facts::lockset::add;
+use crate::facts::objects::Objects;
+use crate::facts::sharing::{Escape, Sharing};
+use crate::facts::summary::Slot;
 use crate::ir::{Call, OpKind, Value};
 use crate::models::{Effect, Nature, unmodelled};
 use crate::{ClassId, FieldFlags, OpId, Path, Root, Shape, Step, ValueId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Sharing {
-    Private,
-    /// Private if the path's root was when the function began.
-    AsOnEntry,
-    Shared,
-}
-
-/// An instance of a class leaves the function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Escape {
-    pub op: OpId,
-    pub class: ClassId,
-    /// If it only goes into another object, that object's class.
-    pub into: Option<ClassId>,
-    /// With proved facts: it goes into an array.
-    pub is_into_array: bool,
-}
 
 impl Reader<'_> {
     pub fn sharing(&self, path: Path, state: &State) -> Sharing {

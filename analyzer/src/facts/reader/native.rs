@@ -1,14 +1,13 @@
 //! What C's calls do: through pointers, to threads, and to the beginning and end of an object's life.
 
-use super::Operand;
-use super::accesses::{Access, AccessFlags, AccessKind, Part};
-use super::callbacks::{Callable, Handoff, Timing};
-use super::escape::Sharing;
-use super::flow::{Action, State};
-use super::function::{Callees, Reader};
-use super::lockset::add;
-use super::objects::Objects;
-use super::summary::Slot;
+use super::{Callees, Owned, Reader};
+use crate::facts::access::{Access, AccessFlags, AccessKind, Part};
+use crate::facts::flow::{Action, State};
+use crate::facts::handoff::{Callable, Handoff, Timing};
+use crate::facts::lockset::add;
+use crate::facts::objects::Objects;
+use crate::facts::sharing::{Operand, Sharing};
+use crate::facts::summary::{Slot, Summary};
 use crate::ir::{Body, Call, Exit, Value};
 use crate::models::{Effect, Mode, unmodelled};
 use crate::{BlockId, Id, OpId, Path, Root, Step, Table, ValueId};
@@ -16,13 +15,6 @@ use crate::{BlockId, Id, OpId, Path, Root, Step, Table, ValueId};
 /// The tracker's object that has "escaped" once the function has joined a thread.
 const JOINED: Root = Root::Unknown;
 const MAX_OWNED: usize = 16;
-
-/// Objects that no other thread can be using while the function sets up their lock, or is bound to free them.
-pub(super) struct Owned {
-    object: Path,
-    /// For the end of a life, the blocks from which the function can return without reaching it.
-    spared_in: Option<Table<BlockId, bool>>,
-}
 
 impl Reader<'_> {
     /// The statics are private to a program's first thread until it starts another.
@@ -142,8 +134,7 @@ impl Reader<'_> {
 
     /// Whether a callee uses a pointer without keeping it. A library is taken not to keep one.
     pub fn only_uses(&self, call: &Call, pointer: ValueId) -> bool {
-        let keeps =
-            |summary: &super::summary::Summary| summary.publishes.iter().any(|slot| slot.value(call) == Some(pointer));
+        let keeps = |summary: &Summary| summary.publishes.iter().any(|slot| slot.value(call) == Some(pointer));
         self.callees(call)
             .map_or(call.target.is_none() && call.effect.is_none(), |all| !all.iter().any(|(_, it)| keeps(it)))
     }
