@@ -12,6 +12,8 @@ use crate::proofs::context::Context;
 use crate::proofs::reason::Reason;
 use crate::proofs::solver::Candidate;
 
+const MAX_WRITES_COMPARED: usize = 16;
+
 /// A field, and what is done with it outside construction and private use.
 #[derive(Default)]
 pub struct Usage<'a> {
@@ -142,5 +144,3 @@ impl<'a> Context<'a> {
         usage.writes().take(MAX_WRITES_COMPARED).map(chain).min_by_key(Vec::len).unwrap_or_default()
     }
 }
-
-const MAX_WRITES_COMPARED: usize = 16;

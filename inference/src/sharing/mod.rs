@@ -26,6 +26,8 @@ use self::sites::Sites;
 use crate::proofs::context::Context;
 use crate::{Finding, Label, Reading};
 
+pub type Chain = Vec<Label>;
+
 pub struct Sharing<'a> {
     pub modes: Modes<'a>,
     /// The reading that decides what is shared, and that proofs rest on.
@@ -110,5 +112,3 @@ impl<'a> Sharing<'a> {
         }
     }
 }
-
-pub type Chain = Vec<Label>;
