@@ -1,6 +1,5 @@
-use rcc_inference::Annotation;
 use rcc_inference::AnnotationKind::*;
-use rcc_inference::Status;
+use rcc_inference::{Annotation, Status};
 
 use super::*;
 use crate::Style;
