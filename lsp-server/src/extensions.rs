@@ -1,4 +1,4 @@
-//! What rcc adds to the protocol. `docs/language-server.md` describes it.
+//! What rcc adds to the protocol. `docs/editors.md` describes it.
 
 use serde::{Deserialize, Serialize};
 use tower_lsp::lsp_types::notification::Notification;
