@@ -54,7 +54,7 @@ fn config_schema_and_reference_are_current() {
 
 #[test]
 fn table_of_signals_is_current() {
-    let (page, head) = (committed("docs/confidence.md"), "| Signal | Weight | Harm | Meaning |\n|---|---|---|---|\n");
+    let (page, head) = (committed("docs/findings.md"), "| Signal | Weight | Harm | Meaning |\n|---|---|---|---|\n");
     let (before, rest) = page.split_once(head).unwrap();
     let cap = |is_capped: bool| if is_capped { " (never high)" } else { "" };
     let rows: String = SIGNALS
@@ -63,7 +63,7 @@ fn table_of_signals_is_current() {
             format!("| `{}` | {}{} | {} | {} |\n", it.name, it.weight, cap(it.is_never_high), it.harm, it.meaning)
         })
         .collect();
-    assert_current("docs/confidence.md", &format!("{before}{head}{rows}\n{}", rest.split_once("\n\n").unwrap().1));
+    assert_current("docs/findings.md", &format!("{before}{head}{rows}\n{}", rest.split_once("\n\n").unwrap().1));
 }
 
 /// Plain keys come before tables, as in the file.
