@@ -35,10 +35,6 @@ const INTERNAL_ERROR: &str =
     "rcc failed, which is a bug in rcc. To go on, find the file that causes it and list it in `.ignore`";
 
 fn main() -> ExitCode {
-    use libmimalloc_sys::{mi_calloc, mi_free, mi_malloc, mi_realloc};
-    let allocator = tree_sitter::Allocator { malloc: mi_malloc, calloc: mi_calloc, realloc: mi_realloc, free: mi_free };
-    // SAFETY: there is one thread, and tree-sitter has allocated nothing yet.
-    unsafe { tree_sitter::set_allocator(Some(allocator)) };
     let command = Args::parse().command;
     signals::survive_size_limit();
     // The panic's own message has been printed by then.

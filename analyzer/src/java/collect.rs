@@ -36,13 +36,13 @@ pub fn class_kind(node: Node) -> Option<ClassKind> {
 pub fn members<'a>(class: Node<'a>) -> impl Iterator<Item = Node<'a>> + Clone {
     let body = class.child(Role::Body).filter(|_| class_kind(class).is_some()).unwrap_or(class);
     body.children().flat_map(|member| {
-        let is_group = matches!(member.kind(), Kind::EnumBodyDeclarations | Kind::Error);
+        let is_group = member.kind() == Kind::EnumBodyDeclarations;
         member.children().take(if is_group { usize::MAX } else { 0 }).chain((!is_group).then_some(member))
     })
 }
 
 pub fn is_field(member: Node) -> bool {
-    matches!(member.kind(), Kind::FieldDeclaration | Kind::ConstantDeclaration | Kind::LocalVariableDeclaration)
+    matches!(member.kind(), Kind::FieldDeclaration | Kind::ConstantDeclaration)
 }
 
 /// Whether a member has code that runs when the class (`true`) or an instance is initialised.
@@ -102,11 +102,7 @@ impl Collector {
             let name = child.children().find(|part| matches!(part.kind(), Kind::Identifier | Kind::ScopedIdentifier));
             match (child.kind(), name.map(dotted_name)) {
                 (Kind::PackageDeclaration, Some(path)) => self.outline.package = path,
-                (Kind::ImportDeclaration, Some(path))
-                    if path.first().is_some_and(|it| it.as_str().starts_with("module ")) =>
-                {
-                    self.outline.imports_modules = true;
-                }
+                (Kind::ModuleImport, _) => self.outline.imports_modules = true,
                 (Kind::ImportDeclaration, Some(path)) => self.outline.imports.push(Import {
                     path,
                     is_static: child.marks().contains(Marks::STATIC),

@@ -158,11 +158,6 @@ impl TypeName {
                 _ => TypeName::Unknown,
             },
             Kind::TypeIdentifier => node.name().map_or(TypeName::Unknown, TypeName::simple),
-            // The name of a record pattern, which may have been joined into one identifier for the parser.
-            Kind::Identifier => {
-                let path = node.text().split('.').map(|part| Name::new(part.trim())).collect();
-                TypeName::Named { path, arguments: Box::default() }
-            }
             _ => TypeName::Unknown,
         }
     }

@@ -29,10 +29,6 @@ pub(super) enum Operand<'a> {
 impl<'a> Lowering<'a> {
     pub(super) fn invocation(&mut self, node: Node<'a>, expected: &Type) -> Typed {
         let Some(name) = node.declared_name() else { return self.unknown() };
-        if name == name!("super") || name == name!("this") {
-            self.delegate(name, node.list(Role::Arguments).collect(), node);
-            return self.unknown();
-        }
         let receiver = match node.child(Role::Object) {
             Some(object) => self.explicit_receiver(node, object),
             None => self.implicit_receiver(name),

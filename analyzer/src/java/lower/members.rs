@@ -83,11 +83,8 @@ impl<'a> Lowering<'a> {
         let node = self.tree.node(self.anchors.functions[index.function_position(id)]);
         self.function_guards(id, node);
         let is_method = matches!(function.kind, FunctionKind::Method | FunctionKind::Constructor);
-        let is_broken = |part: Node| part.marks().contains(Marks::BROKEN);
-        let has_broken_code = outline.code == Code::Written
-            && is_method
-            && (is_broken(node) || node.child(Role::Body).is_some_and(is_broken));
-        if outline.code == Code::None || has_broken_code {
+        let has_broken_code = is_method && node.child(Role::Body).is_some_and(|it| it.marks().contains(Marks::BROKEN));
+        if outline.code == Code::None || (outline.code == Code::Written && has_broken_code) {
             return Vec::new();
         }
         let fill = |this: &mut Self| match outline.code {
@@ -162,15 +159,8 @@ impl<'a> Lowering<'a> {
         let assigns_components = node.kind() != Kind::ConstructorDeclaration
             && self.index.class_outline(class).is_some_and(|outline| outline.kind == ClassKind::Record);
         self.declare_parameters(id, if assigns_components { class_node } else { node });
-        let is_delegation = |statement: Node| match statement.kind() {
-            Kind::ExplicitConstructorInvocation => true,
-            _ => statement
-                .first()
-                .and_then(Node::declared_name)
-                .is_some_and(|name| [name!("super"), name!("this")].contains(&name)),
-        };
         let statements = node.list(Role::Body).filter(|_| is_written);
-        if !statements.clone().any(is_delegation) {
+        if !statements.clone().any(|it| it.kind() == Kind::ExplicitConstructorInvocation) {
             self.delegate(name!("super"), Vec::new(), node);
         }
         self.statements(statements);
@@ -204,7 +194,6 @@ impl<'a> Lowering<'a> {
             collect::members(class_node).filter(|&member| collect::initializes_class(member) == Some(is_static))
         {
             match member.kind() {
-                _ if member.marks().contains(Marks::BROKEN) => {}
                 Kind::EnumConstant => {
                     let constant = self.instantiate(Type::raw(function.owner), None, member).value;
                     self.initialize(function.owner, member, |_, _| constant);

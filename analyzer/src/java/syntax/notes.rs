@@ -77,7 +77,7 @@ pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
     let class =
         around.iter().rev().find(|node| crate::java::collect::class_kind(**node).is_some()).map(|node| node.id());
     let (target, end) = (target.unwrap_or(innermost).id(), syntax.tree.nodes.len() as u32 + 1);
-    syntax.tree.nodes.push(NodeData { kind: Kind::Other, role: Role::Other, marks: Marks::empty(), text: None, end });
+    syntax.tree.nodes.push(NodeData { kind: Kind::Note, role: Role::Other, marks: Marks::empty(), text: None, end });
     let node = syntax.ranges.push(comment);
     syntax.tree.notes.push(Note {
         keyword: Name::new(keyword),

@@ -1,7 +1,18 @@
 //! An owned syntax tree: the named nodes in one array, in preorder, with no positions.
 
+use std::ops::Range;
+
 use super::kinds::{Kind, Marks, Role};
-use crate::{Id, Name, NodeId};
+use crate::{Id, Name, NodeId, Table};
+
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Syntax {
+    pub tree: Tree,
+    pub ranges: Table<NodeId, Range<u32>>,
+    /// The lines that `no_warn` covers, and the locals whose warnings are suppressed. They are sorted and apart.
+    pub unchecked: Vec<Range<u32>>,
+    pub problems: Vec<(Range<u32>, String)>,
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct NodeData {
