@@ -29,6 +29,8 @@ pub const SITUATIONS: usize = 10;
 pub const ROUNDS: u8 = 6;
 /// With more kinds of access than this to one location, they are told apart only by their threads and locks.
 pub const GROUPS: usize = 48;
+/// Each kind of access is compared with this many others, and those with all.
+pub const REPRESENTATIVES: usize = 24;
 /// The starts and joins around this many accesses of one kind are looked at. The rest are taken to be like them.
 pub const ACCESSES_IN_GROUP: usize = 8;
 /// Of the pairs of threads that can make two accesses, this many are ranked.
@@ -46,7 +48,7 @@ pub const CLASSES_ON_WAY: usize = 2;
 /// A slice that has all callers up to a `main` takes in this many of their callees.
 pub const CALLEES_IN_SLICE: usize = 48;
 /// Once a slice has this many threads, a call that has started one starts the same again.
-pub const THREADS_IN_SLICE: usize = 48;
+pub const THREADS_IN_SLICE: usize = 16;
 /// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
 pub const CALLS_OF_ENTRY: usize = 24;
 /// A task or a receiver is followed back through this many fields and collections, and this many wrappers. Past that,
@@ -71,5 +73,7 @@ pub const PATHS_PER_BLOCK: usize = 24;
 pub const TESTS_ON_PATH: usize = 16;
 /// More programs than this that link the same files are walked as one, which starts at any of their `main`s.
 pub const PROGRAMS_ALIKE: usize = 16;
+/// So is a program with more functions than this, if another has nine tenths of them.
+pub const FUNCTIONS_IN_PROGRAM: usize = 2000;
 /// A class's habits of locking are judged by this many of its methods.
 pub const METHODS_OF_CLASS: usize = 400;

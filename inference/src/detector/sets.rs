@@ -1,11 +1,14 @@
 //! Interned sets. A program has millions of steps but few distinct sets of locks or threads, so each is kept once.
 
+use std::cmp::Ordering;
 use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::Index;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+
+type Members<T> = smallvec::SmallVec<[T; 16]>;
 
 pub struct Set<T>(u32, PhantomData<T>);
 
@@ -77,13 +80,17 @@ impl<T> Index<Set<T>> for Sets<T> {
 
 impl<T: Copy + Ord + Hash> Sets<T> {
     pub fn of(&mut self, members: impl IntoIterator<Item = T>) -> Set<T> {
-        let mut members: smallvec::SmallVec<[T; 8]> = members.into_iter().collect();
+        let mut members: Members<T> = members.into_iter().collect();
         members.sort_unstable();
         members.dedup();
-        if let Some(&known) = self.ids.get(&members[..]) {
+        self.of_sorted(&members)
+    }
+
+    fn of_sorted(&mut self, members: &[T]) -> Set<T> {
+        if let Some(&known) = self.ids.get(members) {
             return known;
         }
-        let (set, members): (_, Rc<[T]>) = (Set(self.members.len() as u32, PhantomData), members[..].into());
+        let (set, members): (_, Rc<[T]>) = (Set(self.members.len() as u32, PhantomData), members.into());
         self.members.push(members.clone());
         self.ids.insert(members, set);
         set
@@ -99,8 +106,8 @@ impl<T: Copy + Ord + Hash> Sets<T> {
     }
 
     pub fn filter(&mut self, set: Set<T>, keeps: impl Fn(T) -> bool) -> Set<T> {
-        let members = self.members[set.0 as usize].clone();
-        self.of(members.iter().copied().filter(|&it| keeps(it)))
+        let kept: Members<T> = self[set].iter().copied().filter(|&it| keeps(it)).collect();
+        if kept.len() == self[set].len() { set } else { self.of_sorted(&kept) }
     }
 
     #[inline]
@@ -138,13 +145,39 @@ impl<T: Copy + Ord + Hash> Sets<T> {
         if let Some(&known) = self.results.get(&(operation, a, b)) {
             return known;
         }
-        let other = self.members[b.0 as usize].clone();
-        let result = match operation {
-            Operation::Union => self.of([&self[a], &other[..]].concat()),
-            Operation::Intersection => self.filter(a, |it| other.binary_search(&it).is_ok()),
-            Operation::Difference => self.filter(a, |it| other.binary_search(&it).is_err()),
-        };
+        let (mut left, mut right, mut merged) = (&self[a], &self[b], Members::new());
+        while let ([x, rest_of_left @ ..], [y, rest_of_right @ ..]) = (left, right) {
+            let order = x.cmp(y);
+            match (operation, order) {
+                (Operation::Union, Ordering::Greater) => merged.push(*y),
+                (Operation::Union, _)
+                | (Operation::Intersection, Ordering::Equal)
+                | (Operation::Difference, Ordering::Less) => merged.push(*x),
+                _ => {}
+            }
+            left = if order.is_le() { rest_of_left } else { left };
+            right = if order.is_ge() { rest_of_right } else { right };
+        }
+        merged.extend(left.iter().copied().filter(|_| operation != Operation::Intersection));
+        merged.extend(right.iter().copied().filter(|_| operation == Operation::Union));
+        let result = if merged.len() == self[a].len() { a } else { self.of_sorted(&merged) };
         self.results.insert((operation, a, b), result);
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn operations_agree_with_those_on_bits() {
+        let mut sets = Sets::default();
+        let all: Vec<Set<u32>> = (0..32).map(|bits| sets.of((0..5).filter(|it| bits >> it & 1 == 1))).collect();
+        for (a, b) in (0..32).flat_map(|a| (0..32).map(move |b| (a, b))) {
+            assert!(sets.union(all[a], all[b]) == all[a | b]);
+            assert!(sets.intersection(all[a], all[b]) == all[a & b]);
+            assert!(sets.difference(all[a], all[b]) == all[a & !b]);
+        }
     }
 }

@@ -105,7 +105,7 @@ pub fn of_location(
         (Location::Local(function, value), _) => Subject::Local(function, value),
     };
     let mut pairs: Vec<&Pair> = pairs.iter().filter(|it| rank::score(it.signals) >= rank::LOW).collect();
-    pairs.sort_by_key(|it| Reverse((rank::score(it.signals), it.groups.iter().all(|&it| groups[it].is_write))));
+    pairs.sort_by_cached_key(|it| Reverse((rank::score(it.signals), it.groups.iter().all(|&it| groups[it].is_write))));
     let subjects: BTreeSet<Subject> = pairs.iter().flat_map(|it| it.groups).map(|it| subject(&groups[it])).collect();
     let of_subject = |wanted: Subject| {
         let own: Vec<&Pair> =

@@ -1,18 +1,23 @@
 //! Groups the accesses to a location, so that each kind is compared once.
 
+use std::cmp::Reverse;
+
 use rcc_analyzer::facts::AccessKind;
 use rcc_analyzer::models::Nature;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Judge;
+use super::places::Traits;
 use crate::detector::budgets;
 use crate::detector::calls::{Access, Key, Manner, NodeId, Term, TermId, What};
 use crate::detector::objects::Provenance;
+use crate::detector::sets::Set;
 use crate::detector::threads::{Situation, Way};
 
 pub struct Group {
     pub place: TermId,
+    pub traits: Traits,
     pub provenance: Provenance,
     pub is_write: bool,
     pub is_atomic: bool,
@@ -50,6 +55,7 @@ impl Judge<'_> {
                 if position == groups.len() {
                     groups.push(Group {
                         place,
+                        traits: self.traits(place),
                         provenance,
                         is_write,
                         is_atomic,
@@ -64,6 +70,30 @@ impl Judge<'_> {
             }
         }
         if groups.len() > budgets::GROUPS { self.coarser(groups) } else { groups }
+    }
+
+    /// The groups that every other is compared with, sorted: of each sort, those that the most threads surely come to.
+    pub(super) fn representatives(&self, groups: &[Group]) -> Vec<usize> {
+        let mut chosen: Vec<usize> = (0..groups.len()).collect();
+        if groups.len() > budgets::REPRESENTATIVES {
+            chosen.sort_by_key(|&it| {
+                let Situation { marks, threads, facts, .. } = groups[it].situation;
+                let company = self.threads.sets[threads].len() + self.order.running(facts).count();
+                (marks.bits().count_ones(), Reverse(company))
+            });
+            let (mut counts, mut ranked) = (FxHashMap::<_, usize>::default(), Vec::new());
+            for (rank, &it) in chosen.iter().enumerate() {
+                let Group { is_write, is_atomic, provenance, situation, .. } = groups[it];
+                let provenance = std::mem::discriminant(&provenance);
+                let count = counts.entry((is_write, is_atomic, provenance, situation.held == Set::EMPTY)).or_default();
+                *count += 1;
+                ranked.push((*count, rank, it));
+            }
+            ranked.sort_unstable();
+            chosen = ranked.iter().take(budgets::REPRESENTATIVES).map(|it| it.2).collect();
+            chosen.sort_unstable();
+        }
+        chosen
     }
 
     /// None if the stores show that the object is safe after all.

@@ -1,11 +1,10 @@
 //! Whether two threads have the same instance of a class that code out of sight can call.
 
 use rcc_analyzer::facts::LockId;
-use rcc_analyzer::models::Nature;
 
 use super::timing::Meeting;
 use super::{Group, Judge};
-use crate::detector::calls::{Marks, OriginId, Term, TermId};
+use crate::detector::calls::{Marks, OriginId, Term};
 use crate::detector::objects::Provenance;
 use crate::detector::programs::Runner;
 use crate::detector::rank::{Signal, Signals};
@@ -21,25 +20,19 @@ impl Judge<'_> {
     ) -> Option<Signals> {
         let terms = &self.graph.terms;
         // A collection is not what it holds.
-        let depth = |it: &Group| {
-            terms
-                .path(terms[it.place].plain)
-                .take_while(|it| !matches!(it, Term::Member(..)))
-                .filter(|it| matches!(it, Term::Loaded(_)))
-                .count()
-        };
-        if !is_traced && depth(sides[0]).min(depth(sides[1])) > 0 && depth(sides[0]) != depth(sides[1]) {
+        let depths = sides.map(|it| it.traits.depth);
+        if !is_traced && depths[0].min(depths[1]) > 0 && depths[0] != depths[1] {
             return None;
         }
         let is_instance =
-            |it: &&Group| matches!(terms.root(it.place), Term::Instance(_) | Term::Caller(_) | Term::Context);
+            |it: &&Group| matches!(it.traits.root, Term::Instance(_) | Term::Caller(_) | Term::Context);
         let is_taken = sides.iter().any(|it| it.provenance == Provenance::Taken);
         let is_leaving = is_taken || sides.iter().any(|it| it.provenance == Provenance::Made);
-        let is_in_map = is_traced && sides.iter().any(|it| self.is_from_concurrent_map(it.place));
-        let is_picked = sides.iter().any(|it| self.is_picked(it.place));
+        let is_in_map = is_traced && sides.iter().any(|it| it.traits.is_from_concurrent_map);
+        let is_picked = sides.iter().any(|it| it.traits.is_picked);
         let runs_on = |runner: Runner| meeting.threads.iter().any(|&it| self.graph.origins[it].runner == Some(runner));
         let is_handed = sides.iter().any(|it| matches!(it.provenance, Provenance::Own(Some(_))));
-        let is_whole = |it: &&Group| matches!(terms.root(it.place), Term::Instance(_)) && !self.is_picked(it.place);
+        let is_whole = |it: &&Group| matches!(it.traits.root, Term::Instance(_)) && !it.traits.is_picked;
         let signal = match signal {
             _ if !sides.iter().any(is_instance) => signal,
             _ if runs_on(Runner::Workers) => return None,
@@ -63,7 +56,7 @@ impl Judge<'_> {
         signals.set(Signal::InTransit, is_leaving && signal == Signal::CallersInstance);
         signals.set(Signal::InConcurrentMap, is_in_map && (signal == Signal::FoundObject || !meeting.is_seen));
         signals.set(Signal::OnlyByType, !is_traced && signal == Signal::FoundObject);
-        let is_global = |it: &&Group| terms.root(it.place) == Term::Statics && terms[it.place].loads <= 2;
+        let is_global = |it: &&Group| it.traits.root == Term::Statics && terms[it.place].loads <= 2;
         signals.set(
             Signal::InGlobalTable,
             is_traced && !is_in_map && signal == Signal::FoundObject && sides.iter().all(is_global),
@@ -76,23 +69,5 @@ impl Judge<'_> {
         let origin = &self.graph.origins[thread];
         let is_posted = self.graph.locks(origin.held).any(|it| matches!(it.lock.id, LockId::EventLoop(_)));
         origin.runner.map_or(origin.start.is_some() && !is_posted, Runner::shares_instance)
-    }
-
-    /// Whether the object is one of many in a collection or a list.
-    fn is_picked(&self, place: TermId) -> bool {
-        let terms = &self.graph.terms;
-        terms.path(terms[place].plain).any(|it| match it {
-            Term::Loaded(from) => !matches!(terms.term(from), Term::Member(..)),
-            it => matches!(it, Term::Linked(_)),
-        })
-    }
-
-    fn is_from_concurrent_map(&self, place: TermId) -> bool {
-        let terms = &self.graph.terms;
-        terms.path(terms[place].plain).any(|it| {
-            let Term::Loaded(from) = it else { return false };
-            let container = if let Term::Element(it, _) = terms.term(from) { it } else { from };
-            self.graph.nature(self.survey.facts, container) == Some(Nature::Concurrent)
-        })
     }
 }

@@ -9,10 +9,12 @@ mod habits;
 mod idioms;
 mod instances;
 mod locks;
+mod places;
 mod sharing;
 mod timing;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use rcc_analyzer::facts::AccessKind;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -26,7 +28,7 @@ use super::order::{Fact, Order};
 use super::programs::{Program, Runner};
 use super::rank::{self, Signals};
 use super::sets::Set;
-use super::threads::Threads;
+use super::threads::{Situation, Threads};
 use super::verdict::{self, Verdict};
 
 #[derive(Clone, Copy)]
@@ -58,6 +60,9 @@ pub struct Judge<'a> {
     /// The places that are mostly used under a lock.
     locked_places: FxHashSet<TermId>,
     meetings: FxHashMap<[Company; 2], std::rc::Rc<[Meeting]>>,
+    /// Where in `all_timings` those of two situations are. They differ for globals.
+    timings: FxHashMap<([Situation; 2], bool), Range<u32>>,
+    all_timings: Vec<(Meeting, Signals)>,
     /// Outside code, if it may call in.
     callers: Option<OriginId>,
     is_library: bool,
@@ -81,6 +86,8 @@ pub fn judge<'a>(
         threads,
         locked_places: FxHashSet::default(),
         meetings: FxHashMap::default(),
+timings: FxHashMap::default(),
+all_timings: Vec::new(),
         callers,
         is_library: callers.is_some(),
     };
@@ -133,10 +140,12 @@ impl Judge<'_> {
         let (mut pairs, mut is_contended) = (Vec::new(), vec![false; groups.len()]);
         // Of the accesses to a volatile, only writes can spoil an update.
         let only_writes = self.is_volatile(location);
+        let (all, chosen): (Vec<usize>, _) = ((0..groups.len()).collect(), self.representatives(&groups));
         for (i, a) in groups.iter().enumerate().filter(|it| it.1.is_write) {
-            for (j, b) in groups
+            let partners = if chosen.binary_search(&i).is_ok() { &all } else { &chosen };
+            for (j, b) in partners
                 .iter()
-                .enumerate()
+                .map(|&j| (j, &groups[j]))
                 .filter(|&(j, b)| (if b.is_write { j >= i } else { !only_writes }) && !(a.is_atomic && b.is_atomic))
             {
                 if !sharing::may_share(a.provenance, b.provenance) {
@@ -164,10 +173,11 @@ impl Judge<'_> {
 
     /// The two threads that most likely make two accesses to one object at once, whatever locks they hold.
     fn contend(&mut self, location: Location, a: &Group, b: &Group) -> Option<([OriginId; 2], Signals)> {
-        let meetings = self.meetings(a, b);
-        let judged = meetings
+        let connection = self.connection(location, a, b)?;
+        let timings = self.timings(a, b);
+        let judged = self.all_timings[timings]
             .iter()
-            .filter_map(|it| Some((it.threads, self.timing(it, a, b)? | self.sharing(location, it, a, b)?)));
+            .filter_map(|(it, signals)| Some((it.threads, *signals | self.sharing(connection, it, a, b)?)));
         judged.rev().max_by_key(|it| rank::score(it.1))
     }
 }

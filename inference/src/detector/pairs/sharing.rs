@@ -4,10 +4,17 @@ use rcc_analyzer::FieldFlags;
 
 use super::timing::Meeting;
 use super::{Group, Judge};
-use crate::detector::calls::{Marks, OriginKind, Term, TermId};
+use crate::detector::calls::{Marks, OriginKind, Term};
 use crate::detector::objects::Provenance::{self, *};
 use crate::detector::objects::{Alias, Location};
 use crate::detector::rank::{Signal, Signals};
+
+/// What the provenances of two objects say, and whether a store connects them.
+#[derive(Clone, Copy)]
+pub struct Connection {
+    signal: Signal,
+    is_traced: bool,
+}
 
 /// What a thread has made, taken out or been called back with is not what another has come by in the same way.
 pub fn may_share(a: Provenance, b: Provenance) -> bool {
@@ -20,16 +27,17 @@ pub fn may_share(a: Provenance, b: Provenance) -> bool {
 }
 
 impl Judge<'_> {
-    pub(super) fn sharing(&self, location: Location, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
+    /// None if the objects are apart, whichever threads have them.
+    pub(super) fn connection(&self, location: Location, a: &Group, b: &Group) -> Option<Connection> {
         let terms = &self.graph.terms;
         let alias = self.aliases.alias(terms, a.place, b.place);
         let is_traced = alias >= Alias::Likely;
-        if alias == Alias::Apart
-            || (!is_traced && (self.is_part_of_many(location) || self.are_in_two_lists(a.place, b.place)))
+        let are_in_two_lists = a.traits.list.zip(b.traits.list).is_some_and(|(a, b)| a != b);
+        if alias == Alias::Apart || (!is_traced && (are_in_two_lists || self.is_part_of_many(location)))
         {
             return None;
         }
-        let is_publisher = |it: &Group| matches!(terms.root(it.place), Term::Made(..)) && terms[it.place].loads == 0;
+        let is_publisher = |it: &Group| matches!(it.traits.root, Term::Made(..)) && terms[it.place].loads == 0;
         let by_order = |x: &Group, y: &Group| match (x.provenance, y.provenance) {
             (Caller, Made) if !self.survey.dialect.has_linker => Some(Some(Signal::CallersObject)),
             (Own(None), Own(None)) if x.skew != y.skew && is_traced => Some(Some(Signal::SomeElement)),
@@ -53,10 +61,15 @@ impl Judge<'_> {
             (Caller, Made) => Some(None),
             _ => None,
         };
-        let mut signal = by_order(a, b).or_else(|| by_order(b, a)).unwrap_or(Some(Signal::UnknownObject))?;
+        let signal = by_order(a, b).or_else(|| by_order(b, a)).unwrap_or(Some(Signal::UnknownObject))?;
+        Some(Connection { signal, is_traced })
+    }
+
+    pub(super) fn sharing(&self, connection: Connection, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
+        let (terms, Connection { mut signal, is_traced }) = (&self.graph.terms, connection);
         // Two callers of a library share its globals, and only such objects as they pass to both.
         if !meeting.is_seen
-            && !matches!(terms.root(a.place), Term::Statics)
+            && !matches!(a.traits.root, Term::Statics)
             && matches!(
                 signal,
                 Signal::SameArgument | Signal::SomeElement | Signal::GiverGoesOn | Signal::StartersObject
@@ -74,9 +87,9 @@ impl Judge<'_> {
         let mut signals = Signals::from(signal);
         signals.set(
             Signal::Blurred,
-            [a, b].iter().any(|it| matches!(terms.root(it.place), Term::Shared | Term::Context | Term::Unknown)),
+            [a, b].iter().any(|it| matches!(it.traits.root, Term::Shared | Term::Context | Term::Unknown)),
         );
-        let is_near = |it: &Group| terms.root(it.place) == Term::Statics && terms[it.place].loads <= 2;
+        let is_near = |it: &Group| it.traits.root == Term::Statics && terms[it.place].loads <= 2;
         // With no lock in sight, each more likely looks up its own entry, as by a descriptor.
         let is_locked = [a, b].iter().any(|it| self.graph.locks(it.situation.held).next().is_some());
         signals.set(
@@ -87,12 +100,12 @@ impl Judge<'_> {
         signals.set(
             Signal::LockedRegistry,
             signal == Signal::FoundObject
-                && [a, b].iter().any(|it| it.provenance == Found && self.is_from_locked_place(it.place)),
+                && [a, b].iter().any(|it| it.provenance == Found && it.traits.is_from_locked_place),
         );
         // To set an object up or take it down excuses nothing that is done to others on the way.
         let is_marked = |mark| {
             [a, b].iter().any(|it| {
-                it.situation.marks.contains(mark) && (terms.root(it.place) != Term::Statics || it.provenance != One)
+                it.situation.marks.contains(mark) && (it.traits.root != Term::Statics || it.provenance != One)
             })
         };
         let is_library_set_up = self.is_library
@@ -101,28 +114,11 @@ impl Judge<'_> {
             });
         let is_on_stack = |it: &Group| {
             it.provenance == One
-                && matches!(terms.root(it.place), Term::Made(node, value) if self.aliases.is_variable(node, value))
+                && matches!(it.traits.root, Term::Made(node, value) if self.aliases.is_variable(node, value))
         };
         signals.set(Signal::TearDown, is_marked(Marks::TEAR_DOWN) && !(is_on_stack(a) && is_on_stack(b)));
         signals.set(Signal::SetUp, is_marked(Marks::SET_UP) || is_library_set_up);
         Some(signals)
-    }
-
-    /// Whether two objects are nodes of lists that start in different places.
-    fn are_in_two_lists(&self, a: TermId, b: TermId) -> bool {
-        let terms = &self.graph.terms;
-        let start = |it: TermId| {
-            terms
-                .path(terms[it].plain)
-                .find_map(|it| if let Term::Linked(start) = it { Some(start) } else { None })
-                .filter(|&it| terms.root(it) == Term::Statics && terms[it].is_exact)
-        };
-        start(a).zip(start(b)).is_some_and(|(a, b)| a != b)
-    }
-
-    fn is_from_locked_place(&self, place: TermId) -> bool {
-        let terms = &self.graph.terms;
-        terms.path(terms[place].plain).any(|it| matches!(it, Term::Loaded(from) if self.locked_places.contains(&from)))
     }
 
     /// Whether a struct is a part that others embed, such as a list's node. Its type then connects nothing.

@@ -1,5 +1,6 @@
 //! Whether the threads of two groups can be at them at once.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use rcc_analyzer::Id;
@@ -27,8 +28,21 @@ pub struct Meeting {
 }
 
 impl Judge<'_> {
+    /// The meetings that nothing orders, as positions in `all_timings`.
+    pub(super) fn timings(&mut self, a: &Group, b: &Group) -> Range<usize> {
+        let key = ([a.situation, b.situation], a.traits.root == Term::Statics);
+        let known = self.timings.get(&key).cloned().unwrap_or_else(|| {
+            let first = self.all_timings.len() as u32;
+            for &meeting in self.meetings(a, b).iter() {
+                self.all_timings.extend(self.timing(&meeting, a, b).map(|it| (meeting, it)));
+            }
+            self.timings.entry(key).or_insert(first..self.all_timings.len() as u32).clone()
+        });
+        known.start as usize..known.end as usize
+    }
+
     /// The most telling come first.
-    pub(super) fn meetings(&mut self, a: &Group, b: &Group) -> Rc<[Meeting]> {
+    fn meetings(&mut self, a: &Group, b: &Group) -> Rc<[Meeting]> {
         let (a, b) = (&a.situation, &b.situation);
         let key = [(a.threads, a.facts), (b.threads, b.facts)];
         if let Some(known) = self.meetings.get(&key) {
@@ -86,12 +100,12 @@ impl Judge<'_> {
     }
 
     /// None if something orders the two.
-    pub(super) fn timing(&self, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
+    fn timing(&self, meeting: &Meeting, a: &Group, b: &Group) -> Option<Signals> {
         let Origin { repeats, limit, .. } = self.graph.origins[meeting.threads[0]];
         let is_restarted = !repeats
             && (self.is_started_on_loop(meeting.threads[0])
                 || limit == Limit::One
-                || limit == Limit::OneForEachObject && self.graph.terms.root(a.place) != Term::Statics);
+                || limit == Limit::OneForEachObject && a.traits.root != Term::Statics);
         let ([x, y], (a, b)) = (meeting.threads, (&a.situation, &b.situation));
         let kinds = [x, y].map(|it| self.graph.origins[it].kind);
         let (marks, mut signals) = (a.marks | b.marks, Signals::default());

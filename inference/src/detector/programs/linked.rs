@@ -26,6 +26,32 @@ struct Users {
     library: bool,
 }
 
+/// One `main` or several, the functions that only plug-ins call, and the files that are linked.
+struct Build {
+    mains: Vec<FunctionId>,
+    hooks: Vec<FunctionId>,
+    files: Table<FileId, bool>,
+}
+
+impl Build {
+    /// The tools of a large library are nearly one program, and cost as much each. `sizes` count functions.
+    fn join(self, builds: &mut Vec<Build>, sizes: &Table<FileId, usize>) {
+        let size = |is_in: &dyn Fn(FileId) -> bool| sizes.iter().filter(|it| is_in(it.0)).map(|it| it.1).sum::<usize>();
+        let own = size(&|it| self.files[it]);
+        let is_like = |other: &&mut Build| 10 * size(&|it| self.files[it] && other.files[it]) >= 9 * own;
+        match builds.iter_mut().take_while(|_| own > budgets::FUNCTIONS_IN_PROGRAM).find(is_like) {
+            Some(other) => {
+                other.mains.extend(self.mains);
+                other.hooks.extend(self.hooks);
+                other.hooks.sort_unstable();
+                other.hooks.dedup();
+                self.files.iter().for_each(|(it, &is_linked)| other.files[it] |= is_linked);
+            }
+            None => builds.push(self),
+        }
+    }
+}
+
 pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
     let program = code.program;
     let file = |id: FunctionId| program.class_of(id).file.expect("a function with a body has a file");
@@ -123,15 +149,19 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
             alike.entry((others.map(|it| it.0).collect(), hooks)).or_default().push(main);
         }
     }
-    let mut programs = Vec::new();
+    let mut sizes: Table<FileId, usize> = code.files.blank();
+    functions.iter().for_each(|&it| sizes[file(it)] += 1);
+    let mut builds = Vec::new();
     for ((others, hooks), mains) in alike {
         let is_crowd = mains.len() > budgets::PROGRAMS_ALIKE && !others.is_empty();
         for mains in mains.chunks(if is_crowd { mains.len() } else { 1 }) {
-            let mut files = loose.clone();
+            let mut files: Table<FileId, bool> = code.files.blank();
             others.iter().copied().chain(mains.iter().map(|&it| file(it))).for_each(|it| files[it] = true);
-            programs.push(new(mains, hooks.clone(), files));
+            Build { mains: mains.to_vec(), hooks: hooks.clone(), files }.join(&mut builds, &sizes);
         }
     }
+    let with_loose = |files: Table<FileId, bool>| files.iter().map(|(it, &is_linked)| is_linked || loose[it]).collect();
+    let mut programs: Vec<Program> = builds.into_iter().map(|it| new(&it.mains, it.hooks, with_loose(it.files))).collect();
     programs.sort_by_key(|it| it.mains[0]);
     let (unlinked, linked): (Vec<FunctionId>, Vec<FunctionId>) = external.iter().partition(|&&it| loose[file(it)]);
     let has_only_examples = mains.iter().all(|&it| unmodelled::holds_examples(program.class_of(it).folder));

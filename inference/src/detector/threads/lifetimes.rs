@@ -2,7 +2,7 @@
 //! one, takes it not to be running, though rcc may have failed to prove that.
 
 use super::{Threads, Way};
-use crate::detector::calls::{Graph, OriginId, Step, Survey, Timing, What};
+use crate::detector::calls::{Graph, NodeId, OriginId, Step, Survey, Timing, What};
 use crate::detector::objects::Aliases;
 use crate::detector::sets::Set;
 
@@ -57,22 +57,28 @@ impl Threads {
             let Some(outline) = outline.filter(|_| !is_deferred) else { return all };
             let is_last = outline.blocks[steps[step].block as usize].in_loop.is_some();
             if self.lifetimes[node] != Lifetimes::default() {
-                let events = |is_later: bool| {
-                    graph.nodes[node]
-                        .events()
-                        .filter(move |it| it.0 != step && (it.0 > step) == is_later)
-                        .map(|it| it.1)
-                };
-                let later = self.of_steps(graph, aliases, events(true)).starts;
-                // The threads of a loop's earlier turns are meant to be running.
-                let later = self.sets.filter(later, |it| !is_last || !graph.origins[it].repeats);
-                all.starts = self.sets.union(all.starts, later);
-                all.joins |= self.of_steps(graph, aliases, events(false)).joins;
+                let Lifetimes { starts, joins } = self.within(graph, aliases, (node, step), is_last);
+                all = Lifetimes { starts: self.sets.union(all.starts, starts), joins: all.joins || joins };
             }
             match self.arrival(thread, way).filter(|_| !is_last) {
                 Some(caller) => at = caller,
                 None => return all,
             }
         }
+    }
+
+    /// As `around`, for one node.
+    fn within(&mut self, graph: &Graph, aliases: &Aliases, at @ (node, step): (NodeId, usize), is_in_loop: bool) -> Lifetimes {
+        if let Some(&known) = self.lifetimes_at.get(&at) {
+            return known;
+        }
+        let events = |is_later: bool| {
+            graph.nodes[node].events().filter(move |it| it.0 != step && (it.0 > step) == is_later).map(|it| it.1)
+        };
+        let later = self.of_steps(graph, aliases, events(true)).starts;
+        // The threads of a loop's earlier turns are meant to be running.
+        let starts = self.sets.filter(later, |it| !is_in_loop || !graph.origins[it].repeats);
+        let joins = self.of_steps(graph, aliases, events(false)).joins;
+        *self.lifetimes_at.entry(at).or_insert(Lifetimes { starts, joins })
     }
 }

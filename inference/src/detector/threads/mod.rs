@@ -7,10 +7,12 @@
 mod lifetimes;
 mod overlap;
 
+use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use rcc_analyzer::facts::LockId;
 use rcc_analyzer::{Id, Site, Table};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use self::lifetimes::Lifetimes;
@@ -47,9 +49,13 @@ pub struct Threads {
     /// Those that come to each node with no guess at what a call runs.
     sure: Table<NodeId, Set<OriginId>>,
     lifetimes: Table<NodeId, Lifetimes>,
+    lifetimes_at: FxHashMap<(NodeId, usize), Lifetimes>,
     /// When the walk finished each node. Callers are spread from first, so that few nodes are visited twice.
     ranks: Table<NodeId, u32>,
-    pending: BinaryHeap<(u32, Way)>,
+    /// By the sweep that each is in. A call that closes a cycle waits for the next, and so takes all its news along.
+    pending: BinaryHeap<(Reverse<u32>, u32, Way)>,
+    /// The sweep and the rank that are being spread from.
+    now: (u32, u32),
     /// A way with more locks adds no race. Where no thread need be in sight, it is the evidence for one.
     keeps_locked_ways: bool,
 }
@@ -61,8 +67,10 @@ pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &m
         overlap: Overlap::default(),
         sure: graph.nodes.blank(),
         pending: BinaryHeap::new(),
+now: (0, u32::MAX),
         ranks: graph.nodes.blank(),
         lifetimes: Table::default(),
+lifetimes_at: FxHashMap::default(),
         keeps_locked_ways: program.data.is_some(),
     };
     (0..).zip(&graph.finished).for_each(|(rank, &node)| threads.ranks[node] = rank);
@@ -76,7 +84,8 @@ pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &m
     );
     let all = order.facts.of(graph.origins.iter().filter(|it| it.1.start.is_some()).map(|it| Fact::Running(it.0)));
     let at_exit = order.left_running(loader);
-    while let Some((_, way @ (node, position))) = threads.pending.pop() {
+    while let Some((Reverse(sweep), rank, way @ (node, position))) = threads.pending.pop() {
+        threads.now = (sweep, rank);
         threads.entries[node][position].is_pending = false;
         for event in 0..graph.nodes[node].events.len() {
             let step = graph.nodes[node].events[event] as usize;
@@ -248,7 +257,8 @@ impl Threads {
         (entry.situation.threads, entry.situation.facts) =
             (self.sets.union(before.threads, new.threads), order.facts.union(before.facts, new.facts));
         if entry.situation != before && !std::mem::replace(&mut entry.is_pending, true) {
-            self.pending.push((self.ranks[node], (node, position)));
+            let sweep = self.now.0 + u32::from(self.ranks[node] > self.now.1);
+            self.pending.push((Reverse(sweep), self.ranks[node], (node, position)));
         }
     }
 
