@@ -85,6 +85,8 @@ impl Builder {
         self.body.ops.shrink_to_fit();
         self.body.blocks.shrink_to_fit();
         self.body.calls.shrink_to_fit();
+        self.body.variables.shrink_to_fit();
+        self.body.locals.shrink_to_fit();
         self.body
     }
 }

@@ -11,7 +11,7 @@ use salsa::Setter;
 
 use crate::c::preprocess::{self, Files, Lexed, Paths};
 use crate::c::{self, Translation};
-use crate::java::{self, Anchors, Outline, Syntax};
+use crate::java::{self, Parsed};
 use crate::{CFlags, CSettings, Cancelled, FileId, FileRole, Language, Progress, Settings, Source, Span};
 
 #[salsa::db]
@@ -37,23 +37,13 @@ fn next_revision() -> u64 {
     LAST.fetch_add(1, Ordering::Relaxed)
 }
 
-#[derive(Default)]
-pub(crate) struct Parsed {
-    pub syntax: Syntax,
-    pub outline: Arc<Outline>,
-    pub anchors: Anchors,
-}
-
 /// Later steps tell that a text has changed by the identity of the result.
 #[salsa::tracked(no_eq)]
 fn parse(db: &dyn salsa::Database, file: File) -> Arc<Parsed> {
     if Language::of(file.path(db)) != Language::Java {
         return Arc::default();
     }
-    let syntax = java::parse(file.text(db));
-    let stem = file.path(db).rsplit('/').next().and_then(|name| name.rsplit_once('.')).unwrap_or_default().0;
-    let (outline, anchors) = java::collect(&syntax.tree, stem);
-    Arc::new(Parsed { syntax, outline: Arc::new(outline), anchors })
+    Arc::new(Parsed::new(file.path(db), file.text(db)))
 }
 
 #[salsa::tracked]

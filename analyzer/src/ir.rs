@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use crate::models::Effect;
 use crate::{
@@ -23,9 +24,9 @@ pub struct Body {
     /// Everything that is assigned to each variable.
     pub variables: Table<VariableId, SmallVec<[ValueId; 2]>>,
     /// The variables that objects were first put in, to call them by.
-    pub locals: Vec<Local>,
+    pub locals: ThinVec<Local>,
     /// The operations of each loop. A loop comes before those inside it.
-    pub loops: Vec<Range<u32>>,
+    pub loops: ThinVec<Range<u32>>,
     /// Every value that it may return, but for null.
     pub returned: SmallVec<[ValueId; 2]>,
 }
@@ -121,7 +122,7 @@ pub enum OpKind {
     /// Makes an object or closure, which keeps the values that it captures.
     Create {
         value: ValueId,
-        captures: Box<[ValueId]>,
+        captures: ThinVec<ValueId>,
     },
     Call(CallId),
     EnterMonitor(ValueId),
@@ -182,7 +183,7 @@ pub enum Exit {
         then: BlockId,
         otherwise: BlockId,
     },
-    Choice(Box<[BlockId]>),
+    Choice(ThinVec<BlockId>),
     Return(Option<ValueId>),
     #[default]
     Throw,

@@ -2,9 +2,8 @@
 
 use crate::c::{self, CPositions};
 use crate::code::Uses;
-use crate::db::Parsed;
 use crate::ir::{LoweredFile, Value};
-use crate::java::{self, JavaPositions};
+use crate::java::{self, JavaPositions, Parsed};
 use crate::memo::{Keys, Ledger, Memos, Pass, Tracked, Whole};
 use crate::{Cancelled, Code, Database, FileId, FunctionId, Language, Positions, Program, Table};
 
@@ -72,9 +71,14 @@ impl Lowered {
         match &self.front_end {
             FrontEnd::Java(sources) => {
                 let java::Sources { index, parsed, keys, .. } = &**sources;
-                let trees: Table<FileId, &Parsed> = parsed.values().map(|it| &**it).collect();
-                let lower = |file: FileId| java::lower(index, file, &trees[file].syntax.tree, &trees[file].anchors);
-                let no_warn = || parsed.values().any(|it| !it.syntax.unchecked.is_empty());
+                let files: Table<FileId, (&Parsed, &str)> =
+                    parsed.iter().map(|(id, it)| (&**it, db.text(id))).collect();
+                let is_kept = pass.ledger.is_kept();
+                let lower = |file: FileId| match files[file] {
+                    (it, text) if is_kept => java::lower(index, file, &it.syntax(text).tree, &it.anchors),
+                    (it, text) => java::lower(index, file, &it.take_syntax(text).tree, &it.anchors),
+                };
+                let no_warn = || parsed.values().any(|it| !it.unchecked.is_empty());
                 self.bodies.update(pass, *keys, db.len(), lower, no_warn)?;
                 Ok(self
                     .bodies
@@ -106,7 +110,7 @@ impl Bodies {
             lower(file)
         };
         files.update_and(pass, "lower", count, lower, |ledger, files, replaced| {
-            for (file, old) in replaced.iter().filter(|_| ledger.is_kept()) {
+            for (file, old) in replaced.iter().flatten() {
                 if old.declared != files[*file].declared {
                     ledger.mark(*declarations, *file);
                 }

@@ -16,6 +16,7 @@ mod project;
 mod rollback;
 mod setup;
 mod unfinished;
+mod vacancies;
 mod view;
 
 use std::path::{Path, PathBuf};

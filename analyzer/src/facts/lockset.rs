@@ -2,6 +2,8 @@
 //!
 //! Where paths meet, `held` keeps what both hold, in the weaker mode; the other two lists keep what either has.
 
+use thin_vec::ThinVec;
+
 use super::lock::{Lock, LockId, LockKind};
 use crate::models::Mode;
 use crate::{Path, ValueId};
@@ -11,11 +13,11 @@ pub struct Lockset {
     /// A lock that was taken twice is listed twice.
     pub held: Vec<Held>,
     /// Held on some paths only, as under `if (shared) lock.lock()`.
-    pub perhaps: Vec<Lock>,
+    pub perhaps: ThinVec<Lock>,
     /// Those of `perhaps` that have been released since. Where paths meet, the others are taken not to have held them.
-    ended: Vec<Lock>,
+    ended: ThinVec<Lock>,
     /// Locks of a caller that may have been given up.
-    pub released: Vec<Lock>,
+    pub released: ThinVec<Lock>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +36,6 @@ const MAX_RELEASED: usize = 32;
 const ANY: Lock = Lock { path: Path::UNKNOWN, id: LockId::Unknown, kind: LockKind::Explicit, mode: Mode::Write };
 
 impl Lockset {
-    pub(super) const EMPTY: Lockset =
-        Lockset { held: Vec::new(), perhaps: Vec::new(), ended: Vec::new(), released: Vec::new() };
-
     pub fn locks(&self) -> impl Iterator<Item = &Lock> + Clone {
         self.held.iter().map(|held| &held.lock)
     }
@@ -148,13 +147,13 @@ impl Lockset {
 }
 
 /// The lists of two paths start alike, up to where they parted.
-fn add_all(set: &mut Vec<Lock>, other: &[Lock]) {
+fn add_all(set: &mut ThinVec<Lock>, other: &[Lock]) {
     let common = set.iter().zip(other).take_while(|(a, b)| a == b).count();
     other[common..].iter().for_each(|lock| add(set, *lock));
 }
 
-pub(super) fn add<T: PartialEq>(set: &mut Vec<T>, item: T) {
-    if !set.contains(&item) {
-        set.push(item);
+pub(super) fn add<T: PartialEq>(set: &mut (impl AsRef<[T]> + Extend<T>), item: T) {
+    if !set.as_ref().contains(&item) {
+        set.extend([item]);
     }
 }

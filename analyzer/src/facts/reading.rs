@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 
+use fixedbitset::FixedBitSet;
 use rayon::prelude::*;
 
 use super::aliases::Aliases;
 use super::function_facts::FunctionFacts;
 use super::lock::Lock;
 use super::reader;
-use super::schedule::Schedule;
+use super::schedule::{Component, Schedule};
 use super::summaries::{Fresh, Summaries, Summarized};
 use super::summary::Summary;
-use crate::memo::{Ledger, Pass, Reads, Tracked};
+use crate::memo::{Dependencies, Ledger, Pass, Tracked};
 use crate::models::EventLoop;
-use crate::{Cancelled, FunctionFlags, FunctionId, Table};
+use crate::{Cancelled, FunctionFlags, FunctionId, Id};
 
 #[derive(Default)]
 pub(super) struct Readings {
@@ -24,8 +25,8 @@ pub(super) struct Readings {
     /// For a recursive function, the result of a first pass that saw only part of its cycle.
     drafts: Tracked<FunctionId, Summarized>,
     summaries: Tracked<FunctionId, Summarized>,
-    draft_reads: Table<FunctionId, Reads>,
-    reads: Table<FunctionId, Reads>,
+    draft_reads: Dependencies<FunctionId>,
+    reads: Dependencies<FunctionId>,
 }
 
 impl Readings {
@@ -36,25 +37,42 @@ impl Readings {
             self.facts.fill(pass.ledger, count);
             self.drafts.fill(pass.ledger, count);
             self.summaries.fill(pass.ledger, count);
-            (self.draft_reads, self.reads) = (self.facts.blank(), self.facts.blank());
         }
-        let mut redone = 0;
+        let (mut redone, mut due) = (0, self.due(pass.ledger, count));
         for level in 0..self.schedule.levels.len() {
-            let components = self.schedule.levels[level].par_iter().with_min_len(4);
-            let results: Vec<Fresh> = components.filter_map(|it| self.read_component(aliases, pass, it)).collect();
+            let is_due = |component: &&Component| component.iter().any(|it| due.contains(it.index()));
+            let components: Vec<&Component> = self.schedule.levels[level].iter().filter(is_due).collect();
+            let read = |component: &Component| self.read_component(aliases, pass, component);
+            let results: Vec<Fresh> = components.into_par_iter().with_min_len(4).filter_map(read).collect();
             redone += results.iter().map(|fresh| fresh.done.len()).sum::<usize>();
-            results.into_iter().for_each(|fresh| self.store(pass.ledger, aliases, fresh));
+            let has_news = results.into_iter().fold(false, |news, it| self.store(pass.ledger, aliases, it) | news);
             pass.checkpoint()?;
+            if has_news && !due.is_full() {
+                due = self.due(pass.ledger, count);
+            }
         }
+        self.draft_reads.settle(pass.ledger);
+        self.reads.settle(pass.ledger);
         pass.progress.redid("facts", redone);
         Ok(())
+    }
+
+    fn due(&mut self, ledger: &Ledger, count: usize) -> FixedBitSet {
+        let mut due = FixedBitSet::with_capacity(count);
+        due.extend(
+            [self.draft_reads.stale(ledger, count), self.reads.stale(ledger, count)]
+                .concat()
+                .iter()
+                .map(|it| it.index()),
+        );
+        due
     }
 
     /// A cycle gets two passes however large it is. With proved facts it gets one, in which a call that closes the cycle
     /// counts as a call to unknown code.
     fn read_component(&self, aliases: &Aliases, pass: &Pass, component: &[FunctionId]) -> Option<Fresh> {
         let (ledger, mut fresh) = (&*pass.ledger, Fresh::default());
-        let is_due = |reads: &Reads| ledger.is_stale(reads) && !pass.progress.is_cancelled();
+        let is_due = |reads: &Dependencies<_>, id| reads.is_stale(ledger, id) && !pass.progress.is_cancelled();
         let read = |fresh: &Fresh, id: FunctionId, is_draft: bool| {
             ledger.record(|| {
                 let summaries = Summaries {
@@ -68,7 +86,7 @@ impl Readings {
             })
         };
         for &id in component.iter().filter(|_| self.has_draft(aliases, component[0])) {
-            if is_due(&self.draft_reads[id]) {
+            if is_due(&self.draft_reads, id) {
                 let ((_, draft), reads) = read(&fresh, id, true);
                 if draft != self.drafts[id] {
                     ledger.mark(self.drafts.keys, id);
@@ -77,7 +95,7 @@ impl Readings {
             }
         }
         for &id in component {
-            if is_due(&self.reads[id]) {
+            if is_due(&self.reads, id) {
                 let ((facts, summary), reads) = read(&fresh, id, false);
                 if summary != self.summaries[id] {
                     ledger.mark(self.summaries.keys, id);
@@ -92,16 +110,26 @@ impl Readings {
         !aliases.is_proved() && self.schedule.cycles[id].exists()
     }
 
-    fn store(&mut self, ledger: &Ledger, aliases: &Aliases, fresh: Fresh) {
+    /// True if a draft or a summary has changed.
+    fn store(&mut self, ledger: &Ledger, aliases: &Aliases, fresh: Fresh) -> bool {
+        let mut has_news = false;
         for (id, (draft, reads)) in fresh.drafts {
-            (self.drafts[id], self.draft_reads[id]) = (draft, reads);
+            has_news |= self.drafts.set(ledger, id, draft).is_some();
+            self.draft_reads.set(ledger, id, reads);
             self.note_whether_settled(aliases, id);
         }
         for (id, (facts, summary, reads)) in fresh.done {
             self.facts.set(ledger, id, *facts);
-            (self.summaries[id], self.reads[id]) = (summary, reads);
+            has_news |= self.summaries.set(ledger, id, summary).is_some();
+            self.reads.set(ledger, id, reads);
+            if !self.has_draft(aliases, id) {
+                // It needs one once it is in a cycle.
+                let cycle = ledger.record(|| self.schedule.cycles[id].exists()).1;
+                self.draft_reads.set(ledger, id, cycle);
+            }
             self.note_whether_settled(aliases, id);
         }
+        has_news
     }
 
     fn note_whether_settled(&mut self, aliases: &Aliases, id: FunctionId) {

@@ -13,7 +13,7 @@ use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Id, Table};
 /// A call that may run more functions than this is treated like a call to unknown code.
 const MAX_SUMMARIZED_TARGETS: usize = 4;
 
-type Component = SmallVec<[FunctionId; 1]>;
+pub(super) type Component = SmallVec<[FunctionId; 1]>;
 
 #[derive(Default)]
 pub(super) struct Schedule {
@@ -62,7 +62,7 @@ impl Schedule {
                     let is_level = |callee: &&FunctionId| heights[**callee] >= heights[*id];
                     old.iter().filter(is_level).eq(callees[*id].iter().filter(is_level))
                 };
-                if !heights.is_empty() && !replaced.iter().all(keeps_order) {
+                if !heights.is_empty() && !replaced.is_some_and(|it| it.iter().all(keeps_order)) {
                     *heights = Table::default();
                 }
             },
@@ -72,6 +72,7 @@ impl Schedule {
             self.order(pass);
             pass.progress.redid("schedule", 1);
         }
+        self.callees.release(pass);
         Ok(())
     }
 

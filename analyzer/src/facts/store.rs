@@ -35,6 +35,8 @@ impl FactStore {
             let points_to = PointsTo { code, stores, element_stores, calls: constructions };
             targets.update(pass, "points-to", functions, |id| points_to.targets(id))?;
         }
+        stores.lists.release(pass);
+        constructions.lists.release(pass);
         first.update(pass, "origins", fields, |field| origins::first_origin(code, field, &stores[field]))?;
         let mut aliases = Aliases { code, trust, origins: first, stores, constructions, targets };
         for round in later {

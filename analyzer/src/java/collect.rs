@@ -13,6 +13,9 @@ pub fn collect(tree: &Tree, stem: &str) -> (Outline, Anchors) {
         collector.file(root, stem);
     }
     super::lombok::expand(&mut collector.outline, &mut collector.anchors);
+    collector.outline.classes.shrink_to_fit();
+    collector.outline.fields.shrink_to_fit();
+    collector.outline.functions.shrink_to_fit();
     (collector.outline, collector.anchors)
 }
 
@@ -88,7 +91,7 @@ impl FunctionOutline {
             annotations: Vec::new(),
             enclosing: None,
             type_parameters: Vec::new(),
-            parameters: Vec::new(),
+            parameters: Box::default(),
             is_variadic: false,
             returns: TypeName::Primitive(Primitive::Void),
             hidden_lock: None,

@@ -15,6 +15,7 @@ use crate::program::*;
 use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Id, Ids, Name, Settings};
 
 pub struct SourceUnit {
+    pub file: FileId,
     pub outline: Arc<Outline>,
     pub path: String,
     pub role: FileRole,
@@ -77,9 +78,10 @@ pub(super) struct Signature {
 impl Index {
     pub fn new(sources: Vec<SourceUnit>, settings: &Settings) -> Index {
         let mut index = Index { models: Models::new(settings), ..Index::default() };
-        for (position, source) in sources.into_iter().enumerate() {
-            index.source_units.push(index.units.len());
-            index.add_unit(source.outline, source.path, source.role, Some(FileId(position as u32)));
+        index.source_units = vec![0; sources.len()];
+        for source in sources {
+            index.source_units[source.file.index()] = index.units.len();
+            index.add_unit(source.outline, source.path, source.role, Some(source.file));
             if let Some(padding) = source.padding {
                 index.add_unit(padding, String::new(), FileRole::Unreported, None);
             }
@@ -313,7 +315,7 @@ impl Index {
     }
 
     pub(super) fn jdk_class(&self, package: &str, name: &str) -> Option<ClassId> {
-        self.top_level.get(&(Name::existing(package)?, Name::existing(name)?)).map(|classes| classes[0])
+        self.top_level.get(&(Name::new(package), Name::new(name))).map(|classes| classes[0])
     }
 
     pub(super) fn class_modifiers(&self, class: ClassId) -> Marks {

@@ -51,7 +51,7 @@ fn add_accessors(outline: &mut Outline, anchors: &mut Anchors, index: usize) {
         if !outline.functions.iter().any(|function| function.owner == field.owner && function.name == name) {
             let modifiers = Marks::PUBLIC | (field.modifiers & Marks::STATIC);
             let accessor = FunctionOutline::implicit(name, field.owner, FunctionKind::Method, code);
-            outline.functions.push(FunctionOutline { modifiers, parameters, returns, ..accessor });
+            outline.functions.push(FunctionOutline { modifiers, parameters: parameters.into(), returns, ..accessor });
             anchors.functions.push(anchors.fields[index]);
         }
     };

@@ -74,7 +74,7 @@ pub struct FunctionOutline {
     pub annotations: Vec<Annotation>,
     pub enclosing: Option<usize>,
     pub type_parameters: Vec<TypeParameter>,
-    pub parameters: Vec<TypeName>,
+    pub parameters: Box<[TypeName]>,
     pub is_variadic: bool,
     pub returns: TypeName,
     pub code: Code,

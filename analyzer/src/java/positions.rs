@@ -5,8 +5,7 @@ pub mod two_steps;
 
 use std::sync::Arc;
 
-use super::{Index, Kind, Node, Role};
-use crate::db::Parsed;
+use super::{Index, Kind, Node, Parsed, Role, Syntax};
 use crate::memo::Tracked;
 use crate::{ClassId, FieldId, FileId, FunctionId, Gap, Name, NodeId, Positions, Span, Statements};
 
@@ -16,20 +15,22 @@ pub struct JavaPositions<'db> {
     pub(crate) files: &'db Tracked<FileId, Arc<Parsed>>,
 }
 
-impl JavaPositions<'_> {
+impl<'db> JavaPositions<'db> {
+    fn syntax(&self, file: FileId) -> &'db Syntax {
+        self.files[file].syntax(self.texts[file])
+    }
+
     fn file_of(&self, class: ClassId) -> FileId {
         self.index.program.classes[class].file.expect("only source has positions")
     }
 
-    fn name_of(&self, file: FileId, node: NodeId, is_declaration: bool) -> Span {
-        let node = self.files[file].syntax.tree.node(node);
-        let declares = is_declaration
-            || matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
-        self.node(file, node.child(Role::Name).filter(|_| declares).unwrap_or(node).id())
+    fn name_of(&self, file: FileId, anchor: NodeId) -> Span {
+        let range = self.files[file].name(anchor);
+        Span { file, start: range.start, end: range.end }
     }
 
     fn leaf_at(&self, file: FileId, offset: u32) -> Option<Node<'_>> {
-        let syntax = &self.files[file].syntax;
+        let syntax = self.syntax(file);
         let toward =
             |node: &Node<'_>| node.children().find(|child| syntax.ranges[child.id()].contains(&offset)).map(Node::id);
         std::iter::successors(syntax.tree.root(), |node| toward(node).map(|id| syntax.tree.node(id))).last()
@@ -62,52 +63,36 @@ impl Positions for JavaPositions<'_> {
     }
 
     fn node(&self, file: FileId, node: NodeId) -> Span {
-        let range = &self.files[file].syntax.ranges[node];
+        let range = &self.syntax(file).ranges[node];
         Span { file, start: range.start, end: range.end }
     }
 
     fn within(&self, function: FunctionId, node: NodeId) -> Span {
-        self.name_of(self.file_of(self.index.program.functions[function].owner), node, false)
+        let file = self.file_of(self.index.program.functions[function].owner);
+        let node = self.syntax(file).tree.node(node);
+        let declares =
+            matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
+        self.node(file, node.child(Role::Name).filter(|_| declares).unwrap_or(node).id())
     }
 
     fn class(&self, class: ClassId) -> Span {
         let file = self.file_of(class);
-        self.name_of(file, self.files[file].anchors.classes[self.index.class_position(class)], true)
+        self.name_of(file, self.files[file].anchors.classes[self.index.class_position(class)])
     }
 
     fn field(&self, field: FieldId) -> Span {
         let file = self.file_of(self.index.program.fields[field].owner);
-        self.name_of(file, self.files[file].anchors.fields[self.index.field_position(field)], true)
+        self.name_of(file, self.files[file].anchors.fields[self.index.field_position(field)])
     }
 
     fn function(&self, function: FunctionId) -> Span {
         let file = self.file_of(self.index.program.functions[function].owner);
-        self.name_of(file, self.files[file].anchors.functions[self.index.function_position(function)], true)
+        self.name_of(file, self.files[file].anchors.functions[self.index.function_position(function)])
     }
 
     fn extent(&self, name: Span) -> Span {
-        let syntax = &self.files[name.file].syntax;
-        let around = std::iter::successors(syntax.tree.root(), |node| {
-            node.children().find(|child| syntax.ranges[child.id()].contains(&name.start))
-        });
-        let is_declaration = |kind| {
-            use Kind::*;
-            matches!(
-                kind,
-                FieldDeclaration
-                    | ConstantDeclaration
-                    | MethodDeclaration
-                    | ConstructorDeclaration
-                    | ClassDeclaration
-                    | InterfaceDeclaration
-                    | EnumDeclaration
-                    | RecordDeclaration
-                    | EnumConstant
-                    | FormalParameter
-                    | LocalVariableDeclaration
-            )
-        };
-        around.filter(|node| is_declaration(node.kind())).last().map_or(name, |node| self.node(name.file, node.id()))
+        let extent = self.files[name.file].extent(self.texts[name.file], name.start);
+        extent.map_or(name, |it| Span { start: it.start, end: it.end, ..name })
     }
 
     fn word_at(&self, file: FileId, offset: u32) -> Option<(Span, Name)> {
@@ -117,13 +102,13 @@ impl Positions for JavaPositions<'_> {
     }
 
     fn is_unchecked(&self, span: Span) -> bool {
-        let lines = &self.files[span.file].syntax.unchecked;
+        let lines = &self.files[span.file].unchecked;
         lines[..lines.partition_point(|line| line.start <= span.start)].last().is_some_and(|line| span.start < line.end)
     }
 
     fn gaps(&self) -> Vec<Gap> {
         let unparsed = self.files.iter().flat_map(|(file, parsed)| {
-            let problems = parsed.syntax.problems.iter();
+            let problems = parsed.problems.iter();
             problems.map(move |(at, reason)| Gap {
                 span: Span { file, start: at.start, end: at.end },
                 reason: reason.clone(),

@@ -28,12 +28,11 @@ impl Index {
         self.signatures.keys = self.program.functions.keys;
     }
 
-    /// Whether the two agree in all that is read without a key. A lookup in an unknown package is such a read.
+    /// Whether the two agree in all that is read without a key.
     pub fn can_succeed(&self, old: &Index) -> bool {
         let untracked =
             |it: &Index| (it.classes.len(), it.field_types.len(), it.signatures.len(), it.object, it.string);
         untracked(self) == untracked(old)
-            && self.units.iter().map(|unit| unit.package).eq(old.units.iter().map(|unit| unit.package))
     }
 
     /// Takes over the keys of `old`, and marks those whose entries differ.
@@ -57,7 +56,7 @@ impl Index {
     fn has_same_class(&self, old: &Index, id: ClassId) -> bool {
         let [imports, old_imports] = [self, old].map(|index| {
             let unit = index.unit_of(id)?;
-            Some((&unit.imports, &unit.outline.imports))
+            Some((&unit.imports, &unit.outline.imports, unit.package, &unit.path))
         });
         self.classes[id] == old.classes[id]
             && is_same(self.class_outline(id), old.class_outline(id))

@@ -16,6 +16,9 @@ pub struct Room {
 }
 
 impl Room {
+    /// An empty file is about to be written, or keeps a place for one that is yet to be added.
+    pub const VACANT: Room = Room { classes: 32, fields: 128, functions: 384 };
+
     /// Every free id costs a little on each edit, so only a file that is being worked on gets many.
     pub fn around(outline: &Outline, is_edited: bool) -> Room {
         let (classes, fields, functions) = if is_edited { (16, 64, 128) } else { (1, 2, 4) };

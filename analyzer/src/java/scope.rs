@@ -53,7 +53,7 @@ impl Index {
             if import.is_wildcard {
                 match self.qualified_class(unit, &import.path) {
                     Some(class) => imports.members.push((class, None)),
-                    None => imports.packages.extend(Name::existing(&outline::join(&import.path))),
+                    None => imports.packages.push(Name::new(&outline::join(&import.path))),
                 }
             } else if !import.is_static {
                 imports.named.insert(last, self.qualified_class(unit, &import.path));
@@ -160,9 +160,7 @@ impl Index {
         let mut package = String::new();
         for (at, pair) in path.windows(2).enumerate() {
             package.extend([if at == 0 { "" } else { "." }, pair[0].as_str()]);
-            if let Some(class) =
-                Name::existing(&package).and_then(|package| self.top_level_class(unit, package, pair[1]))
-            {
+            if let Some(class) = self.top_level_class(unit, Name::new(&package), pair[1]) {
                 return self.nested_class(class, &path[at + 2..]);
             }
         }

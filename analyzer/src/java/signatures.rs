@@ -25,7 +25,7 @@ const TEXTS: &[&str] = &[
 ];
 
 pub static OUTLINES: LazyLock<Vec<Arc<Outline>>> =
-    LazyLock::new(|| TEXTS.iter().map(|text| Arc::new(super::collect(&super::parse(text).tree, "").0)).collect());
+    LazyLock::new(|| TEXTS.iter().map(|text| super::Parsed::new("", text).outline).collect());
 
 #[cfg(test)]
 mod tests {

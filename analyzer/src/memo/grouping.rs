@@ -2,6 +2,8 @@
 
 use std::ops::Deref;
 
+use rustc_hash::FxHashMap;
+
 use super::ledger::Pass;
 use super::memos::Memos;
 use super::tracked::Tracked;
@@ -20,7 +22,7 @@ pub trait Member: Clone + PartialEq + Send + Sync {
 
 /// It derefs to the groups.
 pub struct Grouping<K, V: Member> {
-    pub lists: Memos<V::Source, Vec<(K, V)>>,
+    pub lists: Memos<V::Source, Box<[(K, V)]>>,
     groups: Tracked<K, Vec<V>>,
 }
 
@@ -35,27 +37,38 @@ impl<K: Id + PartialEq, V: Member> Grouping<K, V> {
     ) -> Result<(), Cancelled> {
         let groups = &mut self.groups;
         groups.fill(pass.ledger, keys);
-        self.lists.update_and(pass, step, sources, list, |ledger, lists, replaced| {
-            if replaced.is_empty() {
-                return;
-            }
-            let mut is_replaced: Table<V::Source, bool> = lists.blank();
-            replaced.iter().for_each(|&(source, _)| is_replaced[source] = true);
-            let kept = |key: K| groups[key].iter().filter(|it| !is_replaced[it.source()]).cloned().collect();
-            let mut patched: Table<K, Option<Vec<V>>> = groups.blank();
-            for (source, old) in &replaced {
-                for &(key, _) in old {
-                    patched[key].get_or_insert_with(|| kept(key));
+        self.lists.update_and(
+            pass,
+            step,
+            sources,
+            |it| list(it).into(),
+            |ledger, lists, replaced| {
+                let order = |item: &V| (item.rank(), item.source().index());
+                let Some(replaced) = replaced else {
+                    let mut sizes: Table<K, usize> = groups.blank();
+                    lists.values().flatten().for_each(|it| sizes[it.0] += 1);
+                    sizes.iter().for_each(|(key, &size)| groups[key].reserve_exact(size));
+                    lists.values().flatten().for_each(|(key, item)| groups[*key].push(item.clone()));
+                    return groups.ids().for_each(|key| groups[key].sort_by_key(order));
+                };
+                let is_replaced =
+                    |item: &V| replaced.binary_search_by_key(&item.source().index(), |it| it.0.index()).is_ok();
+                let kept = |key: K| groups[key].iter().filter(|it| !is_replaced(it)).cloned().collect();
+                let mut patched: FxHashMap<usize, Vec<V>> = FxHashMap::default();
+                for (source, old) in &replaced {
+                    for &(key, _) in old {
+                        patched.entry(key.index()).or_insert_with(|| kept(key));
+                    }
+                    for (key, item) in &lists[*source] {
+                        patched.entry(key.index()).or_insert_with(|| kept(*key)).push(item.clone());
+                    }
                 }
-                for (key, item) in &lists[*source] {
-                    patched[*key].get_or_insert_with(|| kept(*key)).push(item.clone());
+                for (key, mut group) in patched {
+                    group.sort_by_key(order);
+                    groups.set(ledger, K::new(key), group);
                 }
-            }
-            for (key, mut group) in patched.ids().zip(patched).filter_map(|(key, group)| Some((key, group?))) {
-                group.sort_by_key(|item| (item.rank(), item.source().index()));
-                groups.set(ledger, key, group);
-            }
-        })
+            },
+        )
     }
 }
 

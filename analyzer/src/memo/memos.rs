@@ -4,14 +4,16 @@ use std::ops::Deref;
 
 use rayon::prelude::*;
 
-use super::ledger::{Ledger, Pass, Reads};
+use super::dependencies::Dependencies;
+use super::ledger::{Ledger, Pass};
+use super::recorder::Reads;
 use super::tracked::Tracked;
 use crate::{Cancelled, Id, Table};
 
 /// Each entry has its own reads.
 pub struct Memos<I, T> {
     values: Tracked<I, T>,
-    reads: Table<I, Reads>,
+    reads: Dependencies<I>,
 }
 
 impl<I: Id, T: Default + PartialEq + Send + Sync> Memos<I, T> {
@@ -26,41 +28,61 @@ impl<I: Id, T: Default + PartialEq + Send + Sync> Memos<I, T> {
         self.update_and(pass, step, len, entry, |_, _, _| ())
     }
 
-    /// `then` is given the table, and the old values of the entries that changed, in order.
+    /// If any was stale, `then` is given the table and, but for the first time, the old values of those that changed.
     pub(crate) fn update_and(
         &mut self,
         pass: &mut Pass,
         step: &'static str,
         len: usize,
         entry: impl Fn(I) -> T + Sync,
-        then: impl FnOnce(&Ledger, &Tracked<I, T>, Vec<(I, T)>),
+        then: impl FnOnce(&Ledger, &Tracked<I, T>, Option<Vec<(I, T)>>),
     ) -> Result<(), Cancelled> {
-        if self.values.is_empty() {
-            self.values.fill(pass.ledger, len);
-            self.reads = self.values.blank();
+        let (stale, progress) = (self.reads.stale(pass.ledger, len), pass.progress);
+        if stale.is_empty() {
+            self.reads.settle(pass.ledger);
+            progress.redid(step, 0);
+            return Ok(());
         }
-        let (ledger, progress) = (&*pass.ledger, pass.progress);
-        let stale: Vec<I> = self.values.par_ids().filter(|&id| ledger.is_stale(&self.reads[id])).collect();
         // A few entries can cost as much as all the rest, so no thread is given many at once.
         let batches = stale.par_iter().with_max_len(1 + stale.len() / 512);
+        if !pass.ledger.is_kept() {
+            self.values = Table::from(batches.map(|&id| entry(id)).collect::<Vec<T>>()).into();
+            self.reads.settle(pass.ledger);
+            then(pass.ledger, &self.values, None);
+            return Ok(());
+        }
+        let is_first = self.values.is_empty();
+        self.values.fill(pass.ledger, len);
+        let ledger = &*pass.ledger;
         let results: Vec<_> =
             batches.map(|&id| (!progress.is_cancelled()).then(|| ledger.record(|| entry(id)))).collect();
         let finished = results.iter().flatten().count();
         let mut replaced = Vec::new();
         for (&id, (value, reads)) in stale.iter().zip(results).filter_map(|(id, result)| Some((id, result?))) {
-            self.reads[id] = reads;
+            self.reads.set(ledger, id, reads);
             replaced.extend(self.values.set(ledger, id, value).map(|old| (id, old)));
         }
-        then(ledger, &self.values, replaced);
+        then(ledger, &self.values, (!is_first).then_some(replaced));
         progress.redid(step, finished);
-        if finished < stale.len() { Err(Cancelled) } else { Ok(()) }
+        if finished < stale.len() {
+            return Err(Cancelled);
+        }
+        self.reads.settle(ledger);
+        Ok(())
+    }
+
+    /// Frees a table that only served the next step, unless a later pass will need it.
+    pub fn release(&mut self, pass: &Pass) {
+        if !pass.ledger.is_kept() {
+            self.values = Tracked::default();
+        }
     }
 }
 
 /// A fixpoint or other result that has no parts. Whatever reads it still depends on single entries.
 pub struct Whole<I, T> {
     values: Tracked<I, T>,
-    reads: Reads,
+    reads: Dependencies<()>,
 }
 
 impl<I: Id, T: Default + PartialEq> Whole<I, T> {
@@ -90,12 +112,12 @@ impl<I: Id, T: Default + PartialEq> Whole<I, T> {
         step: &'static str,
         all: impl FnOnce(&Ledger) -> (Table<I, T>, Reads),
     ) -> Result<(), Cancelled> {
-        if pass.ledger.is_stale(&self.reads) {
+        if !self.reads.stale(pass.ledger, 1).is_empty() {
             pass.checkpoint()?;
             let (table, reads) = all(pass.ledger);
             // Long work stops short once it is cancelled.
             pass.checkpoint()?;
-            self.reads = reads;
+            self.reads.set(pass.ledger, (), reads);
             if self.values.is_empty() {
                 self.values = Tracked::new(pass.ledger.reserve(table.len()), table);
             } else {
@@ -103,6 +125,7 @@ impl<I: Id, T: Default + PartialEq> Whole<I, T> {
             }
             pass.progress.redid(step, 1);
         }
+        self.reads.settle(pass.ledger);
         Ok(())
     }
 }
@@ -120,13 +143,13 @@ impl<T: Default + PartialEq> Whole<(), T> {
 
 impl<I, T> Default for Memos<I, T> {
     fn default() -> Self {
-        Memos { values: Tracked::default(), reads: Table::default() }
+        Memos { values: Tracked::default(), reads: Dependencies::default() }
     }
 }
 
 impl<I, T> Default for Whole<I, T> {
     fn default() -> Self {
-        Whole { values: Tracked::default(), reads: Reads::default() }
+        Whole { values: Tracked::default(), reads: Dependencies::default() }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::cell::{Cell, RefCell};
 
+pub type Reads = Box<[u32]>;
+
 #[derive(Default)]
 struct Log {
     keys: Vec<u32>,
@@ -40,7 +42,7 @@ fn log(key: u32) {
     });
 }
 
-pub fn record<T>(work: impl FnOnce() -> T) -> (T, Box<[u32]>) {
+pub fn record<T>(work: impl FnOnce() -> T) -> (T, Reads) {
     /// Leaves the thread clean even if the work panics.
     struct Recording;
 

@@ -50,6 +50,7 @@ impl Accesses {
                 .map(|(position, it)| (it.field, Use { function, position, is_on_contents: it.part != Part::Field }))
                 .collect()
         })?;
+        self.uses.lists.release(pass);
         if facts.aliases.is_proved() {
             self.leaks.update(pass, "leaks", sizes, |function| {
                 let leaks = facts.functions[function].leaks.iter();

@@ -40,7 +40,8 @@ impl Edge {
 
     /// Whether the callee runs later, or on another thread.
     pub fn is_deferred(&self, facts: &Facts) -> bool {
-        matches!(self.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
+        matches!(self.via, Via::Handoff(_))
+            && matches!(self.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
     }
 
     pub fn site(&self, facts: &Facts) -> Site {
@@ -127,6 +128,7 @@ impl CallGraph {
             enter_unreached_cycles(nodes, &mut entries);
             entries
         })?;
+        nodes.release(pass);
         Ok(self)
     }
 

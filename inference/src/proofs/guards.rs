@@ -17,6 +17,7 @@ pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchan
     let (aliases, is_strict) = (&context.facts.aliases, context.reading.is_strict);
     let declaration = &aliases.code.program.fields[field];
     let mut usage = context.usage(field, even_if_unchanged || is_strict, conditions.is_for_proof);
+    usage.accesses.shrink_to_fit();
     for written in aliases.code.field_guards(field) {
         usage.guards.extend(written.lock.as_ref().map(|expression| {
             let lock = aliases.written_lock(None, expression);
@@ -48,6 +49,7 @@ pub fn guess<'a>(conditions: &mut Conditions<'a>, field: FieldId, even_if_unchan
     }
     let needs_no_guard = usage.is_readonly() || (is_strict && declaration.is(FieldFlags::VOLATILE));
     for shared in &mut usage.accesses {
+        shared.holdings.reserve_exact(usage.guards.len());
         for guard in &usage.guards {
             let holding = ask(conditions, shared, guard);
             if shared.access.part != Part::Field || (!guard.is_for_elements && (guard.is_written || !needs_no_guard)) {

@@ -69,6 +69,7 @@ impl InheritedStore {
     ) -> Result<&Tracked<FunctionId, Inherited>, Cancelled> {
         self.bequests.update(pass, "bequests", facts.functions.len(), |id| bequests(facts, graph, privacy, id))?;
         self.inherited.update(pass, "inherited", || propagate(&self.bequests))?;
+        self.bequests.release(pass);
         Ok(&self.inherited)
     }
 }
@@ -96,7 +97,7 @@ fn bequests(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: Functio
             change: change.map(Box::new),
         }
     });
-    Bequests { declared: found.declared.clone(), is_entry: graph.entries[caller].is_some(), calls: calls.collect() }
+    Bequests { declared: found.declared.to_vec(), is_entry: graph.entries[caller].is_some(), calls: calls.collect() }
 }
 
 fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inherited> {

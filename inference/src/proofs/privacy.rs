@@ -53,6 +53,7 @@ impl PrivacyStore {
         let questions = Questions { facts, graph, reading };
         self.obligations.update(pass, "obligations", facts.functions.len(), |id| questions.obligations(id))?;
         self.private_roots.update(pass, "privacy", || solve(&self.obligations))?;
+        self.obligations.release(pass);
         Ok(Privacy { questions, private_roots: &self.private_roots })
     }
 }

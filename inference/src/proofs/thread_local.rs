@@ -39,6 +39,7 @@ impl ThreadLocalStore {
     ) -> Result<&Tracked<ClassId, Vec<Reason>>, Cancelled> {
         self.events.update(pass, "escapes", facts.functions.len(), |id| events(facts, graph, id))?;
         self.why_shared.update(pass, "thread-local", || solve(facts, reading, &self.events))?;
+        self.events.release(pass);
         Ok(&self.why_shared)
     }
 }

@@ -3,7 +3,7 @@
 use rcc_analyzer::facts::{Access, AccessFlags, AccessKind, Lock, Part, Sharing};
 use rcc_analyzer::models::Nature;
 use rcc_analyzer::{FieldFlags, FieldId, FileRole, FunctionFlags, FunctionId, Root, Site};
-use smallvec::SmallVec;
+use thin_vec::ThinVec;
 
 use crate::proofs::accesses::Use;
 use crate::proofs::call_graph::Entry;
@@ -30,7 +30,7 @@ pub struct SharedAccess<'a> {
     pub site: Site,
     pub access: &'a Access,
     /// One for each guard.
-    pub holdings: SmallVec<[Holding; 2]>,
+    pub holdings: ThinVec<Holding>,
 }
 
 pub struct Guard {

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use super::Place;
 use super::buffer::Buffers;
 use super::disk::Stamp;
+use super::vacancies;
 use crate::findings::diagnose;
 use crate::sources::discovery::Candidate;
 use crate::{Config, Diagnostic, Report, Summary, Workspace};
@@ -18,9 +19,10 @@ use crate::{Config, Diagnostic, Report, Summary, Workspace};
 pub(super) struct Program {
     pub workspace: Workspace,
     pub session: Session,
-    /// Indexed by [`FileId`], and so sorted by the path that is shown. Libraries come after these.
-    pub members: Vec<Member>,
+    /// Indexed by [`FileId`]. None is a vacancy. Libraries come after these.
+    members: Vec<Option<Member>>,
     ids: FxHashMap<Arc<Path>, FileId>,
+    shown_ids: FxHashMap<String, FileId>,
     pub report: Report,
     /// Read when it is first needed after a change on the disk.
     unread: Option<Vec<UnreadFile>>,
@@ -44,6 +46,7 @@ impl Program {
             workspace: Workspace::new(Vec::new(), Vec::new(), config, Summary::default()),
             members: Vec::new(),
             ids: FxHashMap::default(),
+            shown_ids: FxHashMap::default(),
             report: Report { diagnostics: Vec::new(), summary: Summary::default() },
             unread: None,
             described: FxHashMap::default(),
@@ -55,9 +58,15 @@ impl Program {
         if config.reading != self.workspace.config.reading {
             self.session = Session::new(config.reading);
         }
-        let (members, sources): (Vec<_>, _) = files.into_iter().unzip();
-        self.ids = members.iter().map(|member| member.path.clone()).zip((0..).map(FileId)).collect();
+        let seat = |(position, file): (usize, Option<(Member, Source)>)| match file {
+            Some((member, source)) => (Some(member), source),
+            None => (None, vacancies::source(position)),
+        };
+        let seated = vacancies::seat(files, self.members.len(), |it| self.file(&it.path));
+        let (members, sources): (Vec<_>, _) = seated.into_iter().enumerate().map(seat).unzip();
         (self.members, self.unread) = (members, None);
+        (self.ids, self.shown_ids) =
+            self.members().map(|(file, it)| ((it.path.clone(), file), (it.candidate.shown.clone(), file))).unzip();
         self.workspace.replace(sources, libraries, config, summary);
     }
 
@@ -97,13 +106,26 @@ impl Program {
     }
 
     pub fn file_shown_as(&self, shown: &str) -> Option<FileId> {
-        let position = self.members.binary_search_by(|member| member.candidate.shown.as_str().cmp(shown));
-        position.ok().map(|position| FileId(position as u32))
+        self.shown_ids.get(shown).copied()
+    }
+
+    pub fn members(&self) -> impl Iterator<Item = (FileId, &Member)> {
+        (0..).map(FileId).zip(&self.members).filter_map(|(file, it)| Some((file, it.as_ref()?)))
     }
 
     /// None for a library.
+    pub fn member(&self, file: FileId) -> Option<&Member> {
+        self.members.get(file.0 as usize)?.as_ref()
+    }
+
     pub fn path(&self, file: FileId) -> Option<&Arc<Path>> {
-        self.members.get(file.0 as usize).map(|member| &member.path)
+        self.member(file).map(|member| &member.path)
+    }
+
+    /// For a text that comes from a buffer.
+    pub fn set_text(&mut self, file: FileId, text: String) {
+        self.members[file.0 as usize].iter_mut().for_each(|it| it.stamp = None);
+        self.workspace.set_text(file, text);
     }
 
     /// None in a library, which has no text that an editor could show.

@@ -95,7 +95,7 @@ impl Project {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.program.members.iter().map(|member| &*member.path)
+        self.program.members().map(|it| &*it.1.path)
     }
 
     pub fn notices(&self) -> impl Iterator<Item = (&Path, &[Notice])> {

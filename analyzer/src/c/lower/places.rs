@@ -130,7 +130,7 @@ impl Lowering<'_> {
                 _ => {
                     let value = self.value(Value::Address(cell), Shape::Array);
                     if !is_lent {
-                        self.emit(OpKind::Create { value, captures: Box::default() }, span);
+                        self.emit(OpKind::Create { value, captures: Default::default() }, span);
                     }
                     value
                 }

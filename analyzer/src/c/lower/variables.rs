@@ -108,7 +108,7 @@ impl Lowering<'_> {
 
     pub(super) fn new_object(&mut self, shape: Shape, span: Span) -> ValueId {
         let value = self.value(Value::New { constructor: None }, shape);
-        self.emit(OpKind::Create { value, captures: Box::default() }, span);
+        self.emit(OpKind::Create { value, captures: Default::default() }, span);
         value
     }
 

@@ -234,7 +234,7 @@ impl Reader<'_> {
         if is_native && !self.aliases.is_proved() && self.body.returned.is_empty() && !self.releases_any {
             on_return.perhaps.iter().filter(|it| it.path.is_known()).for_each(|&it| add(&mut acquires, exported(it)));
         }
-        self.facts.asserts = asserts.clone();
+        self.facts.asserts = asserts[..].into();
         self.facts.releases = self.aliases.is_proved() && !on_return.released.is_empty();
         // A flag that is set and left so is a state, such as "closed", and no lock.
         let is_lock = |lock: &Lock| lock.kind != LockKind::Flag || (is_native && !self.body.loops.is_empty());

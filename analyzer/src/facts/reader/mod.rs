@@ -122,9 +122,12 @@ pub(super) fn analyze<'a>(
     reader.collect();
     reader.summarize_escapes();
     reader.facts.publishes_receiver = reader.summary.publishes.contains(&Slot::Receiver);
-    reader.facts.accesses.append(&mut reader.changed_elsewhere);
+    reader.facts.accesses.extend(reader.changed_elsewhere);
     reader.facts.accesses.shrink_to_fit();
     reader.facts.calls.shrink_to_fit();
+    reader.facts.escapes.shrink_to_fit();
+    reader.facts.handoffs.shrink_to_fit();
+    reader.facts.locksets.shrink_to_fit();
     (reader.facts, reader.summary)
 }
 
@@ -189,7 +192,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        self.facts.blocks = blocks;
+        self.facts.blocks = blocks[..].into();
         self.summarize_locks(
             &on_return.unwrap_or_default(),
             &on_success.unwrap_or_default(),

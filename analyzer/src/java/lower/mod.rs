@@ -53,6 +53,7 @@ pub fn lower(index: &Index, file: FileId, tree: &Tree, anchors: &Anchors) -> Low
     lowering.declaration_notes();
     let mut out = lowering.out;
     out.bodies.sort_by_key(|(function, _)| *function);
+    out.bodies.shrink_to_fit();
     out.declared.field_guards.sort_by_key(|(field, _)| *field);
     out.declared.function_guards.sort_by_key(|(function, _)| *function);
     out.declared.classes = index.classes_of(file);

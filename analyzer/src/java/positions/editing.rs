@@ -8,7 +8,7 @@ impl<'db> JavaPositions<'db> {
     /// From the node itself up to the root.
     fn ancestry(&self, file: FileId, node: NodeId) -> Vec<Node<'db>> {
         let toward = |outer: &Node<'db>| outer.children().take_while(|child| child.id() <= node).last();
-        let mut nodes: Vec<_> = std::iter::successors(self.files[file].syntax.tree.root(), toward).collect();
+        let mut nodes: Vec<_> = std::iter::successors(self.syntax(file).tree.root(), toward).collect();
         nodes.reverse();
         nodes
     }
@@ -103,15 +103,14 @@ impl<'db> JavaPositions<'db> {
     pub fn method_declaration(&self, function: FunctionId) -> Option<Declaration> {
         let file = self.index.program.class_of(function).file?;
         let parsed = &self.files[file];
-        let node = parsed.syntax.tree.node(parsed.anchors.functions[self.index.function_position(function)]);
+        let node = self.syntax(file).tree.node(parsed.anchors.functions[self.index.function_position(function)]);
         self.declaration(file, node).filter(|_| node.kind() == Kind::MethodDeclaration)
     }
 
     pub fn declares_exceptions(&self, function: FunctionId) -> bool {
         let Some(file) = self.index.program.class_of(function).file else { return true };
         let parsed = &self.files[file];
-        parsed
-            .syntax
+        self.syntax(file)
             .tree
             .node(parsed.anchors.functions[self.index.function_position(function)])
             .child_of(Kind::Throws)

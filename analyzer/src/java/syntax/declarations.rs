@@ -154,7 +154,11 @@ impl Parser<'_> {
                 if self.text(self.at + 1) != "(" {
                     return self.fields(mark, body);
                 }
-                if body == Kind::AnnotationTypeBody { Kind::AnnotationTypeElementDeclaration } else { Kind::MethodDeclaration }
+                if body == Kind::AnnotationTypeBody {
+                    Kind::AnnotationTypeElementDeclaration
+                } else {
+                    Kind::MethodDeclaration
+                }
             }
         };
         self.field(Role::Name, Self::identifier)?;
@@ -201,7 +205,9 @@ impl Parser<'_> {
     }
 
     pub fn declared_name(&mut self) -> Step {
-        self.field(Role::Name, |it| if it.peek() == "_" { it.leaf(Kind::UnderscorePattern, None) } else { it.identifier() })?;
+        self.field(Role::Name, |it| {
+            if it.peek() == "_" { it.leaf(Kind::UnderscorePattern, None) } else { it.identifier() }
+        })?;
         self.dimensions();
         Ok(())
     }

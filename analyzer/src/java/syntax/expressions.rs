@@ -154,7 +154,9 @@ impl<'a> Parser<'a> {
 
     fn lambda(&mut self) -> Step {
         self.field(Role::Parameters, |it| match (it.peek(), it.text(it.at + 2)) {
-            ("(", "," | ")") if it.is_name(it.at + 1) => it.list(Kind::InferredParameters, ["(", ")"], Self::identifier),
+            ("(", "," | ")") if it.is_name(it.at + 1) => {
+                it.list(Kind::InferredParameters, ["(", ")"], Self::identifier)
+            }
             ("(", _) => it.formal_parameters(),
             _ => it.identifier(),
         })?;
@@ -186,7 +188,9 @@ impl<'a> Parser<'a> {
             (Class::Integer, text) => self.leaf(Kind::IntegerLiteral, text.ends_with(['l', 'L']).then_some("L")),
             (Class::Float, _) => self.leaf(Kind::FloatingPointLiteral, None),
             (Class::Character, _) => self.leaf(Kind::CharacterLiteral, None),
-            (Class::String, text) => self.leaf(Kind::StringLiteral, self.is_in_annotation.then(|| text.trim_matches('"'))),
+            (Class::String, text) => {
+                self.leaf(Kind::StringLiteral, self.is_in_annotation.then(|| text.trim_matches('"')))
+            }
             (_, "(") => self.parenthesized(),
             (_, "null") => self.leaf(Kind::NullLiteral, None),
             (_, "true") => self.leaf(Kind::True, None),
@@ -261,7 +265,9 @@ impl<'a> Parser<'a> {
         }
         self.field_at("<", Role::TypeArguments, Self::type_arguments)?;
         let kind = match (self.peek(), self.text(self.at + 1)) {
-            ("super", "(") => self.call(Role::Constructor, Self::this_or_super).map(|()| Kind::ExplicitConstructorInvocation),
+            ("super", "(") => {
+                self.call(Role::Constructor, Self::this_or_super).map(|()| Kind::ExplicitConstructorInvocation)
+            }
             (_, "(") => self.call(Role::Name, Self::identifier).map(|()| Kind::MethodInvocation),
             ("this" | "super", _) => self.field(Role::Field, Self::this_or_super).map(|()| Kind::FieldAccess),
             _ => self.field(Role::Field, Self::identifier).map(|()| Kind::FieldAccess),

@@ -71,7 +71,11 @@ impl Parser<'_> {
             self.problems.push((token.start..token.end, reason.to_owned()));
         }
         self.errors += 1;
-        if self.errors > MAX_ERRORS { Err(Stop::Refused("too many syntax errors to read as Java".into())) } else { Ok(()) }
+        if self.errors > MAX_ERRORS {
+            Err(Stop::Refused("too many syntax errors to read as Java".into()))
+        } else {
+            Ok(())
+        }
     }
 
     /// After an error at the current token: where the member that starts at `member` ends.
@@ -109,7 +113,8 @@ impl Parser<'_> {
     fn end_by_layout(&self, member: usize) -> Option<usize> {
         let level = self.indentation(member)?;
         let mut rest = self.at + 1..self.lexed.tokens.len() - 1;
-        let (outdented, blanks) = rest.find_map(|at| self.indentation(at).filter(|&it| it <= level).map(|it| (at, it)))?;
+        let (outdented, blanks) =
+            rest.find_map(|at| self.indentation(at).filter(|&it| it <= level).map(|it| (at, it)))?;
         Some(outdented + usize::from(blanks == level && self.text(outdented) == "}"))
     }
 

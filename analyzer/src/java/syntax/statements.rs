@@ -38,7 +38,9 @@ impl Parser<'_> {
                 it.statement_in(Role::Consequence)?;
                 if it.eat("else") { it.statement_in(Role::Alternative) } else { Ok(()) }
             }),
-            "while" => self.after_keyword(Kind::WhileStatement, |it| condition(it).and_then(|()| it.statement_in(Role::Body))),
+            "while" => {
+                self.after_keyword(Kind::WhileStatement, |it| condition(it).and_then(|()| it.statement_in(Role::Body)))
+            }
             "do" => self.simple(Kind::DoStatement, |it| {
                 it.statement_in(Role::Body)?;
                 it.expect("while").and_then(|()| condition(it))
@@ -49,7 +51,9 @@ impl Parser<'_> {
             "synchronized" => self.after_keyword(Kind::SynchronizedStatement, |it| {
                 it.parenthesized().and_then(|()| it.field(Role::Body, Self::block))
             }),
-            "return" => self.simple(Kind::ReturnStatement, |it| if it.peek() == ";" { Ok(()) } else { it.expression() }),
+            "return" => {
+                self.simple(Kind::ReturnStatement, |it| if it.peek() == ";" { Ok(()) } else { it.expression() })
+            }
             "break" => self.simple(Kind::BreakStatement, label),
             "continue" => self.simple(Kind::ContinueStatement, label),
             "throw" => self.simple(Kind::ThrowStatement, Self::expression),
@@ -154,7 +158,10 @@ impl Parser<'_> {
         let kind = if self.text(self.at + 1) == "(" { Kind::TryWithResourcesStatement } else { Kind::TryStatement };
         self.after_keyword(kind, |it| {
             it.clause("(", Kind::ResourceSpecification, Role::Resources, |it| {
-                it.separated(";", |it| if it.peek() == ")" { Ok(()) } else { it.node(Kind::Resource, Self::resource) })?;
+                it.separated(
+                    ";",
+                    |it| if it.peek() == ")" { Ok(()) } else { it.node(Kind::Resource, Self::resource) },
+                )?;
                 it.expect(")")
             })?;
             it.field(Role::Body, Self::block)?;

@@ -106,7 +106,8 @@ fn the_fixtures_parse_as_with_tree_sitter() {
     peer.set_language(&tree_sitter_java::LANGUAGE.into()).unwrap();
     let files = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/java"));
     let mut compared = 0;
-    for path in files.into_iter().map(|it| it.unwrap().into_path()).filter(|it| it.extension() == Some("java".as_ref())) {
+    for path in files.into_iter().map(|it| it.unwrap().into_path()).filter(|it| it.extension() == Some("java".as_ref()))
+    {
         let Ok(source) = std::fs::read_to_string(&path) else { continue };
         let (tree, syntax) = (peer.parse(&source, None).unwrap(), parse(&source));
         // Its grammar is older than some of them.
@@ -117,7 +118,8 @@ fn the_fixtures_parse_as_with_tree_sitter() {
             let range = &syntax.ranges[node.id()];
             (format!("{:?}", node.kind()).to_lowercase(), range.start as usize, range.end as usize)
         };
-        let (mut ours, mut theirs): (Found, _) = (syntax.tree.root().unwrap().descendants().map(describe).collect(), Found::new());
+        let (mut ours, mut theirs): (Found, _) =
+            (syntax.tree.root().unwrap().descendants().map(describe).collect(), Found::new());
         by_tree_sitter(tree.root_node(), &mut theirs);
         [&mut ours, &mut theirs].into_iter().for_each(|it| it.retain(|it| is_compared(&it.0)));
         assert_eq!(ours.symmetric_difference(&theirs).next(), None, "{}", path.display());

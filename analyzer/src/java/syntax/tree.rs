@@ -50,6 +50,20 @@ impl Tree {
         Node { nodes: &self.nodes, index: id.index() as u32 }
     }
 
+    /// Turns a path from the root into that to `target`. It costs least if that comes soon after the path's end.
+    pub fn move_path<'a>(&'a self, path: &mut Vec<Node<'a>>, target: NodeId) {
+        let (target, mut passed) = (target.index() as u32, None);
+        while let Some(left) = path.pop_if(|it| !(it.index..it.data().end).contains(&target)) {
+            passed = Some(left.data().end).filter(|&it| it <= target);
+        }
+        let mut next = passed.or(path.last().map(|it| it.index + 1)).unwrap_or(0);
+        while next <= target {
+            let node = Node { nodes: &self.nodes, index: next };
+            path.extend((target < node.data().end).then_some(node));
+            next = if target < node.data().end { next + 1 } else { node.data().end };
+        }
+    }
+
     pub fn root(&self) -> Option<Node<'_>> {
         (!self.nodes.is_empty()).then(|| self.node(NodeId::new(0)))
     }

@@ -1,8 +1,9 @@
 //! What the callers of a function hold, and when they run.
 
-use rcc_analyzer::facts::{Lock, LockId};
-use rcc_analyzer::models::Effect;
-use rcc_analyzer::{FunctionFlags, FunctionId, OpId, Site};
+use fixedbitset::FixedBitSet;
+use rcc_analyzer::facts::LockId;
+use rcc_analyzer::models::{Effect, Mode};
+use rcc_analyzer::{FunctionFlags, FunctionId, Id, OpId, Site};
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
@@ -44,23 +45,28 @@ fn held_within(context: Context, function: FunctionId, depth: u8) -> SmallVec<[L
 }
 
 /// The locks that may be held at some operations, by their functions or by any caller.
-pub fn perhaps_held(context: Context, sites: impl Iterator<Item = Site>) -> FxHashSet<Lock> {
-    let (facts, mut held, mut seen) = (context.facts, FxHashSet::default(), FxHashSet::default());
-    let mut next: Vec<Site> = sites.collect();
-    for _ in 0..=budgets::CALLS_UNDER_LOCK {
-        for Site { function, op } in std::mem::take(&mut next) {
-            let found = &facts.functions[function];
-            held.extend(
-                found.lockset(op).locks().chain(&found.declared).filter(|it| it.can_block()).map(|it| it.unnamed()),
-            );
-            if seen.len() < budgets::CALLEES_UNDER_LOCKS && seen.insert(function) {
-                next.extend(
-                    context.graph.callers(function).iter().filter(|it| !it.is_deferred(facts)).map(|it| it.site(facts)),
-                );
+pub fn perhaps_held(context: Context, sites: impl Iterator<Item = Site>) -> FxHashSet<(LockId, Mode)> {
+    let (facts, mut held) = (context.facts, FxHashSet::default());
+    let (mut seen, mut found) = (FixedBitSet::with_capacity(facts.functions.len()), Vec::new());
+    let mut visit = |function: FunctionId, op: &dyn Fn() -> OpId, found: &mut Vec<FunctionId>| {
+        let own = &facts.functions[function];
+        if !own.takes.is_empty() || !own.declared.is_empty() {
+            let locks = own.lockset(op()).locks().chain(&own.declared);
+            held.extend(locks.filter(|it| it.can_block() && it.id != LockId::Unknown).map(|it| (it.id, it.mode)));
+        }
+        if found.len() < budgets::CALLEES_UNDER_LOCKS && !seen.put(function.index()) {
+            found.push(function);
+        }
+    };
+    sites.for_each(|it| visit(it.function, &|| it.op, &mut found));
+    let mut done = 0;
+    for _ in 0..budgets::CALLS_UNDER_LOCK {
+        for at in std::mem::replace(&mut done, found.len())..done {
+            for edge in context.graph.callers(found[at]).iter().filter(|it| !it.is_deferred(facts)) {
+                visit(edge.caller, &|| edge.site(facts).op, &mut found);
             }
         }
     }
-    held.retain(|it| it.id != LockId::Unknown);
     held
 }
 

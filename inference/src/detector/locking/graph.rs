@@ -17,12 +17,12 @@ impl Graph {
         graph
     }
 
-    /// Whether `inner` is taken while `outer` is held, directly or by way of other locks.
-    pub fn precedes(&self, outer: LockId, inner: LockId) -> bool {
+    /// The locks that are taken while `outer` is held, directly or by way of other locks.
+    pub fn after(&self, outer: LockId) -> FxHashSet<LockId> {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![outer]);
-        while let Some(lock) = pending.pop().filter(|_| !seen.contains(&inner)) {
+        while let Some(lock) = pending.pop() {
             pending.extend(self.taken_under.get(&lock).into_iter().flatten().filter(|&&next| seen.insert(next)));
         }
-        seen.contains(&inner)
+        seen
     }
 }

@@ -24,8 +24,7 @@ impl Judge<'_> {
         if !is_traced && depths[0].min(depths[1]) > 0 && depths[0] != depths[1] {
             return None;
         }
-        let is_instance =
-            |it: &&Group| matches!(it.traits.root, Term::Instance(_) | Term::Caller(_) | Term::Context);
+        let is_instance = |it: &&Group| matches!(it.traits.root, Term::Instance(_) | Term::Caller(_) | Term::Context);
         let is_taken = sides.iter().any(|it| it.provenance == Provenance::Taken);
         let is_leaving = is_taken || sides.iter().any(|it| it.provenance == Provenance::Made);
         let is_in_map = is_traced && sides.iter().any(|it| it.traits.is_from_concurrent_map);

@@ -86,8 +86,8 @@ pub fn judge<'a>(
         threads,
         locked_places: FxHashSet::default(),
         meetings: FxHashMap::default(),
-timings: FxHashMap::default(),
-all_timings: Vec::new(),
+        timings: FxHashMap::default(),
+        all_timings: Vec::new(),
         callers,
         is_library: callers.is_some(),
     };

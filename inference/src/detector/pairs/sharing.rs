@@ -33,8 +33,7 @@ impl Judge<'_> {
         let alias = self.aliases.alias(terms, a.place, b.place);
         let is_traced = alias >= Alias::Likely;
         let are_in_two_lists = a.traits.list.zip(b.traits.list).is_some_and(|(a, b)| a != b);
-        if alias == Alias::Apart || (!is_traced && (are_in_two_lists || self.is_part_of_many(location)))
-        {
+        if alias == Alias::Apart || (!is_traced && (are_in_two_lists || self.is_part_of_many(location))) {
             return None;
         }
         let is_publisher = |it: &Group| matches!(it.traits.root, Term::Made(..)) && terms[it.place].loads == 0;

@@ -161,7 +161,8 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
         }
     }
     let with_loose = |files: Table<FileId, bool>| files.iter().map(|(it, &is_linked)| is_linked || loose[it]).collect();
-    let mut programs: Vec<Program> = builds.into_iter().map(|it| new(&it.mains, it.hooks, with_loose(it.files))).collect();
+    let mut programs: Vec<Program> =
+        builds.into_iter().map(|it| new(&it.mains, it.hooks, with_loose(it.files))).collect();
     programs.sort_by_key(|it| it.mains[0]);
     let (unlinked, linked): (Vec<FunctionId>, Vec<FunctionId>) = external.iter().partition(|&&it| loose[file(it)]);
     let has_only_examples = mains.iter().all(|&it| unmodelled::holds_examples(program.class_of(it).folder));

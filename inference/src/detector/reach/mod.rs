@@ -108,6 +108,7 @@ impl ReachStore {
     ) -> Result<&Tracked<FunctionId, Reach>, Cancelled> {
         self.flows.update(pass, "flows", facts.functions.len(), |id| flows::of(facts, graph, id))?;
         self.reach.update(pass, "reach", || solve(&self.flows, facts.aliases.code.program.fields.blank()))?;
+        self.flows.release(pass);
         Ok(&self.reach)
     }
 }

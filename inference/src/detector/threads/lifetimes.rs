@@ -68,7 +68,13 @@ impl Threads {
     }
 
     /// As `around`, for one node.
-    fn within(&mut self, graph: &Graph, aliases: &Aliases, at @ (node, step): (NodeId, usize), is_in_loop: bool) -> Lifetimes {
+    fn within(
+        &mut self,
+        graph: &Graph,
+        aliases: &Aliases,
+        at @ (node, step): (NodeId, usize),
+        is_in_loop: bool,
+    ) -> Lifetimes {
         if let Some(&known) = self.lifetimes_at.get(&at) {
             return known;
         }

@@ -67,10 +67,10 @@ pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &m
         overlap: Overlap::default(),
         sure: graph.nodes.blank(),
         pending: BinaryHeap::new(),
-now: (0, u32::MAX),
+        now: (0, u32::MAX),
         ranks: graph.nodes.blank(),
         lifetimes: Table::default(),
-lifetimes_at: FxHashMap::default(),
+        lifetimes_at: FxHashMap::default(),
         keeps_locked_ways: program.data.is_some(),
     };
     (0..).zip(&graph.finished).for_each(|(rank, &node)| threads.ranks[node] = rank);

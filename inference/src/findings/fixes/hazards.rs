@@ -3,6 +3,7 @@
 use rcc_analyzer::facts::{Lock, LockId, LockKind};
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FunctionId, FunctionKind, OpId, Root, Site, Span};
+use rustc_hash::FxHashSet;
 
 use super::need::Need;
 use super::{spelling, waits};
@@ -75,11 +76,11 @@ pub fn is_under_read_lock(analysis: &Analysis, need: Need, region: Span) -> bool
 }
 
 /// The first operation of the region, and the locks that its function or a caller may hold there.
-fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, Vec<(LockId, Mode)>) {
+fn held_around(analysis: &Analysis, site: Site, region: Span) -> (OpId, FxHashSet<(LockId, Mode)>) {
     let is_inside = |&op: &OpId| region.contains(analysis.code.span(Site { op, ..site }));
     let first = analysis.code.body(site.function).ops.ids().find(is_inside).unwrap_or(site.op);
     let held = callers::perhaps_held(analysis.context, [Site { op: first, ..site }].into_iter());
-    (first, held.into_iter().map(|it| (it.id, it.mode)).collect())
+    (first, held)
 }
 
 fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<OpId>) -> Option<String> {
@@ -106,8 +107,9 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
             "it could ask for the write lock of {name} while holding its read lock, which never returns"
         ));
     }
-    let before = outer.iter().map(|it| it.0).filter(|&other| order.precedes(lock.id, other));
-    let after = inner.iter().map(|it| it.id).filter(|&other| order.precedes(other, lock.id));
+    let later = order.after(lock.id);
+    let before = outer.iter().map(|it| it.0).filter(|other| later.contains(other));
+    let after = inner.iter().map(|it| it.id).filter(|&other| order.after(other).contains(&lock.id));
     let name_of = |id| analysis.lock_name(&Lock { id, ..lock.unnamed() }, site.function);
     let inverted = before.chain(after).filter(|&it| it != lock.id).map(name_of).min();
     if let Some(other) = inverted {

@@ -24,7 +24,7 @@ impl HeldWhileWaiting {
                     move |&op: &_| body.call_at(op).is_some_and(|it| awaits_work(context.facts, function, it));
                 body.ops.ids().filter(is_wait).map(move |op| Site { function, op })
             });
-            callers::perhaps_held(context, waits).into_iter().map(|it| it.id).collect()
+            callers::perhaps_held(context, waits).into_iter().map(|it| it.0).collect()
         };
         self.0.get_or_init(find).contains(&lock)
     }

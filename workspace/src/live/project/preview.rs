@@ -26,8 +26,8 @@ impl Project {
         let is_c = |file: FileId| Language::of(self.program.workspace.db.path(file)) == Language::C;
         let has_c = previewed.iter().copied().any(is_c);
         let copy = |file: FileId| match previewed.binary_search(&file) {
-            Ok(_) => Some(self.copy(file, self.program.workspace.roles[file.0 as usize])),
-            Err(_) => (has_c && is_c(file)).then(|| self.copy(file, FileRole::Included)),
+            Ok(_) => self.copy(file, self.program.workspace.roles[file.0 as usize]),
+            Err(_) => (has_c && is_c(file)).then(|| self.copy(file, FileRole::Included))?,
         };
         let files: Vec<_> = self.all_files().filter_map(copy).collect();
         let config = &self.program.workspace.config;
@@ -60,12 +60,11 @@ impl Project {
     }
 
     fn all_files(&self) -> impl Iterator<Item = FileId> {
-        (0..self.program.members.len() as u32).map(FileId)
+        self.program.members().map(|it| it.0)
     }
 
-    fn copy(&self, file: FileId, role: FileRole) -> (Member, Source) {
-        let (member, workspace) = (&self.program.members[file.0 as usize], &self.program.workspace);
-        let text = workspace.text(file).to_owned();
-        (member.clone(), Source { path: member.candidate.shown.clone(), text, role })
+    fn copy(&self, file: FileId, role: FileRole) -> Option<(Member, Source)> {
+        let (member, text) = (self.program.member(file)?, self.program.workspace.text(file).to_owned());
+        Some((member.clone(), Source { path: member.candidate.shown.clone(), text, role }))
     }
 }

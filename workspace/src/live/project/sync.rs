@@ -44,7 +44,7 @@ impl Project {
     /// The quick way, for an edit that changes nothing but the text of its file.
     fn patch(&mut self, path: &Path, buffers: &Buffers) -> Option<()> {
         let file = self.program.file(path)?;
-        let (member, workspace) = (&mut self.program.members[file.0 as usize], &mut self.program.workspace);
+        let (member, workspace) = (self.program.member(file)?, &self.program.workspace);
         let source = source(&member.candidate, buffers.open.get(path)?.analysed(), &workspace.config).ok()?;
         if workspace.config.analysed_role(source.role) != workspace.roles[file.0 as usize]
             || match Language::of(&source.path) {
@@ -54,8 +54,7 @@ impl Project {
         {
             return None;
         }
-        member.stamp = None;
-        workspace.set_text(file, source.text);
+        self.program.set_text(file, source.text);
         Some(())
     }
 
@@ -135,7 +134,7 @@ impl Project {
 
     fn unchanged_text(&self, member: &Member) -> Option<&str> {
         let file = self.program.file(&member.path)?;
-        let old = self.program.members[file.0 as usize].stamp;
+        let old = self.program.member(file)?.stamp;
         Stamp::proves_unchanged(old, member.stamp).then(|| self.program.workspace.text(file))
     }
 }
