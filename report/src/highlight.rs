@@ -1,41 +1,59 @@
 //! Colours Java and C. It takes any text, since a file that does not parse is shown too.
 
+use std::ops::Range;
+
 use maud::{Markup, PreEscaped, Render, html};
 use rcc_workspace::Language;
-use rcc_workspace::written::{Kind, Leaves};
+use rcc_workspace::written::{Kind, Leaf, Leaves};
 
 use crate::html::Text;
 
 /// The HTML of each line. No element crosses a line end, so that notes can go between any two lines, and none holds
 /// a line's indent, so that an excerpt can drop it.
 pub fn lines(text: &str, language: Language) -> Vec<Markup> {
-    let (mut page, mut at, mut previous) = (String::new(), 0, None);
-    for leaf in Leaves::parse(text, language).after(0) {
-        let word = &text[leaf.range.clone()];
-        if let Some(class) = class(leaf.kind, word, previous, language) {
-            Text(&text[at..leaf.range.start]).render_to(&mut page);
-            for line in word.split_inclusive('\n') {
-                let (indent, rest) = line.split_at(line.len() - line.trim_start_matches([' ', '\t']).len());
-                let (code, end) = rest.split_at(rest.trim_end_matches('\n').len());
-                page += &html! { (indent) @if !code.is_empty() { i.(class) { (Text(code)) } } (end) }.0;
-            }
-            at = leaf.range.end;
+    let (mut page, mut at) = (String::new(), 0);
+    for (range, class) in coloured(text, language) {
+        Text(&text[at..range.start]).render_to(&mut page);
+        at = range.end;
+        for line in text[range].split_inclusive('\n') {
+            let (indent, rest) = line.split_at(line.len() - line.trim_start_matches([' ', '\t']).len());
+            let (code, end) = rest.split_at(rest.trim_end_matches('\n').len());
+            page += &html! { (indent) @if !code.is_empty() { i.(class) { (Text(code)) } } (end) }.0;
         }
-        previous = Some(word);
     }
     Text(&text[at..]).render_to(&mut page);
     page.strip_suffix('\n').unwrap_or(&page).split('\n').map(|it| PreEscaped(it.to_owned())).collect()
 }
 
+fn coloured(text: &str, language: Language) -> Vec<(Range<usize>, char)> {
+    let mut all: Vec<(Range<usize>, char)> = Vec::new();
+    for Leaf { range, kind } in Leaves::parse(text, language).after(0).iter().cloned() {
+        let word = &text[range.clone()];
+        // A name is one with the `@` or `#` before it, and a header with its `#include`.
+        let goes_on = |last: &Range<usize>| match (&text[last.clone()], kind) {
+            ("@" | "#", Kind::Word | Kind::Keyword) => {
+                text[last.end..range.start].bytes().all(|it| b" \t".contains(&it))
+            }
+            (_, Kind::Quoted) => word.starts_with('<') && text[last.clone()].starts_with('#'),
+            _ => false,
+        };
+        match all.last_mut() {
+            Some((last, _)) if goes_on(last) => last.end = range.end,
+            _ => all.extend(class(kind, word, language).map(|class| (range, class))),
+        }
+    }
+    all
+}
+
 /// Its class in `source.css`.
-fn class(kind: Kind, word: &str, previous: Option<&str>, language: Language) -> Option<char> {
+fn class(kind: Kind, word: &str, language: Language) -> Option<char> {
     let is_c = language == Language::C;
     match (kind, word) {
         (Kind::Comment, _) => Some(if !is_c && word.get(2..3) == Some("#") { 'a' } else { 'c' }),
         (Kind::Quoted, _) => Some('s'),
         (Kind::Number, _) => Some('n'),
-        _ if word == "@" || previous == Some("@") || (is_c && word.starts_with("RCC_")) => Some('a'),
-        _ if is_c && (word == "#" || previous == Some("#")) => Some('k'),
+        _ if word == "@" || (is_c && word.starts_with("RCC_")) => Some('a'),
+        _ if is_c && word == "#" => Some('k'),
         (Kind::Keyword, "synchronized" | "volatile") if !is_c => Some('y'),
         (Kind::Keyword, "_Atomic" | "_Thread_local" | "thread_local" | "__thread") => Some('y'),
         (Kind::Keyword, "true" | "false" | "null" | "NULL" | "nullptr") => Some('n'),
@@ -64,10 +82,7 @@ mod tests {
     fn c_has_its_own_words() {
         assert_eq!(
             lines("# include <float.h>\nstruct class RCC_RACY;", Language::C),
-            [
-                "<i class=k>#</i> <i class=k>include</i> <i class=s>&lt;float.h&gt;</i>",
-                "<i class=k>struct</i> class <i class=a>RCC_RACY</i>;"
-            ]
+            ["<i class=k># include &lt;float.h&gt;</i>", "<i class=k>struct</i> class <i class=a>RCC_RACY</i>;"]
         );
     }
 
