@@ -232,12 +232,11 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
 /// The methods that whoever is handed an object of this class is expected to call.
 pub fn callback_methods(program: &Program, class: rcc_analyzer::ClassId) -> impl Iterator<Item = FunctionId> {
     let is_anonymous = program.classes[class].is(ClassFlags::ANONYMOUS);
-    let functions = program.classes[class].ancestors.iter().flat_map(|&ancestor| &program.classes[ancestor].functions);
-    let is_library = |id: FunctionId| program.class_of(id).is_library();
+    let owners = program.classes[class].ancestors.iter().filter(move |&&it| it == class || !program.classes[it].is_library());
+    let functions = owners.flat_map(|&ancestor| &program.classes[ancestor].functions);
     functions.copied().filter(move |&id| {
         let function = &program.functions[id];
         function.is(FunctionFlags::CALLED_BY_LIBRARY)
-            && (function.owner == class || !is_library(id))
             && ((is_anonymous && function.owner == class) || unmodelled::is_task_method(function.name))
             && program.implementation(id, class) == id
     })

@@ -78,7 +78,8 @@ impl Program {
         self.described.clear();
         self.with_fixes.clear();
         let outcome = self.session.check(&self.workspace.db, progress)?;
-        self.report = diagnose::report(&self.workspace, outcome);
+        let old = std::mem::replace(&mut self.report, diagnose::report(&self.workspace, outcome));
+rayon::spawn(move || drop(old));
         Ok(())
     }
 
@@ -131,7 +132,9 @@ impl Program {
     /// None in a library, which has no text that an editor could show.
     pub fn place(&self, span: Span, buffers: &Buffers) -> Option<Place> {
         let path = self.path(span.file)?.clone();
-        let range = match buffers.open.get(&*path) {
+        // Comparing paths by their parts would be most of the cost.
+        let open = buffers.open.iter().find(|it| it.0.as_os_str() == path.as_os_str());
+        let range = match open.map(|it| it.1) {
             Some(buffer) => buffer.range(span.range(), buffers.units),
             None => {
                 let (text, index) = (self.workspace.text(span.file), self.workspace.db.line_index(span.file));

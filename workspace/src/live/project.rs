@@ -202,7 +202,8 @@ impl Project {
             }
         }
         self.program.check(progress)?;
-        self.notices = self.program.notices(self.root.directory(), buffers);
+        let old = std::mem::replace(&mut self.notices, self.program.notices(self.root.directory(), buffers));
+        rayon::spawn(move || drop(old));
         let is_left_out = |path: &&PathBuf| self.holds(path) && self.claim(path).is_none();
         let left_out: Vec<_> = buffers.open.keys().filter(is_left_out).collect();
         self.add_gaps(left_out, "the file is hidden, or an ignore file leaves it out");

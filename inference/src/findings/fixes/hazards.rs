@@ -107,9 +107,10 @@ fn find_without(analysis: &Analysis, need: Need, region: Span, replaced: Option<
             "it could ask for the write lock of {name} while holding its read lock, which never returns"
         ));
     }
-    let later = order.after(lock.id);
+    let later = if outer.is_empty() { FxHashSet::default() } else { order.after(lock.id) };
     let before = outer.iter().map(|it| it.0).filter(|other| later.contains(other));
-    let after = inner.iter().map(|it| it.id).filter(|&other| order.after(other).contains(&lock.id));
+    let earlier = if inner.is_empty() { FxHashSet::default() } else { order.before(lock.id) };
+    let after = inner.iter().map(|it| it.id).filter(|other| earlier.contains(other));
     let name_of = |id| analysis.lock_name(&Lock { id, ..lock.unnamed() }, site.function);
     let inverted = before.chain(after).filter(|&it| it != lock.id).map(name_of).min();
     if let Some(other) = inverted {
