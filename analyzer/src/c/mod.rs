@@ -5,6 +5,7 @@ mod comments;
 mod link;
 mod lower;
 pub mod modes;
+mod name_map;
 pub mod openmp;
 pub mod parse;
 mod positions;

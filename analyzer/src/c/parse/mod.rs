@@ -17,6 +17,7 @@ mod guesses;
 mod initializers;
 mod linkage;
 mod operations;
+mod prototypes;
 mod prune;
 mod records;
 mod recovery;
@@ -30,6 +31,7 @@ mod types;
 mod words;
 
 use super::ast::{Attribute, AttributeId, RoutineId, Unit};
+use super::name_map::NameMap;
 use super::token::Token;
 use crate::{FileId, Gap, Table};
 
@@ -38,6 +40,7 @@ pub fn parse(tokens: &[Token], root: FileId) -> Unit {
     let mut parser = Parser {
         tokens,
         partners: cursor::partners(tokens),
+        repeated_words: prototypes::repeated_words(tokens),
         at: 0,
         depth: 0,
         root,
@@ -63,6 +66,7 @@ struct Parser<'a> {
     tokens: &'a [Token],
     /// For each bracket, the position of the one that matches it.
     partners: Vec<u32>,
+    repeated_words: NameMap<bool>,
     at: usize,
     depth: usize,
     root: FileId,

@@ -1,13 +1,12 @@
 //! What each name means at the point being read.
 
-use rustc_hash::FxHashMap;
-
 use super::Parser;
 use super::builtins::Builtin;
 use super::cursor::Parsed;
 use super::words::{Keyword, PREDECLARED};
 use crate::Name;
 use crate::c::ast::{GlobalId, LocalId, RecordId, RoutineId, Type};
+use crate::c::name_map::NameMap;
 use crate::c::token::Punct;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +44,8 @@ impl Scopes {
     pub fn new() -> Scopes {
         Scopes {
             names: Namespace::new(PREDECLARED.clone()),
-            tags: Namespace::new(FxHashMap::default()),
-            labels: Namespace::new(FxHashMap::default()),
+            tags: Namespace::new(NameMap::default()),
+            labels: Namespace::new(NameMap::default()),
             depth: 0,
         }
     }
@@ -57,39 +56,34 @@ impl Scopes {
 }
 
 pub(super) struct Namespace<T> {
-    visible: FxHashMap<Name, T>,
+    visible: NameMap<T>,
     /// What to restore as blocks end.
     hidden: Vec<(Name, Option<T>)>,
 }
 
 impl<T: Copy> Namespace<T> {
-    fn new(visible: FxHashMap<Name, T>) -> Self {
+    fn new(visible: NameMap<T>) -> Self {
         Namespace { visible, hidden: Vec::new() }
     }
 
     pub fn get(&self, name: Name) -> Option<T> {
-        self.visible.get(&name).copied()
+        self.visible.get(name).copied()
     }
 
     pub fn bind(&mut self, name: Name, value: T) {
-        self.hidden.push((name, self.visible.insert(name, value)));
+        self.hidden.push((name, self.visible.set(name, Some(value))));
     }
 
     pub fn bind_for_good(&mut self, name: Name, value: T) {
-        self.visible.insert(name, value);
+        self.visible.set(name, Some(value));
     }
 
     pub fn unbind(&mut self, name: Name) {
-        self.visible.remove(&name);
+        self.visible.set(name, None);
     }
 
     fn restore(&mut self, len: usize) {
-        for (name, value) in self.hidden.drain(len..).rev() {
-            match value {
-                Some(value) => self.visible.insert(name, value),
-                None => self.visible.remove(&name),
-            };
-        }
+        self.hidden.drain(len..).rev().for_each(|(name, value)| _ = self.visible.set(name, value));
     }
 }
 
@@ -107,6 +101,7 @@ impl Parser<'_> {
     }
 
     /// None if the token is no word. Soft keywords are settled one way or the other.
+    #[inline]
     pub(super) fn meaning_at(&self, at: usize) -> Option<Meaning> {
         Some(match self.scopes.names.get(self.word_at(at)?) {
             Some(Meaning::SoftKeyword(keyword)) => {

@@ -2,13 +2,12 @@
 
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
-
 use super::builtins::Builtin;
 use super::scope::Meaning;
 use super::types::Basic;
 use crate::Name;
 use crate::c::ast::{Qualifiers, Type};
+use crate::c::name_map::NameMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Keyword {
@@ -167,12 +166,12 @@ const OTHER_SIZED_INTEGERS: &str = "u_int#_t __int#_t __uint#_t __u# __s# gint# 
 const FLOATS: &str = "float_t double_t gfloat gdouble __float80 __float128 __fp16 __bf16 _Float16 _Float32 _Float64 \
     _Float128 _Float32x _Float64x _Decimal32 _Decimal64 _Decimal128";
 
-pub(super) static PREDECLARED: LazyLock<FxHashMap<Name, Meaning>> = LazyLock::new(|| {
-    let mut meanings = FxHashMap::default();
+pub(super) static PREDECLARED: LazyLock<NameMap<Meaning>> = LazyLock::new(|| {
+    let mut meanings = NameMap::default();
     let mut declare = |prefix: &str, words: &str, meaning| {
         for word in words.split_whitespace() {
             for bits in ["8", "16", "32", "64"] {
-                meanings.insert(Name::new(&format!("{prefix}{}", word.replace('#', bits))), meaning);
+                meanings.set(Name::new(&format!("{prefix}{}", word.replace('#', bits))), Some(meaning));
             }
         }
     };

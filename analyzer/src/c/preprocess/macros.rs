@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::builtins::Builtin;
 use super::lex::{Lexed, Macro};
 use crate::Name;
+use crate::c::name_map::NameMap;
 
 #[derive(Clone, Copy)]
 pub(super) enum Definition<'a> {
@@ -22,7 +23,7 @@ pub(super) struct Entry<'a> {
 
 #[derive(Clone, Default)]
 pub(super) struct Macros<'a> {
-    entries: FxHashMap<Name, Entry<'a>>,
+    entries: NameMap<Entry<'a>>,
     pushed: FxHashMap<Name, Vec<Option<Definition<'a>>>>,
     changes: u64,
 }
@@ -30,7 +31,7 @@ pub(super) struct Macros<'a> {
 impl<'a> Macros<'a> {
     #[inline]
     pub fn get(&self, name: Name) -> Option<&Entry<'a>> {
-        self.entries.get(&name)
+        self.entries.get(name)
     }
 
     pub fn definition(&self, name: Name) -> Option<Definition<'a>> {
@@ -38,7 +39,7 @@ impl<'a> Macros<'a> {
     }
 
     pub fn is_defined(&self, name: Name) -> bool {
-        self.entries.contains_key(&name)
+        self.get(name).is_some()
     }
 
     /// While this stays the same, so does every definition.
@@ -48,10 +49,7 @@ impl<'a> Macros<'a> {
 
     /// Defines or undefines, and returns the definition that there was.
     pub fn set(&mut self, name: Name, definition: Option<Definition<'a>>) -> Option<Definition<'a>> {
-        let old = match definition {
-            Some(definition) => self.entries.insert(name, Entry { definition, is_expanding: false }),
-            None => self.entries.remove(&name),
-        };
+        let old = self.entries.set(name, definition.map(|definition| Entry { definition, is_expanding: false }));
         let old = old.map(|entry| entry.definition);
         let is_same = match (old, definition) {
             (Some(Definition::Written(old, _)), Some(Definition::Written(new, _))) => std::ptr::eq(old, new),
@@ -62,7 +60,7 @@ impl<'a> Macros<'a> {
     }
 
     pub fn set_expanding(&mut self, name: Name, is_expanding: bool) {
-        if let Some(entry) = self.entries.get_mut(&name) {
+        if let Some(entry) = self.entries.get_mut(name) {
             entry.is_expanding = is_expanding;
         }
     }

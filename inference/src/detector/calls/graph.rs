@@ -51,6 +51,7 @@ pub struct Step {
     pub op: OpId,
     /// The position of its block.
     pub block: u32,
+    pub is_in_loop: bool,
     /// What the function itself has taken by then, and which of its callers' locks it has given up.
     pub held: Set<TokenId>,
     pub released: Set<TokenId>,
@@ -362,6 +363,6 @@ impl Node {
 impl Step {
     /// Of a list of entries.
     pub fn bare(what: What, marks: Marks) -> Step {
-        Step { op: OpId::new(0), block: 0, held: Set::EMPTY, released: Set::EMPTY, marks, team: None, what }
+        Step { op: OpId::new(0), block: 0, is_in_loop: false, held: Set::EMPTY, released: Set::EMPTY, marks, team: None, what }
     }
 }

@@ -233,12 +233,12 @@ impl<'a> Walker<'a> {
         let has_receiver = code.program.functions[function].has_receiver();
         let arity = self.survey.arity(function) + usize::from(has_receiver);
         let mut key = (function, given.iter().take(arity).enumerate().map(relevant).collect::<Arguments>());
-        let allowed =
-            (budgets::OPERATIONS_IN_CONTEXTS / (code.body(function).ops.len() + 8)).max(budgets::FEWEST_CONTEXTS);
-        let count = self.context_counts.get(&function).copied().unwrap_or(0);
         if let Some(&known) = self.contexts.get(&key) {
             return (known, None);
         }
+        let allowed =
+            (budgets::OPERATIONS_IN_CONTEXTS / (code.body(function).ops.len() + 8)).max(budgets::FEWEST_CONTEXTS);
+        let count = self.context_counts.get(&function).copied().unwrap_or(0);
         // Each start of a thread is an origin of its own, so its wrappers get more.
         let allowed = if self.survey.starts_threads(function)
             && key.1.iter().any(|it| matches!(self.graph.terms.term(it.0), Term::Function(_)))

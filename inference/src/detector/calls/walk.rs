@@ -10,7 +10,7 @@ use rcc_analyzer::ir::{Body, Exit, OpKind, Value};
 use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FieldId, FunctionId, Id, OpId, Table, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::idioms::Idioms;
 use super::invoke::{Arguments, Outcome};
@@ -52,6 +52,8 @@ pub(super) struct Walker<'a> {
     pub other_tokens: FxHashMap<Result<i32, Key>, TokenId>,
     pub objects: Objects,
     pub clock: u32,
+    /// Empty lists to use again, so that a node is given one of its exact size.
+    spare_steps: Vec<Vec<Step>>,
 }
 
 /// What holds on every path to a block.
@@ -74,7 +76,7 @@ pub(super) struct Frame<'a> {
     pub block: u32,
     pub region: Region,
     /// None for a block that no live edge has led to.
-    pub regions: Vec<Option<Region>>,
+    pub regions: SmallVec<[Option<Region>; 16]>,
     /// The blocks that the arguments make certain, though a branch leads to them.
     pub certain: Vec<u32>,
     pub steps: Vec<Step>,
@@ -89,11 +91,11 @@ pub(super) struct Frame<'a> {
     /// The objects that it frees, each with the block.
     pub freed: Vec<(TermId, u32)>,
     /// The objects that each call is given, by its step.
-    pub passed: Vec<(usize, TermId)>,
+    pub passed: SmallVec<[(usize, TermId); 16]>,
     /// Places that it has filled with a new object while holding a lock, each with the block.
     pub lazily_filled: Vec<(TermId, u32)>,
     /// For each block, the first that has an edge to it.
-    pub first_sources: Vec<u32>,
+    pub first_sources: SmallVec<[u32; 16]>,
     pub entrusted: Entrusted,
     /// The loop in which it has just joined a thread.
     pub joined_in: Option<usize>,
@@ -126,6 +128,7 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
         token_ids: FxHashMap::default(),
         other_tokens: FxHashMap::default(),
         clock: 0,
+spare_steps: Vec::new(),
     };
     walker.entries();
     walker.graph
@@ -165,9 +168,9 @@ impl<'a> Walker<'a> {
             op: OpId::new(0),
             block: 0,
             region: Region::default(),
-            regions: vec![None; outline.blocks.len()],
+            regions: smallvec![None; outline.blocks.len()],
             certain: Vec::new(),
-            steps: Vec::new(),
+            steps: self.spare_steps.pop().unwrap_or_default(),
             dead_edges: Vec::new(),
             outcome: Outcome::default(),
             taken: Vec::new(),
@@ -175,9 +178,9 @@ impl<'a> Walker<'a> {
             loop_starts: vec![(usize::MAX, usize::MAX, u32::MAX, u32::MAX); outline.loops.len()],
             provisional: Vec::new(),
             freed: Vec::new(),
-            passed: Vec::new(),
+            passed: SmallVec::new(),
             lazily_filled: Vec::new(),
-            first_sources: vec![u32::MAX; outline.blocks.len()],
+            first_sources: smallvec![u32::MAX; outline.blocks.len()],
             entrusted: Entrusted::default(),
             joined_in: None,
             sets_up: false,
@@ -192,7 +195,8 @@ impl<'a> Walker<'a> {
         self.finish_accesses(frame);
         self.mark_fallbacks(frame);
         let finished = &mut self.graph.nodes[node];
-        finished.fill(std::mem::take(&mut frame.steps));
+        finished.fill(frame.steps.drain(..).collect());
+self.spare_steps.push(std::mem::take(&mut frame.steps));
         finished.dead_edges = std::mem::take(&mut frame.dead_edges);
         frame.outcome.is_idle = finished.steps.is_empty();
         self.outcomes[node] = std::mem::take(&mut frame.outcome);
@@ -318,6 +322,7 @@ impl<'a> Walker<'a> {
         frame.steps.push(Step {
             op: frame.op,
             block: frame.block,
+            is_in_loop: frame.innermost_loop().is_some(),
             held,
             released,
             marks: frame.region.marks,

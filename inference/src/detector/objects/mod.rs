@@ -95,7 +95,7 @@ impl<'a> Aliases<'a> {
         links.dedup();
         let joints = links.chunk_by(|a, b| a.0 == b.0).filter(|it| it.len() > 1).take(budgets::STORES);
         let kept = graph.stores.iter().map(|it| it.value).chain(graph.blurred.iter().copied());
-        let repeats = provenance::repeated_nodes(survey, graph, true);
+        let [recurs, repeats] = provenance::repeated_nodes(graph);
         Aliases {
             facts: survey.facts,
             survey,
@@ -105,7 +105,7 @@ impl<'a> Aliases<'a> {
             holders,
             joints: joints.map(|it| it.iter().map(|it| it.1).collect()).collect(),
             singular: provenance::singular_allocations(survey, graph, &repeats),
-            recurs: provenance::repeated_nodes(survey, graph, false),
+            recurs,
             makers: graph.nodes.values().map(|it| it.function).collect(),
             targets: RefCell::default(),
             aliases: RefCell::default(),

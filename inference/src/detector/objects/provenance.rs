@@ -147,31 +147,30 @@ impl Aliases<'_> {
     }
 }
 
-/// Which nodes run in a loop or a callback. With `counts_calls`, also those that two calls lead to.
-pub(super) fn repeated_nodes(survey: &Survey, graph: &Graph, counts_calls: bool) -> Table<NodeId, bool> {
-    let (mut entered, mut pending): (Table<NodeId, bool>, Vec<NodeId>) = (graph.nodes.blank(), Vec::new());
-    for node in graph.nodes.values() {
-        for (_, step) in node.events() {
-            let is_in_loop =
-                node.function.is_some_and(|it| survey.outline(it).blocks[step.block as usize].in_loop.is_some());
-            let repeats = match step.what {
-                What::Calls(_, timing) => timing != Timing::Now,
-                What::Start(origin) => !matches!(graph.origins[origin].kind, OriginKind::Thread),
-                _ => continue,
-            };
-            for &next in entered_by(graph, &step.what) {
-                let is_second = std::mem::replace(&mut entered[next], true) && counts_calls;
-                pending.extend((is_second || is_in_loop || repeats).then_some(next));
-            }
+/// Which nodes run in a loop or a callback. Then those, and the nodes that two calls lead to.
+pub(super) fn repeated_nodes(graph: &Graph) -> [Table<NodeId, bool>; 2] {
+    let mut entered: Table<NodeId, bool> = graph.nodes.blank();
+    let (mut in_loops, mut entered_again) = (Vec::new(), Vec::new());
+    for (_, step) in graph.nodes.values().flat_map(|it| it.events()) {
+        let repeats = match step.what {
+            What::Calls(_, timing) => timing != Timing::Now,
+            What::Start(origin) => !matches!(graph.origins[origin].kind, OriginKind::Thread),
+            _ => continue,
+        };
+        for &next in entered_by(graph, &step.what) {
+            entered_again.extend(std::mem::replace(&mut entered[next], true).then_some(next));
+            in_loops.extend((step.is_in_loop || repeats).then_some(next));
         }
     }
     let mut repeats: Table<NodeId, bool> = graph.nodes.blank();
-    while let Some(node) = pending.pop() {
-        if !std::mem::replace(&mut repeats[node], true) {
-            pending.extend(graph.nodes[node].events().flat_map(|it| entered_by(graph, &it.1.what)));
+    [in_loops, entered_again].map(|mut pending| {
+        while let Some(node) = pending.pop() {
+            if !std::mem::replace(&mut repeats[node], true) {
+                pending.extend(graph.nodes[node].events().flat_map(|it| entered_by(graph, &it.1.what)));
+            }
         }
-    }
-    repeats
+        repeats.clone()
+    })
 }
 
 /// The variables and allocations of nodes that run once, outside loops.

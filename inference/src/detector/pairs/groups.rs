@@ -36,9 +36,9 @@ pub struct Member {
 }
 
 impl Judge<'_> {
-    pub(super) fn groups(&mut self, accesses: &[(NodeId, usize)]) -> Vec<Group> {
+    pub(super) fn groups(&mut self, accesses: &[(NodeId, u32)]) -> Vec<Group> {
         let (mut groups, mut positions) = (Vec::<Group>::new(), FxHashMap::default());
-        for &(node, step) in accesses {
+        for (node, step) in accesses.iter().map(|it| (it.0, it.1 as usize)) {
             let What::Access(access) = self.graph.nodes[node].steps[step].what else { continue };
             if self.is_before_hand_over(&access) {
                 continue;

@@ -18,6 +18,7 @@ use std::ops::Range;
 
 use rcc_analyzer::facts::AccessKind;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 pub use self::groups::{Group, Member};
 pub use self::locks::Flaw;
@@ -42,12 +43,13 @@ pub struct Pair {
 
 #[derive(Default)]
 struct Uses {
-    steps: Vec<(NodeId, usize)>,
+    steps: Steps,
     threads: Set<OriginId>,
     is_written: bool,
     locked: usize,
 }
 
+type Steps = SmallVec<[(NodeId, u32); 2]>;
 type Company = (Set<OriginId>, Set<Fact>);
 
 pub struct Judge<'a> {
@@ -101,7 +103,7 @@ pub fn judge<'a>(
 
 impl Judge<'_> {
     /// Of the locations that are written, and that more than one thread may use.
-    fn accesses(&mut self) -> BTreeMap<Location, Vec<(NodeId, usize)>> {
+    fn accesses(&mut self) -> BTreeMap<Location, Steps> {
         let mut by_place: FxHashMap<TermId, Uses> = FxHashMap::default();
         for (id, node) in self.graph.nodes.iter() {
             let (threads, is_entered_locked) = (self.threads.of(id), self.threads.is_always_locked(id));
@@ -112,7 +114,7 @@ impl Judge<'_> {
                 uses.threads = self.threads.sets.union(uses.threads, threads);
                 uses.is_written |= access.kind != AccessKind::Read;
                 uses.locked += usize::from(is_entered_locked || step.held != Set::EMPTY);
-                uses.steps.push((id, position));
+                uses.steps.push((id, position as u32));
             }
         }
         let mut places: Vec<_> = by_place.into_iter().collect();
@@ -124,7 +126,7 @@ impl Judge<'_> {
                 let known = by_location.entry(location).or_default();
                 known.threads = self.threads.sets.union(known.threads, uses.threads);
                 known.is_written |= uses.is_written;
-                known.steps.extend(&uses.steps);
+                known.steps.extend_from_slice(&uses.steps);
             }
         }
         let is_alone = |it: Set<OriginId>| matches!(self.threads.sets[it], [only] if !self.threads.overlap.repeats(only) && !self.is_library );
@@ -135,7 +137,7 @@ impl Judge<'_> {
             .collect()
     }
 
-    fn location(&mut self, location: Location, accesses: &[(NodeId, usize)]) -> Vec<Verdict> {
+    fn location(&mut self, location: Location, accesses: &[(NodeId, u32)]) -> Vec<Verdict> {
         let groups = self.groups(accesses);
         let (mut pairs, mut is_contended) = (Vec::new(), vec![false; groups.len()]);
         // Of the accesses to a volatile, only writes can spoil an update.

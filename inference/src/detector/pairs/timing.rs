@@ -243,10 +243,8 @@ impl Judge<'_> {
 
     /// Whether the first thread has yet to give a signal that the second has waited for.
     fn hands_over(&self, [giver, taker]: [OriginId; 2], first: &Situation, second: &Situation) -> bool {
-        self.threads.overlap.signallers.iter().any(|(&channel, signallers)| {
-            signallers.contains(&giver)
-                && self.is_pending(channel, first, second)
-                && (matches!(channel, Channel::Barrier(_)) || signallers.iter().all(|&it| it == giver || it == taker))
+        self.threads.overlap.signals[giver].iter().any(|&(channel, others)| {
+            others.is_none_or(|it| it == taker) && self.is_pending(channel, first, second)
         })
     }
 

@@ -15,8 +15,8 @@ pub struct Overlap {
     beside: Table<OriginId, FixedBitSet>,
     /// Itself, and all that it starts, directly or not.
     families: Table<OriginId, FixedBitSet>,
-    /// The threads that signal each channel.
-    pub signallers: BTreeMap<Channel, BTreeSet<OriginId>>,
+    /// The barriers that it comes to, and the channels that it signals alone or with just one other, who is given.
+    pub signals: Table<OriginId, Vec<(Channel, Option<OriginId>)>>,
     /// The locks that an ancestor holds for all of a thread's life, each with that ancestor.
     pub covers: Table<OriginId, Vec<(Key, OriginId)>>,
     /// The locks that it, or an ancestor, is always started under.
@@ -29,10 +29,11 @@ impl Overlap {
             beside: graph.origins.blank(),
             gates: graph.origins.blank(),
             families: graph.origins.ids().map(|it| [it.index()].into_iter().collect()).collect(),
-            signallers: BTreeMap::new(),
+            signals: graph.origins.blank(),
             covers: graph.origins.blank(),
         };
         let (mut starts, mut releases): (Vec<(OriginId, Situation)>, _) = (Vec::new(), Vec::new());
+        let mut signallers: BTreeMap<Channel, BTreeSet<OriginId>> = BTreeMap::new();
         for node in graph.nodes.ids() {
             for event in 0..graph.nodes[node].events.len() {
                 let step = graph.nodes[node].events[event] as usize;
@@ -54,7 +55,7 @@ impl Overlap {
                     let situation = threads.situation(graph, order, way, step);
                     starts.extend(started.map(|it| (it, situation)));
                     channels.iter().for_each(|&it| {
-                        this.signallers.entry(it).or_default().extend(&threads.sets[situation.threads])
+                        signallers.entry(it).or_default().extend(&threads.sets[situation.threads])
                     });
                 }
             }
@@ -63,9 +64,15 @@ impl Overlap {
         for token in graph.tokens.values() {
             if let Token::Lock(lock) = token {
                 let key = graph.terms.key(lock.term);
-                if this.signallers.remove(&Channel::Flag(key)).is_some() {
-                    this.signallers.remove(&Channel::HandOff(key));
+                if signallers.remove(&Channel::Flag(key)).is_some() {
+                    signallers.remove(&Channel::HandOff(key));
                 }
+            }
+        }
+        for (&channel, threads) in &signallers {
+            let is_barrier = matches!(channel, Channel::Barrier(_));
+            for &thread in threads.iter().filter(|_| is_barrier || threads.len() <= 2) {
+                this.signals[thread].push((channel, threads.iter().copied().find(|&it| it != thread && !is_barrier)));
             }
         }
         let size = |table: &Table<OriginId, FixedBitSet>| table.values().map(|it| it.count_ones(..)).sum::<usize>();
