@@ -87,6 +87,7 @@ impl Builder {
         self.body.calls.shrink_to_fit();
         self.body.variables.shrink_to_fit();
         self.body.locals.shrink_to_fit();
+        self.body.loops.shrink_to_fit();
         self.body
     }
 }

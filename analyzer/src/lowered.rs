@@ -76,7 +76,7 @@ impl Lowered {
                 let is_kept = pass.ledger.is_kept();
                 let lower = |file: FileId| match files[file] {
                     (it, text) if is_kept => java::lower(index, file, &it.syntax(text).tree, &it.anchors),
-                    (it, text) => java::lower(index, file, &it.take_syntax(text).tree, &it.anchors),
+                    (it, text) => it.lower_once(text, |tree| java::lower(index, file, tree, &it.anchors)),
                 };
                 let no_warn = || parsed.values().any(|it| !it.unchecked.is_empty());
                 self.bodies.update(pass, *keys, db.len(), lower, no_warn)?;

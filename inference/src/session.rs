@@ -178,7 +178,7 @@ impl Part {
     fn outcome(&mut self, db: &Database, fixes: Fixes, progress: &dyn Progress) -> Result<Outcome, Cancelled> {
         let reading = self.reading;
         self.with_code(db, progress, |code, Results { assumed, proved, detector, locking, findings }, pass| {
-            let lenient = Reading { lists_protections: reading.lists_protections, ..Reading::default() };
+            let lenient = reading.lenient();
             // Misused locks are the same in both readings.
             let misuses = assumed.with(code, lenient, pass, |context, pass| {
                 locking.update(context, detector, pass)?;
@@ -245,12 +245,12 @@ impl Part {
     ) -> Result<Knowledge, Cancelled> {
         let strict =
             if self.reading.is_strict { self.reading } else { Reading { is_strict: true, ..Reading::default() } };
-
+        let lenient = self.reading.lenient();
         self.with_code(db, progress, |code, Results { assumed, proved, detector, locking, .. }, pass| {
-            proved.with(code, strict, pass, |proved, pass| {
-                assumed.with(code, Reading::default(), pass, |assumed, pass| {
-                    progress.phase("threads", 0);
-                    detector.update(assumed, pass)?;
+            assumed.with(code, lenient, pass, |assumed, pass| {
+                progress.phase("threads", 0);
+                detector.update(assumed, pass)?;
+                proved.with(code, strict, pass, |proved, pass| {
                     let has_findings = detail == Detail::Explanations && matches!(wanted, Wanted::All);
                     if has_findings {
                         locking.update(assumed, detector, pass)?;

@@ -183,6 +183,11 @@ impl Config {
         }
     }
 
+    /// For a check that is compared with no revision.
+    pub(crate) fn reading_alone(&self) -> Reading {
+        Reading { skips_ways_in: !self.records_accesses && self.baseline.is_none(), ..self.reading }
+    }
+
     /// The role that the analysis gives to a file.
     pub(crate) fn analysed_role(&self, role: FileRole) -> FileRole {
         if self.include_tests && role == FileRole::Test { FileRole::Production } else { role }

@@ -64,6 +64,7 @@ pub struct LockEvent {
 pub struct CallFact {
     pub op: OpId,
     pub receiver: Operand,
+    /// Up to the last that is an object.
     pub arguments: Box<[Operand]>,
 }
 

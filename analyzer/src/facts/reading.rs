@@ -53,6 +53,10 @@ impl Readings {
         }
         self.draft_reads.settle(pass.ledger);
         self.reads.settle(pass.ledger);
+        if !pass.ledger.is_kept() {
+            self.schedule.release(pass);
+            (self.drafts, self.summaries) = Default::default();
+        }
         pass.progress.redid("facts", redone);
         Ok(())
     }

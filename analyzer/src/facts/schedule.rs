@@ -72,8 +72,13 @@ impl Schedule {
             self.order(pass);
             pass.progress.redid("schedule", 1);
         }
-        self.callees.release(pass);
         Ok(())
+    }
+
+    /// For a single run that has read all functions.
+    pub fn release(&mut self, pass: &Pass) {
+        self.callees.release(pass);
+        (self.levels, self.cycles) = Default::default();
     }
 
     fn order(&mut self, pass: &Pass) {

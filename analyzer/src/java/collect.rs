@@ -72,7 +72,7 @@ pub fn parameters<'a>(declaration: Node<'a>) -> impl Iterator<Item = (Option<Nod
     })
 }
 
-fn type_parameters(declaration: Node) -> Vec<TypeParameter> {
+fn type_parameters(declaration: Node) -> thin_vec::ThinVec<TypeParameter> {
     let read = |parameter: Node| {
         let bounds = parameter.children_of(Kind::TypeBound).flat_map(Node::children).map(TypeName::read).collect();
         Some(TypeParameter { name: parameter.child_of(Kind::TypeIdentifier)?.name()?, bounds })
@@ -88,9 +88,9 @@ impl FunctionOutline {
             kind,
             code,
             modifiers: Marks::empty(),
-            annotations: Vec::new(),
+            annotations: Default::default(),
             enclosing: None,
-            type_parameters: Vec::new(),
+            type_parameters: Default::default(),
             parameters: Box::default(),
             is_variadic: false,
             returns: TypeName::Primitive(Primitive::Void),
@@ -269,7 +269,7 @@ impl Collector {
                 name,
                 owner: class,
                 modifiers,
-                annotations: Vec::new(),
+                annotations: Default::default(),
                 ty: ty.clone(),
             });
             self.anchors.fields.push(anchor.id());

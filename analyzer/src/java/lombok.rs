@@ -77,7 +77,13 @@ fn add_lock(outline: &mut Outline, anchors: &mut Anchors, index: usize) {
     outline.functions[index].hidden_lock = Some((name, mode));
     if named.is_none() && !outline.fields.iter().any(|field| field.owner == owner && field.name == name) {
         let modifiers = Marks::PRIVATE | Marks::FINAL | placement;
-        outline.fields.push(FieldOutline { name, owner, modifiers, annotations: Vec::new(), ty: TypeName::Unknown });
+        outline.fields.push(FieldOutline {
+            name,
+            owner,
+            modifiers,
+            annotations: Default::default(),
+            ty: TypeName::Unknown,
+        });
         anchors.fields.push(anchors.functions[index]);
     }
 }

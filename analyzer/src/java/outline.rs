@@ -1,6 +1,8 @@
 //! What one file declares, with types as they are written. It holds no positions, so an edit inside a body
 //! leaves it equal unless it adds or removes a lambda or a class.
 
+use thin_vec::ThinVec;
+
 use super::syntax::{Kind, Marks, Node, Role};
 use super::types::Primitive;
 use crate::models::Mode;
@@ -49,10 +51,10 @@ pub struct ClassOutline {
     pub name: Name,
     pub kind: ClassKind,
     pub modifiers: Marks,
-    pub annotations: Vec<Annotation>,
+    pub annotations: ThinVec<Annotation>,
     pub enclosing: Option<usize>,
     pub declared_in: Option<usize>,
-    pub type_parameters: Vec<TypeParameter>,
+    pub type_parameters: ThinVec<TypeParameter>,
     pub supertypes: Vec<TypeName>,
 }
 
@@ -61,7 +63,7 @@ pub struct FieldOutline {
     pub name: Name,
     pub owner: usize,
     pub modifiers: Marks,
-    pub annotations: Vec<Annotation>,
+    pub annotations: ThinVec<Annotation>,
     pub ty: TypeName,
 }
 
@@ -71,9 +73,9 @@ pub struct FunctionOutline {
     pub owner: usize,
     pub kind: FunctionKind,
     pub modifiers: Marks,
-    pub annotations: Vec<Annotation>,
+    pub annotations: ThinVec<Annotation>,
     pub enclosing: Option<usize>,
-    pub type_parameters: Vec<TypeParameter>,
+    pub type_parameters: ThinVec<TypeParameter>,
     pub parameters: Box<[TypeName]>,
     pub is_variadic: bool,
     pub returns: TypeName,
@@ -103,7 +105,7 @@ pub struct TypeParameter {
 pub enum TypeName {
     Unknown,
     Primitive(Primitive),
-    Named { path: smallvec::SmallVec<[Name; 4]>, arguments: Box<[TypeName]> },
+    Named { path: smallvec::SmallVec<[Name; 4]>, arguments: ThinVec<TypeName> },
     Array(Box<TypeName>),
 }
 
@@ -128,7 +130,7 @@ impl TypeName {
     }
 
     pub fn simple(name: Name) -> TypeName {
-        TypeName::Named { path: [name].into_iter().collect(), arguments: Box::default() }
+        TypeName::Named { path: [name].into_iter().collect(), arguments: ThinVec::new() }
     }
 
     fn read_within(node: Node, depth: usize) -> TypeName {
@@ -153,7 +155,7 @@ impl TypeName {
             Kind::ScopedTypeIdentifier => match (inner(node.first()), node.children().last().and_then(Node::name)) {
                 (TypeName::Named { mut path, .. }, Some(last)) => {
                     path.push(last);
-                    TypeName::Named { path, arguments: Box::default() }
+                    TypeName::Named { path, arguments: ThinVec::new() }
                 }
                 _ => TypeName::Unknown,
             },
@@ -177,7 +179,7 @@ impl Annotation {
         declaration.children_of(Kind::Modifiers).flat_map(Node::children)
     }
 
-    pub fn all_on(declaration: Node) -> Vec<Annotation> {
+    pub fn all_on(declaration: Node) -> ThinVec<Annotation> {
         Self::nodes(declaration).filter_map(Annotation::read).collect()
     }
 

@@ -1,14 +1,17 @@
 //! What is kept of one parsed file.
 //!
 //! The trees are a third of all memory, and few are wanted after their bodies have been lowered. So a single run gives
-//! each up then, and parses the file again if a finding or a fix is placed in it.
+//! each up then, but for the places of its operations. It parses the file again if a fix needs more.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use fixedbitset::FixedBitSet;
+
 use super::outline::{Anchors, Outline};
 use super::syntax::{self, Kind, Node, Role, Syntax, Tree};
-use crate::NodeId;
+use crate::ir::LoweredFile;
+use crate::{Id, NodeId};
 
 #[derive(Default)]
 pub struct Parsed {
@@ -20,6 +23,8 @@ pub struct Parsed {
     pub problems: Vec<(Range<u32>, String)>,
     first: Mutex<Option<Syntax>>,
     kept: OnceLock<Syntax>,
+    /// Sorted.
+    operations: OnceLock<Box<[(NodeId, Range<u32>)]>>,
 }
 
 struct Declaration {
@@ -41,6 +46,7 @@ impl Parsed {
             problems: std::mem::take(&mut syntax.problems),
             first: Mutex::new(Some(syntax)),
             kept: OnceLock::new(),
+            operations: OnceLock::new(),
         }
     }
 
@@ -49,7 +55,25 @@ impl Parsed {
         self.kept.get_or_init(|| self.take_syntax(text))
     }
 
-    pub fn take_syntax(&self, text: &str) -> Syntax {
+    /// Lowers the file from a tree that is not kept.
+    pub fn lower_once(&self, text: &str, lower: impl FnOnce(&Tree) -> LoweredFile) -> LoweredFile {
+        let syntax = self.take_syntax(text);
+        let lowered = lower(&syntax.tree);
+        self.operations.get_or_init(|| {
+            let mut nodes = FixedBitSet::with_capacity(syntax.ranges.len());
+            nodes.extend(lowered.bodies.iter().flat_map(|it| it.1.ops.values()).map(|it| it.node.index()));
+            nodes.ones().map(NodeId::new).map(|node| (node, place(&syntax, node))).collect()
+        });
+        lowered
+    }
+
+    /// Where to show what happens at a node.
+    pub fn place(&self, text: &str, node: NodeId) -> Range<u32> {
+        let known = self.operations.get().and_then(|all| all.get(all.binary_search_by_key(&node, |it| it.0).ok()?));
+        known.map_or_else(|| place(self.syntax(text), node), |it| it.1.clone())
+    }
+
+    fn take_syntax(&self, text: &str) -> Syntax {
         let first = self.first.lock().expect("taking does not panic").take();
         first.unwrap_or_else(|| syntax::parse(text))
     }
@@ -85,6 +109,13 @@ fn declarations(syntax: &Syntax, Anchors { classes, fields, functions }: &Anchor
         Declaration { anchor, name: syntax.ranges[name.id()].clone(), extent }
     };
     anchors.iter().map(|&it| declaration(it)).collect()
+}
+
+fn place(syntax: &Syntax, node: NodeId) -> Range<u32> {
+    let node = syntax.tree.node(node);
+    let declares =
+        matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
+    syntax.ranges[declares.then(|| node.child(Role::Name)).flatten().unwrap_or(node).id()].clone()
 }
 
 fn extent(syntax: &Syntax, offset: u32) -> Option<Range<u32>> {

@@ -69,10 +69,8 @@ impl Positions for JavaPositions<'_> {
 
     fn within(&self, function: FunctionId, node: NodeId) -> Span {
         let file = self.file_of(self.index.program.functions[function].owner);
-        let node = self.syntax(file).tree.node(node);
-        let declares =
-            matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration | Kind::ClassDeclaration);
-        self.node(file, node.child(Role::Name).filter(|_| declares).unwrap_or(node).id())
+        let range = self.files[file].place(self.texts[file], node);
+        Span { file, start: range.start, end: range.end }
     }
 
     fn class(&self, class: ClassId) -> Span {

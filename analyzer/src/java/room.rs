@@ -45,13 +45,13 @@ impl Room {
             name,
             kind: ClassKind::Class,
             modifiers,
-            annotations: Vec::new(),
+            annotations: Default::default(),
             enclosing: None,
             declared_in: None,
-            type_parameters: Vec::new(),
+            type_parameters: Default::default(),
             supertypes: Vec::new(),
         };
-        let field = FieldOutline { name, owner: 0, modifiers, annotations: Vec::new(), ty: TypeName::Unknown };
+        let field = FieldOutline { name, owner: 0, modifiers, annotations: Default::default(), ty: TypeName::Unknown };
         Arc::new(Outline {
             classes: vec![class; self.classes + 1],
             fields: vec![field; self.fields],

@@ -118,6 +118,7 @@ impl Annotator<'_> {
             annotation.status != Status::Refuted || annotation.is_written || self.detail == Detail::Explanations
         });
         annotations.sort_by_key(|annotation| (annotation.status, annotation.guarded_by_text.is_none()));
+        annotations.shrink_to_fit();
         Declaration {
             subject,
             kind,

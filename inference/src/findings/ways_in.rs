@@ -13,7 +13,7 @@ impl Analysis<'_> {
     /// Takes each fault, and the lock that it should hold if that is known.
     pub(crate) fn ways_in(&self, faults: impl Iterator<Item = (Site, Option<Lock>)>) -> Vec<WaysIn> {
         let mut by_function: BTreeMap<FunctionId, WaysIn> = BTreeMap::new();
-        for (site, lock) in faults {
+        for (site, lock) in faults.take_while(|_| !self.context.reading.skips_ways_in) {
             let ways = || self.ways_into(site.function, lock);
             by_function.entry(site.function).or_insert_with(ways).accesses.push(self.code.span(site));
         }

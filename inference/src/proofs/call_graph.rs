@@ -15,14 +15,11 @@ const MAX_OVERRIDERS: usize = 1000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Edge {
     pub caller: FunctionId,
-    via: Via,
+    /// Among the caller's calls or, with the top bit, its handoffs. There are millions of edges.
+    position: u32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Via {
-    Call(u32),
-    Handoff(u32),
-}
+const HANDOFF: u32 = 1 << 31;
 
 #[derive(Clone, Copy)]
 pub enum Link<'a> {
@@ -32,16 +29,17 @@ pub enum Link<'a> {
 
 impl Edge {
     pub fn link<'a>(&self, facts: &'a Facts) -> Link<'a> {
-        match self.via {
-            Via::Call(position) => Link::Call(&facts.functions[self.caller].calls[position as usize]),
-            Via::Handoff(position) => Link::Handoff(&facts.functions[self.caller].handoffs[position as usize]),
-        }
+        let (caller, position) = (&facts.functions[self.caller], (self.position & !HANDOFF) as usize);
+        if self.is_handoff() { Link::Handoff(&caller.handoffs[position]) } else { Link::Call(&caller.calls[position]) }
+    }
+
+    fn is_handoff(&self) -> bool {
+        self.position & HANDOFF != 0
     }
 
     /// Whether the callee runs later, or on another thread.
     pub fn is_deferred(&self, facts: &Facts) -> bool {
-        matches!(self.via, Via::Handoff(_))
-            && matches!(self.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
+        self.is_handoff() && matches!(self.link(facts), Link::Handoff(handoff) if is_deferred(handoff.timing))
     }
 
     pub fn site(&self, facts: &Facts) -> Site {
@@ -187,7 +185,7 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
     let mut edges = Vec::new();
     for (position, fact) in facts.functions[caller].calls.iter().enumerate() {
         let body = code.body(caller);
-        let edge = Edge { caller, via: Via::Call(position as u32) };
+        let edge = Edge { caller, position: position as u32 };
         let Some(call) = body.call_at(fact.op) else { continue };
         let Some(target) = call.target else {
             let pointed_to = call.receiver.into_iter().flat_map(|pointer| facts.aliases.functions(caller, pointer));
@@ -216,7 +214,7 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
         }
     }
     for (position, handoff) in facts.functions[caller].handoffs.iter().enumerate() {
-        let edge = Edge { caller, via: Via::Handoff(position as u32) };
+        let edge = Edge { caller, position: position as u32 | HANDOFF };
         match handoff.callable {
             Callable::Lambda(lambda) => edges.push((lambda, edge)),
             Callable::Object(class) => edges.extend(callback_methods(program, class).map(|method| (method, edge))),
@@ -232,7 +230,8 @@ fn edges_from(facts: &Facts, caller: FunctionId) -> Vec<(FunctionId, Edge)> {
 /// The methods that whoever is handed an object of this class is expected to call.
 pub fn callback_methods(program: &Program, class: rcc_analyzer::ClassId) -> impl Iterator<Item = FunctionId> {
     let is_anonymous = program.classes[class].is(ClassFlags::ANONYMOUS);
-    let owners = program.classes[class].ancestors.iter().filter(move |&&it| it == class || !program.classes[it].is_library());
+    let owners =
+        program.classes[class].ancestors.iter().filter(move |&&it| it == class || !program.classes[it].is_library());
     let functions = owners.flat_map(|&ancestor| &program.classes[ancestor].functions);
     functions.copied().filter(move |&id| {
         let function = &program.functions[id];
@@ -245,7 +244,7 @@ pub fn callback_methods(program: &Program, class: rcc_analyzer::ClassId) -> impl
 fn entry(facts: &Facts, id: FunctionId, callers: &[Edge]) -> Option<Entry> {
     let program = facts.aliases.code.program;
     let (function, class) = (&program.functions[id], program.class_of(id));
-    let is_handed_over = callers.iter().any(|edge| matches!(edge.via, Via::Handoff(_)));
+    let is_handed_over = callers.iter().any(|edge| edge.is_handoff());
     let is_from_client = |edge: &Edge| match edge.link(facts) {
         Link::Call(_) if function.is(FunctionFlags::STATIC) => {
             program.class_of(edge.caller).outermost != class.outermost

@@ -124,6 +124,7 @@ fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inhe
             }
         }
     }
+    all.ids().for_each(|it| all[it].locks.shrink_to_fit());
     all
 }
 

@@ -170,6 +170,14 @@ pub struct Reading {
     pub constructor_holds_lock: bool,
     /// Say what protects each field, for a review to compare.
     pub lists_protections: bool,
+    /// Leave out the calls that lead to each fault, which only a review or a baseline compares.
+    pub skips_ways_in: bool,
+}
+
+impl Reading {
+    pub(crate) fn lenient(self) -> Reading {
+        Reading { is_strict: false, no_inference: false, constructor_holds_lock: false, ..self }
+    }
 }
 
 /// A file of the program that is in another language, or that could not be read.

@@ -26,7 +26,10 @@ impl Workspace {
     }
 
     pub(crate) fn outcome(&self, is_for_review: bool, progress: &dyn Progress) -> Outcome {
-        let reading = Reading { lists_protections: is_for_review && !self.is_strict(), ..self.config.reading };
+        let reading = match is_for_review {
+            true => Reading { lists_protections: !self.is_strict(), ..self.config.reading },
+            false => self.config.reading_alone(),
+        };
         rcc_inference::check_with(&self.db, reading, progress)
     }
 

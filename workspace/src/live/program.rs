@@ -42,7 +42,7 @@ pub(super) struct Member {
 impl Program {
     pub fn new(config: Config) -> Program {
         Program {
-            session: Session::new(config.reading),
+            session: Session::new(config.reading_alone()),
             workspace: Workspace::new(Vec::new(), Vec::new(), config, Summary::default()),
             members: Vec::new(),
             ids: FxHashMap::default(),
@@ -55,8 +55,8 @@ impl Program {
     }
 
     pub fn replace(&mut self, files: Vec<(Member, Source)>, libraries: Vec<Source>, config: Config, summary: Summary) {
-        if config.reading != self.workspace.config.reading {
-            self.session = Session::new(config.reading);
+        if config.reading_alone() != self.workspace.config.reading_alone() {
+            self.session = Session::new(config.reading_alone());
         }
         let seat = |(position, file): (usize, Option<(Member, Source)>)| match file {
             Some((member, source)) => (Some(member), source),
@@ -71,7 +71,7 @@ impl Program {
     }
 
     pub fn restart_session(&mut self) {
-        self.session = Session::new(self.workspace.config.reading);
+        self.session = Session::new(self.workspace.config.reading_alone());
     }
 
     pub fn check(&mut self, progress: &dyn Progress) -> Result<(), Cancelled> {
@@ -79,7 +79,7 @@ impl Program {
         self.with_fixes.clear();
         let outcome = self.session.check(&self.workspace.db, progress)?;
         let old = std::mem::replace(&mut self.report, diagnose::report(&self.workspace, outcome));
-rayon::spawn(move || drop(old));
+        rayon::spawn(move || drop(old));
         Ok(())
     }
 

@@ -39,7 +39,11 @@ impl Parser<'_> {
     }
 
     fn external_declaration(&mut self) -> Parsed<()> {
-        if self.eat(Semicolon) || self.eat_keyword(Keyword::Extension) || self.skip_unused_prototype() || self.skip_macro_declaration() {
+        if self.eat(Semicolon)
+            || self.eat_keyword(Keyword::Extension)
+            || self.skip_unused_prototype()
+            || self.skip_macro_declaration()
+        {
             return Ok(());
         }
         if self.is(CloseBrace) {

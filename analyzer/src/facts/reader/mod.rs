@@ -244,8 +244,11 @@ impl<'a> Reader<'a> {
                 false => operand,
             };
             let receiver = if is_native { self.statics(state) } else { checked(self.operand(call.receiver, state)) };
-            let arguments =
-                call.arguments.iter().map(|&argument| checked(self.operand(Some(argument), state))).collect();
+            let objects = call.arguments.iter().rposition(|&it| !self.body.shape(it).is_primitive());
+            let arguments = call.arguments[..objects.map_or(0, |last| last + 1)]
+                .iter()
+                .map(|&argument| checked(self.operand(Some(argument), state)))
+                .collect();
             self.facts.calls.push(CallFact { op, receiver, arguments });
         }
     }

@@ -363,6 +363,15 @@ impl Node {
 impl Step {
     /// Of a list of entries.
     pub fn bare(what: What, marks: Marks) -> Step {
-        Step { op: OpId::new(0), block: 0, is_in_loop: false, held: Set::EMPTY, released: Set::EMPTY, marks, team: None, what }
+        Step {
+            op: OpId::new(0),
+            block: 0,
+            is_in_loop: false,
+            held: Set::EMPTY,
+            released: Set::EMPTY,
+            marks,
+            team: None,
+            what,
+        }
     }
 }

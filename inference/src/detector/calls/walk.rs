@@ -128,7 +128,7 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
         token_ids: FxHashMap::default(),
         other_tokens: FxHashMap::default(),
         clock: 0,
-spare_steps: Vec::new(),
+        spare_steps: Vec::new(),
     };
     walker.entries();
     walker.graph
@@ -196,7 +196,7 @@ impl<'a> Walker<'a> {
         self.mark_fallbacks(frame);
         let finished = &mut self.graph.nodes[node];
         finished.fill(frame.steps.drain(..).collect());
-self.spare_steps.push(std::mem::take(&mut frame.steps));
+        self.spare_steps.push(std::mem::take(&mut frame.steps));
         finished.dead_edges = std::mem::take(&mut frame.dead_edges);
         frame.outcome.is_idle = finished.steps.is_empty();
         self.outcomes[node] = std::mem::take(&mut frame.outcome);

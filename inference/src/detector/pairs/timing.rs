@@ -243,9 +243,9 @@ impl Judge<'_> {
 
     /// Whether the first thread has yet to give a signal that the second has waited for.
     fn hands_over(&self, [giver, taker]: [OriginId; 2], first: &Situation, second: &Situation) -> bool {
-        self.threads.overlap.signals[giver].iter().any(|&(channel, others)| {
-            others.is_none_or(|it| it == taker) && self.is_pending(channel, first, second)
-        })
+        self.threads.overlap.signals[giver]
+            .iter()
+            .any(|&(channel, others)| others.is_none_or(|it| it == taker) && self.is_pending(channel, first, second))
     }
 
     /// Whether the first still holds a lock that the second was started under, and has taken since.

@@ -54,9 +54,9 @@ impl Overlap {
                 for way in threads.ways(node) {
                     let situation = threads.situation(graph, order, way, step);
                     starts.extend(started.map(|it| (it, situation)));
-                    channels.iter().for_each(|&it| {
-                        signallers.entry(it).or_default().extend(&threads.sets[situation.threads])
-                    });
+                    channels
+                        .iter()
+                        .for_each(|&it| signallers.entry(it).or_default().extend(&threads.sets[situation.threads]));
                 }
             }
         }

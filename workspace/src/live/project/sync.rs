@@ -85,7 +85,8 @@ impl Project {
         });
         let (members, sources): (Vec<_>, Vec<_>) = readable.unzip();
         let libraries = self.setup.classpath.libraries(&sources, &mut summary.not_analyzed);
-        self.is_loading |= self.failure.is_some() || config.reading != self.program.workspace.config.reading;
+        self.is_loading |=
+            self.failure.is_some() || config.reading_alone() != self.program.workspace.config.reading_alone();
         self.program.replace(members.into_iter().zip(sources).collect(), libraries, config, summary);
     }
 
