@@ -16,7 +16,7 @@ const COMMON: &str = r#"
 # baseline = "rcc.baseline"
 
 # Findings below this are hidden: "high", "medium" or "low".
-min-confidence = "medium"
+# min-confidence = "medium"
 "#;
 
 const FOR_JAVA: &str = r#"

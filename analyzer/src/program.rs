@@ -265,7 +265,7 @@ impl Program {
     }
 
     /// Whether fields can be embedded and pointed at, and threads run functions and not objects.
-    pub fn is_native(&self) -> bool {
+    pub fn is_c(&self) -> bool {
         self.language == Language::C
     }
 

@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use rcc_analyzer::models::native::{self, Native};
+use rcc_analyzer::models::c::{self, CModel};
 use rcc_analyzer::models::{Effect, Mode, Modelled, Models};
 use rcc_analyzer::{Name, Settings};
 
@@ -91,7 +91,7 @@ fn every_pointer_that_libc_may_write_through_is_written_or_unknown() {
     let (mut with_rows, mut wrong) = (0, BTreeSet::new());
     for line in fs::read_to_string(directory.join("libc.txt")).unwrap().lines() {
         let Some((name, parameters)) = signature(line) else { continue };
-        let Some(Native::Memory(uses, _) | Native::Hidden(uses, ..)) = native::function(Name::new(name)) else {
+        let Some(CModel::Memory(uses, _) | CModel::Hidden(uses, ..)) = c::function(Name::new(name)) else {
             continue;
         };
         with_rows += 1;
@@ -100,7 +100,7 @@ fn every_pointer_that_libc_may_write_through_is_written_or_unknown() {
             let is_opaque =
                 ["FILE", "pthread_", "sem_t", "jmp_buf", "va_list", "(*)"].iter().any(|it| parameter.contains(it));
             let is_writable = parameter.ends_with('*') && !parameter.starts_with("const") && !is_opaque;
-            let only_reads = native::use_of(uses, position).is_some_and(|it| native::access_of(it) == Some(Mode::Read));
+            let only_reads = c::use_of(uses, position).is_some_and(|it| c::access_of(it) == Some(Mode::Read));
             if is_writable && only_reads {
                 wrong.insert(format!("{name}: {parameter}"));
             }
@@ -126,6 +126,6 @@ fn every_function_that_the_manual_marks_as_racing_has_hidden_state() {
     // Whoever calls an unlocked function has promised to hold the stream's lock.
     racing
         .retain(|name| !name.ends_with("_unlocked") && !SHARED_ONLY_SOMETIMES.split_whitespace().any(|it| it == *name));
-    racing.retain(|name| native::hidden_state(Name::new(name)).is_none());
+    racing.retain(|name| c::hidden_state(Name::new(name)).is_none());
     assert!(racing.is_empty(), "these have no row: {racing:?}");
 }

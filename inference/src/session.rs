@@ -8,9 +8,10 @@ use crate::annotations::{Annotator, Wanted};
 use crate::detector::Detector;
 use crate::detector::locking::Locking;
 use crate::findings::analysis::{Analysis, Found};
+use crate::findings::apply::{self, locking};
 use crate::findings::fixes::HeldWhileWaiting;
-use crate::findings::rules::{locking, mode_mismatch};
-use crate::findings::{rules, safeguards, unmodelled};
+use crate::findings::rules::mode_mismatch;
+use crate::findings::{safeguards, unmodelled};
 use crate::proofs::context::{Context, ContextStore};
 use crate::sharing::Sharing;
 use crate::{Detail, Finding, Knowledge, Outcome, Reading, UnreadFile};
@@ -299,7 +300,7 @@ impl Part {
 }
 
 fn findings_in(context: Context, found: Found, file: FileId, for_fixes: Option<&HeldWhileWaiting>) -> Vec<Finding> {
-    rules::apply(&Analysis { for_fixes, ..Analysis::of_file(context, found, file) }, file)
+    apply::in_file(&Analysis { for_fixes, ..Analysis::of_file(context, found, file) }, file)
 }
 
 fn misuses(context: Context, found: Found, fixes: Fixes) -> Vec<Finding> {

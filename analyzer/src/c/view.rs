@@ -2,7 +2,7 @@
 
 use super::ast::{Definition, LocalId, MemberRef, RecordId, RoutineId, Type, TypeKind, Unit};
 use super::link::{Linked, Links, UnitId};
-use crate::models::native::{self, Native};
+use crate::models::c::{self, CModel};
 use crate::{Field, FieldFlags, FieldId, Id, Name, Program, UserEffect};
 
 #[derive(Clone, Copy)]
@@ -89,13 +89,13 @@ impl View<'_> {
         self.linked.own_rows.get(&self.unit.routines[routine].name.name).copied()
     }
 
-    pub fn model(&self, routine: RoutineId) -> Option<Native> {
+    pub fn model(&self, routine: RoutineId) -> Option<CModel> {
         let declared = &self.unit.routines[routine];
         if let Some(UserEffect::Uses(letters)) = self.configured(routine) {
-            return Some(Native::Memory(letters.as_str(), native::Returns::Kept));
+            return Some(CModel::Memory(letters.as_str(), c::Returns::Kept));
         }
         let is_own = declared.is_defined && declared.is_static;
-        native::function(declared.name.name)
+        c::function(declared.name.name)
             .filter(|model| self.links.routines[routine].is_none() || (model.outranks_source() && !is_own))
     }
 

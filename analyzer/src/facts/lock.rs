@@ -23,7 +23,7 @@ pub enum LockId {
     /// Reached by a name whose declaration is not in the tree.
     Named(Name),
     EventLoop(EventLoop),
-    /// An object made for the occasion, by this function.
+    /// An object made by this function, and kept nowhere.
     Local(FunctionId, ValueId),
     /// It may be any lock.
     Unknown,

@@ -2,6 +2,7 @@
 
 mod android;
 mod annotations;
+pub mod c;
 pub mod dispatch;
 mod effect;
 mod guava;
@@ -10,7 +11,6 @@ mod jdk_collections;
 mod jdk_locks;
 mod jdk_threads;
 mod jdk_values;
-pub mod native;
 mod netty;
 mod operands;
 mod row;

@@ -35,7 +35,7 @@ pub fn event_loop_effect(method: Name, on: Option<Name>) -> Option<Effect> {
 }
 
 /// C functions that are named like a lock's are taken to be a lock's too. It also gives what the name has before its verb.
-pub fn native_lock_effect(function: Name) -> Option<(&'static str, Effect)> {
+pub fn c_lock_effect(function: Name) -> Option<(&'static str, Effect)> {
     const VERBS: [(&str, Effect); 8] = [
         ("read_unlock", Effect::Release),
         ("write_unlock", Effect::Release),

@@ -66,10 +66,10 @@ impl Annotator<'_> {
     fn guard(&self, field: FieldId, position: usize) -> Option<Annotation> {
         let (analysis, usage) = (self.proved, &self.proved.usages[field]);
         let guard = &usage.guards[position];
-        let lacks_it = |shared: &&crate::proofs::guards::SharedAccess| {
+        let lacks_it = |shared: &&crate::proofs::usage::SharedAccess| {
             !analysis.conditions.is_true(shared.holdings[position].exactly)
         };
-        let locks_itself = |shared: &&crate::proofs::guards::SharedAccess| {
+        let locks_itself = |shared: &&crate::proofs::usage::SharedAccess| {
             guard.lock.id == LockId::Field(field)
                 && shared.access.part == Part::Field
                 && analysis.program.fields[field].is(FieldFlags::FINAL)
@@ -156,14 +156,14 @@ impl Annotator<'_> {
         let (analysis, usage) = (self.assumed, &self.assumed.usages[field]);
         let is_changed = usage.accesses.iter().any(|it| it.access.kind != AccessKind::Read);
         let support = |guard: usize| {
-            let is_held =
-                |shared: &&crate::proofs::guards::SharedAccess| match analysis.protection(usage, shared, guard) {
-                    Protection::Unsure => true,
-                    protection => {
-                        is_enough(protection, shared) || analysis.is_sometimes_held(shared, &usage.guards[guard].lock)
-                    }
-                };
-            let locally = |shared: &&crate::proofs::guards::SharedAccess| {
+            let is_held = |shared: &&crate::proofs::usage::SharedAccess| match analysis.protection(usage, shared, guard)
+            {
+                Protection::Unsure => true,
+                protection => {
+                    is_enough(protection, shared) || analysis.is_sometimes_held(shared, &usage.guards[guard].lock)
+                }
+            };
+            let locally = |shared: &&crate::proofs::usage::SharedAccess| {
                 analysis.facts.functions[shared.site.function]
                     .lockset(shared.site.op)
                     .locks()

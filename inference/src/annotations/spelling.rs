@@ -20,7 +20,7 @@ impl Annotator<'_> {
     pub(super) fn locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
         if program.dialect().has_sharing_modes {
-            return self.natively_locked(annotation, lock, class);
+            return self.locked_in_c(annotation, lock, class);
         }
         let name =
             |class: ClassId| Some(&program.classes[class]).filter(|it| !it.is(ClassFlags::ANONYMOUS)).map(|it| it.name);
@@ -86,7 +86,7 @@ impl Annotator<'_> {
     }
 
     /// A sibling member, a global, or for a function a path from a parameter.
-    fn natively_locked(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
+    fn locked_in_c(&self, annotation: Annotation, lock: &Lock, class: ClassId) -> Annotation {
         let program = self.proved.program;
         let spell = || {
             let first = lock.path.steps().next().and_then(Step::field).map(|it| &program.fields[it]);

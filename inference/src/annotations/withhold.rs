@@ -36,13 +36,13 @@ impl Annotator<'_> {
 
         // By the name of each declaration.
         let mut withheld: FxHashMap<Span, usize> = FxHashMap::default();
-        let mut in_doubt = FxHashSet::default();
+        let mut or_maybe = FxHashSet::default();
         let is_declared = |class| program.classes[class].file.is_some();
         for (field, it) in program.fields.iter().filter(|it| !causes.is_empty() && is_declared(it.1.owner)) {
             let Some(cause) = self.cause_for(field, &unread, &reached) else { continue };
             let uses =
                 self.proved.context.accesses.of(self.proved.facts, field).filter(|_| cause < unread.places.len());
-            in_doubt.extend(uses.map(|(function, it)| code.span(Site { function, op: it.op })));
+            or_maybe.extend(uses.map(|(function, it)| code.span(Site { function, op: it.op })));
             withheld.insert(code.positions.field(field), cause);
             withheld.entry(code.positions.class(it.owner)).or_insert(cause);
         }
@@ -60,7 +60,7 @@ impl Annotator<'_> {
         bodies.sort();
         // C that was skipped may pass pointers anywhere. Another language comes by them through the names that it uses.
         let is_any_skipped = unread.places.iter().any(|it| it.0.is_some());
-        knowledge.outcome.plan.distrust(|span| is_any_skipped || in_doubt.contains(&span));
+        knowledge.outcome.plan.distrust(|span| is_any_skipped || or_maybe.contains(&span));
 
         let left_out = (None, "it is in a test, and tests are left out without `--include-tests`".to_owned());
         let is_test =

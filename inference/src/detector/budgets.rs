@@ -12,7 +12,7 @@ pub const EXCESS_FOR_RECEIVERS: usize = 4;
 /// The calls through a table with more functions than this share one list of them, and their results are not known.
 pub const TARGETS: usize = 64;
 /// With more locks than this that may or may not be held, they count as one.
-pub const DOUBTFUL_LOCKS: usize = 8;
+pub const MAYBE_HELD_LOCKS: usize = 8;
 /// A path that follows more pointers than this stands for anything that its first pointer leads to.
 pub const POINTERS_IN_PATH: u8 = 8;
 /// A pointer that may be more variables than this is some shared object.

@@ -39,7 +39,7 @@ pub use self::calls::OriginKind;
 use self::calls::Survey;
 use self::objects::Aliases;
 pub use self::pairs::Flaw;
-pub use self::programs::Runner;
+pub use self::programs::EntryThread;
 use self::programs::{Program, linked, slices};
 pub use self::rank::{HIGH, MEDIUM, SIGNALS};
 use self::reach::ReachStore;

@@ -10,7 +10,7 @@ use rcc_analyzer::{FieldFlags, FieldId, FunctionId, Site, ValueId};
 use super::calls::{Key, OriginId, OriginKind, Term, Token};
 use super::objects::Location;
 use super::pairs::{Flaw, Group, Judge, Member, Pair};
-use super::programs::Runner;
+use super::programs::EntryThread;
 use super::rank::{self, Signal, Signals};
 use crate::Confidence;
 
@@ -52,7 +52,7 @@ pub struct Side {
     pub access: Use,
     pub thread: OriginKind,
     /// Who it is, if it comes from outside the program.
-    pub runner: Option<Runner>,
+    pub entry_thread: Option<EntryThread>,
     /// Where it is started, or the call by which it comes in.
     pub start: Option<Site>,
     pub repeats: bool,
@@ -199,11 +199,12 @@ fn side(judge: &Judge, group: &Group, thread: OriginId) -> Side {
     let (member, origin) = (&group.members[0], &judge.graph.origins[thread]);
     let (calls, root) = judge.threads.chain(judge.graph, thread, member.way);
     let root = judge.graph.nodes[root].function.expect("a chain starts in a function");
-    let entries = judge.program.entries.iter().filter(|it| it.function == root && Some(it.runner) == origin.runner);
+    let entries =
+        judge.program.entries.iter().filter(|it| it.function == root && Some(it.entry_thread) == origin.entry_thread);
     Side {
         access: access(judge, group, member),
         thread: origin.kind,
-        runner: origin.runner,
+        entry_thread: origin.entry_thread,
         start: origin.start.or_else(|| entries.min_by_key(|it| it.locks.len())?.caller),
         repeats: judge.threads.overlap.repeats(thread),
         root,

@@ -47,13 +47,13 @@ pub fn is_enough(protection: Protection, shared: &SharedAccess) -> bool {
     matches!(protection, Protection::Held(mode) if mode >= shared.access.kind.mode())
 }
 
-/// Whether two accesses have a guard in common. With `in_doubt`, whether they may have.
-pub fn exclude(a: &[Protection], b: &[Protection], in_doubt: bool) -> bool {
+/// Whether two accesses have a guard in common. With `or_maybe`, whether they may have.
+pub fn exclude(a: &[Protection], b: &[Protection], or_maybe: bool) -> bool {
     a.iter().zip(b).any(|pair| match pair {
         (Protection::Held(a), Protection::Held(b)) => *a.max(b) == Mode::Write,
         (Protection::Missing, _) | (_, Protection::Missing) => false,
         (Protection::OtherInstance, Protection::OtherInstance) => true,
-        (Protection::Unsure, _) | (_, Protection::Unsure) => in_doubt,
+        (Protection::Unsure, _) | (_, Protection::Unsure) => or_maybe,
         _ => false,
     })
 }

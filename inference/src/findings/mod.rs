@@ -1,6 +1,7 @@
 //! Puts proofs and verdicts into words: the rules, their explanations and their fixes.
 
 pub mod analysis;
+pub mod apply;
 pub mod conflicts;
 pub mod fixes;
 pub mod protection;

@@ -105,16 +105,16 @@ impl Analysis<'_> {
                 && !siblings
                 && (self.is_vague(other) || self.is_vague(lock))
         };
-        let is_in_doubt = |site: Site| {
+        let is_maybe = |site: Site| {
             let local = self.facts.functions[site.function].lockset(site.op);
             local.perhaps.iter().any(|other| other.id == lock.id)
                 || local.locks().chain(self.conditions.declared(site.function)).any(could_be)
         };
-        is_in_doubt(site)
+        is_maybe(site)
             || self.conditions.why_not_held(site, verdict).into_iter().any(|reason| match reason {
                 Reason::Call(caller) => {
                     self.program.class_of(caller.function).file == self.program.class_of(site.function).file
-                        && is_in_doubt(caller)
+                        && is_maybe(caller)
                 }
                 Reason::Entry(_, entry) => doubts_unused && entry == Entry::Unused,
                 _ => false,

@@ -7,7 +7,7 @@ use rcc_analyzer::{FieldFlags, FieldId, Path, Root, Step};
 use crate::proofs::conditions::{Conditions, Verdict};
 use crate::proofs::reason::Reason;
 use crate::proofs::usage::{Guard, Holding};
-pub use crate::proofs::usage::{SharedAccess, Usage};
+use crate::proofs::usage::{SharedAccess, Usage};
 
 const MAX_GUARDS: usize = 6;
 

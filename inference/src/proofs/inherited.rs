@@ -30,14 +30,14 @@ impl Inherited {
 
 /// All that one function contributes, so that any other change to it leaves the result alone.
 #[derive(Default, PartialEq, Eq)]
-struct Bequests {
+struct Transfers {
     declared: Vec<Lock>,
     is_entry: bool,
-    calls: Vec<Bequest>,
+    calls: Vec<Transfer>,
 }
 
 #[derive(PartialEq, Eq)]
-struct Bequest {
+struct Transfer {
     callee: FunctionId,
     edge: Edge,
     is_exempt: bool,
@@ -55,7 +55,7 @@ struct Change {
 
 #[derive(Default)]
 pub struct InheritedStore {
-    bequests: Memos<FunctionId, Bequests>,
+    transfers: Memos<FunctionId, Transfers>,
     inherited: Whole<FunctionId, Inherited>,
 }
 
@@ -67,14 +67,14 @@ impl InheritedStore {
         privacy: &Privacy,
         pass: &mut Pass,
     ) -> Result<&Tracked<FunctionId, Inherited>, Cancelled> {
-        self.bequests.update(pass, "bequests", facts.functions.len(), |id| bequests(facts, graph, privacy, id))?;
-        self.inherited.update(pass, "inherited", || propagate(&self.bequests))?;
-        self.bequests.release(pass);
+        self.transfers.update(pass, "transfers", facts.functions.len(), |id| transfers(facts, graph, privacy, id))?;
+        self.inherited.update(pass, "inherited", || propagate(&self.transfers))?;
+        self.transfers.release(pass);
         Ok(&self.inherited)
     }
 }
 
-fn bequests(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: FunctionId) -> Bequests {
+fn transfers(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: FunctionId) -> Transfers {
     let (program, found) = (facts.aliases.code.program, &facts.functions[caller]);
     let callees = graph.callees(caller).iter().filter(|(callee, _)| graph.entries[*callee].is_none());
     let calls = callees.map(|&(callee, edge)| {
@@ -87,7 +87,7 @@ fn bequests(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: Functio
             taken: given.iter().chain(local.locks().filter(|_| !is_later)).copied().collect(),
             around: (!is_later).then(|| local.clone()),
         });
-        Bequest {
+        Transfer {
             callee,
             edge,
             is_exempt: privacy.is_on_private(&edge)
@@ -97,21 +97,21 @@ fn bequests(facts: &Facts, graph: &CallGraph, privacy: &Privacy, caller: Functio
             change: change.map(Box::new),
         }
     });
-    Bequests { declared: found.declared.to_vec(), is_entry: graph.entries[caller].is_some(), calls: calls.collect() }
+    Transfers { declared: found.declared.to_vec(), is_entry: graph.entries[caller].is_some(), calls: calls.collect() }
 }
 
-fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inherited> {
+fn propagate(transfers: &Tracked<FunctionId, Transfers>) -> Table<FunctionId, Inherited> {
     let mut all: Table<FunctionId, Inherited> =
-        bequests.values().map(|it| Inherited { locks: it.declared.clone(), first_call: None }).collect();
-    let mut is_queued: Table<FunctionId, bool> = bequests.values().map(|it| it.is_entry).collect();
+        transfers.values().map(|it| Inherited { locks: it.declared.clone(), first_call: None }).collect();
+    let mut is_queued: Table<FunctionId, bool> = transfers.values().map(|it| it.is_entry).collect();
     let mut is_reached = is_queued.clone();
     let mut pending: VecDeque<FunctionId> = all.ids().filter(|&function| is_queued[function]).collect();
     while let Some(caller) = pending.pop_front() {
         is_queued[caller] = false;
-        for bequest @ &Bequest { callee, edge, .. } in &bequests[caller].calls {
+        for transfer @ &Transfer { callee, edge, .. } in &transfers[caller].calls {
             let mut has_changed = !std::mem::replace(&mut is_reached[callee], true);
-            if !bequest.is_exempt && (*all[callee].first_call.get_or_insert(edge) == edge || bequest.is_within_file) {
-                for lock in bequest.passed_along(&all[caller].locks) {
+            if !transfer.is_exempt && (*all[callee].first_call.get_or_insert(edge) == edge || transfer.is_within_file) {
+                for lock in transfer.passed_along(&all[caller].locks) {
                     let known = &mut all[callee].locks;
                     if known.len() < MAX_LOCKS && !known.iter().any(|it| it.unnamed() == lock.unnamed()) {
                         known.push(lock);
@@ -128,7 +128,7 @@ fn propagate(bequests: &Tracked<FunctionId, Bequests>) -> Table<FunctionId, Inhe
     all
 }
 
-impl Bequest {
+impl Transfer {
     fn passed_along(&self, inherited: &[Lock]) -> Vec<Lock> {
         let Some(Change { taken, around }) = self.change.as_deref() else { return inherited.to_vec() };
         let is_kept = |lock: &&Lock| around.as_ref().is_some_and(|local| !local.has_released(&lock.unnamed()));

@@ -74,9 +74,9 @@ impl Treatment {
 
 impl Plan {
     /// Leaves to the run time what was only inferred of these accesses.
-    pub(crate) fn distrust(&mut self, is_in_doubt: impl Fn(Span) -> bool) {
+    pub(crate) fn distrust(&mut self, is_maybe: impl Fn(Span) -> bool) {
         let inferred = self.accesses.iter_mut().filter(|it| !it.is_declared && !it.treatment.is_checked());
-        inferred.filter(|it| is_in_doubt(it.span)).for_each(|it| it.treatment = Treatment::CheckOrder);
+        inferred.filter(|it| is_maybe(it.span)).for_each(|it| it.treatment = Treatment::CheckOrder);
     }
 
     /// How many of the reachable accesses are checked for conflicts, how many for a lock, and how many there are.

@@ -11,7 +11,7 @@ use rcc_analyzer::{FieldId, Id, Path, Root, Table};
 use smallvec::SmallVec;
 
 use super::Sharing;
-use super::runners::Runner;
+use super::threads::EntryThread;
 use crate::proofs::conditions::{Conditions, Verdict};
 
 /// An access is asked about this many of the locks that it may hold.
@@ -33,7 +33,7 @@ pub enum Inferred {
 /// What the accesses to a location have in common.
 #[derive(Clone, Default, PartialEq)]
 struct Summary {
-    runner: Runner,
+    runner: EntryThread,
     is_written: bool,
     is_plain: bool,
     /// None until there is an access.
@@ -54,7 +54,7 @@ impl Summary {
 
     fn verdict(&self) -> Inferred {
         match self.locks.iter().flatten().next() {
-            _ if matches!(self.runner, Runner::None | Runner::One(_)) => Inferred::Private,
+            _ if matches!(self.runner, EntryThread::None | EntryThread::One(_)) => Inferred::Private,
             _ if !self.is_written => Inferred::Readonly,
             _ if !self.is_plain => Inferred::Atomic,
             Some(&lock) => Inferred::Locked(lock),
@@ -157,7 +157,7 @@ impl Sharing<'_> {
             modes.regions.ids().filter(|&it| modes.spread.is_lost(it) && is_open(it)).map(of).collect();
         // Whichever of them is written may be any of the others.
         let outside =
-            Summary { runner: Runner::Unknown, is_written: true, is_plain: true, locks: Some(SmallVec::new()) };
+            Summary { runner: EntryThread::Unknown, is_written: true, is_plain: true, locks: Some(SmallVec::new()) };
         // A library may go on writing what it was given, however early that was.
         let is_kept = |it: &Access| {
             it.is_write
@@ -248,7 +248,7 @@ impl Sharing<'_> {
         let summaries = asked.into_iter().map(|(access, locks)| {
             let Access { function, is_write, manner, .. } = *access;
             let held = locks.into_iter().filter(|(_, verdicts)| verdicts.iter().all(|&it| conditions.is_true(it)));
-            let (runner, locks) = (self.schedule.runners[function], Some(held.map(|it| it.0).collect()));
+            let (runner, locks) = (self.schedule.threads[function], Some(held.map(|it| it.0).collect()));
             (access, Summary { runner, is_written: is_write, is_plain: manner != Manner::Atomic, locks })
         });
         summaries.collect()

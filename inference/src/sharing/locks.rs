@@ -32,7 +32,7 @@ struct Questions(Vec<(Verdict, Verdict, bool)>);
 
 impl Questions {
     fn answer(&self, conditions: &Conditions) -> Held {
-        let may_be_held = |&(_, any, is_in_doubt): &(Verdict, Verdict, bool)| is_in_doubt || conditions.is_true(any);
+        let may_be_held = |&(_, any, is_maybe): &(Verdict, Verdict, bool)| is_maybe || conditions.is_true(any);
         match &self.0[..] {
             [] => Held::Unsure,
             all if all.iter().all(|it| conditions.is_true(it.0)) => Held::Yes,
@@ -151,7 +151,7 @@ impl Sharing<'_> {
         let local = facts.functions[function].lockset(site.op);
         let is_vague = |it: &Lock| it.id == LockId::Unknown || lock.id == LockId::Unknown;
         let mut held = local.locks().chain(&conditions.context.inherited[function].locks);
-        let is_in_doubt = local.perhaps.iter().any(|it| it.id == lock.id) || held.any(is_vague);
+        let is_maybe = local.perhaps.iter().any(|it| it.id == lock.id) || held.any(is_vague);
         let is_of_array = lock.path.steps().any(|it| it == Step::Element);
         let is_plain = |path: Path| path.is_known() && !matches!(path.root, Root::Local(..)) && !is_of_array;
         // Two global pointers may well point to one lock, but two global structs are two.
@@ -163,7 +163,7 @@ impl Sharing<'_> {
         let is_plainly_other =
             is_plain(lock.path) && local.locks().any(|it| it.id == lock.id && is_plain(it.path) && differs(it.path));
         let any = if is_plainly_other { Verdict::No } else { conditions.holds(site, lock.unnamed()) };
-        (exactly, any, is_in_doubt)
+        (exactly, any, is_maybe)
     }
 
     fn root(&self, conditions: &Conditions, function: FunctionId, named: Named) -> Option<Path> {

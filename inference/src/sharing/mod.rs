@@ -8,9 +8,9 @@ mod locations;
 mod locks;
 mod plan;
 mod routes;
-mod runners;
 mod schedule;
 mod sites;
+mod threads;
 mod unshared;
 
 use rcc_analyzer::c::modes::{self, Access, Holder, Manner, Mode, Modes};
@@ -20,9 +20,9 @@ use rustc_hash::FxHashSet;
 pub use self::enforce::{Breach, Violation};
 pub use self::locations::{Location, Locations};
 pub use self::locks::member_path;
-use self::runners::Runner;
 use self::schedule::Schedule;
 use self::sites::Sites;
+use self::threads::EntryThread;
 use crate::proofs::context::Context;
 use crate::{Finding, Label, Reading};
 
@@ -57,7 +57,7 @@ impl<'a> Sharing<'a> {
 
     /// Dead code makes no access, and a test's are its own.
     fn is_live(&self, function: FunctionId) -> bool {
-        self.schedule.runners[function] != Runner::None
+        self.schedule.threads[function] != EntryThread::None
             && self.context.facts.aliases.code.program.class_of(function).role != FileRole::Test
     }
 

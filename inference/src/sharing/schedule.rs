@@ -9,8 +9,8 @@ use rcc_analyzer::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, 
 use rustc_hash::FxHashMap;
 
 use super::routes::reaches;
-use super::runners::Runner;
 use super::sites::Sites;
+use super::threads::EntryThread;
 
 /// A start that more functions than this lead to is taken to be made many times.
 const MAX_CALLERS: usize = 64;
@@ -18,7 +18,7 @@ const MAX_CALLERS: usize = 64;
 pub struct Schedule {
     /// By callee.
     pub callers: Table<FunctionId, Vec<Transfer>>,
-    pub runners: Table<FunctionId, Runner>,
+    pub threads: Table<FunctionId, EntryThread>,
     is_main: Table<FunctionId, bool>,
     has_threads: bool,
     /// The operations of each function that may start a thread. None if one of them cannot be found.
@@ -48,36 +48,40 @@ impl Schedule {
                 sites.context.facts.functions[it].starts_thread || program.functions[it].is(FunctionFlags::PUBLIC)
             });
         let open: Table<FunctionId, bool> = program.functions.ids().map(is_open).collect();
-        let (runners, starts, starts_alone) = Default::default();
+        let (threads, starts, starts_alone) = Default::default();
         let mut schedule =
-            Schedule { callers, runners, is_main, has_threads, starts, starts_alone, joined: FxHashMap::default() };
-        schedule.find_runners(&transfers, &open, sites);
+            Schedule { callers, threads, is_main, has_threads, starts, starts_alone, joined: FxHashMap::default() };
+        schedule.find_threads(&transfers, &open, sites);
         schedule.find_starts(&transfers, sites);
         schedule.find_joined(&transfers, joined, sites);
         schedule.find_alone(&transfers, &open, sites);
         schedule
     }
 
-    fn find_runners(&mut self, transfers: &[Transfer], open: &Table<FunctionId, bool>, sites: &Sites) {
+    fn find_threads(&mut self, transfers: &[Transfer], open: &Table<FunctionId, bool>, sites: &Sites) {
         let program = sites.context.facts.aliases.code.program;
-        let first_main = self.is_main.iter().find(|it| *it.1).map(|it| Runner::One(it.0));
+        let first_main = self.is_main.iter().find(|it| *it.1).map(|it| EntryThread::One(it.0));
         let own = |id: FunctionId| {
             let by_start = |it: &Transfer| match it.timing {
-                Timing::Thread if self.happens_once(it, sites) => Runner::One(id),
-                Timing::Thread => Runner::Many,
-                _ => Runner::Unknown,
+                Timing::Thread if self.happens_once(it, sites) => EntryThread::One(id),
+                Timing::Thread => EntryThread::Many,
+                _ => EntryThread::Unknown,
             };
             let mut starts = self.callers[id].iter().filter(|it| it.timing >= Timing::Thread).map(by_start);
-            let started =
-                starts.next().map_or(Runner::None, |first| if starts.next().is_some() { Runner::Many } else { first });
+            let started = starts
+                .next()
+                .map_or(EntryThread::None, |first| if starts.next().is_some() { EntryThread::Many } else { first });
             // Each `main` is a program of its own, so they count as one thread.
             let is_first = self.is_main[id] || program.functions[id].kind == FunctionKind::StaticInitializer;
-            let entered =
-                if open[id] { Some(Runner::Unknown) } else { is_first.then(|| first_main.unwrap_or(Runner::Unknown)) };
+            let entered = if open[id] {
+                Some(EntryThread::Unknown)
+            } else {
+                is_first.then(|| first_main.unwrap_or(EntryThread::Unknown))
+            };
             entered.unwrap_or_default().join(started)
         };
         let callees = |caller| made_by(transfers, caller).filter(|it| it.timing < Timing::Thread).map(|it| it.callee);
-        self.runners = super::runners::spread(program.functions.ids().map(own).collect(), callees);
+        self.threads = super::threads::spread(program.functions.ids().map(own).collect(), callees);
     }
 
     /// Whether every way from `main` to a start passes it at most once.
@@ -155,7 +159,7 @@ impl Schedule {
         // What threads run may be called before them too, but one verdict covers all its calls.
         let mut pending: Vec<FunctionId> = program.functions.ids().collect();
         while let Some(caller) = pending.pop().filter(|_| self.has_threads) {
-            for transfer in made_by(transfers, caller).filter(|_| self.runners[caller] != Runner::None) {
+            for transfer in made_by(transfers, caller).filter(|_| self.threads[caller] != EntryThread::None) {
                 if self.starts_alone[transfer.callee] && !self.is_alone_at(caller, transfer.span, sites) {
                     self.starts_alone[transfer.callee] = false;
                     pending.push(transfer.callee);
@@ -197,14 +201,14 @@ impl Schedule {
 
 impl Threads for Schedule {
     fn may_meet(&self, functions: &[FunctionId]) -> bool {
-        let joined = functions.iter().fold(Runner::None, |all, &it| all.join(self.runners[it]));
-        self.has_threads && matches!(joined, Runner::Many | Runner::Unknown)
+        let joined = functions.iter().fold(EntryThread::None, |all, &it| all.join(self.threads[it]));
+        self.has_threads && matches!(joined, EntryThread::Many | EntryThread::Unknown)
     }
 
     fn is_started(&self, function: FunctionId) -> bool {
-        match self.runners[function] {
-            Runner::One(root) => !self.is_main[root],
-            runner => runner != Runner::None,
+        match self.threads[function] {
+            EntryThread::One(root) => !self.is_main[root],
+            runner => runner != EntryThread::None,
         }
     }
 }

@@ -3,7 +3,7 @@
 use rcc_analyzer::Name;
 use rcc_analyzer::Span;
 use rcc_analyzer::c::ast::{ExprId, ExprKind, TypeKind};
-use rcc_analyzer::models::{Mode, native};
+use rcc_analyzer::models::{Mode, c};
 
 use rcc_inference::Treatment;
 
@@ -67,7 +67,7 @@ impl Walk<'_, '_> {
             ("sprintf" | "vsprintf", &[to, _, ..]) => self.wrap_printing(span, to, None),
             ("snprintf" | "vsnprintf", &[to, most, _, ..]) => self.wrap_printing(span, to, Some(most)),
             ("", _) => self.check_callee(callee),
-            _ if let Some((state, mode)) = native::hidden_state(Name::new(name)).filter(|_| !self.has_ownership()) => {
+            _ if let Some((state, mode)) = c::hidden_state(Name::new(name)).filter(|_| !self.has_ownership()) => {
                 let site = self.sites.add(span, if mode == Mode::Write { sites::WRITE } else { 0 });
                 self.edits.wrap(span, format!("(rcc_range(rcc_hidden+{state},4,{site}),"), ")");
             }

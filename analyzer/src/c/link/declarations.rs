@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{SourceFile, UnitId};
 use crate::c::ast::{Declarator, GlobalId, MemberRef, RecordId, RoutineId};
 use crate::c::units::Translation;
-use crate::models::native::{self, Native};
+use crate::models::c::{self, CModel};
 use crate::{FileId, FileRole, Id, Name, Table};
 
 /// One use of a macro can declare several things, so the name is part of a declaration's identity.
@@ -34,7 +34,7 @@ pub struct RecordDeclaration {
 }
 
 pub fn hidden_state(name: Name) -> Option<&'static str> {
-    if let Native::Hidden(_, state, _) = native::function(name)? { Some(state) } else { None }
+    if let CModel::Hidden(_, state, _) = c::function(name)? { Some(state) } else { None }
 }
 
 pub fn gather(files: &Table<FileId, SourceFile>, units: &[Arc<Translation>]) -> Table<FileId, FileDeclarations> {
@@ -83,7 +83,7 @@ pub fn gather(files: &Table<FileId, SourceFile>, units: &[Arc<Translation>]) -> 
             if let Some(state) =
                 hidden_state(routine.name.name).filter(|_| !defined_routines.contains(&routine.name.name))
             {
-                let found = (native::hidden_rank(routine.name.name), routine.name.span.file, at, id);
+                let found = (c::hidden_rank(routine.name.name), routine.name.span.file, at, id);
                 let best = states.entry(state).or_insert(found);
                 *best = if found.0 < best.0 { found } else { *best };
             }

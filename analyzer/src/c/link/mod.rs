@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use super::ast::{Declarator, GlobalId, RecordId, RoutineId};
 use super::units::Translation;
-use crate::models::native::LockCalls;
+use crate::models::c::LockCalls;
 use crate::{ClassId, FieldId, FileId, FileRole, FunctionId, Ids, Name, Program, Table, UserEffect};
 
 pub use self::numbering::Room;

@@ -4,7 +4,7 @@ use super::declarations::{FileDeclarations, key};
 use super::numbering::Numbers;
 use super::{Linked, Links};
 use crate::c::ast::{AttributeId, RecordId, Type, TypeKind, Unit};
-use crate::models::native::{self, LockCalls, SyncType};
+use crate::models::c::{self, LockCalls, SyncType};
 use crate::{FieldFlags, FieldId, FileId, FunctionFlags, FunctionKind, Shape, Table};
 
 /// How a value of some type is held.
@@ -23,7 +23,7 @@ pub fn kind(unit: &Unit, ty: Type) -> Kind {
     match unit.types[ty.id] {
         TypeKind::Record(record) if unit.records[record].is_defined => Kind::Record(record),
         TypeKind::Array(element) => Kind::Array(element),
-        TypeKind::Foreign(name) if native::sync_type(name).is_some() => Kind::Sync,
+        TypeKind::Foreign(name) if c::sync_type(name).is_some() => Kind::Sync,
         TypeKind::Function { .. } => Kind::Function,
         _ => Kind::Scalar,
     }
@@ -49,7 +49,7 @@ impl Links {
 fn lock_calls(unit: &Unit, ty: Type) -> Option<LockCalls> {
     match unit.types[ty.id] {
         TypeKind::Pointer(target) => lock_calls(unit, target),
-        TypeKind::Foreign(name) if let Some(SyncType::Lock(calls)) = native::sync_type(name) => Some(calls),
+        TypeKind::Foreign(name) if let Some(SyncType::Lock(calls)) = c::sync_type(name) => Some(calls),
         _ => None,
     }
 }

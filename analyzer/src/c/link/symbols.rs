@@ -8,7 +8,7 @@ use super::declarations::{FileDeclarations, hidden_state, key};
 use super::numbering::Numbers;
 use super::{Linked, Links, SourceFile};
 use crate::c::ast::{Record, Unit};
-use crate::models::{dispatch, native};
+use crate::models::{c, dispatch};
 use crate::name::name;
 use crate::{ClassId, FEW_OVERRIDERS, FieldId, FileId, FunctionFlags, FunctionId, Name, Table};
 
@@ -74,7 +74,7 @@ impl Symbols<'_> {
     /// Whether a function of libc is only defined for another platform, which lacks it.
     fn has_only_stand_ins(&self, name: Name, from: FileId) -> bool {
         self.routines.get(&name).is_some_and(|all| all.iter().all(|it| self.is_foreign(it.0)))
-            && (native::function(name).is_some() || dispatch::of(name).is_some())
+            && (c::function(name).is_some() || dispatch::of(name).is_some())
             && !self.is_foreign(from)
     }
 

@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::c::ast::{ExprId, ExprKind, RoutineId};
 use crate::ir::{Call, Exit, OpKind, Value};
-use crate::models::native::Native;
+use crate::models::c::CModel;
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;
 use crate::{FunctionId, Name, Shape, Span, UserEffect, ValueId};
@@ -46,7 +46,7 @@ impl Lowering<'_> {
     pub(super) fn call_with(&mut self, routine: RoutineId, argument: ValueId, span: Span) -> ValueId {
         let site = Site { name: self.unit.routines[routine].name.name, returns: Shape::Word, span };
         match self.view.model(routine) {
-            Some(Native::Sync(effect)) => self.emit_call(site, None, Some(effect), Some(argument), &[]),
+            Some(CModel::Sync(effect)) => self.emit_call(site, None, Some(effect), Some(argument), &[]),
             _ => self.direct_call(site, routine, &[argument]),
         }
     }

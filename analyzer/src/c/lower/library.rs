@@ -6,13 +6,13 @@ use super::places::Place;
 use crate::c::ast::{Code, ExprId, ExprKind, RoutineId, Type, TypeKind, Unit};
 use crate::c::link::Kind;
 use crate::ir::{Exit, OpKind, Ordering, Value};
-use crate::models::native::{self, Atomic, Native, Returns};
+use crate::models::c::{self, Atomic, CModel, Returns};
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;
 use crate::{Shape, Span, ValueId};
 
 pub fn has_fence(unit: &Unit, code: &Code) -> bool {
-    let is_fence = |routine: RoutineId| native::function(unit.routines[routine].name.name) == Some(Native::Fence);
+    let is_fence = |routine: RoutineId| c::function(unit.routines[routine].name.name) == Some(CModel::Fence);
     code.exprs.values().any(|expr| matches!(expr.kind, ExprKind::Routine(routine) if is_fence(routine)))
 }
 
@@ -31,11 +31,11 @@ impl Lowering<'_> {
         &mut self,
         site: Site,
         routine: RoutineId,
-        model: Native,
+        model: CModel,
         operands: &[ExprId],
     ) -> ValueId {
         // What a new thread or a handler is given lives on after the call.
-        let is_kept = matches!(model, Native::Spawn { .. } | Native::Pool { .. } | Native::CleanupPush);
+        let is_kept = matches!(model, CModel::Spawn { .. } | CModel::Pool { .. } | CModel::CleanupPush);
         let arguments: Vec<Lent> =
             (0..).zip(operands).map(|(position, &it)| self.lend(it, !is_kept || position == 0)).collect();
         let missing = self.value(Value::Unknown, Shape::Unknown);
@@ -44,23 +44,23 @@ impl Lowering<'_> {
             this.emit_call(site, None, Some(effect), receiver, rest)
         };
         match model {
-            Native::Sync(effect) => {
+            CModel::Sync(effect) => {
                 let rest: Vec<ValueId> =
                     arguments.iter().skip(1).filter(|_| effect == Effect::Signal).map(|it| it.value).collect();
                 sync(self, effect, Some(argument(0)), &rest)
             }
-            Native::SyncIfZero(effect) => {
+            CModel::SyncIfZero(effect) => {
                 let success = sync(self, effect, Some(argument(0)), &[]);
                 self.value(Value::Not(success), Shape::Word)
             }
-            Native::InitializeSemaphore(count) => {
+            CModel::InitializeSemaphore(count) => {
                 if self.value_of(argument(count)) == Value::Integer(1) {
                     let stored = Some(sync(self, Effect::Makes(Nature::BinarySemaphore), None, &[]));
                     self.emit(OpKind::Atomic { place: argument(0), stored, ordering: Ordering::Unseen }, site.span);
                 }
                 self.unknown()
             }
-            Native::Spawn { handle, routine, argument: data } => {
+            CModel::Spawn { handle, routine, argument: data } => {
                 let site = Site { returns: Shape::Unknown, ..site };
                 let thread =
                     self.emit_call(site, None, Some(Effect::Spawn), None, &[argument(routine), argument(data)]);
@@ -74,22 +74,22 @@ impl Lowering<'_> {
                 }
                 self.value(Value::Not(thread), Shape::Word)
             }
-            Native::Pool { routine, argument: data, threads } => {
+            CModel::Pool { routine, argument: data, threads } => {
                 sync(self, Effect::SpawnPool, None, &[argument(routine), argument(data), argument(threads)])
             }
-            Native::JoinIf(waits) => match self.value_of(argument(waits)) {
+            CModel::JoinIf(waits) => match self.value_of(argument(waits)) {
                 Value::Integer(0) | Value::Not(_) => missing,
                 _ => sync(self, Effect::Join, Some(argument(0)), &[]),
             },
             // A wait that can time out, or that any one thread can end, joins nothing.
-            Native::WaitForHandle => {
+            CModel::WaitForHandle => {
                 let taken = sync(self, Effect::TakePermit, Some(argument(0)), &[]);
                 match self.value_of(argument(1)) {
                     Value::Integer(0..) => taken,
                     _ => sync(self, Effect::Join, Some(argument(0)), &[]),
                 }
             }
-            Native::WaitForHandles => {
+            CModel::WaitForHandles => {
                 let is_for_any = operands.get(2).is_some_and(
                     |&it| matches!(self.expr(it).kind, ExprKind::Undeclared(it) if it.as_str() == "FALSE"),
                 );
@@ -99,26 +99,26 @@ impl Lowering<'_> {
                     _ => sync(self, Effect::JoinAll, None, &[]),
                 }
             }
-            Native::JoinByPointer => {
+            CModel::JoinByPointer => {
                 let thread = arguments.first().and_then(|&it| self.cell(it)).unwrap_or(missing);
                 sync(self, Effect::Join, Some(thread), &[])
             }
-            Native::Once => sync(self, Effect::Once, Some(argument(0)), &[argument(1)]),
-            Native::CleanupPush => {
+            CModel::Once => sync(self, Effect::Once, Some(argument(0)), &[argument(1)]),
+            CModel::CleanupPush => {
                 self.handlers.extend(operands.first().map(|&handler| (self.uncast(handler), argument(1))));
                 missing
             }
-            Native::CleanupPop => match self.handlers.pop().filter(|_| self.value_of(argument(0)) != Value::Integer(0))
+            CModel::CleanupPop => match self.handlers.pop().filter(|_| self.value_of(argument(0)) != Value::Integer(0))
             {
                 Some((handler, data)) if let ExprKind::Routine(handler) = self.expr(handler).kind => {
                     self.call_with(handler, data, site.span)
                 }
                 _ => missing,
             },
-            Native::Atomic(operation) => self.atomic(site, operation, &arguments),
-            Native::Fence => missing,
-            Native::ReturnsTwice => sync(self, Effect::ReturnsTwice, None, &[]),
-            Native::Memory(uses, returns) => {
+            CModel::Atomic(operation) => self.atomic(site, operation, &arguments),
+            CModel::Fence => missing,
+            CModel::ReturnsTwice => sync(self, Effect::ReturnsTwice, None, &[]),
+            CModel::Memory(uses, returns) => {
                 self.use_memory(site, uses, &arguments);
                 self.pass_through_pipe(site, uses, argument(0));
                 match returns {
@@ -140,7 +140,7 @@ impl Lowering<'_> {
                     }
                 }
             }
-            Native::Hidden(uses, state, mode) => {
+            CModel::Hidden(uses, state, mode) => {
                 self.use_memory(site, uses, &arguments);
                 // A later call may go on with a text that this one writes.
                 if uses.starts_with('w') && self.may_point_to_data(argument(0)) {
@@ -149,7 +149,7 @@ impl Lowering<'_> {
                         argument(0),
                     );
                 }
-                if let Some(state) = self.links.hidden[routine].filter(|_| state != native::LOCKED_BY_GLIBC) {
+                if let Some(state) = self.links.hidden[routine].filter(|_| state != c::LOCKED_BY_GLIBC) {
                     let place = self.value(Value::Field(None, state), Shape::Word);
                     let change = self.value(Value::Computed(place, place), Shape::Word);
                     self.emit(
@@ -211,8 +211,8 @@ impl Lowering<'_> {
     fn use_memory(&mut self, site: Site, uses: &str, arguments: &[Lent]) {
         let mut copied = (None, Vec::new());
         let letter = |at: usize| {
-            let letter = native::use_of(uses, at)?;
-            Some(native::access_of(letter).map_or(letter, |it| if it == Mode::Read { b'r' } else { b'w' }))
+            let letter = c::use_of(uses, at)?;
+            Some(c::access_of(letter).map_or(letter, |it| if it == Mode::Read { b'r' } else { b'w' }))
         };
         // What a pointer into the first argument is given to cannot be followed.
         let is_lost = |at: usize| letter(at).is_none() || (at == 0 && uses.contains('e'));

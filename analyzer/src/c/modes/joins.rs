@@ -13,7 +13,7 @@ use crate::c::ast::{Definition, ExprId, ExprKind, LocalId, Statement, StatementI
 use crate::c::token::Operator;
 use crate::c::view::View;
 use crate::models::Effect;
-use crate::models::native::Native;
+use crate::models::c::CModel;
 use crate::{FunctionId, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -48,8 +48,8 @@ pub(super) fn find(view: View, function: FunctionId, definition: &Definition) ->
     let (code, this) = (&definition.code, Reader { view, definition });
     let StatementKind::Block(statements) = &code.statements[definition.block].kind else { return Vec::new() };
     let rows = || code.exprs.ids().filter_map(|it| this.row(it));
-    if !rows().any(|it| it == Native::Sync(Effect::Join))
-        || rows().any(|it| it == Native::ReturnsTwice)
+    if !rows().any(|it| it == CModel::Sync(Effect::Join))
+        || rows().any(|it| it == CModel::ReturnsTwice)
         || code.statements.values().any(|it| matches!(it.kind, StatementKind::Label(_)))
     {
         return Vec::new();
@@ -58,7 +58,7 @@ pub(super) fn find(view: View, function: FunctionId, definition: &Definition) ->
     for &statement in statements {
         let Some((call, handles)) = this.thread_call(statement) else { continue };
         let span = code.statements[statement].span;
-        if this.row(call) == Some(Native::Sync(Effect::Join)) { &mut joins } else { &mut starts }
+        if this.row(call) == Some(CModel::Sync(Effect::Join)) { &mut joins } else { &mut starts }
             .push((call, handles, span));
     }
     let joined = |&(call, handles, span): &(ExprId, Handles, Span)| {
@@ -98,7 +98,7 @@ impl Reader<'_> {
     }
 
     /// Of a call.
-    fn row(&self, id: ExprId) -> Option<Native> {
+    fn row(&self, id: ExprId) -> Option<CModel> {
         let ExprKind::Call { callee, .. } = *self.kind(id) else { return None };
         let ExprKind::Routine(routine) = *self.kind(callee) else { return None };
         self.view.model(routine)
@@ -175,8 +175,8 @@ impl Reader<'_> {
         }
         let ExprKind::Call { arguments, .. } = self.kind(call) else { return None };
         let handle = match (self.row(call)?, self.kind(*arguments.first()?)) {
-            (Native::Spawn { handle: Some(0), .. }, &ExprKind::AddressOf(handle)) => handle,
-            (Native::Sync(Effect::Join), _) => arguments[0],
+            (CModel::Spawn { handle: Some(0), .. }, &ExprKind::AddressOf(handle)) => handle,
+            (CModel::Sync(Effect::Join), _) => arguments[0],
             _ => return None,
         };
         match *self.kind(handle) {

@@ -7,7 +7,7 @@ use super::walk::{Pointer, Walk};
 use super::{Manner, RegionId, Timing};
 use crate::c::ast::{ExprId, ExprKind, Qualifiers, RoutineId, Type, TypeKind};
 use crate::c::link::{Kind, kind};
-use crate::models::native::{self, Atomic, Native, Returns};
+use crate::models::c::{self, Atomic, CModel, Returns};
 use crate::models::{Effect, Mode, unmodelled};
 use crate::name::name;
 use crate::{Span, UserEffect};
@@ -17,8 +17,8 @@ impl Walk<'_, '_> {
         let (name, span) = (self.view.unit.routines[routine].name.name, self.home.code.exprs[id].span);
         let operand = |position: u8| operands.get(usize::from(position)).copied();
         let (used, result): (&[Option<ExprId>], _) = match (self.view.model(routine), self.view.configured(routine)) {
-            (Some(Native::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
-            (Some(Native::Hidden(uses, state, mode)), _) => {
+            (Some(CModel::Memory(uses, returns)), _) => return self.summarized(id, name, uses, returns, operands),
+            (Some(CModel::Hidden(uses, state, mode)), _) => {
                 self.use_hidden_state(routine, state, mode == Mode::Write, span);
                 let result = match uses {
                     "" => self.unsummarized(id, routine, operands),
@@ -32,8 +32,8 @@ impl Walk<'_, '_> {
                     .for_each(|it| self.flow(state.into(), it, id));
                 return result;
             }
-            (Some(Native::Atomic(operation)), _) => return self.atomic(operation, operands),
-            (Some(Native::Spawn { handle, routine, argument }), _) => {
+            (Some(CModel::Atomic(operation)), _) => return self.atomic(operation, operands),
+            (Some(CModel::Spawn { handle, routine, argument }), _) => {
                 let handle = handle.and_then(operand);
                 if let Some((place, ty, at)) = handle.and_then(|it| self.lent(it)) {
                     self.access_as(Manner::Summarized(name), place, ty, [at, span], true);
@@ -48,29 +48,29 @@ impl Walk<'_, '_> {
                 }
                 (&{ used }, None)
             }
-            (Some(Native::Pool { routine, argument, .. }), _) => {
+            (Some(CModel::Pool { routine, argument, .. }), _) => {
                 if let Some(level) = self.start_thread(id, operand(routine), operand(argument), Timing::Kept) {
                     let (item, queue) = (self.system.part_of_signature(level, 1), self.queue(span));
                     self.flow(queue.into(), item.into(), id);
                 }
                 (&[operand(routine), operand(argument)], None)
             }
-            (Some(Native::Once), _) => {
+            (Some(CModel::Once), _) => {
                 self.give_callback(id, operand(1)?, &operands[2..], false);
                 (&[operand(1)], None)
             }
-            (Some(Native::CleanupPush), _) => {
+            (Some(CModel::CleanupPush), _) => {
                 let (handler, argument) = (self.value(operand(0)?), operand(1).map(|it| (it, self.value(it))));
                 self.transfer(id, operand(0)?, handler?.level, Timing::Inline);
                 return self.bind(id, (handler?.level, None), argument.as_slice(), None);
             }
-            (Some(Native::Sync(Effect::Destroy)), _) if unmodelled::frees(name) => {
+            (Some(CModel::Sync(Effect::Destroy)), _) if unmodelled::frees(name) => {
                 if let Some((place, ty, at)) = self.lent(operand(0)?) {
                     self.access_as(Manner::Freed, place, ty, [at, span], true);
                 }
                 return None;
             }
-            (Some(Native::Sync(Effect::Join) | Native::SyncIfZero(Effect::TryJoin)), _)
+            (Some(CModel::Sync(Effect::Join) | CModel::SyncIfZero(Effect::TryJoin)), _)
                 if let Some(out) = operand(1) =>
             {
                 if let Some((place, ty, at)) = self.lent(out) {
@@ -80,12 +80,12 @@ impl Walk<'_, '_> {
                 }
                 (&[operand(1)], None)
             }
-            (Some(Native::Sync(Effect::Signal)), _) if let Some(item) = operand(1) => {
+            (Some(CModel::Sync(Effect::Signal)), _) if let Some(item) = operand(1) => {
                 let queue = self.queue(span);
                 self.value(item).into_iter().for_each(|from| self.flow(from, queue.into(), item));
                 (&[operand(1)], None)
             }
-            (Some(Native::Sync(Effect::Await)), _) if name.as_str().contains("pop") => (&[], Some(self.queue(span))),
+            (Some(CModel::Sync(Effect::Await)), _) if name.as_str().contains("pop") => (&[], Some(self.queue(span))),
             (None, Some(UserEffect::Spawn | UserEffect::SpawnSerial)) => {
                 let at = operands.iter().position(|&it| self.is_function(it)).unwrap_or(0);
                 let used = [operands.get(at).copied(), operands.get(at + 1).copied()];
@@ -220,7 +220,7 @@ impl Walk<'_, '_> {
         }
         let mut places = Vec::new();
         for (position, &operand) in operands.iter().enumerate() {
-            let letter = native::use_of(uses, position);
+            let letter = c::use_of(uses, position);
             places.push(match letter {
                 Some(b'r') if uses.ends_with("r*") => {
                     self.lend_text(operand, manner, call);
@@ -233,7 +233,7 @@ impl Walk<'_, '_> {
                 _ => self.lent(operand),
             });
             let Some((place, ty, span)) = places[position] else { continue };
-            if let Some(mode) = letter.and_then(native::access_of) {
+            if let Some(mode) = letter.and_then(c::access_of) {
                 self.access_as(manner, place, ty, [span; 2], mode == Mode::Write);
             }
             match letter {

@@ -8,7 +8,7 @@ use super::words::Keyword;
 use crate::c::ast::{ExprId, ExprKind, StatementId, StatementKind};
 use crate::c::token::Punct::{self, *};
 use crate::c::token::{Operator, TokenKind};
-use crate::models::native;
+use crate::models::c;
 use crate::{Id, Name};
 
 fn precedence(punct: Punct) -> Option<u8> {
@@ -276,7 +276,7 @@ impl Parser<'_> {
             Meaning::Constant(value) => return Ok(self.add_integer(value, start)),
             Meaning::Builtin(builtin) => return self.builtin(builtin, start),
             Meaning::Undeclared(usage)
-                if usage == Usage::Called || self.is(OpenParen) || native::function(name).is_some() =>
+                if usage == Usage::Called || self.is(OpenParen) || c::function(name).is_some() =>
             {
                 let routine = self.implicit_routine(name, start);
                 (ExprKind::Routine(routine), self.symbols.routines[routine].ty)

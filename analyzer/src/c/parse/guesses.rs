@@ -7,7 +7,7 @@ use super::words::Keyword;
 use crate::Name;
 use crate::c::token::Punct::{self, *};
 use crate::c::token::{Operator, TokenKind};
-use crate::models::native;
+use crate::models::c;
 
 pub(super) const STAR: Punct = Binary(Operator::Multiply);
 
@@ -281,8 +281,8 @@ impl Parser<'_> {
             TokenKind::Punct(OpenParen) => {
                 let has_one_operand =
                     !self.is_at(next + 1, CloseParen) && self.is_at(self.item_end(next + 1), CloseParen);
-                let is_function = self.meaning_at(inside) == Some(Meaning::Undeclared(Usage::Called))
-                    || native::function(name).is_some();
+                let is_function =
+                    self.meaning_at(inside) == Some(Meaning::Undeclared(Usage::Called)) || c::function(name).is_some();
                 is_type || has_one_operand && !is_function
             }
             // Undeclared values are nearly all constants, in capitals.

@@ -98,7 +98,7 @@ impl Types {
 
     pub fn local(&self, name: Declarator, ty: Type, cleanup: Option<RoutineId>) -> Local {
         let is_aggregate = match *self.kind(ty) {
-            TypeKind::Foreign(name) => crate::models::native::sync_type(name).is_some(),
+            TypeKind::Foreign(name) => crate::models::c::sync_type(name).is_some(),
             ref kind => matches!(kind, TypeKind::Record(_) | TypeKind::Array(_)),
         };
         Local { name, ty, cleanup, is_aggregate, is_addressed: false }

@@ -27,8 +27,8 @@ impl Reader<'_> {
                 }
                 (place, AccessKind::Write, AccessFlags::GUESSED)
             }
-            OpKind::Call(call) if self.program.is_native() => {
-                return self.record_native_call(op, &self.body.calls[call], state);
+            OpKind::Call(call) if self.program.is_c() => {
+                return self.record_c_call(op, &self.body.calls[call], state);
             }
             OpKind::Call(call) | OpKind::Close { call, .. } => {
                 return self.record_call(op, &self.body.calls[call], state);
@@ -42,7 +42,7 @@ impl Reader<'_> {
                     kind != AccessKind::Read && self.program.fields[field].is(FieldFlags::VOLATILE);
                 let changes =
                     !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
-                if changes && !self.aliases.is_proved() && !self.program.is_native() {
+                if changes && !self.aliases.is_proved() && !self.program.is_c() {
                     self.touch(object, kind.mode(), state);
                 }
                 self.facts.accesses.push(Access {
@@ -55,7 +55,7 @@ impl Reader<'_> {
                     flags,
                 });
             }
-            Value::Element { array, .. } if self.program.is_native() => {
+            Value::Element { array, .. } if self.program.is_c() => {
                 let path = self.path(array);
                 self.facts
                     .fresh
@@ -230,9 +230,9 @@ impl Reader<'_> {
     /// Notes for callers that an operand's state is used with no lock.
     fn touch(&mut self, path: Path, mode: Mode, state: &State) {
         let is_own_state = path.steps().all(|step| {
-            !self.program.is_native() && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
+            !self.program.is_c() && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
         });
-        let is_unlocked = state.locks.held.is_empty() && (state.locks.perhaps.is_empty() || !self.program.is_native());
+        let is_unlocked = state.locks.held.is_empty() && (state.locks.perhaps.is_empty() || !self.program.is_c());
         let Some(slot) = self.slot(path.root).filter(|_| is_own_state && is_unlocked) else { return };
         match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
             Some((_, known)) => *known = mode.max(*known),

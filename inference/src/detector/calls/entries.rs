@@ -1,4 +1,4 @@
-//! Walks a program's initialisers, its `main` and its entries, and gives those a thread for each sort of runner.
+//! Walks a program's initialisers, its `main` and its entries, and gives those a thread for each kind of caller.
 
 use rcc_analyzer::facts::Lock;
 use rcc_analyzer::models::EventLoop;
@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::walk::Walker;
 use super::*;
-use crate::detector::programs::{Doubt, Entry};
+use crate::detector::programs::{Entry, Evidence};
 
 impl Walker<'_> {
     pub fn entries(&mut self) {
@@ -26,7 +26,7 @@ impl Walker<'_> {
                 destructors.iter().map(|it| self.load_step(std::slice::from_ref(it), Timing::AtExit, Marks::AT_EXIT)),
             );
         }
-        let mut by_runner: Vec<(Runner, Vec<Step>)> = Vec::new();
+        let mut by_thread: Vec<(EntryThread, Vec<Step>)> = Vec::new();
         for entries in program.entries.chunk_by(|a, b| a.function == b.function) {
             if entries[0].is_fallback {
                 self.walk_deferred();
@@ -35,29 +35,30 @@ impl Walker<'_> {
                 }
             }
             for entry in entries {
-                let position = by_runner.iter().position(|it| it.0 == entry.runner).unwrap_or(by_runner.len());
-                by_runner.extend((position == by_runner.len()).then(|| (entry.runner, Vec::new())));
-                by_runner[position].1.push(self.entry(entry));
+                let position = by_thread.iter().position(|it| it.0 == entry.entry_thread).unwrap_or(by_thread.len());
+                by_thread.extend((position == by_thread.len()).then(|| (entry.entry_thread, Vec::new())));
+                by_thread[position].1.push(self.entry(entry));
             }
         }
         self.walk_deferred();
-        by_runner.sort_by_key(|it| it.0 == Runner::Main);
-        for (runner, entered) in by_runner {
-            let kind = match runner {
-                Runner::Main => {
+        by_thread.sort_by_key(|it| it.0 == EntryThread::Main);
+        for (entry_thread, entered) in by_thread {
+            let kind = match entry_thread {
+                EntryThread::Main => {
                     steps.extend(entered);
                     continue;
                 }
-                Runner::Callers => OriginKind::Callers,
-                Runner::Sharers | Runner::Workers | Runner::SharedLoop(_) | Runner::Loop(EventLoop::Netty) => {
-                    OriginKind::Pool
-                }
-                Runner::Background(_) | Runner::Helper | Runner::Loop(_) => OriginKind::Thread,
+                EntryThread::Callers => OriginKind::Callers,
+                EntryThread::Sharers
+                | EntryThread::Workers
+                | EntryThread::SharedLoop(_)
+                | EntryThread::Loop(EventLoop::Netty) => OriginKind::Pool,
+                EntryThread::Background(_) | EntryThread::Helper | EntryThread::Loop(_) => OriginKind::Thread,
             };
             let node = self.new_node(None);
             self.graph.nodes[node].fill(entered);
             self.graph.finished.push(node);
-            let origin = Origin { roots: [node].into(), runner: Some(runner), ..Origin::new(kind, None) };
+            let origin = Origin { roots: [node].into(), entry_thread: Some(entry_thread), ..Origin::new(kind, None) };
             steps.push(Step::bare(What::Start(self.graph.origins.push(origin)), Marks::empty()));
         }
         self.graph.nodes[root].fill(steps);
@@ -78,7 +79,7 @@ impl Walker<'_> {
     fn entry(&mut self, entry: &Entry) -> Step {
         let (function, is_vague) = (
             &self.survey.code.program.functions[entry.function],
-            entry.doubt == Doubt::Uncalled && self.program.data.is_none(),
+            entry.evidence == Evidence::Uncalled && self.program.data.is_none(),
         );
         let argument = |position| if is_vague { Term::Context } else { Term::Caller(position) };
         let mut operands: SmallVec<[TermId; 6]> =
@@ -91,14 +92,14 @@ impl Walker<'_> {
         }
         let node = self.enter(entry.function, &operands);
         self.fresh.remove(&receiver);
-        let marks = match entry.doubt {
-            Doubt::None => Marks::empty(),
-            Doubt::Uncalled => Marks::UNCALLED,
-            Doubt::Kept => Marks::KEPT,
-            Doubt::Distant => Marks::DISTANT,
-            Doubt::Early => Marks::EARLY,
+        let marks = match entry.evidence {
+            Evidence::Direct => Marks::empty(),
+            Evidence::Uncalled => Marks::UNCALLED,
+            Evidence::Kept => Marks::KEPT,
+            Evidence::Distant => Marks::DISTANT,
+            Evidence::Early => Marks::EARLY,
         };
-        let event_loop = if let Runner::Loop(it) | Runner::SharedLoop(it) = entry.runner {
+        let event_loop = if let EntryThread::Loop(it) | EntryThread::SharedLoop(it) = entry.entry_thread {
             Some(Lock::event_loop(it))
         } else {
             None

@@ -7,7 +7,7 @@ use rcc_analyzer::{FunctionId, Id, Name, OpId, Site, Table, ids};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Key, Runner, TermId, Terms};
+use super::{EntryThread, Key, TermId, Terms};
 use crate::detector::sets::{Set, Sets};
 
 ids! { NodeId, OriginId, TokenId, }
@@ -250,7 +250,7 @@ pub struct Origin {
     pub has_completion: bool,
     pub limit: Limit,
     /// Who it is, if it enters the program from outside.
-    pub runner: Option<Runner>,
+    pub entry_thread: Option<EntryThread>,
     /// What it holds throughout, such as its serial executor.
     pub held: Set<TokenId>,
     /// The threads that have ended when it begins.
@@ -270,7 +270,7 @@ impl Origin {
             repeats: false,
             has_completion: false,
             limit: Limit::None,
-            runner: None,
+            entry_thread: None,
             held: Set::EMPTY,
             after: SmallVec::new(),
             is_forgotten: false,

@@ -33,7 +33,7 @@ impl<'a> Walker<'a> {
             held.push(self.lock_token(frame, lock, None, true, None));
         }
         // The arguments may settle whether a lock is held that is only taken under a condition.
-        let are_many = lockset.perhaps.len() > budgets::DOUBTFUL_LOCKS;
+        let are_many = lockset.perhaps.len() > budgets::MAYBE_HELD_LOCKS;
         if are_many {
             let any = self.graph.terms.add(Term::Shared);
             held.push(self.lock_token(frame, &lockset.perhaps[0], Some(any), false, None));

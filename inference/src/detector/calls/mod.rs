@@ -32,4 +32,4 @@ pub use self::outline::{Block, Outline};
 pub use self::survey::Survey;
 pub use self::terms::{Index, Key, Term, TermId, Terms};
 pub use self::walk::walk;
-use super::programs::{Program, Runner};
+use super::programs::{EntryThread, Program};

@@ -9,7 +9,7 @@ use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, O
 use super::{Fault, Split, What, callers};
 use crate::detector::idioms;
 use crate::detector::rank::{Signal, Signals};
-use crate::detector::reach::{Reach, Runners};
+use crate::detector::reach::{Reach, ThreadKinds};
 use crate::proofs::context::Context;
 
 /// Longer functions are only searched this far back from each step.
@@ -53,9 +53,9 @@ impl Finder<'_> {
         }
         let declaration = &program.functions[self.function];
         signals.set(Signal::HeldByCallers, callers::always_held(self.context, self.function).iter().any(is_excluding));
-        let runners = self.reach[self.function].runners - Runners::SET_UP;
-        let is_alone = runners.bits().count_ones() <= 1
-            && !runners.intersects(Runners::MANY_THREADS | Runners::CALLERS | Runners::NETTY);
+        let thread_kinds = self.reach[self.function].thread_kinds - ThreadKinds::SET_UP;
+        let is_alone = thread_kinds.bits().count_ones() <= 1
+            && !thread_kinds.intersects(ThreadKinds::MANY_THREADS | ThreadKinds::CALLERS | ThreadKinds::NETTY);
         signals.set(Signal::OneThread, is_alone && how != Split::Reread && !is_shared);
         signals.set(Signal::Once, declaration.is(FunctionFlags::EXCLUSIVE));
         signals.set(Signal::LikelyOnLoop, program.class_of(self.function).event_loop.is_some() && !is_shared);

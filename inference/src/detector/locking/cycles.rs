@@ -115,7 +115,7 @@ fn of_ways(orders: &[&Order]) -> Signals {
     let (guesses, mut signals) = (orders.iter().filter(|it| it.inner.guesses > 0).count(), Signals::default());
     signals.set(Signal::GuessedCall, guesses > 0);
     let enough = if orders[0].is_relock { 1 } else { 3 };
-    signals.set(Signal::Conditional, orders.iter().map(|it| it.doubt).sum::<usize>() >= enough);
+    signals.set(Signal::Conditional, orders.iter().map(|it| it.conditions).sum::<usize>() >= enough);
     signals.set(Signal::BothGuessed, guesses > 1);
     signals.set(Signal::LongWay, orders.iter().any(|it| it.distance > 3));
     signals

@@ -30,7 +30,7 @@ pub struct Order {
     /// The function takes two locks that it is given, and tests nothing first.
     pub is_blind: bool,
     /// How much must hold for the callees to get to the inner lock.
-    pub doubt: usize,
+    pub conditions: usize,
 }
 
 pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<Item = FunctionId>) -> Vec<Order> {
@@ -84,7 +84,7 @@ pub fn find(context: Context, reentrancy: &Reentrancy, functions: impl Iterator<
                     phase: callers::phase(context, inner.way[0]),
                     is_relock,
                     is_blind: is_blind(facts, &outer, &inner),
-                    doubt: inner.way[1..]
+                    conditions: inner.way[1..]
                         .iter()
                         .map(|&it| *guards.entry(it).or_insert_with(|| guard_of(facts, it)) as usize)
                         .sum(),

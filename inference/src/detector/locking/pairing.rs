@@ -309,7 +309,7 @@ fn is_named_for_locks(facts: &Facts, function: FunctionId) -> bool {
 fn never_returns(facts: &Facts, call: &Call, depth: u8) -> bool {
     let code = facts.aliases.code;
     let Some((callee, body)) =
-        call.target.filter(|_| depth > 0 && code.program.is_native()).and_then(|it| Some((it, code.bodies[it]?)))
+        call.target.filter(|_| depth > 0 && code.program.is_c()).and_then(|it| Some((it, code.bodies[it]?)))
     else {
         return false;
     };

@@ -41,7 +41,7 @@ pub struct Paths<'a> {
     repeated: Vec<Test>,
 }
 
-/// Each casts more doubt than the one before.
+/// Each makes it less likely than the one before that a block runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Guard {
     None,

@@ -12,7 +12,7 @@ use crate::detector::budgets;
 use crate::detector::calls::{Key, Manner, Marks, OriginId};
 use crate::detector::idioms;
 use crate::detector::objects::Location;
-use crate::detector::programs::Runner;
+use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
 
 impl Judge<'_> {
@@ -52,9 +52,9 @@ impl Judge<'_> {
             let sides = pair.groups.map(|it| &groups[it]);
             let lacks_guard = |it: &&&Group| guard.is_none_or(|guard| !self.holds(it, guard));
             let faulty = || sides.iter().filter(lacks_guard).flat_map(|it| self.sites(it));
-            let runners = pair.threads.map(|it| self.graph.origins[it].runner);
+            let thread_kinds = pair.threads.map(|it| self.graph.origins[it].entry_thread);
             let has_thread = pair.threads.iter().any(|&it| self.is_own_thread(it));
-            let is_unknown = runners.contains(&Some(Runner::Callers)) && !has_thread;
+            let is_unknown = thread_kinds.contains(&Some(EntryThread::Callers)) && !has_thread;
             let loops = || {
                 sides
                     .iter()
@@ -162,10 +162,12 @@ impl Judge<'_> {
             if sides.iter().zip(pair.threads).any(|(it, thread)| {
                 it.is_write
                     && (self.is_own_thread(thread)
-                        || (matches!(self.graph.origins[thread].runner, Some(Runner::Sharers | Runner::SharedLoop(_)))
-                            && !it.situation.marks.contains(Marks::DISTANT)))
+                        || (matches!(
+                            self.graph.origins[thread].entry_thread,
+                            Some(EntryThread::Sharers | EntryThread::SharedLoop(_))
+                        ) && !it.situation.marks.contains(Marks::DISTANT)))
             }) || pair.signals.has(Signal::PolledFlag)
-                || !runners.iter().any(Option::is_some)
+                || !thread_kinds.iter().any(Option::is_some)
             {
                 pair.signals.clear(Signal::Setting);
                 pair.signals.clear(Signal::SetOnce);
@@ -202,7 +204,7 @@ impl Judge<'_> {
     fn is_own_thread(&self, thread: OriginId) -> bool {
         let origin = &self.graph.origins[thread];
         let is_posted = self.graph.locks(origin.held).any(|it| matches!(it.lock.id, LockId::EventLoop(_)));
-        (origin.start.is_some() && !is_posted) || matches!(origin.runner, Some(Runner::Background(_)))
+        (origin.start.is_some() && !is_posted) || matches!(origin.entry_thread, Some(EntryThread::Background(_)))
     }
 
     fn idioms_of_location(

@@ -6,7 +6,7 @@ use super::timing::Meeting;
 use super::{Group, Judge};
 use crate::detector::calls::{Marks, OriginId, Term};
 use crate::detector::objects::Provenance;
-use crate::detector::programs::Runner;
+use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
 
 impl Judge<'_> {
@@ -29,12 +29,14 @@ impl Judge<'_> {
         let is_leaving = is_taken || sides.iter().any(|it| it.provenance == Provenance::Made);
         let is_in_map = is_traced && sides.iter().any(|it| it.traits.is_from_concurrent_map);
         let is_picked = sides.iter().any(|it| it.traits.is_picked);
-        let runs_on = |runner: Runner| meeting.threads.iter().any(|&it| self.graph.origins[it].runner == Some(runner));
+        let runs_on = |entry_thread: EntryThread| {
+            meeting.threads.iter().any(|&it| self.graph.origins[it].entry_thread == Some(entry_thread))
+        };
         let is_handed = sides.iter().any(|it| matches!(it.provenance, Provenance::Own(Some(_))));
         let is_whole = |it: &&Group| matches!(it.traits.root, Term::Instance(_)) && !it.traits.is_picked;
         let signal = match signal {
             _ if !sides.iter().any(is_instance) => signal,
-            _ if runs_on(Runner::Workers) => return None,
+            _ if runs_on(EntryThread::Workers) => return None,
             _ if sides.iter().any(|it| it.provenance == Provenance::Unknown) => Signal::UnknownObject,
             _ if is_taken && !is_handed && !is_in_map => return None,
             _ if is_leaving && !is_handed && !is_in_map => Signal::CallersInstance,
@@ -67,6 +69,6 @@ impl Judge<'_> {
     fn shares_instance(&self, thread: OriginId) -> bool {
         let origin = &self.graph.origins[thread];
         let is_posted = self.graph.locks(origin.held).any(|it| matches!(it.lock.id, LockId::EventLoop(_)));
-        origin.runner.map_or(origin.start.is_some() && !is_posted, Runner::shares_instance)
+        origin.entry_thread.map_or(origin.start.is_some() && !is_posted, EntryThread::shares_instance)
     }
 }

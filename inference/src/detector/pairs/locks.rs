@@ -8,7 +8,7 @@ use super::{Group, Judge};
 use crate::detector::calls::{HeldLock, Key, Manner, Term, TermId, Token, TokenId};
 use crate::detector::idioms;
 use crate::detector::objects::{Alias, Location, Provenance};
-use crate::detector::programs::Runner;
+use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
 
 /// Why two threads that take the same lock by name do not exclude each other.
@@ -90,7 +90,7 @@ impl Judge<'_> {
     fn is_on_many_loops(&self, location: Location, group: &Group) -> bool {
         let mut threads = self.threads.sets[group.situation.threads].iter();
         self.is_global(location)
-            || threads.any(|&it| matches!(self.graph.origins[it].runner, Some(Runner::SharedLoop(_))))
+            || threads.any(|&it| matches!(self.graph.origins[it].entry_thread, Some(EntryThread::SharedLoop(_))))
     }
 
     fn flaw(&self, location: Location, held: &HeldLock, group: &Group) -> Option<Flaw> {
@@ -98,8 +98,8 @@ impl Judge<'_> {
         if !self.survey.dialect.has_monitors || matches!(lock.kind, LockKind::Serial | LockKind::Flag) {
             return None;
         }
-        let mut runners =
-            self.threads.sets[group.situation.threads].iter().filter_map(|&it| self.graph.origins[it].runner);
+        let mut thread_kinds =
+            self.threads.sets[group.situation.threads].iter().filter_map(|&it| self.graph.origins[it].entry_thread);
         // A lock that some distant caller holds is not there for a global.
         let is_for_global = self.is_global(location)
             && group.manner != Manner::Indirect
@@ -109,7 +109,7 @@ impl Judge<'_> {
             (_, Term::Instance(class))
                 if is_for_global
                     && terms[held.term].is_owned
-                    && !runners.any(Runner::shares_instance)
+                    && !thread_kinds.any(EntryThread::shares_instance)
                     && !idioms::is_singleton(facts, self.survey.graph, class) =>
             {
                 Some(Flaw::PerInstance)

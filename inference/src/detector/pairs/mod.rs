@@ -26,7 +26,7 @@ use self::timing::Meeting;
 use super::calls::{Graph, NodeId, OriginId, Survey, TermId, TokenId, What};
 use super::objects::{Aliases, Location};
 use super::order::{Fact, Order};
-use super::programs::{Program, Runner};
+use super::programs::{EntryThread, Program};
 use super::rank::{self, Signals};
 use super::sets::Set;
 use super::threads::{Situation, Threads};
@@ -78,7 +78,7 @@ pub fn judge<'a>(
     order: &'a mut Order,
     threads: &'a mut Threads,
 ) -> Vec<Verdict> {
-    let callers = graph.origins.ids().find(|&it| graph.origins[it].runner == Some(Runner::Callers));
+    let callers = graph.origins.ids().find(|&it| graph.origins[it].entry_thread == Some(EntryThread::Callers));
     let mut judge = Judge {
         survey,
         program,

@@ -11,7 +11,7 @@ use super::{Group, Judge, Pair};
 use crate::detector::budgets;
 use crate::detector::calls::{Channel, Limit, Marks, Origin, OriginId, OriginKind, Term, Token};
 use crate::detector::order::Fact;
-use crate::detector::programs::Runner;
+use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
 use crate::detector::sets::Set;
 use crate::detector::threads::{Lifetimes, Situation};
@@ -165,7 +165,9 @@ impl Judge<'_> {
     /// Most callbacks of an event loop that start a thread are called once in a while, as `onCreate` is.
     fn is_started_on_loop(&self, thread: OriginId) -> bool {
         let is_loop = |(id, it): (OriginId, &Origin)| {
-            matches!(it.runner, Some(Runner::Loop(_))) && id != thread && self.threads.overlap.descends_from(thread, id)
+            matches!(it.entry_thread, Some(EntryThread::Loop(_)))
+                && id != thread
+                && self.threads.overlap.descends_from(thread, id)
         };
         !self.graph.origins[thread].is_forgotten
             && self.graph.origins[thread].kind == OriginKind::Thread

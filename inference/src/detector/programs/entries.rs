@@ -6,9 +6,9 @@ use rcc_analyzer::models::EventLoop;
 use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, FunctionId, FunctionKind};
 
 use super::slices::is_task;
-use super::{Doubt, Entry, Program, Runner};
+use super::{Entry, EntryThread, Evidence, Program};
 use crate::detector::budgets;
-use crate::detector::reach::{self, Reach, Runners};
+use crate::detector::reach::{self, Reach, ThreadKinds};
 use crate::proofs::call_graph::{Edge, Link};
 use crate::proofs::conditions::{Conditions, Verdict};
 use crate::proofs::context::Context;
@@ -89,8 +89,8 @@ pub fn find(context: Context, reach: &Tracked<FunctionId, Reach>, functions: &[F
             && declaration.event_loop.is_none();
         for entry in &mut entries {
             entry.is_fallback = is_fallback;
-            if is_callback && entry.doubt == Doubt::None && entry.runner == Runner::Callers {
-                entry.doubt = Doubt::Kept;
+            if is_callback && entry.evidence == Evidence::Direct && entry.entry_thread == EntryThread::Callers {
+                entry.evidence = Evidence::Kept;
             }
         }
         // The callers in the tree need not be all.
@@ -98,7 +98,7 @@ pub fn find(context: Context, reach: &Tracked<FunctionId, Reach>, functions: &[F
             && program.class_of(function).is(ClassFlags::EXPORTED)
             && !declaration.constructs();
         if is_open && !is_callback && declaration.event_loop.is_none() && context.graph.entries[function].is_none() {
-            entries.push(Entry::new(function, Runner::Callers, Doubt::Uncalled));
+            entries.push(Entry::new(function, EntryThread::Callers, Evidence::Uncalled));
         }
         slice.entries.extend(entries);
     }
@@ -121,54 +121,60 @@ impl Finder<'_> {
     fn outside_tree(&self) -> Vec<Entry> {
         let (facts, program) = (self.context.facts, self.context.facts.aliases.code.program);
         let (declaration, class) = (&program.functions[self.function], program.class_of(self.function));
-        match reach::outside_runners(facts, self.context.graph, self.function) {
-            (Runners::MANY_THREADS, _) => vec![Entry::new(self.function, Runner::Sharers, Doubt::None)],
-            (Runners::ONE_THREAD, _) => vec![Entry::new(self.function, Runner::Background(self.function), Doubt::None)],
+        match reach::outside_threads(facts, self.context.graph, self.function) {
+            (ThreadKinds::MANY_THREADS, _) => vec![Entry::new(self.function, EntryThread::Sharers, Evidence::Direct)],
+            (ThreadKinds::ONE_THREAD, _) => {
+                vec![Entry::new(self.function, EntryThread::Background(self.function), Evidence::Direct)]
+            }
             // A task that is given to something out of sight.
-            (Runners::CALLERS, _)
+            (ThreadKinds::CALLERS, _)
                 if is_task(declaration)
-                    && !self.reach.runners.intersects(Runners::STARTED)
+                    && !self.reach.thread_kinds.intersects(ThreadKinds::STARTED)
                     && class.declared_in.is_none() =>
             {
-                vec![Entry::new(self.function, Runner::Background(self.function), Doubt::Kept)]
+                vec![Entry::new(self.function, EntryThread::Background(self.function), Evidence::Kept)]
             }
-            (Runners::CALLERS, _) if is_task(declaration) => self.inside_tree(),
-            (runners, _) => self.on(runners),
+            (ThreadKinds::CALLERS, _) if is_task(declaration) => self.inside_tree(),
+            (thread_kinds, _) => self.on(thread_kinds),
         }
     }
 
     fn inside_tree(&self) -> Vec<Entry> {
-        let Reach { runners, unlocked, on_receiver, on_enclosing } = self.reach;
-        let mut entries = self.on(runners);
+        let Reach { thread_kinds, unlocked, on_receiver, on_enclosing } = self.reach;
+        let mut entries = self.on(thread_kinds);
         let (sharers, has_own_receiver) =
             if on_receiver.is_empty() { (on_enclosing, true) } else { (on_receiver, false) };
-        let runner = match () {
-            _ if sharers.contains(Runners::MANY_THREADS) => Some(Runner::Sharers),
-            _ if sharers.contains(Runners::ONE_THREAD) => Some(Runner::Helper),
-            _ => (self.has_statics && unlocked.contains(Runners::MANY_THREADS)).then_some(Runner::Workers),
+        let entry_thread = match () {
+            _ if sharers.contains(ThreadKinds::MANY_THREADS) => Some(EntryThread::Sharers),
+            _ if sharers.contains(ThreadKinds::ONE_THREAD) => Some(EntryThread::Helper),
+            _ => (self.has_statics && unlocked.contains(ThreadKinds::MANY_THREADS)).then_some(EntryThread::Workers),
         };
-        entries.extend(runner.map(|it| Entry { has_own_receiver, ..Entry::new(self.function, it, Doubt::Distant) }));
+        entries.extend(
+            entry_thread.map(|it| Entry { has_own_receiver, ..Entry::new(self.function, it, Evidence::Distant) }),
+        );
         entries
     }
 
-    fn on(&self, runners: Runners) -> Vec<Entry> {
-        let entry = |runner, doubt| Entry::new(self.function, runner, doubt);
+    fn on(&self, thread_kinds: ThreadKinds) -> Vec<Entry> {
+        let entry = |entry_thread, evidence| Entry::new(self.function, entry_thread, evidence);
         // What several connections use is on several loops.
         let program = self.context.facts.aliases.code.program;
         let mut classes = program.enclosing_classes(program.functions[self.function].owner);
         let is_of_connection = program.functions[self.function].event_loop.is_some()
             || classes.any(|it| program.classes[it].event_loop.is_some());
-        if runners.intersects(Runners::CALLERS | Runners::STARTED)
-            || (runners.contains(Runners::NETTY) && !is_of_connection)
+        if thread_kinds.intersects(ThreadKinds::CALLERS | ThreadKinds::STARTED)
+            || (thread_kinds.contains(ThreadKinds::NETTY) && !is_of_connection)
         {
-            return vec![entry(Runner::Callers, Doubt::None)];
+            return vec![entry(EntryThread::Callers, Evidence::Direct)];
         }
-        let early = runners.intersects(Runners::MAIN | Runners::SET_UP).then(|| entry(Runner::Main, Doubt::Early));
-        runners.loops().map(|it| entry(self.event_loop(it), Doubt::None)).chain(early).collect()
+        let early = thread_kinds
+            .intersects(ThreadKinds::MAIN | ThreadKinds::SET_UP)
+            .then(|| entry(EntryThread::Main, Evidence::Early));
+        thread_kinds.loops().map(|it| entry(self.event_loop(it), Evidence::Direct)).chain(early).collect()
     }
 
     /// A handler that may be shared is, unless the code makes one wherever it needs one.
-    fn event_loop(&self, event_loop: EventLoop) -> Runner {
+    fn event_loop(&self, event_loop: EventLoop) -> EntryThread {
         let program = self.context.facts.aliases.code.program;
         let class = program.class_of(self.function);
         let constructors =
@@ -185,9 +191,9 @@ impl Finder<'_> {
                         || it.is(FunctionFlags::MAIN)
                 }));
         if is_shared && event_loop == EventLoop::Netty {
-            Runner::SharedLoop(event_loop)
+            EntryThread::SharedLoop(event_loop)
         } else {
-            Runner::Loop(event_loop)
+            EntryThread::Loop(event_loop)
         }
     }
 }

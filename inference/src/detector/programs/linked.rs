@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rcc_analyzer::ir::Value;
 use rcc_analyzer::models::dispatch::{self, Dispatch};
-use rcc_analyzer::models::{Effect, native, unmodelled};
+use rcc_analyzer::models::{Effect, c, unmodelled};
 use rcc_analyzer::{Code, FieldFlags, FileId, FileRole, FunctionFlags, FunctionId, FunctionKind, Name, Table};
 use rustc_hash::FxHashSet;
 
-use super::{Doubt, Entry, Program, Runner};
+use super::{Entry, EntryThread, Evidence, Program};
 use crate::detector::budgets;
 
 /// Files are a library if at least one in this many of their external functions has no user in the tree's programs.
@@ -100,18 +100,21 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
     let loose: Table<FileId, bool> = code.files.ids().map(is_loose).collect();
     let new = |mains: &[FunctionId], called: Vec<FunctionId>, files: Table<FileId, bool>| {
         let own = || functions.iter().copied().filter(|&it| files[file(it)]);
-        let (runner, doubt) =
-            if mains.is_empty() { (Runner::Callers, Doubt::None) } else { (Runner::Main, Doubt::Uncalled) };
+        let (entry_thread, evidence) = if mains.is_empty() {
+            (EntryThread::Callers, Evidence::Direct)
+        } else {
+            (EntryThread::Main, Evidence::Uncalled)
+        };
         // Something calls a function whose address is taken, though rcc may not see what.
         let is_pointed_to = |&it: &FunctionId| {
             program.functions[it].is(FunctionFlags::ADDRESS_TAKEN) && (mains.is_empty() || !loose[file(it)])
         };
         let fallbacks = own()
             .filter(is_pointed_to)
-            .map(|it| Entry { is_fallback: true, ..Entry::new(it, runner, Doubt::Uncalled) });
+            .map(|it| Entry { is_fallback: true, ..Entry::new(it, entry_thread, Evidence::Uncalled) });
         Program {
             mains: mains.to_vec(),
-            entries: called.into_iter().map(|it| Entry::new(it, runner, doubt)).chain(fallbacks).collect(),
+            entries: called.into_iter().map(|it| Entry::new(it, entry_thread, evidence)).chain(fallbacks).collect(),
             initializers: own().filter(|&it| program.functions[it].kind == FunctionKind::StaticInitializer).collect(),
             functions: own().collect(),
             data: None,
@@ -123,7 +126,7 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
             && !function.is(FunctionFlags::PRIVATE)
             && !has_main[file(it)]
             // A stand-in for a function of libc is as safe to call as that is.
-            && native::function(function.name).is_none()
+            && c::function(function.name).is_none()
             && program.class_of(it).role != FileRole::Unreported
     };
     let is_in = |it: FunctionId, home: &str| program.class_of(it).folder.as_str().starts_with(home);

@@ -29,8 +29,8 @@ pub struct Program {
 #[derive(Clone)]
 pub struct Entry {
     pub function: FunctionId,
-    pub runner: Runner,
-    pub doubt: Doubt,
+    pub entry_thread: EntryThread,
+    pub evidence: Evidence,
     /// It only counts if nothing in the program turns out to run the function.
     pub is_fallback: bool,
     /// The receiver is the thread's own, though the instance around it is not.
@@ -40,8 +40,9 @@ pub struct Entry {
     pub caller: Option<Site>,
 }
 
+/// The thread, or the kind of threads, that calls an entry.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Runner {
+pub enum EntryThread {
     Main,
     /// Outside code, on threads that cannot be seen.
     Callers,
@@ -58,9 +59,10 @@ pub enum Runner {
     SharedLoop(EventLoop),
 }
 
+/// How an entry is known to be called.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Doubt {
-    None,
+pub enum Evidence {
+    Direct,
     /// No call of this sort is in sight.
     Uncalled,
     /// It is a callback, and whoever keeps it is not in sight.
@@ -72,8 +74,16 @@ pub enum Doubt {
 }
 
 impl Entry {
-    pub fn new(function: FunctionId, runner: Runner, doubt: Doubt) -> Entry {
-        Entry { function, runner, doubt, is_fallback: false, has_own_receiver: false, locks: Vec::new(), caller: None }
+    pub fn new(function: FunctionId, entry_thread: EntryThread, evidence: Evidence) -> Entry {
+        Entry {
+            function,
+            entry_thread,
+            evidence,
+            is_fallback: false,
+            has_own_receiver: false,
+            locks: Vec::new(),
+            caller: None,
+        }
     }
 }
 
@@ -83,9 +93,12 @@ impl Program {
     }
 }
 
-impl Runner {
+impl EntryThread {
     /// Whether its threads are known to use an object that others use too.
     pub fn shares_instance(self) -> bool {
-        matches!(self, Runner::Sharers | Runner::Background(_) | Runner::Helper | Runner::SharedLoop(_))
+        matches!(
+            self,
+            EntryThread::Sharers | EntryThread::Background(_) | EntryThread::Helper | EntryThread::SharedLoop(_)
+        )
     }
 }

@@ -12,9 +12,9 @@ use rcc_analyzer::{
 
 use super::{Program, entries};
 use crate::detector::budgets;
-use crate::detector::reach::{Reach, Runners};
+use crate::detector::reach::{Reach, ThreadKinds};
 use crate::proofs::context::Context;
-use crate::proofs::guards::{SharedAccess, Usage};
+use crate::proofs::usage::{SharedAccess, Usage};
 
 /// With its functions, sorted. None if nothing suggests that two threads use any of the file's data.
 pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) -> Option<(Program, Vec<FunctionId>)> {
@@ -186,7 +186,7 @@ fn around_threads(
     let mut found: Vec<FunctionId> = callees.keys().copied().collect();
     let (seeds, mut is_closed, mut next) = (found.len(), true, 0);
     let has_threads = found.iter().any(|&it| {
-        reach[it].runners.intersects(Runners::STARTED)
+        reach[it].thread_kinds.intersects(ThreadKinds::STARTED)
             || facts.functions[it].starts_thread
             || is_task(&program.functions[it])
     });

@@ -8,7 +8,7 @@ use rcc_analyzer::{
 };
 use smallvec::SmallVec;
 
-use super::Runners;
+use super::ThreadKinds;
 use super::sources::{self, ENCLOSING, FIRST_PARAMETER, RECEIVER, Source, Start};
 use crate::detector::budgets;
 use crate::proofs::call_graph::{CallGraph, Entry, Link, callback_methods};
@@ -16,7 +16,7 @@ use crate::proofs::call_graph::{CallGraph, Entry, Link, callback_methods};
 #[derive(Default, PartialEq, Eq)]
 pub struct Flows {
     /// Those that start it from outside the tree.
-    pub runners: Runners,
+    pub thread_kinds: ThreadKinds,
     /// It runs on those, whoever calls it.
     pub is_fixed: bool,
     pub shares_receiver: bool,
@@ -35,7 +35,7 @@ pub struct Flow {
 pub enum How {
     Call,
     UnderGlobalLock,
-    On(Runners),
+    On(ThreadKinds),
 }
 
 #[derive(PartialEq, Eq)]
@@ -54,40 +54,40 @@ impl Flows {
 }
 
 /// Who starts a function from outside the tree, and whether many threads do so on one object.
-pub fn outside_runners(facts: &Facts, graph: &CallGraph, id: FunctionId) -> (Runners, bool) {
+pub fn outside_threads(facts: &Facts, graph: &CallGraph, id: FunctionId) -> (ThreadKinds, bool) {
     let program = facts.aliases.code.program;
     let (function, class) = (&program.functions[id], program.class_of(id));
     let is_task = unmodelled::is_task_method(function.name) && function.is(FunctionFlags::CALLED_BY_LIBRARY);
     let is_uncalled = || graph.callers(id).is_empty();
-    let runners = match graph.entries[id] {
-        _ if let Some(event_loop) = function.event_loop => Runners::of_loop(event_loop),
-        _ if function.is(FunctionFlags::HANDLER) => return (Runners::MANY_THREADS, true),
-        _ if function.is(FunctionFlags::BACKGROUND) => return (Runners::ONE_THREAD, true),
-        None | Some(Entry::Unused) => Runners::empty(),
-        Some(Entry::Main) => Runners::MAIN,
-        _ if function.is(FunctionFlags::FOR_TESTS) && is_uncalled() => Runners::empty(),
+    let thread_kinds = match graph.entries[id] {
+        _ if let Some(event_loop) = function.event_loop => ThreadKinds::of_loop(event_loop),
+        _ if function.is(FunctionFlags::HANDLER) => return (ThreadKinds::MANY_THREADS, true),
+        _ if function.is(FunctionFlags::BACKGROUND) => return (ThreadKinds::ONE_THREAD, true),
+        None | Some(Entry::Unused) => ThreadKinds::empty(),
+        Some(Entry::Main) => ThreadKinds::MAIN,
+        _ if function.is(FunctionFlags::FOR_TESTS) && is_uncalled() => ThreadKinds::empty(),
         _ if function.kind == FunctionKind::StaticInitializer || function.is(FunctionFlags::EXCLUSIVE) => {
-            Runners::SET_UP
+            ThreadKinds::SET_UP
         }
         // A collection only calls its hooks while it is being called.
         _ if function.is(FunctionFlags::CALLED_BY_LIBRARY)
             && !class.is(ClassFlags::EXPORTED)
             && class.ancestors.iter().any(|&it| program.classes[it].nature == Some(Nature::Unsafe)) =>
         {
-            Runners::empty()
+            ThreadKinds::empty()
         }
-        _ if is_task && class.is(ClassFlags::THREAD) => return (Runners::ONE_THREAD, true),
+        _ if is_task && class.is(ClassFlags::THREAD) => return (ThreadKinds::ONE_THREAD, true),
         _ if let Some(event_loop) = class
             .event_loop
             .filter(|_| !is_task && (function.constructs() || function.is(FunctionFlags::CALLED_BY_LIBRARY))) =>
         {
-            Runners::of_loop(event_loop)
+            ThreadKinds::of_loop(event_loop)
         }
         // A container calls the constructors and setters of its objects before it shares them.
         _ if class.is(ClassFlags::CONCURRENT)
             && (function.constructs() || (is_uncalled() && crate::detector::idioms::is_setter(facts, id))) =>
         {
-            Runners::SET_UP
+            ThreadKinds::SET_UP
         }
         _ if class.is(ClassFlags::CONCURRENT | ClassFlags::THREAD_SAFE)
             && class.event_loop.is_none()
@@ -95,12 +95,12 @@ pub fn outside_runners(facts: &Facts, graph: &CallGraph, id: FunctionId) -> (Run
             && !function.constructs()
             && !is_task =>
         {
-            return (Runners::MANY_THREADS, true);
+            return (ThreadKinds::MANY_THREADS, true);
         }
-        _ if function.has_receiver() && !is_task && is_application(facts, graph, function.owner) => Runners::MAIN,
-        _ => Runners::CALLERS,
+        _ if function.has_receiver() && !is_task && is_application(facts, graph, function.owner) => ThreadKinds::MAIN,
+        _ => ThreadKinds::CALLERS,
     };
-    (runners, false)
+    (thread_kinds, false)
 }
 
 /// Whether only its own `main` can make a class. Its other methods are then that program's hooks.
@@ -141,9 +141,9 @@ pub fn of(facts: &Facts, graph: &CallGraph, id: FunctionId) -> Flows {
         let Value::Field(Some(_), field) = body.value(place) else { return None };
         Some((field, sources::of(facts, id, value))).filter(|it| it.1.start != Start::Unknown)
     });
-    let (runners, shares_receiver) = outside_runners(facts, graph, id);
+    let (thread_kinds, shares_receiver) = outside_threads(facts, graph, id);
     let is_fixed = code.program.functions[id].event_loop.is_some();
-    Flows { runners, is_fixed, shares_receiver, calls: calls.into(), stores: stores.collect() }
+    Flows { thread_kinds, is_fixed, shares_receiver, calls: calls.into(), stores: stores.collect() }
 }
 
 struct Reader<'a> {
@@ -167,7 +167,7 @@ impl Reader<'_> {
         let on_loop =
             locks().find_map(|it| if let LockId::EventLoop(event_loop) = it.id { Some(event_loop) } else { None });
         let how = match on_loop {
-            Some(event_loop) => How::On(Runners::of_loop(event_loop)),
+            Some(event_loop) => How::On(ThreadKinds::of_loop(event_loop)),
             None if locks().any(|it| it.path.is_global()) => How::UnderGlobalLock,
             None => How::Call,
         };
@@ -220,33 +220,33 @@ impl Reader<'_> {
             };
             return self.flow(handoff.op, callees, given.iter().copied().filter(|_| handoff.timing != Timing::Kept));
         }
-        let runners = match handoff.locks.iter().find(|it| it.kind == LockKind::Serial).map(|it| it.id) {
-            Some(LockId::EventLoop(event_loop)) => Runners::of_loop(event_loop),
-            Some(_) => Runners::ONE_THREAD,
+        let thread_kinds = match handoff.locks.iter().find(|it| it.kind == LockKind::Serial).map(|it| it.id) {
+            Some(LockId::EventLoop(event_loop)) => ThreadKinds::of_loop(event_loop),
+            Some(_) => ThreadKinds::ONE_THREAD,
             None => self.threads(handoff.op, call.expect("only a call starts a thread")),
         };
         let owner = self.facts.aliases.code.program.functions[self.id].owner;
-        self.task(callees, runners, is_lambda || handoff.callable == Callable::Object(owner))
+        self.task(callees, thread_kinds, is_lambda || handoff.callable == Callable::Object(owner))
     }
 
-    fn threads(&self, op: OpId, call: &Call) -> Runners {
+    fn threads(&self, op: OpId, call: &Call) -> ThreadKinds {
         let aliases = &self.facts.aliases;
         let is_in_loop = self.body.loops.iter().any(|it| it.contains(&(op.index() as u32)));
         let executor = aliases.executor(self.id, call).and_then(|it| aliases.nature(self.id, it));
         let is_pooled = matches!(call.effect, Some(Effect::Submit | Effect::RunAll | Effect::Parallel | Effect::Async))
             && !call.name.as_str().starts_with("schedule");
         match executor {
-            Some(Nature::Loop(event_loop)) => Runners::of_loop(event_loop),
-            Some(Nature::Serial) => Runners::ONE_THREAD,
-            _ if is_pooled || is_in_loop => Runners::MANY_THREADS,
-            _ => Runners::ONE_THREAD,
+            Some(Nature::Loop(event_loop)) => ThreadKinds::of_loop(event_loop),
+            Some(Nature::Serial) => ThreadKinds::ONE_THREAD,
+            _ if is_pooled || is_in_loop => ThreadKinds::MANY_THREADS,
+            _ => ThreadKinds::ONE_THREAD,
         }
     }
 
-    fn task(&self, callees: SmallVec<[FunctionId; 4]>, runners: Runners, is_on_this: bool) -> Flow {
+    fn task(&self, callees: SmallVec<[FunctionId; 4]>, thread_kinds: ThreadKinds, is_on_this: bool) -> Flow {
         let operand = |slot, start: Start| Operand { slot, source: start.into(), is_locked: false };
         let receiver = operand(RECEIVER, if is_on_this { Start::Shared } else { Start::Own });
-        Flow { callees, how: How::On(runners), operands: [receiver, operand(ENCLOSING, Start::Shared)].into() }
+        Flow { callees, how: How::On(thread_kinds), operands: [receiver, operand(ENCLOSING, Start::Shared)].into() }
     }
 
     /// A task that is only known by its class.

@@ -19,14 +19,14 @@ use rcc_analyzer::models::EventLoop;
 use rcc_analyzer::{Cancelled, FieldId, FunctionId, Table};
 use smallvec::SmallVec;
 
-pub use self::flows::outside_runners;
+pub use self::flows::outside_threads;
 use self::flows::{Flow, Flows, How};
 use self::sources::{ENCLOSING, RECEIVER, Source, Start};
 use crate::proofs::call_graph::CallGraph;
 
 bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-    pub struct Runners: u16 {
+    pub struct ThreadKinds: u16 {
         const ONE_THREAD = 1;
         const MANY_THREADS = 1 << 1;
         const MAIN = 1 << 2;
@@ -39,7 +39,7 @@ bitflags! {
         const NETTY = 1 << 8;
     }
 
-    /// How an object was come by. The first two are as in [`Runners`]: those threads share it, and hold no lock for it.
+    /// How an object was come by. The first two are as in [`ThreadKinds`]: those threads share it, and hold no lock for it.
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
     struct Origins: u8 {
         const ONE_THREAD = 1;
@@ -49,18 +49,18 @@ bitflags! {
     }
 }
 
-const LOOPS: [(EventLoop, Runners); 4] = [
-    (EventLoop::Swing, Runners::SWING),
-    (EventLoop::JavaFx, Runners::JAVA_FX),
-    (EventLoop::Android, Runners::ANDROID),
-    (EventLoop::Netty, Runners::NETTY),
+const LOOPS: [(EventLoop, ThreadKinds); 4] = [
+    (EventLoop::Swing, ThreadKinds::SWING),
+    (EventLoop::JavaFx, ThreadKinds::JAVA_FX),
+    (EventLoop::Android, ThreadKinds::ANDROID),
+    (EventLoop::Netty, ThreadKinds::NETTY),
 ];
 
-impl Runners {
-    pub const STARTED: Runners = Runners::ONE_THREAD.union(Runners::MANY_THREADS);
+impl ThreadKinds {
+    pub const STARTED: ThreadKinds = ThreadKinds::ONE_THREAD.union(ThreadKinds::MANY_THREADS);
 
-    fn of_loop(event_loop: EventLoop) -> Runners {
-        LOOPS.iter().find(|it| it.0 == event_loop).map_or(Runners::MAIN, |it| it.1)
+    fn of_loop(event_loop: EventLoop) -> ThreadKinds {
+        LOOPS.iter().find(|it| it.0 == event_loop).map_or(ThreadKinds::MAIN, |it| it.1)
     }
 
     pub fn loops(self) -> impl Iterator<Item = EventLoop> {
@@ -69,28 +69,28 @@ impl Runners {
 }
 
 impl Origins {
-    fn shared_by(runners: Runners) -> Origins {
-        Origins::SHARED | Origins::from_bits_retain((runners & Runners::STARTED).bits() as u8)
+    fn shared_by(thread_kinds: ThreadKinds) -> Origins {
+        Origins::SHARED | Origins::from_bits_retain((thread_kinds & ThreadKinds::STARTED).bits() as u8)
     }
 
     /// The threads that share an object which none is ever seen to have to itself.
-    fn sharers(self) -> Runners {
+    fn sharers(self) -> ThreadKinds {
         if self.contains(Origins::OWN) {
-            Runners::empty()
+            ThreadKinds::empty()
         } else {
-            Runners::from_bits_retain(self.bits().into()) & Runners::STARTED
+            ThreadKinds::from_bits_retain(self.bits().into()) & ThreadKinds::STARTED
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Reach {
-    pub runners: Runners,
+    pub thread_kinds: ThreadKinds,
     /// The started threads that come with no global lock.
-    pub unlocked: Runners,
+    pub unlocked: ThreadKinds,
     /// Those that share its receiver, and the instance around that.
-    pub on_receiver: Runners,
-    pub on_enclosing: Runners,
+    pub on_receiver: ThreadKinds,
+    pub on_enclosing: ThreadKinds,
 }
 
 #[derive(Default)]
@@ -115,8 +115,8 @@ impl ReachStore {
 
 #[derive(Clone, Default, PartialEq)]
 struct State {
-    runners: Runners,
-    unlocked: Runners,
+    thread_kinds: ThreadKinds,
+    unlocked: ThreadKinds,
     operands: SmallVec<[Origins; 8]>,
 }
 
@@ -129,9 +129,9 @@ struct Solver<'a> {
 
 fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) -> Table<FunctionId, Reach> {
     let first = |it: &Flows| State {
-        runners: it.runners,
-        unlocked: it.runners & Runners::STARTED,
-        operands: SmallVec::from_iter(it.shares_receiver.then(|| Origins::shared_by(it.runners))),
+        thread_kinds: it.thread_kinds,
+        unlocked: it.thread_kinds & ThreadKinds::STARTED,
+        operands: SmallVec::from_iter(it.shares_receiver.then(|| Origins::shared_by(it.thread_kinds))),
     };
     let mut solver = Solver { states: flows.values().map(first).collect(), flows: flows.values().collect(), fields };
     let mut changed: Table<FieldId, bool> = solver.fields.blank();
@@ -154,7 +154,7 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
     let reach = |state: &State| {
         let sharers = |slot: u8| state.operand(slot).sharers();
         Reach {
-            runners: state.runners,
+            thread_kinds: state.thread_kinds,
             unlocked: state.unlocked,
             on_receiver: sharers(RECEIVER),
             on_enclosing: sharers(ENCLOSING),
@@ -187,10 +187,10 @@ impl Solver<'_> {
             changed[field] |= std::mem::replace(&mut self.fields[field], given) != given;
         }
         for Flow { callees, how, operands } in &flows.calls {
-            let (runners, unlocked) = match *how {
-                How::Call => (state.runners, state.unlocked),
-                How::UnderGlobalLock => (state.runners, Runners::empty()),
-                How::On(runners) => (runners, runners & Runners::STARTED),
+            let (thread_kinds, unlocked) = match *how {
+                How::Call => (state.thread_kinds, state.unlocked),
+                How::UnderGlobalLock => (state.thread_kinds, ThreadKinds::empty()),
+                How::On(thread_kinds) => (thread_kinds, thread_kinds & ThreadKinds::STARTED),
             };
             let given: SmallVec<[(u8, Origins); 4]> = operands
                 .iter()
@@ -206,11 +206,11 @@ impl Solver<'_> {
                 .collect();
             for &callee in callees {
                 let (known, is_fixed) = (&mut self.states[callee], self.flows[callee].is_fixed);
-                let before = (known.runners, known.unlocked);
+                let before = (known.thread_kinds, known.unlocked);
                 if !is_fixed {
-                    (known.runners, known.unlocked) = (before.0 | runners, before.1 | unlocked);
+                    (known.thread_kinds, known.unlocked) = (before.0 | thread_kinds, before.1 | unlocked);
                 }
-                let mut is_news = before != (known.runners, known.unlocked);
+                let mut is_news = before != (known.thread_kinds, known.unlocked);
                 given.iter().for_each(|&(slot, origins)| is_news |= known.add(slot, origins));
                 if is_news {
                     wake(callee);

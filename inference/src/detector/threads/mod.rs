@@ -21,7 +21,7 @@ use super::budgets;
 use super::calls::*;
 use super::objects::Aliases;
 use super::order::{self, Fact, Order};
-use super::programs::{Program, Runner};
+use super::programs::{EntryThread, Program};
 use super::sets::{Set, Sets};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -120,7 +120,7 @@ pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &m
                         let (own, others) = (order.left_running(callee), order.left_running(node));
                         let is_on_loop = threads.sets[situation.threads]
                             .iter()
-                            .any(|&it| matches!(graph.origins[it].runner, Some(Runner::Loop(_))));
+                            .any(|&it| matches!(graph.origins[it].entry_thread, Some(EntryThread::Loop(_))));
                         let own = order.facts.filter(own, |it| {
                             !is_on_loop && !matches!(it, Fact::Running(it) if graph.origins[it].is_forgotten)
                         });

@@ -1,11 +1,11 @@
 //! Edits that remove a finding. Each compiles; one that could deadlock, or that leaves work to do, says why it is unsafe.
 
 mod annotate;
+mod c_spelling;
 mod callers;
 mod companions;
 mod hazards;
 mod modifiers;
-mod native_spelling;
 mod need;
 mod new_lock;
 mod one_step;

@@ -6,7 +6,7 @@ use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, Root, Site, Statements
 
 use super::need::Need;
 use super::wrap::{self, Locking};
-use super::{companions, hazards, modifiers, native_spelling, spelling};
+use super::{c_spelling, companions, hazards, modifiers, spelling};
 use crate::findings::analysis::Analysis;
 use crate::proofs::call_graph::Entry;
 use crate::{Edit, Fix};
@@ -160,7 +160,7 @@ fn edit(analysis: &Analysis, region: &Region) -> Option<Edit> {
     if !program.dialect().has_monitors {
         let (_, field) = lock.path.holder()?;
         let ([take, release], name) =
-            (positions.lock_calls(field, lock.mode)?, native_spelling::expression(analysis, site, lock, span)?);
+            (positions.lock_calls(field, lock.mode)?, c_spelling::expression(analysis, site, lock, span)?);
         let address = if program.fields[field].is(FieldFlags::EMBEDDED) { "&" } else { "" };
         let calls = Locking::Calls([take, release].map(|function| format!("{function}({address}{name});")));
         return Some(wrap::edit(positions.text(span.file), region.statements, &calls));

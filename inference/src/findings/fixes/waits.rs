@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rcc_analyzer::facts::{Facts, LockId};
 use rcc_analyzer::ir::{Call, Value};
-use rcc_analyzer::models::{Effect, Nature, native};
+use rcc_analyzer::models::{Effect, Nature, c};
 use rcc_analyzer::{FunctionId, Site};
 
 use rustc_hash::FxHashSet;
@@ -76,7 +76,7 @@ pub fn is_foreign(facts: &Facts, function: FunctionId, call: &Call) -> bool {
         return false;
     }
     if !code.program.dialect().has_monitors {
-        return call.effect.is_none() && native::function(call.name).is_none();
+        return call.effect.is_none() && c::function(call.name).is_none();
     }
     let is_quick = |name: &str| QUICK.split(' ').any(|it| it == name);
     let is_understood = |receiver| match code.body(function).value(receiver) {

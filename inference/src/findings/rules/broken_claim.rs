@@ -33,7 +33,7 @@ class Cursor {
 "#,
 };
 
-pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+pub fn in_file(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| match *claim {
         Claim::Readonly(_) if analysis.program.dialect().has_sharing_modes => None,
         Claim::Readonly(field) => written(analysis, field, span),

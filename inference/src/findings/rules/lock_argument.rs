@@ -29,7 +29,7 @@ class Chain {
 "#,
 };
 
-pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+pub fn in_file(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     if analysis.conditions.ghosts.written.parameters.is_empty() {
         return Vec::new();
     }

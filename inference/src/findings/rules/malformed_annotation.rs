@@ -25,7 +25,7 @@ class Till {
 "#,
 };
 
-pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+pub fn in_file(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let findings = analysis.code.claims_in(file).filter_map(|(span, claim)| {
         let Claim::Malformed(subject, problem) = claim else { return None };
         let message = format!("an annotation of `{}` is malformed: {problem}", crate::simple_name(subject));

@@ -27,7 +27,7 @@ class Till {
 "#,
 };
 
-pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
+pub fn in_file(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let (program, code) = (analysis.program, analysis.code);
     let fields = code.files[file].field_guards.iter().filter(|(field, guard)| {
         guard.lock.is_none() && program.classes[program.fields[*field].owner].role != FileRole::Unreported

@@ -51,7 +51,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let (rivals, mut faulty): (Vec<_>, Vec<_>) =
         survey.rows.iter().partition(|(shared, row)| is_enough(row[guard], shared));
     faulty.sort_by_key(|(shared, _)| shared.access.kind == AccessKind::Read);
-    let witnesses = |rows: &[&(&crate::proofs::guards::SharedAccess, Vec<_>)]| -> Vec<Witness> {
+    let witnesses = |rows: &[&(&crate::proofs::usage::SharedAccess, Vec<_>)]| -> Vec<Witness> {
         rows.iter().map(|(shared, row)| analysis.witness(usage, shared, row)).collect()
     };
     let conflict = Conflict {

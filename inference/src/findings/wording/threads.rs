@@ -3,7 +3,7 @@
 use rcc_analyzer::{ClassFlags, FunctionFlags};
 
 use crate::Label;
-use crate::detector::{OriginKind, Runner, Side, Verdict};
+use crate::detector::{EntryThread, OriginKind, Side, Verdict};
 use crate::findings::analysis::Analysis;
 
 impl Analysis<'_> {
@@ -27,20 +27,20 @@ impl Analysis<'_> {
     fn beginning(&self, side: &Side) -> String {
         let (class, root) = (self.program.class_of(side.root), self.function_name(side.root));
         let task = root.replace("this lambda", "a task");
-        match (side.runner, side.thread) {
-            (Some(Runner::Sharers), _) if side.start.is_some() => {
+        match (side.entry_thread, side.thread) {
+            (Some(EntryThread::Sharers), _) if side.start.is_some() => {
                 format!("many threads get here with one object, and call {task}")
             }
-            (Some(Runner::Sharers), _) if class.is(ClassFlags::THREAD_SAFE) => {
+            (Some(EntryThread::Sharers), _) if class.is(ClassFlags::THREAD_SAFE) => {
                 format!("`{}` is declared thread-safe, so many threads may call {root} at once", class.name)
             }
-            (Some(Runner::Sharers | Runner::SharedLoop(_)), _) => {
+            (Some(EntryThread::Sharers | EntryThread::SharedLoop(_)), _) => {
                 format!("one `{}` serves every thread, so many may run {root} at once", class.name)
             }
-            (Some(Runner::Workers), _) => format!("many threads get here, and call {task}"),
-            (Some(Runner::Helper), _) => format!("a background thread gets here, and calls {task}"),
-            (Some(Runner::Background(_)), _) => format!("{root} runs on a background thread"),
-            (Some(Runner::Loop(event_loop)), _) => format!("{root} runs on {}", event_loop.description()),
+            (Some(EntryThread::Workers), _) => format!("many threads get here, and call {task}"),
+            (Some(EntryThread::Helper), _) => format!("a background thread gets here, and calls {task}"),
+            (Some(EntryThread::Background(_)), _) => format!("{root} runs on a background thread"),
+            (Some(EntryThread::Loop(event_loop)), _) => format!("{root} runs on {}", event_loop.description()),
             (_, OriginKind::Main) if self.program.functions[side.root].is(FunctionFlags::MAIN) => {
                 "the main thread starts here".to_owned()
             }

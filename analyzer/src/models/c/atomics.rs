@@ -1,7 +1,7 @@
 //! C11 atomics, and the compilers' `__atomic` and `__sync` builtins. A name may also end in `_explicit`.
 
 use super::row::Atomic::*;
-use super::row::Native::{Atomic, Fence};
+use super::row::CModel::{Atomic, Fence};
 use super::row::Row;
 
 pub(super) const ROWS: &[Row] = &[

@@ -3,7 +3,7 @@
 use rcc_analyzer::{FunctionId, Table};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Runner {
+pub enum EntryThread {
     /// Nothing in sight runs it.
     #[default]
     None,
@@ -15,28 +15,30 @@ pub enum Runner {
     Unknown,
 }
 
-impl Runner {
-    pub fn join(self, other: Runner) -> Runner {
+impl EntryThread {
+    pub fn join(self, other: EntryThread) -> EntryThread {
         match (self, other) {
-            (Runner::None, any) | (any, Runner::None) => any,
+            (EntryThread::None, any) | (any, EntryThread::None) => any,
             _ if self == other => self,
-            (Runner::Many, _) | (_, Runner::Many) | (Runner::One(_), Runner::One(_)) => Runner::Many,
-            _ => Runner::Unknown,
+            (EntryThread::Many, _) | (_, EntryThread::Many) | (EntryThread::One(_), EntryThread::One(_)) => {
+                EntryThread::Many
+            }
+            _ => EntryThread::Unknown,
         }
     }
 }
 
 /// Each function is also run by whatever runs its callers.
 pub fn spread<Callees: Iterator<Item = FunctionId>>(
-    mut runners: Table<FunctionId, Runner>,
+    mut threads: Table<FunctionId, EntryThread>,
     callees: impl Fn(FunctionId) -> Callees,
-) -> Table<FunctionId, Runner> {
-    let mut pending: Vec<FunctionId> = runners.ids().filter(|&id| runners[id] != Runner::None).collect();
+) -> Table<FunctionId, EntryThread> {
+    let mut pending: Vec<FunctionId> = threads.ids().filter(|&id| threads[id] != EntryThread::None).collect();
     while let Some(caller) = pending.pop() {
         for callee in callees(caller) {
-            let joined = runners[callee].join(runners[caller]);
-            pending.extend((std::mem::replace(&mut runners[callee], joined) != joined).then_some(callee));
+            let joined = threads[callee].join(threads[caller]);
+            pending.extend((std::mem::replace(&mut threads[callee], joined) != joined).then_some(callee));
         }
     }
-    runners
+    threads
 }

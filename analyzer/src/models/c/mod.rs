@@ -14,11 +14,11 @@ use std::sync::LazyLock;
 use rustc_hash::FxHashMap;
 
 pub use self::hidden::LOCKED_BY_GLIBC;
-pub use self::row::{Atomic, LockCalls, Native, Returns, SyncType};
+pub use self::row::{Atomic, CModel, LockCalls, Returns, SyncType};
 use super::Mode;
 use crate::Name;
 
-static ROWS: LazyLock<FxHashMap<Name, Native>> = LazyLock::new(|| {
+static ROWS: LazyLock<FxHashMap<Name, CModel>> = LazyLock::new(|| {
     let mut rows = FxHashMap::default();
     for &(names, native) in
         [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS, win32::ROWS]
@@ -33,7 +33,7 @@ static ROWS: LazyLock<FxHashMap<Name, Native>> = LazyLock::new(|| {
     rows
 });
 
-pub fn function(name: Name) -> Option<Native> {
+pub fn function(name: Name) -> Option<CModel> {
     let plain = || {
         let text = name.as_str();
         Name::existing(text.strip_prefix("__builtin_").or_else(|| text.strip_suffix("_explicit"))?)
@@ -51,17 +51,17 @@ pub fn access_of(letter: u8) -> Option<Mode> {
 }
 
 /// Every function that has a row.
-pub fn functions() -> impl Iterator<Item = (Name, Native)> {
+pub fn functions() -> impl Iterator<Item = (Name, CModel)> {
     ROWS.iter().map(|(&name, &row)| (name, row))
 }
 
 /// A number for the hidden state that a function uses, and whether it writes that. It is below 64.
 pub fn hidden_state(name: Name) -> Option<(usize, Mode)> {
-    let Native::Hidden(_, state, mode) = function(name)? else { return None };
+    let CModel::Hidden(_, state, mode) = function(name)? else { return None };
     if state == LOCKED_BY_GLIBC {
         return None;
     }
-    Some((hidden::ROWS.iter().position(|it| matches!(it.1, Native::Hidden(_, other, _) if other == state))?, mode))
+    Some((hidden::ROWS.iter().position(|it| matches!(it.1, CModel::Hidden(_, other, _) if other == state))?, mode))
 }
 
 /// Where a function stands among those that share its hidden state. The state is named after the first that is used.
@@ -69,7 +69,7 @@ pub fn hidden_rank(name: Name) -> Option<usize> {
     hidden::ROWS.iter().flat_map(|it| it.0.split_whitespace()).position(|it| it == name.as_str())
 }
 
-/// The letter for an argument, in the uses of [`Native::Memory`].
+/// The letter for an argument, in the uses of [`CModel::Memory`].
 pub fn use_of(uses: &str, position: usize) -> Option<u8> {
     let letters = uses.trim_end_matches('*').as_bytes();
     letters.get(position).or(letters.last().filter(|_| uses.ends_with('*'))).copied()

@@ -1,6 +1,6 @@
 //! Joins the findings of the sharing modes to those of the other rules.
 
-use super::{inferred_dynamic, mode_mismatch, mode_violation};
+use crate::findings::rules::{inferred_dynamic, mode_mismatch, mode_violation};
 use crate::proofs::context::Context;
 use crate::sharing::{Locations, Sharing};
 use crate::{Confidence, Outcome, Severity};

@@ -1,6 +1,6 @@
 //! The C library and POSIX: what each call reads, writes or keeps.
 
-use super::row::Native::{Memory, ReturnsTwice, Sync};
+use super::row::CModel::{Memory, ReturnsTwice, Sync};
 use super::row::Returns::{Argument, Inner, Kept, Moved, Never, NewObject, Other, PerThread};
 use super::row::Row;
 use crate::models::Effect::Destroy;

@@ -1,7 +1,7 @@
 //! The threads, locks and atomics of Windows.
 
 use super::row::Atomic::{CompareForValue, Exchange, Update};
-use super::row::Native::*;
+use super::row::CModel::*;
 use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, GivePermit, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};

@@ -5,11 +5,13 @@ use std::cmp::Reverse;
 use rcc_analyzer::{FieldFlags, FileId, FileRole, FunctionFlags};
 use rustc_hash::FxHashSet;
 
-use super::{check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock};
 use crate::detector::Subject;
 use crate::detector::{OriginKind, Use, Verdict};
 use crate::findings::analysis::Analysis;
 use crate::findings::conflicts::{Conflict, Witness};
+use crate::findings::rules::{
+    check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock,
+};
 use crate::{Confidence, Finding, Label};
 
 /// A subject that one of the `known` findings is surely about gets no other.
@@ -83,7 +85,7 @@ fn describe(analysis: &Analysis, verdict: &Verdict) -> Option<Finding> {
     let rest = finding.explanation.iter().filter(|it| {
         !is_told(it)
             && (verdict.split_lock.is_some()
-                || verdict.sides.iter().any(|it| it.runner.is_some() && it.start.is_some()))
+                || verdict.sides.iter().any(|it| it.entry_thread.is_some() && it.start.is_some()))
     });
     stories.push(rest.cloned().collect());
     stories.push(vec![Label { span: finding.declaration, message: analysis.reasons(verdict) }]);

@@ -1,7 +1,7 @@
 //! GLib's threads, locks, queues and atomics.
 
 use super::row::Atomic::{Compare, Load, Store, Update};
-use super::row::Native::*;
+use super::row::CModel::*;
 use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use rcc_analyzer::FileId;
 
-use super::{check_then_act, lock_leak, lock_order, relock, unheld_unlock};
 use crate::Finding;
 use crate::detector::locking::{Fault, What};
 use crate::findings::analysis::Analysis;
+use crate::findings::rules::{check_then_act, lock_leak, lock_order, relock, unheld_unlock};
 
 pub fn find(analysis: &Analysis, file: FileId) -> Vec<Finding> {
     let describe = |fault: &Fault| {

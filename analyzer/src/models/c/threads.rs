@@ -1,6 +1,6 @@
 //! POSIX threads and semaphores, C11 threads, and OpenMP's locks.
 
-use super::row::Native::*;
+use super::row::CModel::*;
 use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, GivePermit, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};

@@ -1,6 +1,6 @@
 //! The functions of libc that share state among all threads. The manual marks them `MT-Unsafe race:`.
 
-use super::row::Native::Hidden;
+use super::row::CModel::Hidden;
 use super::row::Row;
 use crate::models::Mode::{Read, Write};
 

@@ -1,6 +1,6 @@
 //! libuv's threads, locks and work queue.
 
-use super::row::Native::*;
+use super::row::CModel::*;
 use super::row::{LockCalls, Returns, Row, SyncType, mutex};
 use crate::models::Effect::{self, Acquire, Await, Destroy, Initialize, Release, Signal, TryAcquire};
 use crate::models::Mode::{Read, Write};

@@ -4,7 +4,7 @@ use crate::models::{Effect, Mode};
 
 /// Numbers are positions of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Native {
+pub enum CModel {
     /// It has the effect on its first argument, and always succeeds.
     Sync(Effect),
     /// It has the effect on its first argument if it returns zero.
@@ -48,10 +48,10 @@ pub enum Native {
     Hidden(&'static str, &'static str, Mode),
 }
 
-impl Native {
+impl CModel {
     /// Whether the row holds even where the tree defines the function. A program may well have a `remove` of its own.
     pub fn outranks_source(self) -> bool {
-        !matches!(self, Native::Memory(..) | Native::Hidden(..))
+        !matches!(self, CModel::Memory(..) | CModel::Hidden(..))
     }
 }
 
@@ -104,7 +104,7 @@ pub enum SyncType {
 }
 
 /// Names are separated by spaces.
-pub(super) type Row = (&'static str, Native);
+pub(super) type Row = (&'static str, CModel);
 
 pub(super) const fn mutex(lock: &'static str, unlock: &'static str) -> SyncType {
     SyncType::Lock(LockCalls { write: [lock, unlock], read: [lock, unlock] })

@@ -118,7 +118,7 @@ impl Reader<'_> {
         }
     }
 
-    pub fn record_native_call(&mut self, op: OpId, call: &Call, state: &State) {
+    pub fn record_c_call(&mut self, op: OpId, call: &Call, state: &State) {
         let kind = |mode| if mode == Mode::Read { AccessKind::Read } else { AccessKind::Write };
         let touches = self.callees(call).into_iter().flatten().flat_map(|(_, summary)| &summary.touches);
         let mut touched: Vec<_> =
