@@ -76,3 +76,43 @@ fn changes_to_other_kinds_of_file_cause_no_work() {
     live.edit(&root.join("notes.md"), "");
     assert_eq!(live.stage(), Stage::Settled);
 }
+
+/// Counts the files that are lowered.
+#[derive(Default)]
+struct Lowerings(std::sync::atomic::AtomicUsize);
+
+impl Progress for Lowerings {
+    fn redid(&self, step: &'static str, results: usize) {
+        self.0.fetch_add(if step == "lower" { results } else { 0 }, std::sync::atomic::Ordering::Relaxed);
+    }
+}
+
+#[test]
+fn files_come_grow_and_go_in_a_large_project_without_disturbing_the_others() {
+    let large = format!("class Far {{}}{}", "// padding\n".repeat(200_000));
+    let shop = "package shop; class Shop { void sell(till.Till t) { t.cents++; } }";
+    let others: Vec<_> = (0..30).map(|it| (format!("Other{it}.java"), format!("class Other{it} {{}}"))).collect();
+    let others = others.iter().map(|(name, text)| (&name[..], &text[..]));
+    let (_dir, root, mut live) = serve(&Vec::from_iter(others.chain([("Far.java", &large[..]), ("Shop.java", shop)])));
+    let mut change = |name: &str, text: Option<&str>, expected: &[&str]| {
+        let (path, lowerings) = (root.join(name), Lowerings::default());
+        text.map_or_else(|| fs::remove_file(&path), |text| fs::write(&path, text)).unwrap();
+        live.disk_changed(&path);
+        while live.stage() != Stage::Settled {
+            live.advance(&lowerings).unwrap();
+        }
+        assert_eq!(flagged(&live), expected);
+        lowerings.0.into_inner()
+    };
+    assert!(change("Empty.java", Some("class Empty {}"), &[]) > 30);
+
+    let till = "package till; public class Till { @GuardedBy(\"this\") public int cents; }";
+    assert!(change("Till.java", Some(till), &["Shop.java"]) < 10);
+    let methods: String = (0..50).map(|it| format!("void m{it}() {{}}")).collect();
+    assert!(change("Shop.java", Some(&shop.replace("void", &(methods + "void"))), &["Shop.java"]) < 10);
+    assert!(change("Till.java", None, &[]) < 10);
+
+    // More files than there are vacancies.
+    (0..12).for_each(|it| _ = change(&format!("New{it}.java"), Some(&format!("class New{it} {{}}")), &[]));
+    change("Till.java", Some(till), &["Shop.java"]);
+}

@@ -204,6 +204,7 @@ impl<'a> Walker<'a> {
             && let Some(&like) = self.objects.launched.get(&(origin.start, task.function))
         {
             self.graph.origins[like].repeats = true;
+            self.step(frame, What::Start(like));
             return like;
         }
         self.objects.launched.insert((origin.start, task.function), OriginId::new(self.graph.origins.len()));
@@ -252,7 +253,7 @@ impl<'a> Walker<'a> {
                 after.extend(self.threads_of(earlier));
             }
         }
-        let (first, is_used) = (self.graph.origins.len(), effect == Effect::Start || frame.body.is_used(call.result));
+        let (mut started, is_used) = (SmallVec::<[OriginId; 2]>::new(), effect == Effect::Start || frame.body.is_used(call.result));
         let may_be_serial = serial.is_none()
             && match effect {
                 Effect::Continue | Effect::ContinueEither => {
@@ -300,16 +301,16 @@ impl<'a> Walker<'a> {
                         task.receiver.map(|it| self.graph.terms.add(Term::Common(self.graph.terms[it].plain)));
                     given.push(self.parallel_operand(frame, call));
                 }
-                self.launch(frame, origin, task, &given);
+                started.push(self.launch(frame, origin, task, &given));
             }
         }
-        for origin in (first..self.graph.origins.len()).map(OriginId::new) {
+        for &origin in &started {
             self.graph.handles.extend([handle].into_iter().chain(executor.map(|it| it.1)).map(|it| (it, origin)));
         }
         self.graph.handles.extend(after.iter().map(|&it| (handle, it)));
         frame.values[call.result] = Some(if effect == Effect::Parallel { receiver } else { handle });
         if matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_))
-            && first < self.graph.origins.len()
+            && !started.is_empty()
         {
             self.step(frame, What::Join(Join::new(handle, Extent::All)));
         }
