@@ -21,7 +21,7 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Report broken annotations and likely data races
+    /// Report likely data races, deadlocks, misused locks and broken annotations
     #[command(after_help = "Exit status: 0 no error or warning, 1 findings, 2 could not run.")]
     Check(CheckArgs),
     /// List the annotations that hold, or add them to the sources
@@ -119,7 +119,7 @@ pub struct SourceArgs {
     #[arg(long, short, value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
 
-    /// Print the time of each phase on stderr, and for C the share of accesses that stay dynamic
+    /// Print the time of each phase on stderr, and with `infer` or `--strict` the share of C accesses that stay dynamic
     #[arg(long)]
     pub stats: bool,
 }
@@ -178,7 +178,7 @@ pub struct CheckArgs {
     #[arg(long, group = "fixing")]
     pub fix: bool,
 
-    /// Print what --fix would change as a patch, in place of the results
+    /// Print what --fix would change as a patch, in place of the results. The exit status is that of the check
     #[arg(long, group = "fixing", conflicts_with_all = ["format", "write_baseline"])]
     pub diff: bool,
 

@@ -11,7 +11,8 @@ pub fn findings(index: &Index) -> Markup {
     let summary = &report.summary;
     let figures = html! {
         div { dt { "Findings" } dd { b { (Number(report.diagnostics.len())) } } }
-        div { dt { "Not shown" } dd { b { (Number(summary.suppressed)) } " suppressed, " (Number(summary.hidden)) " of lower confidence" } }
+        div { dt { "Not shown" } dd { b { (Number(summary.suppressed)) } " suppressed, " (Number(summary.hidden)) " of lower confidence"
+            @if summary.known > 0 { ", " (Number(summary.known)) " already in the baseline" } } }
         div { dt { a href="unproved.html" { "Not proved" } } dd { b { (Number(unproved)) } " more" } }
         div { dt { "Files" } dd { b { (Number(summary.files)) } " with " (counted(summary.lines, "line")) } }
         div { dt { a href="not-analysed.html" { "Places not analysed" } } dd { b { (Number(summary.not_analyzed.len())) } } }

@@ -8,7 +8,7 @@ use super::aliases::Aliases;
 use crate::ir::Call;
 use crate::memo::{Memos, Pass, Tracked};
 use crate::models::Effect;
-use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Id, Table};
+use crate::{Cancelled, FileRole, FunctionFlags, FunctionId, Table};
 
 /// A call that may run more functions than this is treated like a call to unknown code.
 const MAX_SUMMARIZED_TARGETS: usize = 4;
@@ -83,17 +83,27 @@ impl Schedule {
 
     fn order(&mut self, pass: &Pass) {
         let Schedule { levels, cycles, callees, heights } = self;
-        let edges =
-            callees.iter().flat_map(|(caller, callees)| callees.iter().map(move |it| (node(caller), node(*it))));
-        let mut graph: DiGraph<(), ()> = DiGraph::with_capacity(callees.len(), 0);
-        callees.ids().for_each(|_| _ = graph.add_node(()));
-        graph.extend_with_edges(edges);
-        (*levels, *heights) = (Vec::new(), callees.blank());
+        // A function that calls nothing is in no cycle, and half are such.
+        let (leaves, callers): (Vec<FunctionId>, Vec<FunctionId>) =
+            callees.ids().partition(|&it| callees[it].is_empty());
+        let mut graph: DiGraph<FunctionId, ()> = DiGraph::with_capacity(callers.len(), 2 * callers.len());
+        let mut nodes: Table<FunctionId, Option<NodeIndex>> = callees.blank();
+        callers.iter().for_each(|&it| nodes[it] = Some(graph.add_node(it)));
+        let edges = |&caller: &FunctionId| {
+            let nodes = &nodes;
+            callees[caller].iter().filter_map(move |&it| nodes[caller].zip(nodes[it]))
+        };
+        callers.iter().flat_map(edges).for_each(|(from, to)| _ = graph.add_edge(from, to, ()));
+        (*levels, *heights) = (vec![leaves.iter().map(|&it| [it].into()).collect()], callees.blank());
         // For each function whose component has been met: the component's number, and the function's place in it.
         let mut places: Table<FunctionId, Option<(usize, usize)>> = callees.blank();
+        for leaf in leaves {
+            places[leaf] = Some((usize::MAX, 0));
+            cycles.set(pass.ledger, leaf, Cycle::default());
+        }
         // Kosaraju's algorithm does not recurse, and lists callees before their callers.
         for (number, members) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
-            let component = in_reading_order(callees, members.iter().map(|it| FunctionId::new(it.index())).collect());
+            let component = in_reading_order(callees, members.iter().map(|&it| graph[it]).collect());
             let outside = component.iter().flat_map(|&it| &callees[it]).filter(|&&callee| places[callee].is_some());
             let level = outside.map(|&callee| heights[callee] + 1).max().unwrap_or(0);
             for (rank, &id) in component.iter().enumerate() {
@@ -114,10 +124,6 @@ impl Schedule {
             levels[level].push(component);
         }
     }
-}
-
-fn node(function: FunctionId) -> NodeIndex {
-    NodeIndex::new(function.index())
 }
 
 /// Callees first, as far as a cycle allows. It depends on nothing but the calls within the component.

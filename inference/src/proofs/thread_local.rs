@@ -37,6 +37,10 @@ impl ThreadLocalStore {
         reading: Reading,
         pass: &mut Pass,
     ) -> Result<&Tracked<ClassId, Vec<Reason>>, Cancelled> {
+        // Only proofs and written claims ask.
+        if !reading.is_strict && facts.aliases.code.claims().next().is_none() {
+            return Ok(&self.why_shared);
+        }
         self.events.update(pass, "escapes", facts.functions.len(), |id| events(facts, graph, id))?;
         self.why_shared.update(pass, "thread-local", || solve(facts, reading, &self.events))?;
         self.events.release(pass);

@@ -153,7 +153,14 @@ fn with_modes(mut declaration: Declaration, modes: Vec<Annotation>, detail: Deta
             _ => false,
         };
         if !declaration.annotations.iter().any(is_known) {
-            declaration.annotations.push(mode);
+            // What the lock analysis could only call likely is now proved.
+            let is_twin = |it: &mut Annotation| {
+                (it.kind, &it.lock, it.is_of_target, it.status)
+                    == (mode.kind, &mode.lock, mode.is_of_target, Status::Likely)
+            };
+            let is_notable =
+                declaration.annotations.extract_if(.., is_twin).fold(mode.is_notable, |is, it| is | it.is_notable);
+            declaration.annotations.push(Annotation { is_notable, ..mode });
         }
     }
     declaration.annotations.sort_by_key(|it| (it.status, it.kind == AnnotationKind::Dynamic));

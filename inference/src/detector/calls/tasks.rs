@@ -253,7 +253,8 @@ impl<'a> Walker<'a> {
                 after.extend(self.threads_of(earlier));
             }
         }
-        let (mut started, is_used) = (SmallVec::<[OriginId; 2]>::new(), effect == Effect::Start || frame.body.is_used(call.result));
+        let (mut started, is_used) =
+            (SmallVec::<[OriginId; 2]>::new(), effect == Effect::Start || frame.body.is_used(call.result));
         let may_be_serial = serial.is_none()
             && match effect {
                 Effect::Continue | Effect::ContinueEither => {
@@ -309,9 +310,7 @@ impl<'a> Walker<'a> {
         }
         self.graph.handles.extend(after.iter().map(|&it| (handle, it)));
         frame.values[call.result] = Some(if effect == Effect::Parallel { receiver } else { handle });
-        if matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_))
-            && !started.is_empty()
-        {
+        if matches!(effect, Effect::RunAll | Effect::Parallel | Effect::PostAndWait(_)) && !started.is_empty() {
             self.step(frame, What::Join(Join::new(handle, Extent::All)));
         }
     }

@@ -46,7 +46,7 @@ signals! {
     TwoCallers "two-callers" -20 0 "two threads would have to call the library at once"
     Restarted "restarted" -30 0 "the thread has one handle, so it is likely started only when it is not running"
     GuessedCall "guessed-call" -12 0 "one thread's way there has a call that may run several functions"
-    BothGuessed "both-guessed" -10 0 "so has the other thread's"
+    BothGuessed "both-guessed" -10 0 "both threads' ways there have such a call"
     NoCaller "no-caller" -35 0 "rcc sees no call of one of the two functions"
     AssumedCallback "assumed-callback" -18 0 "the thread of a callback is only assumed"
     OtherCallers "other-callers" -25 0 "no caller in sight makes the call in this way, but others may"
@@ -106,7 +106,7 @@ signals! {
     Setting "setting" -25 0 "only plain setters write it"
     ChangedCollection "changed-collection" 8 4 "a collection or another unsafe object is changed while it is used"
     VolatileUpdate "volatile-update" 29 0 "it is updated as if that were atomic"
-    OpenUpdate "open-update" 8 0 "any code may call the public method that does so"
+    OpenUpdate "open-update" 8 0 "any code may call the public method that updates it"
     Opaque "opaque" -14 0 "rcc cannot tell whether the object is safe by itself" !never_high
     Indirect "indirect" -24 0 "it holds an object of the project's, whose own fields are judged too" !never_high
     ProtectsItself "protects-itself" -20 0 "that object's class takes care of threads, or may"

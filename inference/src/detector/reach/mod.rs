@@ -17,6 +17,7 @@ use rcc_analyzer::facts::Facts;
 use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
 use rcc_analyzer::models::EventLoop;
 use rcc_analyzer::{Cancelled, FieldId, FunctionId, Table};
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use self::flows::outside_threads;
@@ -113,7 +114,7 @@ impl ReachStore {
     }
 }
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Default)]
 struct State {
     thread_kinds: ThreadKinds,
     unlocked: ThreadKinds,
@@ -125,7 +126,12 @@ struct Solver<'a> {
     states: Table<FunctionId, State>,
     /// What each field is ever given.
     fields: Table<FieldId, Origins>,
+    is_fixed: Table<FunctionId, bool>,
+    /// What each long list of callees has been given, by its first and its length. Thousands of calls of `toString` share one.
+    passed: FxHashMap<(FunctionId, usize), (&'a [FunctionId], State)>,
 }
+
+const FEW_CALLEES: usize = 8;
 
 fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) -> Table<FunctionId, Reach> {
     let first = |it: &Flows| State {
@@ -133,10 +139,18 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
         unlocked: it.thread_kinds & ThreadKinds::STARTED,
         operands: SmallVec::from_iter(it.shares_receiver.then(|| Origins::shared_by(it.thread_kinds))),
     };
-    let mut solver = Solver { states: flows.values().map(first).collect(), flows: flows.values().collect(), fields };
+    let mut solver = Solver {
+        states: flows.values().map(first).collect(),
+        flows: flows.values().collect(),
+        fields,
+        is_fixed: flows.values().map(|it| it.is_fixed).collect(),
+        passed: FxHashMap::default(),
+    };
     let mut changed: Table<FieldId, bool> = solver.fields.blank();
     let mut is_pending: Table<FunctionId, bool> =
         solver.flows.values().map(|it| !it.calls.is_empty() || !it.stores.is_empty()).collect();
+    let readers: Vec<(FieldId, FunctionId)> =
+        solver.flows.iter().flat_map(|(id, it)| it.fields().map(move |it| (it, id))).collect();
     loop {
         let mut pending: VecDeque<FunctionId> = is_pending.ids().filter(|&it| is_pending[it]).collect();
         if pending.is_empty() {
@@ -148,7 +162,7 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
                 pending.extend((!std::mem::replace(&mut is_pending[it], true)).then_some(it))
             });
         }
-        is_pending = solver.flows.values().map(|it| it.fields().any(|it| changed[it])).collect();
+        readers.iter().filter(|it| changed[it.0]).for_each(|it| is_pending[it.1] = true);
         changed = solver.fields.blank();
     }
     let reach = |state: &State| {
@@ -164,11 +178,25 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
 }
 
 impl State {
+    /// A derived `clone` copies the operands one at a time.
+    fn copy(&self) -> State {
+        State { operands: SmallVec::from_slice(&self.operands), ..*self }
+    }
+
     fn operand(&self, slot: u8) -> Origins {
         self.operands.get(usize::from(slot)).copied().unwrap_or_default()
     }
 
     /// Whether that is news.
+    fn absorb(&mut self, other: &State, takes_threads: bool) -> bool {
+        let before = (self.thread_kinds, self.unlocked);
+        if takes_threads {
+            (self.thread_kinds, self.unlocked) = (before.0 | other.thread_kinds, before.1 | other.unlocked);
+        }
+        let is_news = before != (self.thread_kinds, self.unlocked);
+        (0..=u8::MAX).zip(&other.operands).fold(is_news, |is_news, (slot, &origins)| self.add(slot, origins) | is_news)
+    }
+
     fn add(&mut self, slot: u8, origins: Origins) -> bool {
         if self.operand(slot).contains(origins) {
             return false;
@@ -181,7 +209,7 @@ impl State {
 
 impl Solver<'_> {
     fn spread(&mut self, function: FunctionId, changed: &mut Table<FieldId, bool>, mut wake: impl FnMut(FunctionId)) {
-        let (flows, state) = (self.flows[function], self.states[function].clone());
+        let (flows, state) = (self.flows[function], self.states[function].copy());
         for &(field, source) in &flows.stores {
             let given = self.fields[field] | (self.evaluate(&state, source) & (Origins::SHARED | Origins::OWN));
             changed[field] |= std::mem::replace(&mut self.fields[field], given) != given;
@@ -192,27 +220,25 @@ impl Solver<'_> {
                 How::UnderGlobalLock => (state.thread_kinds, ThreadKinds::empty()),
                 How::On(thread_kinds) => (thread_kinds, thread_kinds & ThreadKinds::STARTED),
             };
-            let given: SmallVec<[(u8, Origins); 4]> = operands
-                .iter()
-                .map(|it| {
-                    let origins = self.evaluate(&state, it.source);
-                    let origins = match how {
-                        How::On(_) if origins.contains(Origins::SHARED) => Origins::shared_by(unlocked),
-                        How::Call if !it.is_locked => origins,
-                        _ => origins & (Origins::SHARED | Origins::OWN),
-                    };
-                    (it.slot, origins)
-                })
-                .collect();
-            for &callee in callees {
-                let (known, is_fixed) = (&mut self.states[callee], self.flows[callee].is_fixed);
-                let before = (known.thread_kinds, known.unlocked);
-                if !is_fixed {
-                    (known.thread_kinds, known.unlocked) = (before.0 | thread_kinds, before.1 | unlocked);
+            let mut given = State { thread_kinds, unlocked, operands: SmallVec::new() };
+            for operand in operands {
+                let origins = self.evaluate(&state, operand.source);
+                let origins = match how {
+                    How::On(_) if origins.contains(Origins::SHARED) => Origins::shared_by(unlocked),
+                    How::Call if !operand.is_locked => origins,
+                    _ => origins & (Origins::SHARED | Origins::OWN),
+                };
+                given.add(operand.slot, origins);
+            }
+            if callees.len() > FEW_CALLEES {
+                let (list, passed) =
+                    self.passed.entry((callees[0], callees.len())).or_insert((callees, State::default()));
+                if **list == callees[..] && !passed.absorb(&given, true) {
+                    continue;
                 }
-                let mut is_news = before != (known.thread_kinds, known.unlocked);
-                given.iter().for_each(|&(slot, origins)| is_news |= known.add(slot, origins));
-                if is_news {
+            }
+            for &callee in callees {
+                if self.states[callee].absorb(&given, !self.is_fixed[callee]) {
                     wake(callee);
                 }
             }

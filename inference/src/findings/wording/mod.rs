@@ -22,10 +22,13 @@ impl Analysis<'_> {
         let mut labels: Vec<Label> = Vec::new();
         let mut distinct = |witnesses: &[Witness], limit: usize| -> Vec<Label> {
             let known = labels.len();
-            for label in witnesses.iter().map(|witness| self.label(conflict, witness)) {
-                if labels.len() - known < limit && !labels.iter().rev().take(256).any(|other| other.span == label.span)
-                {
-                    labels.push(label);
+            for witness in witnesses {
+                let label = self.label(conflict, witness);
+                match (0..labels.len()).rev().take(256).find(|&it| labels[it].span == label.span) {
+                    // An update stands for the read in it.
+                    Some(twin) if twin >= known && witness.kind == AccessKind::Update => labels[twin] = label,
+                    None if labels.len() - known < limit => labels.push(label),
+                    _ => {}
                 }
             }
             labels[known..].to_vec()
