@@ -1,4 +1,4 @@
-//! POSIX threads and semaphores, C11 threads, and OpenMP's locks.
+//! POSIX threads and semaphores, C11 threads, and the locks of OpenMP and the Apache Portable Runtime.
 
 use super::row::CModel::*;
 use super::row::{LockCalls, Returns, Row, SyncType, mutex};
@@ -16,6 +16,14 @@ pub(super) const TYPES: &[(&str, SyncType)] = &[
         SyncType::Lock(LockCalls {
             write: ["pthread_rwlock_wrlock", "pthread_rwlock_unlock"],
             read: ["pthread_rwlock_rdlock", "pthread_rwlock_unlock"],
+        }),
+    ),
+    ("apr_thread_mutex_t", mutex("apr_thread_mutex_lock", "apr_thread_mutex_unlock")),
+    (
+        "apr_thread_rwlock_t",
+        SyncType::Lock(LockCalls {
+            write: ["apr_thread_rwlock_wrlock", "apr_thread_rwlock_unlock"],
+            read: ["apr_thread_rwlock_rdlock", "apr_thread_rwlock_unlock"],
         }),
     ),
     ("pthread_cond_t pthread_barrier_t pthread_once_t cnd_t once_flag omp_nest_lock_t", SyncType::Other),
@@ -37,6 +45,14 @@ pub(super) const ROWS: &[Row] = &[
     ("omp_unset_lock omp_unset_nest_lock", Sync(Release)),
     ("pthread_mutex_init pthread_spin_init pthread_rwlock_init mtx_init omp_init_lock", Sync(Initialize)),
     ("pthread_mutex_destroy pthread_spin_destroy pthread_rwlock_destroy mtx_destroy omp_destroy_lock", Sync(Destroy)),
+    ("apr_thread_mutex_lock apr_thread_rwlock_wrlock", Sync(Acquire(Write))),
+    ("apr_thread_rwlock_rdlock", Sync(Acquire(Read))),
+    ("apr_thread_mutex_trylock apr_thread_mutex_timedlock apr_thread_rwlock_trywrlock", SyncIfZero(TryAcquire(Write))),
+    ("apr_thread_rwlock_tryrdlock", SyncIfZero(TryAcquire(Read))),
+    ("apr_thread_mutex_unlock apr_thread_rwlock_unlock", Sync(Release)),
+    // Their first argument is not the lock, but where to put a pointer to it.
+    ("apr_thread_mutex_create apr_thread_rwlock_create", Memory("w-*", Returns::Other)),
+    ("apr_thread_mutex_destroy apr_thread_rwlock_destroy", Sync(Destroy)),
     // The mutex is dropped during the wait and held again on return.
     ("pthread_cond_wait pthread_cond_timedwait pthread_cond_clockwait cnd_wait cnd_timedwait", Sync(Await)),
     ("pthread_cond_signal pthread_cond_broadcast cnd_signal cnd_broadcast", Sync(Signal)),
