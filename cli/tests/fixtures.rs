@@ -1,9 +1,5 @@
 //! Checks each source file in `fixtures/<language>/<topic>` alone, and each directory beside those as one tree.
-//!
-//! `// expect: RULE SUBJECT` asks for a finding whose primary or related places include that line, with the
-//! confidence that follows if one does. `// expect: not-analysed` asks for a gap there, and `// expect: missed SUBJECT`
-//! marks a race that rcc is known to miss. Several are separated by `;`. Whatever else is reported fails the fixture.
-//! Each source is a test named by its path. The test of a source in a tree checks the whole tree.
+//! `docs/contributing.md` describes the markers. The test of a source in a tree checks the whole tree.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,8 +18,7 @@ fn fixture(source: &Path) -> datatest_stable::Result<()> {
     // `fixtures/<language>/<topic>/<name>` is the source itself, or the tree that it is in.
     let fixture: PathBuf = source.iter().take(4).collect();
     let problems = POOL.install(|| problems(&fixture));
-    assert!(problems.is_empty(), "{}", problems.join("\n"));
-    Ok(())
+    if problems.is_empty() { Ok(()) } else { Err(problems.join("; ").into()) }
 }
 
 fn problems(fixture: &Path) -> Vec<String> {
@@ -40,12 +35,17 @@ fn problems(fixture: &Path) -> Vec<String> {
         .filter(|marker| !findings.iter().any(|it| marker.is_finding(it)) && !gaps.iter().any(|it| marker.is_gap(it)))
         .map(|Marker { file, line, expected }| format!("{file}:{line}: missing: {expected}"));
     let extra_findings = findings.iter().filter(|it| !markers.iter().any(|marker| marker.is_finding(it))).map(|it| {
-        format!("{}:{}: unexpected: {} {}: {}", it.location.file, it.location.line, it.rule, it.subject, it.message)
+        let (place, subject) = (&it.location, simple_name(it));
+        format!("{}:{}: no `// expect: {} {subject}` for: {}", place.file, place.line, it.rule, it.message)
     });
     let extra_gaps = (gaps.iter())
         .filter(|it| !markers.iter().any(|marker| marker.is_gap(it)))
-        .map(|it| format!("{}:{}: unexpected: not-analysed: {}", it.file, it.line, it.reason));
+        .map(|it| format!("{}:{}: no `// expect: not-analysed` for: {}", it.file, it.line, it.reason));
     missing.chain(extra_findings).chain(extra_gaps).collect()
+}
+
+fn simple_name(finding: &Diagnostic) -> &str {
+    finding.subject.rsplit('.').next().unwrap()
 }
 
 struct Marker {
@@ -56,7 +56,7 @@ struct Marker {
 
 impl Marker {
     fn is_finding(&self, finding: &Diagnostic) -> bool {
-        let simple_name = finding.subject.rsplit('.').next().unwrap();
+        let simple_name = simple_name(finding);
         let mut places = finding.related.iter().map(|it| &it.location).chain([&finding.location]);
         let confidence = format!("{:?}", finding.confidence).to_lowercase();
         let words: Vec<_> = self.expected.split_whitespace().collect();

@@ -48,7 +48,7 @@ pub const CLASSES_ON_WAY: usize = 2;
 /// A slice that has all callers up to a `main` takes in this many of their callees.
 pub const CALLEES_IN_SLICE: usize = 48;
 /// Once a slice has this many threads, a call that has started one starts the same again.
-pub const THREADS_IN_SLICE: usize = 16;
+pub const THREADS_IN_SLICE: usize = 48;
 /// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
 pub const CALLS_OF_ENTRY: usize = 24;
 /// A task or a receiver is followed back through this many fields and collections, and this many wrappers. Past that,

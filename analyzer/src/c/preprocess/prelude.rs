@@ -16,6 +16,7 @@ const ALWAYS: &[&str] =
 
 /// The headers that bring in each text.
 const ON_INCLUDE: &[(&[&str], &str)] = &[
+    (&["apr_errno.h", "apr_thread_mutex.h", "apr_thread_rwlock.h"], include_str!("prelude/apr.h")),
     (&["assert.h"], include_str!("prelude/assert.h")),
     (&["complex.h", "tgmath.h"], include_str!("prelude/complex.h")),
     (&["endian.h", "sys/param.h", "sys/types.h", "stdlib.h"], include_str!("prelude/endian.h")),

@@ -18,7 +18,8 @@ const STANDARD: &str = "aio alloca ar assert byteswap complex cpio cpuid crypt c
     sys/un sys/utsname sys/vfs sys/wait sys/xattr";
 
 /// Libraries that rcc has models for, and the threading headers of other systems.
-const OTHERS: &[&str] = &["uv.h", "glib.h", "pthread_np.h", "thread.h", "atomic.h", "windows.h", "process.h"];
+const OTHERS: &str =
+    "uv.h glib.h apr_thread_mutex.h apr_thread_rwlock.h pthread_np.h thread.h atomic.h windows.h process.h";
 const OTHER_DIRECTORIES: &[&str] =
     &["sys/", "bits/", "asm/", "linux/", "machine/", "mach/", "libkern/", "glib/", "uv/"];
 
@@ -34,5 +35,7 @@ pub(super) fn is_on_linux(name: &str) -> bool {
 
 /// Nothing is lost by not reading it.
 pub(super) fn is_known(name: &str) -> bool {
-    is_standard(name) || OTHERS.contains(&name) || OTHER_DIRECTORIES.iter().any(|directory| name.starts_with(directory))
+    is_standard(name)
+        || OTHERS.split(' ').any(|it| it == name)
+        || OTHER_DIRECTORIES.iter().any(|directory| name.starts_with(directory))
 }

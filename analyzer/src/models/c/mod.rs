@@ -18,15 +18,16 @@ pub use self::row::{Atomic, CModel, LockCalls, Returns, SyncType};
 use super::Mode;
 use crate::Name;
 
+/// Every table but that of Windows.
+pub fn linux_rows() -> impl Iterator<Item = &'static row::Row> {
+    [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS].into_iter().flatten()
+}
+
 static ROWS: LazyLock<FxHashMap<Name, CModel>> = LazyLock::new(|| {
     let mut rows = FxHashMap::default();
-    for &(names, native) in
-        [threads::ROWS, atomics::ROWS, libuv::ROWS, glib::ROWS, libc::ROWS, hidden::ROWS, win32::ROWS]
-            .into_iter()
-            .flatten()
-    {
+    for &(names, model) in linux_rows().chain(win32::ROWS) {
         for name in names.split_whitespace() {
-            let earlier = rows.insert(Name::new(name), native);
+            let earlier = rows.insert(Name::new(name), model);
             debug_assert!(earlier.is_none(), "`{name}` has two rows");
         }
     }

@@ -5,7 +5,8 @@ use crate::models::{Effect, Mode};
 /// Numbers are positions of arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CModel {
-    /// It has the effect on its first argument, and always succeeds.
+    /// It has the effect on its first argument, and always succeeds. A `create(&pointer)` is `Memory` instead, as its
+    /// argument is not the lock.
     Sync(Effect),
     /// It has the effect on its first argument if it returns zero.
     SyncIfZero(Effect),
@@ -52,6 +53,21 @@ impl CModel {
     /// Whether the row holds even where the tree defines the function. A program may well have a `remove` of its own.
     pub fn outranks_source(self) -> bool {
         !matches!(self, CModel::Memory(..) | CModel::Hidden(..))
+    }
+
+    /// Whether it starts, orders or waits for threads. To set up a lock is none of those.
+    pub fn is_threading(self) -> bool {
+        use Effect::*;
+        match self {
+            CModel::Sync(effect) | CModel::SyncIfZero(effect) => matches!(
+                effect,
+                Acquire(_) | TryAcquire(_) | Release | TakePermit | TryPermit | GivePermit | Await | Rendezvous | Join
+            ),
+            CModel::Spawn { .. } | CModel::Pool { .. } | CModel::JoinByPointer | CModel::Once | CModel::Atomic(_) => {
+                true
+            }
+            _ => false,
+        }
     }
 }
 

@@ -1,0 +1,3 @@
+/* The Apache Portable Runtime: what the result of a try is compared with. */
+
+#define APR_SUCCESS 0
