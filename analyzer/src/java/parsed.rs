@@ -13,6 +13,8 @@ use super::syntax::{self, Kind, Node, Role, Syntax, Tree};
 use crate::ir::LoweredFile;
 use crate::{Id, NodeId};
 
+type Places = Box<[(NodeId, Range<u32>)]>;
+
 #[derive(Default)]
 pub struct Parsed {
     pub outline: Arc<Outline>,
@@ -24,7 +26,7 @@ pub struct Parsed {
     first: Mutex<Option<Syntax>>,
     kept: OnceLock<Syntax>,
     /// Sorted.
-    operations: OnceLock<Box<[(NodeId, Range<u32>)]>>,
+    operations: OnceLock<Places>,
 }
 
 struct Declaration {

@@ -82,3 +82,14 @@ fn file_that_cannot_be_written_does_not_stop_the_rest() {
     );
     assert_eq!((read(&project, "Bank.java"), read(&project, "Till.java")), (bank, with_comment()));
 }
+
+#[test]
+fn guard_that_the_modes_prove_is_not_also_likely() {
+    let locked = crate::RACY_C
+        .replace("int hits;", "int hits; static pthread_mutex_t m;")
+        .replace("hits++;", "pthread_mutex_lock(&m); hits++; pthread_mutex_unlock(&m);")
+        .replace("0); }", "0); pthread_join(a, 0); pthread_join(b, 0); return hits; }");
+    let listed = Project::new(&[("a.c", &locked)]).run("infer --all").stdout;
+    assert_contains(&listed, "hits: guarded_by m (proved)");
+    assert!(!listed.contains("likely"), "{listed}");
+}

@@ -63,3 +63,12 @@ fn links_do_not_lead_the_report_out_of_its_directory() {
         assert_eq!(files(&project, "elsewhere").len(), 1);
     }
 }
+
+#[test]
+fn findings_in_the_baseline_are_counted() {
+    let project = Project::new(&[("Account.java", RACY)]);
+    project.run("check --write-baseline known.json");
+    project.write("rcc.toml", "baseline = \"known.json\"\n");
+    project.run("report -o out");
+    assert_contains(&project.read("out/index.html"), "1 already in the baseline");
+}

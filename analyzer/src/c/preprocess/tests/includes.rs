@@ -69,7 +69,7 @@ fn flags_apply_in_order() {
 fn only_missing_headers_that_may_matter_are_reported() {
     check("#include <zlib.h>\n#include <pthread.h>\n#include \"stdio.h\"\n#include <uv.h>\n#include <omp.h>", "");
     check("//- src/os390.c\n#include \"zos-base.h\"", "");
-    let source = "#include \"config.h\"\n#include \"a.h\"\n#include <apr_thread_mutex.h>\nrest";
+    let source = "#include \"config.h\"\n#include \"a.h\"\n#include <SDL_mutex.h>\nrest";
     check_problems(source, "rest", &["unconfigured", "`a.h` was not found", "may declare threads"]);
 }
 
