@@ -1,4 +1,4 @@
-//! `cargo bench`: what a check, an inference and an edit cost on a tree.
+//! `cargo bench --bench speed`: what a check, an inference and an edit cost on a tree.
 
 mod copies;
 mod edits;
@@ -57,7 +57,12 @@ fn main() -> Result<()> {
 /// CPU and wall time in seconds, and the peak of memory in MiB.
 fn measure(tree: &Path, words: &[&str]) -> Result<[f64; 3]> {
     let start = Instant::now();
-    let child = Command::new(words[0]).args(&words[1..]).current_dir(tree).stdout(Stdio::null()).spawn()?;
+    let child = Command::new(words[0])
+        .args(&words[1..])
+        .current_dir(tree)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()?;
     let wait4::ResUse { status, rusage } = wait4::Wait4::wait4(&mut { child })?;
     // rcc exits with 1 if it has findings.
     ensure!(matches!(status.code(), Some(0 | 1)), "`{}` ended with {status}", words.join(" "));
