@@ -45,15 +45,7 @@ impl Reader<'_> {
                 if changes && !self.aliases.is_proved() && !self.program.is_c() {
                     self.touch(object, kind.mode(), state);
                 }
-                self.facts.accesses.push(Access {
-                    op,
-                    field,
-                    part: Part::Field,
-                    object,
-                    kind,
-                    sharing: self.sharing(object, state),
-                    flags,
-                });
+                self.record_field(op, object, field, kind, flags, state);
             }
             Value::Element { array, .. } if self.program.is_c() => {
                 let path = self.path(array);
@@ -65,6 +57,19 @@ impl Reader<'_> {
             Value::Element { array, .. } => self.record_contents(op, array, kind, flags, state),
             _ => {}
         }
+    }
+
+    pub(super) fn record_field(
+        &mut self,
+        op: OpId,
+        object: Path,
+        field: FieldId,
+        kind: AccessKind,
+        flags: AccessFlags,
+        state: &State,
+    ) {
+        let sharing = self.sharing(object, state);
+        self.facts.accesses.push(Access { op, field, part: Part::Field, object, kind, sharing, flags });
     }
 
     fn record_call(&mut self, op: OpId, call: &Call, state: &State) {

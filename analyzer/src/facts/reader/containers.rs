@@ -207,19 +207,6 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn record_field_read(&mut self, op: OpId, object: ValueId, field: FieldId, state: &State) {
-        let (object, kind, flags) = (self.path(object), AccessKind::Read, AccessFlags::empty());
-        self.facts.accesses.push(Access {
-            op,
-            field,
-            part: Part::Field,
-            object,
-            kind,
-            sharing: self.sharing(object, state),
-            flags,
-        });
-    }
-
     /// A call reads or changes the state of an object. With `iterates`, not in one step.
     pub fn record_proved_use(&mut self, op: OpId, object: ValueId, kind: AccessKind, iterates: bool, state: &State) {
         let (kind, flags) = match self.sort(object) {

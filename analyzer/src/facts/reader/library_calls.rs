@@ -139,7 +139,9 @@ impl Reader<'_> {
                 let fields = class.ancestors.iter().flat_map(|&it| &self.program.classes[it].fields);
                 let copied: Vec<_> = fields.filter(|&&it| !self.program.fields[it].is(FieldFlags::STATIC)).collect();
                 copied.iter().for_each(|&&field| self.leak(op, field, false));
-                return copied.into_iter().for_each(|&field| self.record_field_read(op, receiver, field, state));
+                return copied.into_iter().for_each(|&field| {
+                    self.record_field(op, self.path(receiver), field, AccessKind::Read, AccessFlags::empty(), state)
+                });
             }
             Some(Effect::Plain | Effect::PerThread | Effect::WritesArgument(_)) => (Mode::Read, false),
             Some(effect) => match effect.on_contents() {
