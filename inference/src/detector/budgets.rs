@@ -11,6 +11,8 @@ pub const EXCESS_FOR_CALLBACKS: usize = 24;
 pub const EXCESS_FOR_RECEIVERS: usize = 4;
 /// The calls through a table with more functions than this share one list of them, and their results are not known.
 pub const TARGETS: usize = 64;
+/// So do the calls on one object that may run more methods than this. Their results are joined.
+pub const METHODS: usize = 6;
 /// With more locks than this that may or may not be held, they count as one.
 pub const MAYBE_HELD_LOCKS: usize = 8;
 /// A path that follows more pointers than this stands for anything that its first pointer leads to.
@@ -49,6 +51,8 @@ pub const CLASSES_ON_WAY: usize = 2;
 pub const CALLEES_IN_SLICE: usize = 48;
 /// Once a slice has this many threads, a call that has started one starts the same again.
 pub const THREADS_IN_SLICE: usize = 48;
+/// A task that starts more of its own kind is followed for this many generations. Later ones would only repeat them.
+pub const GENERATIONS: usize = 2;
 /// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
 pub const CALLS_OF_ENTRY: usize = 24;
 /// A task or a receiver is followed back through this many fields and collections, and this many wrappers. Past that,

@@ -33,13 +33,16 @@ pub(crate) fn follow<'a>(
         return Vec::new();
     }
     let all_flags = || settings.flags_by_file.values().chain([&settings.flags]);
+    let folders = roots.iter().filter(|root| cwd.join(root).is_dir());
     let mut search = Search {
         cwd,
-        roots: roots.iter().filter_map(|root| paths::resolve(cwd, root).ok()).collect(),
+        roots,
+        real_folders: folders.filter_map(|root| dunce::canonicalize(cwd.join(root)).ok()).collect(),
         directories: all_flags().flat_map(|flags| &flags.include_dirs).map(String::as_str).collect(),
         index: None,
         names: FxHashSet::default(),
         tried: named.iter().map(|(file, _)| file.shown.clone()).collect(),
+        is_file: FxHashMap::default(),
         shown_by_real: named.iter().map(|(file, _)| (file.real.clone(), file.shown.clone())).collect(),
         fresh: Vec::new(),
     };
@@ -58,7 +61,8 @@ pub(crate) fn follow<'a>(
 
 struct Search<'a> {
     cwd: &'a Path,
-    roots: Vec<PathBuf>,
+    roots: &'a [PathBuf],
+    real_folders: Vec<PathBuf>,
     /// Every `-I` of every file.
     directories: BTreeSet<&'a str>,
     index: Option<Index>,
@@ -66,6 +70,7 @@ struct Search<'a> {
     names: FxHashSet<String>,
     /// Paths as they are shown, whether or not a file is there.
     tried: FxHashSet<String>,
+    is_file: FxHashMap<String, bool>,
     shown_by_real: FxHashMap<PathBuf, String>,
     /// Found, and not yet read.
     fresh: Vec<Candidate>,
@@ -85,7 +90,7 @@ impl Search<'_> {
         if include.is_quoted {
             let beside = paths::join(directory, &name);
             self.try_path(beside.clone(), &name);
-            if self.cwd.join(beside).is_file() {
+            if *self.is_file.entry(beside).or_insert_with_key(|it| self.cwd.join(it).is_file()) {
                 return;
             }
         }
@@ -94,7 +99,10 @@ impl Search<'_> {
         }
         let mut places: Vec<String> = self.directories.iter().map(|directory| paths::join(directory, &name)).collect();
         if include.is_quoted || !is_standard_header(&name) {
-            let index = self.index.get_or_insert_with(|| Index::around(&self.roots));
+            let index = self.index.get_or_insert_with(|| {
+                let roots: Vec<PathBuf> = self.roots.iter().filter_map(|it| paths::resolve(self.cwd, it).ok()).collect();
+                Index::around(&roots)
+            });
             places.extend(index.ending_in(&name).map(|path| paths::relative(self.cwd, path)));
         }
         places.into_iter().for_each(|shown| self.try_path(shown, &name));
@@ -112,7 +120,7 @@ impl Search<'_> {
         {
             return;
         }
-        let below = self.roots.iter().filter_map(|root| real.strip_prefix(dunce::canonicalize(root).ok()?).ok());
+        let below = self.real_folders.iter().filter_map(|root| real.strip_prefix(root).ok());
         // Discovery has judged the `.c` and `.h` files there. Any other is a part of the code that includes it.
         let below_root =
             below.min_by_key(|it| it.as_os_str().len()).filter(|_| !crate::sources::file_kind::is_source(&path));

@@ -30,7 +30,7 @@ impl Walker<'_> {
         for entries in program.entries.chunk_by(|a, b| a.function == b.function) {
             if entries[0].is_fallback {
                 self.walk_deferred();
-                if self.context_counts.contains_key(&entries[0].function) {
+                if self.callees.contains_key(&entries[0].function) {
                     continue;
                 }
             }

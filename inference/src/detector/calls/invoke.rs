@@ -14,7 +14,7 @@ use crate::detector::budgets;
 /// Each with whether it is fresh. The receiver comes last.
 pub(super) type Arguments = SmallVec<[(TermId, bool); 4]>;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Target {
     pub function: FunctionId,
     pub receiver: Option<TermId>,
@@ -103,12 +103,43 @@ impl<'a> Walker<'a> {
             let node = self.new_node(None);
             self.tables.insert(key, node);
             let callees = targets.iter().map(|&it| self.enter(it, &given)).collect();
-            self.graph.nodes[node].fill(vec![Step::bare(What::Calls(callees, Timing::Now), Marks::empty())]);
-            self.graph.nodes[node].is_table = true;
-            self.graph.finished.push(node);
+            self.finish_table(node, callees);
             node
         });
         self.step(frame, What::Calls([node].into_iter().collect(), Timing::Now));
+    }
+
+    /// A node that runs any of many methods of one receiver. Where each of them calls the others, as the nodes of a
+    /// syntax tree do, the calls would otherwise cost the square of their number.
+    fn dispatch(&mut self, targets: &[Target], given: &[TermId], keeps_counters: bool) -> NodeId {
+        let (unknown, receiver) = (self.graph.terms.unknown, targets[0].receiver.unwrap_or(self.graph.terms.unknown));
+        let operands = given.iter().chain([&receiver]).map(|&it| (it, self.is_fresh(it)));
+        let key = (targets.into(), operands.collect(), keeps_counters);
+        if let Some(&known) = self.dispatched.get(&key) {
+            return known;
+        }
+        let (node, mut all) = (self.new_node(None), Outcome { is_idle: true, ..Outcome::default() });
+        self.dispatched.insert(key, node);
+        let mut callees = SmallVec::new();
+        for target in targets {
+            let arguments = self.operands(target.function, given, unknown, receiver);
+            let callee = self.enter_with(target.function, &arguments, keeps_counters);
+            let Outcome { result, publishes_private, is_idle, ref locks, .. } = self.outcomes[callee];
+            locks.iter().for_each(|&it| all.note_lock(it));
+            all.publishes_private |= publishes_private;
+            all.is_idle &= is_idle;
+            all.result = result.map(|it| all.result.map_or(it, |known| self.join(known, it))).or(all.result);
+            callees.push(callee);
+        }
+        self.outcomes[node] = all;
+        self.finish_table(node, callees);
+        node
+    }
+
+    fn finish_table(&mut self, node: NodeId, callees: SmallVec<[NodeId; 2]>) {
+        self.graph.nodes[node].fill(vec![Step::bare(What::Calls(callees, Timing::Now), Marks::empty())]);
+        self.graph.nodes[node].is_table = true;
+        self.graph.finished.push(node);
     }
 
     /// Gives its step, unless the callees do nothing.
@@ -127,13 +158,17 @@ impl<'a> Walker<'a> {
         };
         let given: SmallVec<[TermId; 6]> = call.arguments.iter().map(argument).collect();
         let (mut nodes, mut result, origins) = (SmallVec::new(), None, self.graph.origins.len());
-        for target in targets {
-            let keeps_counters = may_start || self.survey.starts_threads(frame.function);
+        let keeps_counters = may_start || self.survey.starts_threads(frame.function);
+        let is_shared = targets.len() > budgets::METHODS && targets[0].receiver.is_some() && targets.iter().all(|it| it.receiver == targets[0].receiver);
+        for target in if is_shared { &targets[..1] } else { targets } {
             let arguments = target.receiver.map_or_else(
                 || given.clone(),
                 |it| self.operands(target.function, &given, self.graph.terms.unknown, it),
             );
-            let node = self.enter_with(target.function, &arguments, keeps_counters);
+            let node = match is_shared {
+                true => self.dispatch(targets, &given, keeps_counters),
+                false => self.enter_with(target.function, &arguments, keeps_counters),
+            };
             nodes.push(node);
             let Outcome { result: returned, frees, publishes_private, ref locks, .. } = self.outcomes[node];
             frame.taken.extend(locks.iter().map(|&it| (call.result, it, frame.block)));
@@ -202,91 +237,6 @@ impl<'a> Walker<'a> {
         if !matches!(self.graph.terms.term(term), Term::Unknown | Term::Null | Term::Integer(_) | Term::Counter) {
             frame.outcome.result = Some(frame.outcome.result.map_or(term, |it| self.join(it, term)));
         }
-    }
-
-    pub fn enter(&mut self, function: FunctionId, arguments: &[TermId]) -> NodeId {
-        self.enter_with(function, arguments, false)
-    }
-
-    fn enter_with(&mut self, function: FunctionId, arguments: &[TermId], keeps_counters: bool) -> NodeId {
-        let (node, arguments) = self.context(function, arguments, keeps_counters);
-        arguments.into_iter().for_each(|it| rcc_analyzer::with_stack(|| self.walk_node(node, function, it)));
-        node
-    }
-
-    /// As `enter`, for a function that runs after the present one has returned.
-    pub fn enter_later(&mut self, function: FunctionId, arguments: &[TermId]) -> NodeId {
-        let (node, arguments) = self.context(function, arguments, false);
-        self.deferred.extend(arguments.map(|it| (node, function, it)));
-        node
-    }
-
-    /// The node for a call, and its arguments if it has yet to be walked.
-    fn context(&mut self, function: FunctionId, given: &[TermId], keeps_counters: bool) -> (NodeId, Option<Arguments>) {
-        let (code, decisive) = (self.survey.code, self.survey.shape(function).1.decisive);
-        let unknown = self.graph.terms.unknown;
-        let relevant = |(position, &it): (usize, &TermId)| match self.graph.terms.term(it) {
-            Term::Null | Term::Integer(_) if position >= 64 || decisive >> position & 1 == 0 => (unknown, false),
-            Term::Counter if !keeps_counters => (unknown, false),
-            _ => (it, self.is_fresh(it)),
-        };
-        let has_receiver = code.program.functions[function].has_receiver();
-        let arity = self.survey.arity(function) + usize::from(has_receiver);
-        let mut key = (function, given.iter().take(arity).enumerate().map(relevant).collect::<Arguments>());
-        if let Some(&known) = self.contexts.get(&key) {
-            return (known, None);
-        }
-        let allowed =
-            (budgets::OPERATIONS_IN_CONTEXTS / (code.body(function).ops.len() + 8)).max(budgets::FEWEST_CONTEXTS);
-        let count = self.context_counts.get(&function).copied().unwrap_or(0);
-        // Each start of a thread is an origin of its own, so its wrappers get more.
-        let allowed = if self.survey.starts_threads(function)
-            && key.1.iter().any(|it| matches!(self.graph.terms.term(it.0), Term::Function(_)))
-        {
-            8 * allowed
-        } else {
-            allowed
-        };
-        if count >= allowed {
-            // The receiver says most, and is kept longest.
-            let kept = usize::from(has_receiver && count < budgets::EXCESS_FOR_RECEIVERS * allowed);
-            key.1.iter_mut().rev().skip(kept).for_each(|it| *it = self.widened(*it, count / allowed));
-            if let Some(&known) = self.contexts.get(&key) {
-                return (known, None);
-            }
-        }
-        let node = self.new_node(Some(function));
-        *self.context_counts.entry(function).or_default() += 1;
-        self.contexts.insert(key.clone(), node);
-        (node, Some(key.1))
-    }
-
-    /// `excess` is how many times over the function has spent its budget.
-    fn widened(&mut self, (argument, is_fresh): (TermId, bool), excess: usize) -> (TermId, bool) {
-        let (terms, blurs_globals, blurs_all) = (&self.graph.terms, excess >= 2, excess >= 3);
-        let is_own = terms
-            .path(argument)
-            .any(|it| matches!(it, Term::Handed(..) | Term::Taken(_) | Term::Element(_, Index::Own)));
-        let term = match (terms.term(argument), terms.root(argument)) {
-            (Term::Own, _) => Term::Own,
-            (term @ (Term::Function(_) | Term::Either(..)), Term::Function(_)) => {
-                if excess < budgets::EXCESS_FOR_CALLBACKS { term } else { Term::Unknown }
-            }
-            (term, _) if !term.is_object() => Term::Unknown,
-            _ if is_fresh => Term::Private,
-            (term, instance @ Term::Instance(_)) if terms[argument].plain == terms[argument].root => {
-                if matches!(term, Term::Common(_)) { Term::Common(terms[argument].root) } else { instance }
-            }
-            (_, Term::Instance(_) | Term::Caller(_)) if !self.survey.dialect.has_linker => Term::Caller(u16::MAX),
-            (term, Term::Statics) if terms[argument].is_exact && !is_own && !blurs_globals => term,
-            (_, Term::Statics | Term::Shared) if !is_own => Term::Shared,
-            (_, Term::Caller(_)) if !blurs_all => Term::Caller(0),
-            _ => Term::Context,
-        };
-        if terms.term(argument).is_object() && terms[argument].loads == 0 && terms.term(argument) != term && !is_fresh {
-            self.graph.blurred.push(argument);
-        }
-        (self.graph.terms.add(term), is_fresh)
     }
 }
 

@@ -416,9 +416,9 @@ impl<'a> Walker<'a> {
                     let is_fatal = matches!(self.graph.terms.term(operands[0]), Term::Integer(it) if dispatch::FATAL_SIGNALS.contains(&it));
                     let is_installed = frame.steps.iter().any(|it| matches!(it.what, What::Start(it) if self.graph.origins[it].roots.iter().any(|&it| self.graph.nodes[it].function == Some(function))));
                     // Its handler is known to run, and is not judged.
-                    self.context_counts
-                        .extend((is_fatal && !self.context_counts.contains_key(&function)).then_some((function, 0)));
-                    if !is_fatal && !is_installed {
+                    if is_fatal {
+                        self.callee(function);
+                    } else if !is_installed {
                         self.start(frame, OriginKind::SignalHandler, &[function], self.graph.terms.unknown, false);
                     }
                 }

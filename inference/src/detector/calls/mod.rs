@@ -10,6 +10,7 @@
 
 mod callbacks;
 mod contents;
+mod contexts;
 mod entries;
 mod graph;
 mod idioms;

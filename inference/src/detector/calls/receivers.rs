@@ -21,6 +21,10 @@ pub(super) struct Objects {
     pub wrapped: FxHashMap<TermId, TermId>,
     /// The last thread that each call has started in each function.
     pub launched: FxHashMap<(Option<Site>, FunctionId), OriginId>,
+    /// The thread that is being walked, the thread of each root, and for each thread its starter and first function.
+    pub thread: Option<OriginId>,
+    pub threads_of_roots: FxHashMap<NodeId, OriginId>,
+    pub starters: FxHashMap<OriginId, (Option<OriginId>, FunctionId)>,
     /// The futures that stand for several threads together.
     pub gathers: FxHashSet<TermId>,
     /// Those that a loop makes.

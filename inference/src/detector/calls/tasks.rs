@@ -174,7 +174,7 @@ impl<'a> Walker<'a> {
                 for task in tasks {
                     let origin = Origin { held, may_be_serial: true, ..self.origin(frame, OriginKind::Thread) };
                     let origin = self.launch(frame, origin, task, &[]);
-                    self.graph.handles.push((handle, origin));
+                    self.graph.handles.extend(origin.map(|it| (handle, it)));
                 }
                 frame.values[call.result] = Some(handle);
             } else if !tasks.is_empty() {
@@ -199,13 +199,19 @@ impl<'a> Walker<'a> {
     }
 
     /// Its first parameters are `given`.
-    fn launch(&mut self, frame: &mut Frame<'a>, origin: Origin, task: Target, given: &[TermId]) -> OriginId {
+    fn launch(&mut self, frame: &mut Frame<'a>, origin: Origin, task: Target, given: &[TermId]) -> Option<OriginId> {
+        let starters = &self.objects.starters;
+        let ancestors = std::iter::successors(self.objects.thread, |it| starters[it].0);
+        if ancestors.filter(|it| starters[it].1 == task.function).count() >= budgets::GENERATIONS {
+            self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
+            return None;
+        }
         if self.graph.origins.len() >= budgets::THREADS_IN_SLICE
             && let Some(&like) = self.objects.launched.get(&(origin.start, task.function))
         {
             self.graph.origins[like].repeats = true;
             self.step(frame, What::Start(like));
-            return like;
+            return Some(like);
         }
         self.objects.launched.insert((origin.start, task.function), OriginId::new(self.graph.origins.len()));
         let (is_batch, is_repeated) = (origin.kind == OriginKind::Pool, origin.limit == Limit::None);
@@ -219,8 +225,10 @@ impl<'a> Walker<'a> {
         let (receiver, context) = (self.handed(origin, receiver), self.graph.terms.add(Term::Context));
         let root = self.enter_later(task.function, &self.operands(task.function, given, context, receiver));
         self.graph.origins[origin].roots.push(root);
+        self.objects.threads_of_roots.entry(root).or_insert(origin);
+        self.objects.starters.insert(origin, (self.objects.thread, task.function));
         self.step(frame, What::Start(origin));
-        origin
+        Some(origin)
     }
 
     pub fn start_tasks(&mut self, frame: &mut Frame<'a>, call: &'a Call, effect: Effect, receiver: TermId) {
@@ -302,7 +310,7 @@ impl<'a> Walker<'a> {
                         task.receiver.map(|it| self.graph.terms.add(Term::Common(self.graph.terms[it].plain)));
                     given.push(self.parallel_operand(frame, call));
                 }
-                started.push(self.launch(frame, origin, task, &given));
+                started.extend(self.launch(frame, origin, task, &given));
             }
         }
         for &origin in &started {

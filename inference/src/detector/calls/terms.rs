@@ -92,6 +92,10 @@ pub struct Info {
     pub is_exact: bool,
     pub loads: u8,
     alternatives: u8,
+    /// The last field on its path.
+    field: Option<FieldId>,
+    /// The term for what it points to. That is asked for so often that it is not left to the hash table.
+    loaded: Option<TermId>,
 }
 
 pub struct Terms {
@@ -131,7 +135,7 @@ impl Default for Terms {
     fn default() -> Terms {
         let first = TermId::new(0);
         let mut terms = Terms { infos: Table::default(), ids: FxHashMap::default(), unknown: first, statics: first };
-        (terms.unknown, terms.statics) = (terms.add(Term::Unknown), terms.add(Term::Statics));
+        (terms.unknown, terms.statics) = (terms.intern(Term::Unknown, true), terms.add(Term::Statics));
         terms
     }
 }
@@ -155,17 +159,17 @@ impl Terms {
     }
 
     pub fn key(&self, id: TermId) -> Key {
-        let field = self.path(id).find_map(|it| if let Term::Member(_, field) = it { Some(field) } else { None });
-        field.map_or(Key::Term(self[id].root), Key::Field)
+        self[id].field.map_or(Key::Term(self[id].root), Key::Field)
     }
 
+    #[inline]
     pub fn add(&mut self, term: Term) -> TermId {
-        self.intern(term, true)
+        if matches!(term, Term::Unknown) { self.unknown } else { self.intern(term, true) }
     }
 
     fn intern(&mut self, term: Term, is_owning: bool) -> TermId {
         use Term::*;
-        if let Some(&known) = self.ids.get(&term) {
+        if let Some(known) = if let Loaded(place) = term { self[place].loaded } else { self.ids.get(&term).copied() } {
             return known;
         }
         let plain_of = |it: TermId| self[it].plain;
@@ -188,6 +192,8 @@ impl Terms {
             is_exact: true,
             loads: 0,
             alternatives: 1,
+            field: None,
+            loaded: None,
         };
         let info = term.base().map_or(own, |base| {
             let base = self[base];
@@ -199,10 +205,14 @@ impl Terms {
                 loads: base.loads.saturating_add(matches!(term, Loaded(_) | Linked(_) | Container(..)).into()),
                 alternatives: base.alternatives
                     + if let Either(_, other) = term { self[other].alternatives } else { 0 },
+                field: if let Member(_, field) = term { Some(field) } else { base.field },
                 ..own
             }
         });
-        self.ids.insert(term, id);
+        match term {
+            Loaded(place) => self.infos[place].loaded = Some(id),
+            _ => _ = self.ids.insert(term, id),
+        }
         self.infos.push(info)
     }
 

@@ -12,8 +12,9 @@ use rcc_analyzer::{FieldId, FunctionId, Id, OpId, Table, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::contexts::Callee;
 use super::idioms::Idioms;
-use super::invoke::{Arguments, Outcome};
+use super::invoke::{Arguments, Outcome, Target};
 use super::library::Entrusted;
 use super::memory::Provisional;
 use super::pointers::Slots;
@@ -30,13 +31,15 @@ pub(super) struct Walker<'a> {
     pub program: &'a Program,
     pub graph: Graph,
     pub contexts: FxHashMap<(FunctionId, Arguments), NodeId>,
-    pub context_counts: FxHashMap<FunctionId, usize>,
+    pub callees: FxHashMap<FunctionId, Callee>,
     pub outcomes: Table<NodeId, Outcome>,
     pub deferred: VecDeque<(NodeId, FunctionId, Arguments)>,
     /// By where a pointer is read from, and how many arguments it is called with.
     pub targets: FxHashMap<(Slots, usize), std::rc::Rc<[FunctionId]>>,
     /// The nodes that call all of one of those lists.
     pub tables: FxHashMap<(*const FunctionId, Arguments), NodeId>,
+    /// Likewise, for the methods that a call on an object may run.
+    pub dispatched: FxHashMap<(Box<[Target]>, Arguments, bool), NodeId>,
     /// The objects that no other thread can have yet, each with those that have been stored in it.
     pub fresh: FxHashMap<TermId, SmallVec<[TermId; 1]>>,
     /// When each of the others was published.
@@ -114,11 +117,12 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
         graph: Graph::default(),
         objects: Objects::default(),
         contexts: FxHashMap::default(),
-        context_counts: FxHashMap::default(),
+        callees: FxHashMap::default(),
         outcomes: Table::default(),
         deferred: VecDeque::new(),
         targets: FxHashMap::default(),
         tables: FxHashMap::default(),
+        dispatched: FxHashMap::default(),
         fresh: FxHashMap::default(),
         published_at: FxHashMap::default(),
         contents: FxHashMap::default(),
@@ -138,8 +142,10 @@ impl<'a> Walker<'a> {
     pub fn walk_deferred(&mut self) {
         while let Some((node, function, arguments)) = self.deferred.pop_front() {
             self.objects.running = Some((function, arguments.last().map(|it| self.graph.terms[it.0].plain)));
+            self.objects.thread = self.objects.threads_of_roots.get(&node).copied();
             self.walk_node(node, function, arguments);
         }
+        self.objects.thread = None;
         self.objects.running = None;
     }
 
