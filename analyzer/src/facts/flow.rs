@@ -59,6 +59,17 @@ impl State {
         actions.iter().for_each(|it| self.apply(&it.1, tracker));
     }
 
+    /// Gives whether that changes it.
+    fn meet(&mut self, other: &State) -> bool {
+        if self == other {
+            return false;
+        }
+        let (locks, escapes_more) = (self.locks.clone(), !other.escaped.is_subset(&self.escaped));
+        self.locks.meet(&other.locks);
+        self.escaped |= &other.escaped;
+        escapes_more || self.locks != locks
+    }
+
     fn apply(&mut self, action: &Action, tracker: &Tracker) {
         match action {
             Action::Acquire(held) => self.locks.acquire(*held),
@@ -98,15 +109,11 @@ impl Plan {
             let block = &body.blocks[id];
             let mut state = entries[id].clone().unwrap_or_default();
             let mut flow_into = |next: BlockId, state: &State| {
-                let before = entries[next].clone();
-                match &mut entries[next] {
-                    Some(known) => {
-                        known.locks.meet(&state.locks);
-                        known.escaped |= &state.escaped;
-                    }
-                    unseen => *unseen = Some(state.clone()),
-                }
-                if entries[next] != before {
+                let has_changed = match &mut entries[next] {
+                    Some(known) => known.meet(state),
+                    unseen => unseen.replace(state.clone()).is_none(),
+                };
+                if has_changed {
                     pending.insert((body.blocks[next].ops.start, next));
                 }
             };
@@ -125,7 +132,7 @@ impl Plan {
                 state.apply_all(actions, tracker);
             }
             match (&block.exit, block.handler) {
-                (&Exit::Branch { condition, then, otherwise }, _) => {
+                (&Exit::Branch { condition, then, otherwise }, _) if self.depends_on_tests() => {
                     flow_into(then, &self.assuming(body, id, condition, true, state.clone()));
                     flow_into(otherwise, &self.assuming(body, id, condition, false, state));
                 }
@@ -145,6 +152,10 @@ impl Plan {
             (own, rest) = rest.split_at(rest.iter().take_while(|it| it.0 == op).count());
             (op, own)
         })
+    }
+
+    fn depends_on_tests(&self) -> bool {
+        !(self.failures.is_empty() && self.conditions.is_empty() && self.flags.is_empty())
     }
 
     pub fn assuming(&self, body: &Body, block: BlockId, condition: ValueId, outcome: bool, mut state: State) -> State {

@@ -104,13 +104,15 @@ pub fn of_location(
         (Location::Field(field) | Location::Contents(field), _) => Subject::Field(field),
         (Location::Local(function, value), _) => Subject::Local(function, value),
     };
-    let mut pairs: Vec<&Pair> = pairs.iter().filter(|it| rank::score(it.signals) >= rank::LOW).collect();
-    pairs.sort_by_cached_key(|it| Reverse((rank::score(it.signals), it.groups.iter().all(|&it| groups[it].is_write))));
-    let subjects: BTreeSet<Subject> = pairs.iter().flat_map(|it| it.groups).map(|it| subject(&groups[it])).collect();
+    let mut pairs: Vec<(i32, &Pair)> =
+        pairs.iter().map(|it| (rank::score(it.signals), it)).filter(|it| it.0 >= rank::LOW).collect();
+    pairs.sort_by_key(|&(score, it)| Reverse((score, it.groups.iter().all(|&it| groups[it].is_write))));
+    let (of_groups, mut subjects): (Vec<Subject>, _) = (groups.iter().map(subject).collect(), BTreeSet::new());
+    subjects.extend(pairs.iter().flat_map(|it| it.1.groups).map(|it| of_groups[it]));
     let of_subject = |wanted: Subject| {
         let own: Vec<&Pair> =
-            pairs.iter().copied().filter(|it| it.groups.iter().any(|&it| subject(&groups[it]) == wanted)).collect();
-        let mut verdict = describe(judge, groups, guard, &own, wanted, &|it| subject(it) == wanted);
+            pairs.iter().map(|it| it.1).filter(|it| it.groups.iter().any(|&it| of_groups[it] == wanted)).collect();
+        let mut verdict = describe(judge, groups, guard, &own, wanted, &|it| of_groups[it] == wanted);
         verdict.is_on_contents = match location {
             Location::Field(_) => false,
             Location::Contents(_) => true,
@@ -128,7 +130,7 @@ fn describe(
     guard: Option<Key>,
     pairs: &[&Pair],
     subject: Subject,
-    is_own: &dyn Fn(&Group) -> bool,
+    is_own: &dyn Fn(usize) -> bool,
 ) -> Verdict {
     let (best, graph) = (pairs[0], &*judge.graph);
     let score = rank::score(best.signals);
@@ -142,7 +144,7 @@ fn describe(
         let mut sides = pair.groups;
         sides.sort_by_key(|&it| {
             (
-                !is_own(&groups[it]),
+                !is_own(it),
                 guard.is_some_and(|guard| judge.holds(&groups[it], guard)),
                 groups[it].is_atomic,
                 locks(it),
@@ -150,7 +152,7 @@ fn describe(
             )
         });
         let is_at_fault = |it: usize| {
-            is_own(&groups[it])
+            is_own(it)
                 && !groups[it].is_atomic
                 && guard.map_or(locks(it) == 0, |guard| !judge.holds(&groups[it], guard))
         };
@@ -199,8 +201,7 @@ fn side(judge: &Judge, group: &Group, thread: OriginId) -> Side {
     let (member, origin) = (&group.members[0], &judge.graph.origins[thread]);
     let (calls, root) = judge.threads.chain(judge.graph, thread, member.way);
     let root = judge.graph.nodes[root].function.expect("a chain starts in a function");
-    let entries =
-        judge.program.entries.iter().filter(|it| it.function == root && Some(it.entry_thread) == origin.entry_thread);
+    let entries = judge.entries_of(root).iter().filter(|it| Some(it.entry_thread) == origin.entry_thread);
     Side {
         access: access(judge, group, member),
         thread: origin.kind,

@@ -6,8 +6,12 @@ use std::ops::RangeInclusive;
 
 use rcc_analyzer::ir::{Body, Call, Exit, Value};
 use rcc_analyzer::models::dispatch::{self, Dispatch};
-use rcc_analyzer::{BlockId, FunctionId, Id, Table};
-use smallvec::SmallVec;
+use rcc_analyzer::{BlockId, FunctionId, Id};
+use smallvec::{SmallVec, smallvec};
+
+type Successors = SmallVec<[BlockId; 2]>;
+/// For each block. Most functions have few.
+type Few<T> = SmallVec<[T; 16]>;
 
 /// Blocks are known by their positions. Only a loop's edges go backward, and a loop's blocks follow each other.
 #[derive(Default)]
@@ -52,15 +56,12 @@ pub fn ends_well(body: &Body, call: &Call) -> bool {
 impl Outline {
     pub fn new(body: &Body, ending: &dyn Fn(FunctionId) -> Ending, is_main: bool, has_exceptions: bool) -> Outline {
         let calls = |id: BlockId| body.blocks[id].op_ids().filter_map(|op| body.call_at(op));
-        let stops: Table<BlockId, bool> = body
-            .blocks
-            .ids()
-            .map(|id| calls(id).any(|it| it.target.is_some_and(|it| ending(it) != Ending::Returns)))
-            .collect();
-        let successors = |id: BlockId| if stops[id] { SmallVec::new() } else { body.blocks[id].exit.successors() };
+        let ends = |call: &Call| call.target.is_some_and(|it| ending(it) != Ending::Returns);
+        let stops: Few<bool> = body.blocks.ids().map(|id| !has_exceptions && calls(id).any(ends)).collect();
+        let successors = |id: BlockId| if stops[id.index()] { SmallVec::new() } else { body.blocks[id].exit.successors() };
         // A clean-up is also lowered for the normal way out, so its copy for exceptions only counts if there is none.
         let is_endless = !body.loops.is_empty() && body.blocks.values().any(|it| it.handler.is_some()) && {
-            let normal = in_source_order(body, &successors);
+            let normal = in_source_order(body, successors);
             !normal.iter().any(|&it| matches!(body.blocks[it].exit, Exit::Return(_)))
         };
         let handler = |id: BlockId| {
@@ -70,15 +71,19 @@ impl Outline {
                 || std::iter::successors(Some(handler), |it| body.blocks[it.block].handler).any(|it| it.catches);
             (is_endless || block.exit == Exit::Throw || is_caught()).then_some(handler.block)
         };
-        let order = in_source_order(body, &|id| successors(id).into_iter().chain(handler(id)).collect());
-        let mut positions: Table<BlockId, u32> = body.blocks.ids().map(|_| u32::MAX).collect();
-        (0..).zip(&order).for_each(|(position, &id)| positions[id] = position);
+        let order = in_source_order(body, |id| {
+            let mut all = successors(id);
+            handler(id).into_iter().for_each(|it| all.push(it));
+            all
+        });
+        let mut positions: Few<u32> = smallvec![u32::MAX; body.blocks.len()];
+        (0..).zip(&order).for_each(|(position, id)| positions[id.index()] = position);
         let block = |&id: &BlockId| Block {
             id,
-            successors: successors(id).into_iter().map(|it| positions[it]).collect(),
-            handler: handler(id).map(|it| positions[it]),
+            successors: successors(id).into_iter().map(|it| positions[it.index()]).collect(),
+            handler: handler(id).map(|it| positions[it.index()]),
             in_loop: None,
-            returns: matches!(body.blocks[id].exit, Exit::Return(_)) && !stops[id],
+            returns: matches!(body.blocks[id].exit, Exit::Return(_)) && !stops[id.index()],
             aborts: false,
         };
         let mut outline = Outline { blocks: order.iter().map(block).collect(), loops: Vec::new() };
@@ -158,41 +163,42 @@ impl Outline {
 }
 
 /// The reachable blocks, each after all that lead to it other than by a jump back.
-fn in_source_order(body: &Body, successors: &dyn Fn(BlockId) -> SmallVec<[BlockId; 2]>) -> Vec<BlockId> {
-    #[derive(Clone, Copy, Default, PartialEq)]
-    enum Visit {
-        #[default]
-        New,
-        Open,
-        Done,
+fn in_source_order(body: &Body, successors: impl Fn(BlockId) -> Successors) -> Few<BlockId> {
+    #[derive(Clone, Default)]
+    struct Visit {
+        is_seen: bool,
+        is_open: bool,
+        forward: Successors,
+        /// The forward edges to it whose sources have yet to be placed.
+        waiting: u32,
     }
     let entry = BlockId::new(0);
-    let mut visits: Table<BlockId, Visit> = body.blocks.blank();
-    let mut forward: Table<BlockId, SmallVec<[BlockId; 2]>> = body.blocks.blank();
-    let mut waiting: Table<BlockId, u32> = body.blocks.blank();
-    let mut open = vec![(entry, successors(entry))];
-    visits[entry] = Visit::Open;
+    let mut visits: Few<Visit> = smallvec![Visit::default(); body.blocks.len()];
+    let mut open: Few<_> = smallvec![(entry, successors(entry))];
+    (visits[0].is_seen, visits[0].is_open) = (true, true);
     while let Some((from, rest)) = open.last_mut() {
-        let (from, Some(to)) = (*from, rest.pop()) else {
-            visits[open.pop().expect("it was the last").0] = Visit::Done;
+        let (from, Some(to)) = (from.index(), rest.pop()) else {
+            visits[open.pop().expect("it was the last").0.index()].is_open = false;
             continue;
         };
-        if visits[to] != Visit::Open {
-            forward[from].push(to);
-            waiting[to] += 1;
+        if !visits[to.index()].is_open {
+            visits[from].forward.push(to);
+            visits[to.index()].waiting += 1;
         }
-        if visits[to] == Visit::New {
-            visits[to] = Visit::Open;
+        if !std::mem::replace(&mut visits[to.index()].is_seen, true) {
+            visits[to.index()].is_open = true;
             open.push((to, successors(to)));
         }
     }
     let place = |id: BlockId| Reverse((body.blocks[id].ops.start, body.blocks[id].ops.end, id));
-    let (mut ready, mut order) = (BinaryHeap::from([place(entry)]), Vec::new());
+    let (mut ready, mut order) = (BinaryHeap::from([place(entry)]), Few::new());
     while let Some(Reverse((.., id))) = ready.pop() {
         order.push(id);
-        for &next in &forward[id] {
-            waiting[next] -= 1;
-            ready.extend((waiting[next] == 0).then(|| place(next)));
+        for next in std::mem::take(&mut visits[id.index()].forward) {
+            visits[next.index()].waiting -= 1;
+            if visits[next.index()].waiting == 0 {
+                ready.push(place(next));
+            }
         }
     }
     order

@@ -1,6 +1,6 @@
 //! The flow of facts through one node.
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::{Effect, Fact, Order, Summary, gates};
 use crate::detector::calls::*;
@@ -13,6 +13,9 @@ struct State {
     /// What the function itself has joined on some path. Nobody writes `if (started) join(t)` and means a race.
     joined: Set<Fact>,
 }
+
+/// For each block.
+type States = SmallVec<[Option<State>; 16]>;
 
 #[derive(Clone, Copy)]
 enum Change {
@@ -64,22 +67,24 @@ pub(super) fn run(
 
 impl Flow<'_> {
     fn run(&mut self) -> (Vec<Effect>, Summary) {
-        let changes: Vec<[Option<Change>; 2]> = (0..self.node.steps.len()).map(|it| self.changes(it)).collect();
-        let blocks = self.outline.map_or(1, |it| it.blocks.len());
-        let mut by_block: Vec<SmallVec<[usize; 4]>> = vec![SmallVec::new(); blocks];
-        self.node.steps.iter().enumerate().for_each(|(at, it)| by_block[it.block as usize].push(at));
-        let (mut before, mut exit) = (vec![Effect::default(); changes.len()], None);
-        let mut again: Vec<Option<State>> = vec![None; blocks];
+        let (node, blocks) = (self.node, self.outline.map_or(1, |it| it.blocks.len()));
+        let changes = node.events().map(|(at, _)| (at, self.changes(at)));
+        let changes: SmallVec<[_; 16]> = changes.filter(|it| it.1.iter().any(Option::is_some)).collect();
+        let (mut before, mut exit) = (vec![Effect::default(); node.steps.len()], None);
+        let mut again: States = smallvec![None; blocks];
         for turn in 0..3 {
-            let (mut entries, mut has_changed): (Vec<Option<State>>, _) = (vec![None; blocks], false);
+            let (mut entries, mut has_changed): (States, _) = (smallvec![None; blocks], false);
             (entries[0], exit) = (Some(State::default()), None);
+            let (mut steps, mut changes) = (0..0, changes.iter().peekable());
             for block in 0..blocks {
+                steps = steps.end..steps.end + node.steps[steps.end..].iter().take_while(|it| it.block == block as u32).count();
                 let Some(first) = entries[block] else { continue };
+                while changes.next_if(|it| it.0 < steps.start).is_some() {}
                 let mut state =
                     again[block].map_or(first, |it| self.merge(Some(State { joined: Set::EMPTY, ..first }), it));
                 state.joined = first.joined;
-                for &step in &by_block[block] {
-                    let [early, late] = changes[step];
+                for step in steps.clone() {
+                    let [early, late] = changes.next_if(|it| it.0 == step).map_or([None; 2], |it| it.1);
                     state = early.map_or(state, |it| self.apply(state, it));
                     if turn == 0 || !self.node.steps[step].marks.contains(Marks::FIRST_TURN) {
                         before[step] = state.effect;
@@ -118,12 +123,16 @@ impl Flow<'_> {
 
     fn along(&mut self, from: u32, to: u32, mut state: State) -> State {
         let loops = self.outline.map_or(&[][..], |it| &it.loops);
-        let exits =
-            self.on_exits.iter().filter(|it| loops[it.0].contains(&from) && !loops[it.0].contains(&to)).map(|it| it.1);
-        let changes: SmallVec<[Change; 2]> =
-            exits.chain(self.on_edges.iter().filter(|it| it.0 == (from, to)).map(|it| it.1)).collect();
-        for change in changes {
-            state = self.apply(state, change);
+        for at in 0..self.on_exits.len() {
+            let (left, change) = self.on_exits[at];
+            if loops[left].contains(&from) && !loops[left].contains(&to) {
+                state = self.apply(state, change);
+            }
+        }
+        for at in 0..self.on_edges.len() {
+            if self.on_edges[at].0 == (from, to) {
+                state = self.apply(state, self.on_edges[at].1);
+            }
         }
         state
     }
@@ -231,7 +240,7 @@ impl Flow<'_> {
             sweeps = self.order.facts.union(sweeps, summary.sweeps);
         }
         let Some(State { effect, .. }) = all else { return [None, None] };
-        let running = self.order.facts.filter(effect.adds, |it| matches!(it, Fact::Running(_)));
+        let running = self.order.only_running(effect.adds);
         self.started = self.order.facts.union(self.started, running);
         let only_adds = Some(Change::Apply(Effect { adds: effect.adds, removes: Set::EMPTY }));
         match timing {
@@ -244,7 +253,7 @@ impl Flow<'_> {
             }
             Timing::ForEach => {
                 let joined = self.order.facts.union(effect.removes, sweeps);
-                let joined = self.order.facts.filter(joined, |it| matches!(it, Fact::Running(_)));
+                let joined = self.order.only_running(joined);
                 let joined = self.order.facts.difference(joined, effect.adds);
                 [only_adds, Some(Change::Join(joined))]
             }

@@ -12,6 +12,7 @@ mod flow;
 use std::collections::BTreeSet;
 
 use rcc_analyzer::{Site, Table};
+use smallvec::SmallVec;
 
 use super::budgets;
 use super::calls::{Channel, Graph, NodeId, OriginId, Survey, What};
@@ -52,6 +53,7 @@ pub struct Order {
     /// From a node's entry to each of its steps. Empty if nothing in it has an effect.
     before: Table<NodeId, Vec<Effect>>,
     summaries: Table<NodeId, Summary>,
+    running: Set<Fact>,
     given: Set<Fact>,
     unawaited: Set<Fact>,
     phases: Set<Fact>,
@@ -59,7 +61,7 @@ pub struct Order {
 
 pub fn find(survey: &Survey, graph: &Graph, aliases: &Aliases) -> Order {
     let (mut signalled, mut waited, mut phases) = (BTreeSet::new(), BTreeSet::new(), vec![Fact::Phase(None)]);
-    let mut users: Table<NodeId, Vec<NodeId>> = graph.nodes.blank();
+    let mut users: Table<NodeId, SmallVec<[NodeId; 4]>> = graph.nodes.blank();
     for (id, node) in graph.nodes.iter() {
         for (position, step) in node.events() {
             match step.what {
@@ -84,6 +86,7 @@ pub fn find(survey: &Survey, graph: &Graph, aliases: &Aliases) -> Order {
     let mut facts = Sets::default();
     let mut order = Order {
         at_start: facts.of(channels.iter().copied().map(Fact::Unawaited).chain([Fact::Phase(None)])),
+        running: facts.of(graph.origins.ids().map(Fact::Running)),
         given: facts.of(hand_offs().map(Fact::Given)),
         unawaited: facts.of(hand_offs().map(Fact::Unawaited)),
         phases: facts.of(phases),
@@ -123,7 +126,11 @@ impl Order {
 
     /// The threads that may still run when a node returns.
     pub fn left_running(&mut self, node: NodeId) -> Set<Fact> {
-        self.facts.filter(self.summaries[node].effect.adds, |it| matches!(it, Fact::Running(_)))
+        self.only_running(self.summaries[node].effect.adds)
+    }
+
+    fn only_running(&mut self, facts: Set<Fact>) -> Set<Fact> {
+        self.facts.intersection(facts, self.running)
     }
 
     pub fn running(&self, facts: Set<Fact>) -> impl Iterator<Item = OriginId> + Clone {

@@ -1,9 +1,11 @@
 //! What all the accesses to a location say together: which lock is meant to guard it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
 
 use rcc_analyzer::facts::{Lock, LockKind};
 use rcc_analyzer::{FieldFlags, FunctionId, Site};
+use rustc_hash::FxHashSet;
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::calls::{Key, OriginId, Token};
@@ -13,6 +15,10 @@ use crate::detector::rank::Signal;
 impl Judge<'_> {
     pub fn site(&self, member: &Member) -> Site {
         self.graph.site(member.way.0, member.step).expect("only functions make accesses")
+    }
+
+    fn all_sites(&self, group: &Group) -> impl Iterator<Item = Site> {
+        group.members.iter().map(|it| self.site(it))
     }
 
     pub fn holds(&self, group: &Group, guard: Key) -> bool {
@@ -33,26 +39,27 @@ impl Judge<'_> {
         pairs: &mut [Pair],
     ) -> Option<Key> {
         let contended = || groups.iter().zip(is_contended).filter(|it| *it.1).map(|it| it.0);
-        let sites = |group: &Group| group.members.iter().map(|it| self.site(it)).collect::<Vec<_>>();
-        let mut holders: BTreeMap<Key, BTreeSet<Site>> = BTreeMap::new();
+        let mut holders: BTreeMap<Key, FxHashSet<Site>> = BTreeMap::new();
         for group in contended() {
             for lock in self
                 .graph
                 .locks(group.situation.held)
                 .filter(|it| it.lock.kind != LockKind::Serial && self.is_enough(it, group))
             {
-                holders.entry(lock.key).or_default().extend(sites(group));
+                holders.entry(lock.key).or_default().extend(self.all_sites(group));
             }
         }
-        let all: BTreeSet<Site> = contended().flat_map(sites).collect();
+        // Only a guard is compared with them.
+        let all: FxHashSet<Site> =
+            contended().take_while(|_| !holders.is_empty()).flat_map(|it| self.all_sites(it)).collect();
         let guard = holders.iter().max_by_key(|(key, sites)| {
             (2 * sites.len() + self.is_beside(location, **key) as usize * sites.len(), std::cmp::Reverse(**key))
         });
         let is_usual = guard.is_some_and(|it| it.1.len() >= 2 && 5 * it.1.len() >= 3 * all.len());
         let is_common = guard.is_some_and(|it| 3 * it.1.len() >= all.len());
         let guard = guard.map(|it| *it.0);
-        let readers: BTreeSet<FunctionId> =
-            groups.iter().filter(|it| !it.is_write).flat_map(sites).map(|it| it.function).collect();
+        let readers: FxHashSet<FunctionId> =
+            groups.iter().filter(|it| !it.is_write).flat_map(|it| self.all_sites(it)).map(|it| it.function).collect();
 
         let guards_writes = guard.is_some_and(|guard| contended().any(|it| it.is_write && self.holds(it, guard)));
         let is_beside = guard.is_some_and(|it| self.is_beside(location, it));
@@ -63,11 +70,12 @@ impl Judge<'_> {
                     && (is_usual || is_beside || group.members.iter().any(|it| self.takes(it, guard)))
             })
         };
-        let known: Vec<_> = groups.iter().map(|it| (is_meant(it), self.habits(it, &readers))).collect();
+        let habits: Vec<OnceCell<_>> = groups.iter().map(|_| OnceCell::new()).collect();
+        let known = |it: usize| habits[it].get_or_init(|| (is_meant(&groups[it]), self.habits(&groups[it], &readers)));
         let is_of_instance = self.survey.dialect.has_monitors && !self.is_global(location);
         for pair in pairs {
             let [a, b] = pair.groups.map(|it| &groups[it]);
-            let is_locked = pair.groups.iter().any(|&it| known[it].0);
+            let is_locked = pair.groups.iter().any(|&it| known(it).0);
             let is_guessed = |(group, thread): (&Group, OriginId)| {
                 !self.graph.origins[thread].roots.is_empty()
                     && group.members.iter().all(|it| !self.threads.is_sure(it.way.0, thread))
@@ -91,7 +99,7 @@ impl Judge<'_> {
                 pair.signals.set(signal, holds);
             }
             pair.signals =
-                pair.signals | self.sort_of_data(location, pair.groups.map(|it| (&groups[it], &known[it].1)), pair);
+                pair.signals | self.sort_of_data(location, pair.groups.map(|it| (&groups[it], &known(it).1)), pair);
         }
         guard
     }

@@ -1,10 +1,9 @@
 //! What sort of data a location is, going by how the two sides of a pair use it.
 
-use std::collections::BTreeSet;
-
 use rcc_analyzer::facts::AccessKind;
 use rcc_analyzer::ir::{OpKind, Value};
 use rcc_analyzer::{FieldFlags, FunctionId};
+use rustc_hash::FxHashSet;
 
 use super::{Group, Judge, Member, Pair};
 use crate::detector::calls::{Block, Manner, Marks, OriginKind, Term};
@@ -29,7 +28,7 @@ pub struct Habits {
 
 impl Judge<'_> {
     /// `readers` are the functions that read the location.
-    pub(super) fn habits(&self, group: &Group, readers: &BTreeSet<FunctionId>) -> Habits {
+    pub(super) fn habits(&self, group: &Group, readers: &FxHashSet<FunctionId>) -> Habits {
         let any = |holds: &dyn Fn(&Member) -> bool| group.members.iter().any(holds);
         let any_write = |holds: &dyn Fn(&Member) -> bool| group.is_write && any(holds);
         Habits {

@@ -52,9 +52,9 @@ impl Judge<'_> {
             let sides = pair.groups.map(|it| &groups[it]);
             let lacks_guard = |it: &&&Group| guard.is_none_or(|guard| !self.holds(it, guard));
             let faulty = || sides.iter().filter(lacks_guard).flat_map(|it| self.sites(it));
-            let thread_kinds = pair.threads.map(|it| self.graph.origins[it].entry_thread);
+            let entry_threads = pair.threads.map(|it| self.graph.origins[it].entry_thread);
             let has_thread = pair.threads.iter().any(|&it| self.is_own_thread(it));
-            let is_unknown = thread_kinds.contains(&Some(EntryThread::Callers)) && !has_thread;
+            let is_unknown = entry_threads.contains(&Some(EntryThread::Callers)) && !has_thread;
             let loops = || {
                 sides
                     .iter()
@@ -167,7 +167,7 @@ impl Judge<'_> {
                             Some(EntryThread::Sharers | EntryThread::SharedLoop(_))
                         ) && !it.situation.marks.contains(Marks::DISTANT)))
             }) || pair.signals.has(Signal::PolledFlag)
-                || !thread_kinds.iter().any(Option::is_some)
+                || !entry_threads.iter().any(Option::is_some)
             {
                 pair.signals.clear(Signal::Setting);
                 pair.signals.clear(Signal::SetOnce);

@@ -98,7 +98,7 @@ impl Judge<'_> {
         if !self.survey.dialect.has_monitors || matches!(lock.kind, LockKind::Serial | LockKind::Flag) {
             return None;
         }
-        let mut thread_kinds =
+        let mut entry_threads =
             self.threads.sets[group.situation.threads].iter().filter_map(|&it| self.graph.origins[it].entry_thread);
         // A lock that some distant caller holds is not there for a global.
         let is_for_global = self.is_global(location)
@@ -109,7 +109,7 @@ impl Judge<'_> {
             (_, Term::Instance(class))
                 if is_for_global
                     && terms[held.term].is_owned
-                    && !thread_kinds.any(EntryThread::shares_instance)
+                    && !entry_threads.any(EntryThread::shares_instance)
                     && !idioms::is_singleton(facts, self.survey.graph, class) =>
             {
                 Some(Flaw::PerInstance)

@@ -16,6 +16,8 @@ mod timing;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
+use rcc_analyzer::{FunctionId, Table};
 use rcc_analyzer::facts::AccessKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -26,7 +28,7 @@ use self::timing::Meeting;
 use super::calls::{Graph, NodeId, OriginId, Survey, TermId, TokenId, What};
 use super::objects::{Aliases, Location};
 use super::order::{Fact, Order};
-use super::programs::{EntryThread, Program};
+use super::programs::{Entry, EntryThread, Program};
 use super::rank::{self, Signals};
 use super::sets::Set;
 use super::threads::{Situation, Threads};
@@ -54,7 +56,6 @@ type Company = (Set<OriginId>, Set<Fact>);
 
 pub struct Judge<'a> {
     pub survey: &'a Survey<'a>,
-    pub program: &'a Program,
     pub graph: &'a mut Graph,
     pub aliases: &'a Aliases<'a>,
     pub order: &'a mut Order,
@@ -65,6 +66,9 @@ pub struct Judge<'a> {
     /// Where in `all_timings` those of two situations are. They differ for globals.
     timings: FxHashMap<([Situation; 2], bool), Range<u32>>,
     all_timings: Vec<(Meeting, Signals)>,
+    /// For a set of facts, the threads that it has running, and whether a signal's handler could run on one of them.
+    started: FxHashMap<Set<Fact>, (FixedBitSet, bool)>,
+    entries: FxHashMap<FunctionId, &'a [Entry]>,
     /// Outside code, if it may call in.
     callers: Option<OriginId>,
     is_library: bool,
@@ -81,7 +85,6 @@ pub fn judge<'a>(
     let callers = graph.origins.ids().find(|&it| graph.origins[it].entry_thread == Some(EntryThread::Callers));
     let mut judge = Judge {
         survey,
-        program,
         graph,
         aliases,
         order,
@@ -90,6 +93,8 @@ pub fn judge<'a>(
         meetings: FxHashMap::default(),
         timings: FxHashMap::default(),
         all_timings: Vec::new(),
+        started: FxHashMap::default(),
+        entries: program.entries.chunk_by(|a, b| a.function == b.function).map(|it| (it[0].function, it)).collect(),
         callers,
         is_library: callers.is_some(),
     };
@@ -102,14 +107,24 @@ pub fn judge<'a>(
 }
 
 impl Judge<'_> {
+    pub fn entries_of(&self, function: FunctionId) -> &[Entry] {
+        self.entries.get(&function).copied().unwrap_or_default()
+    }
+
     /// Of the locations that are written, and that more than one thread may use.
     fn accesses(&mut self) -> BTreeMap<Location, Steps> {
-        let mut by_place: FxHashMap<TermId, Uses> = FxHashMap::default();
+        let mut positions: Table<TermId, Option<u32>> = (0..self.graph.terms.len()).map(|_| None).collect();
+        let mut places: Vec<(TermId, Uses)> = Vec::new();
         for (id, node) in self.graph.nodes.iter() {
             let (threads, is_entered_locked) = (self.threads.of(id), self.threads.is_always_locked(id));
             for (position, step) in node.steps.iter().enumerate().filter(|_| threads != Set::EMPTY) {
                 let What::Access(access) = step.what else { continue };
-                let uses = by_place.entry(self.graph.terms[access.place].plain).or_default();
+                let place = self.graph.terms[access.place].plain;
+                let known = *positions[place].get_or_insert_with(|| {
+                    places.push((place, Uses::default()));
+                    places.len() as u32 - 1
+                });
+                let uses = &mut places[known as usize].1;
                 let threads = step.team.map_or(threads, |it| self.threads.sets.of([it]));
                 uses.threads = self.threads.sets.union(uses.threads, threads);
                 uses.is_written |= access.kind != AccessKind::Read;
@@ -117,10 +132,8 @@ impl Judge<'_> {
                 uses.steps.push((id, position as u32));
             }
         }
-        let mut places: Vec<_> = by_place.into_iter().collect();
-        places.sort_unstable_by_key(|it| it.0);
-        let mut by_location: BTreeMap<Location, Uses> = BTreeMap::new();
-        for (place, uses) in places {
+        let mut by_location: FxHashMap<Location, Uses> = FxHashMap::default();
+        for &(place, ref uses) in positions.values().flatten().map(|&it| &places[it as usize]) {
             self.locked_places.extend((5 * uses.locked >= 3 * uses.steps.len()).then_some(place));
             for location in self.aliases.locations(&self.graph.terms, place) {
                 let known = by_location.entry(location).or_default();

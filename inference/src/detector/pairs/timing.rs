@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rcc_analyzer::Id;
 use rcc_analyzer::facts::AccessKind;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::{Group, Judge, Pair};
 use crate::detector::budgets;
@@ -49,6 +50,14 @@ impl Judge<'_> {
             return known.clone();
         }
         let (sets, kind) = (&self.threads.sets, |it: OriginId| self.graph.origins[it].kind);
+        for situation in [a, b] {
+            self.started.entry(situation.facts).or_insert_with(|| {
+                let started = self.threads.overlap.started(self.order, situation);
+                let is_company = |it| matches!(kind(OriginId::new(it)), OriginKind::Thread | OriginKind::Pool);
+                let has_company = started.ones().any(is_company);
+                (started, has_company)
+            });
+        }
         let phases =
             |it: &Situation| self.order.facts[it.facts].iter().rev().take_while(|it| matches!(it, Fact::Phase(_)));
         let is_other_phase = !phases(a).any(|x| phases(b).any(|y| x == y));
@@ -56,11 +65,9 @@ impl Judge<'_> {
             phases(it).find_map(|it| if let Fact::Phase(Some(site)) = it { Some(site.function) } else { None })
         };
         let have_one_barrier = home(a).is_some() && home(a) == home(b);
-        let started = [a, b].map(|it| self.threads.overlap.started(self.order, it));
+        let known = [a, b].map(|it| &self.started[&it.facts]);
         // A handler only interrupts, unless there is another thread for it to run on.
-        let has_company = [0, 1].map(|side| {
-            started[side].ones().any(|it| matches!(kind(OriginId::new(it)), OriginKind::Thread | OriginKind::Pool))
-        });
+        let (started, has_company) = (known.map(|it| &it.0), known.map(|it| it.1));
         let sees = |side: usize, thread: OriginId, other: OriginId| {
             self.threads.overlap.is_beside(thread, other) || (other != thread && started[side].contains(other.index()))
         };
@@ -85,7 +92,7 @@ impl Judge<'_> {
         let same = first.iter().filter(|it| second.binary_search(it).is_ok()).map(|&it| [it, it]);
         let few = budgets::PAIRS_OF_THREADS / 2;
         // Threads that are unlike each other, and those that are not, are judged by different rules.
-        let mut all: Vec<[OriginId; 2]> = different.clone().filter(|&it| is_visible(it)).take(few).collect();
+        let mut all: SmallVec<[[OriginId; 2]; 8]> = different.clone().filter(|&it| is_visible(it)).take(few).collect();
         all.extend(different.filter(|&it| is_seen(it) && !is_visible(it)).take(few - all.len()));
         all.extend(same.clone().filter(|&it| is_seen(it)).take(few));
         all.extend(same.filter(|&it| are_callers(it) && !is_seen(it)).max_by_key(|it| kind(it[0])));
@@ -181,31 +188,7 @@ impl Judge<'_> {
             let Pair { groups: sides, threads, signals, .. } = &mut pairs[pair];
             let (group, thread) = (&groups[sides[side]], threads[side]);
             let around = *known.entry((sides[side], thread)).or_insert_with(|| {
-                let mut all = group
-                    .members
-                    .iter()
-                    .take(budgets::ACCESSES_IN_GROUP)
-                    .map(|it| {
-                        let around =
-                            self.threads.around(self.survey, self.graph, self.aliases, thread, (it.way, it.step));
-                        Lifetimes {
-                            starts: if it.access.kind == AccessKind::Update
-                                || (!self.survey.dialect.has_linker && self.is_tested(it))
-                            {
-                                Set::EMPTY
-                            } else {
-                                around.starts
-                            },
-                            ..around
-                        }
-                    })
-                    .collect::<Vec<_>>()
-                    .into_iter();
-                let first = all.next().unwrap_or_default();
-                all.fold(first, |a, b| Lifetimes {
-                    starts: self.threads.sets.intersection(a.starts, b.starts),
-                    joins: a.joins && b.joins,
-                })
+                self.around_group(group, thread)
             });
             let other = &self.graph.origins[threads[1 - side]];
             let routine = |it: &Origin| it.roots.first().map(|&it| self.graph.nodes[it].function);
@@ -218,6 +201,26 @@ impl Judge<'_> {
             signals
                 .set(Signal::AfterJoin, around.joins && other.kind == OriginKind::Thread && threads[0] != threads[1]);
         }
+    }
+
+    /// What holds around all of a group's accesses.
+    fn around_group(&mut self, group: &Group, thread: OriginId) -> Lifetimes {
+        let mut common: Option<Lifetimes> = None;
+        for member in group.members.iter().take(budgets::ACCESSES_IN_GROUP) {
+            let at = (member.way, member.step);
+            let mut around = self.threads.around(self.survey, self.graph, self.aliases, thread, at);
+            if member.access.kind == AccessKind::Update || (!self.survey.dialect.has_linker && self.is_tested(member)) {
+                around.starts = Set::EMPTY;
+            }
+            if let Some(Lifetimes { starts, joins }) = common {
+                around.starts = self.threads.sets.intersection(starts, around.starts);
+                around.joins &= joins;
+            }
+            if *common.insert(around) == Lifetimes::default() {
+                break;
+            }
+        }
+        common.unwrap_or_default()
     }
 
     /// Whether an ancestor of the first thread holds a lock for it that the second holds, or has held for it.

@@ -1,6 +1,6 @@
 //! The programs of a tree. Each `main` is one, with the files that it links. A library is one too, run by its callers.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use rcc_analyzer::ir::Value;
 use rcc_analyzer::models::dispatch::{self, Dispatch};
@@ -30,22 +30,22 @@ struct Users {
 struct Build {
     mains: Vec<FunctionId>,
     hooks: Vec<FunctionId>,
-    files: Table<FileId, bool>,
+    files: BTreeSet<FileId>,
 }
 
 impl Build {
     /// The tools of a large library are nearly one program, and cost as much each. `sizes` count functions.
     fn join(self, builds: &mut Vec<Build>, sizes: &Table<FileId, usize>) {
-        let size = |is_in: &dyn Fn(FileId) -> bool| sizes.iter().filter(|it| is_in(it.0)).map(|it| it.1).sum::<usize>();
-        let own = size(&|it| self.files[it]);
-        let is_like = |other: &&mut Build| 10 * size(&|it| self.files[it] && other.files[it]) >= 9 * own;
+        let own: usize = self.files.iter().map(|&it| sizes[it]).sum();
+        let common = |other: &Build| self.files.intersection(&other.files).map(|&it| sizes[it]).sum::<usize>();
+        let is_like = |other: &&mut Build| 10 * common(other) >= 9 * own;
         match builds.iter_mut().take_while(|_| own > budgets::FUNCTIONS_IN_PROGRAM).find(is_like) {
             Some(other) => {
                 other.mains.extend(self.mains);
                 other.hooks.extend(self.hooks);
                 other.hooks.sort_unstable();
                 other.hooks.dedup();
-                self.files.iter().for_each(|(it, &is_linked)| other.files[it] |= is_linked);
+                other.files.extend(self.files);
             }
             None => builds.push(self),
         }
@@ -158,12 +158,15 @@ pub fn find(code: &Code, functions: &[FunctionId]) -> Vec<Program> {
     for ((others, hooks), mains) in alike {
         let is_crowd = mains.len() > budgets::PROGRAMS_ALIKE && !others.is_empty();
         for mains in mains.chunks(if is_crowd { mains.len() } else { 1 }) {
-            let mut files: Table<FileId, bool> = code.files.blank();
-            others.iter().copied().chain(mains.iter().map(|&it| file(it))).for_each(|it| files[it] = true);
+            let files = others.iter().copied().chain(mains.iter().map(|&it| file(it))).collect();
             Build { mains: mains.to_vec(), hooks: hooks.clone(), files }.join(&mut builds, &sizes);
         }
     }
-    let with_loose = |files: Table<FileId, bool>| files.iter().map(|(it, &is_linked)| is_linked || loose[it]).collect();
+    let with_loose = |files: BTreeSet<FileId>| {
+        let mut all = loose.clone();
+        files.into_iter().for_each(|it| all[it] = true);
+        all
+    };
     let mut programs: Vec<Program> =
         builds.into_iter().map(|it| new(&it.mains, it.hooks, with_loose(it.files))).collect();
     programs.sort_by_key(|it| it.mains[0]);
