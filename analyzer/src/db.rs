@@ -80,7 +80,11 @@ fn paths(db: &dyn salsa::Database, project: Project) -> (Paths, FxHashMap<File, 
 }
 
 #[salsa::tracked(no_eq)]
-fn translate(db: &dyn salsa::Database, project: Project, file: File) -> Arc<Translation> {
+fn kept_unit(db: &dyn salsa::Database, project: Project, file: File) -> Arc<Translation> {
+    unit(db, project, file)
+}
+
+fn unit(db: &dyn salsa::Database, project: Project, file: File) -> Arc<Translation> {
     struct Includes<'db>(&'db dyn salsa::Database, Project);
 
     impl Files for Includes<'_> {
@@ -209,14 +213,11 @@ impl Database {
     }
 
     /// Reads the C files that are out of date as translation units, on all threads.
-    pub(crate) fn translate(
-        &self,
-        roots: &[FileId],
-        progress: &dyn Progress,
-    ) -> Result<Vec<Arc<Translation>>, Cancelled> {
+    pub(crate) fn translate(&self, roots: &[FileId], is_kept: bool, progress: &dyn Progress) -> Result<Vec<Arc<Translation>>, Cancelled> {
         let (project, files): (_, Vec<File>) = (self.project, roots.iter().map(|&root| self.file(root)).collect());
         let step = |db: &mut Storage, &file: &File| {
-            let unit = (!progress.is_cancelled()).then(|| translate(db, project, file).clone());
+            let read = || if is_kept { kept_unit(db, project, file).clone() } else { unit(db, project, file) };
+            let unit = (!progress.is_cancelled()).then(read);
             progress.step();
             unit.ok_or(Cancelled)
         };

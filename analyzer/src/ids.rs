@@ -148,6 +148,10 @@ impl<I: Id, T> Table<I, T> {
         self.items.iter()
     }
 
+    pub fn values_mut(&mut self) -> std::slice::IterMut<'_, T> {
+        self.items.iter_mut()
+    }
+
     pub fn par_ids(&self) -> impl IndexedParallelIterator<Item = I> + use<I, T> {
         (0..self.items.len()).into_par_iter().map(I::new)
     }

@@ -50,6 +50,13 @@ impl Lowered {
         Lowered { front_end, bodies: Bodies::default() }
     }
 
+    /// For one pass that infers no sharing modes, and so needs no syntax once it is lowered.
+    pub fn free_syntax(&mut self) {
+        if let FrontEnd::C(sources) = &mut self.front_end {
+            sources.frees_code = true;
+        }
+    }
+
     /// Brings the declarations up to date. True if everything was numbered anew, so that all later results are void.
     pub fn declare(&mut self, db: &Database, pass: &mut Pass) -> Result<bool, Cancelled> {
         let (is_renumbered, program) = match &mut self.front_end {
@@ -68,7 +75,7 @@ impl Lowered {
     pub fn code<'a>(&'a mut self, db: &'a Database, pass: &mut Pass) -> Result<Code<'a>, Cancelled> {
         pass.progress.phase("resolve", db.len());
         let texts = |keys: FileKeys| Tracked::new(keys.texts, db.files().map(|file| db.text(file)).collect());
-        match &self.front_end {
+        match &mut self.front_end {
             FrontEnd::Java(sources) => {
                 let java::Sources { index, parsed, keys, .. } = &**sources;
                 let files: Table<FileId, (&Parsed, &str)> =
@@ -85,8 +92,9 @@ impl Lowered {
                     .code(&index.program, Box::new(JavaPositions { index, texts: texts(*keys), files: parsed })))
             }
             FrontEnd::C(sources) => {
+                self.bodies.update(pass, sources.keys, db.len(), |file| c::lower(sources, file), || false)?;
+                sources.free_code();
                 let c::Sources { linked, keys, .. } = &**sources;
-                self.bodies.update(pass, *keys, db.len(), |file| c::lower(sources, file), || false)?;
                 let places = Tracked::new(keys.texts, self.bodies.files.values().map(|file| &file.places).collect());
                 Ok(self.bodies.code(&linked.program, Box::new(CPositions { linked, texts: texts(*keys), places })))
             }

@@ -33,7 +33,10 @@ pub fn check(db: &Database, progress: &dyn Progress) -> Outcome {
 }
 
 pub fn check_with(db: &Database, reading: Reading, progress: &dyn Progress) -> Outcome {
-    once(reading, |session| session.outcome(db, Fixes::All, progress))
+    once(reading, |session| {
+        session.free_syntax();
+        session.outcome(db, Fixes::All, progress)
+    })
 }
 
 /// Works out the annotations that hold.

@@ -66,6 +66,11 @@ impl Session {
         Session { parts: [Language::Java, Language::C].map(part) }
     }
 
+    /// For a session that is used once, for [`Session::outcome`].
+    pub(crate) fn free_syntax(&mut self) {
+        self.parts.iter_mut().filter(|it| !it.reading.is_strict).for_each(|it| it.lowered.free_syntax());
+    }
+
     fn parts(&mut self, db: &Database) -> Vec<&mut Part> {
         self.parts
             .iter_mut()

@@ -18,6 +18,7 @@ pub struct Sources {
     edited: FxHashSet<String>,
     pub(crate) linked: Linked,
     pub(crate) keys: FileKeys,
+    pub(crate) frees_code: bool,
 }
 
 impl Sources {
@@ -33,7 +34,7 @@ impl Sources {
         if is_same_program && edited.is_empty() {
             return Ok(false);
         }
-        let units = translate_all(db, pass.progress)?;
+        let units = translate_all(db, !self.frees_code, pass.progress)?;
         let is_new = |unit: &&Arc<Translation>| !self.linked.units.iter().any(|old| Arc::ptr_eq(old, unit));
         pass.progress.redid("parse", units.iter().filter(is_new).count());
 
@@ -66,6 +67,18 @@ impl Sources {
         Ok(is_renumbered)
     }
 
+    /// Frees the code of each function and initialiser, if that is wanted. Written sharing modes still need it.
+    pub fn free_code(&mut self) {
+        if !self.frees_code || self.linked.has_modes() {
+            return;
+        }
+        for Translation { unit, .. } in self.linked.units.iter_mut().filter_map(Arc::get_mut) {
+            let bodies = unit.routines.values_mut().filter_map(|it| Some(&mut it.body.as_mut()?.code));
+            let initializers = unit.globals.values_mut().filter_map(|it| Some(&mut it.initializer.as_mut()?.0));
+            bodies.chain(initializers).for_each(|it| *it = Default::default());
+        }
+    }
+
     fn mark_changes(&self, old: &Linked, ledger: &Ledger) {
         let new = &self.linked;
         let is_same_unit = |at: usize| {
@@ -87,13 +100,13 @@ impl Sources {
     }
 }
 
-fn translate_all(db: &Database, progress: &dyn Progress) -> Result<Vec<Arc<Translation>>, Cancelled> {
+fn translate_all(db: &Database, is_kept: bool, progress: &dyn Progress) -> Result<Vec<Arc<Translation>>, Cancelled> {
     let with_ending = |ending: &'static str| db.files().filter(move |&file| db.path(file).ends_with(ending));
     let roots: Vec<FileId> = with_ending(".c").filter(|&it| db.role(it) != FileRole::Included).collect();
     progress.phase("parse", roots.len());
-    let mut units = units::without_included(db.translate(&roots, progress)?);
+    let mut units = units::without_included(db.translate(&roots, is_kept, progress)?);
     let is_orphan = units::is_orphan(&units);
     let headers: Vec<FileId> = with_ending(".h").filter(|&it| db.role(it).is_reported() && is_orphan(it)).collect();
-    units.extend(db.translate(&headers, progress)?);
+    units.extend(db.translate(&headers, is_kept, progress)?);
     Ok(units)
 }

@@ -68,6 +68,12 @@ pub struct Contents {
     pub routines: Vec<(UnitId, RoutineId)>,
 }
 
+impl Linked {
+    pub fn has_modes(&self) -> bool {
+        self.units.iter().any(|it| it.unit.has_modes)
+    }
+}
+
 impl Contents {
     pub fn units(&self) -> impl Iterator<Item = UnitId> {
         (self.records.iter().map(|it| it.0))

@@ -204,7 +204,7 @@ pub fn is_used_after(definition: &Definition, expr: super::ast::ExprId, local: L
 
 /// Whether any C source has a mode, a group or a sharing cast.
 pub fn are_written(code: &Code) -> bool {
-    code.positions.as_c().is_some_and(|it| it.linked.units.iter().any(|it| it.unit.has_modes))
+    code.positions.as_c().is_some_and(|it| it.linked.has_modes())
 }
 
 /// None if the code is not C. With `no_inference`, the papers' defaults are enforced as if they were written. Unless

@@ -90,7 +90,9 @@ impl Walker<'_> {
         if function.constructs() {
             self.fresh.insert(receiver, Default::default());
         }
+        self.objects.lineage.push(entry.function);
         let node = self.enter(entry.function, &operands);
+        self.objects.lineage.pop();
         self.fresh.remove(&receiver);
         let marks = match entry.evidence {
             Evidence::Direct => Marks::empty(),

@@ -21,10 +21,9 @@ pub(super) struct Objects {
     pub wrapped: FxHashMap<TermId, TermId>,
     /// The last thread that each call has started in each function.
     pub launched: FxHashMap<(Option<Site>, FunctionId), OriginId>,
-    /// The thread that is being walked, the thread of each root, and for each thread its starter and first function.
-    pub thread: Option<OriginId>,
-    pub threads_of_roots: FxHashMap<NodeId, OriginId>,
-    pub starters: FxHashMap<OriginId, (Option<OriginId>, FunctionId)>,
+    /// The first functions of the thread that is being walked and of its ancestors, and the same for each root to come.
+    pub lineage: Lineage,
+    pub lineages: FxHashMap<NodeId, Lineage>,
     /// The futures that stand for several threads together.
     pub gathers: FxHashSet<TermId>,
     /// Those that a loop makes.
@@ -35,6 +34,7 @@ pub(super) struct Objects {
     pub turns: u32,
 }
 
+type Lineage = SmallVec<[FunctionId; 4]>;
 pub(super) type Sources = SmallVec<[TermId; 2]>;
 
 impl<'a> Walker<'a> {

@@ -198,11 +198,9 @@ impl<'a> Walker<'a> {
         Origin::new(kind, Some(Site { function: frame.function, op: frame.op }))
     }
 
-    /// Its first parameters are `given`.
+    /// Its first parameters are `given`. None if it would only repeat what its ancestors do.
     fn launch(&mut self, frame: &mut Frame<'a>, origin: Origin, task: Target, given: &[TermId]) -> Option<OriginId> {
-        let starters = &self.objects.starters;
-        let ancestors = std::iter::successors(self.objects.thread, |it| starters[it].0);
-        if ancestors.filter(|it| starters[it].1 == task.function).count() >= budgets::GENERATIONS {
+        if self.objects.lineage.iter().filter(|&&it| it == task.function).count() >= budgets::GENERATIONS {
             self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
             return None;
         }
@@ -225,8 +223,8 @@ impl<'a> Walker<'a> {
         let (receiver, context) = (self.handed(origin, receiver), self.graph.terms.add(Term::Context));
         let root = self.enter_later(task.function, &self.operands(task.function, given, context, receiver));
         self.graph.origins[origin].roots.push(root);
-        self.objects.threads_of_roots.entry(root).or_insert(origin);
-        self.objects.starters.insert(origin, (self.objects.thread, task.function));
+        let lineage = self.objects.lineage.iter().copied().chain([task.function]).collect();
+        self.objects.lineages.entry(root).or_insert(lineage);
         self.step(frame, What::Start(origin));
         Some(origin)
     }

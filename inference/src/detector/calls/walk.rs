@@ -142,10 +142,10 @@ impl<'a> Walker<'a> {
     pub fn walk_deferred(&mut self) {
         while let Some((node, function, arguments)) = self.deferred.pop_front() {
             self.objects.running = Some((function, arguments.last().map(|it| self.graph.terms[it.0].plain)));
-            self.objects.thread = self.objects.threads_of_roots.get(&node).copied();
+            self.objects.lineage = self.objects.lineages.remove(&node).unwrap_or_default();
             self.walk_node(node, function, arguments);
         }
-        self.objects.thread = None;
+        self.objects.lineage.clear();
         self.objects.running = None;
     }
 

@@ -1,7 +1,5 @@
 //! Cuts text, with its lines already joined, into preprocessing tokens.
 
-use rustc_hash::FxHashMap;
-
 use crate::Name;
 use crate::c::token::{Operator, Punct};
 
@@ -31,8 +29,6 @@ pub(in super::super) fn single_token(text: &str) -> Option<Kind> {
 pub(super) struct Scanner<'a> {
     text: &'a str,
     at: usize,
-    /// Spares most trips to the interner that all threads share.
-    names: FxHashMap<&'a str, Name>,
     pub unterminated_comment: Option<usize>,
     /// One `R"` had no end, so `R` is a macro here, and no search for an end need fail again.
     lacks_raw_strings: bool,
@@ -46,7 +42,7 @@ pub(super) struct Blanks {
 impl<'a> Scanner<'a> {
     pub fn new(text: &'a str) -> Scanner<'a> {
         let at = text.len() - text.trim_start_matches('\u{feff}').len();
-        Scanner { text, at, names: FxHashMap::default(), unterminated_comment: None, lacks_raw_strings: false }
+        Scanner { text, at, unterminated_comment: None, lacks_raw_strings: false }
     }
 
     pub fn offset(&self) -> usize {
@@ -126,7 +122,7 @@ impl<'a> Scanner<'a> {
     fn word(&mut self) -> Kind {
         let plain = self.word_bytes();
         if universal_character(self.rest()).is_none() {
-            return Kind::Word(*self.names.entry(plain).or_insert_with(|| Name::new(plain)));
+            return Kind::Word(Name::new(plain));
         }
         let mut decoded = plain.to_owned();
         while let Some((character, length)) = universal_character(self.rest()) {
