@@ -7,9 +7,10 @@ use std::ops::Index;
 
 use rcc_analyzer::facts::Facts;
 use rcc_analyzer::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
+use rustc_hash::FxHashSet;
 
-use crate::detector::Detector;
 use crate::detector::locking::Locking;
+use crate::detector::{Detector, Subject};
 use crate::findings::fixes::HeldWhileWaiting;
 use crate::findings::required_calls::{self, RequiredCall};
 use crate::proofs::call_graph::CallGraph;
@@ -42,7 +43,7 @@ pub struct Found<'a> {
     pub locking: &'a Locking,
 }
 
-/// Only the fields that were solved for have one.
+/// Only the fields that were solved for have one. In a default check, only those that race or are annotated have guards.
 pub struct Usages<'a> {
     fields: Ids<FieldId>,
     usages: Vec<Usage<'a>>,
@@ -60,7 +61,18 @@ impl<'a> Analysis<'a> {
     /// For the findings about what one file declares.
     pub fn of_file(context: Context<'a>, found: Found<'a>, file: FileId) -> Analysis<'a> {
         let (mut conditions, fields) = (Conditions::new(context), context.facts.aliases.code.files[file].fields);
-        let usages = fields.iter().map(|field| guards::guess(&mut conditions, field, false)).collect();
+        let raced: FxHashSet<Subject> = found.races.verdicts(file).iter().map(|it| it.subject).collect();
+        // A guard is asked of every caller, which is only worth it if a finding can name one.
+        let may_name_guard = |field: FieldId| {
+            context.reading.is_strict
+                || raced.contains(&Subject::Field(field))
+                || context.facts.aliases.code.field_guards(field).next().is_some()
+        };
+        let usage = |field| match may_name_guard(field) {
+            true => guards::guess(&mut conditions, field, false),
+            false => context.usage(field, false, false),
+        };
+        let usages = fields.iter().map(usage).collect();
         let required_calls = required_calls::ask(&mut conditions, file);
         Analysis::solved(conditions, Usages { fields, usages }, required_calls, found)
     }

@@ -7,10 +7,10 @@ use crate::{Declaration, FieldId, FileId, FunctionId, Name, NodeId, Positions, S
 impl<'db> JavaPositions<'db> {
     /// From the node itself up to the root.
     fn ancestry(&self, file: FileId, node: NodeId) -> Vec<Node<'db>> {
-        let toward = |outer: &Node<'db>| outer.children().take_while(|child| child.id() <= node).last();
-        let mut nodes: Vec<_> = std::iter::successors(self.syntax(file).tree.root(), toward).collect();
-        nodes.reverse();
-        nodes
+        let syntax = self.syntax(file);
+        let parents = syntax.parents.get_or_init(|| syntax.tree.parents());
+        let ids = std::iter::successors(parents.get(node).map(|_| node), |&it| parents[it]);
+        ids.map(|it| syntax.tree.node(it)).collect()
     }
 
     pub(super) fn ancestry_within(&self, function: FunctionId, node: NodeId) -> (FileId, Vec<Node<'db>>) {

@@ -224,7 +224,7 @@ impl<'a> Parser<'a> {
             ancestors.push((first, scopes));
         }
         let tree = Tree { nodes, notes: Vec::new() };
-        Ok(Syntax { tree, ranges: ranges.into(), unchecked: Vec::new(), problems: self.problems })
+        Ok(Syntax { tree, ranges: ranges.into(), problems: self.problems, ..Syntax::default() })
     }
 }
 

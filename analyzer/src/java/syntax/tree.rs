@@ -1,6 +1,7 @@
 //! An owned syntax tree: the named nodes in one array, in preorder, with no positions.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::kinds::{Kind, Marks, Role};
 use crate::{Id, Name, NodeId, Table};
@@ -12,6 +13,8 @@ pub struct Syntax {
     /// The lines that `no_warn` covers, and the locals whose warnings are suppressed. They are sorted and apart.
     pub unchecked: Vec<Range<u32>>,
     pub problems: Vec<(Range<u32>, String)>,
+    /// Only edits need them.
+    pub parents: OnceLock<Table<NodeId, Option<NodeId>>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +65,14 @@ impl Tree {
             path.extend((target < node.data().end).then_some(node));
             next = if target < node.data().end { next + 1 } else { node.data().end };
         }
+    }
+
+    pub fn parents(&self) -> Table<NodeId, Option<NodeId>> {
+        let mut parents: Table<NodeId, Option<NodeId>> = self.nodes.iter().map(|_| None).collect();
+        for id in parents.ids() {
+            self.node(id).children().for_each(|child| parents[child.id()] = Some(id));
+        }
+        parents
     }
 
     pub fn root(&self) -> Option<Node<'_>> {

@@ -25,7 +25,9 @@ impl Judge<'_> {
         let (declaration, lock) = (&program.fields[field], guard.and_then(|it| self.lock_of(it)));
         let class = &program.classes[declaration.owner];
         let common = self.idioms_of_location(location, field, groups, guard.zip(lock));
-        let has_handlers = class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::HANDLER));
+        let is_confined = class.is(ClassFlags::CONFINED | ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
+            && !declaration.is(FieldFlags::STATIC);
+        let has_handlers = is_confined && class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::HANDLER));
         let is_unknown_here =
             lock.is_some_and(|lock| class.functions.first().is_none_or(|&it| !self.is_taken_in_file(it, &lock)));
         let may_protect_itself = declaration
@@ -61,8 +63,6 @@ impl Judge<'_> {
                     .flat_map(|it| self.graph.locks(it.situation.held))
                     .filter_map(|it| if let LockId::EventLoop(it) = it.lock.id { Some(it) } else { None })
             };
-            let is_confined = class.is(ClassFlags::CONFINED | ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
-                && !declaration.is(FieldFlags::STATIC);
             let is_for_instance = pair.signals.has(Signal::CallersInstance);
             let is_distant = pair.signals.has(Signal::DistantThread);
             let is_indirect = sides.iter().all(|it| !it.is_write || it.manner == Manner::Indirect);
@@ -232,8 +232,8 @@ impl Judge<'_> {
                 .functions
                 .iter()
                 .filter(|&&it| program.functions[it].is(FunctionFlags::VISIBLE) && is_bare_setter(it))
-                .count()
-                > 2
+                .nth(2)
+                .is_some()
         };
         let is_setting = is_field
             && members(true).all(|it| is_bare_setter(self.site(it.1).function) && !is_locked(it.0))

@@ -29,16 +29,16 @@ pub fn review(context: Context, verdicts: &mut Vec<Verdict>) {
     // A race inside an object is also one on the field that holds it. Where threads are seen, the inner field says more.
     let is_inside = |inner: &Verdict, outer: &Verdict| {
         let passes = |site: Site| inner.sides.iter().any(|it| it.calls.contains(&site));
-        outer.is_on_contents
-            && inner.subject != outer.subject
+        inner.subject != outer.subject
             && inner.score.min(outer.score) >= MEDIUM
             && outer.sides.iter().all(|it| passes(it.access.site))
     };
     let is_seen = |it: &Verdict| !it.signals.has(Signal::CallersInstance);
+    let holders: Vec<&Verdict> = verdicts.iter().filter(|it| it.is_on_contents).collect();
     let is_echo = |it: &Verdict| {
-        verdicts
-            .iter()
-            .any(|other| if is_inside(other, it) { is_seen(other) } else { is_inside(it, other) && !is_seen(it) })
+        let has_inside = |inner: &Verdict| it.is_on_contents && is_inside(inner, it);
+        (it.is_on_contents && verdicts.iter().any(|inner| is_seen(inner) && has_inside(inner)))
+            || (!is_seen(it) && holders.iter().any(|outer| is_inside(it, outer) && !has_inside(outer)))
     };
     let mut echoes = verdicts.iter().map(is_echo).collect::<Vec<_>>().into_iter();
     verdicts.retain(|_| echoes.next() == Some(false));
