@@ -213,7 +213,12 @@ impl Database {
     }
 
     /// Reads the C files that are out of date as translation units, on all threads.
-    pub(crate) fn translate(&self, roots: &[FileId], is_kept: bool, progress: &dyn Progress) -> Result<Vec<Arc<Translation>>, Cancelled> {
+    pub(crate) fn translate(
+        &self,
+        roots: &[FileId],
+        is_kept: bool,
+        progress: &dyn Progress,
+    ) -> Result<Vec<Arc<Translation>>, Cancelled> {
         let (project, files): (_, Vec<File>) = (self.project, roots.iter().map(|&root| self.file(root)).collect());
         let step = |db: &mut Storage, &file: &File| {
             let read = || if is_kept { kept_unit(db, project, file).clone() } else { unit(db, project, file) };

@@ -79,6 +79,9 @@ impl Index {
     pub fn new(sources: Vec<SourceUnit>, settings: &Settings) -> Index {
         let mut index = Index { models: Models::new(settings), ..Index::default() };
         index.source_units = vec![0; sources.len()];
+        let outlines = || sources.iter().map(|it| &it.outline).chain(super::signatures::OUTLINES.iter());
+        index.fields_by_name.reserve(outlines().map(|it| it.fields.len()).sum());
+        index.methods_by_name.reserve(outlines().map(|it| it.functions.len()).sum());
         for source in sources {
             index.source_units[source.file.index()] = index.units.len();
             index.add_unit(source.outline, source.path, source.role, Some(source.file));
@@ -183,7 +186,7 @@ impl Index {
             fields: Vec::new(),
             functions: Vec::new(),
             duplicated_symbols: Vec::new(),
-            folder: Name::new(""),
+            folder: crate::name::name!(""),
             nature: None,
             event_loop: None,
             flags: ClassFlags::empty(),

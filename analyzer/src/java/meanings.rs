@@ -1,5 +1,7 @@
 //! Turns modifiers, annotations and framework supertypes into the flags that the analyses read.
 
+use smallvec::SmallVec;
+
 use super::index::Index;
 use super::outline::{Annotation, ClassKind, TypeName};
 use super::syntax::Marks;
@@ -228,7 +230,7 @@ impl Index {
             _ => meaning,
         });
         let mut event_loop = None;
-        for meaning in of_class.collect::<Vec<_>>().into_iter().chain(inherited).chain(own) {
+        for meaning in of_class.collect::<SmallVec<[_; 2]>>().into_iter().chain(inherited).chain(own) {
             let (flag, on) = match meaning {
                 Meaning::Construction => (FunctionFlags::EXCLUSIVE, event_loop),
                 Meaning::ForTests => (FunctionFlags::FOR_TESTS, event_loop),

@@ -37,13 +37,15 @@ impl Index {
 
     /// Takes over the keys of `old`, and marks those whose entries differ.
     pub fn succeed(&mut self, old: &Index, ledger: &Ledger) {
-        self.program.succeed(&old.program, ledger);
+        rayon::join(
+            || self.program.succeed(&old.program, ledger),
+            || self.methods_by_name.succeed(&old.methods_by_name, ledger),
+        );
         self.share_keys();
         self.top_level.succeed(&old.top_level, ledger);
         self.member_classes.succeed(&old.member_classes, ledger);
         self.local_classes.succeed(&old.local_classes, ledger);
         self.fields_by_name.succeed(&old.fields_by_name, ledger);
-        self.methods_by_name.succeed(&old.methods_by_name, ledger);
 
         let classes = self.classes.par_ids().filter(|&id| !self.has_same_class(old, id));
         classes.for_each(|id| ledger.mark(self.classes.keys, id));

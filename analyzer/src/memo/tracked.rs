@@ -151,6 +151,10 @@ impl<K: Hash + Eq, V: PartialEq> TrackedMap<K, V> {
         self.map.entry(key)
     }
 
+    pub fn reserve(&mut self, entries: usize) {
+        self.map.reserve(entries);
+    }
+
     pub fn track(&mut self, ledger: &mut Ledger) {
         self.keys = ledger.reserve(BUCKETS);
     }
@@ -158,9 +162,18 @@ impl<K: Hash + Eq, V: PartialEq> TrackedMap<K, V> {
     /// Takes over the keys of `old`, and marks those whose entries differ.
     pub fn succeed(&mut self, old: &Self, ledger: &Ledger) {
         self.keys = old.keys;
-        let changed = self.map.iter().filter(|&(key, value)| old.map.get(key) != Some(value)).map(|(key, _)| key);
-        let removed = old.map.keys().filter(|key| !self.map.contains_key(key));
-        changed.chain(removed).for_each(|key| ledger.mark(self.keys, bucket(key)));
+        let mut in_both = 0;
+        for (key, value) in &self.map {
+            let known = old.map.get(key);
+            in_both += usize::from(known.is_some());
+            if known != Some(value) {
+                ledger.mark(self.keys, bucket(key));
+            }
+        }
+        if in_both < old.map.len() {
+            let removed = old.map.keys().filter(|key| !self.map.contains_key(key));
+            removed.for_each(|key| ledger.mark(self.keys, bucket(key)));
+        }
     }
 }
 

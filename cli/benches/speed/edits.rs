@@ -44,7 +44,8 @@ pub fn measure(tree: &Path, file: &Path) -> Result<()> {
             let members = match kind {
                 "a field" if !is_racy => "int other;",
                 "a method" if !is_racy => "void other() {}",
-                "a lambda" if !is_racy => "static { Runnable other = () -> {}; }",
+                "a lambda" if !is_racy => "void run() { Runnable other = () -> {}; }",
+                "a lambda" => "void run() {}",
                 _ => "",
             };
             let edited = text.clone() + &probe("Probe", !is_racy, members);

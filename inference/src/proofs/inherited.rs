@@ -106,12 +106,14 @@ fn propagate(transfers: &Tracked<FunctionId, Transfers>) -> Table<FunctionId, In
     let mut is_queued: Table<FunctionId, bool> = transfers.values().map(|it| it.is_entry).collect();
     let mut is_reached = is_queued.clone();
     let mut pending: VecDeque<FunctionId> = all.ids().filter(|&function| is_queued[function]).collect();
+    let mut passed = Vec::new();
     while let Some(caller) = pending.pop_front() {
         is_queued[caller] = false;
         for transfer @ &Transfer { callee, edge, .. } in &transfers[caller].calls {
             let mut has_changed = !std::mem::replace(&mut is_reached[callee], true);
             if !transfer.is_exempt && (*all[callee].first_call.get_or_insert(edge) == edge || transfer.is_within_file) {
-                for lock in transfer.passed_along(&all[caller].locks) {
+                transfer.pass_along(&all[caller].locks, &mut passed);
+                for lock in passed.drain(..) {
                     let known = &mut all[callee].locks;
                     if known.len() < MAX_LOCKS && !known.iter().any(|it| it.unnamed() == lock.unnamed()) {
                         known.push(lock);
@@ -129,9 +131,9 @@ fn propagate(transfers: &Tracked<FunctionId, Transfers>) -> Table<FunctionId, In
 }
 
 impl Transfer {
-    fn passed_along(&self, inherited: &[Lock]) -> Vec<Lock> {
-        let Some(Change { taken, around }) = self.change.as_deref() else { return inherited.to_vec() };
+    fn pass_along(&self, inherited: &[Lock], passed: &mut Vec<Lock>) {
+        let Some(Change { taken, around }) = self.change.as_deref() else { return passed.extend(inherited) };
         let is_kept = |lock: &&Lock| around.as_ref().is_some_and(|local| !local.has_released(&lock.unnamed()));
-        taken.iter().chain(inherited.iter().filter(is_kept)).copied().collect()
+        passed.extend(taken.iter().chain(inherited.iter().filter(is_kept)));
     }
 }

@@ -100,7 +100,8 @@ impl Search<'_> {
         let mut places: Vec<String> = self.directories.iter().map(|directory| paths::join(directory, &name)).collect();
         if include.is_quoted || !is_standard_header(&name) {
             let index = self.index.get_or_insert_with(|| {
-                let roots: Vec<PathBuf> = self.roots.iter().filter_map(|it| paths::resolve(self.cwd, it).ok()).collect();
+                let roots: Vec<PathBuf> =
+                    self.roots.iter().filter_map(|it| paths::resolve(self.cwd, it).ok()).collect();
                 Index::around(&roots)
             });
             places.extend(index.ending_in(&name).map(|path| paths::relative(self.cwd, path)));

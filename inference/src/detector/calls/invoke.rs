@@ -159,7 +159,9 @@ impl<'a> Walker<'a> {
         let given: SmallVec<[TermId; 6]> = call.arguments.iter().map(argument).collect();
         let (mut nodes, mut result, origins) = (SmallVec::new(), None, self.graph.origins.len());
         let keeps_counters = may_start || self.survey.starts_threads(frame.function);
-        let is_shared = targets.len() > budgets::METHODS && targets[0].receiver.is_some() && targets.iter().all(|it| it.receiver == targets[0].receiver);
+        let is_shared = targets.len() > budgets::METHODS
+            && targets[0].receiver.is_some()
+            && targets.iter().all(|it| it.receiver == targets[0].receiver);
         for target in if is_shared { &targets[..1] } else { targets } {
             let arguments = target.receiver.map_or_else(
                 || given.clone(),

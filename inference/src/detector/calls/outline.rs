@@ -58,7 +58,8 @@ impl Outline {
         let calls = |id: BlockId| body.blocks[id].op_ids().filter_map(|op| body.call_at(op));
         let ends = |call: &Call| call.target.is_some_and(|it| ending(it) != Ending::Returns);
         let stops: Few<bool> = body.blocks.ids().map(|id| !has_exceptions && calls(id).any(ends)).collect();
-        let successors = |id: BlockId| if stops[id.index()] { SmallVec::new() } else { body.blocks[id].exit.successors() };
+        let successors =
+            |id: BlockId| if stops[id.index()] { SmallVec::new() } else { body.blocks[id].exit.successors() };
         // A clean-up is also lowered for the normal way out, so its copy for exceptions only counts if there is none.
         let is_endless = !body.loops.is_empty() && body.blocks.values().any(|it| it.handler.is_some()) && {
             let normal = in_source_order(body, successors);

@@ -77,7 +77,8 @@ impl Flow<'_> {
             (entries[0], exit) = (Some(State::default()), None);
             let (mut steps, mut changes) = (0..0, changes.iter().peekable());
             for block in 0..blocks {
-                steps = steps.end..steps.end + node.steps[steps.end..].iter().take_while(|it| it.block == block as u32).count();
+                steps = steps.end
+                    ..steps.end + node.steps[steps.end..].iter().take_while(|it| it.block == block as u32).count();
                 let Some(first) = entries[block] else { continue };
                 while changes.next_if(|it| it.0 < steps.start).is_some() {}
                 let mut state =

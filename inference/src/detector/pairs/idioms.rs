@@ -27,7 +27,8 @@ impl Judge<'_> {
         let common = self.idioms_of_location(location, field, groups, guard.zip(lock));
         let is_confined = class.is(ClassFlags::CONFINED | ClassFlags::NOT_THREAD_SAFE | ClassFlags::SCOPED)
             && !declaration.is(FieldFlags::STATIC);
-        let has_handlers = is_confined && class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::HANDLER));
+        let has_handlers =
+            is_confined && class.functions.iter().any(|&it| program.functions[it].is(FunctionFlags::HANDLER));
         let is_unknown_here =
             lock.is_some_and(|lock| class.functions.first().is_none_or(|&it| !self.is_taken_in_file(it, &lock)));
         let may_protect_itself = declaration

@@ -17,8 +17,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use rcc_analyzer::{FunctionId, Table};
 use rcc_analyzer::facts::AccessKind;
+use rcc_analyzer::{FunctionId, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 

@@ -187,9 +187,7 @@ impl Judge<'_> {
         for (pair, side) in (0..pairs.len()).flat_map(|it| [(it, 0), (it, 1)]) {
             let Pair { groups: sides, threads, signals, .. } = &mut pairs[pair];
             let (group, thread) = (&groups[sides[side]], threads[side]);
-            let around = *known.entry((sides[side], thread)).or_insert_with(|| {
-                self.around_group(group, thread)
-            });
+            let around = *known.entry((sides[side], thread)).or_insert_with(|| self.around_group(group, thread));
             let other = &self.graph.origins[threads[1 - side]];
             let routine = |it: &Origin| it.roots.first().map(|&it| self.graph.nodes[it].function);
             let is_other = |&it: &OriginId| {

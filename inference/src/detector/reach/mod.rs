@@ -10,15 +10,13 @@
 mod flows;
 mod sources;
 
-use std::collections::VecDeque;
-
 use bitflags::bitflags;
+use fixedbitset::FixedBitSet;
 use rcc_analyzer::facts::Facts;
 use rcc_analyzer::memo::{Memos, Pass, Tracked, Whole};
 use rcc_analyzer::models::EventLoop;
-use rcc_analyzer::{Cancelled, FieldId, FunctionId, Table};
+use rcc_analyzer::{Cancelled, FieldId, FunctionId, Id, Table};
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 pub use self::flows::outside_threads;
 use self::flows::{Flow, Flows, How};
@@ -114,11 +112,12 @@ impl ReachStore {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 struct State {
     thread_kinds: ThreadKinds,
     unlocked: ThreadKinds,
-    operands: SmallVec<[Origins; 8]>,
+    /// The origins of the first 32. Nothing is known of any others.
+    operands: u128,
 }
 
 struct Solver<'a> {
@@ -131,13 +130,14 @@ struct Solver<'a> {
     passed: FxHashMap<(FunctionId, usize), (&'a [FunctionId], State)>,
 }
 
+const BITS_OF_SLOT: u32 = 4;
 const FEW_CALLEES: usize = 8;
 
 fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) -> Table<FunctionId, Reach> {
     let first = |it: &Flows| State {
         thread_kinds: it.thread_kinds,
         unlocked: it.thread_kinds & ThreadKinds::STARTED,
-        operands: SmallVec::from_iter(it.shares_receiver.then(|| Origins::shared_by(it.thread_kinds))),
+        operands: if it.shares_receiver { Origins::shared_by(it.thread_kinds).bits().into() } else { 0 },
     };
     let mut solver = Solver {
         states: flows.values().map(first).collect(),
@@ -147,22 +147,19 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
         passed: FxHashMap::default(),
     };
     let mut changed: Table<FieldId, bool> = solver.fields.blank();
-    let mut is_pending: Table<FunctionId, bool> =
-        solver.flows.values().map(|it| !it.calls.is_empty() || !it.stores.is_empty()).collect();
     let readers: Vec<(FieldId, FunctionId)> =
         solver.flows.iter().flat_map(|(id, it)| it.fields().map(move |it| (it, id))).collect();
-    loop {
-        let mut pending: VecDeque<FunctionId> = is_pending.ids().filter(|&it| is_pending[it]).collect();
-        if pending.is_empty() {
-            break;
+    let mut pending = FixedBitSet::with_capacity(flows.len());
+    pending.insert_range(..);
+    while !pending.is_clear() {
+        // Sweeps in the order of the ids read the memory in order too.
+        while !pending.is_clear() {
+            for function in pending.clone().into_ones() {
+                pending.remove(function);
+                solver.spread(FunctionId::new(function), &mut changed, |it| pending.insert(it.index()));
+            }
         }
-        while let Some(function) = pending.pop_front() {
-            is_pending[function] = false;
-            solver.spread(function, &mut changed, |it| {
-                pending.extend((!std::mem::replace(&mut is_pending[it], true)).then_some(it))
-            });
-        }
-        readers.iter().filter(|it| changed[it.0]).for_each(|it| is_pending[it.1] = true);
+        readers.iter().filter(|it| changed[it.0]).for_each(|it| pending.insert(it.1.index()));
         changed = solver.fields.blank();
     }
     let reach = |state: &State| {
@@ -178,40 +175,31 @@ fn solve(flows: &Tracked<FunctionId, Flows>, fields: Table<FieldId, Origins>) ->
 }
 
 impl State {
-    /// A derived `clone` copies the operands one at a time.
-    fn copy(&self) -> State {
-        State { operands: SmallVec::from_slice(&self.operands), ..*self }
+    fn operand(self, slot: u8) -> Origins {
+        Origins::from_bits_truncate(self.operands.unbounded_shr(BITS_OF_SLOT * u32::from(slot)) as u8)
     }
 
-    fn operand(&self, slot: u8) -> Origins {
-        self.operands.get(usize::from(slot)).copied().unwrap_or_default()
+    fn add(&mut self, slot: u8, origins: Origins) {
+        self.operands |= u128::from(origins.bits()).unbounded_shl(BITS_OF_SLOT * u32::from(slot));
     }
 
     /// Whether that is news.
-    fn absorb(&mut self, other: &State, takes_threads: bool) -> bool {
-        let before = (self.thread_kinds, self.unlocked);
+    fn absorb(&mut self, other: State, takes_threads: bool) -> bool {
+        let before = *self;
         if takes_threads {
-            (self.thread_kinds, self.unlocked) = (before.0 | other.thread_kinds, before.1 | other.unlocked);
+            self.thread_kinds |= other.thread_kinds;
+            self.unlocked |= other.unlocked;
         }
-        let is_news = before != (self.thread_kinds, self.unlocked);
-        (0..=u8::MAX).zip(&other.operands).fold(is_news, |is_news, (slot, &origins)| self.add(slot, origins) | is_news)
-    }
-
-    fn add(&mut self, slot: u8, origins: Origins) -> bool {
-        if self.operand(slot).contains(origins) {
-            return false;
-        }
-        self.operands.resize(self.operands.len().max(usize::from(slot) + 1), Origins::empty());
-        self.operands[usize::from(slot)] |= origins;
-        true
+        self.operands |= other.operands;
+        *self != before
     }
 }
 
 impl Solver<'_> {
     fn spread(&mut self, function: FunctionId, changed: &mut Table<FieldId, bool>, mut wake: impl FnMut(FunctionId)) {
-        let (flows, state) = (self.flows[function], self.states[function].copy());
+        let (flows, state) = (self.flows[function], self.states[function]);
         for &(field, source) in &flows.stores {
-            let given = self.fields[field] | (self.evaluate(&state, source) & (Origins::SHARED | Origins::OWN));
+            let given = self.fields[field] | (self.evaluate(state, source) & (Origins::SHARED | Origins::OWN));
             changed[field] |= std::mem::replace(&mut self.fields[field], given) != given;
         }
         for Flow { callees, how, operands } in &flows.calls {
@@ -220,9 +208,9 @@ impl Solver<'_> {
                 How::UnderGlobalLock => (state.thread_kinds, ThreadKinds::empty()),
                 How::On(thread_kinds) => (thread_kinds, thread_kinds & ThreadKinds::STARTED),
             };
-            let mut given = State { thread_kinds, unlocked, operands: SmallVec::new() };
+            let mut given = State { thread_kinds, unlocked, operands: 0 };
             for operand in operands {
-                let origins = self.evaluate(&state, operand.source);
+                let origins = self.evaluate(state, operand.source);
                 let origins = match how {
                     How::On(_) if origins.contains(Origins::SHARED) => Origins::shared_by(unlocked),
                     How::Call if !operand.is_locked => origins,
@@ -233,12 +221,12 @@ impl Solver<'_> {
             if callees.len() > FEW_CALLEES {
                 let (list, passed) =
                     self.passed.entry((callees[0], callees.len())).or_insert((callees, State::default()));
-                if **list == callees[..] && !passed.absorb(&given, true) {
+                if **list == callees[..] && !passed.absorb(given, true) {
                     continue;
                 }
             }
             for &callee in callees {
-                if self.states[callee].absorb(&given, !self.is_fixed[callee]) {
+                if self.states[callee].absorb(given, !self.is_fixed[callee]) {
                     wake(callee);
                 }
             }
@@ -246,7 +234,7 @@ impl Solver<'_> {
     }
 
     /// What a shared object holds is shared. What an own object holds is whatever its field is given.
-    fn evaluate(&self, state: &State, source: Source) -> Origins {
+    fn evaluate(&self, state: State, source: Source) -> Origins {
         let shared = Origins::shared_by(state.unlocked);
         let start = match source.start {
             Start::Own => Origins::OWN,
