@@ -9,10 +9,9 @@ pub(crate) use rcc_analyzer::c::preprocess::{join_paths as join, split_path as s
 /// Makes an existing path absolute. One under `cwd` keeps the user's spelling, even through symbolic links.
 pub(crate) fn resolve(cwd: &Path, path: &Path) -> io::Result<PathBuf> {
     let joined: PathBuf = cwd.join(path).components().collect();
-    let real = dunce::canonicalize(&joined)?;
     // After a link, `..` cannot be removed by looking at the text.
     let is_plain = joined.starts_with(cwd) && !joined.components().any(|part| part == Component::ParentDir);
-    Ok(if is_plain { joined } else { real })
+    if is_plain { joined.metadata().map(|_| joined) } else { dunce::canonicalize(&joined) }
 }
 
 /// `path` as seen from `base`, with `/` separators.

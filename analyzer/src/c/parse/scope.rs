@@ -101,7 +101,7 @@ impl Parser<'_> {
     }
 
     /// None if the token is no word. Soft keywords are settled one way or the other.
-    #[inline]
+    #[inline(always)]
     pub(super) fn meaning_at(&self, at: usize) -> Option<Meaning> {
         Some(match self.scopes.names.get(self.word_at(at)?) {
             Some(Meaning::SoftKeyword(keyword)) => {

@@ -21,15 +21,16 @@ pub(super) struct Piece<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Spelling<'a> {
-    Written(&'a str),
+    /// Few spellings are ever needed, and looking one up touches the file's text.
+    Written(&'a Lexed, &'a Raw),
     /// A range of [`Scratch`].
     Made(u32, u32),
 }
 
 impl<'a> Piece<'a> {
     #[inline]
-    pub fn written(lexed: &'a Lexed, raw: &Raw, span: Span) -> Piece<'a> {
-        let spelling = Spelling::Written(lexed.spelling(raw));
+    pub fn written(lexed: &'a Lexed, raw: &'a Raw, span: Span) -> Piece<'a> {
+        let spelling = Spelling::Written(lexed, raw);
         Piece { kind: raw.kind, spelling, span, follows_space: raw.follows_space, is_expanded: false, is_inert: false }
     }
 
@@ -45,7 +46,7 @@ pub(super) struct Scratch(String);
 impl Scratch {
     pub fn text<'s>(&'s self, piece: &Piece<'s>) -> &'s str {
         match piece.spelling {
-            Spelling::Written(text) => text,
+            Spelling::Written(lexed, raw) => lexed.spelling(raw),
             Spelling::Made(start, end) => &self.0[start as usize..end as usize],
         }
     }
@@ -76,18 +77,22 @@ impl Scratch {
         joined
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn token(&self, piece: &Piece) -> Token {
         let kind = match piece.kind {
             Kind::Word(name) => TokenKind::Word(name),
             Kind::Punct(punct) => TokenKind::Punct(punct),
-            Kind::Number => {
-                literal::integer(self.text(piece)).map_or(TokenKind::Floating, |it| TokenKind::Integer(it.bits))
-            }
-            Kind::Character => TokenKind::Integer(literal::character(self.text(piece))),
-            Kind::String => TokenKind::String,
-            Kind::Stray | Kind::Directive(_) => TokenKind::Stray,
+            _ => Self::literal(piece.kind, self.text(piece)),
         };
         Token { kind, span: piece.span, is_expanded: piece.is_expanded }
+    }
+
+    fn literal(kind: Kind, text: &str) -> TokenKind {
+        match kind {
+            Kind::Number => literal::integer(text).map_or(TokenKind::Floating, |it| TokenKind::Integer(it.bits)),
+            Kind::Character => TokenKind::Integer(literal::character(text)),
+            Kind::String => TokenKind::String,
+            _ => TokenKind::Stray,
+        }
     }
 }

@@ -71,7 +71,7 @@ impl<'a> Frame<'a> {
     }
 
     #[inline]
-    pub fn piece(&self, raw: &Raw) -> Piece<'a> {
+    pub fn piece(&self, raw: &'a Raw) -> Piece<'a> {
         Piece::written(self.lexed, raw, self.span(raw))
     }
 
@@ -136,14 +136,15 @@ impl<'a> Unit<'a> {
             return;
         }
         let frame = self.frame;
+        let before = tokens.len();
         for raw in &frame.lexed.tokens[frame.at..] {
             match raw.kind {
                 Kind::Directive(_) => break,
                 Kind::Word(name) if self.macros.is_defined(name) => break,
                 _ => tokens.push(self.scratch.token(&frame.piece(raw))),
             }
-            self.frame.at += 1;
         }
+        self.frame.at += tokens.len() - before;
     }
 
     /// Emits a token of the source, or all that it expands to. A macro that is refused is left as its bare name.

@@ -101,6 +101,8 @@ pub struct Info {
 pub struct Terms {
     infos: Table<TermId, Info>,
     ids: FxHashMap<Term, TermId>,
+    /// Most terms are members, which need a smaller key.
+    members: FxHashMap<(TermId, FieldId), TermId>,
     pub unknown: TermId,
     pub statics: TermId,
 }
@@ -134,7 +136,13 @@ impl Term {
 impl Default for Terms {
     fn default() -> Terms {
         let first = TermId::new(0);
-        let mut terms = Terms { infos: Table::default(), ids: FxHashMap::default(), unknown: first, statics: first };
+        let mut terms = Terms {
+            infos: Table::default(),
+            ids: FxHashMap::default(),
+            members: FxHashMap::default(),
+            unknown: first,
+            statics: first,
+        };
         (terms.unknown, terms.statics) = (terms.intern(Term::Unknown, true), terms.add(Term::Statics));
         terms
     }
@@ -169,7 +177,12 @@ impl Terms {
 
     fn intern(&mut self, term: Term, is_owning: bool) -> TermId {
         use Term::*;
-        if let Some(known) = if let Loaded(place) = term { self[place].loaded } else { self.ids.get(&term).copied() } {
+        let known = match term {
+            Loaded(place) => self[place].loaded,
+            Member(object, field) => self.members.get(&(object, field)).copied(),
+            _ => self.ids.get(&term).copied(),
+        };
+        if let Some(known) = known {
             return known;
         }
         let plain_of = |it: TermId| self[it].plain;
@@ -211,6 +224,7 @@ impl Terms {
         });
         match term {
             Loaded(place) => self.infos[place].loaded = Some(id),
+            Member(object, field) => _ = self.members.insert((object, field), id),
             _ => _ = self.ids.insert(term, id),
         }
         self.infos.push(info)

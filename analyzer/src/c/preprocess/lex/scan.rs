@@ -77,9 +77,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn block_comment(&mut self) {
-        let body = &self.text[self.at + 2..];
-        match body.match_indices('/').find(|&(slash, _)| body[..slash].ends_with('*')) {
-            Some((slash, _)) => self.at += slash + 3,
+        let body = &self.rest()[2..];
+        match memchr::memchr_iter(b'/', body).find(|&slash| body[..slash].ends_with(b"*")) {
+            Some(slash) => self.at += slash + 3,
             None => {
                 self.unterminated_comment = Some(self.at);
                 self.at = self.text.len();

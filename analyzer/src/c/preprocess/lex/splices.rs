@@ -14,7 +14,7 @@ impl Splices {
         let mut joined = String::new();
         let mut removed = Vec::new();
         let mut copied = 0;
-        for (backslash, _) in text.match_indices('\\') {
+        for backslash in memchr::memchr_iter(b'\\', text.as_bytes()) {
             // Like GCC, forgive blanks after the backslash.
             let rest = text[backslash + 1..].trim_start_matches([' ', '\t']);
             let Some(rest) = rest.strip_prefix("\r\n").or_else(|| rest.strip_prefix(['\n', '\r'])) else { continue };
