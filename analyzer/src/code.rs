@@ -1,6 +1,10 @@
 //! A whole program in the shared IR: the input of every analysis.
 
+use std::ops::Deref;
+
+use crate::c::CPositions;
 use crate::ir::{Body, Claim, Declared, LockExpression, WrittenGuard};
+use crate::java::JavaPositions;
 use crate::memo::Tracked;
 use crate::{ClassId, FieldId, FileId, FunctionId, Gap, OpId, Positions, Program, Span, Table};
 
@@ -12,7 +16,34 @@ pub struct Code<'db> {
     /// For the guards of a function, which share the key of its body.
     pub(crate) untracked_files: Table<FileId, &'db Declared>,
     pub(crate) uses: &'db Tracked<(), Uses>,
-    pub positions: Box<dyn Positions + 'db>,
+    pub positions: AnyPositions<'db>,
+}
+
+/// The positions of one front end, which may know more than all do.
+pub enum AnyPositions<'db> {
+    Java(JavaPositions<'db>),
+    C(CPositions<'db>),
+}
+
+impl<'db> AnyPositions<'db> {
+    pub fn as_java(&self) -> Option<&JavaPositions<'db>> {
+        if let AnyPositions::Java(it) = self { Some(it) } else { None }
+    }
+
+    pub fn as_c(&self) -> Option<&CPositions<'db>> {
+        if let AnyPositions::C(it) = self { Some(it) } else { None }
+    }
+}
+
+impl<'db> Deref for AnyPositions<'db> {
+    type Target = dyn Positions + 'db;
+
+    fn deref(&self) -> &Self::Target {
+        match self {
+            AnyPositions::Java(it) => it,
+            AnyPositions::C(it) => it,
+        }
+    }
 }
 
 /// Which of the rare annotations that change how all code is read appear anywhere.

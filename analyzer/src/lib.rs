@@ -13,6 +13,7 @@ mod java;
 mod lowered;
 pub mod memo;
 pub mod models;
+pub mod modes;
 mod name;
 mod path;
 mod positions;

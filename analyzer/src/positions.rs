@@ -32,14 +32,6 @@ pub trait Positions: Sync {
     fn lock_calls(&self, _lock: FieldId, _mode: Mode) -> Option<[&'static str; 2]> {
         None
     }
-
-    fn as_c(&self) -> Option<&crate::c::CPositions<'_>> {
-        None
-    }
-
-    fn as_java(&self) -> Option<&crate::java::JavaPositions<'_>> {
-        None
-    }
 }
 
 /// Statements that can be put in a block of their own without hiding a declaration from the code after them.

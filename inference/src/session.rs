@@ -1,15 +1,14 @@
 //! An analysis that keeps its results, and after an edit redoes only those that the edit can have changed.
 
-use rcc_analyzer::c::{modes, openmp};
+use rcc_analyzer::c::openmp;
 use rcc_analyzer::memo::{Ledger, Memos, Pass};
-use rcc_analyzer::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span};
+use rcc_analyzer::{Cancelled, Code, Database, FileId, Language, Lowered, Progress, Span, modes};
 
 use crate::annotations::{Annotator, Wanted};
 use crate::detector::Detector;
 use crate::detector::locking::Locking;
-use crate::findings::analysis::{Analysis, Found};
+use crate::findings::analysis::{Analysis, Found, HeldWhileWaiting};
 use crate::findings::apply::{self, locking};
-use crate::findings::fixes::HeldWhileWaiting;
 use crate::findings::rules::mode_mismatch;
 use crate::findings::{safeguards, unmodelled};
 use crate::proofs::context::{Context, ContextStore};

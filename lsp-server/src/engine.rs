@@ -18,14 +18,15 @@ use tokio::sync::watch;
 
 use self::inbox::Receiver;
 pub use self::inbox::{Inbox, Message};
+use self::poll::Poller;
 use self::progress::{Loading, Work};
 use self::publisher::Publisher;
 use self::query::Query;
-pub use self::query::{Question, Urgency};
+pub use self::query::Urgency;
 use crate::board::Board;
 use crate::documents::{Documents, path_of};
+pub use crate::features::Question;
 use crate::outbox::Outbox;
-use crate::poll::Poller;
 use crate::settings::Settings;
 use crate::support::Support;
 
@@ -126,5 +127,6 @@ impl Engine {
     }
 }
 
+mod poll;
 #[cfg(test)]
 mod tests;

@@ -5,6 +5,7 @@
 mod backend;
 mod board;
 mod convert;
+mod diagnostics;
 mod documents;
 mod engine;
 mod extensions;
@@ -12,7 +13,6 @@ mod features;
 mod markdown;
 mod outbox;
 mod parent;
-mod poll;
 mod rule_pages;
 mod settings;
 mod support;

@@ -5,7 +5,6 @@ use serde_json::Value;
 use tower_lsp::lsp_types::*;
 
 use crate::extensions::APPLY_EDIT;
-use crate::features::actions;
 
 #[derive(Clone, Copy)]
 pub struct Support {
@@ -69,7 +68,7 @@ impl Support {
             workspace_diagnostics: true,
             ..Default::default()
         };
-        let actions = CodeActionOptions { code_action_kinds: Some(actions::KINDS.into()), ..Default::default() };
+        let actions = CodeActionOptions { code_action_kinds: Some(KINDS.into()), ..Default::default() };
         let folders =
             WorkspaceFoldersServerCapabilities { supported: Some(true), change_notifications: Some(OneOf::Left(true)) };
         ServerCapabilities {
@@ -102,3 +101,11 @@ fn units(encoding: &Value) -> Option<Units> {
         _ => None,
     }
 }
+
+pub const KINDS: [CodeActionKind; 3] = [REMEDY, ANNOTATE_SUBJECT, ANNOTATE_FILE];
+
+pub(crate) const REMEDY: CodeActionKind = CodeActionKind::QUICKFIX;
+
+pub(crate) const ANNOTATE_SUBJECT: CodeActionKind = CodeActionKind::REFACTOR_REWRITE;
+
+pub(crate) const ANNOTATE_FILE: CodeActionKind = CodeActionKind::new("source.annotate.rcc");

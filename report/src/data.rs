@@ -6,15 +6,14 @@ use std::cmp::Reverse;
 use rcc_workspace::{Diagnostic, Language, Named, kind_word};
 use serde_json::{Value, json};
 
-use crate::chain::{self, Step};
-use crate::finding;
 use crate::index::Index;
+use crate::steps::{self, Step};
 
 pub fn findings(index: &Index) -> String {
     let files: Value = index.files.iter().map(|file| json!([file.source.path, file.page])).collect();
     let findings: Value = index.survey.report.clusters().concat().into_iter().map(|it| row(index, it)).collect();
     let cluster = |findings: &Vec<&Diagnostic>| {
-        let root = chain::to_root_cause(findings[0]).into_iter().skip(1).next_back().map(|it| step(index, it));
+        let root = steps::to_root_cause(findings[0]).into_iter().skip(1).next_back().map(|it| step(index, it));
         json!([root, findings.iter().map(|it| row(index, it)).collect::<Value>()])
     };
     let clusters: Value = index.clusters.iter().map(cluster).collect();
@@ -38,7 +37,7 @@ pub fn subjects(index: &Index) -> String {
 }
 
 fn row(index: &Index, it: &Diagnostic) -> Value {
-    let shown: Value = finding::sides(it).into_iter().map(|side| step(index, side[0])).collect();
+    let shown: Value = steps::sides(it).into_iter().map(|side| step(index, side[0])).collect();
     let related: Value = it.related.iter().map(|it| json!([it.location.span.file.0, it.location.line])).collect();
     json!([it.subject, it.message, it.rule, it.severity.name(), it.confidence.name(), it.fingerprint, shown, related])
 }

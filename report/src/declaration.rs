@@ -4,9 +4,10 @@ use maud::{Markup, html};
 use rcc_inference::{Annotation, Declaration, DeclarationKind, Status};
 use rcc_workspace::{Claim, Language, mode_sentence, sharing_heading};
 
-use crate::chain::{self, Step};
+use crate::chain;
 use crate::html::{Text, prose};
 use crate::index::Index;
+use crate::steps::Step;
 
 /// `number` tells the declarations of a page apart.
 pub fn note(index: &Index, declaration: &Declaration, number: usize) -> Markup {

@@ -3,23 +3,10 @@
 use maud::{Markup, PreEscaped, html};
 use rcc_workspace::{Diagnostic, Named, Span};
 
-use crate::chain::{self, Step};
-use crate::highlight;
 use crate::html::{Text, counted, prose};
 use crate::index::Index;
-
-/// The finding's own access and, if it has one, the access that it races with. Each leads on to its root cause.
-pub fn sides(finding: &Diagnostic) -> Vec<Vec<Step<'_>>> {
-    let own = chain::to_root_cause(finding);
-    let mut ways: Vec<Vec<Step>> = finding.sides.iter().map(|it| it.iter().rev().map(Step::from).collect()).collect();
-    if let Some(at) = ways.iter().position(|it| it[0].span == own[0].span) {
-        ways.remove(at);
-    }
-    // If neither is the finding's own, the one that it conflicts with is wanted.
-    ways.sort_by_key(|way| finding.conflicting().iter().all(|it| it.location.span != way[0].span));
-    let other = ways.into_iter().next().or_else(|| finding.conflicting().first().map(|it| vec![it.into()]));
-    [own].into_iter().chain(other).collect()
-}
+use crate::steps::{Step, sides};
+use crate::{chain, highlight};
 
 pub fn note(index: &Index, finding: &Diagnostic, is_checked: bool) -> Markup {
     let sides = sides(finding);

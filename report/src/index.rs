@@ -11,7 +11,7 @@ use rcc_workspace::{Diagnostic, FileId, Language, NotAnalyzed, Span, Survey, Sur
 use rustc_hash::FxHashMap;
 
 use crate::names::{base_name, slug};
-use crate::{clusters, finding};
+use crate::{clusters, steps};
 
 pub struct Index<'a> {
     pub survey: &'a Survey<'a>,
@@ -65,7 +65,7 @@ impl<'a> Index<'a> {
         for finding in &survey.report.diagnostics {
             files[finding.location.span.file.0 as usize].findings.push(finding);
             if let Some(other) =
-                finding::sides(finding).get(1).map(|it| it[0].span).filter(|&it| it != finding.location.span)
+                steps::sides(finding).get(1).map(|it| it[0].span).filter(|&it| it != finding.location.span)
             {
                 files[other.file.0 as usize].other_sides.push((other, finding));
             }

@@ -20,6 +20,7 @@ mod overview;
 mod package;
 mod site;
 mod source;
+mod steps;
 mod svg;
 #[cfg(test)]
 mod tests;

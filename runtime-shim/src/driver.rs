@@ -1,5 +1,7 @@
 //! The steps of one command: which inputs are compiled how, and the link.
 
+mod unit;
+
 use std::ffi::OsString;
 use std::fs;
 use std::panic::catch_unwind;
@@ -11,7 +13,7 @@ use tempfile::TempDir;
 
 use crate::arguments::{Argument, Arguments, Language, Role};
 use crate::compiler::{Compiler, Failed};
-use crate::{Dialect, link, say, unit};
+use crate::{Dialect, link, say};
 
 /// Empty where there is no run-time library.
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/rcc_runtime.o"));

@@ -8,7 +8,6 @@ mod instrument;
 mod link;
 mod parcel;
 mod preprocessed;
-mod unit;
 mod verdicts;
 mod whole_plan;
 

@@ -3,7 +3,6 @@
 use rcc_analyzer::c::token::{Punct, Token, TokenKind};
 use serde::{Deserialize, Serialize};
 
-use crate::instrument::literal;
 use crate::preprocessed::{Preprocessed, outermost, word};
 
 /// Linkers keep a section of debug information whole, and `strip` takes it out.
@@ -94,4 +93,11 @@ fn declaration(tokens: &[Token]) -> (usize, bool) {
     let is_type =
         has_members && (first == "typedef" || (["struct", "union"].contains(&first) && names_nothing && !has_value));
     (tokens.len().min(at + 1), is_type)
+}
+
+/// A string of C.
+pub fn literal(text: &str) -> String {
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) && !b"\"\\?".contains(&byte);
+    let escaped = text.bytes().map(|it| if is_plain(it) { char::from(it).to_string() } else { format!("\\{it:03o}") });
+    format!("\"{}\"", escaped.collect::<String>())
 }

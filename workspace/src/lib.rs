@@ -13,16 +13,16 @@ pub use rcc_analyzer::c::preprocess::HEADERS;
 pub use rcc_analyzer::{Cancelled, FileId, FileRole, Language, Progress, Source, Span, written};
 pub use rcc_inference::{Confidence, Detail, Rule, SIGNALS, Severity, simple_name};
 
+pub use self::report::access::KnownAccess;
+pub use self::report::check_counts::CheckCounts;
+pub use self::report::{Diagnostic, Edit, Fix, Location, Remark, Report, Summary};
+pub use self::rules::{Named, rule_named, rule_page, rules};
 pub use config::baseline::Baseline;
 pub use config::{Config, Dialect};
 pub use edits::annotate::plan::{AnnotateOptions, FilePlan, Plan, Style};
 pub use edits::fixing::{Fixed, Wanted, is_named};
 pub use edits::rewrite::Rewrite;
-pub use findings::check_counts::CheckCounts;
 pub use findings::known::Revision;
-pub use findings::known::access::KnownAccess;
-pub use findings::report::{Diagnostic, Edit, Fix, Location, Named, Remark, Report, Summary};
-pub use findings::rules::{rule_named, rule_page, rules};
 pub use findings::suppression::suppressed_lines;
 pub use knowledge::check_plan::{CheckPlan, planned_text};
 pub use knowledge::explain::{Candidate, Explanation, Explanations};
@@ -35,5 +35,7 @@ pub use sources::decode::Encoding;
 pub use sources::not_analyzed::NotAnalyzed;
 pub use workspace::{Workspace, thread_pool};
 
+mod report;
+mod rules;
 #[cfg(test)]
 mod samples;

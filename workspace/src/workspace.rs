@@ -1,5 +1,8 @@
 //! A set of sources that are analysed together as one program.
 
+pub(crate) mod load;
+pub(crate) mod unread;
+
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -9,8 +12,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{Database, FileId, FileRole, Language, Progress, Source};
 
+use self::load::{Loaded, Origin};
 use crate::sources::classpath::Classpath;
-use crate::sources::load::{self, Loaded, Origin};
 use crate::sources::parsed::Parsed;
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, discovery, paths, project_root};

@@ -2,22 +2,19 @@
 
 pub mod ast;
 mod comments;
-mod link;
+pub(crate) mod link;
 mod lower;
-pub mod modes;
 mod name_map;
 pub mod openmp;
 pub mod parse;
 mod positions;
 pub mod preprocess;
-mod sources;
 pub mod token;
-mod units;
-mod view;
+pub(crate) mod units;
+pub(crate) mod view;
 
 pub(crate) use self::comments::directives;
 pub(crate) use self::lower::lower;
 pub use self::positions::CPositions;
-pub(crate) use self::sources::Sources;
 pub use self::units::addressed_in;
 pub(crate) use self::units::{Translation, syntax_errors, translate};

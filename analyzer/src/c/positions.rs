@@ -107,10 +107,6 @@ impl Positions for CPositions<'_> {
         around.min_by_key(|it| it.span.end - it.span.start).copied()
     }
 
-    fn as_c(&self) -> Option<&CPositions<'_>> {
-        Some(self)
-    }
-
     fn lock_calls(&self, lock: FieldId, mode: Mode) -> Option<[&'static str; 2]> {
         self.field(lock);
         self.linked.field_places[lock]?.1.map(|calls| if mode == Mode::Read { calls.read } else { calls.write })

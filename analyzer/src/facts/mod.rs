@@ -9,6 +9,7 @@ mod handoff;
 mod lock;
 mod lockset;
 mod objects;
+mod operands;
 mod origins;
 mod points_to;
 mod reader;

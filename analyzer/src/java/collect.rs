@@ -1,7 +1,7 @@
 //! Builds a file's outline from its tree, down to the lambdas and classes inside bodies.
 
 use super::outline::*;
-use super::syntax::{Kind, Marks, Node, Role, Tree};
+use super::syntax::{ClassKind, Kind, Marks, Node, Role, Tree, class_kind, is_field};
 use super::types::Primitive;
 use crate::name::name;
 use crate::{FunctionKind, Name};
@@ -25,16 +25,6 @@ struct Collector {
     anchors: Anchors,
 }
 
-pub fn class_kind(node: Node) -> Option<ClassKind> {
-    match node.kind() {
-        Kind::ClassDeclaration => Some(ClassKind::Class),
-        Kind::InterfaceDeclaration | Kind::AnnotationTypeDeclaration => Some(ClassKind::Interface),
-        Kind::EnumDeclaration => Some(ClassKind::Enum),
-        Kind::RecordDeclaration => Some(ClassKind::Record),
-        _ => None,
-    }
-}
-
 /// The members of a class declaration, an anonymous class's body, or a compact source file.
 pub fn members<'a>(class: Node<'a>) -> impl Iterator<Item = Node<'a>> + Clone {
     let body = class.child(Role::Body).filter(|_| class_kind(class).is_some()).unwrap_or(class);
@@ -42,10 +32,6 @@ pub fn members<'a>(class: Node<'a>) -> impl Iterator<Item = Node<'a>> + Clone {
         let is_group = member.kind() == Kind::EnumBodyDeclarations;
         member.children().take(if is_group { usize::MAX } else { 0 }).chain((!is_group).then_some(member))
     })
-}
-
-pub fn is_field(member: Node) -> bool {
-    matches!(member.kind(), Kind::FieldDeclaration | Kind::ConstantDeclaration)
 }
 
 /// Whether a member has code that runs when the class (`true`) or an instance is initialised.

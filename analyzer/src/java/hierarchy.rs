@@ -1,8 +1,8 @@
 //! Supertypes, ancestors and overriders.
 
 use super::index::Index;
-use super::outline::ClassKind;
 use super::scope::Scope;
+use super::syntax::ClassKind;
 use super::types::{Generic, Type};
 use crate::models::Meaning;
 use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind};

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use super::index::Index;
-use super::outline::{Annotation, ClassKind, TypeName};
-use super::syntax::Marks;
+use super::outline::{Annotation, TypeName};
+use super::syntax::{ClassKind, Marks};
 use super::types::Type;
 use crate::models::{EventLoop, Meaning, Nature};
 use crate::name::name;

@@ -3,7 +3,7 @@
 
 use thin_vec::ThinVec;
 
-use super::syntax::{Kind, Marks, Node, Role};
+use super::syntax::{ClassKind, Kind, Marks, Node, Role};
 use super::types::Primitive;
 use crate::models::Mode;
 use crate::name::name;
@@ -34,15 +34,6 @@ pub struct Import {
     pub path: Vec<Name>,
     pub is_static: bool,
     pub is_wildcard: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ClassKind {
-    Class,
-    Interface,
-    Enum,
-    Record,
-    Anonymous,
 }
 
 /// Numbers are positions in the outline's own lists.

@@ -38,10 +38,6 @@ impl<'db> JavaPositions<'db> {
 }
 
 impl Positions for JavaPositions<'_> {
-    fn as_java(&self) -> Option<&JavaPositions<'_>> {
-        Some(self)
-    }
-
     fn text(&self, file: FileId) -> &str {
         self.texts[file]
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::outline::{ClassKind, ClassOutline, Code, FieldOutline, FunctionOutline, Outline, TypeName};
-use super::syntax::Marks;
+use super::outline::{ClassOutline, Code, FieldOutline, FunctionOutline, Outline, TypeName};
+use super::syntax::{ClassKind, Marks};
 use crate::FunctionKind;
 use crate::name::name;
 

@@ -1,9 +1,8 @@
 //! Resolves the names of types: scopes, imports and packages.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
-use super::index::{Index, Unit};
+use super::index::{Imports, Index, Unit};
 use super::outline::{self, TypeName, TypeParameter};
 use super::types::{Generic, Type};
 use crate::name::name;
@@ -25,17 +24,6 @@ impl Scope {
     pub fn of_header(class: ClassId) -> Scope {
         Scope { class, function: None, is_header: true }
     }
-}
-
-#[derive(Debug, Default, PartialEq, Eq)]
-pub struct Imports {
-    /// None for a class that is not in the tree, which still hides others of its name.
-    named: FxHashMap<Name, Option<ClassId>>,
-    packages: Vec<Name>,
-    /// Classes whose members are imported: one by name, or all.
-    pub members: Vec<(ClassId, Option<Name>)>,
-    /// Members imported from classes that are not in the tree.
-    pub unknown_members: Vec<Name>,
 }
 
 impl Index {

@@ -12,7 +12,6 @@ mod jdk_locks;
 mod jdk_threads;
 mod jdk_values;
 mod netty;
-mod operands;
 mod row;
 mod spring;
 mod swing;

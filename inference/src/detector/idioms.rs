@@ -270,3 +270,7 @@ pub fn is_published(facts: &Facts, write: Site, other: Site) -> bool {
         .chain(helpers);
     awaited.any(|flag| signals(write, flag.field) && (write.function != other.function || !signals(other, flag.field)))
 }
+
+pub fn is_task(function: &rcc_analyzer::Function) -> bool {
+    function.is(FunctionFlags::CALLED_BY_LIBRARY) && rcc_analyzer::models::unmodelled::is_task_method(function.name)
+}

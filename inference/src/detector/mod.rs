@@ -24,6 +24,7 @@ mod pairs;
 mod programs;
 mod rank;
 mod reach;
+mod review;
 mod sets;
 mod threads;
 mod verdict;
@@ -38,12 +39,11 @@ use rustc_hash::FxHashSet;
 pub use self::calls::OriginKind;
 use self::calls::Survey;
 use self::objects::Aliases;
-pub use self::pairs::Flaw;
 pub use self::programs::EntryThread;
 use self::programs::{Program, linked, slices};
 pub use self::rank::{HIGH, MEDIUM, SIGNALS};
 use self::reach::ReachStore;
-pub use self::verdict::{Side, Subject, Use, Verdict};
+pub use self::verdict::{Flaw, Side, Subject, Use, Verdict};
 use crate::Plan;
 use crate::proofs::context::Context;
 
@@ -78,7 +78,7 @@ impl Detector {
             let Some((slice, functions)) = slices::of(context, reach, file) else { return Vec::new() };
 
             let mut verdicts = best(judge(&Survey::new(facts, context.graph, &functions, &()), &slice)).collect();
-            rank::review(context, &mut verdicts);
+            review::review(context, &mut verdicts);
             verdicts
         })
     }
@@ -135,7 +135,7 @@ fn judge(survey: &Survey, program: &Program) -> Vec<Verdict> {
     let mut graph = calls::walk(survey, program);
     let aliases = Aliases::new(survey, program, &graph);
     aliases.narrow_calls(&mut graph);
-    calls::attach_callbacks(&mut graph, &aliases);
+    objects::attach_callbacks(&mut graph, &aliases);
     let mut order = order::find(survey, &graph, &aliases);
     let mut threads = threads::spread(program, &mut graph, &aliases, &mut order);
     pairs::judge(survey, program, &mut graph, &aliases, &mut order, &mut threads)

@@ -4,14 +4,14 @@
 //! the same as in a solve of the whole program, and an edit redoes only the files whose solves read what it changed.
 
 use std::ops::Index;
+use std::sync::OnceLock;
 
-use rcc_analyzer::facts::Facts;
+use rcc_analyzer::facts::{Facts, LockId};
 use rcc_analyzer::{Cancelled, Code, FieldId, FileId, Ids, Program, Progress};
 use rustc_hash::FxHashSet;
 
 use crate::detector::locking::Locking;
 use crate::detector::{Detector, Subject};
-use crate::findings::fixes::HeldWhileWaiting;
 use crate::findings::required_calls::{self, RequiredCall};
 use crate::proofs::call_graph::CallGraph;
 use crate::proofs::conditions::Conditions;
@@ -120,3 +120,7 @@ impl<'a> Analysis<'a> {
         }
     }
 }
+
+/// The locks that may be held while a thread waits for the work of another. They are found when a fix first asks.
+#[derive(Default)]
+pub struct HeldWhileWaiting(pub(super) OnceLock<FxHashSet<LockId>>);

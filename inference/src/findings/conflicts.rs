@@ -29,6 +29,17 @@ pub struct Conflict {
     pub rivals: Vec<Witness>,
     /// Which of the field's guards it should have, and how many accesses hold it.
     pub guard: Option<(usize, usize)>,
+    pub remedy: Remedy,
+}
+
+/// Which fixes its rule wants.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    Any,
+    /// Where few accesses hold a lock, which one to take is a design decision.
+    OnlyIfSure,
+    /// A lock around the first of two checks would only nest the one that is there.
+    Volatile,
 }
 
 /// The accesses to one part of a field, with how each guard protects each.

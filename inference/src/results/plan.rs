@@ -1,7 +1,7 @@
 //! For each access, why it needs no check at run time or which check it needs.
 
 use rcc_analyzer::Span;
-pub use rcc_analyzer::c::modes::Obligation;
+pub use rcc_analyzer::modes::Obligation;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Plan {

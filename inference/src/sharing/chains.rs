@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use rcc_analyzer::c::modes::{Holder, RegionId, Seed, Step, Threads, Timing};
+use rcc_analyzer::modes::{Holder, RegionId, Seed, Step, Threads, Timing};
 use rcc_analyzer::{FunctionFlags, FunctionId, Span};
 use rustc_hash::FxHashMap;
 

@@ -1,7 +1,7 @@
 //! The mode of each declaration, and of what it points to, as annotations.
 
-use rcc_analyzer::c::modes::{Declared, Holder, Mode, RegionId};
 use rcc_analyzer::facts::Lock;
+use rcc_analyzer::modes::{Declared, Holder, Mode, RegionId};
 use rcc_analyzer::{FileId, Span};
 use rustc_hash::FxHashMap;
 
@@ -112,7 +112,7 @@ impl Sharing<'_> {
         levels.filter_map(annotation).collect()
     }
 
-    pub fn why_dynamic(&self, example: Option<&rcc_analyzer::c::modes::Access>, region: RegionId) -> Chain {
+    pub fn why_dynamic(&self, example: Option<&rcc_analyzer::modes::Access>, region: RegionId) -> Chain {
         let mut chain = self.why_shared(example.map_or(region, |it| it.instance.unwrap_or(it.region)));
         chain.extend(example.map(|it| Label {
             span: it.span,

@@ -1,6 +1,6 @@
 //! Accesses that break a written mode.
 
-use rcc_analyzer::c::modes::{Access, Holder, Manner, Mode, RegionId, Written};
+use rcc_analyzer::modes::{Access, Holder, Manner, Mode, RegionId, Written};
 use rcc_analyzer::{Span, Table};
 
 use super::locks::Held;
@@ -89,7 +89,7 @@ impl Sharing<'_> {
         let modes = &self.modes;
         let described = modes.spread.breaches().filter_map(|(region, chain)| {
             let written = modes.regions.written(region)?;
-            let has_it = |it: &&rcc_analyzer::c::modes::Declared| {
+            let has_it = |it: &&rcc_analyzer::modes::Declared| {
                 [Some(it.cell), it.target].into_iter().flatten().any(|it| modes.regions.find(it) == region)
             };
             let distance = |holder: Holder| {

@@ -4,9 +4,9 @@
 //! collide with.
 
 use petgraph::unionfind::UnionFind;
-use rcc_analyzer::c::modes::{Access, Holder, Loan, Manner, RegionId};
 use rcc_analyzer::facts::{Lock, LockKind};
 use rcc_analyzer::models::Mode;
+use rcc_analyzer::modes::{Access, Holder, Loan, Manner, RegionId};
 use rcc_analyzer::{FieldId, Id, Path, Root, Table};
 use smallvec::SmallVec;
 

@@ -1,8 +1,8 @@
 //! Whether the lock of a written `locked` mode is held at an access.
 
-use rcc_analyzer::c::modes::{Access, Manner, Mode, Named, Origin, RegionId};
 use rcc_analyzer::facts::{Lock, LockId, LockKind};
 use rcc_analyzer::models::Mode as LockMode;
+use rcc_analyzer::modes::{Access, Manner, Mode, Named, Origin, RegionId};
 use rcc_analyzer::{Field, FieldFlags, FunctionId, Path, Program, Root, Site, Span, Step, Table};
 use rustc_hash::FxHashMap;
 

@@ -13,7 +13,7 @@ mod sites;
 mod threads;
 mod unshared;
 
-use rcc_analyzer::c::modes::{self, Access, Holder, Manner, Mode, Modes};
+use rcc_analyzer::modes::{self, Access, Holder, Manner, Mode, Modes};
 use rcc_analyzer::{FileRole, FunctionId, Span};
 use rustc_hash::FxHashSet;
 

@@ -1,6 +1,6 @@
 //! Works out the plan for the run time.
 
-use rcc_analyzer::c::modes::{Manner, Mode, RegionId};
+use rcc_analyzer::modes::{Manner, Mode, RegionId};
 use rcc_analyzer::{Span, Table};
 use rustc_hash::FxHashSet;
 
@@ -39,7 +39,7 @@ impl Sharing<'_> {
                 facts,
             );
         }
-        let treatment = |(position, access): (usize, &rcc_analyzer::c::modes::Access)| {
+        let treatment = |(position, access): (usize, &rcc_analyzer::modes::Access)| {
             let inferred = || match self.inferred(locations, position) {
                 Inferred::Dynamic => Treatment::CheckOrder,
                 _ if lent[0][find(access.region)].is_some() => Treatment::CheckOrder,

@@ -2,10 +2,9 @@
 //!
 //! These are proofs, so calls through pointers go wherever the types allow, and not only where pointers were traced.
 
-use rcc_analyzer::c::modes::{Joined, Threads, Timing, Transfer};
 use rcc_analyzer::models::Effect;
+use rcc_analyzer::modes::{Joined, Threads, Timing, Transfer};
 use rcc_analyzer::{FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, Site, Span, Table};
-
 use rustc_hash::FxHashMap;
 
 use super::routes::reaches;

@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rcc_analyzer::c::modes::Access;
 use rcc_analyzer::facts::{self, Part};
+use rcc_analyzer::modes::Access;
 use rcc_analyzer::{FunctionId, OpId, Site, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;

@@ -1,7 +1,7 @@
 //! Whether an access is to something that no other thread can have yet.
 
-use rcc_analyzer::c::modes::Access;
 use rcc_analyzer::facts::{self, Part};
+use rcc_analyzer::modes::Access;
 use rcc_analyzer::{Root, Site};
 
 use super::schedule::Schedule;

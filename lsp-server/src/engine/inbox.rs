@@ -4,10 +4,13 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, mpsc};
 
+use rcc_workspace::Cancelled;
 use serde_json::Value;
+use tower_lsp::jsonrpc::{self, Error};
 use tower_lsp::lsp_types::{DidChangeTextDocumentParams, FileEvent, TextDocumentItem, Url};
 
-use super::query::Query;
+use super::query::{Query, Urgency};
+use crate::features::Question;
 
 pub enum Message {
     Initialized,
@@ -71,6 +74,19 @@ impl Message {
 }
 
 impl Inbox {
+    /// `feature` runs again if it is cancelled. For a file that is not analysed, the answer is the default.
+    pub async fn ask<T: Default + Send + 'static>(
+        &self,
+        uri: Url,
+        urgency: Urgency,
+        feature: impl Fn(Question) -> Result<T, Cancelled> + Send + Sync + 'static,
+    ) -> jsonrpc::Result<T> {
+        let (query, answer) = Query::new(uri, urgency, feature);
+        self.send(Message::Query(query));
+        let answer = answer.await.map_err(|_| Error::request_cancelled())??;
+        answer.downcast().map(|answer| *answer).map_err(|_| Error::internal_error())
+    }
+
     pub fn send(&self, message: Message) {
         let interrupts = message.interrupts();
         let is_counted = u64::from(message.is_counted());

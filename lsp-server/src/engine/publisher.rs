@@ -10,7 +10,7 @@ use tower_lsp::lsp_types::request::{CodeLensRefresh, InlayHintRefreshRequest, Wo
 use tower_lsp::lsp_types::{MessageType, PublishDiagnosticsParams};
 
 use crate::board::{Board, Entry};
-use crate::convert;
+use crate::diagnostics::diagnostic;
 use crate::documents::{Documents, spelt_path};
 use crate::extensions::{State, Status};
 use crate::outbox::Outbox;
@@ -103,7 +103,7 @@ impl Publisher {
     fn update_file(&mut self, path: &Path, notices: &[Notice], documents: &Documents) {
         let Some(uri) = documents.uri(path) else { return };
         let version = documents.at(path).map(|document| document.version);
-        let diagnostics: Vec<_> = notices.iter().map(|notice| convert::diagnostic(notice, documents)).collect();
+        let diagnostics: Vec<_> = notices.iter().map(|notice| diagnostic(notice, documents)).collect();
         let old = self
             .board
             .borrow()

@@ -2,25 +2,12 @@
 
 use std::any::Any;
 
-use rcc_workspace::live::View;
-use rcc_workspace::{Cancelled, Progress};
+use rcc_workspace::Cancelled;
 use tokio::sync::oneshot;
 use tower_lsp::jsonrpc::{self, Error};
 use tower_lsp::lsp_types::Url;
 
-use super::{Inbox, Message};
-use crate::documents::Documents;
-use crate::settings::Settings;
-use crate::support::Support;
-
-/// What a feature has to work with.
-pub struct Question<'a> {
-    pub view: View<'a>,
-    pub documents: &'a Documents,
-    pub settings: &'a Settings,
-    pub support: &'a Support,
-    pub progress: &'a dyn Progress,
-}
+use crate::features::Question;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Urgency {
@@ -39,24 +26,19 @@ pub struct Query {
     reply: oneshot::Sender<jsonrpc::Result<Answer>>,
 }
 
-impl Inbox {
-    /// `feature` runs again if it is cancelled. For a file that is not analysed, the answer is the default.
-    pub async fn ask<T: Default + Send + 'static>(
-        &self,
+impl Query {
+    /// With the channel that its answer, a `T`, comes by.
+    pub fn new<T: Default + Send + 'static>(
         uri: Url,
         urgency: Urgency,
         feature: impl Fn(Question) -> Result<T, Cancelled> + Send + Sync + 'static,
-    ) -> jsonrpc::Result<T> {
+    ) -> (Query, oneshot::Receiver<jsonrpc::Result<Answer>>) {
         let job: Box<Job> =
             Box::new(move |question| Ok(Box::new(question.map(&feature).transpose()?.unwrap_or_default())));
         let (reply, answer) = oneshot::channel();
-        self.send(Message::Query(Query { uri, urgency, job, reply }));
-        let answer = answer.await.map_err(|_| Error::request_cancelled())??;
-        answer.downcast().map(|answer| *answer).map_err(|_| Error::internal_error())
+        (Query { uri, urgency, job, reply }, answer)
     }
-}
 
-impl Query {
     pub fn run(&self, question: Option<Question>) -> Result<Answer, Cancelled> {
         (self.job)(question)
     }

@@ -7,14 +7,11 @@ use rcc_workspace::live::{Action, ActionKind, Change, REASON_PLACEHOLDER};
 use serde_json::json;
 use tower_lsp::lsp_types::*;
 
+use super::Question;
 use crate::convert;
-use crate::engine::Question;
+use crate::diagnostics::diagnostic;
 use crate::extensions::{APPLY_EDIT, SUPPRESS, SuppressArgument};
-
-const REMEDY: CodeActionKind = CodeActionKind::QUICKFIX;
-const ANNOTATE_SUBJECT: CodeActionKind = CodeActionKind::REFACTOR_REWRITE;
-const ANNOTATE_FILE: CodeActionKind = CodeActionKind::new("source.annotate.rcc");
-pub const KINDS: [CodeActionKind; 3] = [REMEDY, ANNOTATE_SUBJECT, ANNOTATE_FILE];
+use crate::support::{ANNOTATE_FILE, ANNOTATE_SUBJECT, REMEDY};
 
 pub fn answer(mut question: Question, params: &CodeActionParams) -> Result<CodeActionResponse, Cancelled> {
     let (view, progress, context) = (&mut question.view, question.progress, &params.context);
@@ -62,7 +59,7 @@ fn code_action(action: Action, question: &Question) -> Option<CodeAction> {
             ActionKind::AnnotateSubject => ANNOTATE_SUBJECT,
             ActionKind::AnnotateFile => ANNOTATE_FILE,
         }),
-        diagnostics: action.finding.map(|finding| vec![convert::diagnostic(&finding, question.documents)]),
+        diagnostics: action.finding.map(|finding| vec![diagnostic(&finding, question.documents)]),
         is_preferred: (action.kind == ActionKind::Fix { is_preferred: true }).then_some(true),
         edit,
         command,

@@ -4,9 +4,9 @@ use rcc_workspace::Cancelled;
 use rcc_workspace::live::Node;
 use tower_lsp::lsp_types::Position;
 
+use super::Question;
 use crate::convert;
 use crate::documents::Documents;
-use crate::engine::Question;
 use crate::extensions::ExplanationNode;
 
 pub fn answer(mut question: Question, at: Position) -> Result<Vec<ExplanationNode>, Cancelled> {

@@ -4,8 +4,8 @@ use rcc_workspace::Cancelled;
 use rcc_workspace::live::Hint;
 use tower_lsp::lsp_types::{InlayHint, Range};
 
+use super::Question;
 use crate::convert;
-use crate::engine::Question;
 
 pub fn answer(mut question: Question, range: Range) -> Result<Vec<InlayHint>, Cancelled> {
     if !question.settings.shows_hints() {

@@ -4,8 +4,8 @@ use rcc_workspace::Cancelled;
 use rcc_workspace::live::Node;
 use tower_lsp::lsp_types::{Hover, HoverContents, MarkupContent, MarkupKind, Position};
 
+use super::Question;
 use crate::documents::Documents;
-use crate::engine::Question;
 use crate::{convert, markdown};
 
 /// A longer list loses its middle: the two ends of a chain say the most.

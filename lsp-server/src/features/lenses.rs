@@ -5,8 +5,8 @@ use rcc_workspace::live::Lens;
 use serde_json::json;
 use tower_lsp::lsp_types::{CodeLens, Command, Location};
 
+use super::Question;
 use crate::documents::Documents;
-use crate::engine::Question;
 use crate::extensions::SHOW_GUARDED;
 
 pub fn answer(mut question: Question) -> Result<Vec<CodeLens>, Cancelled> {

@@ -5,8 +5,8 @@
 use rcc_analyzer::c::ast::{ExprId, ExprKind, Qualifiers};
 use rcc_inference::Treatment;
 
-use super::sites::literal;
 use super::walk::{Heat, Walk};
+use crate::parcel::literal;
 
 /// How many earlier checks are remembered, which keeps a long run of statements linear.
 const REMEMBERED: usize = 32;

@@ -1,17 +1,14 @@
 //! Calls: those of libc that touch the caller's memory, and those through pointers.
 
-use rcc_analyzer::Name;
-use rcc_analyzer::Span;
 use rcc_analyzer::c::ast::{ExprId, ExprKind, TypeKind};
 use rcc_analyzer::models::{Mode, c};
-
+use rcc_analyzer::{Name, Span};
 use rcc_inference::Treatment;
 
 use super::accesses::lock_check;
-use super::effects::Effects;
 use super::libc::{ALLOCATORS, ARGUMENTS, WRAPPED, letters, lists};
 use super::sites;
-use super::walk::Walk;
+use super::walk::{Effects, Walk};
 
 const PURE: &str = "abs labs llabs fabs fabsf sqrt sqrtf sin cos exp log pow floor ceil fmin fmax __builtin_clz __builtin_clzl \
                     __builtin_clzll __builtin_ctz __builtin_ctzl __builtin_ctzll __builtin_popcount __builtin_popcountll \

@@ -8,8 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Instrumenter;
 use super::edits::Edits;
 use super::places::Storage;
-use super::sites::{self, Sites, literal};
+use super::sites::{self, Sites};
 use super::walk::Walk;
+use crate::parcel::literal;
 use crate::preprocessed::{outermost, word};
 
 impl Instrumenter<'_> {

@@ -2,21 +2,10 @@
 //!
 //! A wrong guess here puts a check on the wrong bytes, and never changes what the program does.
 
-use rcc_analyzer::c::ast::{ExprId, ExprKind, LocalId, Qualifiers, Routine, StatementId, StatementKind, TypeKind};
+use rcc_analyzer::c::ast::{ExprId, ExprKind, Qualifiers, Routine, StatementId, StatementKind, TypeKind};
 
 use super::places::Storage;
-use super::walk::Walk;
-
-#[derive(Default)]
-pub struct Effects {
-    pub stores: Vec<ExprId>,
-    pub declared: Vec<LocalId>,
-    /// It has a call, an atomic operation or assembly.
-    pub may_synchronise: bool,
-    /// It calls a function of another source, which takes far longer than a check.
-    pub calls_out: bool,
-    pub has_jump: bool,
-}
+use super::walk::{Effects, Walk};
 
 impl Walk<'_, '_> {
     pub fn effects_of(&self, id: ExprId) -> Effects {

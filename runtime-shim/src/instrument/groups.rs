@@ -2,10 +2,11 @@
 
 use rcc_analyzer::Name;
 use rcc_analyzer::c::ast::{ExprId, ExprKind, Type};
-use rcc_analyzer::c::modes::is_used_after;
+use rcc_analyzer::modes::is_used_after;
 
-use super::sites::{self, literal};
+use super::sites;
 use super::walk::Walk;
+use crate::parcel::literal;
 
 impl Walk<'_, '_> {
     /// The name in the `group` of what a pointer points to.

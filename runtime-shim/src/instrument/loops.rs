@@ -5,9 +5,8 @@
 use rcc_analyzer::c::ast::{ExprId, ExprKind, StatementId, StatementKind, TypeKind};
 use rcc_analyzer::c::token::{Operator, Punct};
 
-use super::effects::Effects;
 use super::places::Storage;
-use super::walk::Walk;
+use super::walk::{Effects, Walk};
 use crate::preprocessed::outermost;
 
 /// A place, and whether it is written.

@@ -20,7 +20,7 @@ use rcc_analyzer::c::ast::{ExprKind, Routine, RoutineId, Unit};
 
 use self::edits::Edits;
 use self::sites::Sites;
-pub use self::sites::{PROVED, SITE_FLAGS, SITE_SIZE, literal};
+pub use self::sites::{PROVED, SITE_FLAGS, SITE_SIZE};
 use self::walk::Walk;
 use crate::arguments::Options;
 use crate::ignored::Ignored;

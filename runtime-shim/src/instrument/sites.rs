@@ -4,7 +4,7 @@ use rcc_analyzer::Span;
 use rcc_analyzer::c::ast::Declarator;
 use rustc_hash::FxHashMap;
 
-use crate::parcel::Check;
+use crate::parcel::{Check, literal};
 use crate::preprocessed::Preprocessed;
 
 // As in `library/report/sites.rs`.
@@ -91,11 +91,4 @@ impl<'a> Sites<'a> {
         };
         self.provable.chunk_by(|a, b| a.0 == b.0).map(check).collect()
     }
-}
-
-/// A string of C.
-pub fn literal(text: &str) -> String {
-    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) && !b"\"\\?".contains(&byte);
-    let escaped = text.bytes().map(|it| if is_plain(it) { char::from(it).to_string() } else { format!("\\{it:03o}") });
-    format!("\"{}\"", escaped.collect::<String>())
 }

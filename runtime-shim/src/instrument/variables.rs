@@ -5,10 +5,9 @@ use rcc_analyzer::c::ast::{Definition, ExprKind, Global, LocalId, Qualifiers, St
 use rcc_analyzer::c::token::{Punct, TokenKind};
 use rcc_analyzer::{Id, Span};
 
-use super::Instrumenter;
 use super::edits::Edits;
-use super::sites;
 use super::walk::Walk;
+use super::{Instrumenter, sites};
 use crate::preprocessed::word;
 
 const GUARD_SIZE: usize = 32;
@@ -54,7 +53,7 @@ impl Instrumenter<'_> {
                     );
                     guards += &format!(
                         "__asm__({});extern char {guard}[] __attribute__((visibility(\"hidden\")));",
-                        sites::literal(&code)
+                        crate::parcel::literal(&code)
                     );
                     calls += &declare(&guard, &GUARD_SIZE.to_string(), Sort::Guard);
                 }

@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 
 use super::Instrumenter;
 use super::edits::Edits;
-use super::effects::Effects;
 use super::sites::Sites;
 use crate::preprocessed::Preprocessed;
 
@@ -252,4 +251,15 @@ impl<'a, 's> Walk<'a, 's> {
         checked.retain(|it| self.has_stable_address(it.0, &effects));
         self.checked = checked;
     }
+}
+
+#[derive(Default)]
+pub struct Effects {
+    pub stores: Vec<ExprId>,
+    pub declared: Vec<LocalId>,
+    /// It has a call, an atomic operation or assembly.
+    pub may_synchronise: bool,
+    /// It calls a function of another source, which takes far longer than a check.
+    pub calls_out: bool,
+    pub has_jump: bool,
 }

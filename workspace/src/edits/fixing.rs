@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use rcc_analyzer::{FileId, Progress};
 use rcc_inference::Edit;
 
-use crate::edits::rewrite;
+use crate::edits::splice;
 use crate::{Confidence, Diagnostic, Report, Revision, Rewrite, Workspace};
 
 /// A fix can uncover another finding, or wait for one beside it.
@@ -63,7 +63,7 @@ impl Workspace {
             for (file, (findings, edits)) in round {
                 let original = || Changes { original: self.text(file).to_owned(), ..Changes::default() };
                 let changes = changed.entry(file).or_insert_with(original);
-                self.set_text(file, rewrite::edit(self.text(file), &edits));
+                self.set_text(file, splice::edit(self.text(file), &edits));
                 changes.findings += findings;
                 changes.rounds.push(edits);
             }

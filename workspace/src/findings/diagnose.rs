@@ -6,11 +6,11 @@ use rcc_analyzer::{FileId, FileRole, Gap, Span};
 use rcc_inference::{Finding, Label, Outcome, protection_removed};
 
 use crate::findings::fingerprint::Fingerprints;
-use crate::findings::known::access::KnownAccess;
 use crate::findings::known::{self, Coverage};
 use crate::findings::positions::Positions;
 use crate::findings::run_log;
 use crate::findings::suppression::Suppressions;
+use crate::report::access::KnownAccess;
 use crate::{CheckCounts, Diagnostic, Edit, Fix, NotAnalyzed, Remark, Report, Revision, Severity, Summary, Workspace};
 
 /// A NUL this near a syntax error is its cause.
@@ -190,7 +190,7 @@ fn diagnostic(workspace: &Workspace, (finding, severity, fingerprint): Shown, po
         help: finding.help,
         cluster: finding.cluster,
         signals: finding.signals,
-        urgency: crate::findings::report::Urgency { is_in_product, confidence: finding.confidence, harm: finding.harm },
+        urgency: crate::report::Urgency { is_in_product, confidence: finding.confidence, harm: finding.harm },
         fingerprint,
         fixes: finding.fixes.into_iter().map(|it| fix(it, positions)).collect(),
     }

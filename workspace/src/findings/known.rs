@@ -2,28 +2,25 @@
 //!
 //! An access is named by what it is to, the function that it is in and its own text. None of those has a position.
 
-pub(crate) mod access;
 mod baseline;
 mod coverage;
-mod earlier;
-mod functions;
+pub(super) mod earlier;
 mod matching;
 mod removals;
-mod revision;
-mod successors;
+pub(super) mod successors;
 
 use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language, Span};
 use rcc_inference::Finding;
 use rustc_hash::FxHashMap;
 
-use self::access::{KnownAccess, PresentAccess};
 pub(crate) use self::coverage::Coverage;
 pub use self::earlier::Revision;
-pub(crate) use self::functions::Functions;
 pub(crate) use self::matching::compare;
 pub(crate) use self::removals::removals;
+use super::functions::Functions;
 use crate::Workspace;
+use crate::report::access::{KnownAccess, PresentAccess};
 use crate::sources::paths;
 
 const LONGEST_ACCESS: usize = 80;

@@ -1,7 +1,6 @@
 //! Comments of the form `// rcc: ignore[RULE, …] reason`, and the lines that they cover.
 
 pub(crate) mod comment;
-pub(crate) mod rules;
 mod scope;
 
 use std::cell::LazyCell;
@@ -13,8 +12,8 @@ use rcc_analyzer::{FileId, FileRole, Source, Span};
 use rcc_inference::{Finding, Label};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::rules::{INVALID, UNUSED};
-use crate::findings::rules::rule_like;
+use crate::rules::rule_like;
+use crate::rules::suppression::{INVALID, UNUSED};
 use crate::{Config, Encoding, NotAnalyzed, Rule, Workspace, rule_named};
 
 /// A comment, and the bytes of the lines that it covers.

@@ -8,9 +8,9 @@ use rcc_inference::{Declaration, Knowledge};
 use super::headline::simple_name;
 use super::view::faults;
 use super::{Notice, Place, View};
-use crate::edits::annotate::plan::Insertion;
 use crate::edits::rewrite;
 use crate::findings::suppression::comment;
+use crate::sources::insertion::Insertion;
 use crate::{AnnotateOptions, Diagnostic, Fix};
 
 #[derive(Debug)]

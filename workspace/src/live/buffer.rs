@@ -9,7 +9,7 @@ use rcc_analyzer::{Database, Language};
 
 use super::rollback::{self, Repair, Rollback};
 use super::{Point, Units, unfinished};
-use crate::edits::rewrite;
+use crate::edits::splice;
 use crate::sources::decode;
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
@@ -52,7 +52,7 @@ impl Buffer {
             index: LineIndex::new(&typed),
             typed,
             has_byte_order_mark: body.len() < text.len(),
-            line_end: rewrite::line_end(text, 0),
+            line_end: splice::line_end(text, 0),
             analysed: None,
             is_settled: false,
             is_saved: false,

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::project::Root;
 use crate::sources::compilation;
 use crate::sources::discovery::{self, Found};
 use crate::sources::file_kind::{FRAGMENT_ENDINGS, IGNORE_FILES, SOURCE_ENDINGS};
@@ -168,4 +167,11 @@ impl Watch {
         (&old.found, &old.error) != (&new.found, &new.error)
             || files.any(|(file, (old, new))| old != new && !self.open.contains(&file.real))
     }
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub(super) enum Root {
+    Folder(PathBuf),
+    /// An open file that is in no folder.
+    File(PathBuf),
 }

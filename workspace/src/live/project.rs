@@ -11,20 +11,13 @@ use std::sync::Arc;
 use rcc_analyzer::{Cancelled, Progress};
 
 use super::buffer::Buffers;
-use super::disk::{self, Dependencies, Tree, Watch};
+use super::disk::{self, Dependencies, Root, Tree, Watch};
 use super::notice::Notices;
 use super::program::Program;
 use super::setup::Setup;
 use super::{Notice, Overrides, Place, Stage, View};
 use crate::Config;
 use crate::sources::project_root::CONFIG_FILE;
-
-#[derive(Clone, PartialEq, Eq)]
-pub(super) enum Root {
-    Folder(PathBuf),
-    /// An open file that is in no folder.
-    File(PathBuf),
-}
 
 pub(super) struct Project {
     root: Root,

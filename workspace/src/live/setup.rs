@@ -1,7 +1,6 @@
 //! A project's configuration and classpath. A mistake in them is shown, and the analysis goes on.
 
-use super::disk::SetupStamps;
-use super::project::Root;
+use super::disk::{Root, SetupStamps};
 use super::{Notice, Place, real_path};
 use crate::config::Mistake;
 use crate::sources::classpath::Classpath;

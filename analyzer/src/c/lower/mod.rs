@@ -15,16 +15,15 @@ mod variables;
 
 use self::statements::Jumps;
 use self::variables::Variables;
-use super::Sources;
 use super::ast::{self, Code, Definition, ExprId, Type, Unit};
-use super::link::{Kind, Links, kind};
+use super::link::{Kind, Linked, Links, kind};
 use super::view::View;
 use crate::builder::Builder;
 use crate::ir::{Body, LoweredFile, OpKind, Places, Value};
 use crate::{FileId, NodeId, Program, Shape, Span, ValueId};
 
-pub fn lower(sources: &Sources, file: FileId) -> LoweredFile {
-    let (linked, contents) = (&sources.linked, &sources.linked.files[file]);
+pub fn lower(linked: &Linked, file: FileId) -> LoweredFile {
+    let contents = &linked.files[file];
     let mut out = LoweredFile::default();
     (out.declared.classes, out.declared.fields, out.declared.functions) =
         (contents.classes, contents.fields, contents.functions);

@@ -4,9 +4,8 @@ use smallvec::SmallVec;
 
 use super::Parser;
 use super::cursor::Parsed;
-use super::guesses::is_macro_like;
 use super::types::Basic;
-use super::words::Keyword;
+use super::words::{Keyword, is_macro_like};
 use crate::c::ast::{ExprId, ExprKind, StatementKind};
 use crate::c::token::Punct::*;
 use crate::c::token::TokenKind;

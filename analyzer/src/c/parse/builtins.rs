@@ -3,26 +3,9 @@
 use super::Parser;
 use super::cursor::Parsed;
 use super::types::Basic;
-use super::words::Keyword;
+use super::words::{Builtin, Keyword};
 use crate::c::ast::{CastSort, ExprId, ExprKind, Type, TypeKind};
 use crate::c::token::Punct::*;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Builtin {
-    Generic,
-    VaArg,
-    OffsetOf,
-    ChooseExpr,
-    TypesCompatible,
-    IsConstant,
-    Expect,
-    FunctionName,
-    Null,
-    SharingCast,
-    GroupCast,
-    Move,
-    ResultCast,
-}
 
 impl Parser<'_> {
     /// After its name, which is at `start`.

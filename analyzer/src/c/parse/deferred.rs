@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::Parser;
 use super::cursor::Parsed;
-use super::scope::Meaning;
+use super::words::Meaning;
 use crate::c::ast::{Code, ExprKind, GlobalId, RoutineId};
 use crate::c::token::Punct::*;
 use crate::name::name;

@@ -2,12 +2,11 @@
 
 use super::Parser;
 use super::cursor::Parsed;
-use super::scope::{Meaning, Usage};
 use super::types::Basic;
-use super::words::Keyword;
+use super::words::{Keyword, Meaning, Usage};
 use crate::c::ast::{ExprId, ExprKind, StatementId, StatementKind};
-use crate::c::token::Punct::{self, *};
-use crate::c::token::{Operator, TokenKind};
+use crate::c::token::Punct::*;
+use crate::c::token::{Operator, Punct, TokenKind};
 use crate::models::c;
 use crate::{Id, Name};
 

@@ -1,30 +1,17 @@
 //! System headers are not read, so many types and macros have no declaration. Syntax and spelling say which is which.
 
 use super::Parser;
-use super::scope::{Meaning, Usage};
 use super::specifiers::{Base, Context};
-use super::words::Keyword;
+use super::words::{Keyword, Meaning, TYPE_SUFFIX, Usage, is_macro_like};
 use crate::Name;
-use crate::c::token::Punct::{self, *};
-use crate::c::token::{Operator, TokenKind};
+use crate::c::token::Punct::*;
+use crate::c::token::{Operator, Punct, TokenKind};
 use crate::models::c;
 
 pub(super) const STAR: Punct = Binary(Operator::Multiply);
 
-const TYPE_SUFFIX: &str = "_t";
-
 /// How many undeclared words in a row are looked at. The bound keeps a long run from taking quadratic time.
 pub(super) const WORDS_AHEAD: usize = 16;
-
-/// `NONNULL`, `__unused` or `Py_BEGIN_ALLOW_THREADS`.
-pub(super) fn is_macro_like(name: Name) -> bool {
-    let text = name.as_str();
-    let is_capitals = |part: &str| part.len() > 1 && !part.bytes().any(|byte| byte.is_ascii_lowercase());
-    !text.ends_with(TYPE_SUFFIX)
-        && (text.starts_with("__")
-            || is_capitals(text)
-            || text.split_once('_').is_some_and(|(_, rest)| is_capitals(rest)))
-}
 
 fn is_type_like(name: Name) -> bool {
     name.as_str().ends_with(TYPE_SUFFIX)

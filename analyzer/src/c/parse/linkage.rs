@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::declarators::Declared;
-use super::scope::{Meaning, Usage};
 use super::specifiers::{Specifiers, Storage};
 use super::types::Basic;
+use super::words::{Meaning, Usage};
 use crate::c::ast::{AttributeId, Declarator, Global, GlobalId, Routine, RoutineId, TypeKind};
 use crate::{Name, Table};
 

@@ -2,8 +2,7 @@
 
 use super::Parser;
 use super::guesses::STAR;
-use super::scope::{Meaning, Usage};
-use super::words::Keyword;
+use super::words::{Keyword, Meaning, Usage};
 use crate::c::name_map::NameMap;
 use crate::c::token::Punct::*;
 use crate::c::token::{Token, TokenKind};

@@ -6,10 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::Parser;
 use super::cursor::{Cause, DATA_NESTING_LIMIT, Parsed};
-use super::scope::Meaning;
 use super::specifiers::{Context, Specifiers};
 use super::types::Basic;
-use super::words::Keyword;
+use super::words::{Keyword, Meaning};
 use crate::c::ast::{Declarator, Member, MemberRef, Record, RecordId, Type, TypeKind};
 use crate::c::token::Punct::*;
 use crate::{Name, Table};

@@ -1,35 +1,12 @@
 //! What each name means at the point being read.
 
 use super::Parser;
-use super::builtins::Builtin;
 use super::cursor::Parsed;
-use super::words::{Keyword, PREDECLARED};
+use super::words::{Keyword, Meaning, PREDECLARED, Usage};
 use crate::Name;
-use crate::c::ast::{GlobalId, LocalId, RecordId, RoutineId, Type};
+use crate::c::ast::RecordId;
 use crate::c::name_map::NameMap;
 use crate::c::token::Punct;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Meaning {
-    Keyword(Keyword),
-    /// A keyword only before a word or a parenthesis, and until something is given its name.
-    SoftKeyword(Keyword),
-    Builtin(Builtin),
-    Type(Type),
-    Local(LocalId),
-    Global(GlobalId),
-    Routine(RoutineId),
-    Constant(Option<i64>),
-    Undeclared(Usage),
-}
-
-/// What has been seen of a name that has no declaration.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Usage {
-    Unseen,
-    Type,
-    Called,
-}
 
 pub(super) struct Scopes {
     pub names: Namespace<Meaning>,

@@ -3,10 +3,8 @@
 use super::Parser;
 use super::attributes::Attributes;
 use super::cursor::Parsed;
-use super::guesses::is_macro_like;
-use super::scope::{Meaning, Usage};
 use super::types::{Basic, plain};
-use super::words::Keyword;
+use super::words::{Keyword, Meaning, Usage, is_macro_like};
 use crate::Name;
 use crate::c::ast::{Qualifiers, RecordId, Type, TypeKind};
 use crate::c::token::Punct::*;

@@ -2,13 +2,12 @@
 
 use super::Parser;
 use super::cursor::Parsed;
-use super::guesses::is_macro_like;
 use super::types::Basic;
-use super::words::Keyword;
+use super::words::{Keyword, is_macro_like};
 use crate::Name;
 use crate::c::ast::{ExprId, ExprKind, StatementId, StatementKind};
-use crate::c::token::Punct::{self, *};
-use crate::c::token::{Operator, TokenKind};
+use crate::c::token::Punct::*;
+use crate::c::token::{Operator, Punct, TokenKind};
 
 impl Parser<'_> {
     pub(super) fn block(&mut self) -> Parsed<StatementId> {

@@ -2,11 +2,9 @@
 
 use std::sync::LazyLock;
 
-use super::builtins::Builtin;
-use super::scope::Meaning;
 use super::types::Basic;
 use crate::Name;
-use crate::c::ast::{Qualifiers, Type};
+use crate::c::ast::{GlobalId, LocalId, Qualifiers, RoutineId, Type};
 use crate::c::name_map::NameMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -190,3 +188,54 @@ pub(super) static PREDECLARED: LazyLock<NameMap<Meaning>> = LazyLock::new(|| {
     declare("", "true", Meaning::Constant(Some(1)));
     meanings
 });
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Builtin {
+    Generic,
+    VaArg,
+    OffsetOf,
+    ChooseExpr,
+    TypesCompatible,
+    IsConstant,
+    Expect,
+    FunctionName,
+    Null,
+    SharingCast,
+    GroupCast,
+    Move,
+    ResultCast,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Meaning {
+    Keyword(Keyword),
+    /// A keyword only before a word or a parenthesis, and until something is given its name.
+    SoftKeyword(Keyword),
+    Builtin(Builtin),
+    Type(Type),
+    Local(LocalId),
+    Global(GlobalId),
+    Routine(RoutineId),
+    Constant(Option<i64>),
+    Undeclared(Usage),
+}
+
+/// What has been seen of a name that has no declaration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Usage {
+    Unseen,
+    Type,
+    Called,
+}
+
+/// `NONNULL`, `__unused` or `Py_BEGIN_ALLOW_THREADS`.
+pub(super) fn is_macro_like(name: Name) -> bool {
+    let text = name.as_str();
+    let is_capitals = |part: &str| part.len() > 1 && !part.bytes().any(|byte| byte.is_ascii_lowercase());
+    !text.ends_with(TYPE_SUFFIX)
+        && (text.starts_with("__")
+            || is_capitals(text)
+            || text.split_once('_').is_some_and(|(_, rest)| is_capitals(rest)))
+}
+
+pub(crate) const TYPE_SUFFIX: &str = "_t";

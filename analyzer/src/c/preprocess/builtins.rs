@@ -3,44 +3,9 @@
 use super::budget::Refusal;
 use super::lex::{Kind, lex};
 use super::literal;
+use super::macros::{Builtin, Operator};
 use super::piece::Piece;
 use super::unit::Unit;
-
-#[derive(Clone, Copy)]
-pub(super) enum Builtin {
-    Line,
-    File,
-    Counter,
-    IncludeLevel,
-    Operator(Operator),
-}
-
-/// One that takes an argument.
-#[derive(Clone, Copy)]
-pub(super) enum Operator {
-    Pragma,
-    HasInclude,
-    HasIncludeNext,
-    HasAttribute,
-    HasBuiltin,
-    HasFeature,
-}
-
-pub(super) const BUILTINS: &[(&str, Builtin)] = &[
-    ("__LINE__", Builtin::Line),
-    ("__FILE__", Builtin::File),
-    ("__FILE_NAME__", Builtin::File),
-    ("__COUNTER__", Builtin::Counter),
-    ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
-    ("_Pragma", Builtin::Operator(Operator::Pragma)),
-    ("__has_include", Builtin::Operator(Operator::HasInclude)),
-    ("__has_include_next", Builtin::Operator(Operator::HasIncludeNext)),
-    ("__has_attribute", Builtin::Operator(Operator::HasAttribute)),
-    ("__has_c_attribute", Builtin::Operator(Operator::HasAttribute)),
-    ("__has_builtin", Builtin::Operator(Operator::HasBuiltin)),
-    ("__has_feature", Builtin::Operator(Operator::HasFeature)),
-    ("__has_extension", Builtin::Operator(Operator::HasFeature)),
-];
 
 /// Any other attribute is claimed, Clang's for thread safety among them: these change what C means, or its syntax.
 const MISSING_ATTRIBUTES: &[&str] =

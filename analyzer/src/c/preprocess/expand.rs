@@ -10,19 +10,11 @@ use smallvec::SmallVec;
 use super::budget::{NESTING, Refusal};
 use super::lex::{Kind, Lexed, Macro};
 use super::macros::Definition;
-use super::piece::Piece;
+use super::piece::{Pending, Piece};
 use super::substitute::Call;
 use super::unit::Unit;
+use crate::Span;
 use crate::c::token::Punct;
-use crate::{Name, Span};
-
-#[derive(Clone, Copy)]
-pub(super) enum Pending<'a> {
-    Piece(Piece<'a>),
-    EndOf(Name),
-    /// The end of an argument or a directive that is expanded on its own.
-    Fence,
-}
 
 impl<'a> Unit<'a> {
     /// None at a fence, or at the end of the file.

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::builtins::Builtin;
 use super::lex::{Lexed, Macro};
 use crate::Name;
 use crate::c::name_map::NameMap;
@@ -78,3 +77,39 @@ impl<'a> Macros<'a> {
         self.set_expanding(name, is_expanding);
     }
 }
+
+#[derive(Clone, Copy)]
+pub(super) enum Builtin {
+    Line,
+    File,
+    Counter,
+    IncludeLevel,
+    Operator(Operator),
+}
+
+/// One that takes an argument.
+#[derive(Clone, Copy)]
+pub(super) enum Operator {
+    Pragma,
+    HasInclude,
+    HasIncludeNext,
+    HasAttribute,
+    HasBuiltin,
+    HasFeature,
+}
+
+pub(super) const BUILTINS: &[(&str, Builtin)] = &[
+    ("__LINE__", Builtin::Line),
+    ("__FILE__", Builtin::File),
+    ("__FILE_NAME__", Builtin::File),
+    ("__COUNTER__", Builtin::Counter),
+    ("__INCLUDE_LEVEL__", Builtin::IncludeLevel),
+    ("_Pragma", Builtin::Operator(Operator::Pragma)),
+    ("__has_include", Builtin::Operator(Operator::HasInclude)),
+    ("__has_include_next", Builtin::Operator(Operator::HasIncludeNext)),
+    ("__has_attribute", Builtin::Operator(Operator::HasAttribute)),
+    ("__has_c_attribute", Builtin::Operator(Operator::HasAttribute)),
+    ("__has_builtin", Builtin::Operator(Operator::HasBuiltin)),
+    ("__has_feature", Builtin::Operator(Operator::HasFeature)),
+    ("__has_extension", Builtin::Operator(Operator::HasFeature)),
+];

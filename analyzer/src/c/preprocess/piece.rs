@@ -2,8 +2,8 @@
 
 use super::lex::{Kind, Lexed, Raw};
 use super::literal;
-use crate::Span;
 use crate::c::token::{Punct, Token, TokenKind};
+use crate::{Name, Span};
 
 /// Only the name of a header and the start of a pragma are ever read back, and neither is longer.
 const LONGEST_TEXT: usize = 1024;
@@ -95,4 +95,12 @@ impl Scratch {
             _ => TokenKind::Stray,
         }
     }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Pending<'a> {
+    Piece(Piece<'a>),
+    EndOf(Name),
+    /// The end of an argument or a directive that is expanded on its own.
+    Fence,
 }

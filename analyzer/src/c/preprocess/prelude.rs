@@ -6,9 +6,8 @@
 use std::sync::{LazyLock, OnceLock};
 
 use super::HEADERS;
-use super::builtins::BUILTINS;
 use super::lex::{Action, Lexed, lex};
-use super::macros::{Definition, Macros};
+use super::macros::{BUILTINS, Definition, Macros};
 use crate::Name;
 
 const ALWAYS: &[&str] =

@@ -3,11 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::budget::{Budget, Refusal};
-use super::expand::Pending;
 use super::include::Inclusions;
 use super::lex::{Action, Kind, Lexed, Raw};
 use super::macros::{Definition, Macros};
-use super::piece::{Piece, Scratch};
+use super::piece::{Pending, Piece, Scratch};
 use super::{Files, Preprocessed, literal, prelude};
 use crate::c::token::Token;
 use crate::{CFlags, FileId, Gap, Name, Span};

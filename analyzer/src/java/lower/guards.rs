@@ -5,7 +5,7 @@ use crate::ir::{LockExpression, Selector, Value, WrittenGuard};
 use crate::java::collect;
 use crate::java::outline::Annotation;
 use crate::java::scope::Scope;
-use crate::java::syntax::{Kind, Node, Role};
+use crate::java::syntax::{Kind, Node, Role, is_field};
 use crate::java::types::Type;
 use crate::models::Meaning;
 use crate::{ClassFlags, ClassId, FieldFlags, FieldId, FunctionFlags, FunctionId, Name};
@@ -19,7 +19,7 @@ pub(super) struct Context {
 
 impl Lowering<'_> {
     pub(super) fn field_guards(&mut self, class: ClassId, node: Node) {
-        for member in collect::members(node).filter(|&member| collect::is_field(member)) {
+        for member in collect::members(node).filter(|&member| is_field(member)) {
             let names = member.children_in(Role::Declarator).filter_map(Node::declared_name);
             for field in names.filter_map(|name| self.index.field(class, name)) {
                 let guards = self.guards(member, || Context { class, itself: Some(field), parameters: Vec::new() });

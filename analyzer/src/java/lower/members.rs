@@ -5,8 +5,8 @@ use super::{Frame, Lowering, Typed};
 use crate::builder::Builder;
 use crate::ir::{Exit, OpKind, Value};
 use crate::java::collect;
-use crate::java::outline::{ClassKind, Code};
-use crate::java::syntax::{Kind, Marks, Node, Role};
+use crate::java::outline::Code;
+use crate::java::syntax::{ClassKind, Kind, Marks, Node, Role, class_kind};
 use crate::java::types::Type;
 use crate::models::{Effect, Mode};
 use crate::name::name;
@@ -27,7 +27,7 @@ impl<'a> Lowering<'a> {
                 captures.extend(self.member(function));
             }
         }
-        for member in collect::members(node).filter(|&member| collect::class_kind(member).is_some()) {
+        for member in collect::members(node).filter(|&member| class_kind(member).is_some()) {
             if let Some(&inner) = self.classes_at.get(&member.id()) {
                 captures.extend(crate::with_stack(|| self.class(inner)));
             }

@@ -4,9 +4,7 @@ use super::control::Cleanup;
 use super::guards::Context;
 use super::{Lowering, Typed};
 use crate::ir::{Claim, WrittenGuard};
-use crate::java::collect;
-
-use crate::java::syntax::{Node, Note, Role};
+use crate::java::syntax::{Node, Note, Role, is_field};
 use crate::models::{Effect, Mode, Nature};
 use crate::name::name;
 use crate::{ClassId, FieldFlags, FieldId, FunctionId, FunctionKind, Name};
@@ -41,10 +39,8 @@ impl<'a> Lowering<'a> {
 
     fn target(&self, note: &Note) -> Target {
         let node = self.tree.node(note.target);
-        let declared = node
-            .children_in(Role::Declarator)
-            .filter_map(|it| it.child(Role::Name))
-            .filter(|_| collect::is_field(node));
+        let declared =
+            node.children_in(Role::Declarator).filter_map(|it| it.child(Role::Name)).filter(|_| is_field(node));
         let fields: Vec<FieldId> = declared
             .filter_map(|name| self.anchors.fields.iter().position(|&it| it == name.id()))
             .map(|it| self.unit.field(it))

@@ -4,9 +4,8 @@ use super::control::{Enclosing, Target};
 use super::members::MAX_STEPS;
 use super::{Lowering, Typed};
 use crate::ir::{Exit, OpKind, Value};
-use crate::java::collect;
 use crate::java::outline::TypeName;
-use crate::java::syntax::{Kind, Marks, Node, Role};
+use crate::java::syntax::{Kind, Marks, Node, Role, class_kind};
 use crate::java::types::Type;
 use crate::models::Effect;
 use crate::name::name;
@@ -93,7 +92,7 @@ impl<'a> Lowering<'a> {
                     node,
                 );
             }
-            _ if collect::class_kind(node).is_some() => {
+            _ if class_kind(node).is_some() => {
                 drop(self.classes_at.get(&node.id()).copied().map(|class| self.class(class)))
             }
             _ => {}

@@ -55,3 +55,12 @@ bitflags! {
         const BROKEN = 1 << 11;
     }
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClassKind {
+    Class,
+    Interface,
+    Enum,
+    Record,
+    Anonymous,
+}

@@ -15,9 +15,9 @@ mod types;
 
 use std::ops::Range;
 
-pub use self::kinds::{Kind, Marks, Role};
+pub use self::kinds::{ClassKind, Kind, Marks, Role};
 use self::parser::Parser;
-pub use self::tree::{Node, Note, Syntax, Tree};
+pub use self::tree::{Node, Note, Syntax, Tree, class_kind, is_field};
 
 pub fn parse(source: &str) -> Syntax {
     let lexed = lexer::lex(source);

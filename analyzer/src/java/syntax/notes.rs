@@ -58,8 +58,8 @@ pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
     let before = innermost.children().take_while(|&child| range(child).end <= comment.start).last();
     let after = innermost.children().find(|&child| range(child).start >= comment.end);
     let is_declaration = |node: &Node| {
-        crate::java::collect::is_field(*node)
-            || crate::java::collect::class_kind(*node).is_some()
+        super::is_field(*node)
+            || super::class_kind(*node).is_some()
             || matches!(node.kind(), Kind::MethodDeclaration | Kind::ConstructorDeclaration)
     };
     let is_list = around.len() == 1
@@ -74,8 +74,7 @@ pub fn attach(syntax: &mut Syntax, source: &str, comment: Range<u32>) {
         _ if is_list => before.filter(|&it| range(it).end > line_start && after.is_none_or(ends_line)).or(after),
         _ => around.iter().rev().copied().find(is_declaration),
     };
-    let class =
-        around.iter().rev().find(|node| crate::java::collect::class_kind(**node).is_some()).map(|node| node.id());
+    let class = around.iter().rev().find(|node| super::class_kind(**node).is_some()).map(|node| node.id());
     let (target, end) = (target.unwrap_or(innermost).id(), syntax.tree.nodes.len() as u32 + 1);
     syntax.tree.nodes.push(NodeData { kind: Kind::Note, role: Role::Other, marks: Marks::empty(), text: None, end });
     let node = syntax.ranges.push(comment);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::kinds::{Kind, Marks, Role};
+use super::kinds::{ClassKind, Kind, Marks, Role};
 use crate::{Id, Name, NodeId, Table};
 
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -169,4 +169,18 @@ impl<'a> Node<'a> {
         }
         self
     }
+}
+
+pub fn class_kind(node: Node) -> Option<ClassKind> {
+    match node.kind() {
+        Kind::ClassDeclaration => Some(ClassKind::Class),
+        Kind::InterfaceDeclaration | Kind::AnnotationTypeDeclaration => Some(ClassKind::Interface),
+        Kind::EnumDeclaration => Some(ClassKind::Enum),
+        Kind::RecordDeclaration => Some(ClassKind::Record),
+        _ => None,
+    }
+}
+
+pub fn is_field(member: Node) -> bool {
+    matches!(member.kind(), Kind::FieldDeclaration | Kind::ConstantDeclaration)
 }

@@ -2,23 +2,10 @@
 
 use rcc_analyzer::FunctionId;
 
-use super::invoke::Arguments;
+use super::state::{Arguments, Callee};
 use super::walk::Walker;
 use super::*;
 use crate::detector::budgets;
-
-/// What each call of a function needs to know of it.
-#[derive(Clone, Copy)]
-pub(super) struct Callee {
-    /// Its parameters and its receiver.
-    operands: usize,
-    has_receiver: bool,
-    decisive: u64,
-    starts_threads: bool,
-    /// How many nodes it may have before its arguments are widened, and how many it has.
-    allowed: usize,
-    contexts: usize,
-}
 
 impl Walker<'_> {
     pub fn enter(&mut self, function: FunctionId, arguments: &[TermId]) -> NodeId {

@@ -7,10 +7,10 @@ use rcc_analyzer::{FunctionId, Id, Name, OpId, Site, Table, ids};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{EntryThread, Key, TermId, Terms};
+use super::{EntryThread, Key, NodeId, OriginId, TermId, Terms};
 use crate::detector::sets::{Set, Sets};
 
-ids! { NodeId, OriginId, TokenId, }
+ids! { TokenId, }
 
 #[derive(Default)]
 pub struct Graph {

@@ -7,31 +7,10 @@ use rcc_analyzer::models::{Effect, unmodelled};
 use rcc_analyzer::{FunctionId, Id, ValueId};
 use smallvec::SmallVec;
 
+use super::state::{Outcome, Target};
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
-
-/// Each with whether it is fresh. The receiver comes last.
-pub(super) type Arguments = SmallVec<[(TermId, bool); 4]>;
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Target {
-    pub function: FunctionId,
-    pub receiver: Option<TermId>,
-}
-
-/// What a node's callers need to know of it.
-#[derive(Default)]
-pub(super) struct Outcome {
-    pub result: Option<TermId>,
-    /// The last few locks that it has taken, in case it is a wrapper.
-    pub locks: SmallVec<[TermId; 2]>,
-    /// A bit for each argument that it frees.
-    pub frees: u64,
-    pub publishes_private: bool,
-    /// It has been walked, and has no steps.
-    pub is_idle: bool,
-}
 
 impl<'a> Walker<'a> {
     pub fn call(&mut self, frame: &mut Frame<'a>, call: &'a Call) {
@@ -238,23 +217,6 @@ impl<'a> Walker<'a> {
         let term = self.value(frame, value);
         if !matches!(self.graph.terms.term(term), Term::Unknown | Term::Null | Term::Integer(_) | Term::Counter) {
             frame.outcome.result = Some(frame.outcome.result.map_or(term, |it| self.join(it, term)));
-        }
-    }
-}
-
-impl Target {
-    fn of(function: FunctionId) -> Target {
-        Target { function, receiver: None }
-    }
-}
-
-impl Outcome {
-    pub fn note_lock(&mut self, lock: TermId) {
-        if !self.locks.contains(&lock) {
-            if self.locks.len() == self.locks.inline_size() {
-                self.locks.remove(0);
-            }
-            self.locks.push(lock);
         }
     }
 }

@@ -10,30 +10,6 @@ use smallvec::SmallVec;
 use super::walk::{Frame, Walker};
 use super::*;
 
-/// What a function has put in a library's structs, and what it has passed to libraries.
-#[derive(Default)]
-pub(super) struct Entrusted {
-    /// The next call of a library is taken to be given these.
-    functions: Vec<(FunctionId, OpId, u32)>,
-    data: Option<TermId>,
-    /// The handler in a `struct sigaction`, which may be installed for several signals.
-    handler: Option<FunctionId>,
-    operands: Vec<(Name, OpId, TermId)>,
-    registered: Vec<(usize, Name, NodeId)>,
-}
-
-impl Entrusted {
-    pub fn put(&mut self, term: Term, id: TermId, op: OpId, block: u32, is_certain: bool) {
-        match term {
-            Term::Function(function) if is_certain || self.functions.len() < 8 => {
-                self.functions.push((function, op, block))
-            }
-            _ if term.is_object() => self.data = Some(id),
-            _ => {}
-        }
-    }
-}
-
 impl<'a> Walker<'a> {
     pub fn library_call(&mut self, frame: &mut Frame<'a>, call: &'a Call) {
         let receiver = call.receiver.map_or(self.graph.terms.unknown, |it| self.value(frame, it));

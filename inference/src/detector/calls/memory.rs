@@ -7,14 +7,9 @@ use rcc_analyzer::facts::AccessKind;
 use rcc_analyzer::ir::{Ordering, Value};
 use rcc_analyzer::{FieldFlags, Id, Shape, ValueId};
 
+use super::state::Provisional;
 use super::walk::{Frame, Walker};
 use super::*;
-
-/// An access to a fresh object inside a loop. It stands if a later part of the loop publishes the object.
-pub(super) struct Provisional {
-    step: usize,
-    root: TermId,
-}
 
 impl<'a> Walker<'a> {
     pub fn make(&mut self, frame: &mut Frame, value: ValueId) -> TermId {

@@ -8,7 +8,6 @@
 //! bump(&hits); bump(&misses);
 //! ```
 
-mod callbacks;
 mod contents;
 mod contexts;
 mod entries;
@@ -21,16 +20,16 @@ mod memory;
 mod outline;
 mod pointers;
 mod receivers;
+mod state;
 mod survey;
 mod tasks;
 mod terms;
 mod values;
 mod walk;
 
-pub use self::callbacks::attach_callbacks;
 pub use self::graph::*;
 pub use self::outline::{Block, Outline};
 pub use self::survey::Survey;
-pub use self::terms::{Index, Key, Term, TermId, Terms};
+pub use self::terms::{Index, Key, NodeId, OriginId, Term, TermId, Terms};
 pub use self::walk::walk;
 use super::programs::{EntryThread, Program};

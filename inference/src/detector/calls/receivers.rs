@@ -2,39 +2,14 @@
 
 use rcc_analyzer::facts::Callable;
 use rcc_analyzer::ir::{Call, Value};
-use rcc_analyzer::{ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, Site, ValueId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rcc_analyzer::{ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, ValueId};
 use smallvec::SmallVec;
 
-use super::invoke::Target;
+use super::state::Target;
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
 
-#[derive(Default)]
-pub(super) struct Objects {
-    /// What each closure and inner object has captured, by the value that stands for it in its code.
-    captures: FxHashMap<TermId, SmallVec<[(Value, TermId); 4]>>,
-    /// What the walk has seen put in a field, or with `true` among the elements of something.
-    stored: FxHashMap<(Key, bool), SmallVec<[TermId; 2]>>,
-    /// The task that each thread or future wraps.
-    pub wrapped: FxHashMap<TermId, TermId>,
-    /// The last thread that each call has started in each function.
-    pub launched: FxHashMap<(Option<Site>, FunctionId), OriginId>,
-    /// The first functions of the thread that is being walked and of its ancestors, and the same for each root to come.
-    pub lineage: Lineage,
-    pub lineages: FxHashMap<NodeId, Lineage>,
-    /// The futures that stand for several threads together.
-    pub gathers: FxHashSet<TermId>,
-    /// Those that a loop makes.
-    pub repeated: FxHashSet<TermId>,
-    /// The first function of the thread that is being walked, and its receiver.
-    pub running: Option<(FunctionId, Option<TermId>)>,
-    /// How many calls that run a callback for each element are being walked.
-    pub turns: u32,
-}
-
-type Lineage = SmallVec<[FunctionId; 4]>;
 pub(super) type Sources = SmallVec<[TermId; 2]>;
 
 impl<'a> Walker<'a> {

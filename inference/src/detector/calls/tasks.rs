@@ -6,7 +6,7 @@ use rcc_analyzer::models::{Effect, Mode, Nature};
 use rcc_analyzer::{ClassId, Id, Path, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
-use super::invoke::Target;
+use super::state::Target;
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;

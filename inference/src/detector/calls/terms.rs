@@ -6,10 +6,9 @@ use rcc_analyzer::facts::Facts;
 use rcc_analyzer::{ClassId, FieldFlags, FieldId, FunctionId, Id, Name, Table, ValueId, ids};
 use rustc_hash::FxHashMap;
 
-use super::{NodeId, OriginId};
 use crate::detector::budgets;
 
-ids! { TermId, }
+ids! { TermId, NodeId, OriginId, }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Term {

@@ -12,13 +12,9 @@ use rcc_analyzer::{FieldId, FunctionId, Id, OpId, Table, ValueId};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::contexts::Callee;
 use super::idioms::Idioms;
-use super::invoke::{Arguments, Outcome, Target};
-use super::library::Entrusted;
-use super::memory::Provisional;
 use super::pointers::Slots;
-use super::receivers::Objects;
+use super::state::{Arguments, Callee, Entrusted, Objects, Outcome, Provisional, Target};
 use super::*;
 use crate::detector::budgets;
 use crate::detector::sets::Set;

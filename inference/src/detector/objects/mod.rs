@@ -8,6 +8,7 @@
 //! job->buffer = malloc(n) // so each job's buffer is as much its own as the job is
 //! ```
 
+mod callbacks;
 mod dispatch;
 mod locations;
 mod provenance;
@@ -20,6 +21,7 @@ use rcc_analyzer::{FieldId, Table};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+pub use self::callbacks::attach_callbacks;
 pub use self::locations::Location;
 pub use self::provenance::Provenance;
 use super::budgets;

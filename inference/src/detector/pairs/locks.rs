@@ -1,8 +1,8 @@
 //! Whether two groups hold a lock in common.
 
+use rcc_analyzer::Root;
 use rcc_analyzer::facts::{LockId, LockKind};
 use rcc_analyzer::models::{EventLoop, Mode};
-use rcc_analyzer::{Root, Site};
 
 use super::{Group, Judge};
 use crate::detector::calls::{HeldLock, Key, Manner, Term, TermId, Token, TokenId};
@@ -10,15 +10,7 @@ use crate::detector::idioms;
 use crate::detector::objects::{Alias, Location, Provenance};
 use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
-
-/// Why two threads that take the same lock by name do not exclude each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
-    OtherObject,
-    Reassigned(Site),
-    PerInstance,
-    PerCall,
-}
+use crate::detector::verdict::Flaw;
 
 impl Judge<'_> {
     /// None if a lock keeps the two apart. Otherwise what their locks suggest, and one of which each holds another.

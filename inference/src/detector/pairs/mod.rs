@@ -12,6 +12,7 @@ mod locks;
 mod places;
 mod sharing;
 mod timing;
+mod verdicts;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -23,7 +24,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use self::groups::{Group, Member};
-pub use self::locks::Flaw;
 use self::timing::Meeting;
 use super::calls::{Graph, NodeId, OriginId, Survey, TermId, TokenId, What};
 use super::objects::{Aliases, Location};
@@ -32,7 +32,7 @@ use super::programs::{Entry, EntryThread, Program};
 use super::rank::{self, Signals};
 use super::sets::Set;
 use super::threads::{Situation, Threads};
-use super::verdict::{self, Verdict};
+use super::verdict::{Flaw, Verdict};
 
 #[derive(Clone, Copy)]
 pub struct Pair {
@@ -183,7 +183,7 @@ impl Judge<'_> {
         self.note_lifetimes(&groups, &mut pairs);
         let guard = self.weigh(location, &groups, &is_contended, &mut pairs);
         self.note_idioms(location, &groups, guard, &mut pairs);
-        verdict::of_location(self, location, &groups, guard, &pairs)
+        verdicts::of_location(self, location, &groups, guard, &pairs)
     }
 
     /// The two threads that most likely make two accesses to one object at once, whatever locks they hold.

@@ -5,9 +5,9 @@ use rcc_analyzer::memo::Tracked;
 use rcc_analyzer::models::EventLoop;
 use rcc_analyzer::{ClassFlags, FieldFlags, FunctionFlags, FunctionId, FunctionKind};
 
-use super::slices::is_task;
 use super::{Entry, EntryThread, Evidence, Program};
 use crate::detector::budgets;
+use crate::detector::idioms::is_task;
 use crate::detector::reach::{self, Reach, ThreadKinds};
 use crate::proofs::call_graph::{Edge, Link};
 use crate::proofs::conditions::{Conditions, Verdict};

@@ -12,6 +12,7 @@ use rcc_analyzer::{
 
 use super::{Program, entries};
 use crate::detector::budgets;
+use crate::detector::idioms::is_task;
 use crate::detector::reach::{Reach, ThreadKinds};
 use crate::proofs::context::Context;
 use crate::proofs::usage::{SharedAccess, Usage};
@@ -168,10 +169,6 @@ fn is_in_question(context: Context, reach: &Tracked<FunctionId, Reach>, field: F
                     || it.access.flags.contains(rcc_analyzer::facts::AccessFlags::SELF_LOCKED)
             })
             || program.classes[declaration.owner].functions.iter().any(|&it| is_task(&program.functions[it])))
-}
-
-pub fn is_task(function: &rcc_analyzer::Function) -> bool {
-    function.is(FunctionFlags::CALLED_BY_LIBRARY) && rcc_analyzer::models::unmodelled::is_task_method(function.name)
 }
 
 /// The callers in other files that start threads and lead here, with what is needed to follow their objects.

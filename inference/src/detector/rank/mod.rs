@@ -3,10 +3,8 @@
 //! A signal is something that holds of a pair, and has a weight. The sum of a pair's weights is its score, and two
 //! thresholds on that give its confidence. Nothing else sets one.
 
-mod review;
 mod signals;
 
-pub use self::review::review;
 pub use self::signals::{SIGNALS, Signal};
 use crate::Confidence;
 

@@ -5,10 +5,9 @@ use std::cmp::Reverse;
 use rcc_analyzer::{FieldFlags, FileId, FileRole, FunctionFlags};
 use rustc_hash::FxHashSet;
 
-use crate::detector::Subject;
-use crate::detector::{OriginKind, Use, Verdict};
+use crate::detector::{OriginKind, Subject, Use, Verdict};
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, Witness};
+use crate::findings::conflicts::{Conflict, Remedy, Witness};
 use crate::findings::rules::{
     check_then_act, data_race, double_checked_locking, unstable_lock, volatile_update, write_under_read_lock,
 };
@@ -67,6 +66,7 @@ fn describe(analysis: &Analysis, verdict: &Verdict) -> Option<Finding> {
         faulty: verdict.faulty.iter().filter(is_checked).map(witness).collect(),
         rivals: verdict.rivals.iter().map(witness).collect(),
         guard,
+        remedy: Remedy::Any,
     };
     conflict.faulty.first()?;
     let finding = volatile_update::describe(analysis, &conflict)

@@ -20,28 +20,22 @@ use rcc_analyzer::models::Mode;
 use rcc_analyzer::{FunctionId, Site};
 
 use self::need::Need;
-pub(crate) use self::waits::HeldWhileWaiting;
 use crate::detector::Subject;
 use crate::detector::locking::takes;
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, Witness};
-use crate::findings::rules::double_checked_locking;
-use crate::{Confidence, Fix, Rule};
+use crate::findings::conflicts::{Conflict, Remedy, Witness};
+use crate::{Confidence, Fix};
 
 impl Analysis<'_> {
     /// The best comes first.
-    pub(crate) fn conflict_fixes(&self, rule: &Rule, conflict: &Conflict) -> Vec<Fix> {
+    pub(crate) fn conflict_fixes(&self, conflict: &Conflict) -> Vec<Fix> {
         let Subject::Field(field) = conflict.subject else { return Vec::new() };
-        // Where few accesses hold a lock, which one to take is a design decision.
-        let is_guess = self.context.reading.is_strict
-            && *rule == crate::findings::rules::unproved::RULE
-            && conflict.confidence < Confidence::High;
+        let is_guess = conflict.remedy == Remedy::OnlyIfSure && conflict.confidence < Confidence::High;
         if self.for_fixes.is_none() || conflict.confidence < Confidence::Medium || is_guess {
             return Vec::new();
         }
-        let is_double_checked = *rule == double_checked_locking::RULE;
+        let is_double_checked = conflict.remedy == Remedy::Volatile;
         let volatile = modifiers::make_volatile(self, field, conflict, is_double_checked);
-        // A lock around the first check would only nest the one that is there.
         if is_double_checked && volatile.is_some() {
             return volatile.into_iter().collect();
         }

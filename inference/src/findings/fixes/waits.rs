@@ -1,20 +1,13 @@
 //! Calls that may not return promptly, and so must not be made under a new lock.
 
-use std::sync::OnceLock;
-
 use rcc_analyzer::facts::{Facts, LockId};
 use rcc_analyzer::ir::{Call, Value};
 use rcc_analyzer::models::{Effect, Nature, c};
 use rcc_analyzer::{FunctionId, Site};
 
-use rustc_hash::FxHashSet;
-
 use crate::detector::locking::callers;
+use crate::findings::analysis::HeldWhileWaiting;
 use crate::proofs::context::Context;
-
-/// The locks that may be held while a thread waits for the work of another. They are found when a fix first asks.
-#[derive(Default)]
-pub struct HeldWhileWaiting(OnceLock<FxHashSet<LockId>>);
 
 impl HeldWhileWaiting {
     pub(super) fn contains(&self, context: Context, lock: LockId) -> bool {

@@ -1,9 +1,8 @@
 use rcc_analyzer::facts::AccessKind;
 
-use crate::detector::Subject;
-use crate::detector::idioms;
+use crate::detector::{Subject, idioms};
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, Witness};
+use crate::findings::conflicts::{Conflict, Remedy, Witness};
 use crate::{Finding, Rule, Severity};
 
 pub const RULE: Rule = Rule {
@@ -69,7 +68,7 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict) -> Option<Finding> {
         .take(32)
         .position(|it| !it.is_on_contents && is_first_check(it))
         .filter(|_| is_only_read)?;
-    let mut conflict = conflict.clone();
+    let mut conflict = Conflict { remedy: Remedy::Volatile, ..conflict.clone() };
     conflict.faulty.swap(0, first_check);
     let name = analysis.subject(conflict.subject).1;
     let message = format!(

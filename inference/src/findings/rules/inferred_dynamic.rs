@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use rcc_analyzer::FileRole;
-use rcc_analyzer::c::modes::Access;
+use rcc_analyzer::modes::Access;
 use rustc_hash::FxHashSet;
 
 use crate::sharing::{Location, Locations, Sharing};

@@ -1,4 +1,4 @@
-use rcc_analyzer::c::modes::{Problem, ProblemKind};
+use rcc_analyzer::modes::{Problem, ProblemKind};
 
 use super::{ill_formed_mode, use_after_cast};
 use crate::sharing::Sharing;

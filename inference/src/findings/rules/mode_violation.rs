@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use rcc_analyzer::c::modes::Manner;
+use rcc_analyzer::modes::Manner;
 use rustc_hash::FxHashSet;
 
 use super::unguarded_access;

@@ -3,7 +3,7 @@ use rcc_analyzer::{FieldFlags, FieldId, Step};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, is_enough, merge};
+use crate::findings::conflicts::{Conflict, Remedy, is_enough, merge};
 use crate::findings::protection::Protection;
 use crate::findings::wording::common_verb;
 use crate::{Confidence, Finding, Rule, Severity};
@@ -79,6 +79,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
                 faulty,
                 rivals: rivals.clone(),
                 guard: Some((position, rivals.len())),
+                remedy: Remedy::Any,
             }
         }))?;
         let worst = &conflict.faulty[0];

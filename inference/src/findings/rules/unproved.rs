@@ -5,7 +5,7 @@ use rcc_analyzer::{FieldFlags, FieldId, FileId, FileRole, Root, Site};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, Witness, is_enough};
+use crate::findings::conflicts::{Conflict, Remedy, Witness, is_enough};
 use crate::findings::verdicts::Safety;
 use crate::proofs::reason::Reason;
 use crate::{Confidence, Finding, Label, Rule, Severity};
@@ -60,6 +60,7 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
         guard: Some((guard, rivals.len())),
         rivals: witnesses(if rivals.is_empty() { &faulty[..1] } else { &rivals }),
         faulty: witnesses(&faulty),
+        remedy: Remedy::OnlyIfSure,
     };
     let (subject_is, lock) =
         (analysis.subject_is(&conflict), analysis.guard_name(field, guard, conflict.faulty[0].site));

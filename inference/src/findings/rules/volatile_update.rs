@@ -3,7 +3,7 @@ use rcc_analyzer::{ClassFlags, FieldFlags, FieldId};
 
 use crate::detector::Subject;
 use crate::findings::analysis::Analysis;
-use crate::findings::conflicts::{Conflict, exclude, merge};
+use crate::findings::conflicts::{Conflict, Remedy, exclude, merge};
 use crate::{Confidence, Finding, Rule, Severity};
 
 pub const RULE: Rule = Rule {
@@ -46,7 +46,14 @@ pub fn find(analysis: &Analysis, field: FieldId) -> Option<Finding> {
     let unlocked = updates.filter(|(_, row)| !exclude(row, row, true)).map(|(shared, row)| {
         let witness = analysis.witness(survey.usage, shared, row);
         let confidence = if declaration.is(FieldFlags::STATIC) { Confidence::High } else { Confidence::Medium };
-        Conflict { subject, confidence, faulty: vec![witness.clone()], rivals: vec![witness], guard: None }
+        Conflict {
+            subject,
+            confidence,
+            faulty: vec![witness.clone()],
+            rivals: vec![witness],
+            guard: None,
+            remedy: Remedy::Any,
+        }
     });
     describe(analysis, &merge(unlocked)?)
 }

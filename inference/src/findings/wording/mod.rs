@@ -63,7 +63,7 @@ impl Analysis<'_> {
             sides: Vec::new(),
             signals: Vec::new(),
             harm: 0,
-            fixes: self.conflict_fixes(rule, conflict),
+            fixes: self.conflict_fixes(conflict),
         }
     }
 

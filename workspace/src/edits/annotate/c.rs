@@ -14,10 +14,11 @@ use rustc_hash::FxHashSet;
 use self::placement::Declarator;
 use self::scope::Scope;
 use super::omissions;
-use super::plan::{AnnotateOptions, FilePlan, Insertion, Plan, Style};
+use super::plan::{AnnotateOptions, FilePlan, Plan, Style};
 use super::select::{displaces, holds, same};
 use crate::findings::positions::Positions;
 use crate::knowledge::listing::Claim;
+use crate::sources::insertion::Insertion;
 use crate::{Language, Remark, Workspace};
 
 /// A declaration that has one of these words says something about its sharing already, even if that is broken.

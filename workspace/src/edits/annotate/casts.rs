@@ -7,7 +7,7 @@ use rcc_analyzer::{Database, FileId, Progress, Source, Span};
 use rcc_inference::{Detail, Edit, Fix, Knowledge};
 
 use super::plan::{AnnotateOptions, FilePlan, Plan};
-use crate::edits::rewrite;
+use crate::edits::splice;
 use crate::findings::positions::Positions;
 use crate::findings::suppression::Suppressions;
 use crate::{Remark, Workspace, rule_named};
@@ -101,7 +101,7 @@ impl Workspace {
 
     pub(super) fn edited(&self, edits: &BTreeMap<FileId, Vec<Edit>>) -> Workspace {
         let source = |(file, &role)| {
-            let text = rewrite::edit(self.text(file), edits.get(&file).map_or(&[], Vec::as_slice));
+            let text = splice::edit(self.text(file), edits.get(&file).map_or(&[], Vec::as_slice));
             Source { path: self.db.path(file).to_owned(), text, role }
         };
         let sources = (0..).map(FileId).zip(&self.roles).map(source).collect();

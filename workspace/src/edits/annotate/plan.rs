@@ -5,6 +5,7 @@ use rcc_inference::{Annotation, Edit};
 use rustc_hash::FxHashSet;
 
 use crate::knowledge::listing::Claim;
+use crate::sources::insertion::Insertion;
 use crate::{Remark, Workspace};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -66,21 +67,6 @@ impl FilePlan {
             text: text.clone(),
         };
         self.cast_rounds.iter().cloned().chain([self.insertions.iter().map(as_edit).collect()]).collect()
-    }
-}
-
-/// Text with `\n` line ends, to go at an offset in [`Workspace::text`].
-#[derive(Clone, Debug)]
-pub(crate) struct Insertion {
-    pub at: usize,
-    pub text: String,
-}
-
-impl Insertion {
-    /// Before the code at `at`: on a line of its own, unless that code does not start its line.
-    pub(super) fn leading(text: &str, at: usize, line: &str) -> Insertion {
-        let indent = &text[text[..at].rfind('\n').map_or(0, |end| end + 1)..at];
-        Insertion { at, text: if indent.trim().is_empty() { format!("{line}\n{indent}") } else { format!("{line} ") } }
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rcc_analyzer::written::Tokens;
 use rcc_inference::{AnnotationKind, Declaration, DeclarationKind};
 
-use super::plan::Insertion;
+use crate::sources::insertion::Insertion;
 
 pub(super) struct Target<'a> {
     text: &'a str,

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::access::KnownAccess;
 use super::{Coverage, compare};
 use crate::config::baseline::Baseline;
+use crate::report::access::KnownAccess;
 use crate::sources::paths;
 use crate::{Encoding, Report, Workspace};
 

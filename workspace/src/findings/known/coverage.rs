@@ -6,8 +6,8 @@ use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{FileId, Language, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::access::KnownAccess;
-use super::functions::Functions;
+use crate::findings::functions::Functions;
+use crate::report::access::KnownAccess;
 use crate::sources::paths;
 use crate::{NotAnalyzed, Workspace, rule_named};
 

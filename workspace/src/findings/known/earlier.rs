@@ -3,20 +3,20 @@
 use rcc_inference::ProtectedField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::access::KnownAccess;
 use crate::NotAnalyzed;
+use crate::report::access::KnownAccess;
 use crate::sources::file_kind;
 
 pub struct Revision {
     pub(crate) accesses: Vec<KnownAccess>,
     pub(crate) files: FxHashSet<String>,
     /// By their subjects.
-    pub(super) protections: FxHashMap<String, Vec<ProtectedField>>,
+    pub(crate) protections: FxHashMap<String, Vec<ProtectedField>>,
     /// The files that had findings reported in them, under today's names.
-    pub(super) reported: FxHashSet<String>,
+    pub(crate) reported: FxHashSet<String>,
     /// How often each file, under today's name, was not analysed for each reason.
-    pub(super) gaps: FxHashMap<(String, String), usize>,
-    pub(super) has_all_foreign_files: bool,
+    pub(crate) gaps: FxHashMap<(String, String), usize>,
+    pub(crate) has_all_foreign_files: bool,
 }
 
 impl Revision {

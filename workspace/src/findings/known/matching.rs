@@ -4,8 +4,8 @@ use rcc_analyzer::Span;
 use rustc_hash::FxHashMap;
 
 use super::Coverage;
-use super::access::{KnownAccess, PresentAccess};
 use crate::Summary;
+use crate::report::access::{KnownAccess, PresentAccess};
 use crate::sources::paths;
 
 /// By place and subject, each with the calls that lead to it and that were not known.

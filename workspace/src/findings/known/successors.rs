@@ -5,7 +5,7 @@ use std::path::Path;
 use rcc_analyzer::Source;
 use rustc_hash::FxHashSet;
 
-pub(super) struct Successors<'a> {
+pub(crate) struct Successors<'a> {
     added: Vec<(&'a Source, FxHashSet<&'a str>)>,
     pub taken: FxHashSet<&'a str>,
 }

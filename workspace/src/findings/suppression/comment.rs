@@ -3,7 +3,7 @@
 use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{Language, Span};
 
-use crate::edits::annotate::plan::Insertion;
+use crate::sources::insertion::Insertion;
 
 /// Stands where the reason belongs.
 pub const REASON_PLACEHOLDER: &str = "TODO: say why";

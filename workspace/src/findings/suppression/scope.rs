@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use rcc_analyzer::written::Tokens;
 use rcc_analyzer::{Language, Span};
 
-use crate::findings::known::Functions;
+use crate::findings::functions::Functions;
 
 const TYPE_KEYWORDS: &[&str] = &["class", "interface", "enum", "record", "struct", "union"];
 const STATEMENT_KEYWORDS: &[&str] = &["if", "for", "while", "switch", "catch", "try", "synchronized"];

@@ -14,9 +14,9 @@ use crate::live::program::Member;
 use crate::sources::compilation::Compilation;
 use crate::sources::discovery::Candidate;
 use crate::sources::includes::{self, includes};
-use crate::sources::load::source;
 use crate::sources::paths;
 use crate::sources::snapshot::Snapshot;
+use crate::workspace::load::source;
 use crate::{Config, NotAnalyzed, Summary};
 
 type Loaded = (Member, Result<Source, NotAnalyzed>);

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rcc_analyzer::written::Tokens;
 
-use crate::edits::annotate::plan::Insertion;
 use crate::sources::includes::includes;
+use crate::sources::insertion::Insertion;
 
 pub(super) struct Layout<'a> {
     pub text: &'a str,

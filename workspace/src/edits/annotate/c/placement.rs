@@ -3,7 +3,7 @@
 use rcc_analyzer::Span;
 
 use super::layout::{Layout, Word};
-use crate::edits::annotate::plan::Insertion;
+use crate::sources::insertion::Insertion;
 
 /// A name that is spelt out in a declaration. The numbers are positions among the words of the file.
 pub(super) struct Declarator<'a> {

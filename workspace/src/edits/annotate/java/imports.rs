@@ -1,7 +1,7 @@
 //! Where a new import goes.
 
-use crate::edits::annotate::plan::Insertion;
 use crate::sources::header::Header;
+use crate::sources::insertion::Insertion;
 
 /// Projects order their groups of imports differently, so this joins the neighbour with the most alike name.
 pub(super) fn add(text: &str, header: &Header, name: &str) -> Insertion {

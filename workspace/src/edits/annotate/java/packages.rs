@@ -10,9 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{dependencies, imports};
 use crate::Workspace;
-use crate::edits::annotate::plan::{Insertion, Style};
+use crate::edits::annotate::plan::Style;
 use crate::sources::classpath::catalog::Catalog;
 use crate::sources::header::Header;
+use crate::sources::insertion::Insertion;
 use crate::sources::paths;
 
 const NAME: &str = "GuardedBy";

@@ -5,40 +5,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::pointers::Pointer;
 use super::regions::LevelId;
-use super::spread::{Link, Seed, Step};
-use super::walk::{Pointer, System, Walk};
+use super::seeds::{IndirectCall, Link, Outside, Seed, Step};
+use super::walk::{System, Walk};
 use super::{Loan, RegionId, Timing};
 use crate::c::ast::ExprId;
-use crate::{FieldFlags, FunctionId, Span, Table};
-
-#[derive(Default)]
-pub(super) struct Outside {
-    pub is_for_proof: bool,
-    /// Memory that outside code has a pointer to.
-    pub regions: Vec<(RegionId, Span)>,
-    /// Memory whose bytes go out or come in, and with them the pointers that it holds.
-    pub serialized: Vec<(RegionId, Span)>,
-    /// They are lost only if some function takes a pointer with `va_arg`.
-    pub variable_arguments: Vec<(RegionId, Span)>,
-    pub takes_variable_pointers: bool,
-    /// A function that the tree declares and does not define returns a pointer, which may be to any external variable.
-    pub names_externals: bool,
-    /// Pointers to functions that are not in the tree.
-    pub functions: Vec<LevelId>,
-    pub indirect_calls: Vec<IndirectCall>,
-    /// What each callee's result points to, and what its caller's copy does.
-    pub results: Vec<(RegionId, RegionId)>,
-}
-
-pub(super) struct IndirectCall {
-    pub caller: Option<FunctionId>,
-    pub span: Span,
-    pub callee: LevelId,
-    /// The arguments and the result.
-    pub operands: Vec<LevelId>,
-    pub passes_lock: bool,
-}
+use crate::{FieldFlags, Span, Table};
 
 impl Walk<'_, '_> {
     pub fn give_to_outside(&mut self, id: ExprId) {

@@ -1,47 +1,18 @@
 //! Lvalues: which region each is in, what it points to, and its reads and writes.
 
-use super::groups::Group;
-use super::regions::LevelId;
-use super::slots::SlotId;
-use super::spread::{Link, Seed, Step};
-use super::walk::{Pointer, Walk};
-use super::written::{Role, Site};
-use super::{Access, Holder, Manner, Mode, Named, Origin, RegionId};
+use super::pointers::{Contents, Group, Place, Pointer, Role, Site, SlotId};
+use super::seeds::{Link, Seed, Step};
+use super::walk::Walk;
+use super::{Access, Holder, Manner, Mode, Named, Origin};
+use crate::Span;
 use crate::c::ast::{
     Designator, ExprId, ExprKind, GlobalId, Initializer, LocalId, MemberRef, Qualifiers, Type, TypeKind,
 };
 use crate::c::link::{Kind, kind};
 use crate::c::view::Scope;
-use crate::{FieldId, Span};
 
 /// A use of a whole struct counts as a use of this many of its members.
 const MAX_MEMBERS: usize = 1024;
-
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub region: RegionId,
-    pub contents: Contents,
-    pub instance: Option<RegionId>,
-    pub field: Option<FieldId>,
-    /// It is inside a union, all of which is one location.
-    pub is_pinned: bool,
-    /// False for a scalar local that nothing points to.
-    pub is_memory: bool,
-    pub through: Option<Holder>,
-    pub name: Option<Named>,
-    pub lock: Option<Named>,
-    pub group: Group,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Contents {
-    /// With the name of the struct that it is a member of.
-    Slot(SlotId, Option<Named>),
-    /// It is what a pointer of this level points to.
-    Level(LevelId),
-    /// A member of a library's struct, and where it is named.
-    Foreign(Span),
-}
 
 impl Walk<'_, '_> {
     pub fn place(&mut self, id: ExprId) -> Option<Place> {

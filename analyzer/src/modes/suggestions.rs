@@ -1,11 +1,11 @@
 //! Reports a mismatch, with the sharing cast that mends it or the reason that none can.
 
-use super::groups::{Group, has_members};
+use super::groups::has_members;
 use super::liveness::{self, Target};
-use super::slots::Slot;
+use super::pointers::{Flow, Group, Pointer, Slot};
 use super::solve::Clash;
 use super::spread::Spread;
-use super::walk::{Flow, Pointer, System};
+use super::walk::System;
 use super::{Holder, Mode, Origin, Problem, ProblemKind, RegionId, Suggestion};
 use crate::Span;
 use crate::c::ast::{Code, ExprId, ExprKind, Qualifiers, TypeKind};

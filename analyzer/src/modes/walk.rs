@@ -2,61 +2,18 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::calls::Call;
-use super::casts::Cast;
-use super::groups::Group;
 use super::joins::{self, Joined};
-use super::outside::Outside;
+use super::pointers::{Call, Cast, Flow, Home, Pointer, Slot, SlotId};
 use super::regions::{LevelId, Levels, Regions};
-use super::slots::{Slot, SlotId};
-use super::spread::{Link, Seed};
+use super::seeds::{Link, Outside, Seed};
 use super::{Access, Holder, Named, Obligation, Problem, RegionId, Timing};
-use crate::c::ast::{Code, Definition, ExprId, ExprKind, LocalId, StatementId, StatementKind};
-use crate::c::link::{Linked, UnitId};
+use crate::c::ast::{Definition, ExprId, ExprKind, LocalId, StatementId, StatementKind};
+use crate::c::link::Linked;
 use crate::c::view::{Scope, View};
 use crate::{FieldId, FunctionId, Name, Positions, Span, Table};
 
-/// The value of an expression that points to something.
-#[derive(Clone, Copy)]
-pub(super) struct Pointer {
-    pub level: LevelId,
-    /// The declaration that it was read from, or is stored in.
-    pub slot: Option<SlotId>,
-    pub name: Option<Named>,
-    /// The lock of what it points to, in the words of the function at hand.
-    pub lock: Option<Named>,
-    pub group: Group,
-}
-
-impl From<LevelId> for Pointer {
-    fn from(level: LevelId) -> Pointer {
-        Pointer { level, slot: None, name: None, lock: None, group: Group::Any }
-    }
-}
-
 /// A function, or else any of those of a level.
 type Callee = Result<FunctionId, LevelId>;
-
-/// Where some code is.
-#[derive(Clone, Copy)]
-pub(super) struct Home<'a> {
-    pub unit: UnitId,
-    pub code: &'a Code,
-    /// None in the initialiser of a global.
-    pub function: Option<(FunctionId, &'a Definition)>,
-    pub holder: Holder,
-}
-
-/// A pointer that moves.
-#[derive(Clone, Copy)]
-pub(super) struct Flow<'a> {
-    pub from: Pointer,
-    pub to: Pointer,
-    pub home: Home<'a>,
-    pub span: Span,
-    /// What gives the pointer. A sharing cast would replace it.
-    pub source: Option<ExprId>,
-}
 
 pub(super) struct System<'a> {
     pub linked: &'a Linked,
@@ -266,7 +223,7 @@ impl<'a, 's> Walk<'a, 's> {
         None
     }
 
-    fn clean_up(&mut self, id: LocalId, place: super::places::Place) {
+    fn clean_up(&mut self, id: LocalId, place: super::pointers::Place) {
         let (local, home) = (&self.home.code.locals[id], self.home);
         let Some(function) = local.cleanup.and_then(|it| self.view.links.routines[it]) else { return };
         let Some(&parameter) = self.system.functions.get(&function).and_then(|it| it.1.get(1)) else { return };

@@ -2,24 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::groups::Group;
 use super::liveness::{self, Target};
-use super::slots::SlotId;
-use super::walk::{Flow, Home, Pointer, System, Walk};
-use super::written::{Role, Site};
+use super::pointers::{Cast, Flow, Group, Home, Pointer, Role, Site, SlotId};
+use super::walk::{System, Walk};
 use super::{Holder, Obligation, Origin, Problem, ProblemKind};
 use crate::c::ast::{CastSort, ExprId, ExprKind, LocalId, Qualifiers, TypeKind};
 use crate::{FunctionId, Name, Span};
 
 const OTHER_TYPE: (&str, &str) = ("a sharing cast cannot change the type as well", "use an ordinary cast for that");
-
-pub(super) struct Cast<'a> {
-    home: Home<'a>,
-    source: ExprId,
-    slot: Option<SlotId>,
-    /// The locals that point into the group whose leader is cast.
-    dependents: Vec<LocalId>,
-}
 
 /// A use of a pointer whose object a cast has given away.
 pub(super) struct StaleUse {

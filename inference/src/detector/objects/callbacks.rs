@@ -5,7 +5,7 @@
 
 use rcc_analyzer::models::dispatch::{self, Dispatch};
 
-use super::{EventLoop, Graph, Key, Marks, Registration, TermId, Timing, What};
+use crate::detector::calls::{EventLoop, Graph, Key, Marks, Registration, TermId, Timing, What};
 use crate::detector::objects::{Alias, Aliases};
 
 pub fn attach_callbacks(graph: &mut Graph, aliases: &Aliases) {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use super::seeds::{Link, Seed, Step};
 use super::walk::System;
 use super::{Loan, Mode, RegionId};
 use crate::{FieldId, FunctionFlags, FunctionId, Span, Table};
@@ -14,45 +15,6 @@ pub trait Threads {
     fn may_meet(&self, functions: &[FunctionId]) -> bool;
     /// Whether a thread other than `main`'s may be in it.
     fn is_started(&self, function: FunctionId) -> bool;
-}
-
-/// Why some memory is shared to begin with.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Seed {
-    /// This call gives it to another thread.
-    Thread(Span),
-    /// It is a global, which this function uses here.
-    Global(FunctionId, FieldId, Span),
-    /// This call gives it, or a function that takes it, to a library that may call back on any thread.
-    Callback(Span),
-    /// Code outside the tree passes it to this function.
-    Parameter(FunctionId),
-    /// The pointer is made from an integer, or is a variable argument.
-    Untraced(FunctionId, Span),
-    /// It goes to code that rcc cannot see, or comes from there.
-    Lost(Span),
-    Written(Span),
-    /// With no inference: this member points to it.
-    Default(Span),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Step {
-    /// An assignment, an argument that is kept, or a result.
-    Flow(Span),
-    /// An argument that is only lent.
-    Argument(Span),
-    /// A member of a shared struct points to it.
-    Member(FieldId, Span),
-    /// A shared pointer points to it.
-    Inner,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Link {
-    pub from: RegionId,
-    pub to: RegionId,
-    pub step: Step,
 }
 
 #[derive(Clone, Copy)]

@@ -1,41 +1,13 @@
 //! The modes that types are written with, their defaults, and whether they are well formed.
 
+use super::pointers::{Role, Site};
 use super::regions::LevelId;
-use super::spread::Seed;
+use super::seeds::Seed;
 use super::walk::System;
 use super::{Holder, Mode, Named, Origin, Problem, ProblemKind, Written, liveness};
 use crate::c::ast::{Attribute, Type, TypeKind};
-use crate::c::link::UnitId;
 use crate::c::view::Scope;
-use crate::{FieldFlags, FunctionId, Span};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    Member,
-    Global,
-    Local,
-    Cast,
-    /// In the type of a function, where a lock may be called after a parameter that has no name here.
-    Prototype,
-}
-
-/// Where a type is written.
-#[derive(Clone, Copy)]
-pub(super) struct Site<'a> {
-    pub unit: UnitId,
-    pub scope: Scope<'a>,
-    pub role: Role,
-    pub holder: Holder,
-}
-
-impl Site<'_> {
-    pub fn function(&self) -> Option<FunctionId> {
-        match self.holder {
-            Holder::Variable(function, _) | Holder::Function(function) => Some(function),
-            Holder::Field(_) => None,
-        }
-    }
-}
+use crate::{FieldFlags, Span};
 
 impl<'a> System<'a> {
     pub fn declared_level(&mut self, ty: Type, site: Site<'a>) -> LevelId {

@@ -6,10 +6,11 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::calls::Call;
+use super::pointers::{Call, Flow};
 use super::regions::LevelId;
-use super::spread::{Link, Spread, Step, Threads};
-use super::walk::{Flow, System};
+use super::seeds::{Link, Step};
+use super::spread::{Spread, Threads};
+use super::walk::System;
 use super::{Declared, Joined, Loan, Mode, Modes, RegionId, Transfer};
 use crate::FunctionId;
 

@@ -1,11 +1,15 @@
 //! The result of a check as users see it. Serialized, these types are the public JSON format.
 
+pub(crate) mod access;
+pub(crate) mod check_counts;
+
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use serde::{Serialize, Serializer};
 
-use crate::findings::known::access::PresentAccess;
+use self::access::PresentAccess;
+use crate::rules::Named;
 use crate::sources::discovery::Candidate;
 use crate::sources::not_analyzed::NotAnalyzed;
 use crate::{CheckCounts, Confidence, KnownAccess, Severity, Span};
@@ -203,41 +207,6 @@ pub struct Summary {
     /// For C, in the strict reading.
     #[serde(skip)]
     pub checks: Option<CheckCounts>,
-}
-
-/// The one spelling of a level, in output, flags and `rcc.toml`.
-pub trait Named: Copy + 'static {
-    const ALL: [Self; 3];
-
-    fn name(self) -> &'static str;
-
-    fn from_name(name: &str) -> Option<Self> {
-        Self::ALL.into_iter().find(|value| value.name() == name)
-    }
-}
-
-impl Named for Severity {
-    const ALL: [Self; 3] = [Severity::Error, Severity::Warning, Severity::Note];
-
-    fn name(self) -> &'static str {
-        match self {
-            Severity::Error => "error",
-            Severity::Warning => "warning",
-            Severity::Note => "note",
-        }
-    }
-}
-
-impl Named for Confidence {
-    const ALL: [Self; 3] = [Confidence::High, Confidence::Medium, Confidence::Low];
-
-    fn name(self) -> &'static str {
-        match self {
-            Confidence::High => "high",
-            Confidence::Medium => "medium",
-            Confidence::Low => "low",
-        }
-    }
 }
 
 fn by_name<S: Serializer>(value: &impl Named, serializer: S) -> Result<S::Ok, S::Error> {

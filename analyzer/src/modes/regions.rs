@@ -5,8 +5,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::{Mode, Written};
-use crate::ids;
-use crate::{Id, Table};
+use crate::{Id, Table, ids};
 
 ids! {
     RegionId,

@@ -1,33 +1,12 @@
 //! The declarations that hold data: members, globals, locals, parameters and results.
 
-use super::groups::Group;
-use super::regions::LevelId;
-use super::walk::{Pointer, System};
-use super::written::{Role, Site};
+use super::pointers::{Pointer, Role, Site, Slot, SlotId};
+use super::walk::System;
 use super::{Holder, Mode, Named, Written};
 use crate::c::ast::{Declarator, RoutineId, Type, TypeKind};
 use crate::c::link::{Contents, UnitId};
 use crate::c::view::Scope;
-use crate::ids;
 use crate::{FieldId, FunctionId, Id};
-
-ids! { SlotId, }
-
-#[derive(Clone, Copy)]
-pub(super) struct Slot {
-    pub holder: Holder,
-    pub declarator: Declarator,
-    pub unit: UnitId,
-    pub ty: Type,
-    /// For a member with no mode of its own, only the inner level counts.
-    pub cell: LevelId,
-    pub mode: Option<Mode>,
-    /// The lock of what it points to.
-    pub target_lock: Option<Named>,
-    pub group: Group,
-    /// It points into the group of the struct that it is in.
-    pub is_same: bool,
-}
 
 impl<'a> System<'a> {
     pub fn declare_file(&mut self, contents: &Contents) {

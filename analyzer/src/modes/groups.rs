@@ -1,20 +1,11 @@
 //! Shoal's groups. A pointer into a group names the group's leader, and a `same` member stays within the group.
 
-use super::places::{Contents, Place};
-use super::walk::{Flow, System, Walk};
-use super::written::{Role, Site};
+use super::pointers::{Contents, Flow, Group, Place, Role, Site};
+use super::walk::{System, Walk};
 use super::{Holder, Mode, Named, Obligation, Origin};
 use crate::c::ast::{Type, TypeKind};
 use crate::c::view::{Scope, View};
 use crate::{FieldFlags, Span};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Group {
-    /// A new object, or a local that is yet to be given a member of some group.
-    Any,
-    None,
-    Of(Named),
-}
 
 /// Whether a struct, or one that is embedded in it, has a `same` member.
 pub(super) fn has_members(view: View, ty: Type) -> bool {

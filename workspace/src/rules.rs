@@ -1,7 +1,9 @@
 //! Every rule that a report can name.
 
-use crate::findings::suppression::rules::{INVALID, UNUSED};
-use crate::{Named, Rule};
+pub(crate) mod suppression;
+
+use self::suppression::{INVALID, UNUSED};
+use crate::{Confidence, Rule, Severity};
 
 pub fn rules() -> impl Iterator<Item = &'static Rule> {
     rcc_inference::RULES.iter().copied().chain([&INVALID, &UNUSED])
@@ -27,4 +29,39 @@ pub(crate) fn rule_like(name: &str) -> Option<&'static Rule> {
 /// The description of a rule, as a Markdown page.
 pub fn rule_page(rule: &Rule) -> String {
     format!("# {} ({})\n\n{}\n", rule.name, rule.severity.name(), rule.description.trim())
+}
+
+/// The one spelling of a level, in output, flags and `rcc.toml`.
+pub trait Named: Copy + 'static {
+    const ALL: [Self; 3];
+
+    fn name(self) -> &'static str;
+
+    fn from_name(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|value| value.name() == name)
+    }
+}
+
+impl Named for Severity {
+    const ALL: [Self; 3] = [Severity::Error, Severity::Warning, Severity::Note];
+
+    fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
+            Severity::Note => "note",
+        }
+    }
+}
+
+impl Named for Confidence {
+    const ALL: [Self; 3] = [Confidence::High, Confidence::Medium, Confidence::Low];
+
+    fn name(self) -> &'static str {
+        match self {
+            Confidence::High => "high",
+            Confidence::Medium => "medium",
+            Confidence::Low => "low",
+        }
+    }
 }

@@ -1,9 +1,9 @@
 //! Calls of code that is not in the tree. To a proof, a library keeps its arguments unless a row says that it borrows them.
 
-use super::places::Place;
+use super::pointers::{Place, Pointer};
 use super::regions::LevelId;
-use super::spread::Seed;
-use super::walk::{Pointer, Walk};
+use super::seeds::Seed;
+use super::walk::Walk;
 use super::{Manner, RegionId, Timing};
 use crate::c::ast::{ExprId, ExprKind, Qualifiers, RoutineId, Type, TypeKind};
 use crate::c::link::{Kind, kind};

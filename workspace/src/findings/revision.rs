@@ -7,14 +7,14 @@ use rcc_analyzer::{FileId, FileRole, Language, Progress, Source};
 use rcc_inference::ProtectedField;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::earlier::Revision;
-use super::successors::Successors;
 use crate::findings::diagnose;
+use crate::findings::known::earlier::Revision;
+use crate::findings::known::successors::Successors;
 use crate::sources::discovery::{Candidate, Ignores};
 use crate::sources::git::Git;
-use crate::sources::load::{Loaded, Origin, load};
 use crate::sources::snapshot::Snapshot;
 use crate::sources::{decode, file_kind, paths, project_root};
+use crate::workspace::load::{Loaded, Origin, load};
 use crate::{Config, Workspace};
 
 /// What to make of a file that git neither tracks nor ignores.

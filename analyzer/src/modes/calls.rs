@@ -1,24 +1,13 @@
 //! Calls of the program's own functions, directly and through pointers.
 
-use super::groups::Group;
-use super::outside::IndirectCall;
+use super::pointers::{Call, Flow, Group, Pointer};
 use super::regions::LevelId;
-use super::walk::{Flow, Home, Pointer, Walk};
+use super::seeds::IndirectCall;
+use super::walk::Walk;
 use super::{Manner, Named, Origin, Timing};
 use crate::c::ast::{ExprId, ExprKind};
 use crate::c::link::{Kind, kind};
-use crate::{FunctionId, Id, Span};
-
-/// Whether each binding joins its two sides depends on what the callee turns out to do with its parameter.
-pub(super) struct Call<'a> {
-    pub home: Home<'a>,
-    pub span: Span,
-    pub callee: Option<FunctionId>,
-    /// From each argument to its parameter, with its position.
-    pub arguments: Vec<(usize, Flow<'a>)>,
-    /// From the callee's result to the caller's.
-    pub result: Option<Flow<'a>>,
-}
+use crate::{FunctionId, Id};
 
 impl<'a> Walk<'a, '_> {
     pub fn uncast(&self, mut id: ExprId) -> ExprId {

@@ -1,8 +1,8 @@
 //! What each expression points to, and the flows and accesses that working it out makes.
 
-use super::spread::Seed;
-use super::walk::{Flow, Pointer, Walk};
-use super::written::{Role, Site};
+use super::pointers::{Flow, Pointer, Role, Site};
+use super::seeds::Seed;
+use super::walk::Walk;
 use super::{Holder, Mode};
 use crate::c::ast::{ExprId, ExprKind, RoutineId, Type, TypeKind};
 use crate::c::link::{Kind, kind};
@@ -182,7 +182,7 @@ impl<'a> Walk<'a, '_> {
         let holder = function.map_or(self.home.holder, Holder::Function);
         let declared = self.system.declared_level(routine.ty, Site { holder, ..self.site(Role::Prototype, 0) });
         let Some(defined) = defined else { return Some(declared) };
-        let (home, span) = (super::walk::Home { holder, ..self.home }, routine.name.span);
+        let (home, span) = (super::pointers::Home { holder, ..self.home }, routine.name.span);
         self.system.flows.push(Flow { from: defined.into(), to: declared.into(), home, span, source: None });
         Some(defined)
     }

@@ -1,7 +1,7 @@
 //! What a modelled call does with its receiver and its arguments.
 
-use super::effect::{Effect, Mode, Nature};
 use crate::ir::Call;
+use crate::models::{Effect, Mode, Nature};
 use crate::{Path, ValueId};
 
 impl Effect {

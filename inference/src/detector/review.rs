@@ -2,7 +2,7 @@
 
 use rcc_analyzer::Site;
 
-use super::{MEDIUM, Signal};
+use crate::detector::rank::{MEDIUM, Signal};
 use crate::detector::{Subject, Verdict};
 use crate::proofs::conditions::Conditions;
 use crate::proofs::context::Context;

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::room::Room;
-use super::{Index, Parsed, SourceUnit};
+use crate::java::room::Room;
+use crate::java::{Index, Parsed, SourceUnit};
 use crate::lowered::FileKeys;
 use crate::memo::{Pass, Tracked};
 use crate::{Cancelled, Database, FileId, FileRole, Id, Settings, Table};

@@ -15,7 +15,9 @@ mod library;
 mod liveness;
 mod outside;
 mod places;
+mod pointers;
 mod regions;
+mod seeds;
 mod slots;
 mod solve;
 mod spread;
@@ -27,10 +29,11 @@ use rustc_hash::FxHashMap;
 
 pub use self::joins::Joined;
 pub use self::regions::{RegionId, Regions};
+pub use self::seeds::{Seed, Step};
 pub use self::solve::Solved;
-pub use self::spread::{Seed, Spread, Step, Threads};
-use super::ast::{Declarator, Definition, LocalId};
-pub use super::view::{Named, Origin};
+pub use self::spread::{Spread, Threads};
+use crate::c::ast::{Declarator, Definition, LocalId};
+pub use crate::c::view::{Named, Origin};
 use crate::{Code, FieldFlags, FieldId, FunctionId, Id, Name, Program, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -197,7 +200,7 @@ pub enum Timing {
 }
 
 /// Whether the value that a local has at an expression is used afterwards.
-pub fn is_used_after(definition: &Definition, expr: super::ast::ExprId, local: LocalId) -> bool {
+pub fn is_used_after(definition: &Definition, expr: crate::c::ast::ExprId, local: LocalId) -> bool {
     let fate = liveness::fate(definition, expr, liveness::Target::Local(local));
     fate.is_tested || !fate.certain_uses.is_empty()
 }

@@ -1,11 +1,14 @@
 //! The declarations and bodies of one language's sources, kept from one revision to the next.
 
+mod c_sources;
+mod java_sources;
+
 use crate::c::{self, CPositions};
-use crate::code::Uses;
+use crate::code::{AnyPositions, Uses};
 use crate::ir::{LoweredFile, Value};
 use crate::java::{self, JavaPositions, Parsed};
 use crate::memo::{Keys, Ledger, Memos, Pass, Tracked, Whole};
-use crate::{Cancelled, Code, Database, FileId, FunctionId, Language, Positions, Program, Table};
+use crate::{Cancelled, Code, Database, FileId, FunctionId, Language, Program, Table};
 
 pub struct Lowered {
     front_end: FrontEnd,
@@ -13,8 +16,8 @@ pub struct Lowered {
 }
 
 enum FrontEnd {
-    Java(Box<java::Sources>),
-    C(Box<c::Sources>),
+    Java(Box<java_sources::Sources>),
+    C(Box<c_sources::Sources>),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,7 +80,7 @@ impl Lowered {
         let texts = |keys: FileKeys| Tracked::new(keys.texts, db.files().map(|file| db.text(file)).collect());
         match &mut self.front_end {
             FrontEnd::Java(sources) => {
-                let java::Sources { index, parsed, keys, .. } = &**sources;
+                let java_sources::Sources { index, parsed, keys, .. } = &**sources;
                 let files: Table<FileId, (&Parsed, &str)> =
                     parsed.iter().map(|(id, it)| (&**it, db.text(id))).collect();
                 let is_kept = pass.ledger.is_kept();
@@ -87,16 +90,19 @@ impl Lowered {
                 };
                 let no_warn = || parsed.values().any(|it| !it.unchecked.is_empty());
                 self.bodies.update(pass, *keys, db.len(), lower, no_warn)?;
-                Ok(self
-                    .bodies
-                    .code(&index.program, Box::new(JavaPositions { index, texts: texts(*keys), files: parsed })))
+                Ok(self.bodies.code(
+                    &index.program,
+                    AnyPositions::Java(JavaPositions { index, texts: texts(*keys), files: parsed }),
+                ))
             }
             FrontEnd::C(sources) => {
-                self.bodies.update(pass, sources.keys, db.len(), |file| c::lower(sources, file), || false)?;
+                self.bodies.update(pass, sources.keys, db.len(), |file| c::lower(&sources.linked, file), || false)?;
                 sources.free_code();
-                let c::Sources { linked, keys, .. } = &**sources;
+                let c_sources::Sources { linked, keys, .. } = &**sources;
                 let places = Tracked::new(keys.texts, self.bodies.files.values().map(|file| &file.places).collect());
-                Ok(self.bodies.code(&linked.program, Box::new(CPositions { linked, texts: texts(*keys), places })))
+                Ok(self
+                    .bodies
+                    .code(&linked.program, AnyPositions::C(CPositions { linked, texts: texts(*keys), places })))
             }
         }
     }
@@ -135,7 +141,7 @@ impl Bodies {
         })
     }
 
-    fn code<'a>(&'a self, program: &'a Program, positions: Box<dyn Positions + 'a>) -> Code<'a> {
+    fn code<'a>(&'a self, program: &'a Program, positions: AnyPositions<'a>) -> Code<'a> {
         let mut bodies: Table<FunctionId, _> = program.functions.blank();
         self.files.values().flat_map(|file| &file.bodies).for_each(|(function, body)| bodies[*function] = Some(body));
         let declared = || self.files.values().map(|file| &file.declared).collect();

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::link::{self, Linked, SourceFile};
-use super::units::{self, Translation};
+use crate::c::link::{self, Linked, SourceFile};
+use crate::c::units::{self, Translation};
 use crate::lowered::FileKeys;
 use crate::memo::{Ledger, Pass};
 use crate::{Cancelled, Database, FileId, FileRole, Name, Progress, Settings, Table};
