@@ -67,6 +67,10 @@ pub fn run(args: &CheckArgs) -> Result<ExitCode> {
         let verb = if args.diff { "The patch fixes" } else { "Fixed" };
         output::to_stderr(&format!("{errors}{verb} {}.\n", counted(*findings, "finding")))?;
     }
+    if let Some(path) = &args.write_baseline {
+        let path = crate::format::printable(&path.to_string_lossy()).to_string();
+        notes += &format!("Wrote the baseline `{path}`. With `--baseline`, these findings count as known.\n");
+    }
     let fixed = fixed.unwrap_or_default();
     output::to_stderr(&notes)?;
     args.sources.show_checks(checks)?;

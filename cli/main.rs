@@ -68,5 +68,11 @@ fn run(command: Command) -> anyhow::Result<ExitCode> {
 }
 
 fn compile(dialect: rcc_runtime_shim::Dialect, args: CompilerArgs) -> anyhow::Result<ExitCode> {
-    rcc_runtime_shim::run(dialect, args.arguments, &include_dir::unpacked()?)
+    // Build systems ask the compiler for its help, so they get that.
+    let asks_for_help = args.arguments == ["--help"];
+    let status = rcc_runtime_shim::run(dialect, args.arguments, &include_dir::unpacked()?)?;
+    if asks_for_help {
+        output::to_stderr("That was the compiler's help. `rcc help cc` lists what rcc adds.\n")?;
+    }
+    Ok(status)
 }

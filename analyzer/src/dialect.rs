@@ -8,6 +8,12 @@ pub struct Dialect {
     pub has_linker: bool,
     /// Variables and members have addresses, and structs lie inside each other.
     pub has_addresses: bool,
+    /// Threads and callbacks are functions, and not objects.
+    pub has_function_pointers: bool,
+    /// An object is set up by its constructor. Otherwise any function may allocate one and fill it in.
+    pub has_constructors: bool,
+    /// Locks are taken by plain functions, which programs wrap in their own.
+    pub has_lock_functions: bool,
     /// Any call may end in a handler, and to throw is not to crash.
     pub has_exceptions: bool,
     /// Every object is a lock, and `volatile` makes a field atomic.
@@ -25,6 +31,9 @@ pub struct Dialect {
 const JAVA: Dialect = Dialect {
     has_linker: false,
     has_addresses: false,
+    has_function_pointers: false,
+    has_constructors: true,
+    has_lock_functions: false,
     has_exceptions: true,
     has_monitors: true,
     has_reentrant_locks: true,
@@ -36,6 +45,9 @@ const JAVA: Dialect = Dialect {
 const C: Dialect = Dialect {
     has_linker: true,
     has_addresses: true,
+    has_function_pointers: true,
+    has_constructors: false,
+    has_lock_functions: true,
     has_exceptions: false,
     has_monitors: false,
     has_reentrant_locks: false,

@@ -264,11 +264,6 @@ impl Program {
         self.language.dialect()
     }
 
-    /// Whether fields can be embedded and pointed at, and threads run functions and not objects.
-    pub fn is_c(&self) -> bool {
-        self.language == Language::C
-    }
-
     /// Whether two functions are in files that cannot be linked together.
     pub fn are_alternatives(&self, a: FunctionId, b: FunctionId) -> bool {
         let (a, b) = (self.class_of(a), self.class_of(b));

@@ -14,7 +14,8 @@ pub fn render(report: &Report, is_strict: bool) -> String {
 
 pub fn stale_words(KnownAccess { subject, function, access, .. }: &KnownAccess) -> String {
     let place = if function.is_empty() { String::new() } else { format!(" in `{function}`") };
-    format!("no longer found: `{access}`{place}, of `{subject}`")
+    let (verb, access) = access.strip_suffix('=').map_or(("use", &**access), |it| ("write", it));
+    format!("fixed or removed: the known {verb} of `{access}`{place} (`{subject}`)")
 }
 
 pub fn closing_line(report: &Report, is_strict: bool) -> String {

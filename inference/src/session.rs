@@ -65,9 +65,12 @@ impl Session {
         Session { parts: [Language::Java, Language::C].map(part) }
     }
 
-    /// For a session that is used once, for [`Session::outcome`].
+    /// For a session that is used once, for [`Session::outcome`]. A review keeps what its two revisions share.
     pub(crate) fn free_syntax(&mut self) {
-        self.parts.iter_mut().filter(|it| !it.reading.is_strict).for_each(|it| it.lowered.free_syntax());
+        self.parts
+            .iter_mut()
+            .filter(|it| !it.reading.is_strict && !it.reading.lists_protections)
+            .for_each(|it| it.lowered.free_syntax());
     }
 
     fn parts(&mut self, db: &Database) -> Vec<&mut Part> {

@@ -16,7 +16,7 @@ use self::load::{Loaded, Origin};
 use crate::sources::classpath::Classpath;
 use crate::sources::parsed::Parsed;
 use crate::sources::snapshot::Snapshot;
-use crate::sources::{decode, discovery, paths, project_root};
+use crate::sources::{compilation, decode, discovery, paths, project_root};
 use crate::{Config, NotAnalyzed, Report, Summary};
 
 pub struct Workspace {
@@ -51,7 +51,7 @@ impl Workspace {
         if let Some(NotAnalyzed { file, line, reason }) =
             fault.filter(|_| config.c_options().compile_commands.is_some())
         {
-            bail!("{file}:{line}: {reason}");
+            bail!("{file}:{line}: {reason}\nIt was named as the compile commands, or as their folder.");
         }
         config.settings.c = flags;
         if !config.classpath.is_empty() {
@@ -67,8 +67,13 @@ impl Workspace {
         Workspace::new(sources.into_iter().map(normalize).collect(), Vec::new(), config, Summary::default())
     }
 
-    pub(crate) fn new(sources: Vec<Source>, libraries: Vec<Source>, config: Config, mut summary: Summary) -> Workspace {
-        let sources = assemble(sources, libraries, &config, &mut summary);
+    pub(crate) fn new(
+        sources: Vec<Source>,
+        libraries: Vec<Source>,
+        mut config: Config,
+        mut summary: Summary,
+    ) -> Workspace {
+        let sources = assemble(sources, libraries, &mut config, &mut summary);
         let roles = sources.iter().map(|source| source.role).collect();
         Workspace {
             db: Database::new(sources, config.settings.clone()),
@@ -85,10 +90,10 @@ impl Workspace {
         &mut self,
         sources: Vec<Source>,
         libraries: Vec<Source>,
-        config: Config,
+        mut config: Config,
         mut summary: Summary,
     ) {
-        let sources = assemble(sources, libraries, &config, &mut summary);
+        let sources = assemble(sources, libraries, &mut config, &mut summary);
         let roles: Vec<_> = sources.iter().map(|source| source.role).collect();
         let files = || (0..).map(FileId);
         if roles == self.roles && files().zip(&sources).all(|(file, source)| self.db.path(file) == source.path) {
@@ -178,7 +183,13 @@ pub fn thread_pool(jobs: Option<NonZeroUsize>) -> Result<ThreadPool> {
 }
 
 /// Counts the sources, and lists them as the database takes them.
-fn assemble(mut sources: Vec<Source>, libraries: Vec<Source>, config: &Config, summary: &mut Summary) -> Vec<Source> {
+fn assemble(
+    mut sources: Vec<Source>,
+    libraries: Vec<Source>,
+    config: &mut Config,
+    summary: &mut Summary,
+) -> Vec<Source> {
+    compilation::follow_autoconf(&mut config.settings.c, &sources);
     let count = |role| sources.iter().filter(|source| source.role == role).count();
     summary.files = sources.len() - count(FileRole::Included);
     let named = sources.par_iter().filter(|source| source.role != FileRole::Included);

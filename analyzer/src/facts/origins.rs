@@ -76,7 +76,7 @@ pub(super) fn stores(code: &Code, id: FunctionId) -> Vec<(FieldId, Store)> {
         let (function, owner) = (&program.functions[id], program.fields[field].owner);
         let constructs = match object {
             _ if body.value(value) == Value::Address(place) => false,
-            _ if program.is_c() => {
+            _ if !program.dialect().has_constructors => {
                 function.kind == FunctionKind::StaticInitializer
                     || object.is_some_and(|it| is_made_here(code, body, it))
             }
@@ -117,7 +117,7 @@ pub(super) fn constructions(code: &Code, caller: FunctionId) -> Vec<(FunctionId,
         .filter_map(|(call, it)| Some((it.target.or_else(|| routine(it))?, Construction { caller, call })));
     let is_counted = |&(target, _): &(FunctionId, _)| {
         let function = &code.program.functions[target];
-        (function.kind == FunctionKind::Constructor || code.program.is_c())
+        (function.kind == FunctionKind::Constructor || !code.program.dialect().has_constructors)
             && counts(code.program, caller, function.owner)
     };
     targets.filter(is_counted).collect()

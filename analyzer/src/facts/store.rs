@@ -30,7 +30,7 @@ impl FactStore {
         pass.progress.phase("aliases", 0);
         stores.update(pass, "stores", (functions, fields), |id| origins::stores(code, id))?;
         constructions.update(pass, "constructions", (functions, functions), |id| origins::constructions(code, id))?;
-        if code.program.is_c() {
+        if code.program.dialect().has_function_pointers {
             element_stores.update(pass, "stores", (functions, fields), |id| points_to::element_stores(code, id))?;
             let points_to = PointsTo { code, stores, element_stores, calls: constructions };
             targets.update(pass, "points-to", functions, |id| points_to.targets(id))?;

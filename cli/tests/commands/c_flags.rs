@@ -39,6 +39,19 @@ fn flags_choose_headers_and_branches() {
 }
 
 #[test]
+fn a_tree_that_configure_has_run_in_reads_its_config_header() {
+    let project = project();
+    let source = project.read("src/account.c").replace("#include <options.h>", "#include \"settings.h\"");
+    project.write("src/account.c", source);
+    project.write("src/settings.h", "#ifdef HAVE_CONFIG_H\n#include <config.h>\n#endif\n");
+    let options = "#define THREADS\n#define LEVEL 2\n";
+    project.write("config.h", options);
+    assert!(!check(&project, "").0);
+    project.write("config.h", format!("/* config.h.  Generated from config.h.in by configure.  */\n{options}"));
+    assert_eq!(["", "-U HAVE_CONFIG_H"].map(|args| check(&project, args).0), [true, false]);
+}
+
+#[test]
 fn flags_override_the_configuration() {
     let project = project();
     project.write("rcc.toml", "[c]\ninclude = ['on']\ndefine = ['THREADS']\n");
@@ -90,6 +103,7 @@ fn broken_commands_stop_the_run_only_if_they_were_asked_for() {
     let found = project.run("check -I on -D THREADS");
     assert_eq!(found.status, 1);
     assert_contains(&found.stdout, "compile_commands.json:2: not analysed: not a list of compile commands");
+    assert_contains(&project.run("check --compile-commands absent").stderr, "it does not exist\nIt was named as");
     let named = project.run("check --compile-commands .");
     assert_eq!(named.status, 2);
     assert_contains(&named.stderr, "compile_commands.json:2: not a list of compile commands");

@@ -128,7 +128,7 @@ fn a_mended_access_is_stale_but_one_that_was_not_analysed_is_not() {
         project.write("a/Stock.java", OLD_RACE.replace("public int", "public synchronized int"));
         assert_contains(
             &project.run(&format!("check {way}")).stdout,
-            "a/Stock.java: no longer found: `Stock.this.count` in `peek`",
+            "a/Stock.java: fixed or removed: the known use of `Stock.this.count` in `peek` (`",
         );
         project.write("a/Stock.java", "\0");
         assert!(project.json(way)["summary"]["stale"].is_null());

@@ -43,3 +43,17 @@ fn unknown_subject_gets_suggestions() {
     assert_eq!((run.status, run.stdout.as_str()), (2, ""));
     assert_contains(&run.stderr, "Did you mean:\n  shop.Till.cents");
 }
+
+#[test]
+fn a_mutex_has_no_sharing_mode() {
+    let source = "#include <pthread.h>
+static pthread_mutex_t gate = PTHREAD_MUTEX_INITIALIZER;
+static int rounds;
+static void *work(void *unused) { pthread_mutex_lock(&gate); pthread_mutex_unlock(&gate); return 0; }
+int main(void) { pthread_t worker; rounds++; pthread_create(&worker, 0, work, 0); work(0); }
+";
+    let project = Project::new(&[("main.c", source)]);
+    assert_contains(&project.run("explain rounds").stdout, "Its mode is `private`");
+    let text = project.run("explain gate").stdout;
+    assert!(text.contains("`gate` is safe") && !text.contains("mode"), "{text}");
+}

@@ -34,6 +34,13 @@ fn doubtful_findings_are_fixed_only_when_asked_and_neighbours_share_a_block() {
 }
 
 #[test]
+fn asking_to_fix_a_known_finding_says_why_it_is_not_found() {
+    let project = Project::new(&[("Span.java", PAIR)]);
+    assert_contains(&project.run("check --write-baseline known").stderr, "Wrote the baseline `known`");
+    assert_contains(&project.run("check --baseline known --fix --only Span.uses").stderr, "already known");
+}
+
+#[test]
 fn a_fix_that_would_leave_two_steps_apart_is_not_safe() {
     let project = Project::new(&[("Span.java", &PAIR.replace("from = 0;", "from = 0; System.gc();"))]);
     let report = project.json("");

@@ -269,6 +269,6 @@ fn taking_protection_away_fails_unless_the_data_is_still_safe() {
         project.write(file, before.replace(from, to));
         let output = project.run("check --since HEAD").stdout;
         assert_eq!(statuses(&project), [status; 2], "{from} to {to}: {output}");
-        assert!(!output.contains("no longer found"), "{output}");
+        assert!(!output.contains("fixed or removed"), "{output}");
     }
 }

@@ -55,3 +55,10 @@ fn no_warn_switches_rules_off() {
     assert_eq!(project.run("check --no-warn data-race --no-warn unguarded-access").status, 0);
     assert_contains(&project.run("check --no-warn race").stderr, "unknown rule `race`");
 }
+
+#[test]
+fn an_update_is_labelled_as_one_and_not_as_its_read() {
+    let text = Project::new(&[("Till.java", ONE_CAUSE)]).run("check --strict").stdout;
+    assert_contains(&text, "^^^^^ updated here");
+    assert!(!text.contains("^ read here"), "{text}");
+}

@@ -1,8 +1,9 @@
 //! The mode of each declaration, and of what it points to, as annotations.
 
 use rcc_analyzer::facts::Lock;
+use rcc_analyzer::models::Mode as LockMode;
 use rcc_analyzer::modes::{Declared, Holder, Mode, RegionId};
-use rcc_analyzer::{FileId, Span};
+use rcc_analyzer::{FieldFlags, FileId, Span};
 use rustc_hash::FxHashMap;
 
 use super::locations::{Inferred, Location, Locations};
@@ -73,7 +74,13 @@ impl Sharing<'_> {
     ) -> Vec<Annotation> {
         let (modes, program) = (&self.modes, self.context.facts.aliases.code.program);
         let of_region = |region| locations.of_region(modes.regions.find(region));
+        let is_lock = |field| {
+            let positions = &self.context.facts.aliases.code.positions;
+            program.fields[field].is(FieldFlags::EMBEDDED) && positions.lock_calls(field, LockMode::Write).is_some()
+        };
         let own = match declared.holder {
+            // Only the lock's own functions use it, so it would seem private.
+            Holder::Field(field) if is_lock(field) && modes.regions.written(declared.cell).is_none() => None,
             Holder::Field(field) => Some(locations.of_field(program.fields[field].location)),
             _ => (modes.spread.is_shared(declared.cell) || modes.regions.written(declared.cell).is_some())
                 .then(|| of_region(declared.cell)),

@@ -46,7 +46,13 @@ impl Workspace {
         if let Wanted::Named(names) = wanted {
             for name in *names {
                 let found = Vec::from_iter(report.diagnostics.iter().filter(|it| is_named(it, name)));
-                ensure!(!found.is_empty(), "no finding matches `{name}`; give its subject, `FILE:LINE` or fingerprint");
+                let has_others = report.summary.known + report.summary.hidden > 0;
+                let others =
+                    if has_others { ". Those that are already known or of lower confidence do not count" } else { "" };
+                ensure!(
+                    !found.is_empty(),
+                    "no finding matches `{name}`; give its subject, `FILE:LINE` or fingerprint{others}"
+                );
                 named.extend(found.into_iter().map(|it| it.fingerprint.clone()));
             }
         }

@@ -9,7 +9,7 @@ mod relocate;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use rcc_analyzer::{CFlags, CSettings, Language};
+use rcc_analyzer::{CFlags, CSettings, Language, Source};
 use rustc_hash::FxHashMap;
 
 use self::arguments::Command;
@@ -74,6 +74,19 @@ impl Compilation {
         }
         this.notes.extend(notes.into_iter().map(|note| format!("{shown}: {note}")));
         this
+    }
+}
+
+/// Where `configure` has written a `config.h`, it passes `-DHAVE_CONFIG_H` to every compile. Compile commands, or a flag
+/// of the user's, know better.
+pub(crate) fn follow_autoconf(settings: &mut CSettings, sources: &[Source]) {
+    const MACRO: &str = "HAVE_CONFIG_H";
+    let is_written_by_configure = |it: &Source| {
+        paths::split(&it.path).1 == "config.h" && it.text.lines().next().is_some_and(|it| it.contains("by configure"))
+    };
+    let is_told = !settings.flags_by_file.is_empty() || settings.flags.defines.iter().any(|it| it.0 == MACRO);
+    if !is_told && sources.iter().any(is_written_by_configure) {
+        settings.flags.defines.push((MACRO.to_owned(), Some("1".to_owned())));
     }
 }
 

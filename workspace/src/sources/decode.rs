@@ -69,7 +69,10 @@ pub(crate) fn as_in_version_1(bytes: &[u8]) -> String {
 }
 
 pub(crate) fn bytes(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
-    let unreadable = |error: io::Error| format!("cannot be read: {}", error.kind());
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => "cannot be read: it does not exist".to_owned(),
+        kind => format!("cannot be read: {kind}"),
+    };
     // Opening a FIFO would block, so look first.
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if !metadata.is_file() {

@@ -64,7 +64,8 @@ impl Git {
 
     fn run(&self, arguments: &[&str]) -> Result<Vec<u8>> {
         let output = self.command(arguments).output().context("cannot run `git`")?;
-        ensure!(output.status.success(), "git says: {}", String::from_utf8_lossy(&output.stderr).trim());
+        let complaint = String::from_utf8_lossy(&output.stderr);
+        ensure!(output.status.success(), "git says: {}", Vec::from_iter(complaint.split_whitespace()).join(" "));
         Ok(output.stdout)
     }
 

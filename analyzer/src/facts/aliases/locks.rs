@@ -20,7 +20,7 @@ impl Aliases<'_> {
             return Lock::event_loop(EventLoop::Main);
         }
         let path = self.written_path(function, expression);
-        let is_explicit = self.code.program.is_c()
+        let is_explicit = !self.code.program.dialect().has_monitors
             || expression
                 .shape
                 .class()
@@ -87,7 +87,7 @@ impl Aliases<'_> {
                 }
                 let shape = if is_direct { program.fields[field].shape } else { shape };
                 instance(shape)
-                    .filter(|_| (kind == LockKind::Monitor || !is_direct) && !program.is_c())
+                    .filter(|_| (kind == LockKind::Monitor || !is_direct) && program.dialect().has_monitors)
                     .unwrap_or(LockId::Field(field))
             }
             (_, Root::This(class)) => LockId::Instance(program.classes[class].family),
@@ -101,10 +101,10 @@ impl Aliases<'_> {
             {
                 instance(self.code.body(function).shape(value)).unwrap_or(LockId::Local(function, value))
             }
-            (_, Root::Parameter(function, position)) if program.is_c() && path.is_bare() => {
+            (_, Root::Parameter(function, position)) if program.dialect().has_addresses && path.is_bare() => {
                 return self.agreed(self.passed(function, position), kind, depth).unwrap_or((LockId::Unknown, None));
             }
-            _ if program.is_c() => LockId::Unknown,
+            _ if !program.dialect().has_monitors => LockId::Unknown,
             _ => instance(shape).unwrap_or(LockId::Unknown),
         };
         (id, None)

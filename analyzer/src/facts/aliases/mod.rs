@@ -46,7 +46,7 @@ impl Aliases<'_> {
 
     /// What is in an array or collection, or what a pointer points to.
     fn element(&self, array: Path) -> Path {
-        let is_address = self.code.program.is_c() && array.unviewed() != array;
+        let is_address = self.code.program.dialect().has_addresses && array.unviewed() != array;
         if is_address { array.unviewed() } else { array.unviewed().then(Step::Element) }
     }
 

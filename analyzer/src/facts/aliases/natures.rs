@@ -38,7 +38,9 @@ impl Aliases<'_> {
                     all(function, &mut arguments.iter().copied().take(1))
                 }
                 Call { effect: Some(Effect::Append), receiver, .. } => all(function, &mut receiver.iter().copied()),
-                Call { name, .. } if self.code.program.is_c() && unmodelled::allocates(*name) => true,
+                Call { name, .. } if !self.code.program.dialect().has_constructors && unmodelled::allocates(*name) => {
+                    true
+                }
                 Call { target: Some(target), receiver, .. } => self.code.bodies[*target].is_some_and(|callee| {
                     let is_fluent = !callee.returned.is_empty()
                         && callee.returned.iter().all(|&it| matches!(callee.value(it), Value::This(_)));

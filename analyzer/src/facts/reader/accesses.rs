@@ -27,7 +27,7 @@ impl Reader<'_> {
                 }
                 (place, AccessKind::Write, AccessFlags::GUESSED)
             }
-            OpKind::Call(call) if self.program.is_c() => {
+            OpKind::Call(call) if self.program.dialect().has_addresses => {
                 return self.record_c_call(op, &self.body.calls[call], state);
             }
             OpKind::Call(call) | OpKind::Close { call, .. } => {
@@ -42,12 +42,12 @@ impl Reader<'_> {
                     kind != AccessKind::Read && self.program.fields[field].is(FieldFlags::VOLATILE);
                 let changes =
                     !self.aliases.origins[field].is_stable && !self.program.fields[field].is(FieldFlags::VOLATILE);
-                if changes && !self.aliases.is_proved() && !self.program.is_c() {
+                if changes && !self.aliases.is_proved() && !self.program.dialect().has_addresses {
                     self.touch(object, kind.mode(), state);
                 }
                 self.record_field(op, object, field, kind, flags, state);
             }
-            Value::Element { array, .. } if self.program.is_c() => {
+            Value::Element { array, .. } if self.program.dialect().has_addresses => {
                 let path = self.path(array);
                 self.facts
                     .fresh
@@ -235,9 +235,11 @@ impl Reader<'_> {
     /// Notes for callers that an operand's state is used with no lock.
     fn touch(&mut self, path: Path, mode: Mode, state: &State) {
         let is_own_state = path.steps().all(|step| {
-            !self.program.is_c() && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
+            !self.program.dialect().has_addresses
+                && !matches!(step, Step::Field(field) if !self.aliases.origins[field].is_fresh)
         });
-        let is_unlocked = state.locks.held.is_empty() && (state.locks.perhaps.is_empty() || !self.program.is_c());
+        let is_unlocked = state.locks.held.is_empty()
+            && (state.locks.perhaps.is_empty() || !self.program.dialect().has_lock_functions);
         let Some(slot) = self.slot(path.root).filter(|_| is_own_state && is_unlocked) else { return };
         match self.summary.touches.iter_mut().find(|(known, _)| *known == slot) {
             Some((_, known)) => *known = mode.max(*known),

@@ -38,10 +38,10 @@ impl Reader<'_> {
         }
     }
 
-    /// In C, a pointer to a variable or a member is made too, but what it points into is no newer for that.
+    /// A pointer to a variable or a member is made too, but what it points into is no newer for that.
     fn renew(&mut self, op: OpId, value: ValueId) {
         let path = self.path(value);
-        if !self.program.is_c() || path.root == crate::Root::Local(self.id, value) {
+        if !self.program.dialect().has_addresses || path.root == crate::Root::Local(self.id, value) {
             let object = self.tracker.add(path.root);
             self.act(op, Action::Renew(Objects::only(object)));
         }
@@ -83,7 +83,7 @@ impl Reader<'_> {
         if self.aliases.is_fresh(self.id, call.result) {
             self.renew(op, call.result);
         }
-        if !self.program.is_c() {
+        if !self.program.dialect().has_function_pointers {
             self.note_start(op, call, callees);
         }
         self.note_copies(op, call);

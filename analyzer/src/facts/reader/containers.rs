@@ -36,7 +36,9 @@ impl Reader<'_> {
             _ => match self.aliases.nature(self.id, value) {
                 Some(nature) if nature.may_race() => Sort::Container,
                 Some(_) => Sort::Safe,
-                None if class.is_some_and(|it| !it.is_library()) || self.program.is_c() => Sort::Simple,
+                None if class.is_some_and(|it| !it.is_library()) || self.program.dialect().has_addresses => {
+                    Sort::Simple
+                }
                 None => Sort::Untyped,
             },
         }

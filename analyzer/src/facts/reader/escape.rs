@@ -18,7 +18,7 @@ impl Reader<'_> {
         let path = self.unindexed(path);
         let is_embedded =
             |step| matches!(step, Step::Field(field) if self.program.fields[field].is(FieldFlags::EMBEDDED));
-        if self.program.is_c() && self.is_owned(path, state) {
+        if !self.program.dialect().has_constructors && self.is_owned(path, state) {
             return Sharing::Private;
         } else if self.aliases.is_proved() && !path.steps().all(is_embedded) {
             return Sharing::Shared;
@@ -166,7 +166,7 @@ impl Reader<'_> {
     /// A pointer into an object is as good as one to all of it.
     pub fn whole(&self, path: Path) -> Path {
         let inside = match path.split_last() {
-            Some((place, Step::View)) if self.program.is_c() => place.holder(),
+            Some((place, Step::View)) if self.program.dialect().has_addresses => place.holder(),
             _ => path.holder().filter(|&(_, field)| self.program.fields[field].is(FieldFlags::EMBEDDED)),
         };
         inside.map_or(path, |(object, _)| self.whole(object))

@@ -39,7 +39,7 @@ impl Reader<'_> {
                         && (!self.aliases.is_proved() || other.locking == first.locking)
                 });
                 // A platform's version of a lock function may be empty.
-                if agree || (self.program.is_c() && !self.aliases.is_proved() && call.is_virtual) {
+                if agree || (self.program.dialect().has_linker && !self.aliases.is_proved() && call.is_virtual) {
                     self.translate_locking(&first.locking, *callee, call)
                 } else {
                     self.releases_of_any(callees, call)
@@ -48,14 +48,14 @@ impl Reader<'_> {
             (None, Some([_, rest @ ..])) if rest.iter().any(|it| !it.1.locking.releases.is_empty()) => {
                 self.releases_of_any(callees, call)
             }
-            _ if self.program.is_c() => self.locking_by_name(call).unwrap_or_default(),
+            _ if self.program.dialect().has_lock_functions => self.locking_by_name(call).unwrap_or_default(),
             _ => self
                 .homemade_lock_effect(call)
                 .map_or_else(Locking::default, |effect| self.library_locking(op, call, effect)),
         };
         // `checkState(Thread.holdsLock(lock))` returns only if the lock is held.
         if let Some(&first) =
-            call.arguments.first().filter(|_| !self.plan.conditions.is_empty() && !self.program.is_c())
+            call.arguments.first().filter(|_| !self.plan.conditions.is_empty() && self.program.dialect().has_monitors)
         {
             let (tested, positive) = self.body.tested(first);
             locking.asserts.extend(
@@ -68,7 +68,7 @@ impl Reader<'_> {
         }
         self.releases_any |= !locking.releases.is_empty();
         let taken_by = if call.name == name!("new") { call.receiver } else { Some(call.result) };
-        match call.receiver.filter(|_| call.name == name!("close") && !self.program.is_c()) {
+        match call.receiver.filter(|_| call.name == name!("close") && self.program.dialect().has_exceptions) {
             Some(guard) => self.act(op, Action::Close(self.guard_value(guard), locking.releases)),
             None if self.aliases.is_proved() => {
                 locking.releases.into_iter().for_each(|lock| self.act(op, Action::ReleaseAlike(lock)))
@@ -76,7 +76,10 @@ impl Reader<'_> {
             None => locking.releases.into_iter().for_each(|lock| self.act(op, Action::Release(lock))),
         }
         // C's lock functions return an error if they have not taken the lock.
-        if self.program.is_c() && self.aliases.is_proved() && matches!(call.effect, Some(Effect::Acquire(_))) {
+        if !self.program.dialect().has_exceptions
+            && self.aliases.is_proved()
+            && matches!(call.effect, Some(Effect::Acquire(_)))
+        {
             self.plan.failures.extend(locking.acquires.iter().map(|&lock| (call.result, lock)));
         }
         for (always, if_true, taken_by) in
@@ -228,16 +231,16 @@ impl Reader<'_> {
             held.map(|held| exported(held.lock)).filter(|lock| !but.contains(lock)).collect()
         };
         let (mut acquires, asserts) = (list(on_return, true, &[]), list(on_return, false, &[]));
-        let is_c = self.program.is_c();
+        let may_wrap_lock = self.program.dialect().has_lock_functions;
         let (tries, tries_on_zero) = (list(on_success, true, &acquires), list(on_zero, true, &acquires));
         // A wrapper that locks only `if (is_threaded)` is taken to lock.
-        if is_c && !self.aliases.is_proved() && self.body.returned.is_empty() && !self.releases_any {
+        if may_wrap_lock && !self.aliases.is_proved() && self.body.returned.is_empty() && !self.releases_any {
             on_return.perhaps.iter().filter(|it| it.path.is_known()).for_each(|&it| add(&mut acquires, exported(it)));
         }
         self.facts.asserts = asserts[..].into();
         self.facts.releases = self.aliases.is_proved() && !on_return.released.is_empty();
         // A flag that is set and left so is a state, such as "closed", and no lock.
-        let is_lock = |lock: &Lock| lock.kind != LockKind::Flag || (is_c && !self.body.loops.is_empty());
+        let is_lock = |lock: &Lock| lock.kind != LockKind::Flag || (may_wrap_lock && !self.body.loops.is_empty());
         self.summary.locking = Locking {
             tries,
             tries_on_zero,
@@ -248,7 +251,7 @@ impl Reader<'_> {
                 .copied()
                 .filter(|lock| {
                     (lock.path.is_known() || self.aliases.is_proved())
-                        && (is_lock(lock) || self.body.ops.len() <= if is_c { 4 } else { 2 })
+                        && (is_lock(lock) || self.body.ops.len() <= if may_wrap_lock { 4 } else { 2 })
                 })
                 .map(exported)
                 .collect(),

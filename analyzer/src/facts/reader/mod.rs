@@ -106,7 +106,7 @@ pub(super) fn analyze<'a>(
         reader.plan_locks(op, &callees);
         let first_use = reader.uses.len();
         match body.call_at(op) {
-            _ if !reader.program.is_c() => reader.plan_callbacks(op, &callees),
+            _ if !reader.program.dialect().has_function_pointers => reader.plan_callbacks(op, &callees),
             Some(call) => reader.plan_threads(op, call, &callees),
             None => {}
         }
@@ -182,7 +182,7 @@ impl<'a> Reader<'a> {
                 meet(&mut on_return, &end.locks);
                 let may_be_zero =
                     |&value: &ValueId| !matches!(body.value(value), Value::Integer(number) if number != 0);
-                if let Some(value) = returned.filter(|it| self.program.is_c() && may_be_zero(it)) {
+                if let Some(value) = returned.filter(|it| !self.program.dialect().has_exceptions && may_be_zero(it)) {
                     meet(&mut on_zero, &plan.assuming(body, block, value, false, end.clone()).locks);
                 }
                 if let Some(value) =
@@ -220,9 +220,9 @@ impl<'a> Reader<'a> {
             self.facts.locksets.push((op, state.locks.clone()));
             state.locks.locks().for_each(|lock| add(&mut self.facts.takes, *lock));
         }
-        let (known, is_c) = (self.facts.accesses.len(), self.program.is_c());
+        let (known, dialect) = (self.facts.accesses.len(), self.program.dialect());
         self.record_accesses(op, state);
-        if is_c {
+        if dialect.has_function_pointers {
             (known..self.facts.accesses.len())
                 .for_each(|position| self.record_enclosing(self.facts.accesses[position]));
             let is_before_start = self.statics(state).sharing == Sharing::AsOnEntry;
@@ -233,7 +233,9 @@ impl<'a> Reader<'a> {
         } else {
             self.record_callbacks(op, state);
         }
-        let is_followed = |call: &&Call| call.target.is_some() || (is_c && call.effect == Some(Effect::Invoke));
+        let is_followed = |call: &&Call| {
+            call.target.is_some() || (dialect.has_function_pointers && call.effect == Some(Effect::Invoke))
+        };
         if let Some(call) = self.body.call_at(op).filter(is_followed) {
             // A callee that is given one object twice could publish it by one name and go on using the other.
             let operands = || call.receiver.iter().chain(&call.arguments).map(|&value| self.path(value));
@@ -243,7 +245,8 @@ impl<'a> Reader<'a> {
                 true => Operand { sharing: Sharing::Shared, ..operand },
                 false => operand,
             };
-            let receiver = if is_c { self.statics(state) } else { checked(self.operand(call.receiver, state)) };
+            let receiver =
+                if dialect.has_linker { self.statics(state) } else { checked(self.operand(call.receiver, state)) };
             let objects = call.arguments.iter().rposition(|&it| !self.body.shape(it).is_primitive());
             let arguments = call.arguments[..objects.map_or(0, |last| last + 1)]
                 .iter()

@@ -38,6 +38,13 @@ fn a_race_is_reported_once_and_options_change_the_exit() {
 }
 
 #[test]
+fn help_is_the_compilers_and_points_to_rccs() {
+    let run = Project::new(&[]).rcc_with("gcc", "cc --help");
+    assert_contains(&run.stdout, "Usage: gcc");
+    assert_contains(&run.stderr, "`rcc help cc`");
+}
+
+#[test]
 fn parts_are_compiled_apart_and_linked_with_unchecked_ones() {
     for compiler in ["gcc", "clang"] {
         let project = parts();

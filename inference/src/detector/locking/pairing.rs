@@ -305,11 +305,13 @@ fn is_named_for_locks(facts: &Facts, function: FunctionId) -> bool {
     changes_locking(facts.aliases.code.program.functions[function].name)
 }
 
-/// Whether it is of a C function that ends the program, and is not declared so.
+/// Whether it is of a function that ends the program, and is not declared so.
 fn never_returns(facts: &Facts, call: &Call, depth: u8) -> bool {
     let code = facts.aliases.code;
-    let Some((callee, body)) =
-        call.target.filter(|_| depth > 0 && code.program.is_c()).and_then(|it| Some((it, code.bodies[it]?)))
+    let Some((callee, body)) = call
+        .target
+        .filter(|_| depth > 0 && !code.program.dialect().has_exceptions)
+        .and_then(|it| Some((it, code.bodies[it]?)))
     else {
         return false;
     };

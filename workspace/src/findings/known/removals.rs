@@ -1,7 +1,7 @@
 //! Finds the data that a change has taken protection away from.
 
 use rcc_analyzer::{Progress, Span};
-use rcc_inference::{Detail, Finding, Outcome, ProtectedField, protection_removed};
+use rcc_inference::{Confidence, Detail, Finding, Outcome, ProtectedField, protection_removed};
 use rustc_hash::FxHashSet;
 
 use super::Revision;
@@ -25,7 +25,12 @@ pub(crate) fn removals(
     };
     let lost = |now| earlier.iter().map(|it| since(it, now)).collect::<Option<Vec<_>>>()?.into_iter().next();
     let mut findings: Vec<Finding> = outcome.protections.iter().filter_map(lost).collect();
-    if !findings.is_empty() {
+    // What is seen to race is not proved safe, and a proof costs a whole analysis.
+    let is_sure = |it: &&Finding| {
+        it.confidence >= Confidence::Medium && ["data-race", "unguarded-access"].contains(&it.rule.name)
+    };
+    let raced: FxHashSet<Span> = outcome.findings.iter().filter(is_sure).map(|it| it.declaration).collect();
+    if findings.iter().any(|it| !raced.contains(&it.declaration)) {
         let declarations = rcc_inference::infer(&workspace.db, Detail::Verdicts, progress).declarations;
         let proved: FxHashSet<Span> = declarations.iter().filter(|it| it.is_safe).map(|it| it.name).collect();
         findings.retain(|it| !proved.contains(&it.declaration));
