@@ -69,7 +69,7 @@ struct Project {
 
 #[salsa::tracked(no_eq)]
 fn lex(db: &dyn salsa::Database, file: File) -> Lexed {
-    preprocess::lex(file.text(db))
+    preprocess::lex(file.text(db)).compact()
 }
 
 #[salsa::tracked(no_eq)]

@@ -86,7 +86,6 @@ pub fn lex(text: &str) -> Lexed {
             .flaws
             .push((splices.original(start..start + 2), "this comment never ends, and hides the rest of the file"));
     }
-    lexed.tokens.shrink_to_fit();
     lexed.link_branches();
     lexed.guard = lexed.find_guard();
     lexed.implied = lexed.find_implied();
@@ -95,6 +94,11 @@ pub fn lex(text: &str) -> Lexed {
 }
 
 impl Lexed {
+    /// For one that is kept. Shrinking in place would split a huge page.
+    pub fn compact(self) -> Lexed {
+        Lexed { tokens: self.tokens.clone(), ..self }
+    }
+
     #[inline(always)]
     pub(super) fn spelling(&self, raw: &Raw) -> &str {
         if raw.is_spliced { &self.spliced[&raw.start] } else { &self.text[raw.start as usize..raw.end as usize] }
