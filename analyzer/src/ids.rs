@@ -166,6 +166,10 @@ impl<I: Id, T> Table<I, T> {
         self.ids().map(|_| U::default()).collect()
     }
 
+    pub fn reserve(&mut self, more: usize) {
+        self.items.reserve(more);
+    }
+
     pub fn shrink_to_fit(&mut self) {
         self.items.shrink_to_fit();
     }

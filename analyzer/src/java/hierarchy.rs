@@ -167,14 +167,14 @@ impl Index {
         for function in self.classes.par_map(|class| self.within_reach_of_libraries(class)).into_iter().flatten() {
             self.program.functions[function].flags |= FunctionFlags::MAY_BE_CALLED_BY_LIBRARY;
         }
+        let is_marked = overridden.par_map(|it| self.function_meanings(it).any(|it| it.0 == Meaning::Override));
         self.program.overriders = overridden.blank().into();
         for (function, bases) in overridden.iter() {
             let owner = self.program.class_of(function);
-            let is_marked = self.function_meanings(function).any(|(meaning, _)| meaning == Meaning::Override);
             let has_no_other_use =
                 owner.is(ClassFlags::ANONYMOUS) && self.program.functions[function].is(FunctionFlags::VISIBLE);
             let by_library = match bases[..] {
-                [] => is_marked || has_no_other_use,
+                [] => is_marked[function] || has_no_other_use,
                 _ => bases.iter().any(|&base| self.program.class_of(base).is_library()),
             };
             let flags = &mut self.program.functions[function].flags;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::outline::{self, ClassOutline, FieldOutline, FunctionOutline, Outline};
 use super::syntax::{ClassKind, Marks};
@@ -78,9 +78,8 @@ impl Index {
     pub fn new(sources: Vec<SourceUnit>, settings: &Settings) -> Index {
         let mut index = Index { models: Models::new(settings), ..Index::default() };
         index.source_units = vec![0; sources.len()];
-        let outlines = || sources.iter().map(|it| &it.outline).chain(super::signatures::OUTLINES.iter());
-        index.fields_by_name.reserve(outlines().map(|it| it.fields.len()).sum());
-        index.methods_by_name.reserve(outlines().map(|it| it.functions.len()).sum());
+        let own = sources.iter().flat_map(|it| it.padding.iter().chain([&it.outline]));
+        index.reserve(own.chain(super::signatures::OUTLINES.iter()));
         for source in sources {
             index.source_units[source.file.index()] = index.units.len();
             index.add_unit(source.outline, source.path, source.role, Some(source.file));
@@ -103,6 +102,20 @@ impl Index {
         index
     }
 
+    fn reserve<'a>(&mut self, outlines: impl Iterator<Item = &'a Arc<Outline>>) {
+        let (mut classes, mut fields, mut functions) = (self.models.types.len(), 0, 0);
+        for it in outlines {
+            (classes, fields, functions) =
+                (classes + it.classes.len(), fields + it.fields.len(), functions + it.functions.len());
+        }
+        self.classes.reserve(classes);
+        self.program.classes.reserve(classes);
+        self.program.fields.reserve(fields);
+        self.program.functions.reserve(functions);
+        self.fields_by_name.reserve(fields);
+        self.methods_by_name.reserve(functions);
+    }
+
     fn add_unit(&mut self, outline: Arc<Outline>, path: String, role: FileRole, file: Option<FileId>) {
         let unit = Unit {
             package: Name::new(&outline::join(&outline.package)),
@@ -113,7 +126,10 @@ impl Index {
             first_field: self.program.fields.len(),
             first_function: self.program.functions.len(),
         };
-        for class in &outline.classes {
+        let mut sizes: SmallVec<[(usize, usize); 16]> = smallvec![(0, 0); outline.classes.len()];
+        outline.fields.iter().for_each(|it| sizes[it.owner].0 += 1);
+        outline.functions.iter().for_each(|it| sizes[it.owner].1 += 1);
+        for (class, (fields, functions)) in outline.classes.iter().zip(sizes) {
             let enclosing = class.enclosing.map(|outer| unit.class(outer));
             let id = self.add_class(class.name, unit.package, enclosing, class.declared_in.is_some());
             self.classes[id].unit = Some(self.units.len());
@@ -123,6 +139,7 @@ impl Index {
             }
             let added = &mut self.program.classes[id];
             (added.file, added.role, added.declared_in) = (file, role, declared_in);
+            (added.fields, added.functions) = (Vec::with_capacity(fields), Vec::with_capacity(functions));
             added.flags.set(ClassFlags::COMPILED, unit.path.ends_with(".class"));
         }
         for field in &outline.fields {

@@ -23,6 +23,10 @@ impl<I: Id, T> Tracked<I, T> {
         Tracked { keys, table }
     }
 
+    pub(crate) fn reserve(&mut self, more: usize) {
+        self.table.reserve(more);
+    }
+
     pub(crate) fn push(&mut self, item: T) -> I {
         self.table.push(item)
     }
