@@ -1,4 +1,4 @@
-//! Every limit of the detector. In the search for races none drops a call or an access: the answer is coarser.
+//! Every limit of the detector. In the search for races none leaves code out: the answer is coarser.
 
 /// A function is walked once for each list of arguments, until that has cost about this many operations. After that,
 /// an argument is only known as shared, the caller's own, or private.
