@@ -102,7 +102,9 @@ impl Stored {
         // A plan made from compile commands also has the macros that their other flags imply.
         let implied = arguments.defines(rcc_workspace::implied_macros);
         if defines != implied && defines != arguments.defines(|_| Vec::new()) {
-            return Err("it was made with other `-D` flags".to_owned());
+            let differs = |it: &&(String, String)| defines.contains(it) != implied.contains(it);
+            let first = defines.iter().chain(&implied).find(differs).map_or("", |it| &it.0);
+            return Err(format!("it was made with other `-D` flags, such as for `{first}`"));
         }
         let used: FxHashMap<&str, (&str, &str)> = source
             .users_files()

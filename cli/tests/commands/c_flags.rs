@@ -49,6 +49,8 @@ fn a_tree_that_configure_has_run_in_reads_its_config_header() {
     assert!(!check(&project, "").0);
     project.write("config.h", format!("/* config.h.  Generated from config.h.in by configure.  */\n{options}"));
     assert_eq!(["", "-U HAVE_CONFIG_H"].map(|args| check(&project, args).0), [true, false]);
+    ["init -q -b main", "add .", "commit -q -m first"].into_iter().for_each(|it| project.git(it));
+    assert_contains(&project.run("check --since HEAD").stdout, "No findings");
 }
 
 #[test]

@@ -51,7 +51,7 @@ pub const CLASSES_ON_WAY: usize = 2;
 pub const CALLEES_IN_SLICE: usize = 48;
 /// Once a slice has this many threads, a call that has started one starts the same again.
 pub const THREADS_IN_SLICE: usize = 48;
-/// A task that starts more of its own kind is followed for this many generations. Later ones would only repeat them.
+/// A fork/join task that splits itself is followed for this many generations. Later ones would only repeat them.
 pub const GENERATIONS: usize = 2;
 /// The locks of this many calls of an entry are asked about. The rest are taken to be like them.
 pub const CALLS_OF_ENTRY: usize = 24;
@@ -79,5 +79,7 @@ pub const TESTS_ON_PATH: usize = 16;
 pub const PROGRAMS_ALIKE: usize = 16;
 /// So is a program with more functions than this, if another has nine tenths of them.
 pub const FUNCTIONS_IN_PROGRAM: usize = 2000;
+/// A split step is searched for this many accesses back from each.
+pub const STEPS_APART: usize = 48;
 /// A class's habits of locking are judged by this many of its methods.
 pub const METHODS_OF_CLASS: usize = 400;

@@ -13,7 +13,7 @@ use crate::findings::known::successors::Successors;
 use crate::sources::discovery::{Candidate, Ignores};
 use crate::sources::git::Git;
 use crate::sources::snapshot::Snapshot;
-use crate::sources::{decode, file_kind, paths, project_root};
+use crate::sources::{compilation, decode, file_kind, paths, project_root};
 use crate::workspace::load::{Loaded, Origin, load};
 use crate::{Config, Workspace};
 
@@ -159,7 +159,8 @@ impl Workspace {
         Source { path: self.db.path(file).to_owned(), text: self.text(file).to_owned(), role }
     }
 
-    fn switch_to(&mut self, sources: Vec<Source>, config: Config) {
+    fn switch_to(&mut self, sources: Vec<Source>, mut config: Config) {
+        compilation::follow_autoconf(&mut config.settings.c, &sources);
         self.roles = sources.iter().map(|it| it.role).collect();
         self.db.set_sources(sources);
         self.db.set_settings(config.settings.clone());

@@ -82,10 +82,10 @@ impl Compilation {
 pub(crate) fn follow_autoconf(settings: &mut CSettings, sources: &[Source]) {
     const MACRO: &str = "HAVE_CONFIG_H";
     let is_written_by_configure = |it: &Source| {
-        paths::split(&it.path).1 == "config.h" && it.text.lines().next().is_some_and(|it| it.contains("by configure"))
+        it.path.ends_with("config.h") && it.text.lines().next().is_some_and(|it| it.contains("by configure"))
     };
     let is_told = !settings.flags_by_file.is_empty() || settings.flags.defines.iter().any(|it| it.0 == MACRO);
-    if !is_told && sources.iter().any(is_written_by_configure) {
+    if !is_told && sources.iter().any(is_written_by_configure) && sources.iter().any(|it| it.text.contains(MACRO)) {
         settings.flags.defines.push((MACRO.to_owned(), Some("1".to_owned())));
     }
 }

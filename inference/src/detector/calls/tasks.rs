@@ -3,7 +3,7 @@
 use rcc_analyzer::facts::{self, Callable, Lock, LockKind};
 use rcc_analyzer::ir::{Call, Value};
 use rcc_analyzer::models::{Effect, Mode, Nature};
-use rcc_analyzer::{ClassId, Id, Path, Shape, Site, ValueId};
+use rcc_analyzer::{ClassFlags, ClassId, Id, Path, Shape, Site, ValueId};
 use smallvec::SmallVec;
 
 use super::state::Target;
@@ -174,7 +174,7 @@ impl<'a> Walker<'a> {
                 for task in tasks {
                     let origin = Origin { held, may_be_serial: true, ..self.origin(frame, OriginKind::Thread) };
                     let origin = self.launch(frame, origin, task, &[]);
-                    self.graph.handles.extend(origin.map(|it| (handle, it)));
+                    self.graph.handles.push((handle, origin));
                 }
                 frame.values[call.result] = Some(handle);
             } else if !tasks.is_empty() {
@@ -198,18 +198,25 @@ impl<'a> Walker<'a> {
         Origin::new(kind, Some(Site { function: frame.function, op: frame.op }))
     }
 
-    /// Its first parameters are `given`. None if it would only repeat what its ancestors do.
-    fn launch(&mut self, frame: &mut Frame<'a>, origin: Origin, task: Target, given: &[TermId]) -> Option<OriginId> {
-        if self.objects.lineage.iter().filter(|&&it| it == task.function).count() >= budgets::GENERATIONS {
-            self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
-            return None;
-        }
+    /// Whether a fork/join task splits itself once more, which only repeats what its ancestors do. Any other task that
+    /// starts its like may be a wrapper, with other work in it each time.
+    fn is_split_again(&self, frame: &Frame, task: Target, started_object: TermId) -> bool {
+        let (program, terms) = (self.survey.code.program, &self.graph.terms);
+        let [starter, started] = [frame.function, task.function].map(|it| program.functions[it].owner);
+        self.objects.lineage.iter().filter(|&&it| it == task.function).count() >= budgets::GENERATIONS
+            && program.are_related(starter, started)
+            && task.receiver.is_some_and(|it| terms[it].plain == terms[started_object].plain)
+            && !program.classes[started].is(ClassFlags::THREAD)
+    }
+
+    /// Its first parameters are `given`.
+    fn launch(&mut self, frame: &mut Frame<'a>, origin: Origin, task: Target, given: &[TermId]) -> OriginId {
         if self.graph.origins.len() >= budgets::THREADS_IN_SLICE
             && let Some(&like) = self.objects.launched.get(&(origin.start, task.function))
         {
             self.graph.origins[like].repeats = true;
             self.step(frame, What::Start(like));
-            return Some(like);
+            return like;
         }
         self.objects.launched.insert((origin.start, task.function), OriginId::new(self.graph.origins.len()));
         let (is_batch, is_repeated) = (origin.kind == OriginKind::Pool, origin.limit == Limit::None);
@@ -226,7 +233,7 @@ impl<'a> Walker<'a> {
         let lineage = self.objects.lineage.iter().copied().chain([task.function]).collect();
         self.objects.lineages.entry(root).or_insert(lineage);
         self.step(frame, What::Start(origin));
-        Some(origin)
+        origin
     }
 
     pub fn start_tasks(&mut self, frame: &mut Frame<'a>, call: &'a Call, effect: Effect, receiver: TermId) {
@@ -283,6 +290,10 @@ impl<'a> Walker<'a> {
                     || effect == Effect::Start
             });
             for mut task in tasks {
+                if effect == Effect::Start && self.is_split_again(frame, task, receiver) {
+                    self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
+                    continue;
+                }
                 let is_repeated =
                     |this: &Self, it: TermId| this.sources(it).iter().any(|it| this.objects.repeated.contains(it));
                 let is_many =
@@ -308,7 +319,7 @@ impl<'a> Walker<'a> {
                         task.receiver.map(|it| self.graph.terms.add(Term::Common(self.graph.terms[it].plain)));
                     given.push(self.parallel_operand(frame, call));
                 }
-                started.extend(self.launch(frame, origin, task, &given));
+                started.push(self.launch(frame, origin, task, &given));
             }
         }
         for &origin in &started {
@@ -358,9 +369,7 @@ impl<'a> Walker<'a> {
 /// Whether a value is there to be called, and is no mere data that happens to have a `run` method.
 fn is_function_like(walker: &Walker, frame: &Frame, value: ValueId) -> bool {
     let classes = &walker.survey.code.program.classes;
-    let is_interface = |it: ClassId| {
-        classes[it].is(rcc_analyzer::ClassFlags::ANONYMOUS | rcc_analyzer::ClassFlags::INTERFACE)
-            && classes[it].nature.is_none()
-    };
+    let is_interface =
+        |it: ClassId| classes[it].is(ClassFlags::ANONYMOUS | ClassFlags::INTERFACE) && classes[it].nature.is_none();
     matches!(frame.body.value(value), Value::Closure(_)) || frame.body.shape(value).class().is_some_and(is_interface)
 }

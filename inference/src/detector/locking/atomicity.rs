@@ -7,13 +7,11 @@ use rcc_analyzer::models::{Effect, Mode, Nature};
 use rcc_analyzer::{ClassFlags, FieldFlags, FieldId, FunctionFlags, FunctionId, OpId, Root, Site, ValueId};
 
 use super::{Fault, Split, What, callers};
+use crate::detector::budgets::STEPS_APART;
 use crate::detector::idioms;
 use crate::detector::rank::{Signal, Signals};
 use crate::detector::reach::{Reach, ThreadKinds};
 use crate::proofs::context::Context;
-
-/// Longer functions are only searched this far back from each step.
-const STEPS_APART: usize = 48;
 
 pub fn find(context: Context, reach: &Tracked<FunctionId, Reach>, function: FunctionId) -> Vec<Fault> {
     let (facts, code) = (context.facts, context.facts.aliases.code);
