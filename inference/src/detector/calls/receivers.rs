@@ -44,6 +44,23 @@ impl<'a> Walker<'a> {
         known.extend((known.len() < budgets::STORES && !known.contains(&value)).then_some(value));
     }
 
+    /// A value that is one of two new objects goes by one's name, but may run the methods of either.
+    pub fn note_alternative(&mut self, kept: TermId, other: TermId) {
+        if self.survey.dialect.has_addresses || !self.is_made(kept) || !self.is_made(other) {
+            return;
+        }
+        let (own, others) = (self.sources(kept), self.sources(other));
+        let is_new = |&it: &TermId| match self.callable(it) {
+            Some(Callable::Object(class)) if self.survey.code.program.classes[class].is_library() => false,
+            callable => callable.is_some() && own.iter().all(|&known| self.callable(known) != callable),
+        };
+        let added: Sources =
+            others.into_iter().filter(is_new).take(budgets::STORES.saturating_sub(own.len())).collect();
+        if !added.is_empty() {
+            self.objects.alternatives.entry(own[0]).or_default().extend(added);
+        }
+    }
+
     fn place_key(&self, place: TermId) -> (Key, bool) {
         (self.graph.terms.key(place), !matches!(self.graph.terms.term(place), Term::Member(..)))
     }
@@ -60,7 +77,10 @@ impl<'a> Walker<'a> {
         match terms.term(plain) {
             Term::Made(..) => {
                 let first = std::iter::successors(Some(plain), |it| self.prototypes.get(it).copied()).take(16).last();
-                found.extend(first.filter(|it| !found.contains(it)));
+                let others = first.and_then(|it| self.objects.alternatives.get(&it)).into_iter().flatten();
+                for made in first.into_iter().chain(others.copied()) {
+                    found.extend((!found.contains(&made)).then_some(made));
+                }
             }
             Term::Loaded(place) => {
                 let (key, mut containers) = (self.place_key(place), Sources::new());
@@ -110,7 +130,8 @@ impl<'a> Walker<'a> {
 
     /// What a closure or inner object has captured. It reaches a thread in the same way as that does.
     fn capture(&mut self, holder: TermId, is_wanted: &dyn Fn(Value) -> bool) -> Option<TermId> {
-        let [made] = self.sources(holder)[..] else { return None };
+        let sources = self.sources(holder);
+        let made = *sources.first().filter(|_| sources.len() == 1 || self.is_made(holder))?;
         let captured = self.objects.captures.get(&made)?.iter().find(|it| is_wanted(it.0))?.1;
         Some(self.as_given(holder, captured))
     }
@@ -204,12 +225,10 @@ impl<'a> Walker<'a> {
             };
             let sources = self.sources(receiver);
             targets.extend(sources.iter().filter_map(|&made| match self.callable(made)? {
-                Callable::Lambda(function) => {
-                    is_abstract.then(|| Target {
-                        function,
-                        receiver: Some(if self.is_made(receiver) { receiver } else { made }),
-                    })
-                }
+                Callable::Lambda(function) => is_abstract.then(|| Target {
+                    function,
+                    receiver: Some(if self.is_made(receiver) && made == sources[0] { receiver } else { made }),
+                }),
                 Callable::Object(class) => method(class).map(on),
             }));
             let is_exact = self.is_made(receiver) && sources.iter().all(|&it| self.callable(it).is_some());

@@ -95,6 +95,8 @@ pub(super) struct Objects {
     pub captures: FxHashMap<TermId, SmallVec<[(Value, TermId); 4]>>,
     /// What the walk has seen put in a field, or with `true` among the elements of something.
     pub stored: FxHashMap<(Key, bool), SmallVec<[TermId; 2]>>,
+    /// For an allocation that stands for a choice of several, the others.
+    pub alternatives: FxHashMap<TermId, SmallVec<[TermId; 2]>>,
     /// The task that each thread or future wraps.
     pub wrapped: FxHashMap<TermId, TermId>,
     /// The last thread that each call has started in each function.

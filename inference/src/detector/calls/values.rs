@@ -229,6 +229,7 @@ impl<'a> Walker<'a> {
         } else {
             let (kept, other) = if sharing(b) > sharing(a) { (b, a) } else { (a, b) };
             self.keep_in(kept, other);
+            self.note_alternative(kept, other);
             kept
         }
     }
