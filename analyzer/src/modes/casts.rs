@@ -75,6 +75,7 @@ impl<'a> Walk<'a, '_> {
             _ => None,
         };
         fault.into_iter().for_each(|(fault, help)| self.system.ill_formed(site, expr.span, fault, help));
+        self.system.recast.push([from, to].map(|it| self.system.levels.region(it.level)));
         // One reference to an object says nothing of what it points to, so only the first level can change.
         if [target, old].into_iter().any(|it| self.holds_pointer(it) || is_void(it)) {
             let (from, to) = (self.system.inner(from.level).into(), self.system.inner(to.level).into());

@@ -1,8 +1,8 @@
 //! Which regions a second thread can reach, and a shortest chain that says why.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::seeds::{Link, Seed, Step};
 use super::walk::System;
@@ -41,6 +41,8 @@ impl Spread {
             links.extend(inner.map(|it| Link { from: level.region, to: levels.region(it), step: Step::Inner }));
         }
         links.extend(loans.iter().map(|it| Link { from: it.actual, to: it.formal, step: Step::Argument(it.argument) }));
+        links.sort_by_key(|link| link.from);
+        links.extend(members_across_casts(&links, &system.recast));
         links.sort_by_key(|link| link.from);
 
         let lost = system.lost_regions(&links, loans);
@@ -133,6 +135,34 @@ impl Spread {
             }
         }
     }
+}
+
+/// A cast changes an object's mode, but not what its members point to. So that is shared if the object ever is, even if
+/// the members are only used while it is private. `links` are sorted.
+fn members_across_casts(links: &[Link], casts: &[[RegionId; 2]]) -> Vec<Link> {
+    let mut other_sides: BTreeMap<RegionId, Vec<RegionId>> = BTreeMap::new();
+    for (side, other) in casts.iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
+        other_sides.entry(side).or_default().push(other);
+    }
+    let mut added = Vec::new();
+    for (&from, others) in &other_sides {
+        let (mut pending, mut seen) = (others.clone(), FxHashSet::default());
+        while let Some(region) = pending.pop() {
+            if !seen.insert(region) {
+                continue;
+            }
+            pending.extend(other_sides.get(&region).into_iter().flatten());
+            for link in links[links.partition_point(|it| it.from < region)..].iter().take_while(|it| it.from == region)
+            {
+                match link.step {
+                    Step::Flow(_) | Step::Argument(_) => pending.push(link.to),
+                    Step::Member(..) => added.push(Link { from, ..*link }),
+                    Step::Inner => {}
+                }
+            }
+        }
+    }
+    added
 }
 
 /// A thread explains more than an annotation does.

@@ -34,6 +34,8 @@ pub(super) struct System<'a> {
     pub casts: Vec<Cast<'a>>,
     pub transfers: Vec<(Option<FunctionId>, Span, Callee, Timing)>,
     pub links: Vec<Link>,
+    /// The two sides of each sharing cast, which are one object at different times.
+    pub recast: Vec<[RegionId; 2]>,
     pub seeds: Vec<(RegionId, Seed)>,
     pub outside: Outside,
     pub joined: Vec<Joined>,
@@ -76,6 +78,7 @@ impl<'a> System<'a> {
             casts: Vec::new(),
             transfers: Vec::new(),
             links: Vec::new(),
+            recast: Vec::new(),
             seeds: Vec::new(),
             outside: Outside::default(),
             joined: Vec::new(),

@@ -190,7 +190,7 @@ impl Reader<'_> {
     }
 
     /// `batch = pending; pending = new ArrayList<>();` leaves `batch` to this thread.
-    fn is_detached(&self, op: OpId, mut container: ValueId, field: FieldId) -> bool {
+    pub fn is_detached(&self, op: OpId, mut container: ValueId, field: FieldId) -> bool {
         if self.aliases.origins[field].is_stable {
             return false;
         }
@@ -227,7 +227,10 @@ impl Reader<'_> {
         let stores = &self.aliases.stores[field];
         let own = &stores[stores.partition_point(|store| store.site.function < function)..];
         own.iter().take_while(|store| store.site.function == function).any(|store| {
-            let replaces = matches!(self.aliases.code.body(function).ops[store.site.op].kind, OpKind::Write { place, .. } if place > loaded);
+            let body = self.aliases.code.body(function);
+            let OpKind::Write { place, value } = body.ops[store.site.op].kind else { return false };
+            // A sharing cast reads and clears a pointer in one step.
+            let replaces = place > loaded || (place == loaded && body.value(value) == Value::Null);
             replaces && before.is_none_or(|op| store.site.op < op)
         })
     }

@@ -8,9 +8,9 @@ use crate::facts::lockset::add;
 use crate::facts::objects::Objects;
 use crate::facts::sharing::{Operand, Sharing};
 use crate::facts::summary::{Slot, Summary};
-use crate::ir::{Body, Call, Exit, Value};
+use crate::ir::{Body, Call, Exit, OpKind, Value};
 use crate::models::{Effect, Mode, unmodelled};
-use crate::{BlockId, Id, OpId, Path, Root, Step, Table, ValueId};
+use crate::{BlockId, FieldId, Id, OpId, Path, Root, Step, Table, ValueId};
 
 /// The tracker's object that has "escaped" once the function has joined a thread.
 const JOINED: Root = Root::Unknown;
@@ -139,11 +139,24 @@ impl Reader<'_> {
             .map_or(call.target.is_none() && call.effect.is_none(), |all| !all.iter().any(|(_, it)| keeps(it)))
     }
 
+    /// Whether an access is to an object that was taken out of a pointer, as a sharing cast does.
+    fn is_taken_from(&self, op: OpId, pointer: FieldId) -> bool {
+        let (OpKind::Read(place) | OpKind::Write { place, .. }) = self.body.ops[op].kind else { return false };
+        let outer = |&it: &ValueId| match self.body.value(it) {
+            Value::Field(object, _) => object,
+            Value::Element { array, .. } => Some(array),
+            _ => None,
+        };
+        std::iter::successors(outer(&place), outer).any(|it| self.is_detached(op, it, pointer))
+    }
+
     /// A guard that is written on an embedded struct covers the fields inside it.
     pub fn record_enclosing(&mut self, inner: Access) {
         let mut object = inner.object;
         while let Some((outer, field)) = object.holder() {
-            if self.aliases.code.field_guards(field).any(|guard| guard.is_for_elements) {
+            if self.aliases.code.field_guards(field).any(|guard| guard.is_for_elements)
+                && !self.is_taken_from(inner.op, field)
+            {
                 self.facts.accesses.push(Access { field, part: Part::Contents, object: outer, ..inner });
             }
             if !self.program.fields[field].is(crate::FieldFlags::EMBEDDED) {
