@@ -40,10 +40,13 @@ impl fmt::Display for Cause {
 }
 
 /// Braces outrank other brackets, so that a stray parenthesis does not move the end of a function.
-pub(super) fn partners(tokens: &[Token]) -> Vec<u32> {
+pub(super) fn partners(tokens: &[Token], mut on_word: impl FnMut(Name)) -> Vec<u32> {
     let mut partners = vec![NO_PARTNER; tokens.len()];
     let mut open: Vec<(usize, Punct)> = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
+        if let TokenKind::Word(word) = token.kind {
+            on_word(word);
+        }
         let TokenKind::Punct(punct) = token.kind else { continue };
         let opener = match punct {
             OpenParen | OpenBracket | OpenBrace => {

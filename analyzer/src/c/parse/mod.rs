@@ -37,10 +37,13 @@ use crate::{FileId, Gap, Table};
 
 /// `root` is the file that was preprocessed. All that it declares is kept.
 pub fn parse(tokens: &[Token], root: FileId) -> Unit {
+    let mut repeated_words = NameMap::default();
+    // In one pass, since the tokens are too many to stay in the cache.
+    let partners = cursor::partners(tokens, |word| prototypes::count_word(&mut repeated_words, word));
     let mut parser = Parser {
         tokens,
-        partners: cursor::partners(tokens),
-        repeated_words: prototypes::repeated_words(tokens),
+        partners,
+        repeated_words,
         at: 0,
         depth: 0,
         root,
@@ -66,6 +69,7 @@ struct Parser<'a> {
     tokens: &'a [Token],
     /// For each bracket, the position of the one that matches it.
     partners: Vec<u32>,
+    /// Whether each word appears more than once.
     repeated_words: NameMap<bool>,
     at: usize,
     depth: usize,

@@ -3,22 +3,15 @@
 use super::Parser;
 use super::guesses::STAR;
 use super::words::{Keyword, Meaning, Usage};
+use crate::Name;
 use crate::c::name_map::NameMap;
 use crate::c::token::Punct::*;
-use crate::c::token::{Token, TokenKind};
 
-/// Whether each word appears more than once.
-pub(super) fn repeated_words(tokens: &[Token]) -> NameMap<bool> {
-    let mut words = NameMap::default();
-    for token in tokens {
-        if let TokenKind::Word(name) = token.kind {
-            match words.get_mut(name) {
-                Some(is_repeated) => *is_repeated = true,
-                None => _ = words.set(name, Some(false)),
-            }
-        }
+pub(super) fn count_word(repeated: &mut NameMap<bool>, word: Name) {
+    match repeated.get_mut(word) {
+        Some(is_repeated) => *is_repeated = true,
+        None => _ = repeated.set(word, Some(false)),
     }
-    words
 }
 
 impl Parser<'_> {

@@ -8,10 +8,11 @@ use super::lex::{Action, Kind, Lexed, Raw};
 use super::macros::{Definition, Macros};
 use super::piece::{Pending, Piece, Scratch};
 use super::{Files, Preprocessed, literal, prelude};
-use crate::c::token::Token;
+use crate::c::token::{Token, TokenKind};
 use crate::{CFlags, FileId, Gap, Name, Span};
 
 const PROBLEMS_LISTED: usize = 500;
+const USUAL_TOKENS_IN_HEADERS: usize = 32_000;
 
 pub(super) struct Unit<'a> {
     pub files: &'a dyn Files,
@@ -110,7 +111,7 @@ impl<'a> Unit<'a> {
             let problems = vec![Gap { span, reason: format!("this file was not analysed: it is {language}") }];
             return Preprocessed { problems, ..Preprocessed::default() };
         }
-        let mut tokens = Vec::with_capacity(self.frame.lexed.tokens.len());
+        let mut tokens = Vec::with_capacity(self.frame.lexed.tokens.len() + USUAL_TOKENS_IN_HEADERS);
         self.report_flaws();
         self.enter(command_line, Origin::CommandLine, self.frame.file);
         loop {
@@ -137,9 +138,12 @@ impl<'a> Unit<'a> {
         let frame = self.frame;
         let before = tokens.len();
         for raw in &frame.lexed.tokens[frame.at..] {
+            let plain = |kind| Token { kind, span: frame.span(raw), is_expanded: false };
             match raw.kind {
                 Kind::Directive(_) => break,
                 Kind::Word(name) if self.macros.is_defined(name) => break,
+                Kind::Word(name) => tokens.push(plain(TokenKind::Word(name))),
+                Kind::Punct(punct) => tokens.push(plain(TokenKind::Punct(punct))),
                 _ => tokens.push(self.scratch.token(&frame.piece(raw))),
             }
         }

@@ -170,18 +170,18 @@ impl Reader<'_> {
 /// The blocks from whose end a return can be reached without passing an operation.
 fn returns_avoiding(body: &Body, op: OpId) -> Table<BlockId, bool> {
     let mut spared: Table<BlockId, bool> = body.blocks.blank();
-    let mut order: Vec<BlockId> =
-        body.blocks.ids().filter(|&it| !body.blocks[it].ops.contains(&(op.index() as u32))).collect();
-    order.sort_by_key(|&it| std::cmp::Reverse((body.blocks[it].ops.start, body.blocks[it].ops.end)));
+    let others = body.blocks.iter().filter(|it| !it.1.ops.contains(&(op.index() as u32)));
+    let mut order: Vec<_> = others.map(|(id, it)| (std::cmp::Reverse((it.ops.start, it.ops.end)), id)).collect();
+    order.sort_unstable();
     // Jumps mostly go forward, so a few passes from the end are enough.
     for _ in 0..8 {
-        let mut has_changed = false;
-        for &block in &order {
+        let before = order.len();
+        order.retain(|&(_, block)| {
             let exit = &body.blocks[block].exit;
-            let can_return = matches!(exit, Exit::Return(_)) || exit.successors().iter().any(|&next| spared[next]);
-            has_changed |= std::mem::replace(&mut spared[block], can_return) != can_return;
-        }
-        if !has_changed {
+            spared[block] = matches!(exit, Exit::Return(_)) || exit.successors().iter().any(|&next| spared[next]);
+            !spared[block]
+        });
+        if order.len() == before {
             break;
         }
     }

@@ -56,7 +56,7 @@ impl Walker<'_> {
         }
         let node = self.new_node(Some(function));
         self.callees.insert(function, Callee { contexts: count + 1, ..callee });
-        self.contexts.insert(key.clone(), node);
+        self.contexts.insert((function, Arguments::from_slice(&key.1)), node);
         (node, Some(key.1))
     }
 

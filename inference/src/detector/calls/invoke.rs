@@ -143,7 +143,7 @@ impl<'a> Walker<'a> {
             && targets.iter().all(|it| it.receiver == targets[0].receiver);
         for target in if is_shared { &targets[..1] } else { targets } {
             let arguments = target.receiver.map_or_else(
-                || given.clone(),
+                || SmallVec::from_slice(&given),
                 |it| self.operands(target.function, &given, self.graph.terms.unknown, it),
             );
             let node = match is_shared {
@@ -153,7 +153,7 @@ impl<'a> Walker<'a> {
             nodes.push(node);
             let Outcome { result: returned, frees, publishes_private, ref locks, .. } = self.outcomes[node];
             frame.taken.extend(locks.iter().map(|&it| (call.result, it, frame.block)));
-            locks.clone().into_iter().for_each(|it| frame.outcome.note_lock(it));
+            locks.iter().for_each(|&it| frame.outcome.note_lock(it));
             frame.outcome.publishes_private |=
                 publishes_private && arguments.iter().any(|&it| self.graph.terms.term(it) == Term::Private);
             for (position, &argument) in arguments.iter().enumerate().take(64) {

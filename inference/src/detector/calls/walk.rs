@@ -130,6 +130,8 @@ pub fn walk(survey: &Survey, program: &Program) -> Graph {
         clock: 0,
         spare_steps: Vec::new(),
     };
+    walker.contexts.reserve(4 * program.functions.len());
+    walker.callees.reserve(program.functions.len());
     walker.entries();
     walker.graph
 }
@@ -197,7 +199,9 @@ impl<'a> Walker<'a> {
         self.finish_accesses(frame);
         self.mark_fallbacks(frame);
         let finished = &mut self.graph.nodes[node];
-        finished.fill(frame.steps.drain(..).collect());
+        let mut steps = Vec::with_capacity(frame.steps.len());
+        steps.append(&mut frame.steps);
+        finished.fill(steps);
         self.spare_steps.push(std::mem::take(&mut frame.steps));
         finished.dead_edges = std::mem::take(&mut frame.dead_edges);
         frame.outcome.is_idle = finished.steps.is_empty();

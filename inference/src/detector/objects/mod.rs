@@ -57,7 +57,7 @@ pub struct Aliases<'a> {
     makers: Table<NodeId, Option<rcc_analyzer::FunctionId>>,
     targets: RefCell<FxHashMap<TermId, Rc<Targets>>>,
     aliases: RefCell<FxHashMap<(TermId, TermId), Alias>>,
-    provenances: RefCell<FxHashMap<TermId, Provenance>>,
+    provenances: RefCell<Table<TermId, Option<Provenance>>>,
 }
 
 /// What a pointer may hold.
@@ -111,7 +111,7 @@ impl<'a> Aliases<'a> {
             makers: graph.nodes.values().map(|it| it.function).collect(),
             targets: RefCell::default(),
             aliases: RefCell::default(),
-            provenances: RefCell::default(),
+            provenances: RefCell::new(vec![None; terms.len()].into()),
         }
     }
 

@@ -38,12 +38,12 @@ impl Provenance {
 
 impl Aliases<'_> {
     pub fn provenance(&self, terms: &Terms, term: TermId) -> Provenance {
-        if let Some(&known) = self.provenances.borrow().get(&term) {
+        if let Some(known) = self.provenances.borrow()[term] {
             return known;
         }
-        self.provenances.borrow_mut().insert(term, Provenance::Unknown);
+        self.provenances.borrow_mut()[term] = Some(Provenance::Unknown);
         let provenance = rcc_analyzer::with_stack(|| self.work_out(terms, term));
-        self.provenances.borrow_mut().insert(term, provenance);
+        self.provenances.borrow_mut()[term] = Some(provenance);
         provenance
     }
 

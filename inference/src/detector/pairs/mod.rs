@@ -132,21 +132,21 @@ impl Judge<'_> {
                 uses.steps.push((id, position as u32));
             }
         }
-        let mut by_location: FxHashMap<Location, Uses> = FxHashMap::default();
+        let mut by_location: FxHashMap<Location, (Uses, SmallVec<[&Steps; 2]>)> = FxHashMap::default();
         for &(place, ref uses) in positions.values().flatten().map(|&it| &places[it as usize]) {
             self.locked_places.extend((5 * uses.locked >= 3 * uses.steps.len()).then_some(place));
             for location in self.aliases.locations(&self.graph.terms, place) {
-                let known = by_location.entry(location).or_default();
+                let (known, parts) = by_location.entry(location).or_default();
                 known.threads = self.threads.sets.union(known.threads, uses.threads);
                 known.is_written |= uses.is_written;
-                known.steps.extend_from_slice(&uses.steps);
+                parts.push(&uses.steps);
             }
         }
         let is_alone = |it: Set<OriginId>| matches!(self.threads.sets[it], [only] if !self.threads.overlap.repeats(only) && !self.is_library );
         by_location
             .into_iter()
-            .filter(|it| it.1.is_written && !is_alone(it.1.threads))
-            .map(|(location, uses)| (location, uses.steps))
+            .filter(|(_, (all, _))| all.is_written && !is_alone(all.threads))
+            .map(|(location, (_, parts))| (location, parts.into_iter().flatten().copied().collect()))
             .collect()
     }
 

@@ -93,7 +93,7 @@ pub fn spread(program: &Program, graph: &mut Graph, aliases: &Aliases, order: &m
                 threads.start(graph, order, origin, way, step);
             }
             let What::Calls(callees, timing) = &graph.nodes[node].steps[step].what else { continue };
-            let (callees, timing) = (callees.clone(), *timing);
+            let (callees, timing) = (SmallVec::<[NodeId; 8]>::from_slice(callees), *timing);
             let Some(mut situation) = threads.at(graph, order, way, step) else { continue };
             // A loop's thread mostly registers callbacks with its own loop, but `main` sets up those of others too.
             if timing == Timing::OnSomeLoop && situation.threads == main && !situation.marks.contains(Marks::ON_EVENT) {

@@ -11,13 +11,12 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
-pub(super) use definition::{Item, Macro, Part};
-pub(super) use directive::{Action, Directive, Test};
-pub(super) use scan::{Kind, single_token};
-
 use crate::Name;
 use crate::c::token::Punct;
+pub(super) use definition::{Item, Macro, Part};
+pub(super) use directive::{Action, Directive, Test};
 use scan::Scanner;
+pub(super) use scan::{Kind, single_token};
 use splices::Splices;
 
 /// What a file says, whichever unit includes it.
@@ -110,8 +109,9 @@ impl Lexed {
 
     /// Counted from 1.
     pub(super) fn line_of(&self, offset: u32) -> i64 {
-        let starts =
-            self.line_starts.get_or_init(|| self.text.match_indices('\n').map(|(at, _)| at as u32 + 1).collect());
+        let starts = self
+            .line_starts
+            .get_or_init(|| memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32 + 1).collect());
         starts.partition_point(|&start| start <= offset) as i64 + 1
     }
 
