@@ -37,3 +37,10 @@ pub use program::*;
 pub fn with_stack<T>(step: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, step)
 }
+
+/// Empties a buffer that is used again into a list of the exact size, in one copy.
+pub fn drained<T>(buffer: &mut Vec<T>) -> Vec<T> {
+    let mut exact = Vec::with_capacity(buffer.len());
+    exact.append(buffer);
+    exact
+}

@@ -6,7 +6,7 @@ use super::Parser;
 use super::cursor::Parsed;
 use super::types::Basic;
 use crate::c::ast::{Code, Expr, ExprId, ExprKind, Local, LocalId, Statement, StatementId, StatementKind, Type};
-use crate::{Id, Table};
+use crate::{Id, drained};
 
 /// Operands come before what uses them, so the newest expression can be taken back whole.
 #[derive(Default)]
@@ -27,7 +27,11 @@ impl OpenCode {
     /// The result is no bigger than it need be, and the buffers are kept for the next function.
     pub fn finish(&mut self) -> Code {
         self.lengths.clear();
-        Code { exprs: moved(&mut self.exprs), statements: moved(&mut self.statements), locals: moved(&mut self.locals) }
+        Code {
+            exprs: drained(&mut self.exprs).into(),
+            statements: drained(&mut self.statements).into(),
+            locals: drained(&mut self.locals).into(),
+        }
     }
 
     pub fn integer(&self, expr: ExprId) -> Option<i64> {
@@ -87,10 +91,4 @@ impl Parser<'_> {
     pub(super) fn constant_expression(&mut self) -> Parsed<Option<i64>> {
         self.unevaluated(|parser| parser.assignment().map(|expr| parser.code.integer(expr)))
     }
-}
-
-fn moved<I, T>(items: &mut Vec<T>) -> Table<I, T> {
-    let mut exact = Vec::with_capacity(items.len());
-    exact.append(items);
-    exact.into()
 }

@@ -128,6 +128,11 @@ impl<'a> Walker<'a> {
         matches!(self.graph.terms.term(self.graph.terms[term].plain), Term::Made(..))
     }
 
+    /// The lambda of one of an object's `sources`. The object itself says more, if it is that very allocation.
+    pub fn closure(&self, function: FunctionId, object: TermId, sources: &[TermId], made: TermId) -> Target {
+        Target { function, receiver: Some(if self.is_made(object) && made == sources[0] { object } else { made }) }
+    }
+
     /// What a closure or inner object has captured. It reaches a thread in the same way as that does.
     fn capture(&mut self, holder: TermId, is_wanted: &dyn Fn(Value) -> bool) -> Option<TermId> {
         let sources = self.sources(holder);
@@ -225,10 +230,7 @@ impl<'a> Walker<'a> {
             };
             let sources = self.sources(receiver);
             targets.extend(sources.iter().filter_map(|&made| match self.callable(made)? {
-                Callable::Lambda(function) => is_abstract.then(|| Target {
-                    function,
-                    receiver: Some(if self.is_made(receiver) && made == sources[0] { receiver } else { made }),
-                }),
+                Callable::Lambda(function) => is_abstract.then(|| self.closure(function, receiver, &sources, made)),
                 Callable::Object(class) => method(class).map(on),
             }));
             let is_exact = self.is_made(receiver) && sources.iter().all(|&it| self.callable(it).is_some());

@@ -38,10 +38,7 @@ impl<'a> Walker<'a> {
         let (sources, mut tasks) = (self.sources(object), Tasks::new());
         for &made in &sources {
             match self.callable(made) {
-                Some(Callable::Lambda(function)) => tasks.push(Target {
-                    function,
-                    receiver: Some(if self.is_made(object) && made == sources[0] { object } else { made }),
-                }),
+                Some(Callable::Lambda(function)) => tasks.push(self.closure(function, object, &sources, made)),
                 Some(Callable::Object(class)) => tasks.extend(of_class(class)),
                 None => {}
             }

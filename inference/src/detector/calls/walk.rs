@@ -199,9 +199,7 @@ impl<'a> Walker<'a> {
         self.finish_accesses(frame);
         self.mark_fallbacks(frame);
         let finished = &mut self.graph.nodes[node];
-        let mut steps = Vec::with_capacity(frame.steps.len());
-        steps.append(&mut frame.steps);
-        finished.fill(steps);
+        finished.fill(rcc_analyzer::drained(&mut frame.steps));
         self.spare_steps.push(std::mem::take(&mut frame.steps));
         finished.dead_edges = std::mem::take(&mut frame.dead_edges);
         frame.outcome.is_idle = finished.steps.is_empty();

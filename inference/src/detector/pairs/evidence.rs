@@ -17,7 +17,7 @@ impl Judge<'_> {
         self.graph.site(member.way.0, member.step).expect("only functions make accesses")
     }
 
-    fn all_sites(&self, group: &Group) -> impl Iterator<Item = Site> {
+    pub(super) fn all_sites(&self, group: &Group) -> impl Iterator<Item = Site> {
         group.members.iter().map(|it| self.site(it))
     }
 

@@ -198,7 +198,7 @@ impl Judge<'_> {
     }
 
     fn sites<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = Site> {
-        group.members.iter().take(budgets::ACCESSES_IN_GROUP).map(|it| self.site(it))
+        self.all_sites(group).take(budgets::ACCESSES_IN_GROUP)
     }
 
     /// Whether it is started in sight, or keeps to a function of its own, and is no event loop.

@@ -2,7 +2,7 @@
 
 use rcc_analyzer::facts::{CallFact, Callable, Facts, Handoff, LockId, LockKind, Timing};
 use rcc_analyzer::ir::{Body, Call, Value};
-use rcc_analyzer::models::{Effect, Nature, unmodelled};
+use rcc_analyzer::models::{Effect, Nature};
 use rcc_analyzer::{
     ClassFlags, ClassId, FieldId, FileRole, FunctionFlags, FunctionId, FunctionKind, Id, OpId, Root, ValueId,
 };
@@ -57,7 +57,7 @@ impl Flows {
 pub fn outside_threads(facts: &Facts, graph: &CallGraph, id: FunctionId) -> (ThreadKinds, bool) {
     let program = facts.aliases.code.program;
     let (function, class) = (&program.functions[id], program.class_of(id));
-    let is_task = unmodelled::is_task_method(function.name) && function.is(FunctionFlags::CALLED_BY_LIBRARY);
+    let is_task = crate::detector::idioms::is_task(function);
     let is_uncalled = || graph.callers(id).is_empty();
     let thread_kinds = match graph.entries[id] {
         _ if let Some(event_loop) = function.event_loop => ThreadKinds::of_loop(event_loop),

@@ -25,6 +25,9 @@ pub(crate) fn removals(
     };
     let lost = |now| earlier.iter().map(|it| since(it, now)).collect::<Option<Vec<_>>>()?.into_iter().next();
     let mut findings: Vec<Finding> = outcome.protections.iter().filter_map(lost).collect();
+    if findings.is_empty() {
+        return findings;
+    }
     // What is seen to race is not proved safe, and a proof costs a whole analysis.
     let is_sure = |it: &&Finding| {
         it.confidence >= Confidence::Medium && ["data-race", "unguarded-access"].contains(&it.rule.name)
