@@ -44,6 +44,7 @@ fn findings_are_placed_only_in_code_that_was_asked_for() {
     ]);
     assert_eq!(findings(&project.json("src")), ["src/body.inc:5 account.balance"]);
     assert_eq!(findings(&project.json("src/all.c")), [""; 0]);
+    assert_eq!(findings(&project.json("src/all.c src/body.inc")), ["src/body.inc:5 account.balance"]);
 }
 
 #[test]

@@ -33,11 +33,10 @@ pub(crate) fn follow<'a>(
         return Vec::new();
     }
     let all_flags = || settings.flags_by_file.values().chain([&settings.flags]);
-    let folders = roots.iter().filter(|root| cwd.join(root).is_dir());
     let mut search = Search {
         cwd,
         roots,
-        real_folders: folders.filter_map(|root| dunce::canonicalize(cwd.join(root)).ok()).collect(),
+        real_roots: roots.iter().filter_map(|root| dunce::canonicalize(cwd.join(root)).ok()).collect(),
         directories: all_flags().flat_map(|flags| &flags.include_dirs).map(String::as_str).collect(),
         index: None,
         names: FxHashSet::default(),
@@ -62,7 +61,7 @@ pub(crate) fn follow<'a>(
 struct Search<'a> {
     cwd: &'a Path,
     roots: &'a [PathBuf],
-    real_folders: Vec<PathBuf>,
+    real_roots: Vec<PathBuf>,
     /// Every `-I` of every file.
     directories: BTreeSet<&'a str>,
     index: Option<Index>,
@@ -121,7 +120,7 @@ impl Search<'_> {
         {
             return;
         }
-        let below = self.real_folders.iter().filter_map(|root| real.strip_prefix(root).ok());
+        let below = self.real_roots.iter().filter_map(|root| real.strip_prefix(root).ok());
         // Discovery has judged the `.c` and `.h` files there. Any other is a part of the code that includes it.
         let below_root =
             below.min_by_key(|it| it.as_os_str().len()).filter(|_| !crate::sources::file_kind::is_source(&path));

@@ -147,7 +147,10 @@ impl Reader<'_> {
             Value::Element { array, .. } => Some(array),
             _ => None,
         };
-        std::iter::successors(outer(&place), outer).any(|it| self.is_detached(op, it, pointer))
+        // What holds the pointer was not taken out of it.
+        let is_load = |it: ValueId| matches!(self.body.value(it), Value::Field(_, field) if field == pointer);
+        let mut targets = std::iter::successors(outer(&place), |it| outer(it).filter(|_| !is_load(*it)));
+        targets.any(|it| self.is_detached(op, it, pointer))
     }
 
     /// A guard that is written on an embedded struct covers the fields inside it.
