@@ -44,7 +44,9 @@ fn findings_are_placed_only_in_code_that_was_asked_for() {
     ]);
     assert_eq!(findings(&project.json("src")), ["src/body.inc:5 account.balance"]);
     assert_eq!(findings(&project.json("src/all.c")), [""; 0]);
-    assert_eq!(findings(&project.json("src/all.c src/body.inc")), ["src/body.inc:5 account.balance"]);
+    let both = project.json("src/all.c src/body.inc");
+    assert_eq!(findings(&both), ["src/body.inc:5 account.balance"]);
+    assert_eq!(both["summary"]["not_analyzed"], serde_json::json!([]));
 }
 
 #[test]

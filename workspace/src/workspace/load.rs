@@ -58,6 +58,9 @@ pub(crate) fn load(mut origin: Origin, snapshot: &Snapshot, config: &Config, pro
     };
     summary.undecoded.retain(|it| !config.excludes_shown(&it.file));
     summary.undecoded.sort();
+    // Discovery turns away a named file with another ending, not knowing that a source includes it.
+    let arguments: Vec<_> = included.iter().map(|it| &it.0).filter(|it| it.is_an_argument()).collect();
+    summary.not_analyzed.retain(|gap| arguments.iter().all(|it| it.shown != gap.file));
     summary.not_analyzed.extend(fault.clone());
     let mut readable = Vec::with_capacity(results.len());
     for (file, result) in found.sources.iter().cloned().zip(results).chain(included) {
