@@ -127,7 +127,7 @@ impl View<'_> {
         Some(rest.iter().try_fold(root, step)?.0)
     }
 
-    /// A unit keeps only the globals that its code uses, which need not include the lock that a header names.
+    /// A header may name a lock that only another unit declares.
     fn resolve_external(&self, names: &[Name]) -> Option<Named> {
         let (program, (&first, rest)) = (self.program, names.split_first()?);
         let is_external = |it: &Field| it.is(FieldFlags::STATIC) && !it.is(FieldFlags::PRIVATE | FieldFlags::HIDDEN);

@@ -55,23 +55,36 @@ impl Parser<'_> {
 
     pub(super) fn read_wanted_code(&mut self) {
         let mut queue = self.roots();
+        self.want(self.named_by_attributes(0), &mut queue);
         let mut next = 0;
         while let Some(&symbol) = queue.get(next) {
             next += 1;
-            let reached = match symbol {
+            let first_attribute = self.attributes.len();
+            let mut reached = match symbol {
                 Symbol::Global(global) => self.read_global(global),
                 Symbol::Routine(routine) => self.read_routine(routine),
             };
-            for symbol in reached {
-                let is_wanted = match symbol {
-                    Symbol::Global(global) => &mut self.symbols.global_notes[global].is_wanted,
-                    Symbol::Routine(routine) => &mut self.symbols.routine_notes[routine].is_wanted,
-                };
-                if !std::mem::replace(is_wanted, true) {
-                    queue.push(symbol);
-                }
+            reached.extend(self.named_by_attributes(first_attribute));
+            self.want(reached, &mut queue);
+        }
+    }
+
+    fn want(&mut self, symbols: Vec<Symbol>, queue: &mut Vec<Symbol>) {
+        for symbol in symbols {
+            let is_wanted = match symbol {
+                Symbol::Global(global) => &mut self.symbols.global_notes[global].is_wanted,
+                Symbol::Routine(routine) => &mut self.symbols.routine_notes[routine].is_wanted,
+            };
+            if !std::mem::replace(is_wanted, true) {
+                queue.push(symbol);
             }
         }
+    }
+
+    /// The globals that the attributes from `first` on may name. An annotation needs its lock even if no code takes it.
+    fn named_by_attributes(&self, first: usize) -> Vec<Symbol> {
+        let paths = Ids::new(first, self.attributes.len() - first).iter().flat_map(|it| &self.attributes[it].arguments);
+        paths.filter_map(|path| self.symbols.global_named(*path.first()?)).map(Symbol::Global).collect()
     }
 
     fn roots(&mut self) -> Vec<Symbol> {

@@ -48,6 +48,11 @@ impl Symbols {
         self.globals.push(global)
     }
 
+    /// At file scope.
+    pub fn global_named(&self, name: Name) -> Option<GlobalId> {
+        self.global_ids.get(&name).copied()
+    }
+
     pub fn add_routine(&mut self, routine: Routine) -> RoutineId {
         self.routine_notes.push(RoutineNotes::default());
         self.routines.push(routine)
@@ -59,7 +64,7 @@ impl Parser<'_> {
         let name = self.name_at(declared.name, specifiers.start);
         let is_definition = has_value || specifiers.storage != Storage::Extern;
         let within = self.function.filter(|_| is_definition);
-        let known = self.symbols.global_ids.get(&name.name).copied().filter(|_| within.is_none());
+        let known = self.symbols.global_named(name.name).filter(|_| within.is_none());
         let id = known.unwrap_or_else(|| {
             self.symbols.add_global(Global {
                 name,
