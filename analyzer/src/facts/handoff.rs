@@ -28,6 +28,8 @@ pub enum Timing {
 pub struct Handoff {
     pub op: OpId,
     pub callable: Callable,
+    /// The function has made it.
+    pub is_new: bool,
     pub timing: Timing,
     /// The locks that the receiving code holds around it, or the serial executor that runs it.
     pub locks: Vec<Lock>,

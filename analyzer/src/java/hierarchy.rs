@@ -5,6 +5,7 @@ use super::scope::Scope;
 use super::syntax::ClassKind;
 use super::types::{Generic, Type};
 use crate::models::Meaning;
+use crate::models::unmodelled;
 use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind};
 
 const MAX_ANCESTORS: usize = 256;
@@ -170,11 +171,12 @@ impl Index {
         let is_marked = overridden.par_map(|it| self.function_meanings(it).any(|it| it.0 == Meaning::Override));
         self.program.overriders = overridden.blank().into();
         for (function, bases) in overridden.iter() {
-            let owner = self.program.class_of(function);
-            let has_no_other_use =
-                owner.is(ClassFlags::ANONYMOUS) && self.program.functions[function].is(FunctionFlags::VISIBLE);
+            let (owner, method) = (self.program.class_of(function), &self.program.functions[function]);
+            let has_no_other_use = owner.is(ClassFlags::ANONYMOUS) && method.is(FunctionFlags::VISIBLE);
+            // `@Override` is optional, and without it only the name tells of a task's method that no table lists.
+            let is_task = method.is(FunctionFlags::MAY_BE_CALLED_BY_LIBRARY) && unmodelled::is_task_method(method.name);
             let by_library = match bases[..] {
-                [] => is_marked[function] || has_no_other_use,
+                [] => is_marked[function] || has_no_other_use || is_task,
                 _ => bases.iter().any(|&base| self.program.class_of(base).is_library()),
             };
             let flags = &mut self.program.functions[function].flags;

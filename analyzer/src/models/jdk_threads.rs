@@ -64,6 +64,7 @@ pub(super) const ROWS: &[Row] = &[
     Methods("java.util.concurrent.CompletionStage", "runAfterEither* acceptEither* applyToEither*", ContinueEither),
     Methods(FORK_JOIN_TASK, "fork", Start),
     Methods(FORK_JOIN_TASK, "join quietlyJoin", Join),
+    Methods(FORK_JOIN_TASK, "invoke quietlyInvoke", Invoke),
     Methods(FORK_JOIN_TASK, "invokeAll", RunAll),
     Methods(FORK_JOIN_TASK, "adapt", Wrap),
     Methods("java.util.concurrent.ForkJoinPool", "invoke", RunAll),

@@ -9,6 +9,11 @@ pub fn is_task_method(method: Name) -> bool {
     [name!("run"), name!("call"), name!("compute"), name!("doInBackground"), name!("isSatisfied")].contains(&method)
 }
 
+/// The methods by which the owner of a task runs it on its own thread.
+pub fn runs_task(method: Name) -> bool {
+    is_task_method(method) || method == name!("invoke") || method == name!("quietlyInvoke")
+}
+
 /// The method by which the library has an object describe itself.
 pub fn describes(method: Name) -> bool {
     method == name!("toString")

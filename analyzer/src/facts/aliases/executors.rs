@@ -3,7 +3,7 @@
 use super::Aliases;
 use crate::facts::handoff::Timing;
 use crate::facts::lock::{Lock, LockKind};
-use crate::ir::Call;
+use crate::ir::{Call, Value};
 use crate::models::{Effect, Mode, Nature};
 use crate::{FunctionId, ValueId};
 
@@ -17,7 +17,11 @@ impl Aliases<'_> {
             )
         };
         match call.effect? {
-            Effect::Submit | Effect::SubmitSerial | Effect::RunAll => call.receiver,
+            Effect::Submit | Effect::SubmitSerial => call.receiver,
+            // `ForkJoinTask.invokeAll` is static.
+            Effect::RunAll => {
+                call.receiver.filter(|&it| !matches!(self.code.body(function).value(it), Value::ClassObject(_)))
+            }
             _ => call.arguments.iter().copied().rfind(is_executor),
         }
     }

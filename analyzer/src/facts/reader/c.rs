@@ -97,6 +97,7 @@ impl Reader<'_> {
             };
             let timing = if position == 0 { timing } else { Timing::Kept };
             self.facts.handoffs.extend(self.aliases.functions(self.id, argument).iter().map(|&routine| Handoff {
+                is_new: false,
                 op,
                 callable: Callable::Lambda(routine),
                 timing,

@@ -121,7 +121,8 @@ impl Reader<'_> {
             if let Some(callable) = self.callable(value, timing) {
                 let captured = self.tracker.captures(self.body, value).iter().map(|&captured| self.path(captured));
                 let captures = captured.map(|path| Operand { path, sharing: self.sharing(path, state) }).collect();
-                self.facts.handoffs.push(Handoff { op, callable, timing, locks: locks.clone(), captures });
+                let is_new = path.is_bare() && matches!(path.root, Root::Local(..));
+                self.facts.handoffs.push(Handoff { op, callable, is_new, timing, locks: locks.clone(), captures });
             } else if let Some(Slot::Parameter(position)) = self.slot(path.root).filter(|_| path.is_bare()) {
                 let around = state.locks.locks().filter(|_| matches!(timing, Timing::Inline | Timing::ProbablyInline));
                 let locks = around.chain(locks).take(4).copied().collect();

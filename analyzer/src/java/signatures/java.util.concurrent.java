@@ -113,6 +113,7 @@ class ForkJoinTask<V> implements Future<V>, Serializable {
     ForkJoinTask<V> fork();
     V join();
     V invoke();
+    static <T> Collection<T> invokeAll(Collection<T> c);
     static ForkJoinTask<Object> adapt(Runnable r);
 }
 class RecursiveAction extends ForkJoinTask<Void> {}

@@ -244,6 +244,8 @@ pub struct Origin {
     pub kind: OriginKind,
     pub roots: SmallVec<[NodeId; 1]>,
     pub start: Option<Site>,
+    /// The entry whose call has led to its start.
+    pub entry: Option<FunctionId>,
     /// A loop starts it, or its handles fill an array.
     pub repeats: bool,
     /// An event loop waits for it, and then calls back.
@@ -267,6 +269,7 @@ impl Origin {
             kind,
             roots: SmallVec::new(),
             start,
+            entry: None,
             repeats: false,
             has_completion: false,
             limit: Limit::None,

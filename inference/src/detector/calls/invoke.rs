@@ -24,12 +24,14 @@ impl<'a> Walker<'a> {
                     if may_start { self.value_for_threads(frame, receiver) } else { self.value(frame, receiver) };
                 let (targets, is_guess) = self.methods(frame, call, receiver);
                 if targets.is_empty() {
-                    let is_run = unmodelled::is_task_method(call.name) && self.run_wrapped(frame, receiver);
+                    let is_run = unmodelled::runs_task(call.name) && self.run_wrapped(frame, receiver);
                     return if !is_run {
                         self.outside_call(frame, call)
                     };
                 }
-                if let Some(step) = self.invoke(frame, call, &targets) {
+                if !self.runs_part_again(frame, &targets, receiver)
+                    && let Some(step) = self.invoke(frame, call, &targets)
+                {
                     frame.steps[step].marks.set(Marks::GUESSED, is_guess);
                 }
             }

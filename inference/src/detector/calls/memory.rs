@@ -59,7 +59,18 @@ impl<'a> Walker<'a> {
                 // A thread that is given a pointer to a number of its own.
                 term => matches!(term, Term::Handed(..)),
             };
-            return self.graph.terms.add(if is_own && is_numbered() { Term::Own } else { Term::Unknown });
+            // A task has the same numbers if its maker runs it, as fork/join code does with one of two halves.
+            let is_of_task = || {
+                let (Term::Member(_, field), Term::Made(..)) = (terms.term(place), terms.root(place)) else {
+                    return false;
+                };
+                self.is_task_class(self.survey.code.program.fields[field].owner)
+            };
+            return self.graph.terms.add(if is_numbered() && (is_own || is_of_task()) {
+                Term::Own
+            } else {
+                Term::Unknown
+            });
         }
         if frame.lazily_filled.iter().any(|it| it.0 == place) {
             return self.graph.terms.add(Term::Private);
@@ -215,9 +226,12 @@ impl<'a> Walker<'a> {
                 _ => Limit::None,
             });
         }
-        // A new block stays known by the field that holds it, so that the blocks of two objects are kept apart.
+        // A new block stays known by the field that holds it, so that the blocks of two objects are kept apart. A task
+        // does not, or each wrapper of a task would seem to run the tasks of all.
         if self.is_fresh(place)
-            && (!is_new || is_variable(self, value) || (!is_member && self.graph.terms[place].is_exact))
+            && (!is_new
+                || is_variable(self, value)
+                || if is_member { self.is_task(value) } else { self.graph.terms[place].is_exact })
         {
             let earlier = self
                 .contents

@@ -10,6 +10,7 @@ use super::state::Target;
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
+use crate::detector::idioms::is_task;
 use crate::detector::sets::Set;
 use crate::proofs::call_graph::callback_methods;
 
@@ -74,6 +75,18 @@ impl<'a> Walker<'a> {
         tasks.sort_unstable();
         tasks.dedup();
         tasks
+    }
+
+    pub fn is_task_class(&self, class: ClassId) -> bool {
+        callback_methods(self.survey.code.program, class).next().is_some()
+    }
+
+    /// Whether it is the allocation of something that a thread can be given to run.
+    pub fn is_task(&self, object: TermId) -> bool {
+        let Some(callable) = self.callable(self.graph.terms[object].plain) else { return false };
+        let Callable::Object(class) = callable else { return true };
+        let declaration = &self.survey.code.program.classes[class];
+        !declaration.is_library() && !declaration.is(ClassFlags::THREAD) && self.is_task_class(class)
     }
 
     fn tasks_of(&mut self, frame: &mut Frame<'a>, value: ValueId) -> Tasks {
@@ -193,7 +206,8 @@ impl<'a> Walker<'a> {
     }
 
     fn origin(&self, frame: &Frame, kind: OriginKind) -> Origin {
-        Origin::new(kind, Some(Site { function: frame.function, op: frame.op }))
+        let start = Site { function: frame.function, op: frame.op };
+        Origin { entry: self.objects.lineage.first().copied(), ..Origin::new(kind, Some(start)) }
     }
 
     /// Whether a fork/join task splits itself once more, which only repeats what its ancestors do. Any other task that
@@ -205,6 +219,18 @@ impl<'a> Walker<'a> {
             && program.are_related(starter, started)
             && task.receiver.is_some_and(|it| terms[it].plain == terms[started_object].plain)
             && !program.classes[started].is(ClassFlags::THREAD)
+    }
+
+    /// As `is_split_again`, where a part of a task runs a new part on its own thread.
+    pub fn runs_part_again(&self, frame: &Frame, targets: &[Target], receiver: TermId) -> bool {
+        let is_part = |object: TermId| {
+            let term = self.graph.terms.term(self.graph.terms[object].plain);
+            matches!(term, Term::Made(node, _) if self.graph.nodes[node].function == Some(frame.function))
+        };
+        matches!(targets, [only] if only.function == frame.function)
+            && is_task(&self.survey.code.program.functions[frame.function])
+            && is_part(receiver)
+            && frame.arguments.last().is_some_and(|it| is_part(it.0))
     }
 
     /// Its first parameters are `given`.
@@ -288,7 +314,11 @@ impl<'a> Walker<'a> {
                     || effect == Effect::Start
             });
             for mut task in tasks {
-                if effect == Effect::Start && self.is_split_again(frame, task, receiver) {
+                let forked = match effect {
+                    Effect::Start => Some(receiver),
+                    _ => task.receiver.filter(|_| effect == Effect::RunAll && executor.is_none()),
+                };
+                if forked.is_some_and(|it| self.is_split_again(frame, task, it)) {
                     self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
                     continue;
                 }

@@ -281,6 +281,8 @@ impl<'a> Walker<'a> {
                 frame.certain.push(live);
                 return self.arrive(frame, live, region);
             }
+            // The number of a task that its like has started is a depth or a size, which others have too.
+            Term::Own if self.objects.is_started_by_its_like() => {}
             Term::Own => zero.tokens = self.with_token(region.tokens, Ok(constant)),
             Term::Counter if matches!(body.value(compared), Value::Merged(it) if body.counts_from(it) == Some(constant)) => {
                 zero.marks |= Marks::FIRST_TURN

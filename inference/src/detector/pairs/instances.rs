@@ -5,6 +5,7 @@ use rcc_analyzer::facts::LockId;
 use super::timing::Meeting;
 use super::{Group, Judge};
 use crate::detector::calls::{Marks, OriginId, Term};
+use crate::detector::idioms::is_task;
 use crate::detector::objects::Provenance;
 use crate::detector::programs::EntryThread;
 use crate::detector::rank::{Signal, Signals};
@@ -33,7 +34,6 @@ impl Judge<'_> {
             meeting.threads.iter().any(|&it| self.graph.origins[it].entry_thread == Some(entry_thread))
         };
         let is_handed = sides.iter().any(|it| matches!(it.provenance, Provenance::Own(Some(_))));
-        let is_whole = |it: &&Group| matches!(it.traits.root, Term::Instance(_)) && !it.traits.is_picked;
         let signal = match signal {
             _ if !sides.iter().any(is_instance) => signal,
             _ if runs_on(EntryThread::Workers) => return None,
@@ -44,7 +44,8 @@ impl Judge<'_> {
             _ if !meeting.is_seen || !meeting.threads.iter().any(|&it| self.shares_instance(it)) => {
                 Signal::CallersInstance
             }
-            _ if is_handed && (is_traced || sides.iter().any(is_whole)) => Signal::SharedInstance,
+            _ if self.have_one_argument(meeting, sides) => Signal::SameArgument,
+            _ if is_handed && (is_traced || self.may_be_given_out(sides)) => Signal::SharedInstance,
             _ if !is_traced => Signal::CallersInstance,
             _ if is_picked => Signal::FoundObject,
             _ => Signal::SharedInstance,
@@ -63,6 +64,35 @@ impl Judge<'_> {
             is_traced && !is_in_map && signal == Signal::FoundObject && sides.iter().all(is_global),
         );
         Some(signals)
+    }
+
+    /// Whether what a thread was handed may be the instance that outside code calls, though no store says so.
+    fn may_be_given_out(&self, sides: [&Group; 2]) -> bool {
+        let is_whole = |it: &&Group| matches!(it.traits.root, Term::Instance(_)) && !it.traits.is_picked;
+        // A task has no caller to return a new object to.
+        let is_made_by_task = |it: &&Group| {
+            let maker = if let Term::Made(node, _) = it.traits.root { self.graph.nodes[node].function } else { None };
+            self.graph.terms[it.place].is_owned
+                && maker.is_some_and(|it| is_task(&self.survey.code.program.functions[it]))
+        };
+        sides.iter().any(is_whole) && !sides.iter().any(is_made_by_task)
+    }
+
+    /// Whether one call from outside has given both threads the same argument. It then does not matter who calls.
+    fn have_one_argument(&self, meeting: &Meeting, [a, b]: [&Group; 2]) -> bool {
+        let (terms, [x, y]) = (&self.graph.terms, meeting.threads.map(|it| &self.graph.origins[it]));
+        let is_of_one_call = match (a.provenance, b.provenance) {
+            (Provenance::Common, Provenance::Common) if meeting.threads[0] == meeting.threads[1] => true,
+            // A thread that is forgotten may be left from an earlier call.
+            (Provenance::Common | Provenance::Own(Some(_)), Provenance::Common | Provenance::Own(Some(_))) => {
+                x.entry == y.entry && !x.is_forgotten && !y.is_forgotten
+            }
+            _ => false,
+        };
+        is_of_one_call
+            && matches!(a.traits.root, Term::Caller(position) if position != u16::MAX)
+            && terms[a.place].is_exact
+            && terms[a.place].plain == terms[b.place].plain
     }
 
     /// A task that is posted to an event loop is on no other thread than the loop's other callbacks.

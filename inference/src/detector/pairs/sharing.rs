@@ -4,7 +4,7 @@ use rcc_analyzer::FieldFlags;
 
 use super::timing::Meeting;
 use super::{Group, Judge};
-use crate::detector::calls::{Marks, OriginKind, Term};
+use crate::detector::calls::{Manner, Marks, OriginKind, Term};
 use crate::detector::objects::Provenance::{self, *};
 use crate::detector::objects::{Alias, Location};
 use crate::detector::rank::{Signal, Signals};
@@ -37,11 +37,16 @@ impl Judge<'_> {
             return None;
         }
         let is_publisher = |it: &Group| matches!(it.traits.root, Term::Made(..)) && terms[it.place].loads == 0;
+        // A call on a collection uses all of it, whichever element it is after.
+        let is_exact = |it: &Group| match terms.term(it.place) {
+            Term::Element(collection, _) if it.manner != Manner::Direct => terms[collection].is_exact,
+            _ => terms[it.place].is_exact,
+        };
         let by_order = |x: &Group, y: &Group| match (x.provenance, y.provenance) {
             (Caller, Made) if !self.survey.dialect.has_linker => Some(Some(Signal::CallersObject)),
             (Own(None), Own(None)) if x.skew != y.skew && is_traced => Some(Some(Signal::SomeElement)),
             (Own(p), Own(q)) if p == q || p.is_none() || q.is_none() => Some(None),
-            (Own(_), Own(_)) if is_traced && terms[x.place].is_exact => Some(Some(Signal::SameArgument)),
+            (Own(_), Own(_)) if is_traced && is_exact(x) => Some(Some(Signal::SameArgument)),
             (Own(_), Own(_)) if alias == Alias::Same => Some(Some(Signal::FoundObject)),
             (Own(_), Own(_) | Context) => Some(Some(Signal::UnknownObject)),
             // Whoever has queued an object may go on linking it until they unlock.

@@ -225,8 +225,14 @@ impl Reader<'_> {
             Some(_) => ThreadKinds::ONE_THREAD,
             None => self.threads(handoff.op, call.expect("only a call starts a thread")),
         };
-        let owner = self.facts.aliases.code.program.functions[self.id].owner;
-        self.task(callees, thread_kinds, is_lambda || handoff.callable == Callable::Object(owner))
+        let function = &self.facts.aliases.code.program.functions[self.id];
+        // An object that makes its like splits its work. A static method that makes one mostly gives it to its caller too.
+        let is_part = handoff.is_new && function.has_receiver();
+        self.task(
+            callees,
+            thread_kinds,
+            is_lambda || (handoff.callable == Callable::Object(function.owner) && !is_part),
+        )
     }
 
     fn threads(&self, op: OpId, call: &Call) -> ThreadKinds {
