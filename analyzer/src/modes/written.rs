@@ -114,6 +114,12 @@ impl<'a> System<'a> {
                 "name a mutex, a pointer to one, or an array of them",
             );
         }
+        let fields = &self.linked.program.fields;
+        let is_static = matches!(site.holder, Holder::Field(it) if fields[it].is(FieldFlags::PRIVATE));
+        if let Some(field) = lock.fields().find(|&it| fields[it].is(FieldFlags::PER_UNIT) && !is_static) {
+            let fault = format!("each file that uses `{}` has its own copy of it", fields[field].name);
+            self.ill_formed(site, attribute.span, &fault, "declare the lock `extern`, and define it in one file");
+        }
         let pointers = lock.fields().filter(|&it| !self.linked.program.fields[it].is(FieldFlags::EMBEDDED));
         pointers.for_each(|field| _ = self.lock_pointers.entry(field).or_insert(attribute.span));
         if let (Origin::Local(local), Scope::Function(definition, _)) = (lock.origin, site.scope)

@@ -84,4 +84,5 @@ pub enum Flaw {
     Reassigned(Site),
     PerInstance,
     PerCall,
+    PerUnit,
 }

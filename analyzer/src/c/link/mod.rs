@@ -2,6 +2,7 @@
 //!
 //! Many units see the same header, so a declaration is known by where it is written, and belongs to that file.
 
+mod copies;
 mod declarations;
 mod numbering;
 mod shapes;
@@ -89,5 +90,6 @@ pub fn link(files: &Table<FileId, SourceFile>, units: Vec<Arc<Translation>>, roo
     linked.units = units;
     symbols::resolve(&mut linked, files, &declarations, &numbers);
     shapes::describe(&mut linked, &declarations, &numbers);
+    copies::mark_locks(&mut linked);
     linked
 }

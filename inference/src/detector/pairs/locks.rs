@@ -1,8 +1,8 @@
 //! Whether two groups hold a lock in common.
 
-use rcc_analyzer::Root;
 use rcc_analyzer::facts::{LockId, LockKind};
 use rcc_analyzer::models::{EventLoop, Mode};
+use rcc_analyzer::{FieldFlags, Root};
 
 use super::{Group, Judge};
 use crate::detector::calls::{HeldLock, Key, Manner, Term, TermId, Token, TokenId};
@@ -45,6 +45,9 @@ impl Judge<'_> {
                 } else if let Some(flaw) = self.flaw(location, one, a).or_else(|| self.flaw(location, other, b)) {
                     split = Some((x, flaw));
                     signals |= Signal::UnstableLock;
+                } else if self.are_copies(location, one, [a, b]) {
+                    split = Some((x, Flaw::PerUnit));
+                    signals |= Signal::UnstableLock;
                 } else if !one.excludes(other) {
                     signals |= Signal::OnlyReadLock;
                 } else if self.are_other_instances(alias, (one, a), (other, b)) {
@@ -59,6 +62,15 @@ impl Judge<'_> {
             }
         }
         Some((signals, split))
+    }
+
+    /// Whether the two are in different files, each of which has its own copy of the lock but not of the data.
+    fn are_copies(&self, location: Location, lock: &HeldLock, sides: [&Group; 2]) -> bool {
+        let program = self.survey.code.program;
+        let file = |it: &Group| program.class_of(self.site(&it.members[0]).function).file;
+        matches!(lock.key, Key::Field(it) if program.fields[it].is(FieldFlags::PER_UNIT))
+            && !matches!(location, Location::Field(it) | Location::Contents(it) if program.fields[it].is(FieldFlags::PRIVATE))
+            && file(sides[0]) != file(sides[1])
     }
 
     /// Whether a lock may be another name for one of another sort.

@@ -10,7 +10,7 @@ pub const RULE: Rule = Rule {
     severity: Severity::Warning,
     summary: "Every access is locked, but two threads can lock different objects",
     description: r#"The lock is kept in a field that is reassigned, is made anew for each call, or belongs to an instance while the data
-is static. Each thread then takes a lock, and none of them waits.
+is static. In C, it may be `static` in a header. Each thread then takes a lock, and none of them waits.
 
 ```java
 class Ticket {
@@ -40,6 +40,7 @@ pub fn describe(analysis: &Analysis, conflict: &Conflict, (lock, flaw): (Lock, F
         Flaw::Reassigned(_) => "is reassigned",
         Flaw::PerInstance => "is a different object for each instance, though the data is static",
         Flaw::PerCall => "is a new object on each call",
+        Flaw::PerUnit => "is `static` in a header, so each file has its own",
     };
     let help = match analysis.program.dialect().has_monitors {
         true => "lock one object, kept in a final field that is shared as widely as the data",
