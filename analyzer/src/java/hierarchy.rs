@@ -6,7 +6,7 @@ use super::syntax::ClassKind;
 use super::types::{Generic, Type};
 use crate::models::Meaning;
 use crate::models::unmodelled;
-use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind};
+use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind, Program};
 
 const MAX_ANCESTORS: usize = 256;
 /// A supertype's name may itself be inherited, so each round can resolve more than the one before.
@@ -173,10 +173,8 @@ impl Index {
         for (function, bases) in overridden.iter() {
             let (owner, method) = (self.program.class_of(function), &self.program.functions[function]);
             let has_no_other_use = owner.is(ClassFlags::ANONYMOUS) && method.is(FunctionFlags::VISIBLE);
-            // `@Override` is optional, and without it only the name tells of a task's method that no table lists.
-            let is_task = method.is(FunctionFlags::MAY_BE_CALLED_BY_LIBRARY) && unmodelled::is_task_method(method.name);
             let by_library = match bases[..] {
-                [] => is_marked[function] || has_no_other_use || is_task,
+                [] => is_marked[function] || has_no_other_use || self.is_unmarked_task(function),
                 _ => bases.iter().any(|&base| self.program.class_of(base).is_library()),
             };
             let flags = &mut self.program.functions[function].flags;
@@ -190,6 +188,20 @@ impl Index {
             }
             self.program.functions[function].overridden = bases[..].into();
         }
+    }
+
+    /// `@Override` is optional. Without it, only its name tells that a method is what an unknown supertype runs.
+    fn is_unmarked_task(&self, function: FunctionId) -> bool {
+        let Program { classes, functions, .. } = &self.program;
+        let (method, class) = (&functions[function], self.program.class_of(function));
+        let is_task_method =
+            |it: &FunctionId| functions[*it].arity == 0 && unmodelled::is_task_method(functions[*it].name);
+        let is_known_task =
+            |&it: &ClassId| classes[it].is_library() && classes[it].functions.iter().any(is_task_method);
+        class.is(ClassFlags::UNKNOWN_ANCESTOR)
+            && method.is(FunctionFlags::MAY_BE_CALLED_BY_LIBRARY)
+            && is_task_method(&function)
+            && !class.ancestors.iter().any(is_known_task)
     }
 
     /// The methods of superclasses that implement an interface for this class, each with the interface's method.

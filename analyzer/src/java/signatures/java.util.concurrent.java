@@ -116,11 +116,11 @@ class ForkJoinTask<V> implements Future<V>, Serializable {
     static <T> Collection<T> invokeAll(Collection<T> c);
     static ForkJoinTask<Object> adapt(Runnable r);
 }
-class RecursiveAction extends ForkJoinTask<Void> {}
+class RecursiveAction extends ForkJoinTask<Void> { void compute(); }
 class RecursiveTask<V> extends ForkJoinTask<V> {
     V compute();
 }
-class CountedCompleter<T> extends ForkJoinTask<T> {}
+class CountedCompleter<T> extends ForkJoinTask<T> { void compute(); }
 class ForkJoinWorkerThread extends Thread {}
 interface StructuredTaskScope<T, R> extends AutoCloseable {
     static <T> StructuredTaskScope<T, Void> open();

@@ -78,11 +78,10 @@ impl<'a> Walker<'a> {
                 && !is_sample
                 && !matches!(body.value(argument), Value::Closure(_))
             {
-                // A range of an array is given by numbers that rcc does not follow.
-                let is_range = call
-                    .arguments
-                    .iter()
-                    .any(|&it| frame.values[it].is_some_and(|it| self.graph.terms.term(it) == Term::Own));
+                // The number after an array says where its range starts.
+                let start = call.arguments.iter().skip_while(|&&it| it != argument).nth(1);
+                let start = start.map(|&it| self.value(frame, it));
+                let is_range = start.is_some_and(|it| self.graph.terms.term(it) == Term::Own);
                 let nature = self
                     .nature(frame, argument, object)
                     .filter(|&it| it != Nature::SynchronizedWrapper && (it != Nature::Scratch || mode == Mode::Write));

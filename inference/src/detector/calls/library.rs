@@ -306,6 +306,13 @@ impl<'a> Walker<'a> {
             frame,
             What::Join(Join { handle, extent, only_towards, may_time_out: call.effect == Some(Effect::TimedJoin) }),
         );
+        // Of the tasks that a loop has made, this one has ended, though others may still run.
+        if call.effect == Some(Effect::Join)
+            && self.objects.repeated.contains(&handle)
+            && !self.survey.dialect.has_addresses
+        {
+            frame.values[receiver] = Some(self.graph.terms.add(Term::Taken(handle)));
+        }
         // A promise is completed by a signal, and not by the end of a thread.
         if only_towards.is_none() && !self.survey.dialect.has_addresses {
             self.wait(frame, handle, Patience::Polls);

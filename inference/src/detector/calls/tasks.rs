@@ -89,6 +89,21 @@ impl<'a> Walker<'a> {
         !declaration.is_library() && !declaration.is(ClassFlags::THREAD) && self.is_task_class(class)
     }
 
+    /// A wrapper that now stands for another too may hold the task of either.
+    pub fn forget_tasks_in(&mut self, wrapper: TermId) {
+        if self.survey.dialect.has_addresses || !self.is_made(wrapper) {
+            return;
+        }
+        let (classes, made) = (&self.survey.code.program.classes, self.sources(wrapper)[0]);
+        let Some(Callable::Object(class)) = self.callable(made) else { return };
+        for &field in classes[class].ancestors.iter().flat_map(|&it| &classes[it].fields) {
+            let place = self.graph.terms.add(Term::Member(made, field));
+            if self.contents.get(&place).is_some_and(|&it| self.is_task(it)) {
+                self.contents.remove(&place);
+            }
+        }
+    }
+
     fn tasks_of(&mut self, frame: &mut Frame<'a>, value: ValueId) -> Tasks {
         let object = self.value_for_threads(frame, value);
         self.tasks(object, frame.body.shape(value), budgets::COPIES)

@@ -83,6 +83,14 @@ impl<'a> Walker<'a> {
                 let operands = [a, b].map(|it| self.evaluate(frame, it, ahead)).map(|it| self.graph.terms.term(it));
                 let kept: &[Term] = match body.value(value) {
                     Value::Offset(..) => &[Term::Own, Term::Identity, Term::Forked, Term::Counter],
+                    // `(from + to) / 2` is inside the thread's range.
+                    _ if let Value::Offset(from, to) = body.value(a)
+                        && [from, to]
+                            .iter()
+                            .all(|&it| frame.values[it].is_some_and(|it| self.graph.terms.term(it) == Term::Own)) =>
+                    {
+                        &[Term::Own]
+                    }
                     _ => &[Term::Identity],
                 };
                 kept.iter().copied().find(|it| operands.contains(it)).unwrap_or(Term::Unknown)
@@ -230,6 +238,7 @@ impl<'a> Walker<'a> {
             let (kept, other) = if sharing(b) > sharing(a) { (b, a) } else { (a, b) };
             self.keep_in(kept, other);
             self.note_alternative(kept, other);
+            self.forget_tasks_in(kept);
             kept
         }
     }
