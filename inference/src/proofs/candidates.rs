@@ -46,9 +46,8 @@ pub fn provable(
         } else {
             of(owner).filter(|_| !is_static).or_else(|| around().find_map(of))?
         };
-        let is_one_object = |field| aliases.origins[field].is_stable && !program.fields[field].is(FieldFlags::PER_UNIT);
-        let is_fixed = path.steps().all(|step| matches!(step, Step::Field(field) if is_one_object(field)));
-        (is_fixed && lock.id != LockId::EventLoop(EventLoop::Netty))
+        let is_fixed = path.steps().all(|step| matches!(step, Step::Field(field) if aliases.origins[field].is_stable));
+        (is_fixed && !aliases.is_per_unit(path) && lock.id != LockId::EventLoop(EventLoop::Netty))
             .then_some((Lock { path, ..lock }, path.root == Root::This(owner)))
     });
     // C has no lock that every object comes with. The default then only gives a finding something to name.

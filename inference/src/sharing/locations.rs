@@ -274,7 +274,7 @@ impl Sharing<'_> {
                 Some(field) => {
                     facts.aliases.member_path(Root::This(program.fields[field].owner).into(), [field].into_iter())
                 }
-                None if lock.path.root == Root::Static => lock.path,
+                None if lock.path.root == Root::Static && !facts.aliases.is_per_unit(lock.path) => lock.path,
                 None => continue,
             };
             let guard = Lock { path, mode: Mode::Write, ..*lock };

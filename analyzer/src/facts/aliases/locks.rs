@@ -34,6 +34,11 @@ impl Aliases<'_> {
         )
     }
 
+    /// Whether it names another lock in each unit.
+    pub fn is_per_unit(&self, lock: Path) -> bool {
+        lock.holder().is_some_and(|(_, field)| self.code.program.fields[field].is(crate::FieldFlags::PER_UNIT))
+    }
+
     /// The same lock at another path. It keeps its id unless the new path says more.
     pub fn moved_lock(&self, lock: Lock, path: Option<Path>) -> Lock {
         let Some(path) = path.filter(Path::is_known) else { return lock.unnamed() };

@@ -68,7 +68,7 @@ impl Judge<'_> {
     fn are_copies(&self, location: Location, lock: &HeldLock, sides: [&Group; 2]) -> bool {
         let program = self.survey.code.program;
         let file = |it: &Group| program.class_of(self.site(&it.members[0]).function).file;
-        matches!(lock.key, Key::Field(it) if program.fields[it].is(FieldFlags::PER_UNIT))
+        self.survey.facts.aliases.is_per_unit(lock.lock.path)
             && !matches!(location, Location::Field(it) | Location::Contents(it) if program.fields[it].is(FieldFlags::PRIVATE))
             && file(sides[0]) != file(sides[1])
     }
