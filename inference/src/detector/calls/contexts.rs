@@ -1,6 +1,7 @@
 //! Which node a call runs. A function has one for each list of arguments, until it has spent its budget.
 
 use rcc_analyzer::FunctionId;
+use rcc_analyzer::ir::Value;
 
 use super::state::{Arguments, Callee};
 use super::walk::Walker;
@@ -58,6 +59,16 @@ impl Walker<'_> {
         self.callees.insert(function, Callee { contexts: count + 1, ..callee });
         self.contexts.insert((function, Arguments::from_slice(&key.1)), node);
         (node, Some(key.1))
+    }
+
+    pub fn note_parameters(&mut self, function: FunctionId, arguments: &[(TermId, bool)]) {
+        let body = self.survey.code.body(function);
+        for (position, &(object, _)) in (0..).zip(arguments).filter(|(_, it)| it.1) {
+            let object = self.graph.terms[object].plain;
+            if let Some(local) = body.locals.iter().find(|it| body.value(it.value) == Value::Parameter(position)) {
+                self.graph.passed_as.entry(object).or_insert((function, local.value));
+            }
+        }
     }
 
     /// From now on the function counts as one that the program runs.

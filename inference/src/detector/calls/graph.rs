@@ -3,7 +3,7 @@
 use bitflags::bitflags;
 use rcc_analyzer::facts::{AccessKind, Lock, LockId};
 use rcc_analyzer::models::Mode;
-use rcc_analyzer::{FunctionId, Id, Name, OpId, Site, Table, ids};
+use rcc_analyzer::{FunctionId, Id, Name, OpId, Site, Table, ValueId, ids};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -29,6 +29,8 @@ pub struct Graph {
     pub handed_at: FxHashMap<TermId, u32>,
     /// Objects that were passed on as no more than "some shared object".
     pub blurred: Vec<TermId>,
+    /// The first parameter that each new object is passed as. It names one that no variable holds.
+    pub passed_as: FxHashMap<TermId, (FunctionId, ValueId)>,
     pub dispatches: Vec<Dispatching>,
     /// The threads, futures and executors, each with a thread that joining it waits for.
     pub handles: Vec<(TermId, OriginId)>,

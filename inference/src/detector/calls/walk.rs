@@ -161,6 +161,7 @@ impl<'a> Walker<'a> {
             return;
         }
         let (body, (outline, idioms)) = (self.survey.code.body(function), self.survey.shape(function));
+        self.note_parameters(function, &arguments);
         let frame = &mut Frame {
             node,
             function,

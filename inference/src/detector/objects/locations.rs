@@ -47,7 +47,9 @@ impl Aliases<'_> {
                 Some(&field) => smallvec![Location::Contents(field)],
                 None => self.makers[node]
                     .filter(|&it| code.body(it).local(value).is_some())
-                    .map(|it| Location::Local(it, value))
+                    .map(|it| (it, value))
+                    .or_else(|| self.passed_as.get(&place).copied())
+                    .map(|(function, value)| Location::Local(function, value))
                     .into_iter()
                     .collect(),
             },

@@ -48,6 +48,7 @@ pub struct Aliases<'a> {
     exposed: FxHashSet<TermId>,
     /// For an allocation, the first field that it is put in.
     holders: FxHashMap<TermId, FieldId>,
+    passed_as: FxHashMap<TermId, (rcc_analyzer::FunctionId, rcc_analyzer::ValueId)>,
     /// For each variable or allocation that several others link to, those.
     joints: Vec<Vec<TermId>>,
     /// The allocations that are made only once.
@@ -105,6 +106,7 @@ impl<'a> Aliases<'a> {
             stores,
             exposed: kept.filter_map(|it| variable(terms, terms[it].plain)).collect(),
             holders,
+            passed_as: graph.passed_as.clone(),
             joints: joints.map(|it| it.iter().map(|it| it.1).collect()).collect(),
             singular: provenance::singular_allocations(survey, graph, &repeats),
             recurs,

@@ -36,6 +36,7 @@ struct Flow<'a> {
     on_exits: Vec<(usize, Change)>,
     on_edges: Vec<((u32, u32), Change)>,
     sweeps: Set<Fact>,
+    picks: Set<Fact>,
     started: Set<Fact>,
 }
 
@@ -58,10 +59,22 @@ pub(super) fn run(
         return None;
     }
     let outline = node.function.map(|it| survey.outline(it));
-    let (sweeps, started) = (Set::EMPTY, Set::EMPTY);
+    let [sweeps, picks, started] = [Set::EMPTY; 3];
     Some(
-        Flow { graph, aliases, order, id, node, outline, on_exits: Vec::new(), on_edges: Vec::new(), sweeps, started }
-            .run(),
+        Flow {
+            graph,
+            aliases,
+            order,
+            id,
+            node,
+            outline,
+            on_exits: Vec::new(),
+            on_edges: Vec::new(),
+            sweeps,
+            picks,
+            started,
+        }
+        .run(),
     )
 }
 
@@ -119,7 +132,7 @@ impl Flow<'_> {
             adds: it.effect.adds,
             removes: self.order.facts.union(it.effect.removes, it.joined),
         });
-        (before, Summary { effect, sweeps: self.sweeps })
+        (before, Summary { effect, sweeps: self.sweeps, picks: self.picks })
     }
 
     fn along(&mut self, from: u32, to: u32, mut state: State) -> State {
@@ -234,11 +247,12 @@ impl Flow<'_> {
     }
 
     fn calls(&mut self, step: &Step, callees: &[NodeId], timing: Timing) -> [Option<Change>; 2] {
-        let (mut all, mut sweeps): (Option<State>, _) = (None, Set::EMPTY);
+        let (mut all, mut sweeps, mut picks): (Option<State>, _, _) = (None, Set::EMPTY, Set::EMPTY);
         for &callee in callees {
             let summary = self.order.summaries[callee];
             all = Some(self.merge(all, State { effect: summary.effect, joined: Set::EMPTY }));
             sweeps = self.order.facts.union(sweeps, summary.sweeps);
+            picks = self.order.facts.union(picks, summary.picks);
         }
         let Some(State { effect, .. }) = all else { return [None, None] };
         let running = self.order.only_running(effect.adds);
@@ -247,6 +261,8 @@ impl Flow<'_> {
         match timing {
             Timing::Now | Timing::Once => {
                 self.sweep(step, sweeps);
+                let picked = self.pick(step, picks);
+                let effect = Effect { removes: self.order.facts.union(effect.removes, picked), ..effect };
                 // To stop a thread through a helper is as good as to join it here.
                 let stopped = self.order.facts.intersection(effect.removes, self.started);
                 let stopped = self.order.facts.difference(stopped, effect.adds);
@@ -288,24 +304,36 @@ impl Flow<'_> {
         self.innermost_loop(step).is_some()
     }
 
+    /// The threads that the loop around a step starts in each turn.
+    fn started_in_turn(&self, step: &Step) -> Vec<OriginId> {
+        let Some((innermost, outline)) = self.innermost_loop(step).zip(self.outline) else { return Vec::new() };
+        let steps = self.node.events().map(|it| it.1).filter(|it| outline.loops[innermost].contains(&it.block));
+        steps.filter_map(|it| if let What::Start(origin) = it.what { Some(origin) } else { None }).collect()
+    }
+
+    /// A callee joins one thread of each of these. Gives those that have no other.
+    fn pick(&mut self, step: &Step, threads: Set<Fact>) -> Set<Fact> {
+        if threads == Set::EMPTY || self.innermost_loop(step).is_none() {
+            self.picks = self.order.facts.union(self.picks, threads);
+            return Set::EMPTY;
+        }
+        let in_turn = self.started_in_turn(step);
+        self.order.facts.filter(threads, |it| matches!(it, Fact::Running(it) if in_turn.contains(&it)))
+    }
+
     fn join(&mut self, step: &Step, Join { handle, extent, only_towards, may_time_out }: Join) -> Option<Change> {
         let (graph, origins, is_single) =
             (self.graph, self.aliases.threads(self.graph, handle), extent == Extent::Single);
-        let around = self.innermost_loop(step).zip(self.outline).map(|(it, outline)| &outline.loops[it]);
-        let is_started_in_turn = |origin: OriginId| {
-            around.is_some_and(|blocks| {
-                self.node
-                    .steps
-                    .iter()
-                    .any(|it| matches!(it.what, What::Start(it) if it == origin) && blocks.contains(&it.block))
-            })
-        };
+        let (around, in_turn) = (self.innermost_loop(step), self.started_in_turn(step));
+        let is_started_in_turn = |origin: OriginId| in_turn.contains(&origin);
         let (mut at_once, mut swept) = (Vec::new(), Vec::new());
         for origin in origins {
             match (graph.origins[origin].repeats && !is_started_in_turn(origin), is_single) {
                 _ if extent == Extent::All => at_once.push(Fact::Running(origin)),
                 // The others of its kind run on.
-                (true, true) if around.is_none() => {}
+                (true, true) if around.is_none() => {
+                    self.picks = self.order.facts.with(self.picks, Fact::Running(origin))
+                }
                 (true, _) => swept.push(Fact::Running(origin)),
                 (false, false) if around.is_some() && !is_started_in_turn(origin) => swept.push(Fact::Running(origin)),
                 (false, _) => at_once.push(Fact::Running(origin)),

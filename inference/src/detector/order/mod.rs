@@ -42,6 +42,8 @@ struct Summary {
     effect: Effect,
     /// The threads that it joins one of. A loop around it joins them all.
     sweeps: Set<Fact>,
+    /// Those of which it joins the one that it is given. That is all of them, if its caller starts one in each turn.
+    picks: Set<Fact>,
 }
 
 pub struct Order {

@@ -65,7 +65,9 @@ pub fn of(context: Context, reach: &Tracked<FunctionId, Reach>, file: FileId) ->
     };
     let has_variables = |&function: &FunctionId| {
         let body = code.body(function);
-        body.locals.iter().any(|it| matches!(body.value(it.value), Value::New { .. } | Value::Result(_)))
+        body.locals
+            .iter()
+            .any(|it| matches!(body.value(it.value), Value::New { .. } | Value::Result(_) | Value::Parameter(_)))
     };
     if fields.is_empty() && !(has_threads && own.iter().any(has_variables)) {
         return None;
