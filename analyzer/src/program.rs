@@ -140,7 +140,7 @@ bitflags! {
         const MARKED_SHARED = 1 << 10;
         /// It is an array in C, so its path stands for every element.
         const ARRAY = 1 << 11;
-        /// A `static` lock in a header, of which several units use their own copies.
+        /// A `static` lock in a header, or a struct or array with one, of which several units use their own copies.
         const PER_UNIT = 1 << 12;
     }
 }

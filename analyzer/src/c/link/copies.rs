@@ -1,10 +1,10 @@
 //! Finds the `static` locks of headers that several units use. Linking makes one field of each, but every unit has its own.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Linked;
 use super::shapes::{Kind, kind};
-use crate::c::ast::{ExprKind, GlobalId, Unit};
+use crate::c::ast::{ExprKind, GlobalId, Type, Unit};
 use crate::name::name;
 use crate::{FieldFlags, FieldId};
 
@@ -14,7 +14,7 @@ pub fn mark_locks(linked: &mut Linked) {
         let unit = &translation.unit;
         for (id, global) in unit.globals.iter().filter(|(_, it)| it.is_static && it.name.span.file != translation.root)
         {
-            if let Some(field) = links.globals[id].filter(|_| kind(unit, global.ty) == Kind::Sync && uses(unit, id)) {
+            if let Some(field) = links.globals[id].filter(|_| has_lock(unit, global.ty) && uses(unit, id)) {
                 users.entry(field).or_default().push(unit);
             }
         }
@@ -24,6 +24,19 @@ pub fn mark_locks(linked: &mut Linked) {
         let is_copied = units.len() > 1 && !units.iter().all(|it| has_main(it));
         linked.program.fields[field].flags.set(FieldFlags::PER_UNIT, is_copied);
     }
+}
+
+fn has_lock(unit: &Unit, ty: Type) -> bool {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        match kind(unit, ty) {
+            Kind::Sync => return true,
+            Kind::Array(element) => pending.push(element),
+            Kind::Record(it) if seen.insert(it) => pending.extend(unit.records[it].members.iter().map(|it| it.ty)),
+            _ => {}
+        }
+    }
+    false
 }
 
 fn uses(unit: &Unit, global: GlobalId) -> bool {
