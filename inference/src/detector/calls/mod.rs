@@ -20,6 +20,7 @@ mod memory;
 mod outline;
 mod pointers;
 mod receivers;
+mod splits;
 mod state;
 mod survey;
 mod tasks;

@@ -2,13 +2,14 @@
 
 use rcc_analyzer::facts::Callable;
 use rcc_analyzer::ir::{Call, Value};
-use rcc_analyzer::{ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, ValueId};
+use rcc_analyzer::{ClassFlags, ClassId, FunctionFlags, FunctionId, FunctionKind, Shape, ValueId};
 use smallvec::SmallVec;
 
 use super::state::Target;
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
+use crate::proofs::call_graph::callback_methods;
 
 pub(super) type Sources = SmallVec<[TermId; 2]>;
 
@@ -112,6 +113,33 @@ impl<'a> Walker<'a> {
             Value::Closure(lambda) => Some(Callable::Lambda(lambda)),
             Value::New { .. } => body.shape(value).class().map(Callable::Object),
             _ => None,
+        }
+    }
+
+    pub fn is_task_class(&self, class: ClassId) -> bool {
+        callback_methods(self.survey.code.program, class).next().is_some()
+    }
+
+    /// Whether it is the allocation of something that a thread can be given to run.
+    pub fn is_task(&self, object: TermId) -> bool {
+        let Some(callable) = self.callable(self.graph.terms[object].plain) else { return false };
+        let Callable::Object(class) = callable else { return true };
+        let declaration = &self.survey.code.program.classes[class];
+        !declaration.is_library() && !declaration.is(ClassFlags::THREAD) && self.is_task_class(class)
+    }
+
+    /// A wrapper that now stands for another too may hold the task of either.
+    pub fn forget_tasks_in(&mut self, wrapper: TermId) {
+        if self.survey.dialect.has_addresses || !self.is_made(wrapper) {
+            return;
+        }
+        let (classes, made) = (&self.survey.code.program.classes, self.sources(wrapper)[0]);
+        let Some(Callable::Object(class)) = self.callable(made) else { return };
+        for &field in classes[class].ancestors.iter().flat_map(|&it| &classes[it].fields) {
+            let place = self.graph.terms.add(Term::Member(made, field));
+            if self.contents.get(&place).is_some_and(|&it| self.is_task(it)) {
+                self.contents.remove(&place);
+            }
         }
     }
 

@@ -10,7 +10,6 @@ use super::state::Target;
 use super::walk::{Frame, Walker};
 use super::*;
 use crate::detector::budgets;
-use crate::detector::idioms::is_task;
 use crate::detector::sets::Set;
 use crate::proofs::call_graph::callback_methods;
 
@@ -75,33 +74,6 @@ impl<'a> Walker<'a> {
         tasks.sort_unstable();
         tasks.dedup();
         tasks
-    }
-
-    pub fn is_task_class(&self, class: ClassId) -> bool {
-        callback_methods(self.survey.code.program, class).next().is_some()
-    }
-
-    /// Whether it is the allocation of something that a thread can be given to run.
-    pub fn is_task(&self, object: TermId) -> bool {
-        let Some(callable) = self.callable(self.graph.terms[object].plain) else { return false };
-        let Callable::Object(class) = callable else { return true };
-        let declaration = &self.survey.code.program.classes[class];
-        !declaration.is_library() && !declaration.is(ClassFlags::THREAD) && self.is_task_class(class)
-    }
-
-    /// A wrapper that now stands for another too may hold the task of either.
-    pub fn forget_tasks_in(&mut self, wrapper: TermId) {
-        if self.survey.dialect.has_addresses || !self.is_made(wrapper) {
-            return;
-        }
-        let (classes, made) = (&self.survey.code.program.classes, self.sources(wrapper)[0]);
-        let Some(Callable::Object(class)) = self.callable(made) else { return };
-        for &field in classes[class].ancestors.iter().flat_map(|&it| &classes[it].fields) {
-            let place = self.graph.terms.add(Term::Member(made, field));
-            if self.contents.get(&place).is_some_and(|&it| self.is_task(it)) {
-                self.contents.remove(&place);
-            }
-        }
     }
 
     fn tasks_of(&mut self, frame: &mut Frame<'a>, value: ValueId) -> Tasks {
@@ -223,29 +195,6 @@ impl<'a> Walker<'a> {
     fn origin(&self, frame: &Frame, kind: OriginKind) -> Origin {
         let start = Site { function: frame.function, op: frame.op };
         Origin { entry: self.objects.lineage.first().copied(), ..Origin::new(kind, Some(start)) }
-    }
-
-    /// Whether a fork/join task splits itself once more, which only repeats what its ancestors do. Any other task that
-    /// starts its like may be a wrapper, with other work in it each time.
-    fn is_split_again(&self, frame: &Frame, task: Target, started_object: TermId) -> bool {
-        let (program, terms) = (self.survey.code.program, &self.graph.terms);
-        let [starter, started] = [frame.function, task.function].map(|it| program.functions[it].owner);
-        self.objects.lineage.iter().filter(|&&it| it == task.function).count() >= budgets::GENERATIONS
-            && program.are_related(starter, started)
-            && task.receiver.is_some_and(|it| terms[it].plain == terms[started_object].plain)
-            && !program.classes[started].is(ClassFlags::THREAD)
-    }
-
-    /// As `is_split_again`, where a part of a task runs a new part on its own thread.
-    pub fn runs_part_again(&self, frame: &Frame, targets: &[Target], receiver: TermId) -> bool {
-        let is_part = |object: TermId| {
-            let term = self.graph.terms.term(self.graph.terms[object].plain);
-            matches!(term, Term::Made(node, _) if self.graph.nodes[node].function == Some(frame.function))
-        };
-        matches!(targets, [only] if only.function == frame.function)
-            && is_task(&self.survey.code.program.functions[frame.function])
-            && is_part(receiver)
-            && frame.arguments.last().is_some_and(|it| is_part(it.0))
     }
 
     /// Its first parameters are `given`.
