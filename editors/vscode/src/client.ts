@@ -26,6 +26,12 @@ export class Client extends lsp.LanguageClient {
     });
   }
 
+  /** A write to a server that has just crashed fails. By default that stops the client, which then starts no other. */
+  override createDefaultErrorHandler(maxRestartCount?: number): lsp.ErrorHandler {
+    const usual = super.createDefaultErrorHandler(maxRestartCount);
+    return { error: () => ({ action: lsp.ErrorAction.Continue, handled: true }), closed: () => usual.closed() };
+  }
+
   protected override fillInitializeParams(params: lsp.InitializeParams): void {
     super.fillInitializeParams(params);
     params.capabilities.experimental = experimentalCapabilities;

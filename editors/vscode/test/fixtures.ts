@@ -34,3 +34,9 @@ export function write(path: string, text: string, mode = 0o644): string {
 export function tracedRcc(path: string): string {
   return write(path, `#!/bin/sh\necho "$$ $*" >> '${path}.ran'\nexec '${rcc}' "$@"\n`, 0o755);
 }
+
+/** As `tracedRcc`. When it is killed its output stays open for a while, so the editor first learns of that by a failed write. */
+export function lingeringRcc(path: string): string {
+  const start = `exec 3<&0 <&-\n'${rcc}' "$@" <&3 3<&- &\nexec 3<&-`;
+  return write(path, `#!/bin/sh\n${start}\necho "$! $*" >> '${path}.ran'\nwait $! || sleep 5\n`, 0o755);
+}

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { openEditor } from "./editor";
-import { emptyDirectory, project, qtRcc, race, rcc, tracedRcc, write } from "./fixtures";
+import { emptyDirectory, lingeringRcc, project, qtRcc, race, rcc, tracedRcc, write } from "./fixtures";
 
 function serversStartedBy(program: string): number[] {
   return [...readFileSync(`${program}.ran`, "utf8").matchAll(/^(\d+) lsp$/gm)].map((match) => Number(match[1]));
@@ -24,11 +24,17 @@ test("a missing program and Qt's are named, and the message leads to the setting
 });
 
 test("the server comes back after a restart, and after a crash", async (t) => {
-  const program = tracedRcc(join(emptyDirectory(), "rcc"));
-  const editor = await openEditor(t, { open: project(), program });
+  const program = lingeringRcc(join(emptyDirectory(), "rcc"));
+  const folder = project();
+  const editor = await openEditor(t, { open: folder, program });
+  // The page shows a server's count for a moment after it has gone, so each server is given another to find.
   const ready = async (starts: number) => {
     await editor.until(`start ${starts}`, () => serversStartedBy(program).length === starts);
-    await editor.statusBar("rcc: 1 finding").waitFor();
+    if (starts > 1) {
+      const copy = readFileSync(join(folder, "Till.java"), "utf8").replaceAll("Till", `Till${starts}`);
+      write(join(folder, `Till${starts}.java`), copy);
+    }
+    await editor.statusBar(`rcc: ${starts} finding`).waitFor();
     await editor.squiggles.waitFor();
     return Number(serversStartedBy(program).at(-1));
   };
@@ -41,10 +47,11 @@ test("the server comes back after a restart, and after a crash", async (t) => {
   await editor.until("the first server to end", () => !isRunning(first));
 
   process.kill(second, "SIGKILL");
-  await ready(3);
+  // Moving the cursor asks the dead server for its actions.
   await editor.goTo(...race);
+  await ready(3);
   await editor.chooseAction("Make `total` synchronized");
-  await editor.statusBar("rcc: 0 findings").waitFor();
+  await editor.statusBar("rcc: 2 findings").waitFor();
 });
 
 test("a workspace's choice of program waits until it is trusted", async (t) => {
