@@ -266,6 +266,12 @@ impl Program {
         self.language.dialect()
     }
 
+    /// The global that a lock is, or is a part of, if each unit has its own. `path` is the fields that lead to the lock.
+    pub fn per_unit_holder(&self, mut path: impl Iterator<Item = FieldId>) -> Option<FieldId> {
+        let global = path.next().filter(|&it| self.fields[it].is(FieldFlags::PER_UNIT))?;
+        path.all(|it| self.fields[it].is(FieldFlags::EMBEDDED)).then_some(global)
+    }
+
     /// Whether two functions are in files that cannot be linked together.
     pub fn are_alternatives(&self, a: FunctionId, b: FunctionId) -> bool {
         let (a, b) = (self.class_of(a), self.class_of(b));

@@ -4,8 +4,7 @@ use super::index::Index;
 use super::scope::Scope;
 use super::syntax::ClassKind;
 use super::types::{Generic, Type};
-use crate::models::Meaning;
-use crate::models::unmodelled;
+use crate::models::{Meaning, unmodelled};
 use crate::{ClassFlags, ClassId, FEW_OVERRIDERS, FunctionFlags, FunctionId, FunctionKind, Program};
 
 const MAX_ANCESTORS: usize = 256;

@@ -116,9 +116,7 @@ impl<'a> System<'a> {
         }
         let fields = &self.linked.program.fields;
         let is_static = matches!(site.holder, Holder::Field(it) if fields[it].is(FieldFlags::PRIVATE));
-        if let Some(field) = lock.fields().find(|&it| fields[it].is(FieldFlags::PER_UNIT) && !is_static)
-            && lock.fields().all(|it| fields[it].is(FieldFlags::EMBEDDED))
-        {
+        if let Some(field) = self.linked.program.per_unit_holder(lock.fields()).filter(|_| !is_static) {
             let fault = format!("each file that uses `{}` has its own copy of it", fields[field].name);
             self.ill_formed(site, attribute.span, &fault, "declare the lock `extern`, and define it in one file");
         }

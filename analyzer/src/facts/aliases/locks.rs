@@ -4,7 +4,7 @@ use super::Aliases;
 use crate::facts::lock::{Lock, LockId, LockKind};
 use crate::ir::{LockExpression, Value};
 use crate::models::{EventLoop, Mode, Nature};
-use crate::{ClassFlags, FieldFlags, FieldId, FunctionId, Path, Root, Shape, Step, ValueId};
+use crate::{ClassFlags, FieldId, FunctionId, Path, Root, Shape, Step, ValueId};
 
 const DEPTH: u32 = 4;
 
@@ -36,10 +36,8 @@ impl Aliases<'_> {
 
     /// Whether it names another lock in each unit.
     pub fn is_per_unit(&self, lock: Path) -> bool {
-        let fields = &self.code.program.fields;
-        let path =
-            || lock.steps().filter_map(|it| if let Step::Field(field) = it { Some(&fields[field]) } else { None });
-        path().next().is_some_and(|it| it.is(FieldFlags::PER_UNIT)) && path().all(|it| it.is(FieldFlags::EMBEDDED))
+        let fields = lock.steps().filter_map(|it| if let Step::Field(field) = it { Some(field) } else { None });
+        self.code.program.per_unit_holder(fields).is_some()
     }
 
     /// The same lock at another path. It keeps its id unless the new path says more.

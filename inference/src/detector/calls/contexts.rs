@@ -1,5 +1,7 @@
 //! Which node a call runs. A function has one for each list of arguments, until it has spent its budget.
 
+use std::collections::hash_map::Entry;
+
 use rcc_analyzer::FunctionId;
 use rcc_analyzer::ir::Value;
 
@@ -65,8 +67,11 @@ impl Walker<'_> {
         let body = self.survey.code.body(function);
         for (position, &(object, _)) in (0..).zip(arguments).filter(|(_, it)| it.1) {
             let object = self.graph.terms[object].plain;
-            if let Some(local) = body.locals.iter().find(|it| body.value(it.value) == Value::Parameter(position)) {
-                self.graph.passed_as.entry(object).or_insert((function, local.value));
+            if self.is_made(object)
+                && let Entry::Vacant(name) = self.graph.passed_as.entry(object)
+                && let Some(local) = body.locals.iter().find(|it| body.value(it.value) == Value::Parameter(position))
+            {
+                name.insert((function, local.value));
             }
         }
     }

@@ -1,6 +1,6 @@
-//! Where to stop following a fork/join task that splits itself.
+//! Tasks that split themselves, as fork/join tasks do, and where to stop following them.
 
-use rcc_analyzer::ClassFlags;
+use rcc_analyzer::{ClassFlags, FunctionId};
 
 use super::state::Target;
 use super::walk::{Frame, Walker};
@@ -9,14 +9,23 @@ use crate::detector::budgets;
 use crate::detector::idioms::is_task;
 
 impl Walker<'_> {
+    /// How many of the thread that is being walked and its ancestors begin in a function.
+    fn generations(&self, function: FunctionId) -> usize {
+        self.objects.lineage.iter().filter(|&&it| it == function).count()
+    }
+
+    /// Of the thread that is being walked.
+    pub fn is_started_by_its_like(&self) -> bool {
+        self.objects.lineage.last().is_some_and(|&own| self.generations(own) > 1)
+    }
+
     /// Whether a fork/join task splits itself once more, which only repeats what its ancestors do. Any other task that
     /// starts its like may be a wrapper, with other work in it each time.
-    pub fn is_split_again(&self, frame: &Frame, task: Target, started_object: TermId) -> bool {
-        let (program, terms) = (self.survey.code.program, &self.graph.terms);
-        let [starter, started] = [frame.function, task.function].map(|it| program.functions[it].owner);
-        self.objects.lineage.iter().filter(|&&it| it == task.function).count() >= budgets::GENERATIONS
+    pub fn is_split_again(&self, frame: &Frame, task: FunctionId) -> bool {
+        let program = self.survey.code.program;
+        let [starter, started] = [frame.function, task].map(|it| program.functions[it].owner);
+        self.generations(task) >= budgets::GENERATIONS
             && program.are_related(starter, started)
-            && task.receiver.is_some_and(|it| terms[it].plain == terms[started_object].plain)
             && !program.classes[started].is(ClassFlags::THREAD)
     }
 

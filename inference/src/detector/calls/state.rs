@@ -114,11 +114,4 @@ pub(super) struct Objects {
     pub turns: u32,
 }
 
-impl Objects {
-    /// Of the thread that is being walked.
-    pub fn is_started_by_its_like(&self) -> bool {
-        self.lineage.split_last().is_some_and(|(own, ancestors)| ancestors.contains(own))
-    }
-}
-
 pub(super) type Lineage = SmallVec<[FunctionId; 4]>;

@@ -278,12 +278,13 @@ impl<'a> Walker<'a> {
                     || effect == Effect::Start
             });
             for mut task in tasks {
-                let forked = match effect {
-                    Effect::Start => Some(receiver),
-                    _ => task.receiver.filter(|_| effect == Effect::RunAll && executor.is_none()),
-                };
-                if forked.is_some_and(|it| self.is_split_again(frame, task, it)) {
-                    self.publish(task.receiver.unwrap_or(self.graph.terms.unknown));
+                let forked = task.receiver.filter(|&it| match effect {
+                    Effect::Start => self.graph.terms[it].plain == self.graph.terms[receiver].plain,
+                    Effect::RunAll => executor.is_none(),
+                    _ => false,
+                });
+                if let Some(part) = forked.filter(|_| self.is_split_again(frame, task.function)) {
+                    self.publish(part);
                     continue;
                 }
                 let is_repeated =

@@ -283,7 +283,7 @@ impl<'a> Walker<'a> {
                 return self.arrive(frame, live, region);
             }
             // The number of a task that its like has started is a depth or a size, which others have too.
-            Term::Own if self.objects.is_started_by_its_like() => {}
+            Term::Own if self.is_started_by_its_like() => {}
             Term::Own => zero.tokens = self.with_token(region.tokens, Ok(constant)),
             Term::Counter if matches!(body.value(compared), Value::Merged(it) if body.counts_from(it) == Some(constant)) => {
                 zero.marks |= Marks::FIRST_TURN
